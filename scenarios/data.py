@@ -1,0 +1,53 @@
+"""What the user's files hold, once read. A scenario carries these, so it needs no file again."""
+
+import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Frozen(BaseModel):
+    """An immutable record that refuses unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Variant(Frozen):
+    """A CF-causing variant. Its frequency is its share of all CF-causing alleles."""
+
+    name: str
+    frequency: float
+    count: float | None = None
+    aliases: tuple[str, ...] = ()
+
+
+class LeftOut(Frozen):
+    """A row of a variant table that is not a CF-causing variant."""
+
+    name: str
+    reason: str
+    aliases: tuple[str, ...] = ()
+
+
+class VariantTable(Frozen):
+    """CF-causing variants with unique names, commonest first.
+
+    The frequencies add up to at most 1. The rest belongs to unlisted variants, which newborns
+    carry and no panel can hold.
+    """
+
+    source: str
+    variants: tuple[Variant, ...]
+    left_out: tuple[LeftOut, ...] = ()
+    notes: tuple[str, ...] = ()
+    stand_in: bool = False
+
+
+class DailyCounts(Frozen):
+    """One count for each day from `start` on. `kind` is None if the file does not say."""
+
+    source: str
+    start: datetime.date
+    counts: tuple[int, ...]
+    kind: Literal["births", "specimens"] | None = None
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,39 @@
+"""Reference files that the project may not ship, and the rule that CI skips nothing."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+DATA = Path(os.environ.get("HEELPRICK_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+@pytest.fixture(scope="session")
+def data_file():
+    def find(name):
+        if not (DATA / name).exists():
+            pytest.skip(f"needs {name}; set HEELPRICK_DATA to the folder that holds it")
+        return DATA / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def cftr2_2020(data_file):
+    return data_file("CFTR2_10January2020.xlsx")
+
+
+@pytest.fixture(scope="session")
+def cftr2_2024(data_file):
+    return data_file("CFTR2_25September2024.xlsx")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("HEELPRICK_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nA test was skipped, and HEELPRICK_NO_SKIPS is set.")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
