@@ -1,0 +1,46 @@
+"""Counts and shares as they are written on either side of the Atlantic."""
+
+import re
+from decimal import Decimal
+
+from .table import Cell
+
+_DECIMAL = re.compile(r"(\d{1,15}[.,]?|\d{0,15}[.,]\d{1,40})(e[-+]?\d{1,2})?", re.IGNORECASE)
+_GROUPED = re.compile(r"([1-9]\d{0,2}([ .,'’])\d{3}(?:\2\d{3}){0,3})(?!\2)([.,]0+)?")
+
+
+def count(cell: Cell) -> int:
+    """A whole number, with or without thousands separators."""
+    text = _unsigned(cell)
+    if grouped := _GROUPED.fullmatch(text):
+        # Spreadsheets put semicolons between cells where the comma is the decimal mark.
+        decimal_mark = "," if cell.sheet.delimiter == ";" else "."
+        digits = re.sub(r"\D", "", grouped[1])
+        if grouped[2] == decimal_mark and text.count(decimal_mark) == 1 and not grouped[3]:
+            raise cell.error(
+                f"{cell.quoted} could be {digits} or a decimal. "
+                "Write whole numbers without separators."
+            )
+        return int(digits)
+    value = _decimal(text, cell)
+    if value != value.to_integral_value():
+        raise cell.error(f"{cell.quoted} is not a whole number. Give a count, such as 12.")
+    return int(value)
+
+
+def share(cell: Cell, percent: bool) -> Decimal:
+    """A fraction of 1, to the places written. No share reaches 1,000, so any mark is decimal."""
+    value = _decimal(_unsigned(cell).removesuffix("%").strip(), cell)
+    return value.scaleb(-2) if percent else value
+
+
+def _unsigned(cell: Cell) -> str:
+    if re.match(r"[-−–(] ?[\d.,]*[1-9]|[\d.,]+-$", cell.text):
+        raise cell.error(f"{cell.quoted} is negative. Give 0 or more.")
+    return cell.text.lstrip("+'")
+
+
+def _decimal(text: str, cell: Cell) -> Decimal:
+    if not _DECIMAL.fullmatch(text):
+        raise cell.error(f"{cell.quoted} is not a number. Give one, or delete the row.")
+    return Decimal(text.replace(",", "."))

@@ -1,0 +1,145 @@
+"""A table of variants: CFTR2's list, or names with counts or frequencies."""
+
+import collections
+import math
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from ..data import LeftOut, Variant, VariantTable
+from ..errors import InputError
+from . import numbers
+from .determination import current_column, reason_to_leave_out
+from .frequencies import from_frequencies, unlisted
+from .names import NAME_MEANINGS, key
+from .sheets import read_sheets
+from .table import Cell, Table, find_tables, the_table, words
+
+MAX_VARIANTS = 5_000
+
+_MEANINGS = {
+    "ignored": r"pancreatic|cumulative|\b(rank|changed? (from|since)|homozygo\w+|hemizygo\w+)\b",
+    "determination": r"determination|classification|interpretation|(clinical|cftr2) "
+    r"(significance|consequence|status)|^(status|cf causing)$",
+    "frequency": r"\b(freq|frequency|frequencies|af|share|proportion|fraction)\b",
+    "percent": r"\b(percent|percentage|pct)\b|%",
+    "count": r"\b(counts?|alleles|chromosomes)\b|^(n|ac|number|observed|occurrences)$",
+    **NAME_MEANINGS,
+}
+_NAMES = ("legacy", "name", "cdna", "protein")
+_AMOUNTS = ("count", "frequency", "percent")
+_PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
+_REMAINDER = r"(all )?(others?|remaining|rest|unlisted)( (variant|mutation|allele)s)?"
+
+
+def read_variants(path: Path) -> VariantTable:
+    """The CF-causing variants of a workbook or a text table, commonest first."""
+    sheets = read_sheets(path)
+    tables = find_tables(sheets, _MEANINGS, _enough)
+    tables = [table for table in tables if "determination" in table.columns] or tables
+    table = the_table(tables, sheets, '"variant" and either "count" or "frequency"')
+    rows = table.body()
+    _check_size(len(rows), table.sheet.place)
+
+    status = current_column(table)
+    names = _names(table, rows)
+    # A row such as "Other" has its share of the alleles, but no panel can test for it.
+    rest = {row for row in rows if re.fullmatch(_REMAINDER, words(names[row][0]))}
+    reasons = {
+        row: reason
+        for row in rows
+        if status is not None and (row not in rest or table.cell(row, status).text)
+        if (reason := reason_to_leave_out(table.cell(row, status)))
+    }
+    causing = [row for row in rows if row not in reasons]
+
+    column = table.column(*_AMOUNTS)
+    cells = [table.cell(row, column) for row in causing]
+    if "count" in table.columns:
+        counts = [numbers.count(cell) for cell in cells]
+        total = sum(counts) or 1
+        shares, notes = [count / total for count in counts], []
+    else:
+        counts = [None] * len(cells)
+        others = [table.cell(row, column) for row in reasons]
+        shares, notes = from_frequencies(table.header(column), cells, others)
+
+    variants = [
+        Variant(name=names[row][0], frequency=share, count=count, aliases=names[row][1:])
+        for row, share, count in zip(causing, shares, counts, strict=True)
+        if row not in rest
+    ]
+    if not any(variant.frequency for variant in variants):
+        raise table.header(column).error(
+            "no CF-causing variant has a value above 0. Give at least one."
+        )
+    if lumped := [names[row][0] for row in causing if row in rest]:
+        share = unlisted([variant.frequency for variant in variants])
+        notes.append(f'"{lumped[0]}" is not one variant. {share}')
+    left_out = [LeftOut(name=names[r][0], reason=reasons[r], aliases=names[r][1:]) for r in reasons]
+    return VariantTable(
+        source=path.name,
+        variants=tuple(sorted(variants, key=lambda variant: (-variant.frequency, variant.name))),
+        left_out=tuple(sorted(left_out, key=lambda entry: entry.name)),
+        notes=tuple(notes),
+    )
+
+
+def table_from_counts(counts: Sequence[float]) -> VariantTable:
+    """Variants named "1", "2", ... by their position among the counts."""
+    source = "variants.counts"
+    _check_size(len(counts), source)
+    for position, count in enumerate(counts, start=1):
+        if isinstance(count, bool) or not (isinstance(count, int | float) and 0 <= count < 1e300):
+            raise InputError(f"{source}: item {position} is {count!r}. Give a number, 0 or more.")
+    if not (total := math.fsum(counts)):
+        raise InputError(f"{source} has no count above 0. Give some, such as [15, 5, 3, 2, 1].")
+    variants = [
+        Variant(name=str(position), frequency=count / total, count=count)
+        for position, count in enumerate(counts, start=1)
+    ]
+    return VariantTable(source=source, variants=tuple(sorted(variants, key=lambda v: -v.frequency)))
+
+
+def _enough(found: Collection[str]) -> bool:
+    return any(m in found for m in _NAMES) and any(m in found for m in _AMOUNTS)
+
+
+def _check_size(variants: int, place: str) -> None:
+    if variants > MAX_VARIANTS:
+        raise InputError(
+            f"{place} has {variants:,} variants, over the limit of {MAX_VARIANTS:,}. "
+            "Leave out the rarest."
+        )
+
+
+def _names(table: Table, rows: list[int]) -> dict[int, tuple[str, ...]]:
+    """For each row, a name that no other row has, then its aliases."""
+    columns = [table.column(meaning) for meaning in _NAMES if meaning in table.columns]
+    given = {row: [c for i in columns if _is_name((c := table.cell(row, i)).text)] for row in rows}
+    uses = collections.Counter(key(cells[0].text) for cells in given.values() if cells)
+    taken: dict[str, Cell] = {}
+    names = {}
+    for row, cells in given.items():
+        if not cells:
+            blank = table.cell(row, columns[0])
+            raise blank.error(f"{blank.quoted} is not a name. Give one, or delete the row.")
+        cell = cells[0]
+        if uses[key(cell.text)] > 1 and "cdna" in table.columns:
+            cdna = table.cell(row, table.column("cdna"))
+            cell = cdna if _is_name(cdna.text) else cell
+        if (first := taken.setdefault(key(cell.text), cell)) is not cell:
+            raise cell.error(f"{cell.quoted} is also in row {first.row}. List each variant once.")
+        cells += [table.cell(row, index) for index in table.columns.get("alternative", ())]
+        aliases = (part.strip() for c in cells for part in re.split(r"\|| or (?![^[]*])", c.text))
+        name = cell.text.rstrip("†‡ ")
+        names[row] = tuple(
+            dict.fromkeys([name, *(a.rstrip("†‡ ") for a in aliases if _is_name(a))])
+        )
+    return names
+
+
+def _is_name(text: str) -> bool:
+    """False for a blank, or a placeholder such as "p.?" or "No protein name"."""
+    label = words(re.sub(r"^[cp]\.", "", text)).lstrip("# ")
+    return not re.fullmatch(_PLACEHOLDER, label)
