@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import re
 import statistics
 from collections.abc import Collection
 from pathlib import Path
@@ -9,9 +10,10 @@ from pathlib import Path
 from ..data import DailyCounts
 from ..errors import InputError
 from . import numbers
+from .asides import is_number
 from .dates import dates, readings
 from .sheets import Sheet, read_sheets
-from .table import Cell, Table, find_tables, is_number, the_table
+from .table import Cell, Table, find_tables, the_table, words
 
 MIN_DAYS = 7
 MAX_GAP_DAYS = 92
@@ -23,9 +25,9 @@ _MEANINGS = {
     "month": r"^(month|mm|mo)$",
     "year": r"^(year|yyyy|yr)$",
     "date": r"\b(date|datetime|birthdate|dob|timestamp)\b|^(day of birth|\w+ on)$",
-    "specimens": r"\b(specimens?|samples?|cards?|dbs|(blood ?)?spots?|received|accessions?)\b",
+    "specimens": r"\b(specimens?|samples?|cards?|dbs|(blood ?)?spots?|received|screened|tested)\b",
     "births": r"\b((live)?births?|born|newborns|babies|deliveries)\b",
-    "count": r"\b(counts?|n|number|total|value|volume|arrivals)\b|#",
+    "count": r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w",
     "other": r"[^\W\d]",
 }
 _COUNTS = ("births", "specimens", "count", "other")
@@ -37,12 +39,9 @@ def read_daily_counts(path: Path) -> DailyCounts:
     tables = find_tables(sheets, _MEANINGS, _enough) or [t for s in sheets if (t := _bare(s))]
     table = the_table(tables, sheets, '"date" (or "year", "month", "day") and "count"')
     columns, rows = table.columns, table.body()
-    if "births" in columns and "specimens" in columns:
-        raise table.header(columns["specimens"][0]).error(
-            "the table has both births and specimens. Delete the column that is not to be replayed."
-        )
     kind = "births" if "births" in columns else "specimens" if "specimens" in columns else None
-    column = table.column(*_COUNTS)
+    counted = sorted(index for meaning in _COUNTS[:-1] for index in columns.get(meaning, ()))
+    column = table.only(counted or columns["other"])
 
     date_cells = [_date_cell(table, row) for row in rows]
     cells: dict[datetime.date, Cell] = {}
@@ -57,8 +56,10 @@ def read_daily_counts(path: Path) -> DailyCounts:
     days = _span(known, cells, path)
 
     notes = []
-    if "other" in columns and column in columns["other"]:
+    if not counted:
         notes.append(f"The counts are those of column {table.header(column).column}.")
+    if (min(cells), max(cells)) != (days[0], days[-1]):
+        notes.append(f"Dates with no count before {days[0]} or after {days[-1]} are left out.")
     missing = [day for day in days if day not in known]
     if missing:
         listed = ", ".join(map(str, missing[:3])) + (", ..." if len(missing) > 3 else "")
@@ -82,12 +83,15 @@ def _enough(found: Collection[str]) -> bool:
 
 
 def _bare(sheet: Sheet) -> Table | None:
-    """Dates beside numbers mean the same under any header, or none."""
+    """Dates beside numbers can be read under a header in any words, or none."""
+    header: list[str] = []
     for number, row in itertools.islice(sheet.rows.items(), 2):
         if len(row) == 2 and readings(row[0]) and is_number(row[1]):
-            above = next(iter(sheet.rows))
-            if above == number or not any(c.isdigit() for c in "".join(sheet.rows[above])):
-                return Table(sheet, number - 1, {"date": [0], "count": [1]})
+            label = words(" ".join(header[1:]))
+            if not re.search(_MEANINGS["ignored"], label) and not re.search(r"\d", "".join(header)):
+                meaning = next((m for m in _COUNTS if re.search(_MEANINGS[m], label)), "count")
+                return Table(sheet, number - 1, {"date": [0], meaning: [1]})
+        header = row
     return None
 
 

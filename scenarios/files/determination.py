@@ -8,8 +8,8 @@ from .names import RENAMED
 from .table import Cell, Table, words
 
 _PREVIOUS = r"\b(previous|prior|old|former)\b"
-_NOT_CAUSING = r"^(non|not?)|\b(varying|unknown|uncertain|benign|related|review|vus|vv?cc)\b"
-_DATE = r"\d+[-/.]\w+[-/.]\d+|(\d+\w{0,2} ?)?[a-z]{3,} ?(\d+\w{0,2},? )?\d{4}|\d{4}"
+_NOT_CAUSING = r"^(non|not?\b)|\b(varying|unknown|uncertain|benign|related|review|vus|vv?cc)\b"
+_DATE = r"\d+[-/.]\w+[-/.]\d+|((\d+\w{0,2} ?)?[a-z]{3,} ?(\d+\w{0,2},? )?)?\d{4}(?![-/.]\d)"
 
 
 def current_column(table: Table) -> int | None:
@@ -33,7 +33,7 @@ def current_column(table: Table) -> int | None:
 
 def _dates(header: str) -> list[datetime.date]:
     """What the date in a header can mean. A month or a year alone stands for its first day."""
-    for found in re.finditer(_DATE, header.casefold()):
+    for found in re.finditer(_DATE, header[:300].casefold()):
         for text in (found[0], f"1 {found[0]}", f"1 jan {found[0][-4:]}"):
             if options := readings(text):
                 return list(options.values())

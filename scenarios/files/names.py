@@ -56,7 +56,9 @@ def match_names(names: Sequence[str], table: VariantTable) -> tuple[str, ...]:
     for entry in entries:
         for alias in entry.aliases:
             spellings.setdefault(key(alias), {})[own[entry.name]] = alias
-    spellings |= {key(name): {target: name} for name, target in own.items()}
+    spellings |= {key(name): {} for name in own}  # a name outranks another variant's alias
+    for name, target in own.items():
+        spellings[key(name)][target] = name
     return tuple(own.get(name) or _match(name, spellings, table) for name in names)
 
 

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import itertools
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable
@@ -17,6 +18,8 @@ from .text import decode, read_bytes
 MAX_UNPACKED_MB = 50
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
+
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 
 Rows = dict[int, list[str]]
 
@@ -93,13 +96,11 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
-    if type(value) in (int, float):
+    if type(value) in (int, float) and "%" in (style := cell.number_format or ""):
         # Keep the sign that the user sees, or a percent header would divide by 100 again.
         # A sign in quotes or after a backslash is only a label, and Excel does not scale for it.
-        style = cell.number_format or ""
-        shift = 0 if '"%"' in style or "\\%" in style or '" %"' in style else 2
-        if "%" in style:
-            return f"{Decimal(repr(value)).scaleb(shift):f}%"
+        scales = "%" in re.sub(r'"[^"]*"|\\.', "", style)
+        return f"{Decimal(repr(value)).scaleb(2 if scales else 0):f}%"
     return "" if value is None else str(value)
 
 
@@ -108,7 +109,7 @@ def _filled(rows: Iterable[list[str]], path: Path) -> Rows:
     cells = 0
     for number, row in enumerate(rows, start=1):
         cells += len(row) or 1
-        row = [" ".join(text.replace("\u200b", "").replace("\ufeff", "").split()) for text in row]
+        row = [" ".join(_INVISIBLE.sub("", text).split()) for text in row]
         if any(row):
             filled[number] = row
         if len(filled) > MAX_ROWS or cells > MAX_CELLS:

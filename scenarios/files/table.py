@@ -8,18 +8,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import InputError
-from .sheets import Sheet
+from .asides import is_aside, is_footnote, is_number, starts_with_variant
+from .sheets import Rows, Sheet
 
 Columns = dict[str, list[int]]
 
 HEADER_WITHIN_ROWS = 100
-VARIANT_LIKE = re.compile(
-    r"\b(exons?|introns?|[cp]\.\S+|[a-z]\d+[a-z]|\dt)\b|\d(del|ins|dup)|>|(del[a-z]*|δ) ?[a-z]?\d",
-    re.IGNORECASE,
-)
-_NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)? ?%?", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum)\b|all( variants| alleles)?$", re.IGNORECASE)
-_NOTE = re.compile(r"[*†‡§©]|#(?!N/A|[A-Z/0]+[!?]|#+$)|//|(?i:(source|note)s? ?:)")
 
 
 class Cell(NamedTuple):
@@ -52,7 +46,10 @@ class Table:
 
     def column(self, *meanings: str) -> int:
         """The one column with the first of these meanings that any column has."""
-        first, *others = next(self.columns[m] for m in meanings if m in self.columns)
+        return self.only(next(self.columns[m] for m in meanings if m in self.columns))
+
+    def only(self, columns: list[int]) -> int:
+        first, *others = columns
         if others:
             raise self.header(others[0]).error(
                 f"either this column or {self.header(first).column} could be the one to read. "
@@ -73,15 +70,24 @@ class Table:
         if not rows:
             raise InputError(f"{self.sheet.place} has no rows of data. Check that it was saved.")
         if self.sheet.delimiter:
-            usual = statistics.mode(map(len, rows.values()))
-            width = len(header) or usual
-            for number, row in rows.items():
-                if any(row[width:]) or len(row) > max(width, usual):
-                    raise self.cell(number, width).error(
-                        f"the row has {len(row)} cells where the table has {width}. Put a name "
-                        f"or number that holds {self.sheet.delimiter!r} in quotation marks."
-                    )
+            self._check_splits(rows, len(header))
         return list(rows)
+
+    def _check_splits(self, rows: Rows, width: int) -> None:
+        """A delimiter that was meant as text puts a wrong value in each column after it."""
+        usual = statistics.mode(map(len, rows.values()))
+        width = width or usual
+        for number, row in rows.items():
+            if any(row[width:]) or len(row) > max(width, usual):
+                raise self.cell(number, width).error(
+                    f"the row has {len(row)} cells where the table has {width}. Put a name "
+                    f"or number that holds {self.sheet.delimiter!r} in quotation marks."
+                )
+            if re.fullmatch(r"(19|20)\d\d", row[-1]) and any(row[:-1]) and is_aside(row[:-1]):
+                raise self.cell(number, len(row) - 1).error(
+                    f"{row[-1]} may be the year at the end of a remark. Delete the row if it is "
+                    "one, or shorten the name."
+                )
 
 
 def find_tables(
@@ -90,17 +96,28 @@ def find_tables(
     """The table of each sheet that has one. A header takes the first meaning that fits it."""
     best: dict[str, tuple[tuple[bool, int, int], Table]] = {}
     for sheet in sheets:
-        top = itertools.islice(sheet.rows.items(), HEADER_WITHIN_ROWS)
-        for (number, row), (_, below) in itertools.pairwise([*top, (0, [])]):
-            columns: Columns = {}
-            for index, text in enumerate(map(words, row)):
-                if meaning := next((m for m in meanings if re.search(meanings[m], text)), None):
-                    columns.setdefault(meaning, []).append(index)
+        top = list(itertools.islice(sheet.rows.items(), HEADER_WITHIN_ROWS))
+        rows = [*(row for _, row in top), [], []]
+        found = [_columns(row, meanings) for row in rows]
+        for i, (number, row) in enumerate(top):
             # A title can read like a header, and so can a header split at the wrong delimiter.
-            merit = (any(map(is_number, below)), len(columns), min(len(row), len(below)))
-            if enough(columns) and (sheet.place not in best or merit > best[sheet.place][0]):
-                best[sheet.place] = merit, Table(sheet, number, columns)
+            below = rows[i + 1]
+            has_data = any(is_number(t) or starts_with_variant(t) for t in below[: len(row)])
+            is_title = enough(found[i + 2]) and rows[i + 2] != row
+            merit = (has_data and not is_title, len(found[i]), min(len(row), len(below)))
+            if enough(found[i]) and (sheet.place not in best or merit > best[sheet.place][0]):
+                best[sheet.place] = merit, Table(sheet, number, found[i])
     return [table for _, table in best.values()]
+
+
+def _columns(row: list[str], meanings: Mapping[str, str]) -> Columns:
+    columns: Columns = {}
+    first = next(filter(None, row), "")
+    if not starts_with_variant(first) and not is_footnote(first):
+        for index, text in enumerate(map(words, row)):
+            if meaning := next((m for m in meanings if re.search(meanings[m], text)), None):
+                columns.setdefault(meaning, []).append(index)
+    return columns
 
 
 def the_table(tables: list[Table], sheets: list[Sheet], wanted: str) -> Table:
@@ -120,23 +137,6 @@ def the_table(tables: list[Table], sheets: list[Sheet], wanted: str) -> Table:
 
 def _content(table: Table) -> list[list[str]]:
     return sorted(sorted(filter(None, table.sheet.rows[row])) for row in table.body())
-
-
-def is_aside(row: list[str]) -> bool:
-    """Whether a row is a total, a footnote or a remark."""
-    first, *rest = itertools.dropwhile(lambda text: not text, row)
-    if _TOTAL.match(first) or _NOTE.match(first):
-        return True
-    # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
-    if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
-        return False
-    sentence = " ".join([first, *rest])
-    is_prose = len(re.findall(r"\b[^\W\d_]{2,}\b", sentence)) >= 3 or ": " in first
-    return is_prose and not first[0].isdigit() and not VARIANT_LIKE.search(sentence)
-
-
-def is_number(text: str) -> bool:
-    return len(text) < 40 and bool(_NUMBER.fullmatch(text))
 
 
 def words(text: str) -> str:

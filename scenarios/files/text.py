@@ -41,7 +41,9 @@ def decode(data: bytes, path: Path) -> str:
             continue
         if not re.search(r"[\x00-\x08]", text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    raise InputError(
+        f"{path} is not plain text in one of UTF-8, UTF-16 and Windows-1252. Save it as UTF-8."
+    )
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
@@ -55,4 +57,6 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     even, odd = data[::2].count(0), data[1::2].count(0)
     if max(even, odd) > len(data) / 4:
         return ("utf-16-be",) if even > odd else ("utf-16-le",)
-    return ("utf-8", "cp1252")
+    # Windows-1252 would garble a file that is partly UTF-8.
+    has_utf8 = re.search(rb"[\xc2\xc3\xce][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]", data)
+    return ("utf-8",) if has_utf8 else ("utf-8", "cp1252")

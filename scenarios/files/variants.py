@@ -9,6 +9,7 @@ from pathlib import Path
 from ..data import LeftOut, Variant, VariantTable
 from ..errors import InputError
 from . import numbers
+from .asides import is_total
 from .determination import current_column, reason_to_leave_out
 from .frequencies import from_frequencies, unlisted
 from .names import NAME_MEANINGS, key
@@ -29,7 +30,10 @@ _MEANINGS = {
 _NAMES = ("legacy", "name", "cdna", "protein")
 _AMOUNTS = ("count", "frequency", "percent")
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
-_REMAINDER = r"(all )?(others?|remaining|rest|unlisted)( (variant|mutation|allele)s)?"
+_REMAINDER = re.compile(
+    r"(all |the )?(others?|remaining|remainder|rest|unlisted|unknown|unidentified)"
+    r"( (or|and|others?|unknown|rare|cftr|variants?|mutations?|alleles?|n \d+))*"
+)
 
 
 def read_variants(path: Path) -> VariantTable:
@@ -42,9 +46,9 @@ def read_variants(path: Path) -> VariantTable:
     _check_size(len(rows), table.sheet.place)
 
     status = current_column(table)
-    names = _names(table, rows)
     # A row such as "Other" has its share of the alleles, but no panel can test for it.
-    rest = {row for row in rows if re.fullmatch(_REMAINDER, words(names[row][0]))}
+    rest = {row: label for row in rows if (label := _remainder(table, row))}
+    names = _names(table, [row for row in rows if row not in rest]) | {r: (rest[r],) for r in rest}
     reasons = {
         row: reason
         for row in rows
@@ -58,7 +62,7 @@ def read_variants(path: Path) -> VariantTable:
     if "count" in table.columns:
         counts = [numbers.count(cell) for cell in cells]
         total = sum(counts) or 1
-        shares, notes = [count / total for count in counts], []
+        shares, notes = [count / total for count in counts], _short_of_total(table, column, rows)
     else:
         counts = [None] * len(cells)
         others = [table.cell(row, column) for row in reasons]
@@ -111,6 +115,31 @@ def _check_size(variants: int, place: str) -> None:
             f"{place} has {variants:,} variants, over the limit of {MAX_VARIANTS:,}. "
             "Leave out the rarest."
         )
+
+
+def _remainder(table: Table, row: int) -> str | None:
+    texts = [table.cell(row, table.column(m)).text for m in _NAMES if m in table.columns]
+    if any(_is_name(text) and not _REMAINDER.fullmatch(words(text)) for text in texts):
+        return None
+    return next((text for text in texts if _REMAINDER.fullmatch(words(text))), None)
+
+
+def _short_of_total(table: Table, column: int, rows: list[int]) -> list[str]:
+    """A note if the table's own total shows that it lists only some of the variants."""
+
+    def whole(row: int) -> int:
+        try:
+            return numbers.count(table.cell(row, column))
+        except InputError:  # totals and rows that are left out need no count
+            return 0
+
+    totals = (n for n, row in table.sheet.rows.items() if n > table.header_row and is_total(row))
+    stated, listed = max(map(whole, totals), default=0), sum(map(whole, rows))
+    note = (
+        f"The total row says {stated:,} alleles, but the rows add up to {listed:,}. Frequencies "
+        'are shares of those listed. To count the rest, give it a row named "Other".'
+    )
+    return [note] if stated > listed else []
 
 
 def _names(table: Table, rows: list[int]) -> dict[int, tuple[str, ...]]:

@@ -1,0 +1,57 @@
+"""Telling data from the totals, footnotes and remarks around it.
+
+A row that is skipped by mistake changes a result unseen, and one that is kept by mistake only
+gets a message. So a doubtful row is kept.
+"""
+
+import itertools
+import re
+
+VARIANT_LIKE = re.compile(
+    r"\b([a-z]\d+[a-z]|\dt)\b|\b[cp]\.[(\[]?[\w*-]|\d(del|ins|dup)|[acgt]-?>"
+    r"|(del[a-z]*|δ) ?[a-z]?\d|\b(exon|intron|deletion|insertion|duplication)",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)? ?%?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"\W*((grand |sub-?)?(totals?|sum)\b(?!.*(del|dup))|all( variants| alleles)?$)", re.IGNORECASE
+)
+# "#3" numbers a row, and "#REF!" and "####" stand where Excel failed to show a value.
+_COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)s? ?:)")
+
+
+def is_aside(row: list[str]) -> bool:
+    first, *rest = itertools.dropwhile(lambda text: not text, row)
+    if is_total(row) or _COMMENT.match(first) or is_footnote(first):
+        return True
+    # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
+    if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
+        return False
+    sentence = " ".join([first, *rest]).strip()
+    is_rule = not any(map(str.isalnum, sentence))
+    is_prose = (_words(first) >= 2 and _words(sentence) >= 3) or ": " in first
+    return is_rule or (is_prose and not first[0].isdigit() and not VARIANT_LIKE.search(sentence))
+
+
+def is_total(row: list[str]) -> bool:
+    return bool(_TOTAL.match(next(filter(None, row))))
+
+
+def is_footnote(text: str) -> bool:
+    """A marked remark or a whole sentence, but not a starred name such as "* F508del"."""
+    if text.startswith(tuple("*†‡§")):
+        return _words(text) >= 3 or not any(map(str.isdigit, text))
+    return text.endswith(".") and _words(text) >= 5
+
+
+def is_number(text: str) -> bool:
+    return len(text) < 40 and bool(_NUMBER.fullmatch(text))
+
+
+def starts_with_variant(text: str) -> bool:
+    word = text.partition(" ")[0] if not text.casefold().startswith("delta ") else text
+    return any(map(str.isdigit, text)) and bool(VARIANT_LIKE.search(word))
+
+
+def _words(text: str) -> int:
+    return len(re.findall(r"\b[^\W\d_]{2,}\b", text))
