@@ -1,0 +1,81 @@
+"""A scenario as a stack of layers: the files that it extends, its own, then the overrides."""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .errors import InputError, nearest
+from .files import read_text
+from .scenario import FORMAT
+
+MAX_DEPTH = 20
+_BUILT_IN = resources.files(__package__ or "") / "builtin"
+
+
+class Layer(NamedTuple):
+    values: Mapping[str, Any]
+    origin: str | None
+    """Where the user set these values; None for a built-in."""
+    folder: Path = Path()
+    """What its file names are relative to."""
+
+
+def built_ins() -> dict[str, str]:
+    """The name and the title of each built-in scenario."""
+    return {
+        file.name.removesuffix(".toml"): tomllib.loads(file.read_text("utf-8"))["name"]
+        for file in sorted(_BUILT_IN.iterdir(), key=lambda file: file.name.removesuffix(".toml"))
+    }
+
+
+def stack(source: str | Path, below: tuple[Path, ...] = ()) -> Iterator[Layer]:
+    """The layers of a built-in or a file, the furthest ancestor first."""
+    if isinstance(source, str) and source in built_ins():
+        layer = Layer(tomllib.loads((_BUILT_IN / f"{source}.toml").read_text("utf-8")), None)
+    else:
+        path = below[-1].parent / source if below else Path(source)
+        layer = _read(path, str(source), below)
+        below = (*below, path)
+    values = dict(layer.values)
+    parent = values.pop("extends", None)
+    if parent is not None:
+        if not isinstance(parent, str):
+            raise InputError(
+                f"{layer.origin}: extends = {parent}: must name a built-in or a file, in quotes"
+            )
+        yield from stack(parent, below)
+    yield layer._replace(values=values)
+
+
+def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
+    where = f'{below[-1]}: extends = "{asked}"' if below else asked
+    if not path.exists():
+        raise InputError(
+            f"{where}: no such file or built-in scenario{nearest(asked, built_ins())} "
+            f"The built-ins are {', '.join(built_ins())}."
+        )
+    if path.resolve() in [seen.resolve() for seen in below]:
+        chain = " -> ".join(file.name for file in (*below, path))
+        raise InputError(f"{where}: the files extend each other in a circle ({chain})")
+    if len(below) >= MAX_DEPTH:
+        raise InputError(f"{where}: a chain of extends may be at most {MAX_DEPTH} files long")
+    text = read_text(path)
+    try:
+        values = json.loads(text) if path.suffix == ".json" else tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: cannot be read: {error}. Text goes in straight quotes, a Windows path in "
+            "single ones, and a number has a decimal point and no commas."
+        ) from None
+    if path.suffix == ".json":
+        if not isinstance(values, dict) or not isinstance(values.get("scenario"), dict):
+            raise InputError(f"{path}: not a result that heelprick saved; it holds no scenario")
+        values = values["scenario"]
+    if values.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"{path}: format = {values['format']!r}: this heelprick reads format {FORMAT}"
+        )
+    return Layer({"name": path.stem, **values}, str(path), path.parent)

@@ -1,0 +1,205 @@
+"""The whole scenario, typed and immutable."""
+
+import datetime
+import json
+from typing import Any, Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from .data import Frozen
+from .design import Design
+from .errors import Conflict, InputError
+from .laboratory import Assay, Clinic, Disruption, Lab
+from .population import Arrivals, Population, Variants
+from .process import PROCESSES, Process
+from .screening import Costs, DesignRules, Irt, Screening, Sequencing
+from .studies import Plan, Run, Stress, Targets
+from .values import CHOICE, setting
+
+FORMAT = 1
+MAX_NEWBORNS = 2e10
+
+
+class Stratum(NamedTuple):
+    """A group with every value filled in. Its frequencies are in the variant table's order."""
+
+    name: str
+    share: float
+    carrier_rate: float
+    cf_rate: float
+    irt_ratio: float
+    frequencies: tuple[float, ...]
+
+
+class Scenario(Frozen):
+    """Everything that a result depends on. Make one with `load`."""
+
+    format: Literal[1] = FORMAT
+    name: str = "Unnamed"
+    variants: Variants
+    population: Population = Population()
+    arrivals: Arrivals = Arrivals()
+    screening: Screening = Screening()
+    irt: Irt = Irt()
+    sequencing: Sequencing = Sequencing()
+    costs: Costs = Costs()
+    design: DesignRules = DesignRules()
+    assay: Assay = Assay()
+    lab: Lab = Lab()
+    clinic: Clinic = Clinic()
+    disruptions: tuple[Disruption, ...] = setting(
+        (), "Outages and other events", CHOICE, ("batching", ())
+    )
+    run: Run = Run()
+    targets: Targets = Targets()
+    stress: Stress = Stress()
+    plan: Plan = Plan()
+    origins: tuple[tuple[str, str], ...] = ()
+    """Each key that the user set, with the file or option that set it."""
+
+    @property
+    def process(self) -> Process:
+        return PROCESSES[self.screening.process]
+
+    @property
+    def ranks_irt_daily(self) -> bool:
+        """A daily top share needs everyone's IRT; as a later tier, IRT has a fixed cutoff."""
+        return self.irt.cutoff == "daily" and self.process.tiers[0].test == "irt"
+
+    @property
+    def strata(self) -> tuple[Stratum, ...]:
+        """The population's groups; without any, one that holds everyone."""
+        population = self.population
+        listed = tuple(variant.frequency for variant in self.variants.table.variants)
+        total = sum(group.share for group in population.groups)
+        return tuple(
+            Stratum(
+                g.name, g.share / total, *population.rates(g), g.irt_ratio, g.frequencies or listed
+            )
+            for g in population.groups
+        ) or (Stratum("everyone", 1, *population.rates(None), 1, listed),)
+
+    @property
+    def start(self) -> datetime.date:
+        record = self.arrivals.record
+        return self.run.start or (record.start if record else datetime.date(2025, 1, 1))
+
+    @property
+    def births_per_year(self) -> float:
+        """The yearly births that hold, whichever key gives them."""
+        arrivals = self.arrivals
+        if arrivals.per_day:
+            return arrivals.per_day * 365
+        if arrivals.record and not arrivals.scale_file:
+            return sum(arrivals.record.counts) / len(arrivals.record.counts) * 365
+        return self.population.births_per_year
+
+    def under(self, design: Design) -> Self:
+        """This scenario at the design's IRT cutoff, once the design is checked against it."""
+        table = self.variants.table
+        known = {variant.name for variant in (*table.variants, *table.left_out)}
+        names = [name for panel in design.panels for name in panel.variants]
+        if not names or len(set(names)) < len(names):
+            raise InputError("a design needs at least one panel, and no variant on two")
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(f"the design has {unknown[0]}, which is not in {table.source}")
+        if not all(self.costs.well(panel.size) < float("inf") for panel in design.panels):
+            raise self.refusal("no price is quoted for the largest panel", "costs.dna_prices")
+        return self if design.irt_top is None else self.at_irt_top(design.irt_top)
+
+    def at_irt_top(self, top: float) -> Self:
+        return self.model_copy(update={"irt": self.irt.model_copy(update={"top": top})})
+
+    def value(self, key: str) -> Any:
+        """The value of a dotted key, such as "lab.instruments"."""
+        found: Any = self
+        for part in key.split("."):
+            found = found[int(part)] if part.isdigit() else getattr(found, part)
+        return found
+
+    def refusal(self, problem: str, *keys: str) -> InputError:
+        """An error that names these keys, their values and where they were set."""
+        return refusal(
+            problem, {key: self.value(key) for key in keys}, dict(self.origins), self.name
+        )
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.process.uses("irt"):
+            self._check_calibration()
+        elif self.design.choose_irt_top:
+            raise Conflict("the process has no IRT", "design.choose_irt_top", "screening.process")
+        if self.design.array_retest == "ambiguous" and (
+            self.process.counts_variants or not self.assay.error_free
+        ):
+            raise Conflict(
+                "a call without an individual test needs an error-free assay, and a process "
+                "that treats one variant like two",
+                "design.array_retest",
+                "screening.process" if self.process.counts_variants else "assay",
+            )
+        if not set(self.arrivals.courier_days) & set(self.lab.open_days):
+            raise Conflict(
+                "at least one courier day must have a shift",
+                "arrivals.courier_days",
+                "lab.open_days",
+            )
+        for index, event in enumerate(self.disruptions):
+            for key, present in (
+                ("instruments_down", "instruments"),
+                ("technicians_absent", "technicians"),
+            ):
+                if getattr(event, key) and getattr(self.lab, present) is None:
+                    raise Conflict(
+                        f"this needs a number of {present}",
+                        f"disruptions.{index}.{key}",
+                        f"lab.{present}",
+                    )
+        if self.births_per_year / 365 * self.run.days * self.run.replications > MAX_NEWBORNS:
+            raise Conflict(
+                f"a run may have at most {MAX_NEWBORNS:,.0f} newborns",
+                "run.days",
+                "run.replications",
+                "population.births_per_year",
+            )
+        return self
+
+    def _check_calibration(self) -> None:
+        point = self.irt.calibration
+        carriers = sum(group.share * group.carrier_rate for group in self.strata)
+        cf = sum(group.share * group.cf_rate for group in self.strata)
+        least = carriers * point.carrier + cf * point.cf
+        most = least + 1 - carriers - cf
+        if not least - 1e-12 <= point.top <= most + 1e-12:
+            raise Conflict(
+                f"with these carriers and CF newborns, the share called positive must be from "
+                f"{least:.4g} to {most:.4g}",
+                "irt.calibration.top",
+                "population.carrier_rate",
+                "population.cf_rate",
+            )
+
+
+def refusal(problem: str, values: dict[str, Any], origins: dict[str, str], name: str) -> InputError:
+    """The one form of message for a bad scenario: the file, key and value, and what is allowed."""
+    places = [
+        place
+        for key in values
+        for known, place in origins.items()
+        if f"{key}.".startswith(f"{known}.") or known.startswith(f"{key}.")
+    ]
+    said = " with ".join(
+        key if value is ... else f"{key} = {_brief(value)}" for key, value in values.items()
+    )
+    return InputError(f"{', '.join(dict.fromkeys(places)) or name}: {said}: {problem}")
+
+
+def _brief(value: Any) -> str:
+    text = json.dumps(
+        "none" if value is None else value,
+        ensure_ascii=False,
+        default=lambda item: (
+            item.model_dump(exclude_defaults=True) if isinstance(item, Frozen) else str(item)
+        ),
+    )
+    return text if len(text) <= 80 else text[:77] + "..."

@@ -1,0 +1,84 @@
+"""Scenario sections that steer the simulation and the studies built on it."""
+
+import datetime
+from typing import Annotated, Any
+
+from .data import Frozen
+from .laboratory import Disruption
+from .values import (
+    CHOICE,
+    Count,
+    Date,
+    Days,
+    Flag,
+    Number,
+    OptionalMoney,
+    OptionalRate,
+    Size,
+    setting,
+)
+
+ACHDNC = "the federal timeliness goal (ACHDNC 2015)"
+
+
+class Run(Frozen):
+    """How much is simulated."""
+
+    days: Annotated[int, Number(1, 36_500, whole=True)] = setting(
+        365, "Days of births that are measured", CHOICE
+    )
+    replications: Size = setting(10, "Independent repeats; an interval needs two", CHOICE)
+    seed: Annotated[int, Number(0, 2**53, whole=True)] = setting(1, "Fixes every draw", CHOICE)
+    start: Annotated[datetime.date | None, Date()] = setting(
+        None, "Date of day 0; if none, the first in arrivals.file, or 2025-01-01", CHOICE
+    )
+    warmup_days: Days = setting(14, "Days simulated before day 0 and left out", CHOICE)
+    cf_samples: Annotated[int, Number(100, 1e7, whole=True)] = setting(
+        5000, "Oversampled CF newborns in each replication, to estimate missed cases", CHOICE
+    )
+    precision: Annotated[float | None, Number(0, 1, rate=True, above_low=True, none="none")] = (
+        setting(None, "Add replications until each interval is within this share", CHOICE)
+    )
+    max_replications: Size = setting(200, "Stop adding them here", CHOICE)
+
+
+class Targets(Frozen):
+    """What the laboratory must achieve. It must also keep up."""
+
+    share_on_time: OptionalRate = setting("95%", "Least share reported on time", ACHDNC)
+    on_time_days: Annotated[float, Number(0, 365, above_low=True)] = setting(
+        7, "Oldest age at which a result is on time", ACHDNC
+    )
+    budget: OptionalMoney = setting(None, "Highest cost per newborn", CHOICE)
+    missed_per_million: Annotated[float | None, Number(0, 1e6, none="none")] = setting(
+        None, "Most missed cases in a million newborns", CHOICE
+    )
+    max_utilization: OptionalRate = setting(None, "Highest instrument utilization", CHOICE)
+
+
+class Shock(Frozen):
+    """A case for the stress test."""
+
+    name: str = setting(..., "What reports call it", CHOICE)
+    set: dict[str, Any] = setting({}, "Scenario keys that change for the whole run", CHOICE)
+    disruptions: tuple[Disruption, ...] = setting((), "What happens for some days", CHOICE)
+
+
+class Stress(Frozen):
+    """The stress test."""
+
+    days: Annotated[int, Number(28, 3650, whole=True)] = setting(
+        91, "Length of each case, if less than run.days", CHOICE
+    )
+    standard_shocks: Flag = setting(True, "Run the standard shocks", CHOICE)
+    shocks: tuple[Shock, ...] = setting((), "Further shocks", CHOICE)
+
+
+class Plan(Frozen):
+    """The search for this laboratory's best design."""
+
+    days: Annotated[int, Number(28, 3650, whole=True)] = setting(
+        91, "Length of each trial, if less than run.days", CHOICE
+    )
+    finalists: Size = setting(12, "Candidates that are simulated", CHOICE)
+    max_extra: Count = setting(20, "Most instruments, or technicians, that might be added", CHOICE)

@@ -1,0 +1,173 @@
+"""The kinds of value that a scenario key takes, and what is recorded about each key."""
+
+import contextlib
+import datetime
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+ASSUMPTION = "assumption"
+CHOICE = "choice"
+PAPER = "El Hajj et al. 2021"
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+# The ways in which a real laboratory departs from the ideal one.
+Effect = Literal["irt_cutoff", "cards", "batching", "assay_error", "dilution", "other"]
+EFFECTS: tuple[Effect, ...] = get_args(Effect)
+
+
+def setting(
+    default: Any, meaning: str, source: str = ASSUMPTION, ideal: tuple[Effect, Any] | None = None
+) -> Any:
+    """A scenario key. `ideal` is the effect that it models and the value that turns it off."""
+    about: dict[str, Any] = {"source": source}
+    if ideal:
+        about["effect"], about["ideal"] = ideal
+    return Field(default, description=meaning, json_schema_extra=about, validate_default=True)
+
+
+class Kind:
+    """Reads a value as people write it. `parse` raises ValueError for one that is not allowed."""
+
+    def parse(self, value: Any) -> Any:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        def validate(value: Any) -> Any:
+            with contextlib.suppress(ValueError, TypeError, ArithmeticError):
+                return self.parse(value)
+            raise ValueError(f"must be {self}")
+
+        return core_schema.no_info_plain_validator_function(validate)
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    low: float
+    high: float
+    whole: bool = False
+    rate: bool = False
+    above_low: bool = False
+    none: str | None = None
+    """The word that stands for no value, if that is allowed."""
+
+    def parse(self, value: Any) -> float | None:
+        if self.none and (value is None or value == self.none):
+            return None
+        if self.rate and isinstance(value, str):
+            top, slash, bottom = value.strip().replace("%", "/100").partition("/")
+            value = float(top) / float(bottom if slash else 1)
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise TypeError
+        number = float(value)
+        if not self.low <= number <= self.high or (self.above_low and number == self.low):
+            raise ValueError
+        if self.whole and number != math.floor(number):
+            raise ValueError
+        return int(number) if self.whole else number
+
+    def __str__(self) -> str:
+        noun = "a rate" if self.rate else "a whole number" if self.whole else "a number"
+        span = (
+            "above {:,.10g} and up to {:,.10g}" if self.above_low else "from {:,.10g} to {:,.10g}"
+        )
+        return (
+            f"{noun} {span.format(self.low, self.high)}"
+            + (', written as 0.05, "5%" or "1/20"' if self.rate else "")
+            + (f', or "{self.none}"' if self.none else "")
+        )
+
+
+@dataclass(frozen=True)
+class DaysOfWeek(Kind):
+    def parse(self, value: Any) -> tuple[str, ...]:
+        words = value.split(",") if isinstance(value, str) else value
+        days = {WEEKDAYS.index(str(word).strip().lower()[:3]) for word in words}
+        if not days:
+            raise ValueError
+        return tuple(WEEKDAYS[day] for day in sorted(days))
+
+    def __str__(self) -> str:
+        return 'a list of one or more days of the week, such as ["mon", "thu"]'
+
+
+@dataclass(frozen=True)
+class Dates(Kind):
+    def parse(self, value: Any) -> tuple[str, ...]:
+        if not isinstance(value, list | tuple) or len(value) > 180:
+            raise TypeError
+        days = tuple(str(day) for day in value)
+        for day in days:
+            full = day if len(day) == 10 else f"2024-{day}"
+            if datetime.date.fromisoformat(full).isoformat() != full:
+                raise ValueError
+        return days
+
+    def __str__(self) -> str:
+        return 'a list of up to 180 dates: "12-25" for every year, "2025-11-27" for one'
+
+
+@dataclass(frozen=True)
+class Date(Kind):
+    def parse(self, value: Any) -> datetime.date | None:
+        if value in (None, "none"):
+            return None
+        day = datetime.date.fromisoformat(str(value))
+        if not 1900 <= day.year <= 2200:
+            raise ValueError
+        return day
+
+    def __str__(self) -> str:
+        return 'a date from 1900 to 2200 such as 2025-01-01, or "none"'
+
+
+@dataclass(frozen=True)
+class Weights(Kind):
+    length: int | None = None
+
+    def parse(self, value: Any) -> tuple[float, ...] | None:
+        if self.length is None and value in (None, "none"):
+            return None
+        weights = tuple(Number(0, 1e15).parse(item) or 0.0 for item in value or ())
+        if not any(weights) or len(weights) != (self.length or len(weights)):
+            raise ValueError
+        return weights
+
+    def __str__(self) -> str:
+        return f"a list of {self.length or 'one or more'} numbers, none negative and not all 0"
+
+
+@dataclass(frozen=True)
+class YesOrNo(Kind):
+    def parse(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise TypeError
+        return value
+
+    def __str__(self) -> str:
+        return "true or false"
+
+
+Rate = Annotated[float, Number(0, 1, rate=True)]
+PositiveRate = Annotated[float, Number(0, 1, rate=True, above_low=True)]
+OptionalRate = Annotated[float | None, Number(0, 1, rate=True, none="none")]
+# A mishap is followed by another try, which must have a fair chance.
+MishapRate = Annotated[float, Number(0, 0.9, rate=True)]
+Money = Annotated[float, Number(0, 1e9)]
+OptionalMoney = Annotated[float | None, Number(0, 1e9, none="none")]
+Hours = Annotated[float, Number(0, 2000)]
+OptionalHours = Annotated[float | None, Number(0, 2000, none="none")]
+HourOfDay = Annotated[float, Number(0, 24)]
+Days = Annotated[int, Number(0, 365, whole=True)]
+HandsOn = Annotated[float, Number(0, 1440)]
+Count = Annotated[int, Number(0, 100_000, whole=True)]
+Size = Annotated[int, Number(1, 100_000, whole=True)]
+Limit = Annotated[int | None, Number(1, 100_000, whole=True, none="none")]
+Flag = Annotated[bool, YesOrNo()]
+Weekdays = Annotated[tuple[str, ...], DaysOfWeek()]
