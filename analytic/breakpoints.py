@@ -1,0 +1,79 @@
+"""The family of breakpoint designs: the cheapest design for each number of variants."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..scenarios import Design, Scenario
+from .ordered import shortest_path
+from .partition import labeled, partition, solve
+from .prediction import Prediction
+from .problem import Problem
+from .selection import Selection
+from .subsets import MOST_VARIANTS, every_subset
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """Designs from the fewest variants to the most, each with its prediction."""
+
+    designs: tuple[Design, ...]
+    predictions: tuple[Prediction, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "variants": design.variants,
+                "coverage": design.coverage,
+                "panels": len(design.panels),
+                "panel_sizes": [panel.size for panel in design.panels],
+                "pooling": [panel.pooling for panel in design.panels],
+                "pool_sizes": [panel.pool_size for panel in design.panels],
+                **prediction.metrics,
+                "proven_optimal": design.proven_optimal,
+            }
+            for design, prediction in zip(self.designs, self.predictions, strict=True)
+        ]
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for each design."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows())
+
+
+def frontier(scenario: Scenario) -> Frontier:
+    """Every breakpoint design that the scenario's limits allow (corollary 3)."""
+    problem = Problem(scenario)
+    designs = tuple(breakpoints(problem))
+    if not designs:
+        raise scenario.refusal("no design is within the limits", "design")
+    return Frontier(designs, tuple(problem.predict(design.panels) for design in designs))
+
+
+def breakpoints(problem: Problem, thorough: bool = True) -> Iterator[Design]:
+    rows, select = np.arange(problem.most_variants), Selection(problem)
+    ordered = solve(problem, rows, shortest_path)
+    settled = problem.ordered_is_best or problem.most_panels == 1 or not thorough
+    few = 0 if settled else min(len(rows), 12 if problem.rules.common_pool_size else MOST_VARIANTS)
+    exact = solve(problem, rows[:few], every_subset) if few else ordered
+    for count in range(problem.fewest_panels, len(rows) + 1):
+        chosen = select(count) if select.needed else rows[:count]
+        if chosen is None:
+            continue
+        if chosen[-1] >= count:  # the floor changed the set
+            if design := partition(problem, chosen, thorough=False):
+                yield problem.design(design.panels, False, FLOOR)
+        elif count <= few:
+            yield labeled(problem, exact.panels(2**count - 1), exhaustive=True)
+        else:
+            yield labeled(problem, ordered.panels(count), exhaustive=False)
+
+
+FLOOR = "Heuristic: variants were swapped in, one at a time, until every group met the floor."

@@ -1,0 +1,154 @@
+"""The design that misses the fewest cases within a budget: the paper's problem GP."""
+
+import bisect
+import dataclasses
+
+import numpy as np
+
+from ..scenarios import Design, InputError
+from .breakpoints import breakpoints
+from .partition import WITH_ERRORS, partition, solve
+from .problem import Problem
+from .subsets import MOST_VARIANTS, every_subset, members
+
+GIVEN_UP = 3
+"""How many of a breakpoint design's rarest variants may make way for others."""
+HEURISTIC = (
+    "Heuristic: the best breakpoint design that fits, improved with the money left over. "
+    f"Tables of up to {MOST_VARIANTS} variants are solved exactly."
+)
+
+
+def within_budget(problem: Problem, budget: float) -> Design:
+    search = Search(problem, budget)
+    small = len(problem.frequencies) <= (12 if problem.rules.common_pool_size else MOST_VARIANTS)
+    design = search.exact() if small else search.improved()
+    commonest = problem.predict.names[0]
+    if all(commonest not in panel.variants for panel in design.panels):
+        note = f"This design leaves out {commonest}, the commonest variant."
+        return dataclasses.replace(design, notes=(*design.notes, note))
+    return design
+
+
+class Search:
+    def __init__(self, problem: Problem, budget: float) -> None:
+        self.problem, self.budget = problem, budget * (1 + 1e-12)
+        self.useful = int(np.count_nonzero(problem.frequencies.any(axis=1)))
+        """Variants with a frequency of 0 come last, and find no one."""
+
+    def cost(self, design: Design) -> float:
+        return self.problem.predict(design.panels).cost_per_newborn
+
+    def missed(self, design: Design) -> float:
+        return self.problem.predict(design.panels).false_negatives_per_newborn
+
+    def exact(self) -> Design:
+        """Go through all subsets, from the fewest missed to the most."""
+        problem, path = self.problem, self.problem.pathway
+        count = len(problem.frequencies)
+        family = solve(problem, np.arange(count), every_subset)
+        coverage = members(count) @ problem.frequencies
+        found = problem.found(coverage)
+        costs = path.to_panel * family.costs + path.other_cost(found)
+        costs[~coverage.any(axis=1) | ~problem.meets_floor(coverage)] = np.inf
+        missed = path.share(path.missed, found)
+        ranked = np.lexsort((costs, (missed / (missed.max() or 1)).round(13)))
+        slack = 1 + 1e-9 if problem.textbook else 1.25  # with errors these costs are estimates
+        for subset in ranked[costs[ranked] <= self.budget * slack].tolist():
+            notes = [WITH_ERRORS] * (not problem.textbook)
+            design = problem.design(family.panels(subset), problem.textbook, *notes)
+            if self.cost(design) <= self.budget:
+                return dataclasses.replace(design, gap_bound=0.0 if problem.textbook else None)
+        least = int(costs.argmin())
+        possible = np.isfinite(costs[least])
+        raise self._too_small(problem.design(family.panels(least), False) if possible else None)
+
+    def breakpoint(self) -> tuple[Design | None, list[Design]]:
+        """The last breakpoint design that fits, and those after it."""
+        designs = [
+            design
+            for design in breakpoints(self.problem, thorough=False)
+            if design.variants <= max(self.useful, self.problem.fewest_panels)
+        ]
+        for at in reversed(range(len(designs))):
+            if self.cost(designs[at]) <= self.budget:
+                return designs[at], designs[at + 1 :]
+        return None, designs
+
+    def improved(self) -> Design:
+        problem = self.problem
+        start, dearer = self.breakpoint()
+        floor = bool(problem.rules.min_group_sensitivity)
+        kept = [] if start is None else self._rows(start)
+        found = [start] if start else []
+        if dearer and (start or not floor):
+            found += [
+                self._filled(kept[: len(kept) - n]) for n in range(min(GIVEN_UP, len(kept)) + 1)
+            ]
+        designs = [design for design in found if design and self._meets_floor(design)]
+        if not designs:
+            rarest = np.arange(self.useful)[-problem.fewest_panels :]
+            raise self._too_small(dearer[0] if floor and dearer else partition(problem, rarest))
+        best = min(designs, key=lambda design: (self.missed(design), self.cost(design)))
+        polished = partition(problem, np.array(self._rows(best)))
+        best = min(best, polished or best, key=self.cost)
+        gap = self._gap(best, start, dearer)
+        design = problem.design(best.panels, gap == 0, *[HEURISTIC] * (gap != 0))
+        return dataclasses.replace(design, gap_bound=gap)
+
+    def _gap(self, best: Design, start: Design | None, dearer: list[Design]) -> float | None:
+        """Theorem 2, where theorem 1 holds: nothing in the budget matches the next breakpoint."""
+        problem, rules = self.problem, self.problem.rules
+        if not problem.textbook or len(problem.scenario.strata) > 1:
+            return None
+        if not dearer:
+            return 0.0
+        if (
+            not problem.ordered_is_best
+            or rules.exact_panels
+            or problem.scenario.process.counts_variants
+        ):
+            return None
+        if start and self.cost(start) >= self.budget * (1 - 1e-9):
+            return 0.0
+        return max(0.0, self.missed(best) - self.missed(dearer[0]))
+
+    def _filled(self, rows: list[int]) -> Design | None:
+        """Add the commonest affordable variant until none is. A rarer one never costs more."""
+        design, first = None, rows[-1] + 1 if rows else 0
+        # After giving some up, taking the next one back would only retrace the same steps.
+        first += first < self.useful and self._affordable([*rows, first]) is not None and bool(rows)
+        while len(rows) < self.problem.most_variants:
+            short = max(0, self.problem.fewest_panels - len(rows) - 1)
+            filler = list(range(self.useful - short, self.useful))
+            options = range(first, self.useful - short)
+            at = bisect.bisect(
+                options,
+                False,
+                key=lambda row, base=rows + filler: bool(self._affordable([*base, row])),
+            )
+            if at == len(options):
+                break
+            rows, first = [*rows, options[at]], options[at] + 1
+            design = self._affordable(rows + filler) or design
+        return design
+
+    def _affordable(self, rows: list[int]) -> Design | None:
+        design = partition(self.problem, np.sort(rows), thorough=False)
+        return design if design and self.cost(design) <= self.budget else None
+
+    def _rows(self, design: Design) -> list[int]:
+        names = [name for panel in design.panels for name in panel.variants]
+        return sorted(self.problem.predict.indices(names))
+
+    def _meets_floor(self, design: Design) -> bool:
+        return self.problem.meets_floor(self.problem.frequencies[self._rows(design)].sum(axis=0))
+
+    def _too_small(self, cheapest: Design | None) -> InputError:
+        scenario = self.problem.scenario
+        if cheapest is None:
+            return scenario.refusal("no design is within the limits, at any budget", "design")
+        least = np.ceil(self.cost(cheapest) * 1e4) / 1e4
+        return scenario.refusal(
+            f"this buys nothing; the cheapest design needs {least:.4f} a newborn", "design.budget"
+        )

@@ -1,0 +1,61 @@
+"""How much work the instruments and the technicians can take on."""
+
+import datetime
+import heapq
+import math
+
+from ..scenarios import Scenario
+from ..scenarios.laboratory import Lab
+from ..scenarios.values import WEEKDAYS
+from .batches import is_open
+
+_DAYS = 364
+
+
+def tries_per_run(lab: Lab) -> float:
+    """Runs started for each that gives a result."""
+    return 1 / ((1 - lab.failed_runs) * (1 - lab.breakdowns))
+
+
+def most_runs_per_day(scenario: Scenario) -> float:
+    """Runs that can be started when there is always a plate, and set-up is the only task."""
+    lab = scenario.lab
+    setup = lab.setup_minutes / 60
+    cycle = setup + lab.run_hours
+    if lab.instruments is None or cycle == 0:
+        return math.inf
+    shifts = [
+        (24 * day + lab.opens_hour, 24 * day + lab.closes_hour)
+        for day, date in _open_days(scenario)
+        if WEEKDAYS[date.weekday()] in lab.dna_days
+    ]
+    hours = sum(end - start for start, end in shifts)
+    if hours == 24 * _DAYS or hours * lab.instruments / cycle > 1e5:  # shift ends do not matter
+        runs = hours * lab.instruments / cycle
+    else:
+        runs = _starts(shifts, lab.instruments, lab.technicians or lab.instruments, setup, cycle)
+    per_instrument_hour = runs / lab.instruments / (24 * _DAYS)
+    return runs / _DAYS / (1 + lab.breakdowns * lab.repair_hours * per_instrument_hour)
+
+
+def most_staff_hours_per_day(scenario: Scenario) -> float:
+    lab = scenario.lab
+    shift = lab.closes_hour - lab.opens_hour
+    return (lab.technicians or math.inf) * shift * len(_open_days(scenario)) / _DAYS
+
+
+def _open_days(scenario: Scenario) -> list[tuple[int, datetime.date]]:
+    dates = (scenario.start + datetime.timedelta(day) for day in range(_DAYS))
+    return [(day, date) for day, date in enumerate(dates) if is_open(scenario, date)]
+
+
+def _starts(
+    shifts: list[tuple[float, float]], instruments: int, people: int, setup: float, cycle: float
+) -> int:
+    machines_free, hands_free, runs = [0.0] * instruments, [0.0] * people, 0
+    for opens, closes in shifts:
+        while (start := max(opens, machines_free[0], hands_free[0])) < closes - 1e-9:
+            heapq.heapreplace(machines_free, start + cycle)
+            heapq.heapreplace(hands_free, start + setup)
+            runs += 1
+    return runs

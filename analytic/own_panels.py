@@ -1,0 +1,71 @@
+"""A laboratory's own panels, pooled as it says, or else as is cheapest."""
+
+import dataclasses
+
+import numpy as np
+
+from ..scenarios import Design, Panel, Scenario
+from ..scenarios.screening import OwnPanel
+from .partition import common_pool_size
+from .pricing import Pricer
+from .problem import Family, Price, Problem
+
+
+def own_design(problem: Problem) -> Design:
+    scenario, rules = problem.scenario, problem.rules
+    contents = _contents(problem)
+    prevalences = [
+        problem.pathway.prevalence(problem.frequencies[problem.predict.indices(names)].sum(axis=0))
+        for names in contents
+    ]
+
+    def pooled(shared: Price) -> Family:
+        cost, panels = 0.0, []
+        for own, names, p in zip(rules.panels, contents, prevalences, strict=True):
+            pricer = _pricer(scenario, own) if own.pooling or own.pool_size else None
+            offers = (pricer or shared)(np.array([p]), len(names))
+            cost += offers.cost[0]
+            panels.append(_as_given(own, problem.pricer.panel(names, offers, 0)))
+        return Family(np.array([cost]), lambda _: tuple(panels))
+
+    common = rules.common_pool_size and problem.pricer.allowed and not rules.pool_size
+    family = common_pool_size(problem, pooled) if common else pooled(problem.pricer)
+    screened = {name for names in contents for name in names}
+    notes = [
+        f"{row.name} is not CF-causing in {scenario.variants.table.source} ({row.reason}). "
+        "It takes a place on its panel, and its carriers are not counted."
+        for row in scenario.variants.table.left_out
+        if row.name in screened and not problem.predict.indices([row.name])
+    ]
+    design = problem.design(family.panels(0), False, "The panels are the laboratory's own.", *notes)
+    scenario.under(design)
+    return design
+
+
+def _contents(problem: Problem) -> list[tuple[str, ...]]:
+    named = {name for own in problem.rules.panels for name in own.variants}
+    spare = [name for name in problem.predict.names if name not in named]
+    contents = []
+    for index, own in enumerate(problem.rules.panels):
+        count = 0 if own.variants else own.size or 0
+        if count > len(spare):
+            key = f"design.panels.{index}.size"
+            raise problem.scenario.refusal(f"at most {len(spare)} variants are left", key)
+        contents.append(own.variants or tuple(spare[:count]))
+        spare = spare[count:]
+    return contents
+
+
+def _pricer(scenario: Scenario, own: OwnPanel) -> Pricer:
+    rules = scenario.design
+    pooling = own.pooling or rules.pooling
+    if pooling == "individual" and (own.pool_size or 1) > 1:
+        raise scenario.refusal("a panel with a pool size needs a pooling", "design.pooling")
+    given = {"pooling": pooling, "pool_size": own.pool_size or rules.pool_size}
+    return Pricer(scenario.model_copy(update={"design": rules.model_copy(update=given)}))
+
+
+def _as_given(own: OwnPanel, panel: Panel) -> Panel:
+    return dataclasses.replace(
+        panel, rows=own.rows or panel.rows, subpool_size=own.subpool_size or panel.subpool_size
+    )

@@ -1,0 +1,145 @@
+"""Array pooling: test each row and each column, then the specimens that they point to."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Panel
+from .scheme import Layout, Numbers, Round, Scheme, Unit, Well, individual
+
+Lines = list[tuple[Numbers, Numbers]]
+"""Rows or columns, as (how many, specimens in each)."""
+
+
+class Array(Scheme):
+    concave = False  # remark C.3
+
+    def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
+        return self._grid(well, rows=split, columns=size, last=size)
+
+    def part_filled(self, well: Well, specimens: int, size: int, split: int) -> list[Unit]:
+        columns = min(size, max(math.ceil(specimens**0.5), math.ceil(specimens / split)))
+        rows = math.ceil(specimens / columns)
+        last = specimens - (rows - 1) * columns
+        if rows + columns >= specimens:
+            return [individual(well, specimens)]
+        if last == 1 or (rows == 2 and last < columns):  # someone would be alone in a line
+            return [*self.part_filled(well, specimens - 1, size, split), individual(well)]
+        return [self._grid(well, rows, columns, last)]
+
+    def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
+        side = self._best_side(well, limit)
+        square = self.rules.array_shape == "square"
+        for longer in (0,) if square else (-1, 0, 1, 2):
+            size = np.clip(side + longer, 2, limit)
+            for shorter in (0,) if square else (0, 1, 2):
+                yield size, np.maximum(size - shorter, 2)
+
+    def splits(self, well: Well, size: int) -> Iterator[Numbers]:
+        if self.rules.array_shape == "square":
+            yield size
+        else:
+            yield from np.unique(np.geomspace(2, size, 200).round())
+
+    def split_of(self, panel: Panel) -> int:
+        return panel.rows or panel.pool_size
+
+    def describe(self, split: int) -> dict[str, Any]:
+        return {"rows": split, "array_retest": self.rules.array_retest}
+
+    def _best_side(self, well: Well, limit: int) -> Numbers:
+        """Bisect for the first side that a longer one does not beat; it is near p ** (-2/3)."""
+        guess = np.maximum(well.p, 1e-12) ** (-2 / 3)
+        low = np.clip(np.floor(0.7 * guess), 2, limit)
+        high = np.clip(np.ceil(1.5 * guess) + 2, 2, limit)
+        while np.any(low < high):
+            side = (low + high) // 2
+            falling = self.unit(well, side + 1, side + 1).tests < self.unit(well, side, side).tests
+            low, high = (
+                np.where(falling, np.minimum(side + 1, high), low),
+                np.where(falling, high, side),
+            )
+        return low
+
+    def _grid(self, well: Well, rows: Numbers, columns: Numbers, last: Numbers) -> Unit:
+        """An array whose last row holds `last` specimens. A full square gives equation 17."""
+        specimens = (rows - 1) * columns + last
+        tall, short = last, columns - last  # columns that do, and do not, reach the last row
+        # Each kind of cell: how many, the lengths of its row and its column, and for each of
+        # those two lines the other lines that cross it and that do not.
+        cells: list[tuple[Numbers, Numbers, Numbers, tuple[Lines, Lines], tuple[Lines, Lines]]]
+        others = [(tall - 1, rows), (short, rows - 1)]
+        cells = [
+            ((rows - 1) * tall, columns, rows, (others, []), ([(rows - 2, columns), (1, last)], []))
+        ]
+        if np.any(short):
+            across = [(tall, rows), (short - 1, rows - 1)]
+            cells += [
+                (
+                    (rows - 1) * short,
+                    columns,
+                    rows - 1,
+                    (across, []),
+                    ([(rows - 2, columns)], [(1, last)]),
+                ),
+                (last, last, rows, (others[:1], others[1:]), ([(rows - 1, columns)], [])),
+            ]
+        else:
+            cells[0] = (specimens, *cells[0][1:])
+
+        if_positive = if_negative = certain = 0
+        for count, row, column, by_row, by_column in cells:
+            positive, negative = well.hit**2, well.positive(row - 1) * well.positive(column - 1)
+            if not well.error_free:
+                for crossing, lines in (column, by_row), (row, by_column):
+                    extra = _line_alone(well, crossing, *lines)
+                    positive, negative = positive + extra[0], negative + extra[1]
+            if_positive, if_negative = (
+                if_positive + count * positive,
+                if_negative + count * negative,
+            )
+            if self.rules.array_retest == "ambiguous":
+                in_one_line = well.clean(specimens - row) + well.clean(specimens - column)
+                certain = certain + count * well.p * (in_one_line - well.clean(specimens - 1))
+
+        retests = np.maximum(well.p * if_positive + (1 - well.p) * if_negative - certain, 0)
+        row_lines, column_lines = (
+            [(rows - 1, columns), (1, last)],
+            [(tall, rows), (short, rows - 1)],
+        )
+        chance = self._any_retest(well, specimens, row_lines + column_lines)
+        return Unit(
+            specimens=specimens,
+            rounds=(Round(rows + columns, 1), Round(retests, chance)),
+            sensitivity=well.hit * if_positive / specimens,
+            false_positive=well.false_alarm * if_negative / specimens,
+            aliquots=2 * specimens + retests,
+            retests=retests,
+        )
+
+    def _any_retest(self, well: Well, specimens: Numbers, lines: Lines) -> Numbers:
+        """Exact, but for the chance that the assay misses two specimens in both their lines."""
+        one = specimens * well.p * well.clean(specimens - 1)
+        if self.rules.array_retest == "ambiguous":
+            in_a_line = sum(n * well.clean(specimens - m) * well.tainted(m) for n, m in lines)
+            return np.maximum(well.tainted(specimens) - in_a_line + one, 0)
+        quiet, wells = 1 - well.false_alarm, sum(count for count, _ in lines)
+        unseen = well.clean(specimens) * quiet**2 + one * (1 - well.hit) ** 2
+        return 1 - unseen * quiet ** (wells - 2)
+
+
+def _line_alone(well: Well, own: Numbers, crossing: Lines, apart: Lines) -> tuple[Numbers, Numbers]:
+    """That a specimen's row is positive while every column is negative, or the other way round.
+
+    `own` is the length of its own column. Gives the chance with, and without, a variant in it.
+    """
+    quiet = clean = math.prod(well.negative(length) ** count for count, length in apart)
+    for count, length in crossing:
+        quiet = quiet * well.negative(length) ** count
+        clean = clean * ((1 - well.p) * well.negative(length - 1)) ** count
+    return (
+        well.hit * (1 - well.hit) * quiet,
+        well.negative(own - 1) * (well.hit * quiet - (well.hit - well.false_alarm) * clean),
+    )

@@ -1,0 +1,36 @@
+"""Dorfman pooling: test the pool, then every member of a positive one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import lambertw
+
+from .scheme import Layout, Numbers, Round, Scheme, Unit, Well
+
+
+class Dorfman(Scheme):
+    def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
+        """Equation 2, times the pool size."""
+        positive = well.positive(size)
+        return Unit(
+            specimens=size,
+            rounds=(Round(1, 1), Round(size * positive, positive)),
+            sensitivity=well.hit**2,
+            false_positive=well.false_alarm * well.positive(size - 1),
+            aliquots=size + size * positive,
+            retests=size * positive,
+        )
+
+    def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
+        best = continuous_pool_size(well)
+        for whole in np.floor(best), np.ceil(best):
+            size = np.clip(whole, 2, limit)
+            yield size, size
+
+
+def continuous_pool_size(well: Well) -> Numbers:
+    """Property C.1. Assay errors only rescale the argument of Lambert's W."""
+    rate = np.maximum(-well.log_q, 1e-300)
+    argument = -np.sqrt(rate / (well.hit - well.false_alarm)) / 2
+    # Below -1/e there is no minimum, and pooling does not pay at any size.
+    return -2 / rate * lambertw(np.maximum(argument, -0.3678)).real

@@ -1,0 +1,15 @@
+"""No pooling."""
+
+from collections.abc import Iterator
+
+from .scheme import Layout, Numbers, Scheme, Unit, Well, individual
+
+
+class Individual(Scheme):
+    stages = 1
+
+    def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
+        return individual(well)
+
+    def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
+        return iter(())

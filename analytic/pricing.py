@@ -1,0 +1,127 @@
+"""The cheapest way to pool a panel, for many panels at once."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..scenarios import Panel, Scenario
+from ..scenarios.laboratory import Assay
+from .irt import Floats
+from .pooling import SCHEMES, Scheme, Well
+from .pooling.scheme import Numbers
+
+LARGEST_POOL = 100_000
+WEAK_PUNCH = 0.01
+"""Pools are kept small enough that only this share of punches is too weak to be detected."""
+ERROR_FREE = Assay(sensitivity=1, specificity=1, detection_limit=0, yield_cv=0)
+_NAMES = list(SCHEMES)
+
+
+class Offers(NamedTuple):
+    """For each panel, a cost per specimen and the pooling that gives it."""
+
+    cost: Numbers
+    scheme: Numbers
+    size: Numbers
+    split: Numbers
+
+
+def pool_limit(scenario: Scenario) -> int:
+    """The largest pool that the rules allow and in which one carrier is still detected."""
+    limit, assay = scenario.design.max_pool_size or LARGEST_POOL, scenario.assay
+    if not assay.detection_limit:
+        return limit
+    sigma = math.sqrt(math.log1p(assay.yield_cv**2))
+    weak = math.exp(sigma * ndtri(WEAK_PUNCH) - sigma**2 / 2)
+    # Its allele fraction is weak / (2 * (weak + size - 1)).
+    return min(limit, math.floor(weak / (2 * assay.detection_limit) - weak + 1 + 1e-9))
+
+
+class Pricer:
+    """Prices panels by equation 3, each with its own best pooling (remark 1)."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        rules = self.rules = scenario.design
+        self.assay, self.prices, self.limit = scenario.assay, scenario.costs, pool_limit(scenario)
+        self.schemes = [scheme(rules) for scheme in SCHEMES.values()]
+        self.allowed = [
+            (code, self.schemes[code])
+            for code, name in enumerate(_NAMES)
+            if name != "individual" and rules.pooling in (name, "best")
+        ]
+
+    @property
+    def concave(self) -> bool:
+        return all(scheme.concave for _, scheme in self.allowed)
+
+    def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+        if self.rules.pool_size:
+            return self.at(self.rules.pool_size, prevalence, sizes)
+        well = Well(prevalence, self.assay)
+        return self._priced(self._free(well, self.allowed), sizes)
+
+    def at(self, pool_size: int, prevalence: Floats, sizes: Numbers) -> Offers:
+        """With the pool size fixed. The split is chosen for an error-free assay."""
+        well = Well(prevalence, ERROR_FREE)
+        return self._priced(self._fixed(well, pool_size, self.allowed), sizes)
+
+    def at_least(self, low: int, high: int, prevalence: Floats, sizes: Numbers) -> Offers:
+        """A cost that no pool size from `low` to `high` beats.
+
+        As pools grow, tests fall to their minimum, rise, then fall toward 1. So a range has its
+        least value at that minimum or at an end.
+        """
+        well = Well(prevalence, ERROR_FREE)
+        bounds: list[Offers] = []
+        for scheme in self.allowed:
+            free = self._free(well, [scheme])
+            inside = (free.size == 1) | ((low <= free.size) & (free.size <= high))
+            bounds += [self._fixed(well, end, [scheme]) for end in (low, high)]
+            bounds.append(free._replace(cost=np.where(inside, free.cost, np.inf)))
+        return self._priced(cheapest(bounds), sizes)
+
+    def panel(self, names: Iterable[str], offers: Offers, at: int) -> Panel:
+        code, size, split = (int(column[at]) for column in offers[1:])
+        return Panel(tuple(names), _NAMES[code], size, **self.schemes[code].describe(split))
+
+    def _priced(self, offers: Offers, sizes: Numbers) -> Offers:
+        return offers._replace(cost=offers.cost * self.prices.well(sizes))
+
+    def _free(self, well: Well, schemes: list[tuple[int, Scheme]]) -> Offers:
+        def options() -> Iterator[Offers]:
+            yield _individually(well)
+            for code, scheme in schemes if self.limit > 1 else []:
+                for size, split in scheme.candidates(well, self.limit):
+                    tests = scheme.unit(well, size, split).tests
+                    if not well.error_free:  # a pool must not pay only because it misses positives
+                        pays = scheme.unit(Well(well.p, ERROR_FREE), size, split).tests < 1
+                        tests = np.where(pays, tests, np.inf)
+                    yield Offers(tests, code, size, split)
+
+        return cheapest(options())
+
+    def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> Offers:
+        if size == 1 or not schemes:
+            return cheapest([_individually(well)])
+        return cheapest(
+            Offers(scheme.unit(well, size, split).tests, code, size, split)
+            for code, scheme in schemes
+            for split in scheme.splits(well, size)
+        )
+
+
+def cheapest(options: Iterable[Offers]) -> Offers:
+    """For each panel the option that costs least; of equals, the first."""
+    options = iter(options)
+    best = Offers(*np.broadcast_arrays(*next(options)))
+    for option in options:
+        better = option.cost < best.cost
+        best = Offers(*(np.where(better, new, old) for new, old in zip(option, best, strict=True)))
+    return best
+
+
+def _individually(well: Well) -> Offers:
+    return Offers(np.ones_like(well.log_q), _NAMES.index("individual"), 1, 1)

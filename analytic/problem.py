@@ -1,0 +1,76 @@
+"""The design problem of one scenario, as the searches see it."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..scenarios import Design, Panel, Scenario
+from .irt import Floats
+from .pathway import found
+from .pooling.scheme import Numbers
+from .prediction import Predictor
+from .pricing import Offers, Pricer
+
+Rows = NDArray[np.intp]
+"""Rows of the variant table, commonest first."""
+Price = Callable[[Floats, Numbers], Offers]
+
+
+class Family(NamedTuple):
+    """The cheapest partitions of several sets of variants. The last set is the whole."""
+
+    costs: Floats
+    """DNA cost per specimen; infinite where the limits allow no partition."""
+    panels: Callable[[int], tuple[Panel, ...]]
+
+
+class Problem:
+    def __init__(self, scenario: Scenario, pricer: Pricer | None = None) -> None:
+        self.scenario, self.rules = scenario, scenario.design
+        self.pricer = pricer or Pricer(scenario)
+        self.predict = Predictor(scenario)
+        self.pathway, self.frequencies = self.predict.pathway, self.predict.frequencies
+        listed, rules, quoted = len(self.frequencies), self.rules, scenario.costs.dna_prices
+        self.fewest_panels = rules.exact_panels or 1
+        self.most_panels = rules.exact_panels or rules.max_panels or listed
+        self.largest_panel = min(
+            rules.max_panel_size or listed, quoted[-1].up_to if quoted else listed
+        )
+        self.most_variants = min(listed, self.most_panels * self.largest_panel)
+        # Too small to change a real choice; it makes the fewer panels win a tie.
+        self._tie_break = 1e-11 * float(scenario.costs.well(1)) + 1e-300
+
+    @property
+    def textbook(self) -> bool:
+        """Whether cost and misses are as simple as the proofs of optimality need them."""
+        return self.scenario.assay.error_free
+
+    @property
+    def ordered_is_best(self) -> bool:
+        """Whether lemma 1 holds."""
+        one_mix = bool(np.all(self.frequencies == self.frequencies[:, :1]))
+        return not self.pricer.allowed or (self.pricer.concave and one_mix)
+
+    def offers(self, price: Price, coverage: Floats, sizes: Numbers) -> Offers:
+        offers = price(self.pathway.prevalence(coverage.clip(0, 1)), sizes)
+        cost = np.where(sizes <= self.largest_panel, offers.cost + self._tie_break, np.inf)
+        return offers._replace(cost=cost)
+
+    def panel(self, rows: Rows, offers: Offers, at: int) -> Panel:
+        return self.pricer.panel([self.predict.names[row] for row in rows.tolist()], offers, at)
+
+    def found(self, coverage: Floats) -> Floats:
+        """What sets with this coverage report, if each call must pass through every stage."""
+        stages = max((scheme.stages for _, scheme in self.pricer.allowed), default=1)
+        sensitivity = self.scenario.assay.sensitivity**stages
+        return found(coverage[..., None], np.array([sensitivity]), np.zeros(1))
+
+    def meets_floor(self, coverage: Floats) -> Numbers:
+        floor = self.rules.min_group_sensitivity or 0
+        return (self.pathway.sensitivity(self.found(coverage)) >= floor - 1e-12).all(axis=-1)
+
+    def design(self, panels: Sequence[Panel], proven: bool, *notes: str) -> Design:
+        coverage = min(1.0, sum(self.predict.panel(panel)[1].coverage for panel in panels))
+        return Design(tuple(panels), coverage, proven_optimal=proven, notes=notes)

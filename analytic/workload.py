@@ -1,0 +1,159 @@
+"""What the formulas say of a design in a laboratory with batches, controls and limits."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..scenarios import Design, InputError, Scenario
+from ..scenarios.laboratory import Lab
+from ..scenarios.metrics import METRICS
+from .batches import Batches, batch_sizes, batches_per_day
+from .bench import Work, full_plates, work
+from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
+from .pooling import Pooled, Well
+from .pooling.scheme import Numbers
+from .prediction import Predictor
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Expected values with part-filled pools, controls and repeated runs. Days are calendar days.
+
+    A capacity is None where the laboratory has no limit.
+    """
+
+    cost_per_newborn: float
+    dna_cost_per_newborn: float
+    dna_tests_per_newborn: float
+    referrals_per_newborn: float
+    false_negatives_per_newborn: float
+    mean_batch: float
+    runs_per_day: float
+    staff_hours_per_day: float
+    utilization: float
+    """Runs needed over runs possible. Above 1, batches must share plates to keep up."""
+    max_births_per_year: float | None
+    """What the instruments can sustain, with every pool and plate full."""
+    max_births_per_year_by_staff: float | None
+    backlog_growth_per_day: float
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in METRICS}
+
+    def to_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+
+def predict_workload(
+    scenario: Scenario, design: Design, batch: int | Mapping[int, float] | None = None
+) -> Workload:
+    """The design in batches of the sizes that the scenario's arrivals give.
+
+    `batch` gives the specimens that reach the panels together instead: one size, or a weight for
+    each of several.
+    """
+    bench = Bench(scenario.under(design))
+    if batch is not None:
+        weights = batch if isinstance(batch, Mapping) else {batch: 1}
+        if min([*weights, *weights.values()], default=-1) < 0 or not any(
+            map(math.prod, weights.items())
+        ):
+            raise InputError(f"batch = {batch}: sizes and weights must be positive")
+        chances = np.array(list(weights.values()), dtype=float)
+        bench.batches = Batches(np.array(list(weights)), chances / chances.sum())
+    return bench.workload(design)
+
+
+class Bench:
+    """One scenario's batches and capacity, for predicting many designs."""
+
+    def __init__(self, scenario: Scenario, most_sizes: int = 500) -> None:
+        self.scenario, self.predict = scenario, Predictor(scenario)
+        batches = batch_sizes(scenario, self.predict.pathway.to_panel)
+        if not batches.mean:
+            raise scenario.refusal("no specimen is ever sent to DNA", "irt.top", "irt.rounding")
+        if scenario.ranks_irt_daily:  # rounding the day's share changes how many are sent
+            sent = batches.mean * batches_per_day(scenario) * 365 / scenario.births_per_year
+            self.predict = Predictor(scenario.at_irt_top(min(sent, 1)))
+        self.to_panel = self.predict.pathway.to_panel
+        self.batches = batches.coarse(most_sizes)
+        self.most_runs = most_runs_per_day(scenario)
+
+    def workload(self, design: Design) -> Workload:
+        scenario, lab, prices = self.scenario, self.scenario.lab, self.scenario.costs
+        coverages, panels = zip(*map(self.predict.panel, design.panels), strict=True)
+        pooled = [Pooled.of(panel, scenario) for panel in design.panels]
+        wells = [Well(panel.prevalence, scenario.assay) for panel in panels]
+        works = [work(p, w, self.batches, lab) for p, w in zip(pooled, wells, strict=True)]
+        prediction = self.predict.combine(
+            coverages,
+            [
+                dataclasses.replace(
+                    panel,
+                    tests_per_specimen=float(tests(lab, w)),
+                    sensitivity=float(w.sensitivity),
+                    false_positive=float(w.false_positive),
+                )
+                for panel, w in zip(panels, works, strict=True)
+            ],
+        )
+        runs, hours = self._runs_and_hours(works)
+        punches = 1 + sum(w.retests for w in works)
+        overhead = self.to_panel * float(
+            prices.per_run * runs + prices.per_extraction * punches + prices.per_staff_hour * hours
+        )
+        room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else math.inf
+        flat_out = [full_plates(p.unit(w), room) for p, w in zip(pooled, wells, strict=True)]
+        least_runs, least_hours = self._runs_and_hours(flat_out)
+        by_instruments = self.most_runs / least_runs if least_runs else math.inf
+        by_staff = most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
+        daily = scenario.births_per_year / 365 * self.to_panel
+        return Workload(
+            **prediction.metrics
+            | {
+                "cost_per_newborn": prediction.cost_per_newborn + overhead,
+                "dna_cost_per_newborn": prediction.dna_cost_per_newborn + overhead,
+            },
+            mean_batch=self.batches.mean,
+            runs_per_day=daily * runs,
+            staff_hours_per_day=daily * hours,
+            utilization=daily * runs / self.most_runs,
+            max_births_per_year=self._births(by_instruments),
+            max_births_per_year_by_staff=self._births(by_staff),
+            backlog_growth_per_day=max(0.0, daily - min(by_instruments, by_staff)),
+        )
+
+    def _births(self, specimens_per_day: float) -> float | None:
+        return None if math.isinf(specimens_per_day) else specimens_per_day * 365 / self.to_panel
+
+    def _runs_and_hours(self, works: Sequence[Work]) -> tuple[float, float]:
+        """Per specimen."""
+        lab, batches = self.scenario.lab, self.batches
+        plates = sum(w.plates for w in works)
+        sharing = min(len(works), lab.panels_per_plate or len(works))
+        packed = sum(tests(lab, w) for w in works) / (lab.plate_wells or math.inf)
+        runs = max(plates / sharing * tries_per_run(lab), packed)
+        extractions = np.ceil(batches.sizes / (lab.extraction_batch or batches.sizes.max()))
+        hours = (
+            runs * (lab.setup_minutes + lab.readout_minutes) / 60
+            + lab.punch_seconds / 3600
+            + lab.extraction_minutes / 60 * (extractions @ batches.chances) / batches.mean
+            + sum(preparation_hours(lab, w) for w in works)
+        )
+        return float(runs), float(hours)
+
+
+def tests(lab: Lab, work: Work) -> Numbers:
+    """Wells run per specimen, with controls and repeats."""
+    return (work.wells + lab.controls_per_run * work.plates) * tries_per_run(lab)
+
+
+def preparation_hours(lab: Lab, work: Work) -> Numbers:
+    """Staff time per specimen for a panel's pooling, and for its retests' fresh punches."""
+    seconds = lab.pooling_seconds * work.aliquots + lab.punch_seconds * work.retests
+    return seconds / 3600 + lab.extraction_minutes / 60 * work.retest_plates
