@@ -1,0 +1,102 @@
+"""Births day by day, and the day on which each card is delivered."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..scenarios import Scenario
+from .calendar import Calendar
+from .newborns import Newborns
+from .population import Draw, Population
+from .streams import Streams
+from .units import DAY, HOUR, Floats, Rows, seconds
+
+BLOCK = 20_000
+"""About how many newborns are drawn at a time."""
+
+
+class Arrivals:
+    def __init__(self, scenario: Scenario, population: Population, streams: Streams) -> None:
+        self.scenario, self.settings = scenario, scenario.arrivals
+        self.population, self.streams, self.calendar = population, streams, Calendar(scenario)
+        self.per_day = scenario.births_per_year / 365
+        self.delivery_time = seconds(self.settings.delivery_hour)
+        self._pattern_mean = 1.0
+        if self.settings.record:
+            self._pattern_mean = float(np.mean(self.settings.record.counts))
+        elif not self.settings.per_day:
+            months = np.average(self.settings.by_month, weights=_DAYS_IN_MONTH)
+            self._pattern_mean = float(months * np.mean(self.settings.by_weekday))
+
+    def cohorts(self) -> Iterator[tuple[int, Newborns]]:
+        """Endless cohorts from the warm-up on, each with the number of days that it covers.
+
+        Blocks are counted from day 0 and have streams of their own, so the same seed gives the
+        same newborns whatever the warm-up and the length of the run.
+        """
+        length = int(np.clip(BLOCK // self.per_day, 1, 28))
+        first, horizon = -self.scenario.run.warmup_days, self.scenario.run.days
+        while True:
+            block, skip = divmod(first, length)
+            start = block * length
+            counts, newborns = self._block(
+                start, length, lambda name, b=block: self.streams(f"{name}/{b}")
+            )
+            edges = np.concatenate([[0], np.cumsum(counts)])
+            for stop in sorted(
+                {length, horizon - start if skip < horizon - start < length else length}
+            ):
+                yield stop - skip, newborns[edges[skip] : edges[stop]]
+                skip = stop
+            first = start + length
+
+    def _block(self, start: int, length: int, draw: Draw) -> tuple[Rows, Newborns]:
+        settings, days = self.settings, np.arange(start, start + length)
+        expected = np.array(
+            [self._pattern(day) * self.calendar[day].births_factor for day in days.tolist()]
+        )
+        expected *= self.per_day / self._pattern_mean
+        if settings.per_day or settings.record:  # the counts are given: keep their running total
+            running = np.floor(np.cumsum(expected.round(9)) + draw("births").random())
+            counts = np.diff(running, prepend=0).astype(np.intp)
+        else:
+            counts = draw("births").poisson(expected)
+        newborns = self.population.sample(int(counts.sum()), draw)
+        day = np.repeat(days, counts)
+        newborns.born = (day + draw("hour").random(len(day))) * DAY
+        delay = self._delay(len(day), draw)
+        if settings.replays == "specimens":
+            newborns.born += self.delivery_time - DAY - delay
+        else:
+            day = np.ceil((newborns.born + delay - self.delivery_time) / DAY).astype(np.intp)
+        day = self.calendar.next_delivery(day)
+        again = np.flatnonzero(newborns.unusable)
+        day[again] = self.calendar.next_delivery(day[again] + settings.repeat_days)
+        newborns.no_specimen[again] = ~newborns.returns[again]
+        newborns.received[:] = day * float(DAY) + self.delivery_time
+        return counts, newborns
+
+    def _pattern(self, day: int) -> float:
+        settings, date = self.settings, self.calendar.date(day)
+        if settings.per_day:
+            return 1.0
+        if not settings.record:
+            return settings.by_weekday[date.weekday()] * settings.by_month[date.month - 1]
+        counts, at = settings.record.counts, (date - settings.record.start).days
+        # Outside the file, go round it in whole weeks, so that weekdays keep their counts.
+        return counts[at if 0 <= at < len(counts) else at % (len(counts) // 7 * 7)]
+
+    def _delay(self, count: int, draw: Draw) -> Floats | float:
+        """From birth until the card could be delivered."""
+        settings = self.settings
+        delay: Floats | float = settings.min_collection_hours * HOUR
+        for name, mean in (
+            ("collection", settings.collection_delay_hours),
+            ("transit", settings.transit_hours),
+        ):
+            if mean:
+                delay = delay + draw(name).exponential(mean * HOUR, count)
+        return delay
+
+
+_DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

@@ -1,0 +1,76 @@
+"""Running replications."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..scenarios import Design, Scenario
+from .laboratory import Laboratory
+from .ledger import Ledger
+from .logs import Logs
+from .rare import estimate_misses
+from .results import Simulation
+
+Case = tuple[Scenario, Design]
+Map = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+"""Like the built-in `map`; the seam through which work goes to other cores or machines."""
+
+
+def simulate(
+    scenario: Scenario,
+    design: Design,
+    *,
+    event_log: str | Path | None = None,
+    newborn_log: str | Path | None = None,
+) -> Simulation:
+    """Run the design in the scenario's laboratory, on one core. The logs are CSV files."""
+    with contextlib.ExitStack() as stack:
+        events, newborns = (
+            stack.enter_context(Path(path).open("w", encoding="utf-8", newline=""))
+            if path
+            else None
+            for path in (event_log, newborn_log)
+        )
+        logged = functools.partial(replicate, logs=Logs(events, newborns))
+        return simulate_all([(scenario, design)], lambda _, tasks: map(logged, tasks))[0]
+
+
+def simulate_all(cases: Sequence[Case], spread: Map = map) -> list[Simulation]:
+    """Simulate several cases with as many replications each, so that they pair up.
+
+    The first case's `run` says how many. With `run.precision`, more are added until every
+    metric of that case is that precise.
+    """
+    cases = [(scenario.under(design), design) for scenario, design in cases]
+    run = cases[0][0].run
+    ledgers: list[list[Ledger]] = [[] for _ in cases]
+    done, wanted = 0, run.replications
+    while True:
+        tasks = [(*case, number) for number in range(done, wanted) for case in cases]
+        for index, ledger in enumerate(spread(replicate, tasks)):
+            ledgers[index % len(cases)].append(ledger)
+        results = [Simulation(*case, tuple(own)) for case, own in zip(cases, ledgers, strict=True)]
+        if not results[0].counts["born"]:
+            raise cases[0][0].refusal("no one was born in so short a run", "run.days")
+        if run.precision is None or wanted >= run.max_replications:
+            return results
+        shortfall = max(metric.precision for metric in results[0].metrics.values()) / run.precision
+        if shortfall <= 1:
+            return results
+        done, wanted = (
+            wanted,
+            min(run.max_replications, math.ceil(wanted * min(1.1 * shortfall**2, 4))),
+        )
+
+
+def replicate(task: tuple[Scenario, Design, int], logs: Logs | None = None) -> Ledger:
+    scenario, design, number = task
+    logs = logs or Logs()
+    logs.replication = number
+    lab = Laboratory(scenario, design, number, logs)
+    ledger = lab.run()
+    ledger.totals.update(estimate_misses(lab))
+    return ledger

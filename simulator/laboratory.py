@@ -1,0 +1,181 @@
+"""One replication: the days go by, cards arrive, and newborns pass through the tiers."""
+
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Generator
+from typing import cast
+
+import numpy as np
+from simpy import Event
+
+from ..scenarios import Design, Scenario
+from ..scenarios.process import Test
+from .arrivals import Arrivals
+from .bench import Bench
+from .context import Clock, Context, Tier
+from .irt import Irt
+from .ledger import Ledger
+from .logs import Logs
+from .newborns import Newborns, Registry
+from .outcomes import Outcomes
+from .population import Population
+from .sequencing import Sequencing
+from .station import Reading
+from .streams import Streams
+from .units import DAY, HOUR, Rows, seconds
+
+TIERS: dict[Test, type[Tier]] = {"irt": Irt, "panel": Bench, "sequencing": Sequencing}
+
+# Births go on after the measured days, so that the last pools fill as the others did. They stop
+# early if there is a queue to work off, and in the end if a pool just never fills.
+COOL_DOWN_DAYS, LONGEST_COOL_DOWN_DAYS = 60, 3650
+
+
+class Laboratory:
+    def __init__(self, scenario: Scenario, design: Design, replication: int, logs: Logs) -> None:
+        run = scenario.run
+        streams, population = Streams(run.seed, replication), Population(scenario)
+        self.arrivals = Arrivals(scenario, population, streams)
+        self.env, self.registry = Clock(-run.warmup_days * DAY), Registry()
+        self.ledger, self.calendar = Ledger(run.warmup_days, run.days), self.arrivals.calendar
+        self.context = Context(
+            scenario,
+            design,
+            self.env,
+            streams,
+            self.calendar,
+            population,
+            self.registry,
+            self.ledger,
+            logs,
+        )
+        self.rules = scenario.process.tiers
+        self.tiers = {
+            tier.test: TIERS[tier.test](self.context, functools.partial(self._route, index + 1))
+            for index, tier in enumerate(self.rules)
+        }
+        self.bench = cast(Bench, self.tiers["panel"])
+        self.outcomes = Outcomes(self.context)
+        self._mail: defaultdict[int, list[Rows]] = defaultdict(list)
+
+    def run(self) -> Ledger:
+        """Go on until every measured newborn has a result."""
+        env, ledger = self.env, self.ledger
+        env.process(self._shifts())
+        finished = env.process(self._days())
+        if ledger.warmup_days:
+            env.run(0)
+        before = self._readings()
+        env.run(ledger.days * DAY)
+        for name, reading in self._readings().items():
+            ledger.stations[name] = Reading(
+                *(b - a for a, b in zip(before[name], reading, strict=True))
+            )
+        ledger.behind = self._behind()
+        held = [rows for source in self._mail.values() for rows in source]
+        held += [rows for tier in self.tiers.values() for rows in tier.holding()]
+        measured = self.registry.newborns.measured
+        ledger.totals["in_progress"] = sum(int(np.count_nonzero(measured[rows])) for rows in held)
+        env.run(finished)
+        ledger.totals["unexplained_pools"] = sum(
+            panel.unexplained for panel in self.bench.inquiries
+        )
+        return ledger
+
+    def _days(self) -> Generator[Event]:
+        env, registry, horizon = self.env, self.registry, self.ledger.days
+        cohorts, next_births = self.arrivals.cohorts(), -self.ledger.warmup_days
+        for day in itertools.count(-self.ledger.warmup_days):
+            while cohort := registry.finished():
+                self.outcomes.tally(cohort)
+            if day > horizon and not (
+                registry.cohorts and registry.cohorts[0].days.start < horizon
+            ):
+                return
+            if day == next_births:
+                if day < horizon + COOL_DOWN_DAYS or (
+                    day < horizon + LONGEST_COOL_DOWN_DAYS and not self._behind()
+                ):
+                    days, newborns = next(cohorts)
+                    self._post(newborns, range(day, day + days))
+                    next_births += days
+                else:
+                    self.bench.instruments.stop_waiting()
+            yield env.timeout(self.arrivals.delivery_time)
+            if day in self._mail:
+                self._deliver(np.concatenate(self._mail.pop(day)))
+            yield env.timeout(DAY - self.arrivals.delivery_time)
+
+    def _post(self, newborns: Newborns, days: range) -> None:
+        """Register newborns, and put their cards with the deliveries that will bring them."""
+        rows = self.registry.add(newborns, days, 0 <= days.start < self.ledger.days)
+        if not len(rows):
+            return
+        offsets = (newborns.received - self.arrivals.delivery_time) * (1 / DAY) + (0.5 - days.start)
+        offsets = offsets.astype(np.int16 if offsets.max() < 2**15 else np.intp)  # these sort fast
+        rows, start = rows[np.argsort(offsets, kind="stable")], 0
+        for day, count in enumerate(np.bincount(offsets).tolist(), days.start):
+            if count:
+                self._mail[day].append(rows[start : start + count])
+                start += count
+
+    def _deliver(self, rows: Rows) -> None:
+        ledger, newborns = self.ledger, self.registry.newborns
+        missing, slot = newborns.no_specimen[rows], ledger.slot(self.env.now)
+        ledger.column("due")[slot] += len(rows)
+        newborns.reported[rows[missing]] = self.env.now  # the repeat card is given up
+        rows = rows[~missing]
+        ledger.column("specimens")[slot] += len(rows)
+        self.context.logs.event(self.env.now / HOUR, "delivery", "", "", len(rows))
+        self._route(0, rows)
+
+    def _route(self, first: int, rows: Rows) -> None:
+        """Send each newborn to the next tier that is meant for it, or else report it."""
+        newborns = self.registry.newborns
+        for rule in self.rules[first:]:
+            tested = rows
+            if rule.given:
+                chosen = rule.given(newborns.findings(rows)) & ~newborns.no_specimen[rows]
+                tested, rows = rows[chosen], rows[~chosen]
+            if len(tested):
+                self.tiers[rule.test].accept(tested)
+            if not rule.given:
+                return
+        newborns.reported[rows] = self.env.now
+
+    def _shifts(self) -> Generator[Event]:
+        env, lab = self.env, self.context.scenario.lab
+        technicians, instruments = self.bench.technicians, self.bench.instruments
+        opens, closes = (
+            seconds(lab.opens_hour),
+            max(seconds(lab.closes_hour), seconds(lab.opens_hour) + 1),
+        )
+        for day in itertools.count(-self.ledger.warmup_days):
+            today = self.calendar[day]
+            if not (today.technicians or today.instruments):
+                continue
+            yield env.timeout(day * DAY + opens - env.now)
+            technicians.resize(today.technicians)
+            instruments.failed_runs = today.failed_runs
+            instruments.offer(today.instruments)
+            yield env.timeout(closes - opens)
+            technicians.resize(0)
+            instruments.offer(0)
+
+    def _readings(self) -> dict[str, Reading]:
+        bench = self.bench
+        return {
+            "instruments": bench.instruments.station.reading(),
+            "technicians": bench.technicians.reading(),
+        }
+
+    def _behind(self) -> tuple[str, ...]:
+        instruments, technicians = self.bench.instruments, self.bench.technicians
+        long_ago = self.env.now - min(7, (self.ledger.warmup_days + self.ledger.days) / 2) * DAY
+        behind = {
+            "instruments": instruments.batcher.due(self.env.now)
+            and instruments.clear_at < long_ago,
+            "technicians": technicians.waiting and technicians.clear_at < long_ago,
+        }
+        return tuple(name for name, waiting in behind.items() if waiting)

@@ -1,0 +1,81 @@
+"""What one replication counts."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .station import Reading
+from .units import DAY, Floats
+
+BINS_PER_DAY = 96
+
+
+class Ages:
+    """A histogram of ages, to the quarter of an hour."""
+
+    def __init__(self) -> None:
+        self.counts: Floats = np.zeros(1)
+
+    def add(self, ages: Floats) -> None:
+        self.merge(np.bincount((ages * (BINS_PER_DAY / DAY)).astype(np.intp)))
+
+    def merge(self, counts: Any) -> None:
+        if len(counts) > len(self.counts):
+            self.counts = np.pad(self.counts, (0, len(counts) - len(self.counts)))
+        self.counts[: len(counts)] += counts
+
+    def quantile(self, share: float) -> float | None:
+        """In days."""
+        running = np.cumsum(self.counts)
+        if not running[-1]:
+            return None
+        return (int(np.searchsorted(running, share * running[-1])) + 0.5) / BINS_PER_DAY
+
+
+class RunRecord(NamedTuple):
+    start_day: float
+    end_day: float
+    panels: tuple[int, ...]
+    failed: bool
+
+
+class WellRecord(NamedTuple):
+    panel: int
+    kind: str
+    positive: bool
+
+
+@dataclass
+class Ledger:
+    """`totals` are for the measured newborns, whenever the work is done; `daily` is by date."""
+
+    warmup_days: int
+    days: int
+    totals: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    daily: dict[str, Any] = field(default_factory=dict)
+    ages: defaultdict[str, Ages] = field(default_factory=lambda: defaultdict(Ages))
+    stations: dict[str, Reading] = field(default_factory=dict)
+    behind: tuple[str, ...] = ()
+    """The stations at which work waited without a break through the last week."""
+    week_of_runs: list[RunRecord] = field(default_factory=list)
+    plate: list[WellRecord] = field(default_factory=list)
+
+    def column(self, name: str) -> list[float]:
+        """A count for each day from the warm-up on, and a last one for all later days."""
+        return self.daily.setdefault(name, [0.0] * (self.warmup_days + self.days + 1))
+
+    def slot(self, time: int) -> int:
+        return min(time // DAY, self.days) + self.warmup_days
+
+    def add_by_day(self, name: str, times: Floats) -> None:
+        if len(times):
+            slots = np.minimum(
+                times * (1 / DAY) + (self.warmup_days + 1e-9), self.warmup_days + self.days
+            )
+            first, column = int(slots.min()), self.column(name)
+            for slot, count in enumerate(
+                np.bincount(slots.astype(np.intp))[first:].tolist(), first
+            ):
+                column[slot] += count

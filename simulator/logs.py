@@ -1,0 +1,32 @@
+"""The event log and the per-newborn table, written row by row as the run goes."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+from ..scenarios.text import inert
+
+EVENT_COLUMNS = ("hour", "event", "job", "panel", "count")
+NEWBORN_COLUMNS = (
+    *("newborn", "group", "allele_1", "allele_2", "irt_ng_ml", "born_hour", "received_hour"),
+    *("reported_hour", "tests", "variants_found", "referred", "diagnosed_hour", "missed_because"),
+)
+
+
+class Logs:
+    def __init__(self, events: TextIO | None = None, newborns: TextIO | None = None) -> None:
+        self.events = csv.writer(events) if events else None
+        self.newborns = csv.writer(newborns) if newborns else None
+        self.replication = 0
+        for writer, columns in (self.events, EVENT_COLUMNS), (self.newborns, NEWBORN_COLUMNS):
+            if writer:
+                writer.writerow(("replication", *columns))
+
+    def event(self, *row: Any) -> None:
+        if self.events:
+            self.events.writerow((self.replication + 1, *row))
+
+    def newborn_rows(self, columns: Sequence[Iterable[Any]]) -> None:
+        if self.newborns:
+            rows = zip(*columns, strict=True)
+            self.newborns.writerows((self.replication + 1, *map(inert, row)) for row in rows)

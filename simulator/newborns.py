@@ -1,0 +1,104 @@
+"""Newborns as rows of arrays, and the registry that holds those not yet reported."""
+
+from collections import deque
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..scenarios.process import Findings
+from .units import Rows
+
+
+class Newborns:
+    """Times are in seconds from the start of day 0."""
+
+    def __init__(self, count: int) -> None:
+        # Given at birth.
+        self.born = np.zeros(count)
+        self.group = np.zeros(count, np.int16)
+        self.alleles = np.zeros((count, 2), np.int16)
+        """0 for none, then the variant table's rows from 1, then one code for all unlisted."""
+        self.irt = np.zeros(count)
+        """Log level in standard deviations; the calibration's cutoff is 0."""
+        self.dna_yield = np.ones(count)
+        self.unusable = np.zeros(count, bool)
+        self.returns = np.ones(count, bool)
+        """Whether a new card comes when one is asked for."""
+        self.reluctance = np.ones(count, np.float32)
+        """Uniform; the family misses its sweat test if this is below the rate of loss."""
+        self.measured = np.zeros(count, bool)
+        # Filled in by the laboratory.
+        self.received = np.zeros(count)
+        self.reported = np.full(count, np.nan)
+        self.had_irt = np.zeros(count, bool)
+        self.had_panel = np.zeros(count, bool)
+        self.had_sequencing = np.zeros(count, bool)
+        self.high = np.zeros(count, bool)
+        self.very_high = np.zeros(count, bool)
+        self.variants = np.zeros(count, np.int16)
+        self.open_panels = np.zeros(count, np.int16)
+        self.punches = np.zeros(count, np.int16)
+        self.diluted = np.zeros(count, bool)
+        self.no_specimen = np.zeros(count, bool)
+
+    def __len__(self) -> int:
+        return len(self.born)
+
+    def __getitem__(self, rows: Any) -> Self:
+        part = object.__new__(type(self))
+        vars(part).update({name: column[rows] for name, column in vars(self).items()})
+        return part
+
+    def __setitem__(self, rows: slice, other: Self) -> None:
+        for name, column in vars(self).items():
+            column[rows] = getattr(other, name)
+
+    def findings(self, rows: Rows | slice = slice(None)) -> Findings:
+        return Findings(self.high[rows], self.very_high[rows], self.variants[rows])
+
+
+class Cohort(NamedTuple):
+    """Newborns of some days in a row, who are kept and tallied together."""
+
+    rows: slice
+    days: range
+    measured: bool
+
+
+class Registry:
+    """Rows are reused once a cohort is reported, so memory follows the work in progress."""
+
+    def __init__(self) -> None:
+        self.newborns = Newborns(0)
+        self.cohorts: deque[Cohort] = deque()
+        self._unmeasured = 0
+
+    def add(self, newborns: Newborns, days: range, measured: bool) -> Rows:
+        start = 0
+        for taken in sorted((cohort.rows for cohort in self.cohorts), key=lambda rows: rows.start):
+            if taken.start - start >= len(newborns):
+                break
+            start = max(start, taken.stop)
+        rows = slice(start, start + len(newborns))
+        if rows.stop > len(self.newborns):
+            larger = Newborns(rows.stop * 3 // 2)
+            larger[: len(self.newborns)] = self.newborns
+            vars(self.newborns).update(vars(larger))  # in place: others hold this object
+        self.newborns[rows] = newborns
+        self.newborns.measured[rows] = measured
+        self.cohorts.append(Cohort(rows, days, measured))
+        self._unmeasured += not measured
+        return np.arange(rows.start, rows.stop)
+
+    def finished(self) -> Cohort | None:
+        """Take out the oldest cohort, if all of it is reported."""
+        if not self.cohorts or np.isnan(self.newborns.reported[self.cohorts[0].rows]).any():
+            return None
+        self._unmeasured -= not self.cohorts[0].measured
+        return self.cohorts.popleft()
+
+    def share(self, rows: Rows) -> float:
+        """The share of these newborns who are measured, and so of what is spent on them."""
+        if not self._unmeasured:
+            return 1.0
+        return np.count_nonzero(self.newborns.measured[rows]) / rows.size

@@ -1,0 +1,134 @@
+"""What became of each reported newborn: referral, diagnosis, or the one cause of a miss."""
+
+import math
+from itertools import compress
+
+import numpy as np
+
+from ..scenarios import Scenario
+from .assay import panel_alleles
+from .clinic import Clinic, attends
+from .context import Context
+from .newborns import Cohort, Newborns
+from .units import DAY, HOUR, Flags, Floats, Rows
+
+CAUSES = ("irt", "not_on_panel", "assay_error", "dilution", "no_specimen", "lost_to_follow_up")
+FOUND = -1
+POOL_MATES = 20_000
+
+
+def causes(scenario: Scenario, screened: Flags, cf: Newborns) -> Rows:
+    """For each CF newborn FOUND, or the index in CAUSES of the first thing that went wrong."""
+    referred = scenario.process.refers(cf.findings())
+    on_panels = screened[cf.alleles].sum(axis=1)
+    overlooked = cf.variants < on_panels
+    reasons = [
+        (referred & attends(scenario, cf), FOUND),
+        (referred, "lost_to_follow_up"),
+        (cf.no_specimen & (overlooked | ~cf.had_panel), "no_specimen"),
+        (~cf.had_panel, "irt"),
+        (on_panels == 0, "not_on_panel"),
+        (overlooked & cf.diluted, "dilution"),
+        (overlooked, "assay_error"),
+    ]
+    codes = [CAUSES.index(cause) if isinstance(cause, str) else cause for _, cause in reasons]
+    return np.select([when for when, _ in reasons], codes, CAUSES.index("irt"))
+
+
+class Outcomes:
+    """Tallies each cohort once all of it is reported."""
+
+    def __init__(self, context: Context) -> None:
+        self.context, self.scenario, self.ledger = context, context.scenario, context.ledger
+        self.clinic = Clinic(self.scenario, context.streams("clinic"))
+        panels = [panel_alleles(self.scenario, panel) for panel in context.design.panels]
+        self.screened: Flags = np.any(panels, axis=0)
+        self.pool_mates: list[Newborns] = []
+        """A bounded sample of those who reached the panels."""
+
+    def tally(self, cohort: Cohort) -> None:
+        scenario, ledger = self.scenario, self.ledger
+        newborns = self.context.registry.newborns[cohort.rows]
+        referred = np.flatnonzero(scenario.process.refers(newborns.findings()))
+        called = newborns[referred]
+        attending = attends(scenario, called)
+        has_cf = called.alleles[attending, 1] > 0
+        wanted = has_cf | bool(self.context.logs.newborns)
+        sweat_tests, diagnosed = self.clinic.test(called[attending], wanted)
+        ledger.add_by_day("referrals", called.reported)
+        ledger.add_by_day("reported", newborns.reported)
+        if not cohort.measured:
+            return
+
+        cf = np.flatnonzero(newborns.alleles[:, 1])
+        why = causes(scenario, self.screened, newborns[cf])
+        ages = newborns.reported - newborns.born
+        on_time = (ages <= scenario.targets.on_time_days * DAY) & ~newborns.no_specimen
+        tested = np.flatnonzero(newborns.had_panel)
+        count = np.count_nonzero
+        totals = {
+            "born": len(newborns),
+            "cf": len(cf),
+            "carriers": count(newborns.alleles[:, 0]) - len(cf),
+            "reported": count(newborns.reported < ledger.days * DAY),
+            "on_time": count(on_time),
+            "dna_on_time": count(on_time & newborns.had_panel),
+            "unusable_cards": count(newborns.unusable),
+            "irt_tests": count(newborns.had_irt),
+            "dna_specimens": len(tested),
+            "sequenced": count(newborns.had_sequencing),
+            "referrals": len(referred),
+            "carriers_referred": count(called.alleles[:, 0]) - count(called.alleles[:, 1]),
+            "sweat_tests": sweat_tests.sum(),
+            "diagnosed": count(has_cf),
+            "diagnosis_days": (diagnosed - called.born[attending])[has_cf].sum() / DAY,
+            **{f"missed/{cause}": count(why == index) for index, cause in enumerate(CAUSES)},
+        }
+        for index in range(len(scenario.population.groups)):
+            totals[f"born/{index}"] = count(newborns.group == index)
+            totals[f"referrals/{index}"] = count(called.group == index)
+        for name, amount in totals.items():
+            ledger.totals[name] += float(amount)
+        ledger.ages["result"].add(ages)
+        ledger.ages["dna_result"].add(ages[tested])
+        ledger.ages["diagnosis"].add((diagnosed - called.born[attending])[has_cf])
+        quota = math.ceil(POOL_MATES * len(cohort.days) / ledger.days)
+        self.pool_mates.append(newborns[tested[:: max(1, len(tested) // quota)]])
+        if self.context.logs.newborns:
+            self._log(newborns, referred[attending], diagnosed, cf, why)
+
+    def _log(self, newborns: Newborns, seen: Rows, diagnosed: Floats, cf: Rows, why: Rows) -> None:
+        scenario, count = self.scenario, len(newborns)
+        names = np.array(
+            ["", *(v.name for v in scenario.variants.table.variants), "unlisted"], object
+        )
+        level, diagnosis, cause = np.full((3, count), "", object)
+        if scenario.process.uses("irt"):
+            above_median = newborns.irt - self.context.population.irt_mean[0, 0]
+            ng_ml = scenario.irt.median_ng_ml * np.exp(above_median * scenario.irt.log_sd)
+            level[:] = (ng_ml * scenario.strata[0].irt_ratio).round(1)
+        diagnosis[seen] = (diagnosed / HOUR).round(4)
+        cause[cf] = np.array([*CAUSES, ""], object)[why]
+        had = {
+            "irt": newborns.had_irt,
+            "panel": newborns.had_panel,
+            "sequencing": newborns.had_sequencing,
+        }
+        last = int(self.ledger.totals["born"])
+        self.context.logs.newborn_rows(
+            [
+                range(last - count + 1, last + 1),
+                np.array([group.name for group in scenario.strata], object)[newborns.group],
+                *names[newborns.alleles.T],
+                level,
+                *(
+                    (t / HOUR).round(4).tolist()
+                    for t in (newborns.born, newborns.received, newborns.reported)
+                ),
+                (" ".join(compress(had, flags)) for flags in zip(*had.values(), strict=True)),
+                newborns.variants.tolist(),
+                scenario.process.refers(newborns.findings()).tolist(),
+                diagnosis,
+                cause,
+            ]
+        )

@@ -1,0 +1,165 @@
+"""Whether the laboratory keeps up: utilization, backlog, turnaround and the daily workload."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..scenarios import Scenario
+from ..scenarios.values import WEEKDAYS
+from .estimate import Estimate, ratio
+from .ledger import BINS_PER_DAY, Ages, Ledger
+from .station import Reading
+from .units import DAY, HOUR, Floats
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Ages in days; None if there was no one."""
+
+    median: float | None
+    p95: float | None
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Wells that wait for an instrument, or tasks that wait for a technician."""
+
+    mean_length: float
+    served_per_hour: float
+    mean_wait_hours: float
+
+
+@dataclass(frozen=True)
+class Performance:
+    instrument_utilization: float
+    """Busy share of the hours in which a run could start; 0 if instruments have no limit."""
+    technician_utilization: float
+    overloaded: bool
+    """Never clear, with a backlog that rose by over a day's DNA specimens and is still rising."""
+    never_clear: bool
+    """In most replications, work waited without a break all through the last week."""
+    bottleneck: str | None
+    """The busier station; None if neither has a limit."""
+    backlog_growth_per_day: float
+    share_on_time: float
+    share_on_time_interval: Estimate
+    dna_share_on_time: float
+    """Among those who reached the panels."""
+    age_at_result_days: Spread
+    age_at_dna_result_days: Spread
+    age_at_diagnosis_days: Spread
+    reported_by_age: dict[str, list[float]]
+    """The share reported by each quarter day of age up to 28 days, of all and of DNA specimens."""
+    queues: dict[str, Queue]
+    by_weekday: dict[str, dict[str, dict[str, float]]]
+    """Mean, 95th percentile and peak, by daily count and weekday."""
+    mean_daily: dict[str, list[float]]
+    """Each day's specimens, runs and backlog, averaged over replications."""
+
+
+def daily_columns(ledger: Ledger, panels: int) -> dict[str, Any]:
+    """The measured days' workload. The backlog is those received and not reported at midnight."""
+
+    def column(name: str) -> Floats:
+        return np.array(ledger.daily.get(name) or [0.0] * (ledger.warmup_days + ledger.days + 1))
+
+    plates = [f"plates_panel_{number + 1}" for number in range(panels)]
+    names = ("specimens", "punches", "wells", "retests", "runs", *plates)
+    columns: dict[str, Any] = {name: column(name).astype(int) for name in names}
+    columns |= {name: column(name).round(4) for name in ("instrument_hours", "staff_hours")}
+    columns |= {"referrals": column("referrals").astype(int), "backlog": backlog(ledger)}
+    return {name: values[ledger.warmup_days :][: ledger.days] for name, values in columns.items()}
+
+
+def backlog(ledger: Ledger) -> Any:
+    """From the warm-up on."""
+    change = np.subtract(ledger.daily.get("due", 0), ledger.daily.get("reported", 0))
+    return np.cumsum(change + np.zeros(ledger.warmup_days + ledger.days + 1))[:-1].astype(int)
+
+
+def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
+    def total(name: str) -> Floats:
+        return np.array([ledger.totals.get(name, 0.0) for ledger in ledgers])
+
+    ages = {name: Ages() for name in ("result", "dna_result", "diagnosis")}
+    for ledger in ledgers:
+        for name, histogram in ledger.ages.items():
+            ages[name].merge(histogram.counts)
+    spread = {name: Spread(a.quantile(0.5), a.quantile(0.95)) for name, a in ages.items()}
+    limits = {"instruments": scenario.lab.instruments, "technicians": scenario.lab.technicians}
+    stations = {
+        name: Reading(*map(sum, zip(*(ledger.stations[name] for ledger in ledgers), strict=True)))
+        for name in limits
+    }
+    busy = {
+        name: s.used / s.offered if limits[name] and s.offered else 0.0
+        for name, s in stations.items()
+    }
+    days, span = scenario.run.days, scenario.run.days * len(ledgers)
+    growth = float(np.mean([_growth(ledger) for ledger in ledgers]))
+    behind = [name for name in limits if 2 * sum(name in x.behind for x in ledgers) >= len(ledgers)]
+    on_time = Estimate.of(ratio(total("on_time"), total("born")), 0, 1)
+    columns = [daily_columns(ledger, 0) for ledger in ledgers]
+    daily = {name: np.array([column[name] for column in columns]) for name in columns[0]}
+    quarter, levels = days // 28 * 7, daily["backlog"]  # whole weeks
+    still_rising = (
+        not quarter or levels[:, -quarter:].sum() > levels[:, -2 * quarter : -quarter].sum()
+    )
+    risen = growth * days > total("dna_specimens").sum() / span
+    return Performance(
+        instrument_utilization=busy["instruments"],
+        technician_utilization=busy["technicians"],
+        overloaded=bool(behind and risen and still_rising),
+        never_clear=bool(behind),
+        bottleneck=max(busy, key=busy.__getitem__) if any(busy.values()) else None,
+        backlog_growth_per_day=growth,
+        share_on_time=on_time.mean,
+        share_on_time_interval=on_time,
+        dna_share_on_time=float(ratio(total("dna_on_time"), total("dna_specimens")).mean()),
+        age_at_result_days=spread["result"],
+        age_at_dna_result_days=spread["dna_result"],
+        age_at_diagnosis_days=spread["diagnosis"],
+        reported_by_age={"all": _by_age(ages["result"]), "dna": _by_age(ages["dna_result"])},
+        queues={
+            name: Queue(
+                s.queued / (span * DAY), s.served / (span * 24), s.waited / (s.served or 1) / HOUR
+            )
+            for name, s in stations.items()
+        },
+        by_weekday={
+            name: _by_weekday(values, scenario.start.weekday()) for name, values in daily.items()
+        },
+        mean_daily={
+            name: daily[name].mean(axis=0).round(2).tolist()
+            for name in ("specimens", "runs", "backlog")
+        },
+    )
+
+
+def _growth(ledger: Ledger) -> float:
+    """From the last week before day 0 to the last week of the run; before the warm-up it was 0."""
+    levels = np.concatenate([np.zeros(7), backlog(ledger)])
+    before = levels[ledger.warmup_days :][:7].mean()
+    return (levels[-7:].mean() - before) / ledger.days
+
+
+def _by_age(ages: Ages) -> list[float]:
+    running = np.concatenate([[0], np.cumsum(ages.counts)]) / (ages.counts.sum() or math.inf)
+    edges = np.arange(0, 28 * BINS_PER_DAY + 1, BINS_PER_DAY // 4)
+    return running[np.minimum(edges, len(running) - 1)].round(5).tolist()
+
+
+def _by_weekday(values: Floats, first: int) -> dict[str, dict[str, float]]:
+    days = {name: values[:, (index - first) % 7 :: 7] for index, name in enumerate(WEEKDAYS)}
+    return {
+        name: {
+            "mean": float(day.mean()),
+            "p95": float(np.quantile(day, 0.95)),
+            "peak": float(day.max()),
+        }
+        for name, day in days.items()
+        if day.size
+    }

@@ -1,0 +1,16 @@
+"""Dorfman pooling: test the pool, then every member of a positive one."""
+
+from ..assay import Assay
+from ..units import Rows
+from .step import Outcome, Procedure, Step, retests
+
+
+class Pool(Step):
+    def read(self, members: Rows, assay: Assay) -> Outcome:
+        positive = assay.read(members, self.kind)
+        return Outcome(positive, follow_up=retests(members[positive]))
+
+
+class Dorfman(Procedure):
+    def step(self) -> Step:
+        return Pool()

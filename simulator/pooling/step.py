@@ -1,0 +1,80 @@
+"""What the procedures of every pooling scheme are made of."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios import Panel
+from ..assay import Assay
+from ..units import Flags, Rows
+
+NOBODY: Rows = np.empty(0, np.intp)
+
+
+class Units(NamedTuple):
+    """Pools, arrays or single specimens of one size, all at the same step: a row for each."""
+
+    members: Rows
+    step: "Step"
+
+
+class Outcome(NamedTuple):
+    positive: Flags
+    """Each well, unit by unit."""
+    called: Rows = NOBODY
+    follow_up: Sequence[Units] = ()
+
+
+class Step:
+    """One run's test of a unit."""
+
+    kind = "pool"
+    wells = 1
+    """For each unit."""
+    fresh_punch = False
+
+    def read(self, members: Rows, assay: Assay) -> Outcome:
+        raise NotImplementedError
+
+
+class Procedure:
+    """How one panel's specimens are laid out for their first run."""
+
+    aliquots = 1
+    """Wells that each specimen goes into."""
+
+    def __init__(self, panel: Panel) -> None:
+        self.panel = panel
+        self.specimens = panel.pool_size
+        """In a full unit."""
+
+    def step(self) -> Step:
+        """The first step of a full unit."""
+        raise NotImplementedError
+
+    def part_filled(self, rows: Rows) -> list[Units]:
+        """Lay out too few specimens for a full unit."""
+        return [Units(rows[None], self.step() if len(rows) > 1 else SINGLE)]
+
+
+class Single(Step):
+    """A pool of one: its result is the call."""
+
+    kind = "individual"
+
+    def read(self, members: Rows, assay: Assay) -> Outcome:
+        positive = assay.read(members, self.kind)
+        return Outcome(positive, called=members[:, 0][positive])
+
+
+class Retest(Single):
+    kind = "retest"
+    fresh_punch = True
+
+
+SINGLE, RETEST = Single(), Retest()
+
+
+def retests(rows: Rows) -> list[Units]:
+    return [Units(rows.reshape(-1, 1), RETEST)] if rows.size else []

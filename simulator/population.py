@@ -1,0 +1,118 @@
+"""Drawing newborns: their group, alleles, IRT level and luck."""
+
+import functools
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+
+import numpy as np
+
+from ..scenarios import Scenario
+from .newborns import Newborns
+from .units import Floats, Rows
+
+Draw = Callable[[str], np.random.Generator]
+
+
+class Population:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.groups = scenario, scenario.strata
+        self.shares = np.array([group.share for group in self.groups])
+        self.carrier_rate = np.array([group.carrier_rate for group in self.groups])
+        self.cf_rate = np.array([group.cf_rate for group in self.groups])
+        listed = np.array([group.frequencies for group in self.groups])
+        unlisted = 1 - listed.sum(axis=1)
+        unlisted[unlisted < 1e-12] = 0
+        self.frequencies = np.column_stack([0 * unlisted, listed, unlisted])
+        """By [group, allele code]."""
+        self.irt_spread = np.array([1, 1, scenario.irt.cf_spread])
+
+    def sample(self, count: int, draw: Draw) -> Newborns:
+        newborns = Newborns(count)
+        group: Rows | int = 0
+        if len(self.groups) > 1:
+            newborns.group[:] = group = pick(self.shares, draw("group").random(count))
+        genes = draw("genes")
+        luck = genes.random(count)
+        affected = np.flatnonzero(luck < self.cf_rate[group] + self.carrier_rate[group])
+        their_group = newborns.group[affected]
+        has_cf = luck[affected] < self.cf_rate[their_group]
+        which = genes.random((len(affected), 2))
+        for index, frequencies in enumerate(self.frequencies):
+            mine = their_group == index
+            newborns.alleles[affected[mine]] = pick(frequencies, which[mine])
+        newborns.alleles[affected[~has_cf], 1] = 0
+        if self.scenario.process.uses("irt"):
+            noise, genotype = draw("irt").standard_normal(count), 1 + has_cf
+            newborns.irt = noise + self.irt_mean[group, 0]
+            newborns.irt[affected] = (
+                self.irt_mean[their_group, genotype] + self.irt_spread[genotype] * noise[affected]
+            )
+        self.add_luck(newborns, draw)
+        return newborns
+
+    def add_luck(self, newborns: Newborns, draw: Draw) -> None:
+        """What will befall each card and family; it has nothing to do with genes."""
+        scenario, count = self.scenario, len(newborns)
+        if scenario.assay.detection_limit and scenario.assay.yield_cv:
+            variance = math.log(1 + scenario.assay.yield_cv**2)
+            noise = draw("yield").standard_normal(count)
+            newborns.dna_yield = np.exp(math.sqrt(variance) * noise - variance / 2)
+        if rate := scenario.arrivals.unusable_cards:
+            newborns.unusable = draw("card").random(count, np.float32) < rate
+        if rate := scenario.arrivals.repeat_never_comes:
+            newborns.returns = draw("repeat").random(count, np.float32) >= rate
+        if scenario.clinic.lost or scenario.clinic.lost_with_two_variants:
+            newborns.reluctance = draw("family").random(count, np.float32)
+
+    @functools.cached_property
+    def irt_mean(self) -> Floats:
+        """By [group, alleles]: set so that a cutoff of 0 catches the calibration's shares."""
+        irt, point = self.scenario.irt, self.scenario.irt.calibration
+        none, carriers, cf = self._genotypes.sum(axis=0)
+        others = (point.top - carriers * point.carrier - cf * point.cf) / none if none > 0 else 0.5
+        by_group = [math.log(group.irt_ratio) / irt.log_sd for group in self.groups]
+        means = np.empty((len(self.groups), 3))
+        for alleles, caught in enumerate((others, point.carrier, point.cf)):
+            curves = [NormalDist(mean, self.irt_spread[alleles]) for mean in by_group]
+            means[:, alleles] = np.array(by_group) - _level(
+                curves, self._genotypes[:, alleles], caught
+            )
+        return means
+
+    def irt_cutoff(self, top: float | None) -> float:
+        """The level above which this share of all newborns lies."""
+        if not top or top == 1:
+            return -math.inf if top else math.inf
+        curves = [
+            NormalDist(m, s)
+            for row in self.irt_mean
+            for m, s in zip(row, self.irt_spread, strict=True)
+        ]
+        return _level(curves, self._genotypes.ravel(), top)
+
+    @functools.cached_property
+    def _genotypes(self) -> Floats:
+        rates = [(1 - self.carrier_rate - self.cf_rate).clip(0), self.carrier_rate, self.cf_rate]
+        return np.column_stack(rates) * self.shares[:, None]
+
+
+def pick(weights: Floats, uniforms: Floats) -> Rows:
+    """For each uniform number an index, with chances in proportion to the weights."""
+    running = np.cumsum(weights)
+    return np.searchsorted(running / running[-1], uniforms, side="right")
+
+
+def _level(curves: list[NormalDist], weights: Floats, above: float) -> float:
+    """The level that this share of a mixture exceeds. It lies between the curves' own."""
+    below = min(max(1 - above, 1e-15), 1 - 1e-15)
+    shares = (weights / weights.sum() if weights.any() else weights + 1 / len(weights)).tolist()
+    own = [curve.inv_cdf(below) for curve in curves]
+    low, high = min(own), max(own)
+    while high - low > 1e-11:
+        middle = (low + high) / 2
+        if sum(w * curve.cdf(middle) for w, curve in zip(shares, curves, strict=True)) < below:
+            low = middle
+        else:
+            high = middle
+    return high

@@ -1,0 +1,213 @@
+"""What a simulation shows, over its replications."""
+
+import dataclasses
+import datetime
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..scenarios import Design, Scenario
+from ..scenarios.metrics import METRICS
+from .estimate import Estimate, exact_count_interval, ratio
+from .ledger import Ledger
+from .outcomes import CAUSES
+from .performance import Performance, daily_columns, performance
+from .units import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COUNTS = (
+    *("born", "cf", "carriers", "reported", "in_progress", "unusable_cards", "irt_tests"),
+    *("dna_specimens", "extractions", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
+    *("sequenced", "referrals", "carriers_referred", "sweat_tests", "diagnosed"),
+)
+WELLS = ("test_wells", "control_wells", "failed_wells")
+DNA_COSTS = (*WELLS, "runs", "extractions", "staff")
+
+
+@dataclass(frozen=True)
+class GroupResult:
+    name: str
+    sensitivity: Estimate
+    referrals_per_newborn: Estimate
+    """Per newborn of the group."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """Rates are per newborn born, and follow each measured newborn to its result."""
+
+    scenario: Scenario
+    design: Design
+    _ledgers: tuple[Ledger, ...]
+
+    @property
+    def cost_per_newborn(self) -> Estimate:
+        return self.metrics["cost_per_newborn"]
+
+    @property
+    def dna_cost_per_newborn(self) -> Estimate:
+        return self.metrics["dna_cost_per_newborn"]
+
+    @property
+    def dna_tests_per_newborn(self) -> Estimate:
+        return self.metrics["dna_tests_per_newborn"]
+
+    @property
+    def referrals_per_newborn(self) -> Estimate:
+        return self.metrics["referrals_per_newborn"]
+
+    @property
+    def false_negatives_per_newborn(self) -> Estimate:
+        """From oversampled CF newborns; `counts["missed"]` is the raw count."""
+        return self.metrics["false_negatives_per_newborn"]
+
+    @functools.cached_property
+    def metrics(self) -> Mapping[str, Estimate]:
+        return MappingProxyType({name: Estimate.of(self.values(name), 0) for name in METRICS})
+
+    @functools.cached_property
+    def counts(self) -> Mapping[str, int]:
+        """Summed over replications."""
+        counts = {name: self._total(name).sum() for name in COUNTS}
+        counts |= {name: self._wells(name).sum() for name in WELLS}
+        counts["missed"] = sum(self._total(f"missed/{cause}").sum() for cause in CAUSES)
+        counts["sampled_misses"] = self._total("sampled_misses").sum()
+        return MappingProxyType({name: round(count) for name, count in counts.items()})
+
+    @functools.cached_property
+    def lab(self) -> Performance:
+        return performance(self.scenario, self._ledgers)
+
+    @property
+    def costs(self) -> dict[str, Estimate]:
+        """Cost per newborn, item by item."""
+        return {
+            name: Estimate.of(self._per_newborn(cost), 0) for name, cost in self._costs().items()
+        }
+
+    @property
+    def missed(self) -> dict[str, Estimate]:
+        """Missed cases per newborn, by cause."""
+        return {cause: Estimate.of(self.values(f"missed/{cause}"), 0) for cause in CAUSES}
+
+    @property
+    def groups(self) -> tuple[GroupResult, ...]:
+        return tuple(
+            GroupResult(
+                group.name,
+                Estimate.of(1 - self._total(f"missed_share/{index}"), 0, 1),
+                Estimate.of(
+                    ratio(self._total(f"referrals/{index}"), self._total(f"born/{index}")), 0
+                ),
+            )
+            for index, group in enumerate(self.scenario.population.groups)
+        )
+
+    @property
+    def replications(self) -> "pd.DataFrame":
+        """A row of metrics for each replication; their means and errors are the estimates'."""
+        import pandas as pd
+
+        return pd.DataFrame({name: self.values(name) for name in METRICS})
+
+    @property
+    def daily(self) -> "pd.DataFrame":
+        """The workload of each day of each replication."""
+        import pandas as pd
+
+        return pd.DataFrame(self.daily_columns()).astype({"date": "datetime64[s]"})
+
+    def daily_columns(self) -> dict[str, list[Any]]:
+        start, days, count = self.scenario.start, range(self.scenario.run.days), len(self._ledgers)
+        columns = [daily_columns(ledger, len(self.design.panels)) for ledger in self._ledgers]
+        return {
+            "replication": [number + 1 for number in range(count) for _ in days],
+            "day": [*days] * count,
+            "date": [(start + datetime.timedelta(day)).isoformat() for day in days] * count,
+            **{name: np.concatenate([c[name] for c in columns]).tolist() for name in columns[0]},
+        }
+
+    def values(self, name: str) -> Floats:
+        """One value for each replication, for pairing with another simulation's.
+
+        `name` is a metric, "cost/ITEM", "missed/CAUSE", a count per newborn, "share_on_time" or
+        "age_at_diagnosis_days".
+        """
+        kind, _, item = name.partition("/")
+        costs = self._costs()
+        match kind:
+            case "false_negatives_per_newborn":
+                return np.sum([self._total(f"rate/{cause}") for cause in CAUSES], axis=0)
+            case "missed":
+                return self._total(f"rate/{item}")
+            case "age_at_diagnosis_days":
+                return ratio(self._total("diagnosis_days"), self._total("diagnosed"))
+            case "cost":
+                amounts = [costs[item]]
+            case "cost_per_newborn":
+                amounts = list(costs.values())
+            case "dna_cost_per_newborn":
+                amounts = [costs[item] for item in DNA_COSTS]
+            case "dna_tests_per_newborn":
+                amounts = [self._wells(item).sum(axis=1) for item in WELLS]
+            case "share_on_time":
+                amounts = [self._total("on_time")]
+            case _:
+                amounts = [self._total(COUNTS[COUNTS.index(kind.removesuffix("_per_newborn"))])]
+        return self._per_newborn(np.sum(amounts, axis=0))
+
+    def to_dict(self) -> dict[str, Any]:
+        plain, counts, first = dataclasses.asdict, self.counts, self._ledgers[0]
+        low, high = exact_count_interval(counts["missed"], counts["born"])
+        raw = {cause: round(self._total(f"missed/{cause}").sum()) for cause in CAUSES}
+        return {
+            "simulated": {name: plain(estimate) for name, estimate in self.metrics.items()},
+            "counts": dict(counts),
+            "lab": plain(self.lab),
+            "costs": {name: plain(estimate) for name, estimate in self.costs.items()},
+            "missed": {
+                "by_cause": {cause: plain(estimate) for cause, estimate in self.missed.items()},
+                "raw": {"count": counts["missed"], "low": low, "high": high, "by_cause": raw},
+            },
+            "groups": [plain(group) for group in self.groups],
+            "sample": {
+                "week_of_runs": [run._asdict() for run in first.week_of_runs],
+                "plate": [well._asdict() for well in first.plate],
+            },
+        }
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{name}={estimate.mean:.5g}" for name, estimate in self.metrics.items())
+        return f"Simulation({means})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.scenario, self.design, self._ledgers)
+
+    def _total(self, name: str) -> Floats:
+        return np.array([ledger.totals.get(name, 0.0) for ledger in self._ledgers], dtype=float)
+
+    def _wells(self, kind: str) -> Floats:
+        """By [replication, panel]."""
+        return np.column_stack([self._total(f"{kind}/{n}") for n in range(len(self.design.panels))])
+
+    def _per_newborn(self, amounts: Floats) -> Floats:
+        return ratio(amounts, self._total("born"))
+
+    def _costs(self) -> dict[str, Floats]:
+        prices = self.scenario.costs
+        well_prices = prices.well([panel.size for panel in self.design.panels])
+        return {
+            "irt": prices.irt * self._total("irt_tests"),
+            **{kind: self._wells(kind) @ well_prices for kind in WELLS},
+            "runs": prices.per_run * self._total("runs"),
+            "extractions": prices.per_extraction * self._total("extractions"),
+            "staff": prices.per_staff_hour * self._total("staff_hours"),
+            "sequencing": prices.sequencing * self._total("sequenced"),
+            "sweat": prices.sweat * self._total("sweat_tests"),
+        }
