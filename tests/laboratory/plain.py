@@ -1,0 +1,167 @@
+"""The laboratory of docs/model.md, with a SimPy process for each newborn and plain lists.
+
+It takes the engine's newborns and random streams, and none of its code for what happens to them.
+"""
+
+import datetime
+import functools
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import simpy
+from laboratory.plain_bench import DAY, HOUR, Bench, once_settled
+
+from heelprick.simulator.arrivals import Arrivals
+from heelprick.simulator.population import Population
+from heelprick.simulator.streams import Streams
+
+COOL_DOWN_DAYS = 60
+
+
+@dataclass(eq=False)
+class Newborn:
+    born: float
+    received: int
+    alleles: list
+    irt: float
+    dna_yield: float
+    returns: bool
+    no_specimen: bool
+    measured: bool
+    high: bool = False
+    very_high: bool = False
+    variants: int = 0
+    punches: int = 0
+    tests: list = field(default_factory=list)
+    panel_done: list = field(default_factory=list)
+    referred: bool = False
+    reported: int | None = None
+
+
+class PlainLaboratory:
+    def __init__(self, scenario, design):
+        self.scenario = scenario
+        self.env = simpy.Environment(-scenario.run.warmup_days * DAY)
+        streams, self.population = Streams(scenario.run.seed, 0), Population(scenario)
+        self.cohorts = Arrivals(scenario, self.population, streams).cohorts()
+        self.bench = Bench(self.env, scenario, design, functools.cache(streams))
+        self.cutoff = functools.cache(self.population.irt_cutoff)
+        self.newborns, self.sequencing_batch, self.irt_levels = [], [], defaultdict(list)
+
+    def run(self):
+        """Until the measured newborns are reported, or until births might stop."""
+        run = self.scenario.run
+        day = -run.warmup_days
+        while day < run.days + COOL_DOWN_DAYS:
+            days, cohort = next(self.cohorts)
+            self.give_birth(cohort, 0 <= day < run.days)
+            for _ in range(days):
+                day += 1
+                self.env.run(day * DAY)
+                if day >= run.days and all(n.reported is not None for n in self.measured):
+                    return self
+                if day == run.days + COOL_DOWN_DAYS:
+                    break
+        return self
+
+    @property
+    def measured(self):
+        return [newborn for newborn in self.newborns if newborn.measured]
+
+    def give_birth(self, cohort, measured):
+        names = [None, *(v.name for v in self.scenario.variants.table.variants), "unlisted"]
+        for row in range(len(cohort)):
+            newborn = Newborn(
+                float(cohort.born[row]),
+                round(cohort.received[row]),
+                [names[code] for code in cohort.alleles[row] if code],
+                float(cohort.irt[row]),
+                float(cohort.dna_yield[row]),
+                bool(cohort.returns[row]),
+                bool(cohort.no_specimen[row]),
+                measured,
+            )
+            self.newborns.append(newborn)
+            self.env.process(self.life(newborn))
+
+    def life(self, newborn):
+        yield self.env.timeout(newborn.received - self.env.now)
+        if not newborn.no_specimen:
+            newborn.referred = yield from self.screen(newborn)
+        newborn.reported = self.env.now
+
+    def screen(self, newborn):
+        """The table of processes. Returns whether the newborn is referred."""
+        process = self.scenario.screening.process
+        if process in ("dna", "dna-irt"):
+            yield from self.panels(newborn)
+            if process == "dna":
+                return newborn.variants >= 1
+            if newborn.variants == 1 and not newborn.no_specimen:
+                yield from self.irt(newborn, daily=False)
+            return newborn.variants >= 2 or (newborn.variants == 1 and newborn.high)
+        yield from self.irt(newborn, daily=self.scenario.irt.cutoff == "daily")
+        if newborn.high:
+            yield from self.panels(newborn)
+        if process == "irt-dna":
+            return newborn.variants >= 1 or newborn.very_high
+        wanted = newborn.variants == 1 or (newborn.variants == 0 and newborn.very_high)
+        if wanted and not newborn.no_specimen:
+            yield from self.sequence(newborn)
+        return newborn.variants >= 2
+
+    def panels(self, newborn):
+        newborn.tests.append("panel")
+        newborn.panel_done = [self.env.event() for _ in self.bench.panels]
+        self.bench.hand_in(newborn)
+        yield self.env.all_of(newborn.panel_done)
+
+    def irt(self, newborn, daily):
+        settings = self.scenario.irt
+        newborn.tests.append("irt")
+        today = self.irt_levels[self.env.now]
+        today.append(newborn.irt)
+        yield self.env.timeout(round(settings.hours * HOUR))
+        passes = functools.partial(self.in_top, today) if daily else self.above_cutoff
+        newborn.high = passes(newborn.irt, settings.top)
+        newborn.very_high = passes(newborn.irt, settings.very_high_top or 0)
+
+    def in_top(self, levels, level, top):
+        count = Fraction(top).limit_denominator(10**7) * len(levels)
+        passed = {
+            "up": math.ceil(count),
+            "nearest": math.floor(count + Fraction(1, 2)),
+            "down": math.floor(count),
+        }[self.scenario.irt.rounding]
+        return sum(other > level for other in levels) < passed
+
+    def above_cutoff(self, level, top):
+        settings = self.scenario.irt
+        date = self.scenario.start + datetime.timedelta(self.env.now // DAY)
+        since_mid_january = (date - date.replace(month=1, day=15)).days
+        factor = 1 + settings.seasonal_swing * math.cos(2 * math.pi * since_mid_january / 365.25)
+        return level + math.log(factor) / settings.log_sd >= self.cutoff(top)
+
+    def sequence(self, newborn):
+        settings = self.scenario.sequencing
+        newborn.tests.append("sequencing")
+        if not self.sequencing_batch:
+            self.sequencing_starts = self.env.event()
+            self.env.process(self.stop_waiting(self.sequencing_starts))
+        starts = self.sequencing_starts
+        self.sequencing_batch.append(newborn)
+        if len(self.sequencing_batch) == settings.batch:
+            self.sequencing_batch = []
+            starts.succeed()
+        yield starts
+        yield self.env.timeout(round(settings.hours * HOUR))
+        newborn.variants = len(newborn.alleles)
+
+    def stop_waiting(self, starts):
+        yield self.env.timeout(round(self.scenario.sequencing.max_wait_hours * HOUR))
+        yield once_settled(self.env)
+        if not starts.triggered:
+            self.sequencing_batch = []
+            starts.succeed()

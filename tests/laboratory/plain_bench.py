@@ -1,0 +1,324 @@
+"""The plain model's DNA bench: the six steps of docs/model.md, well by well."""
+
+import bisect
+import datetime
+import itertools
+import math
+from dataclasses import dataclass
+
+from laboratory.plain_pooling import (
+    Well,
+    after_array,
+    after_pool,
+    detectable,
+    first_wells,
+    full_size,
+)
+
+MINUTE, HOUR, DAY = 60, 3600, 86_400
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+READ_OUT, RETESTS, SET_UP, DELIVERY = range(4)
+
+
+def once_settled(env, rank=2):
+    """An event at this instant, after all of SimPy's ordinary ones and those of lower rank."""
+    event = env.event()
+    event._ok, event._value = True, None
+    env.schedule(event, rank)
+    return event
+
+
+def on_duty(scenario, day):
+    """The technicians and the instruments of a day's shift."""
+    lab, date = scenario.lab, scenario.start + datetime.timedelta(day)
+    weekday = WEEKDAYS[date.weekday()]
+    events = [event for event in scenario.disruptions if 0 <= day - event.day < event.days]
+    holiday = date.isoformat() in lab.holidays or f"{date:%m-%d}" in lab.holidays
+    if weekday not in lab.open_days or holiday or any(event.closed for event in events):
+        return 0, 0
+    people = (lab.technicians or math.inf) - sum(event.technicians_absent for event in events)
+    machines = (lab.instruments or math.inf) - sum(event.instruments_down for event in events)
+    return max(people, 0), max(machines, 0) if weekday in lab.dna_days else 0
+
+
+@dataclass
+class Task:
+    rank: int
+    seconds: int
+    done: object
+    started: int | None = None
+
+
+@dataclass
+class Run:
+    started: int
+    wells: dict
+    """By panel."""
+    waiting_since: list
+    fails: bool = False
+
+
+class Bench:
+    def __init__(self, env, scenario, design, stream):
+        self.env, self.scenario, self.lab, self.stream = env, scenario, scenario.lab, stream
+        self.panels = design.panels
+        self.queues, self.loose = [[] for _ in self.panels], [[] for _ in self.panels]
+        self.inbox, self.tasks = [], []
+        self.technicians = self.instruments = self.busy_technicians = self.busy_instruments = 0
+        self.deciding, self.turns = False, itertools.count()
+        self.wells_per_plate = self.lab.plate_wells or math.inf
+        wait = self.lab.max_wait_hours
+        self.max_wait = math.inf if wait is None else round(wait * HOUR)
+        self.runs, self.started_tasks, self.punched = [], [], []
+        env.process(self.shifts())
+
+    # People and instruments.
+
+    def shifts(self):
+        opens, closes = round(self.lab.opens_hour * HOUR), round(self.lab.closes_hour * HOUR)
+        for day in itertools.count(self.env.now // DAY):
+            yield self.env.timeout(day * DAY + opens - self.env.now)
+            self.technicians, self.instruments = on_duty(self.scenario, day)
+            self.wake()
+            yield self.env.timeout(closes - opens)
+            self.technicians = self.instruments = 0
+
+    def wake(self, _=None):
+        if not self.deciding:
+            self.deciding = True
+            once_settled(self.env, 3).callbacks.append(self.decide)
+
+    def decide(self, _):
+        """One free technician takes one task."""
+        self.deciding = False
+        if self.busy_technicians >= self.technicians:
+            return
+        task = min(self.tasks, key=lambda task: task.rank, default=None)
+        can_load = self.busy_instruments < self.instruments and self.due()
+        if can_load and (task is None or task.rank > SET_UP):
+            task = Task(SET_UP, round(self.lab.setup_minutes * MINUTE), self.env.event())
+            self.busy_instruments += 1
+            self.env.process(self.run(self.load(), task.done))
+        elif task:
+            self.tasks = [other for other in self.tasks if other is not task]
+        else:
+            return
+        self.busy_technicians += 1
+        self.env.process(self.work(task))
+        self.wake()
+
+    def ask(self, rank, seconds):
+        self.tasks.append(Task(rank, round(seconds), self.env.event()))
+        self.wake()
+        return self.tasks[-1].done
+
+    def work(self, task):
+        task.started = self.env.now
+        self.started_tasks.append(task)
+        yield self.env.timeout(task.seconds)
+        self.busy_technicians -= 1
+        task.done.succeed()
+        self.wake()
+
+    # Steps 1 and 2: preparation and pooling.
+
+    def hand_in(self, newborn):
+        if not self.inbox:
+            self.env.process(self.delivery())
+        self.inbox.append(newborn)
+
+    def prepare(self, rank, punches, aliquots):
+        lab = self.lab
+        batches = math.ceil(punches / (lab.extraction_batch or max(punches, 1)))
+        seconds = batches * lab.extraction_minutes * MINUTE
+        seconds += punches * lab.punch_seconds + aliquots * lab.pooling_seconds
+        tasks = max(batches, 1)
+        yield self.env.all_of([self.ask(rank, seconds / tasks) for _ in range(tasks)])
+        self.punched.append((self.env.now, punches))
+        if punches:
+            yield self.env.timeout(round(lab.extraction_hours * HOUR))
+
+    def delivery(self):
+        yield once_settled(self.env)
+        newborns, self.inbox = self.inbox, []
+        for newborn in newborns:
+            newborn.punches = 1
+        each = sum(2 if p.pooling == "array" and p.pool_size > 1 else 1 for p in self.panels)
+        yield from self.prepare(DELIVERY, len(newborns), each * len(newborns))
+        for index, panel in enumerate(self.panels):
+            for newborn in newborns:
+                self.loose[index].append((newborn, self.env.now))
+                if len(self.loose[index]) == full_size(panel):
+                    self.pool(index, self.env.now)
+        self.set_alarm()
+
+    def pool(self, index, since):
+        loose, self.loose[index] = self.loose[index], []
+        for well in first_wells(self.panels[index], [newborn for newborn, _ in loose]):
+            well.place = well.since = since
+            well.turn = next(self.turns)
+            self.join(index, well)
+
+    def join(self, index, well):
+        well.joined = self.env.now
+        bisect.insort(self.queues[index], well, key=lambda well: (well.place, well.turn))
+
+    def set_alarm(self):
+        self.wake()
+        if self.max_wait < math.inf:
+            self.env.timeout(self.max_wait).callbacks.append(self.wake)
+
+    # Steps 3 and 4: which plate is due, and what goes on it.
+
+    def loose_is_due(self, index):
+        return bool(self.loose[index]) and self.env.now - self.loose[index][0][1] >= self.max_wait
+
+    def in_order(self):
+        """The panels that have something to load, oldest place first."""
+        places = {}
+        for index, queue in enumerate(self.queues):
+            if queue:
+                places[index] = queue[0].place
+            elif self.loose_is_due(index):
+                places[index] = self.loose[index][0][1]
+        return sorted(places, key=places.get)
+
+    def due(self):
+        """The due panels, in order."""
+        order, controls = self.in_order(), self.lab.controls_per_run
+        due = [
+            index
+            for index in order
+            if self.lab.plate_wells is None
+            or len(self.queues[index]) + controls >= self.wells_per_plate
+            or self.loose_is_due(index)
+            or any(self.env.now - well.since >= self.max_wait for well in self.queues[index])
+        ]
+        sharing = order[: self.lab.panels_per_plate]
+        if not due and sum(len(self.queues[i]) + controls for i in sharing) >= self.wells_per_plate:
+            return sharing
+        return due
+
+    def load(self):
+        first = self.due()[0]
+        order = [first, *(index for index in self.in_order() if index != first)]
+        run, room = Run(self.env.now, {}, []), self.wells_per_plate
+        for index in order[: self.lab.panels_per_plate]:
+            room -= self.lab.controls_per_run
+            if room < 1:
+                break
+            wells = self.take(index, room)
+            if len(wells) < room and self.loose_is_due(index):
+                self.pool(index, self.loose[index][0][1])
+                wells += self.take(index, room - len(wells))
+            run.wells[index] = wells
+            run.waiting_since += [well.joined for well in wells]
+            room -= len(wells)
+        self.runs.append(run)
+        return run
+
+    def take(self, index, room):
+        queue = self.queues[index]
+        return [queue.pop(0) for _ in range(min(room, len(queue)))]
+
+    # Step 5: the run.
+
+    def run(self, run, set_up):
+        lab, day = self.lab, self.env.now // DAY
+        rates = [e.failed_runs for e in self.scenario.disruptions if 0 <= day - e.day < e.days]
+        luck = self.stream("runs").random()
+        breaks = luck < lab.breakdowns
+        run.fails = luck < 1 - (1 - lab.breakdowns) * (1 - max([lab.failed_runs, *rates]))
+        yield set_up
+        yield self.env.timeout(round(lab.run_hours * HOUR))
+        self.env.process(self.free_instrument(lab.repair_hours if breaks else 0))
+        yield self.ask(READ_OUT, lab.readout_minutes * MINUTE)
+        if run.fails:
+            for index, wells in run.wells.items():
+                for well in wells:
+                    well.since = self.env.now
+                    self.join(index, well)
+            self.set_alarm()
+            return
+        retests = []
+        for index, wells in run.wells.items():
+            for well in wells:
+                for retest in self.read(index, well):
+                    retest.place = well.place
+                    retests.append((index, retest))
+        yield from self.retest(retests)
+
+    def free_instrument(self, repair_hours):
+        if repair_hours:
+            yield self.env.timeout(round(repair_hours * HOUR))
+        self.busy_instruments -= 1
+        self.wake()
+
+    def read(self, index, well):
+        """Finish those whom this well settles, and return the wells that it calls for."""
+        panel, well.has_run = self.panels[index], True
+        if not all(other.has_run for other in well.array):
+            return []
+        for each in well.array or [well]:
+            each.positive = self.is_positive(index, each)
+        members, called, retests = well.members, [], []
+        if well.array:
+            members = [m for other in well.array if other.kind == "row" for m in other.members]
+            doubtful, called = after_array(well.array, panel.array_retest)
+            retests = [Well("retest", [newborn]) for newborn in doubtful]
+        elif well.positive and len(members) == 1:
+            called = members
+        elif well.positive:
+            retests = after_pool(panel, well)
+        for newborn in called:
+            on_panel = sum(allele in panel.variants for allele in newborn.alleles)
+            newborn.variants += 2 if on_panel == 2 else 1
+        for newborn in members:
+            if not any(newborn in retest.members for retest in retests):
+                newborn.panel_done[index].succeed()
+        return retests
+
+    def is_positive(self, index, well):
+        assay = self.scenario.assay
+        holds = detectable(well, self.panels[index].variants, assay.detection_limit)
+        luck = self.stream(f"assay/{index}/{well.kind}").random()
+        return luck < (assay.sensitivity if holds else 1 - assay.specificity)
+
+    # Step 6: retests.
+
+    def retest(self, retests):
+        ready, without_punch = [], []
+        for index, well in retests:
+            newborn = well.members[0]
+            if well.kind == "sub-pool":
+                ready.append((index, well))
+            elif newborn.punches < (self.lab.punches_per_card or math.inf):
+                newborn.punches += 1
+                ready.append((index, well))
+            else:
+                without_punch.append((index, well))
+        if without_punch:
+            self.env.process(self.new_cards(without_punch))
+        yield from self.queue_retests(ready)
+
+    def new_cards(self, retests):
+        yield self.env.timeout(self.scenario.arrivals.repeat_days * DAY)
+        for index, well in retests:
+            newborn = well.members[0]
+            newborn.punches = 1
+            if not newborn.returns:
+                newborn.no_specimen = True
+                newborn.panel_done[index].succeed()
+        yield from self.queue_retests([(i, w) for i, w in retests if w.members[0].returns])
+
+    def queue_retests(self, retests):
+        if not retests:
+            return
+        punches = sum(well.kind == "retest" for _, well in retests)
+        yield from self.prepare(RETESTS, punches, sum(len(well.members) for _, well in retests))
+        for index, well in retests:
+            well.since, well.turn = self.env.now, next(self.turns)
+            if self.lab.retests == "in-turn":
+                well.place = self.env.now
+            self.join(index, well)
+        self.set_alarm()
