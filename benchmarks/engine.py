@@ -1,0 +1,138 @@
+"""The engine's speed and memory, beside a model with one SimPy process for each newborn.
+
+    python benchmarks/engine.py [--quick] [--baseline-share 0.25] [--repeats 3]
+
+Each measurement is one replication on one core, in a fresh process. The time is that of the
+simulation alone; the peak memory is the whole process's, with its imports and the optimizer.
+"""
+
+import argparse
+import multiprocessing
+import platform
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+import baseline
+
+from heelprick.analytic import optimize
+from heelprick.scenarios import load
+from heelprick.simulator import simulate
+
+SCENARIOS = ("ny-universal", "ny-irt-pooled", "ny-universal-array", "ny-universal-all")
+NEW_YORK_DAYS = 2190
+"""Six years, in which 1,485,358 were born."""
+UNITED_STATES = {
+    "population.births_per_year": 3_600_000,
+    "lab.instruments": 75,
+    "lab.technicians": 60,
+}
+OVERLOADED = {"lab.instruments": 2}
+
+
+class Measurement(NamedTuple):
+    seconds: float
+    peak_mb: float
+    summary: baseline.Summary
+    overloaded: bool
+
+    @property
+    def speed(self) -> float:
+        """Newborns a second. The engine gets no credit for those of its warm-up."""
+        return self.summary.newborns / self.seconds
+
+
+def measure_here(model: str, name: str, settings: dict[str, Any]) -> Measurement:
+    scenario = load(name, {"run.replications": 1, **settings})
+    design, overloaded = optimize(scenario), False
+    if model == "baseline":
+        start = time.perf_counter()
+        summary = baseline.simulate(scenario, design)
+        seconds = time.perf_counter() - start
+    else:
+        start = time.perf_counter()
+        result = simulate(scenario, design)
+        seconds = time.perf_counter() - start
+        overloaded = result.lab.overloaded
+        summary = baseline.Summary(
+            result.counts["born"],
+            result.dna_tests_per_newborn.mean,
+            result.lab.age_at_result_days.median or 0,
+            result.lab.share_on_time,
+        )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak_bytes = peak if sys.platform == "darwin" else peak * 1024
+    return Measurement(seconds, peak_bytes / 1e6, summary, overloaded)
+
+
+def measure(
+    label: str, model: str, name: str, settings: dict[str, Any], repeats: int
+) -> Measurement:
+    """Print and return the fastest of the repeats."""
+    runs = []
+    for _ in range(repeats):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            runs.append(fresh.submit(measure_here, model, name, settings).result())
+    best = min(runs, key=lambda run: run.seconds)
+    newborns, wells, age, on_time = best.summary
+    print(
+        f"  {label:<10}{newborns:>11,}{best.seconds:>9.2f}{best.speed:>12,.0f}{best.peak_mb:>9.0f}"
+        f"{wells:>12.4f}{age:>12.2f}{on_time:>9.1%}{'  overloaded' * best.overloaded}",
+        flush=True,
+    )
+    return best
+
+
+def heading(title: str) -> None:
+    print(
+        f"\n{title}\n  {'':<10}{'newborns':>11}{'seconds':>9}{'a second':>12}{'peak MB':>9}"
+        f"{'wells each':>12}{'median age':>12}{'on time':>9}"
+    )
+
+
+def against_baseline(name: str, days: int, share: float, repeats: int) -> None:
+    baseline_days = max(round(days * share), 1)
+    heading(f"{name}: {days} days, and {baseline_days} for the baseline")
+    usual = measure("baseline", "baseline", name, {"run.days": baseline_days}, repeats)
+    ours = measure("engine", "engine", name, {"run.days": days}, repeats)
+    print(f"  The engine is {ours.speed / usual.speed:.1f} times as fast.")
+
+
+def longer(title: str, settings: dict[str, Any], days: int, times: int, repeats: int) -> None:
+    heading(title)
+    short, long = (
+        measure(f"{n} days", "engine", "ny-universal", settings | {"run.days": n}, repeats)
+        for n in (days, times * days)
+    )
+    print(
+        f"  {times} times the days take {long.seconds / short.seconds:.2f} times the time "
+        f"and {long.peak_mb / short.peak_mb:.2f} times the memory."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
+    parser.add_argument("--quick", action="store_true", help="short runs, to see that it works")
+    parser.add_argument(
+        "--baseline-share", type=float, default=0.25, help="share of the days for the baseline"
+    )
+    parser.add_argument("--repeats", type=int, default=3, help="the fastest is reported")
+    options = parser.parse_args()
+    days, year, repeats = (NEW_YORK_DAYS, 365, options.repeats)
+    share = options.baseline_share
+    if options.quick:
+        days, year, repeats, share = 112, 28, 1, 1
+
+    print(f"{platform.python_implementation()} {platform.python_version()}, {platform.platform()}")
+    for name in SCENARIOS:
+        against_baseline(name, days, share, repeats)
+    longer("ny-universal, for longer", {}, year, 10, repeats)
+    heading("ny-universal at the births of the United States, with 75 instruments")
+    measure(f"{year} days", "engine", "ny-universal", UNITED_STATES | {"run.days": year}, repeats)
+    longer("ny-universal, overloaded, with 2 instruments", OVERLOADED, year, 4, repeats)
+
+
+if __name__ == "__main__":
+    main()
