@@ -1,9 +1,9 @@
 """What the user's files hold, once read. A scenario carries these, so it needs no file again."""
 
 import datetime
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 
 class Frozen(BaseModel):
@@ -41,6 +41,13 @@ class VariantTable(Frozen):
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
     stand_in: bool = False
+
+    @model_validator(mode="after")
+    def _shares(self) -> Self:
+        shares = [variant.frequency for variant in self.variants]
+        if not shares or min(shares) < 0 or sum(shares) > 1 + 1e-9:
+            raise ValueError("must hold frequencies of 0 or more that add up to at most 1")
+        return self
 
 
 class DailyCounts(Frozen):

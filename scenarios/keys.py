@@ -68,6 +68,8 @@ def _allowed(field: FieldInfo) -> str:
         if isinstance(kind, Kind):
             return str(kind)
     origin = get_origin(field.annotation)
+    if origin is tuple and get_args(field.annotation)[0] is not str:
+        return f"a list; each is {_allowed(FieldInfo.from_annotation(get_args(field.annotation)[0]))}"
     options = get_args(field.annotation) if origin in (Union, UnionType) else [field.annotation]
     if words := [
         word for kind in options if get_origin(kind) is Literal for word in get_args(kind)

@@ -62,7 +62,7 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         raise InputError(f"{where}: the files extend each other in a circle ({chain})")
     if len(below) >= MAX_DEPTH:
         raise InputError(f"{where}: a chain of extends may be at most {MAX_DEPTH} files long")
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
         values = json.loads(text) if path.suffix == ".json" else tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
@@ -109,6 +110,23 @@ class Scenario(Frozen):
 
     def at_irt_top(self, top: float) -> Self:
         return self.model_copy(update={"irt": self.irt.model_copy(update={"top": top})})
+
+    def with_frequencies(self, change: Callable[[Sequence[float]], Sequence[float]]) -> Self:
+        """With other frequencies in the table and in each group. The variants keep their order."""
+        table, population = self.variants.table, self.population
+        new = change([variant.frequency for variant in table.variants])
+        variants = (v.model_copy(update={"frequency": float(f)}) for v, f in zip(table.variants, new, strict=True))
+        table = table.model_copy(update={"variants": tuple(variants)})
+        groups = (
+            g.model_copy(update={"frequencies": g.frequencies and tuple(map(float, change(g.frequencies)))})
+            for g in population.groups
+        )
+        return self.model_copy(
+            update={
+                "variants": self.variants.model_copy(update={"table": table}),
+                "population": population.model_copy(update={"groups": tuple(groups)}),
+            }
+        )
 
     def value(self, key: str) -> Any:
         """The value of a dotted key, such as "lab.instruments"."""

@@ -1,12 +1,16 @@
 """Scenario sections that steer the simulation and the studies built on it."""
 
 import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from .data import Frozen
+from .design import Pooling
 from .laboratory import Disruption
 from .values import (
     CHOICE,
+    WEEKDAYS,
+    Hours,
+    Weekdays,
     Count,
     Date,
     Days,
@@ -71,6 +75,9 @@ class Stress(Frozen):
         91, "Length of each case, if less than run.days", CHOICE
     )
     standard_shocks: Flag = setting(True, "Run the standard shocks", CHOICE)
+    max_sensitivity_loss: OptionalRate = setting(
+        "1%", "A further target: most share of CF newborns that a shock may add to the missed", CHOICE
+    )
     shocks: tuple[Shock, ...] = setting((), "Further shocks", CHOICE)
 
 
@@ -78,7 +85,14 @@ class Plan(Frozen):
     """The search for this laboratory's best design."""
 
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
-        91, "Length of each trial, if less than run.days", CHOICE
+        91, "Length of a first trial, if less than run.days", CHOICE
     )
-    finalists: Size = setting(12, "Candidates that are simulated", CHOICE)
+    pooling: tuple[Pooling, ...] = setting(get_args(Pooling), "Schemes to try", CHOICE)
+    max_wait_hours: tuple[Hours, ...] = setting(
+        (0, 24, 48), "Waiting rules to try, beside the laboratory's own", CHOICE
+    )
+    dna_days: tuple[Weekdays, ...] = setting(
+        (WEEKDAYS, ("mon", "wed", "fri"), ("mon", "thu")), "Run days to try, likewise", CHOICE
+    )
+    finalists: Size = setting(3, "Candidates that are simulated at full length", CHOICE)
     max_extra: Count = setting(20, "Most instruments, or technicians, that might be added", CHOICE)

@@ -23,40 +23,38 @@ class Assay:
         self.tested, self.newborns = tested, newborns
         self.settings, self.error_free = scenario.assay, scenario.assay.error_free
         self.stream = functools.cache(draw)
+        # Every specimen brings two alleles. Exactly at the limit counts as detected.
+        self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9)
 
     def read(self, wells: Rows, kind: str) -> Flags:
         """Whether each well is positive. `wells` has a row of newborns for each."""
-        hits = self.tested.take(self.newborns.alleles.take(wells, axis=0))
-        positive: Flags = np.logical_or.reduce(hits.reshape(len(wells), -1), axis=1)
-        if self.settings.detection_limit and wells.shape[1] > 1:
-            self._dilute(wells, hits, positive)
+        count, size = wells.shape
+        hits = self.tested.take(self.newborns.alleles.take(wells, axis=0)).ravel().nonzero()[0]
+        if self._needed and size > 1 and len(hits):
+            hits = self._detectable(wells, hits)
+        positive = np.zeros(count, bool)
+        positive[hits // (2 * size)] = True
         if self.error_free:
             return positive
         chance = np.where(positive, self.settings.sensitivity, 1 - self.settings.specificity)
-        return self.stream(kind).random(len(wells)) < chance
+        return self.stream(kind).random(count) < chance
 
     def call(self, rows: Rows) -> None:
         """Report what a positive test shows: both alleles if both are here, and at least one."""
-        both = self.tested.take(self.newborns.alleles.take(rows, axis=0))
-        self.newborns.variants[rows] += 1 + (both[:, 0] & both[:, 1])
+        first, second = self.tested.take(self.newborns.alleles.take(rows, axis=0)).T
+        variants = self.newborns.variants
+        variants[rows] = variants.take(rows) + 1 + (first & second)
 
-    def _dilute(self, wells: Rows, hits: Flags, positive: Flags) -> None:
-        """Turn negative each well in which no one variant reaches the detection limit."""
-        at = positive.nonzero()[0]
-        dna = self.newborns.dna_yield.take(wells[at])
-        # Every specimen brings two alleles. Exactly at the limit counts as detected.
-        needed = dna.sum(axis=1) * (2 * self.settings.detection_limit * (1 - 1e-9))
-        weak = dna.min(axis=1) < needed
-        if not weak.any():
-            return
-        at, dna, needed = at[weak], dna[weak], needed[weak]
-        well, member, allele = hits[at].nonzero()
-        rows = wells[at[well], member]
-        codes = len(self.tested)
-        pairs, pair = np.unique(
-            well * codes + self.newborns.alleles[rows, allele], return_inverse=True
-        )
-        seen = np.bincount(pair, dna[well, member]) >= needed[pairs // codes]
-        positive[at] = False
-        positive[at[pairs[seen] // codes]] = True
-        self.newborns.diluted[rows[~positive[at[well]]]] = True
+    def _detectable(self, wells: Rows, hits: Rows) -> Rows:
+        """Of these places in the wells' alleles, those whose variant reaches the limit there."""
+        size, dna = wells.shape[1], self.newborns.dna_yield.take(wells)
+        own, well = dna.take(hits >> 1), hits // (2 * size)
+        needed = (dna @ np.full(size, self._needed)).take(well)
+        if not np.count_nonzero(own < needed):
+            return hits
+        rows = wells.take(hits >> 1)
+        variant = well * len(self.tested) + self.newborns.alleles[rows, hits & 1]
+        _, same = np.unique(variant, return_inverse=True)  # copies of one variant add up
+        seen = np.bincount(same, own)[same] >= needed
+        self.newborns.diluted[rows[~np.isin(well, well[seen])]] = True
+        return hits[seen]

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,77 +12,80 @@ from .pooling.step import NOBODY, Procedure, Step, Units
 from .units import Rows
 
 
-@dataclass(order=True, slots=True)
-class Lot:
-    """Wells that wait together. Lots go in order of `rank`, a time, then of joining."""
+class Lot(NamedTuple):
+    """Wells that wait together. Lots go in order of `place`, a time, then of joining."""
 
-    rank: int
+    place: int
     turn: int
-    since: int = field(compare=False)
-    members: Rows = field(compare=False)
-    step: Step = field(compare=False)
-    wells: int = field(compare=False)
-    first_run: bool = field(compare=False)
-    unread: list[int] | None = field(compare=False, default=None)
+    since: int
+    """When its wait for more began."""
+    joined: int
+    members: Rows
+    step: Step
+    wells: int
+    first_run: bool
+    unread: list[int] | None = None
     """For an array that is spread over plates: its wells that have no result yet."""
 
     def split(self, room: int) -> "tuple[Lot, Lot]":
         """Whole units if there are several, else the wells of the one."""
-        if len(self.members) > 1:
-            units = max(room // self.step.wells, 1)
-            head, rest, wells = self.members[:units], self.members[units:], units * self.step.wells
-            unread = None
+        place, turn, since, joined, members, step, wells, first_run, unread = self
+        if len(members) > 1:
+            units = max(room // step.wells, 1)
+            head, rest, taken = members[:units], members[units:], units * step.wells
         else:
-            head, rest, wells = self.members, self.members, room
-            unread = self.unread or [self.wells]
-        rank, turn, since, step, first = self.rank, self.turn, self.since, self.step, self.first_run
+            head, rest, taken, unread = members, members, room, unread or [wells]
         return (
-            Lot(rank, turn, since, head, step, wells, first, unread),
-            Lot(rank, turn + wells, since, rest, step, self.wells - wells, first, unread),
+            Lot(place, turn, since, joined, head, step, taken, first_run, unread),
+            Lot(place, turn + taken, since, joined, rest, step, wells - taken, first_run, unread),
         )
 
 
 class Line:
     """One panel's queue: wells that are ready, and loose specimens too few for a full unit."""
 
-    def __init__(self, index: int, procedure: Procedure) -> None:
+    def __init__(self, index: int, procedure: Procedure, on_join: Callable[[int], None]) -> None:
         self.index, self.procedure, self.first_step = index, procedure, procedure.step()
         self.lots: list[Lot] = []
         self.wells = 0
-        self.loose, self.loose_since = NOBODY, 0
+        self.loose, self.loose_since = NOBODY, math.inf
         self.fills: Counter[int] = Counter()
         """Specimens, by how many were laid out together."""
-        self._turn = 0
+        self._turn, self._on_join = 0, on_join
 
     def add_specimens(self, rows: Rows, now: int) -> None:
-        size, waiting = self.procedure.specimens, len(self.loose)
-        rows = np.concatenate([self.loose, rows]) if waiting else rows
+        size = self.procedure.specimens
+        rows = np.concatenate([self.loose, rows]) if len(self.loose) else rows
         pooled = len(rows) // size * size
         if pooled:
             self.fills[size] += pooled
-            self.add(Units(rows[:pooled].reshape(-1, size), self.first_step), now, now, True)
-        if pooled or not waiting:
-            self.loose_since = now
+            self.add(Units(rows[:pooled].reshape(-1, size), self.first_step), now, now, now, True)
+            self.loose_since = math.inf
         self.loose = rows[pooled:]
+        if pooled < len(rows) and now < self.loose_since:
+            self.loose_since = now
 
-    def close_unit(self) -> None:
+    def close_unit(self, now: int) -> None:
         """Stop waiting for more: pool the loose specimens as they are."""
+        since = int(self.loose_since)
         self.fills[len(self.loose)] += len(self.loose)
         for units in self.procedure.part_filled(self.loose):
-            self.add(units, self.loose_since, self.loose_since, True)
-        self.loose = NOBODY
+            self.add(units, since, since, now, True)
+        self.loose, self.loose_since = NOBODY, math.inf
 
-    def add(self, units: Units, rank: int, now: int, first_run: bool = False) -> None:
-        wells = len(units.members) * units.step.wells
-        self.put(Lot(rank, self._turn, now, units.members, units.step, wells, first_run))
+    def add(self, units: Units, place: int, since: int, now: int, first_run: bool = False) -> None:
+        members, step = units
+        wells = len(members) * step.wells
+        self.put(Lot(place, self._turn, since, now, members, step, wells, first_run))
         self._turn += wells
 
     def put(self, lot: Lot) -> None:
         heapq.heappush(self.lots, lot)
         self.wells += lot.wells
+        self._on_join(lot.wells)
 
-    def take(self, room: float) -> list[Lot]:
-        taken = []
+    def take(self, room: float, taken: list[Lot]) -> float:
+        """Move the first wells to `taken`, and give the room that is left."""
         while self.lots and room:
             lot = heapq.heappop(self.lots)
             while lot.wells > room:
@@ -91,10 +94,18 @@ class Line:
             taken.append(lot)
             room -= lot.wells
             self.wells -= lot.wells
-        return taken
+        return room
 
-    def rank(self) -> tuple[int, int]:
-        return self.lots[0].rank if self.lots else self.loose_since, self.index
+    def place(self) -> float:
+        return self.lots[0].place if self.lots else self.loose_since
+
+    def is_due(self, full: int, expired: float) -> bool:
+        if self.wells >= full or self.loose_since <= expired:
+            return True
+        for lot in self.lots:  # noqa: SIM110 (this is the engine's busiest loop)
+            if lot.since <= expired:
+                return True
+        return False
 
 
 Plate = list[tuple[Line, list[Lot]]]
@@ -110,53 +121,44 @@ class Batcher:
         max_wait: int | None,
         controls: int = 0,
         panels_per_plate: int | None = 1,
-        on_pooled: Callable[[int], None] = lambda wells: None,
+        on_join: Callable[[int], None] = lambda wells: None,
     ) -> None:
-        self.lines = [Line(index, procedure) for index, procedure in enumerate(procedures)]
+        self.lines = [Line(index, each, on_join) for index, each in enumerate(procedures)]
         self.plate_wells, self.controls = plate_wells or math.inf, controls
         self.max_wait = math.inf if max_wait is None else max_wait
         self.panels_per_plate = panels_per_plate or len(self.lines)
-        self.on_pooled = on_pooled
         # A plate with no limit is never short of wells.
         self._full = plate_wells - controls if plate_wells else 1
 
     def due(self, now: int) -> bool:
         expired = now - self.max_wait
-        return any(self._due(line, expired) for line in self.lines) or bool(self._order(expired))
+        for line in self.lines:
+            if line.is_due(self._full, expired):
+                return True
+        return self.panels_per_plate > 1 and bool(self._next_panels(expired))
 
     def load(self, now: int) -> Plate:
         """The next plate; empty if none is due."""
         expired, room = now - self.max_wait, self.plate_wells
         plate: Plate = []
-        for line in self._order(expired):
-            room -= self.controls
-            if room < 1:
+        for line in self._next_panels(expired):
+            if room <= self.controls:
                 break
-            lots = line.take(room)
-            room -= sum(lot.wells for lot in lots)
-            if room and len(line.loose) and line.loose_since <= expired:
-                line.close_unit()
-                self.on_pooled(line.wells)
-                last = line.take(room)
-                room -= sum(lot.wells for lot in last)
-                lots += last
+            lots: list[Lot] = []
+            room = line.take(room - self.controls, lots)
+            if room and line.loose_since <= expired:
+                line.close_unit(now)
+                room = line.take(room, lots)
             plate.append((line, lots))
         return plate
 
-    def _order(self, expired: float) -> list[Line]:
-        """The panels of the next plate: the due one that has waited longest, then any others."""
-        due = [line for line in self.lines if self._due(line, expired)]
-        first = [min(due, key=Line.rank)] if due else []
+    def _next_panels(self, expired: float) -> list[Line]:
+        """The due panel with the oldest place, then any others that may share its plate."""
+        due = [line for line in self.lines if line.is_due(self._full, expired)]
+        first = [min(due, key=Line.place)] if len(due) > 1 else due
         if self.panels_per_plate == 1:
             return first
         others = [line for line in self.lines if (line.wells or line in due) and line not in first]
-        chosen = (first + sorted(others, key=Line.rank))[: self.panels_per_plate]
+        chosen = (first + sorted(others, key=Line.place))[: self.panels_per_plate]
         full = sum(line.wells + self.controls for line in chosen) >= self.plate_wells
         return chosen if due or full else []
-
-    def _due(self, line: Line, expired: float) -> bool:
-        return (
-            line.wells >= self._full
-            or (line.loose_since <= expired and len(line.loose) > 0)
-            or any(lot.since <= expired for lot in line.lots)
-        )

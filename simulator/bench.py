@@ -18,7 +18,7 @@ from .station import Technicians
 from .units import DAY, HOUR, MINUTE, Rows, seconds
 
 FollowUp = tuple[int, Units, int]
-"""A panel, its further tests, and the rank of the pools that led to them."""
+"""A panel, its further tests, and the place in the queue of the pools that led to them."""
 
 
 class Bench:
@@ -27,7 +27,7 @@ class Bench:
         self.lab, self.newborns = context.scenario.lab, context.registry.newborns
         scenario, panels = context.scenario, context.design.panels
         procedures = [procedure_for(panel) for panel in panels]
-        self.technicians = Technicians(self.env)
+        self.technicians = Technicians(self.env, self._task_started)
         self.instruments = Instruments(context, procedures, self.technicians, self._read)
         self.assays = [
             Assay(
@@ -40,14 +40,14 @@ class Bench:
         ]
         # Only a wrong well leaves a pool unexplained.
         self.inquiries = [Inquiries(self.newborns) for _ in panels if not scenario.assay.error_free]
-        self._aliquots = sum(procedure.aliquots for procedure in procedures)
         self.cards_run_out = (self.lab.punches_per_card or math.inf) <= len(panels)
+        self._aliquots = sum(procedure.aliquots for procedure in procedures)
+        self._lysis = seconds(self.lab.extraction_hours)
         self._map_wanted = context.streams.replication == 0
 
     def accept(self, rows: Rows) -> None:
         self.newborns.had_panel[rows] = True
         self.newborns.open_panels[rows] = len(self.assays)
-        self.newborns.punches[rows] = 1
         self.env.process(self._take_in(rows))
 
     def holding(self) -> list[Rows]:
@@ -55,41 +55,42 @@ class Bench:
 
     def _take_in(self, rows: Rows) -> Generator[Event]:
         """One punch from each card gives the DNA for every panel's pools."""
-        yield from self._prepare(rows, len(rows), len(rows) * self._aliquots, PREPARE_DELIVERY)
+        yield self._prepare(rows, len(rows), len(rows) * self._aliquots, PREPARE_DELIVERY)
+        if self._lysis:
+            yield self.env.timeout(self._lysis)
         self.instruments.add_specimens(rows)
 
     def _follow_up(self, work: list[FollowUp]) -> Generator[Event]:
-        rows = np.concatenate([units.members.ravel() for _, units, _ in work])
+        members = [units.members for _, units, _ in work]
+        rows = np.concatenate(members, axis=None) if len(members) > 1 else members[0]
         punches = sum(units.members.size for _, units, _ in work if units.step.fresh_punch)
-        yield from self._prepare(rows, punches, len(rows), PREPARE_RETESTS)
+        yield self._prepare(rows, punches, rows.size, PREPARE_RETESTS)
+        if punches and self._lysis:
+            yield self.env.timeout(self._lysis)
         for follow_up in work:
             self.instruments.add_follow_up(*follow_up)
 
-    def _prepare(self, rows: Rows, punches: int, aliquots: int, priority: int) -> Generator[Event]:
+    def _prepare(self, rows: Rows, punches: int, aliquots: int, priority: int) -> Event:
         """Punch, extract and pipette, as equal tasks that technicians can share."""
-        lab, ledger = self.lab, self.context.ledger
-        batches = (
-            math.ceil(punches / lab.extraction_batch) if lab.extraction_batch else min(punches, 1)
-        )
-        tasks = max(batches, 1)
+        lab, ledger, share = self.lab, self.context.ledger, self.context.registry.share(rows)
+        batches = math.ceil(punches / (lab.extraction_batch or punches or 1))
+        tasks = batches or 1
         hands_on = batches * lab.extraction_minutes * MINUTE
         hands_on += punches * lab.punch_seconds + aliquots * lab.pooling_seconds
         each = round(hands_on / tasks)
-        queued = [self.technicians.work(each, priority) for _ in range(tasks)]
-        for task in queued:
-            task.callbacks.append(lambda _: self._worked(each))
-        yield queued[-1]
-        share = self.context.registry.share(rows)
         ledger.totals["extractions"] += share * punches
         ledger.totals["staff_hours"] += share * each * tasks / HOUR
-        ledger.column("punches")[ledger.slot(self.env.now)] += punches
-        if punches and lab.extraction_hours:
-            yield self.env.timeout(seconds(lab.extraction_hours))
+        for _ in range(tasks - 1):
+            self.technicians.work(each, priority)
+        last = self.technicians.work(each, priority)
+        last.callbacks.append(lambda _: ledger.add("punches", self.env.now, punches))
+        return last
 
-    def _worked(self, duration: int) -> None:
-        ledger, now = self.context.ledger, self.env.now
-        ledger.column("staff_hours")[ledger.slot(now)] += duration / HOUR
-        self.context.logs.event((now - duration) / HOUR, "preparation started", "", "", "")
+    def _task_started(self, kind: int, duration: int) -> None:
+        now = self.env.now
+        self.context.ledger.add("staff_hours", now, duration / HOUR)
+        if kind in (PREPARE_DELIVERY, PREPARE_RETESTS):
+            self.context.logs.event(now, "preparation started")
 
     def _read(self, plate: Plate) -> None:
         work: list[FollowUp] = []
@@ -107,42 +108,63 @@ class Bench:
                     assay.call(outcome.called)
                 if self.inquiries:
                     self.inquiries[line.index].note(lot, outcome)
-                for units in outcome.follow_up:
-                    self.newborns.open_panels[units.members] += 1
-                    work += self._punched(line.index, units, lot.rank)
-                self._close_panel(lot.members.ravel())
+                work += [(line.index, units, lot.place) for units in outcome.follow_up]
+                self._close_panel(outcome.settled)
+        if work and self.cards_run_out:
+            work = self._punch(work)
         if work:
             self.env.process(self._follow_up(work))
         if self._map_wanted:
             self._map(plate, read)
 
     def _close_panel(self, rows: Rows) -> None:
-        left = self.newborns.open_panels[rows] - 1
+        if len(self.assays) == 1:
+            self.newborns.open_panels[rows] = 0
+            self.onward(rows)
+            return
+        left = self.newborns.open_panels.take(rows)
+        left -= 1
         self.newborns.open_panels[rows] = left
-        self.onward(rows[left == 0])
+        if np.count_nonzero(left) < len(rows):
+            self.onward(rows.compress(np.logical_not(left)))
 
-    def _punched(self, panel: int, units: Units, rank: int) -> list[FollowUp]:
+    def _punch(self, work: list[FollowUp]) -> list[FollowUp]:
         """The further tests that can go ahead. Those whose card is used up wait for a new one."""
-        if not (self.cards_run_out and units.step.fresh_punch):
-            return [(panel, units, rank)]
-        rows = units.members.ravel()
-        used_up = self.newborns.punches[rows] >= (self.lab.punches_per_card or math.inf)
-        self.newborns.punches[rows[~used_up]] += 1
-        if used_up.any():
-            self.env.process(self._new_cards(panel, rows[used_up], rank))
-        return [(panel, rest, rank) for rest in retests(rows[~used_up])]
+        ready: list[FollowUp] = []
+        held: list[FollowUp] = []
+        for panel, units, place in work:
+            if not units.step.fresh_punch:
+                ready.append((panel, units, place))
+                continue
+            rows = units.members.ravel()
+            used_up = self.newborns.punches.take(rows) >= (self.lab.punches_per_card or 0)
+            if np.count_nonzero(used_up):
+                held += [(panel, part, place) for part in retests(rows[used_up])]
+                rows = rows[~used_up]
+            self.newborns.punches[rows] += 1
+            ready += [(panel, part, place) for part in retests(rows)]
+        if held:
+            self.env.process(self._new_cards(held))
+        return ready
 
-    def _new_cards(self, panel: int, rows: Rows, rank: int) -> Generator[Event]:
-        self.context.ledger.totals["cards_used_up"] += self.context.registry.share(rows) * len(rows)
+    def _new_cards(self, held: list[FollowUp]) -> Generator[Event]:
+        cards = np.unique(np.concatenate([units.members for _, units, _ in held]))
+        self.context.ledger.totals["cards_used_up"] += self.context.registry.share(cards) * len(
+            cards
+        )
         yield self.env.timeout(self.context.scenario.arrivals.repeat_days * DAY)
-        back = self.newborns.returns[rows]
-        self.newborns.no_specimen[rows[~back]] = True
-        for row in rows[~back].tolist() if self.inquiries else ():
-            self.inquiries[panel].close(row, called=False)
-        self._close_panel(rows[~back])
-        if back.any():
+        work: list[FollowUp] = []
+        for panel, units, place in held:
+            rows = units.members.ravel()
+            back = self.newborns.returns[rows]
+            self.newborns.no_specimen[rows[~back]] = True
+            for row in rows[~back].tolist() if self.inquiries else ():
+                self.inquiries[panel].close(row, called=False)
+            self._close_panel(rows[~back])
             self.newborns.punches[rows[back]] = 1
-            yield from self._follow_up([(panel, units, rank) for units in retests(rows[back])])
+            work += [(panel, part, place) for part in retests(rows[back])]
+        if work:
+            yield from self._follow_up(work)
 
     def _map(self, plate: Plate, read: list[tuple[int, Lot, Outcome]]) -> None:
         """Keep one whole plate to show: the first of day 0 or later with a positive pool."""
@@ -152,9 +174,9 @@ class Bench:
         for line, _ in plate:
             wells += [WellRecord(line.index + 1, "control", False)] * self.lab.controls_per_run
             for panel, lot, outcome in read:
-                results = outcome.positive.ravel().tolist() if panel == line.index else []
+                results = outcome.positive.ravel()[:384].tolist() if panel == line.index else []
                 wells += [WellRecord(panel + 1, lot.step.kind, result) for result in results]
         self.context.ledger.plate = wells[:384]
         self._map_wanted = not any(
-            lot.first_run and outcome.positive.any() for _, lot, outcome in read
+            lot.first_run and result.positive.any() for _, lot, result in read
         )

@@ -10,6 +10,9 @@ from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
 from .units import Rows
 
+PLENTY = 10**9
+"""Stands for no limit."""
+
 
 class Day(NamedTuple):
     technicians: float
@@ -63,8 +66,8 @@ class Calendar:
             if not ordinary and event.day <= day < event.day + event.days
         ]
         is_open = weekday in lab.open_days and not holiday and not any(e.closed for e in events)
-        technicians = (lab.technicians or math.inf) - sum(e.technicians_absent for e in events)
-        instruments = (lab.instruments or math.inf) - sum(e.instruments_down for e in events)
+        technicians = (lab.technicians or PLENTY) - sum(e.technicians_absent for e in events)
+        instruments = (lab.instruments or PLENTY) - sum(e.instruments_down for e in events)
         courier = weekday in self._courier_days and not any(e.courier_stopped for e in events)
         return Day(
             technicians=max(technicians, 0) if is_open else 0,

@@ -4,24 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from simpy import Environment
-
 from ..scenarios import Design, Scenario
 from .calendar import Calendar
 from .ledger import Ledger
 from .logs import Logs
 from .newborns import Registry
 from .population import Population
+from .station import Clock
 from .streams import Streams
 from .units import Rows
-
-
-class Clock(Environment):
-    """SimPy's environment, on whole seconds."""
-
-    @property
-    def now(self) -> int:
-        return self._now  # pyright: ignore[reportReturnType]
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,10 @@ class Inquiries:
         self._of: dict[int, Inquiry] = {}
 
     def note(self, lot: Lot, outcome: Outcome) -> None:
-        followed = np.concatenate([NOBODY, *(units.members.ravel() for units in outcome.follow_up)])
         if lot.first_run:
+            followed = np.concatenate(
+                [NOBODY, *(units.members for units in outcome.follow_up)], axis=None
+            )
             chosen = np.isin(lot.members, followed)
             for unit in np.flatnonzero(chosen.any(axis=1)):
                 rows = lot.members[unit, chosen[unit]].tolist()
@@ -35,7 +37,7 @@ class Inquiries:
                 )
             return
         called = set(outcome.called.tolist())
-        for row in set(lot.members.ravel().tolist()) - set(followed.tolist()):
+        for row in outcome.settled.tolist():
             self.close(row, row in called)
 
     def close(self, row: int, called: bool) -> None:

@@ -13,7 +13,7 @@ from ..scenarios import Design, Scenario
 from ..scenarios.process import Test
 from .arrivals import Arrivals
 from .bench import Bench
-from .context import Clock, Context, Tier
+from .context import Context, Tier
 from .irt import Irt
 from .ledger import Ledger
 from .logs import Logs
@@ -21,9 +21,9 @@ from .newborns import Newborns, Registry
 from .outcomes import Outcomes
 from .population import Population
 from .sequencing import Sequencing
-from .station import Reading
+from .station import Clock, Reading
 from .streams import Streams
-from .units import DAY, HOUR, Rows, seconds
+from .units import DAY, Rows, seconds
 
 TIERS: dict[Test, type[Tier]] = {"irt": Irt, "panel": Bench, "sequencing": Sequencing}
 
@@ -123,11 +123,11 @@ class Laboratory:
     def _deliver(self, rows: Rows) -> None:
         ledger, newborns = self.ledger, self.registry.newborns
         missing, slot = newborns.no_specimen[rows], ledger.slot(self.env.now)
-        ledger.column("due")[slot] += len(rows)
+        ledger.daily["due"][slot] += len(rows)
         newborns.reported[rows[missing]] = self.env.now  # the repeat card is given up
         rows = rows[~missing]
-        ledger.column("specimens")[slot] += len(rows)
-        self.context.logs.event(self.env.now / HOUR, "delivery", "", "", len(rows))
+        ledger.daily["specimens"][slot] += len(rows)
+        self.context.logs.event(self.env.now, "delivery", count=len(rows))
         self._route(0, rows)
 
     def _route(self, first: int, rows: Rows) -> None:

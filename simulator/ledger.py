@@ -54,7 +54,8 @@ class Ledger:
     warmup_days: int
     days: int
     totals: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
-    daily: dict[str, Any] = field(default_factory=dict)
+    daily: defaultdict[str, list[float]] = field(init=False)
+    """A count for each day from the warm-up on, and a last one for all later days."""
     ages: defaultdict[str, Ages] = field(default_factory=lambda: defaultdict(Ages))
     stations: dict[str, Reading] = field(default_factory=dict)
     behind: tuple[str, ...] = ()
@@ -62,19 +63,22 @@ class Ledger:
     week_of_runs: list[RunRecord] = field(default_factory=list)
     plate: list[WellRecord] = field(default_factory=list)
 
-    def column(self, name: str) -> list[float]:
-        """A count for each day from the warm-up on, and a last one for all later days."""
-        return self.daily.setdefault(name, [0.0] * (self.warmup_days + self.days + 1))
+    def __post_init__(self) -> None:
+        self.daily = defaultdict(([0.0] * (self.warmup_days + self.days + 1)).copy)
+
+    def add(self, name: str, time: int, amount: float) -> None:
+        self.daily[name][self.slot(time)] += amount
 
     def slot(self, time: int) -> int:
-        return min(time // DAY, self.days) + self.warmup_days
+        day = time // DAY
+        return (day if day < self.days else self.days) + self.warmup_days
 
     def add_by_day(self, name: str, times: Floats) -> None:
         if len(times):
             slots = np.minimum(
                 times * (1 / DAY) + (self.warmup_days + 1e-9), self.warmup_days + self.days
             )
-            first, column = int(slots.min()), self.column(name)
+            first, column = int(slots.min()), self.daily[name]
             for slot, count in enumerate(
                 np.bincount(slots.astype(np.intp))[first:].tolist(), first
             ):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
 from ..scenarios.text import inert
+from .units import HOUR
 
 EVENT_COLUMNS = ("hour", "event", "job", "panel", "count")
 NEWBORN_COLUMNS = (
@@ -22,9 +23,9 @@ class Logs:
             if writer:
                 writer.writerow(("replication", *columns))
 
-    def event(self, *row: Any) -> None:
+    def event(self, time: int, what: str, job: Any = "", panel: Any = "", count: Any = "") -> None:
         if self.events:
-            self.events.writerow((self.replication + 1, *row))
+            self.events.writerow((self.replication + 1, time / HOUR, what, job, panel, count))
 
     def newborn_rows(self, columns: Sequence[Iterable[Any]]) -> None:
         if self.newborns:

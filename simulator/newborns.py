@@ -37,7 +37,8 @@ class Newborns:
         self.very_high = np.zeros(count, bool)
         self.variants = np.zeros(count, np.int16)
         self.open_panels = np.zeros(count, np.int16)
-        self.punches = np.zeros(count, np.int16)
+        self.punches = np.ones(count, np.int16)
+        """Taken from its present card for DNA; the first is counted in advance."""
         self.diluted = np.zeros(count, bool)
         self.no_specimen = np.zeros(count, bool)
 

@@ -76,6 +76,8 @@ class Outcomes:
             "unusable_cards": count(newborns.unusable),
             "irt_tests": count(newborns.had_irt),
             "dna_specimens": len(tested),
+            "dna_carriers": count(newborns.alleles[tested, 0]),
+            "diluted": count(newborns.diluted),
             "sequenced": count(newborns.had_sequencing),
             "referrals": len(referred),
             "carriers_referred": count(called.alleles[:, 0]) - count(called.alleles[:, 1]),

@@ -64,7 +64,7 @@ def daily_columns(ledger: Ledger, panels: int) -> dict[str, Any]:
     """The measured days' workload. The backlog is those received and not reported at midnight."""
 
     def column(name: str) -> Floats:
-        return np.array(ledger.daily.get(name) or [0.0] * (ledger.warmup_days + ledger.days + 1))
+        return np.array(ledger.daily[name])
 
     plates = [f"plates_panel_{number + 1}" for number in range(panels)]
     names = ("specimens", "punches", "wells", "retests", "runs", *plates)
@@ -76,8 +76,7 @@ def daily_columns(ledger: Ledger, panels: int) -> dict[str, Any]:
 
 def backlog(ledger: Ledger) -> Any:
     """From the warm-up on."""
-    change = np.subtract(ledger.daily.get("due", 0), ledger.daily.get("reported", 0))
-    return np.cumsum(change + np.zeros(ledger.warmup_days + ledger.days + 1))[:-1].astype(int)
+    return np.cumsum(np.subtract(ledger.daily["due"], ledger.daily["reported"]))[:-1].astype(int)
 
 
 def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:

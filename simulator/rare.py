@@ -127,7 +127,6 @@ class Sample:
 
     def _panels(self, rows: Rows) -> None:
         self.cf.had_panel[rows] = True
-        self.cf.punches[rows] = 1
         bench = self.lab.bench
         for line, real in zip(bench.instruments.batcher.lines, bench.assays, strict=True):
             name = f"panel/{line.index}"

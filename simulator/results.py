@@ -24,7 +24,15 @@ if TYPE_CHECKING:
 COUNTS = (
     *("born", "cf", "carriers", "reported", "in_progress", "unusable_cards", "irt_tests"),
     *("dna_specimens", "extractions", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
-    *("sequenced", "referrals", "carriers_referred", "sweat_tests", "diagnosed"),
+    *(
+        "dna_carriers",
+        "diluted",
+        "sequenced",
+        "referrals",
+        "carriers_referred",
+        "sweat_tests",
+        "diagnosed",
+    ),
 )
 WELLS = ("test_wells", "control_wells", "failed_wells")
 DNA_COSTS = (*WELLS, "runs", "extractions", "staff")

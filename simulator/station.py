@@ -1,7 +1,7 @@
 """A station: technicians or instruments, whose number changes with the shift."""
 
 import heapq
-import itertools
+import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,12 +11,17 @@ from simpy.events import NORMAL, EventPriority
 LAST = EventPriority(NORMAL + 1)
 
 
+class Clock(Environment):
+    """SimPy's environment, on whole seconds. Reading the time is the engine's commonest step."""
+
+    now: int = property(operator.attrgetter("_now"))  # pyright: ignore
+
+
 class Delay(Event):
     """An event that is waited for before it is known when it will come."""
 
-    def come(self, delay: int = 0, priority: EventPriority = NORMAL) -> None:
-        self._ok, self._value = True, None
-        self.env.schedule(self, priority, delay)
+    def __init__(self, env: Clock, then: Callable[[Any], None]) -> None:
+        self.env, self.callbacks, self._ok, self._value = env, [then], True, None
 
 
 class Reading(NamedTuple):
@@ -32,96 +37,98 @@ class Reading(NamedTuple):
 
 
 class Station:
-    """Counts who is busy and what waits. Work in hand is finished whatever the capacity becomes."""
+    """Counts who is busy and what waits. Work in hand is finished whatever the capacity becomes.
 
-    def __init__(self, env: Environment, on_room: Callable[[], None]) -> None:
+    A level's sum over time is kept as the times of its falls less the times of its rises.
+    """
+
+    def __init__(self, env: Clock, on_room: Callable[[], None]) -> None:
         self.env, self.on_room = env, on_room
         self.capacity: float = 0
         self.busy = self.waiting = self.served = self.waited = 0
-        self._used = self._offered = self._queued = 0.0
-        self._since = env.now
-
-    @property
-    def free(self) -> bool:
-        return self.busy < self.capacity
+        self._queued = 0
+        self._used: float = 0
+        self._offered: float = 0
 
     def resize(self, capacity: float) -> None:
-        self._count()
+        now, busy, old = self.env.now, self.busy, self.capacity
+        self._used += (min(busy, old) - min(busy, capacity)) * now
+        self._offered += (old - capacity) * now
         self.capacity = capacity
         self.on_room()
 
     def join(self, items: int) -> None:
-        self._count()
         self.waiting += items
+        self._queued -= items * self.env.now
 
     def take(self, items: int, waited: int) -> None:
         """Start on these items of the queue, which have waited this long in all."""
-        self._count()
+        now = self.env.now
         self.busy += 1
         self.waiting -= items
         self.served += items
         self.waited += waited
+        self._used -= now
+        self._queued += items * now
 
     def release(self, _: Any = None) -> None:
-        self._count()
+        if self.busy <= self.capacity:
+            self._used += self.env.now
         self.busy -= 1
         self.on_room()
 
     def reading(self) -> Reading:
-        self._count()
-        return Reading(self._used, self._offered, self._queued, self.served, self.waited)
-
-    def _count(self) -> None:
         now = self.env.now
-        if elapsed := now - self._since:
-            self._since = now
-            self._used += min(self.busy, self.capacity) * elapsed
-            self._offered += self.capacity * elapsed
-            self._queued += self.waiting * elapsed
+        return Reading(
+            self._used + min(self.busy, self.capacity) * now,
+            self._offered + self.capacity * now,
+            self._queued + self.waiting * now,
+            self.served,
+            self.waited,
+        )
 
 
 class Technicians(Station):
     """Takes tasks by priority, then in turn, once all else that happens at that instant has."""
 
-    def __init__(self, env: Environment) -> None:
+    def __init__(self, env: Clock, on_start: Callable[[int, int], None]) -> None:
         super().__init__(env, self._soon)
+        self.on_start = on_start
+        """Told the priority and the duration of each task as it begins."""
         self.clear_at = env.now
         """When no task was last found waiting."""
-        self._tasks: list[tuple[int, int, Any, int, Callable[[], bool] | None, Delay]] = []
-        self._turn = itertools.count()
-        self._scheduled = False
+        self._tasks: list[tuple[int, int, int, int, Callable[[], bool] | None, Delay]] = []
+        self._turn, self._scheduled = 0, False
 
     def work(self, duration: int, priority: int, start: Callable[[], bool] | None = None) -> Event:
         """Queue a task; the event comes when it is done.
 
         `start` is called when a technician gets to it, and can call it off by returning False.
         """
+        now, done = self.env.now, Delay(self.env, self.release)
         if not self._tasks:
-            self.clear_at = self.env.now
-        done = Delay(self.env)
-        done.callbacks.append(self.release)
-        heapq.heappush(
-            self._tasks, (priority, next(self._turn), self.env.now, duration, start, done)
-        )
+            self.clear_at = now
+        self._turn += 1
+        heapq.heappush(self._tasks, (priority, self._turn, now, duration, start, done))
         self.join(1)
         self._soon()
         return done
 
     def _soon(self) -> None:
-        if self._tasks and self.busy < self.capacity and not self._scheduled:
+        if self._tasks and not self._scheduled and self.busy < self.capacity:
             self._scheduled = True
-            settled = Delay(self.env)
-            settled.callbacks.append(self._assign)
-            settled.come(priority=LAST)
+            self.env.schedule(Delay(self.env, self._assign), LAST)
 
     def _assign(self, _: Event) -> None:
-        while self._tasks and self.busy < self.capacity:
-            since, duration, start, done = heapq.heappop(self._tasks)[2:]
+        env, tasks = self.env, self._tasks
+        while tasks and self.busy < self.capacity:
+            priority, _turn, since, duration, start, done = heapq.heappop(tasks)
             if start and not start():
                 self.join(-1)
                 continue
-            self.take(1, self.env.now - since)
-            done.come(duration)
+            self.take(1, env.now - since)
+            self.on_start(priority, duration)
+            env.schedule(done, NORMAL, duration)
             if not duration:  # what it leads to may be more urgent than the next in line
                 break
         self._scheduled = False

@@ -13,7 +13,7 @@ from .asides import is_total
 from .determination import current_column, reason_to_leave_out
 from .frequencies import from_frequencies, unlisted
 from .names import NAME_MEANINGS, key
-from .sheets import read_sheets
+from .sheets import Sheet, read_sheets
 from .table import Cell, Table, find_tables, the_table, words
 
 MAX_VARIANTS = 5_000
@@ -36,10 +36,13 @@ _REMAINDER = re.compile(
 )
 
 
-def read_variants(path: Path) -> VariantTable:
-    """The CF-causing variants of a workbook or a text table, commonest first."""
+def read_variants(path: Path, header: str | None = None) -> VariantTable:
+    """The CF-causing variants of a workbook or a text table, commonest first.
+
+    `header` names the column of counts or frequencies, where there is one for each group.
+    """
     sheets = read_sheets(path)
-    tables = find_tables(sheets, _MEANINGS, _enough)
+    tables = _with_column(sheets, header) if header else find_tables(sheets, _MEANINGS, _enough)
     tables = [table for table in tables if "determination" in table.columns] or tables
     table = the_table(tables, sheets, '"variant" and either "count" or "frequency"')
     rows = table.body()
@@ -103,6 +106,25 @@ def table_from_counts(counts: Sequence[float]) -> VariantTable:
         for position, count in enumerate(counts, start=1)
     ]
     return VariantTable(source=source, variants=tuple(sorted(variants, key=lambda v: -v.frequency)))
+
+
+def _with_column(sheets: list[Sheet], header: str) -> list[Table]:
+    """The tables with this column as their only amounts. Whole numbers are counts, unless the
+    header says otherwise."""
+    meanings = {"chosen": f"^{re.escape(words(header))}$", **_MEANINGS}
+    tables = find_tables(sheets, meanings, lambda found: "chosen" in found and len(found) > 1)
+    tables = [table for table in tables if any(name in table.columns for name in _NAMES)]
+    if not tables:
+        raise InputError(f'{sheets[0].place}: no header has both "variant" and "{header}".')
+    said = next((m for m in ("frequency", "percent", "count") if re.search(_MEANINGS[m], words(header))), None)
+    chosen = []
+    for table in tables:
+        texts = [table.cell(row, table.column("chosen")).text for row in table.body()]
+        whole = not any(re.search(r"%|[eE]-|^0?[.,]|[.,](\d{1,2}|\d{4,})$", t) for t in texts)
+        columns = {m: at for m, at in table.columns.items() if m not in _AMOUNTS}
+        columns[said or ("count" if whole else "frequency")] = table.columns["chosen"]
+        chosen.append(Table(table.sheet, table.header_row, columns))
+    return chosen
 
 
 def _enough(found: Collection[str]) -> bool:

@@ -37,7 +37,8 @@ class Grid(Step):
         if self.only_if_ambiguous:
             certain = np.minimum(in_rows, in_columns) == 1
             called, suspect = members[suspect & certain], suspect & ~certain
-        return Outcome(np.concatenate([row, column], axis=1), called, retests(members[suspect]))
+        wells = np.concatenate([row, column], axis=1)
+        return Outcome(wells, members[~suspect], called, retests(members[suspect]))
 
 
 def _lines(blocks: list[Rows], kind: str, assay: Assay) -> Flags:

@@ -8,7 +8,8 @@ from .step import Outcome, Procedure, Step, retests
 class Pool(Step):
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, follow_up=retests(members[positive]))
+        settled, suspects = members.compress(~positive, axis=0), members.compress(positive, axis=0)
+        return Outcome(positive, settled.ravel(), follow_up=retests(suspects))
 
 
 class Dorfman(Procedure):

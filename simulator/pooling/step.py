@@ -22,6 +22,8 @@ class Units(NamedTuple):
 class Outcome(NamedTuple):
     positive: Flags
     """Each well, unit by unit."""
+    settled: Rows
+    """Those who need no further test on this panel."""
     called: Rows = NOBODY
     follow_up: Sequence[Units] = ()
 
@@ -65,7 +67,8 @@ class Single(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, called=members[:, 0][positive])
+        rows = members.ravel()
+        return Outcome(positive, rows, called=rows.compress(positive))
 
 
 class Retest(Single):

@@ -18,17 +18,27 @@ class MasterPool(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        suspects, size = members[positive], members.shape[1]
-        if size <= self.subpool_size or not len(suspects):
-            return Outcome(positive, follow_up=retests(suspects))
+        return Outcome(
+            positive, members[~positive].ravel(), follow_up=self._split(members[positive])
+        )
+
+    def _split(self, pools: Rows) -> list[Units]:
+        size = pools.shape[1]
+        if size <= self.subpool_size or not len(pools):
+            return retests(pools)
         small, larger = divmod(size, math.ceil(size / self.subpool_size))
-        cut, follow_up = larger * (small + 1), []
-        for part, each in (suspects[:, :cut], small + 1), (suspects[:, cut:], small):
-            if part.size:
-                follow_up += (
-                    [Units(part.reshape(-1, each), SubPool())] if each > 1 else retests(part)
-                )
-        return Outcome(positive, follow_up=follow_up)
+        if not larger:
+            return _subpools(pools, small)
+        cut = larger * (small + 1)
+        return [
+            units
+            for pool in pools
+            for units in _subpools(pool[:cut], small + 1) + _subpools(pool[cut:], small)
+        ]
+
+
+def _subpools(rows: Rows, size: int) -> list[Units]:
+    return [Units(rows.reshape(-1, size), SubPool())] if size > 1 else retests(rows)
 
 
 class ThreeStage(Procedure):
