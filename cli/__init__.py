@@ -1,0 +1,5 @@
+"""The `heelprick` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,5 @@
+"""Terminal tables, figures, web pages and result files. They draw results, and compute none."""
+
+from .render import render
+
+__all__ = ["render"]

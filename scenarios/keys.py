@@ -1,6 +1,7 @@
 """The scenario's keys, read from its types: for the ideal laboratory, `init` and the reference."""
 
 import functools
+import json
 from collections.abc import Iterator
 from types import UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -23,6 +24,21 @@ class Key(NamedTuple):
     ideal: Any
     entry: type[Frozen] | None
     """For a list of tables, the type of each."""
+    field: FieldInfo
+
+    @property
+    def parsed_default(self) -> Any:
+        """As it stands in a result's JSON."""
+        return self._parsed(self.default)
+
+    @property
+    def parsed_ideal(self) -> Any:
+        return self._parsed(self.ideal)
+
+    def _parsed(self, value: Any) -> Any:
+        for kind in self.field.metadata:
+            value = kind.parse(value)
+        return json.loads(json.dumps(value))
 
 
 @functools.cache
@@ -54,6 +70,7 @@ def _walk(model: Any, prefix: str) -> Iterator[Key]:
                 about.get("effect"),
                 about.get("ideal"),
                 entries[0] if entries else None,
+                field,
             )
         elif field.annotation and _is_table(field.annotation):
             yield from _walk(field.annotation, f"{prefix}{name}.")
@@ -69,7 +86,9 @@ def _allowed(field: FieldInfo) -> str:
             return str(kind)
     origin = get_origin(field.annotation)
     if origin is tuple and get_args(field.annotation)[0] is not str:
-        return f"a list; each is {_allowed(FieldInfo.from_annotation(get_args(field.annotation)[0]))}"
+        return (
+            f"a list; each is {_allowed(FieldInfo.from_annotation(get_args(field.annotation)[0]))}"
+        )
     options = get_args(field.annotation) if origin in (Union, UnionType) else [field.annotation]
     if words := [
         word for kind in options if get_origin(kind) is Literal for word in get_args(kind)

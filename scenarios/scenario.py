@@ -115,10 +115,15 @@ class Scenario(Frozen):
         """With other frequencies in the table and in each group. The variants keep their order."""
         table, population = self.variants.table, self.population
         new = change([variant.frequency for variant in table.variants])
-        variants = (v.model_copy(update={"frequency": float(f)}) for v, f in zip(table.variants, new, strict=True))
+        variants = (
+            v.model_copy(update={"frequency": float(f)})
+            for v, f in zip(table.variants, new, strict=True)
+        )
         table = table.model_copy(update={"variants": tuple(variants)})
         groups = (
-            g.model_copy(update={"frequencies": g.frequencies and tuple(map(float, change(g.frequencies)))})
+            g.model_copy(
+                update={"frequencies": g.frequencies and tuple(map(float, change(g.frequencies)))}
+            )
             for g in population.groups
         )
         return self.model_copy(

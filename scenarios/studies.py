@@ -76,7 +76,9 @@ class Stress(Frozen):
     )
     standard_shocks: Flag = setting(True, "Run the standard shocks", CHOICE)
     max_sensitivity_loss: OptionalRate = setting(
-        "1%", "A further target: most share of CF newborns that a shock may add to the missed", CHOICE
+        "1%",
+        "A further target: most share of CF newborns that a shock may add to the missed",
+        CHOICE,
     )
     shocks: tuple[Shock, ...] = setting((), "Further shocks", CHOICE)
 

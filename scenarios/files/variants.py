@@ -116,7 +116,10 @@ def _with_column(sheets: list[Sheet], header: str) -> list[Table]:
     tables = [table for table in tables if any(name in table.columns for name in _NAMES)]
     if not tables:
         raise InputError(f'{sheets[0].place}: no header has both "variant" and "{header}".')
-    said = next((m for m in ("frequency", "percent", "count") if re.search(_MEANINGS[m], words(header))), None)
+    said = next(
+        (m for m in ("frequency", "percent", "count") if re.search(_MEANINGS[m], words(header))),
+        None,
+    )
     chosen = []
     for table in tables:
         texts = [table.cell(row, table.column("chosen")).text for row in table.body()]

@@ -1,0 +1,148 @@
+"""Commands that help to decide: stress, plan, sweep and versus."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from .options import (
+    DEFAULT,
+    Ideal,
+    Jobs,
+    Json,
+    Out,
+    Scheduler,
+    Seed,
+    Set,
+    Source,
+    Variants,
+    key_and_text,
+    scenario_from,
+    value_of,
+    values_of,
+)
+
+
+def stress(
+    source: Source = DEFAULT,
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """A design under shocks, against the targets."""
+    from .. import studies
+    from .output import PAGE, Output
+
+    scenario = scenario_from(source, changes, variants, ideal, seed)
+    output = Output(out, as_json, "stress.csv", PAGE)
+    with output.workers(jobs, scheduler) as workers:
+        result = studies.stress(scenario, workers=workers).to_dict()
+    output.deliver(result)
+
+
+def plan(
+    source: Source = DEFAULT,
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The best design for this laboratory, and the equipment it needs."""
+    from .. import studies
+    from ..reports.scenario_file import recommended_file
+    from .output import PAGE, Output
+
+    scenario = scenario_from(source, changes, variants, ideal, seed)
+    output = Output(out, as_json, "plan.csv", "recommended.toml", PAGE)
+    with output.workers(jobs, scheduler) as workers:
+        result = studies.plan(scenario, workers=workers).to_dict()
+    output.deliver(
+        result,
+        {"recommended.toml": recommended_file(result, out / "recommended.toml")} if out else {},
+    )
+
+
+def sweep(
+    source: Source = DEFAULT,
+    vary: Annotated[
+        list[str] | None, Option(metavar="KEY=A,B,C", help="Values to try; repeatable.")
+    ] = None,
+    hold_design: Annotated[
+        bool, Option("--hold-design", help="Keep the scenario's design at every point.")
+    ] = False,
+    ranges: Annotated[
+        list[str] | None,
+        Option("--range", metavar="KEY=LOW:HIGH", help="Draw from this range; repeatable."),
+    ] = None,
+    draw_frequencies: Annotated[
+        bool, Option("--draw-frequencies", help="Draw them from the variants' counts.")
+    ] = False,
+    draws: Annotated[int, Option(metavar="N", help="How many draws.")] = 50,
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """A scenario at many settings, or under uncertain inputs."""
+    from .. import studies
+    from ..analytic import optimize
+    from ..scenarios import InputError
+    from .output import PAGE, Output
+
+    if bool(vary) == bool(ranges or draw_frequencies):
+        raise InputError(
+            "give either --vary KEY=A,B,C, or --range KEY=LOW:HIGH or --draw-frequencies"
+        )
+    grid: dict[str, Any] = {}
+    for given in vary or ranges or ():
+        option, form = ("--vary", "KEY=A,B,C") if vary else ("--range", "KEY=LOW:HIGH")
+        key, text = key_and_text(given, option, form)
+        if key in grid or (not vary and text.count(":") != 1):
+            raise InputError(f"{option} {given}: must be {form}, once for each key")
+        grid[key] = values_of(text) if vary else tuple(map(value_of, text.split(":")))
+    scenario = scenario_from(source, changes, variants, ideal, seed)
+    output = Output(out, as_json, "sweep.csv", PAGE)
+    with output.workers(jobs, scheduler) as workers:
+        if vary:
+            result = studies.sweep(
+                scenario, grid, optimize(scenario) if hold_design else None, workers=workers
+            )
+        else:
+            result = studies.uncertainty(scenario, grid, draws, draw_frequencies, workers=workers)
+    output.deliver(result.to_dict())
+
+
+def versus(
+    sources: Annotated[
+        list[str], Argument(metavar="SCENARIO...", help="Two or more; the first is the base.")
+    ],
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Several scenarios side by side, on the same newborns."""
+    from .. import studies
+    from .output import PAGE, Output
+
+    scenarios = [scenario_from(source, changes, variants, ideal, seed) for source in sources]
+    output = Output(out, as_json, "versus.csv", PAGE)
+    with output.workers(jobs, scheduler) as workers:
+        result = studies.versus(scenarios, workers=workers).to_dict()
+    output.deliver(result)

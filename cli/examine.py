@@ -1,0 +1,154 @@
+"""Commands that examine a design or a formula: run, design, validate and paper."""
+
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from .options import (
+    DEFAULT,
+    Ideal,
+    Jobs,
+    Json,
+    Out,
+    Scheduler,
+    Seed,
+    Set,
+    Source,
+    Variants,
+    scenario_from,
+)
+
+
+def run(
+    source: Source = DEFAULT,
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+    event_log: Annotated[bool, Option("--event-log", help="With --out, write events.csv.")] = False,
+    newborn_log: Annotated[
+        bool, Option("--newborn-log", help="With --out, write newborns.csv.")
+    ] = False,
+) -> None:
+    """Optimize a design, simulate it, and compare the two."""
+    from ..reports.folder import Content, as_csv
+    from ..scenarios import InputError
+    from ..simulator import simulate
+    from ..studies import compare
+    from .output import PAGE, Output
+
+    scenario = scenario_from(source, changes, variants, ideal, seed)
+    logs: dict[str, Content] = {}
+    if event_log:
+        logs["events.csv"] = lambda path: simulate(scenario, comparison.design, event_log=path)
+    if newborn_log:
+        logs["newborns.csv"] = lambda path: simulate(scenario, comparison.design, newborn_log=path)
+    if logs and not out:
+        raise InputError("a log is written to a folder; give one with --out DIR")
+    output = Output(out, as_json, "daily.csv", *logs, PAGE)
+    with output.workers(jobs, scheduler) as workers:
+        comparison = compare(scenario, workers=workers)
+    daily = comparison.simulated.daily_columns() if out else {}
+    rows = (dict(zip(daily, row, strict=True)) for row in zip(*daily.values(), strict=True))
+    output.deliver(comparison.to_dict(), {"daily.csv": as_csv(rows), **logs})
+
+
+def design(
+    source: Source = DEFAULT,
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    out: Out = None,
+    as_json: Json = False,
+    frontier: Annotated[bool, Option("--frontier", help="List every breakpoint design.")] = False,
+    csv: Annotated[bool, Option("--csv", help="Print the frontier as CSV.")] = False,
+    break_even: Annotated[
+        bool, Option("--break-even", help="The prices at which several panels pay.")
+    ] = False,
+    versus: Annotated[
+        str | None, Option(metavar="SCENARIO", help="Cost per further case over this one.")
+    ] = None,
+) -> None:
+    """The optimizer alone: a design and what the formulas say of it."""
+    from ..reports.folder import as_csv
+    from ..scenarios import InputError
+    from ..studies.designs import design_document
+    from .output import Output, say
+
+    if csv and (as_json or out):
+        raise InputError(
+            "--csv prints the frontier alone; --frontier --out DIR writes frontier.csv"
+        )
+    scenario = scenario_from(source, changes, variants, ideal)
+    base = scenario_from(versus, None, variants, ideal) if versus else None
+    output = Output(out, as_json, *["frontier.csv"] * frontier)
+    result = design_document(scenario, frontier or csv, break_even, base)
+    if csv:
+        for note in result["notes"]:
+            say(note)
+        print(as_csv(result["frontier"]), end="")
+    else:
+        output.deliver(result, {"frontier.csv": as_csv(result["frontier"])} if frontier else {})
+
+
+def validate(
+    source: Annotated[
+        str | None, Argument(metavar="[SCENARIO]", help="Check at this scenario alone.")
+    ] = None,
+    changes: Set = None,
+    variants: Variants = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """The formulas against the simulator; exit 1 if one differs."""
+    from ..studies import validation
+    from .output import Output
+
+    scenario = scenario_from(source or "ideal", changes, variants, seed=seed)
+    output = Output(out, as_json, "validate.csv")
+    with output.workers(jobs, scheduler) as workers:
+        found = (
+            validation.validate(scenario, workers=workers)
+            if source
+            else validation.validate_standard(scenario, workers)
+        )
+    output.deliver(found.to_dict())
+    if not found["passed"]:
+        raise Exit(1)
+
+
+def paper(
+    changes: Set = None,
+    variants: Variants = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: Json = False,
+    simulate: Annotated[bool, Option("--simulate", help="Simulate table 4 as well.")] = False,
+) -> None:
+    """The paper's tables and figures, printed beside recomputed."""
+    from ..studies.paper import reproduce
+    from ..studies.paper_simulation import simulate_table4
+    from ..studies.result import document
+    from .output import PAGE, Output, say
+
+    scenario = scenario_from("ideal", changes, variants, seed=seed)
+    output = Output(out, as_json, "paper.csv", PAGE)
+    with output.workers(jobs, scheduler) as workers:
+        contents = reproduce(scenario).to_dict()
+        if simulate:
+            contents["simulation"] = simulate_table4(scenario, workers)
+    rows = [
+        {"table": table["title"], **row} for table in contents["tables"] for row in table["rows"]
+    ]
+    output.deliver(document("paper", scenario, table=rows, **contents))
+    if not out:
+        say("Add --out DIR for a report with figures 3 to 11.")

@@ -1,0 +1,82 @@
+"""The options that commands share, and how their text becomes values."""
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from ..scenarios import Scenario
+
+DEFAULT = "ny-irt-pooled"
+
+Source = Annotated[
+    str,
+    Argument(metavar="SCENARIO", help="A TOML file, a built-in's name, or a saved result.json."),
+]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key; repeatable.")
+]
+Variants = Annotated[
+    Path | None, Option(metavar="FILE", help="A CFTR2 workbook, or another variant table.")
+]
+Ideal = Annotated[bool, Option("--ideal", help="Swap in the ideal laboratory.")]
+Seed = Annotated[int | None, Option(metavar="N", help="In place of run.seed.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Processes to use; by default one a core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+
+
+def scenario_from(
+    source: str,
+    changes: list[str] | None = None,
+    variants: Path | None = None,
+    ideal: bool = False,
+    seed: int | None = None,
+) -> "Scenario":
+    from ..scenarios import load
+
+    overrides: dict[str, Any] = {"ideal": True} if ideal else {}
+    overrides |= {"variants.file": str(variants)} if variants else {}
+    for change in changes or ():
+        key, text = key_and_text(change, "--set", "KEY=VALUE, such as lab.instruments=3")
+        overrides.pop(key, None)  # so that the last one given is the last one set
+        overrides[key] = text if key == "name" and text[:1] != '"' else value_of(text)
+    return load(source, overrides | ({} if seed is None else {"run.seed": seed}))
+
+
+def key_and_text(given: str, option: str, form: str) -> tuple[str, str]:
+    from ..scenarios import InputError
+
+    key, equals, text = given.partition("=")
+    if not (equals and key.strip() and text.strip()):
+        raise InputError(f"{option} {given}: must be {form}")
+    return key.strip(), text.strip()
+
+
+def value_of(text: str) -> Any:
+    """As TOML reads it; bare words need no quotes, and numbers no leading 0."""
+    try:
+        value = tomllib.loads(f"value = {'0' * (text[:1] == '.' and text[1:].isdigit())}{text}")[
+            "value"
+        ]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text
+    return value if isinstance(value, int | float | str | list | dict) else text
+
+
+def values_of(text: str) -> list[Any]:
+    """Split at the commas that are outside brackets and quotes."""
+    parts, depth, quote = [""], 0, ""
+    for character in text:
+        if quote or character in "\"'":
+            quote = "" if character == quote else quote or character
+        else:
+            depth += (character in "[{") - (character in "]}")
+        if character == "," and not depth and not quote:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [value_of(part.strip()) for part in parts if part.strip()]

@@ -1,0 +1,81 @@
+"""Where a command's progress and results go."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ..reports import folder, render
+from ..reports.render import report_of
+from ..reports.terminal import plain, show
+from ..studies import Workers
+
+RESULT, PAGE, SAVED_POINTS = "result.json", "report.html", ".heelprick-points"
+
+
+def say(message: str) -> None:
+    print(plain(message).plain, file=sys.stderr)
+
+
+class Output:
+    """`names` are the files to come beside result.json; the folder is checked for them at once."""
+
+    def __init__(self, out: Path | None, as_json: bool, *names: str) -> None:
+        self.out, self.as_json, self.names = out, as_json, (RESULT, *names)
+        if out:
+            folder.check(out, self.names)
+
+    @contextlib.contextmanager
+    def workers(self, jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+        """Workers that show their progress: as a bar on a terminal, and otherwise in lines."""
+        console, said = Console(stderr=True), set()
+        columns = (
+            TextColumn("{task.description}"),
+            BarColumn(),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+        )
+        bar = Progress(
+            *columns,
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            disable=not console.is_terminal,
+        )
+        task = bar.add_task("Designing", total=None)
+
+        def on_progress(label: str, done: int, total: int) -> None:
+            bar.update(task, description=label, completed=done, total=total)
+            step = label, 4 * done // total if total >= 50 else 0
+            if bar.disable and step not in said:
+                said.add(step)
+                say(f"{label}: {done} of {total}" if done else f"{label}...")
+
+        with bar if console.is_terminal else contextlib.nullcontext():
+            yield Workers(jobs, scheduler, self.out and self.out / SAVED_POINTS, on_progress, say)
+
+    def deliver(self, result: dict[str, Any], files: Mapping[str, folder.Content] = {}) -> None:
+        """Save first, so that a closed pipe loses nothing; a full disk still shows the result."""
+        text = json.dumps(result, indent=1, allow_nan=False)
+        try:
+            if self.out:
+                contents = {RESULT: text + "\n", **files}
+                if (table := f"{result['command']}.csv") in self.names:
+                    contents[table] = folder.as_csv(result["table"])
+                if PAGE in self.names:
+                    contents[PAGE] = render(result)
+                folder.write(self.out, contents)
+        finally:
+            if self.as_json:
+                for note in result["notes"]:
+                    say(note)
+                print(text)
+            else:
+                show(report_of(result))
+        if self.out:
+            say(f"Wrote {', '.join(str(self.out / name) for name in self.names)}")

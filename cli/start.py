@@ -1,0 +1,104 @@
+"""Commands about files: variants, init and report."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .options import DEFAULT, Ideal, Json, Out, Set, Variants, scenario_from
+
+
+def variants(
+    file: Annotated[
+        Path | None, Argument(metavar="FILE", help="Without one, the stand-in table.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """What was read from a variant table, and what was left out."""
+    from ..studies.result import document
+    from .output import Output
+
+    scenario = scenario_from(DEFAULT, variants=file)
+    table = scenario.variants.table.model_dump(mode="json")
+    rows = {
+        "variants": len(table["variants"]),
+        "table": table["variants"],
+        "left_out": table["left_out"],
+    }
+    result = document("variants", scenario, source=table["source"], **rows)
+    del result["scenario"], result["seed"]
+    Output(out, as_json, "variants.csv").deliver(result)
+
+
+def init(
+    source: Annotated[
+        str,
+        Argument(
+            metavar="SCENARIO", help="The built-in to start from, or a name for the new file."
+        ),
+    ] = DEFAULT,
+    list_built_ins: Annotated[bool, Option("--list", help="Name the built-in scenarios.")] = False,
+    changes: Set = None,
+    variants: Variants = None,
+    ideal: Ideal = False,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="The folder, or a .toml file, to write.")
+    ] = Path(),
+    as_json: Json = False,
+) -> None:
+    """Write a commented scenario file to edit."""
+    from ..reports.scenario_file import starter_file
+    from ..scenarios import InputError
+    from ..scenarios.layers import built_ins
+    from ..scenarios.saving import write_whole
+    from ..scenarios.scenario import FORMAT
+
+    if list_built_ins:
+        lines = "\n".join(f"{name:20}{title}" for name, title in built_ins().items())
+        print(json.dumps({"format": FORMAT, "built_ins": built_ins()}) if as_json else lines)
+        return
+    path = out if out.suffix == ".toml" else out / "scenario.toml"
+    if source.endswith(".toml") and out == Path():
+        source, path = DEFAULT, Path(source)
+    if os.path.lexists(path):
+        raise InputError(
+            f"{path} is there already. Move it, or name another file with --out NAME.toml."
+        )
+    scenario = scenario_from(source, changes, variants, ideal)
+    text = starter_file(scenario.model_dump(mode="json"), path, source, ideal)
+    if as_json:
+        print(json.dumps({"format": FORMAT, "text": text}))
+    if not as_json or out != Path():
+        write_whole(path, text)
+    if not as_json:
+        print(f"Wrote {path}. Edit it, then: heelprick run {path} --out results")
+
+
+def report(
+    file: Annotated[Path, Argument(metavar="RESULT", help="A saved result.json.")], out: Out = None
+) -> None:
+    """Draw a saved result again: on the screen, and with --out as report.html."""
+    from ..reports import folder, render
+    from ..reports.render import report_of
+    from ..reports.terminal import show
+    from ..scenarios import InputError
+    from .output import PAGE, say
+
+    try:
+        result = json.loads(file.read_bytes())
+        drawn, page = report_of(result), render(result) if out else ""
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{file}: damaged, or not a result that heelprick saved ({error!r})"
+        ) from None
+    if out:
+        folder.write(out, {PAGE: page})
+        say(f"Wrote {out / PAGE}")
+    show(drawn)

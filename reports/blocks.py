@@ -1,0 +1,47 @@
+"""What a report is made of. The terminal and the web page draw the same blocks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple
+
+Data = dict[str, Any]
+"""A result, or a part of one, as in its JSON."""
+
+
+class Text(NamedTuple):
+    text: str
+    tone: Literal["plain", "lead", "warning", "aside"] = "plain"
+
+
+class Table(NamedTuple):
+    """The first `words` columns hold words, as do those in `also_words`; the others numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    words: int = 1
+    also_words: Sequence[int] = ()
+
+    def is_number(self, column: int) -> bool:
+        return column >= self.words and column not in self.also_words
+
+
+class Figure(NamedTuple):
+    """Only the web page has figures. `draw` gets a Matplotlib axes."""
+
+    caption: str
+    alt: str
+    draw: Callable[[Any], Any]
+    height: float = 3.4
+
+
+Block = Text | Table | Figure
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: Sequence[Block]
+    where: Literal["both", "screen", "page"] = "both"
+
+
+class Report(NamedTuple):
+    title: str
+    sections: Sequence[Section]

@@ -1,0 +1,176 @@
+"""The reports of `design` and `variants`."""
+
+from collections import Counter
+
+from .blocks import Block, Data, Report, Section, Table, Text
+from .common import NOT_VALIDATED, design_table, notes, optimality
+from .words import (
+    COST,
+    METRICS,
+    MISSED,
+    PROCESSES,
+    count,
+    design_in_brief,
+    dollars,
+    figure,
+    percent,
+    signed,
+)
+
+SHOWN_VARIANTS = 15
+
+
+def design_report(result: Data) -> Report:
+    design, analytic, workload = result["design"], result["analytic"], result["workload"]
+    process = PROCESSES[result["scenario"]["screening"]["process"]]
+    lead = f"{process} for {design_in_brief(design)}. They cover {percent(design['coverage'], 2)} of alleles."
+    columns = [analytic, workload] if workload else [analytic]
+    rows = [
+        [show.label, *(show(column[name]) for column in columns)] for name, show in METRICS.items()
+    ]
+    header = ["By formula", "Full pools, no controls", "In this laboratory's batches"]
+    groups = [
+        [
+            g["name"],
+            percent(g["sensitivity"], 2),
+            METRICS["referrals_per_newborn"](g["referrals_per_newborn"]),
+        ]
+        for g in analytic["groups"]
+    ]
+    limits = "The formulas leave out dilution, lost cards and follow-up; `heelprick run` has them."
+    return Report(
+        result["scenario"]["name"],
+        [
+            Section(
+                "Breakpoint designs", _frontier(result["frontier"]) if "frontier" in result else []
+            ),
+            Section("", [Text(lead, "lead"), design_table(design, analytic), optimality(design)]),
+            Section("", [Table(header[: len(columns) + 1], rows), *_capacity(workload)]),
+            Section(
+                "", [Table(["Group", "CF found", "Referrals per 1,000"], groups)] if groups else []
+            ),
+            Section("", _trade_offs(result)),
+            notes(result, limits, NOT_VALIDATED),
+        ],
+    )
+
+
+def _frontier(entries: list[Data]) -> list[Block]:
+    def brief(numbers: list[int]) -> str:
+        return " ".join(
+            map(str, numbers if len(numbers) <= 5 else [*numbers[:2], "..", *numbers[-2:]])
+        )
+
+    rows = [
+        [
+            entry["variants"],
+            entry["panels"],
+            percent(entry["coverage"], 2),
+            COST(entry["cost_per_newborn"]),
+            MISSED(entry["false_negatives_per_newborn"]),
+            brief(entry["panel_sizes"]),
+            brief(entry["pool_sizes"]),
+            "yes" if entry["proven_optimal"] else "no",
+        ]
+        for entry in entries
+    ]
+    header = [
+        "Variants",
+        "Panels",
+        "Coverage",
+        "Cost",
+        MISSED.label,
+        "Panel sizes",
+        "Pool sizes",
+        "Proven",
+    ]
+    return [Table(header, rows, words=0, also_words=[5, 6, 7])]
+
+
+def _capacity(workload: Data | None) -> list[Block]:
+    if not workload:
+        return []
+    text = f"That is {figure(workload['runs_per_day'])} runs a day"
+    if most := workload["max_births_per_year"]:
+        text += f". With every plate full, the instruments could sustain {round(most, -2):,.0f} births a year"
+    if growth := workload["backlog_growth_per_day"]:
+        return [
+            Text(
+                f"{text}. The laboratory is overloaded, by {figure(growth)} specimens a day.",
+                "warning",
+            )
+        ]
+    return [Text(f"{text}.")]
+
+
+def _trade_offs(result: Data) -> list[Block]:
+    blocks: list[Block] = []
+    if even := result.get("break_even"):
+        blocks.append(
+            Text(
+                "One panel costs no more than several, at any fixed or variable price."
+                if even["dna_fixed"] is None
+                else f"Several panels cost less than one while dna_fixed is below {dollars(even['dna_fixed'])}, "
+                f"or while dna_per_variant is above ${figure(even['dna_per_variant'])}."
+            )
+        )
+    if other := result.get("versus"):
+        blocks.append(Text(f'Against "{other["name"]}": {_change(other)}'))
+    if floor := result.get("floor"):
+        worst = min((group["sensitivity"] for group in floor["groups_without"]), default=None)
+        without = (
+            f" Without it, the worst-served group has {percent(worst, 2)} found." if worst else ""
+        )
+        blocks.append(Text(f"What the floor on sensitivity costs: {_change(floor)}{without}"))
+    if assumed := result.get("irt_assumption"):
+        rows = [
+            [
+                f"{row['cf_spread']:.2f}",
+                MISSED(row["false_negatives_per_newborn"]),
+                percent(row["best_irt_top"], 2),
+                row["best_variants"],
+                MISSED(row["best_false_negatives_per_newborn"]),
+            ]
+            for row in assumed
+        ]
+        header = ["irt.cf_spread", "This design misses", "Best cutoff", "Its variants", "It misses"]
+        blocks += [
+            Text("If IRT in CF is spread otherwise than assumed (misses per million):"),
+            Table(header, rows),
+        ]
+    return blocks
+
+
+def _change(other: Data) -> str:
+    change, per_case = other["change"], other["cost_per_further_case"]
+    further = (
+        f", or ${per_case:,.0f} for each further case found" if per_case and per_case > 0 else ""
+    )
+    return (
+        f"{signed(COST(change['cost_per_newborn']))} a newborn and "
+        f"{signed(MISSED(change['false_negatives_per_newborn']))} missed per million{further}."
+    )
+
+
+def variants_report(result: Data) -> Report:
+    table, left_out = result["table"], result["left_out"]
+    alleles = sum(row["count"] or 0 for row in table)
+    kept = f"Kept {count(len(table), 'CF-causing variant')}" + (
+        f", with {alleles:,.0f} alleles" if alleles else ""
+    )
+    zeros = sum(not row["frequency"] for row in table)
+    rows, running = [], 0.0
+    for rank, row in enumerate(table[:SHOWN_VARIANTS], 1):
+        running += row["frequency"]
+        rows.append([rank, row["name"], percent(row["frequency"], 4), percent(running, 2)])
+    reasons = Counter(
+        "renamed" if row["reason"].startswith("renamed") else row["reason"] for row in left_out
+    )
+    blocks: list[Block] = [
+        Text(kept + (f"; {zeros} of them with a frequency of 0." if zeros else "."), "lead"),
+        Table(["Rank", "Variant", "Frequency", "Together"], rows, words=2),
+        Text(f"Left out {count(len(left_out), 'row')}. --json lists every name, kept or left out."),
+    ]
+    if reasons:
+        blocks.append(Table(["Because", "Rows"], reasons.most_common()))
+    return Report(result["source"], [Section("", blocks), notes(result)])

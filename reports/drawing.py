@@ -1,0 +1,94 @@
+"""Turning a figure's drawing function into an image, in the house style."""
+
+import io
+import warnings
+from typing import Any
+
+from .blocks import Figure
+
+WIDTH_INCHES = 5.6
+GRAY = "#555555"
+
+
+def seaborn() -> Any:
+    """It takes a second or more to load, so only a report with figures does."""
+    import matplotlib
+
+    matplotlib.use("agg")
+    import seaborn
+
+    return seaborn
+
+
+def colors(count: int = 10) -> list[Any]:
+    """Colorblind-safe; after ten they repeat."""
+    return list(seaborn().color_palette("colorblind", count))
+
+
+def svg(figure: Figure) -> str:
+    sns = seaborn()
+    import matplotlib.figure
+
+    style = {
+        **sns.axes_style(
+            "whitegrid", {"grid.color": "#e6e6e6", "font.sans-serif": ["DejaVu Sans"]}
+        ),
+        **sns.plotting_context("notebook", font_scale=0.92),
+        "axes.prop_cycle": matplotlib.cycler(color=colors()),
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-6, 9),
+        "legend.frameon": False,
+        "text.parse_math": False,  # a name with dollar signs is just a name
+        "svg.hashsalt": "heelprick",
+    }
+    image = io.StringIO()
+    with (
+        matplotlib.rc_context(style),
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+    ):
+        canvas = matplotlib.figure.Figure((WIDTH_INCHES, figure.height), layout="constrained")
+        axes = canvas.subplots()
+        figure.draw(axes)
+        sns.despine(
+            ax=axes,
+            left=not axes.spines["left"].get_visible(),
+            bottom=not axes.spines["bottom"].get_visible(),
+        )
+        canvas.savefig(
+            image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    return image.getvalue()
+
+
+def legend_below(axes: Any, columns: int = 3) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    if axes.get_legend():
+        axes.get_legend().remove()
+    if handles:
+        axes.figure.legend(
+            handles,
+            labels,
+            loc="outside lower center",
+            ncols=columns,
+            columnspacing=1.2,
+            handletextpad=0.5,
+        )
+
+
+def log_y(axes: Any) -> None:
+    """With plain numbers, since math is off."""
+    from matplotlib import ticker
+
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def error_bar(estimate: dict[str, Any], scale: float = 1) -> list[list[float]]:
+    """An interval as Matplotlib wants it."""
+    if estimate["low"] is None:
+        return [[0], [0]]
+    mean = estimate["mean"]
+    return [[max(0, mean - estimate["low"]) * scale], [max(0, estimate["high"] - mean) * scale]]

@@ -1,0 +1,23 @@
+"""A report as one web page that needs nothing else."""
+
+import base64
+from importlib import resources
+
+import jinja2
+
+from .blocks import Figure, Report, Table
+from .drawing import svg
+
+
+def html(report: Report, version: str) -> str:
+    pages = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    pages.filters["image"] = lambda figure: base64.b64encode(svg(figure).encode()).decode()
+    pages.tests["figure"] = lambda block: isinstance(block, Figure)
+    pages.tests["table"] = lambda block: isinstance(block, Table)
+    template = (resources.files(__package__ or "") / "page.html").read_text("utf-8")
+    sections = [s for s in report.sections if s.blocks and s.where != "screen"]
+    return pages.from_string(template).render(
+        title=report.title, sections=sections, version=version
+    )

@@ -1,0 +1,325 @@
+"""The report of `run`."""
+
+from functools import partial
+
+from . import run_figures
+from .blocks import Block, Data, Figure, Report, Section, Table, Text
+from .common import (
+    NOT_VALIDATED,
+    closing,
+    design_table,
+    keeping_up,
+    notes,
+    optimality,
+    panel_variants,
+)
+from .words import (
+    CAUSES,
+    COST,
+    METRICS,
+    MISSED,
+    PROCESSES,
+    count,
+    design_in_brief,
+    dollars,
+    figure,
+    interval,
+    listed,
+    percent,
+    signed,
+    with_interval,
+)
+
+WORKLOAD = {
+    "specimens": "Specimens",
+    "wells": "Wells",
+    "runs": "Runs",
+    "staff_hours": "Staff hours",
+    "backlog": "Backlog",
+}
+
+
+def report(result: Data) -> Report:
+    design, replications = result["design"], result["simulated"]["cost_per_newborn"]["replications"]
+    estimation = (
+        f"{count(replications, 'independent replication')} with {result['counts']['born']:,} "
+        "newborns in all, and 95% t intervals. Missed cases come from "
+        f"{result['scenario']['run']['cf_samples']:,} oversampled CF newborns in each, weighted. "
+        "Verdicts are t tests that share a false-alarm rate of 1%."
+    )
+    return Report(
+        result["scenario"]["name"],
+        [
+            Section("", _answer(result)),
+            Section("", [design_table(design, result["analytic"])], "screen"),
+            Section("Predicted beside simulated", _beside(result)),
+            Section(
+                "",
+                [Text(_bridge_in_brief(result))]
+                if result["bridge"]["cost_per_newborn"]["steps"]
+                else [],
+                "screen",
+            ),
+            Section("From the formula to the laboratory", _bridges(result), "page"),
+            Section("By group", _groups(result)),
+            Section("Daily workload (mean / 95th percentile / peak)", _workload(result)),
+            Section("Turnaround", _turnaround(result), "page"),
+            Section("On the bench", _bench(result), "page"),
+            Section("The design", _design(result), "page"),
+            panel_variants(design),
+            notes(result, NOT_VALIDATED),
+            *closing(result, ("Estimation", estimation)),
+        ],
+    )
+
+
+def _answer(result: Data) -> list[Block]:
+    scenario, lab, simulated = result["scenario"], result["lab"], result["simulated"]
+    cost, missed = (
+        simulated["cost_per_newborn"]["mean"],
+        simulated["false_negatives_per_newborn"]["mean"],
+    )
+    by_cause = sorted(
+        ((e["mean"], c) for c, e in result["missed"]["by_cause"].items()), reverse=True
+    )
+    shares = [
+        f"{rate / missed:.0%} from {CAUSES[cause]}"
+        for rate, cause in by_cause
+        if rate > 0.005 * missed
+    ]
+    yearly = missed * result["births_per_year"]
+    misses = (
+        f"It misses {MISSED(missed)} CF newborns in a million, or {figure(yearly, 2)} a year: {listed(shares)}."
+        if missed
+        else "It missed no CF newborn."
+    )
+    ages = lab["age_at_result_days"]
+    blocks: list[Block] = [
+        Text(
+            f"{PROCESSES[scenario['screening']['process']]} for {design_in_brief(result['design'])}. "
+            f"It costs {dollars(cost)} a newborn, where the formula says "
+            f"{dollars(result['analytic']['cost_per_newborn'])}. {misses}",
+            "lead",
+        ),
+        keeping_up(lab, scenario),
+        Text(
+            f"{percent(lab['share_on_time'])} of results are ready by day "
+            f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, 95th "
+            f"percentile {ages['p95']:.1f}), and {percent(lab['dna_share_on_time'])} of those that need DNA.",
+            "lead",
+        ),
+    ]
+    if result["unmet"]:
+        blocks.append(Text(f"Targets not met: {'; '.join(result['unmet'])}.", "warning"))
+    return blocks
+
+
+def _beside(result: Data) -> list[Block]:
+    checks, raw = result["checks"], result["missed"]["raw"]
+    marks = {"laboratory": " *", "unexplained": " !", None: ""}
+    rows = [
+        [
+            show.label,
+            show(checks[name]["predicted"]),
+            show(checks[name]["simulated"]["mean"]),
+            interval(checks[name]["simulated"], show).replace("$", ""),
+            "-" if checks[name]["detectable"] is None else show(checks[name]["detectable"]),
+            checks[name]["verdict"] + marks[checks[name]["because"]],
+        ]
+        for name, show in METRICS.items()
+    ]
+    header = ["", "Formula", "Simulated", "95% interval", "Detectable", "Verdict"]
+    blocks: list[Block] = [Table(header, rows, also_words=[5])]
+    reasons = {check["because"] for check in checks.values()}
+    if "laboratory" in reasons:
+        blocks.append(
+            Text(
+                "* The laboratory's effect, not an error: the ideal laboratory shows no such difference.",
+                "aside",
+            )
+        )
+    if "unexplained" in reasons:
+        blocks.append(
+            Text(
+                "! Unexplained: the ideal laboratory differs too. Try another --seed, and `heelprick validate`.",
+                "warning",
+            )
+        )
+    caption = "Simulated values and their 95% intervals, as a change from the formula"
+    alt = "; ".join(f"{row[0]}: formula {row[1]}, simulated {row[2]}" for row in rows)
+    return [
+        *blocks,
+        Text(
+            f"Missed cases are estimated by oversampling. The raw count was {raw['count']:,} of "
+            f"{result['counts']['cf']:,} CF newborns (exact interval {raw['low']:,.1f} to {raw['high']:,.1f}).",
+            "aside",
+        ),
+        Figure(caption, alt, partial(run_figures.differences, checks), 2.6),
+    ]
+
+
+def _bridge_in_brief(result: Data) -> str:
+    bridge = result["bridge"]["cost_per_newborn"]
+    steps = sorted(bridge["steps"], key=lambda step: -abs(step["change"]["mean"]))
+    parts = [f"{_lower(step['name'])} {signed(dollars(step['change']['mean']))}" for step in steps]
+    left = with_interval(bridge["unexplained"], dollars, sign=True)
+    return f"From the formula's cost to the laboratory's: {'; '.join(parts)}; unexplained {left}."
+
+
+def _bridges(result: Data) -> list[Block]:
+    blocks: list[Block] = [
+        Text(
+            "The same newborns go through the ideal laboratory, and through this one with its effects "
+            "turned on one by one. What the ideal laboratory leaves is unexplained, and should be noise."
+        )
+    ]
+    for name, bridge in result["bridge"].items():
+        show = METRICS[name]
+        steps = [(step["name"], step["change"]) for step in bridge["steps"]]
+        steps.append(("Unexplained", bridge["unexplained"]))
+        rows = [
+            ["Textbook formula", show(bridge["textbook"]), ""],
+            *([label, signed(show(step["mean"])), interval(step, show)] for label, step in steps),
+            ["Simulated", show(bridge["simulated"]["mean"]), interval(bridge["simulated"], show)],
+        ]
+        alt = f"{show.label}, step by step: " + "; ".join(f"{row[0]} {row[1]}" for row in rows)
+        draw = partial(run_figures.waterfall, bridge, steps, show)
+        blocks += [
+            Figure(f"{show.label}, step by step", alt, draw, 1 + 0.36 * len(rows)),
+            Table(["Step", show.label, "95% interval"], rows),
+        ]
+    if workload := result["workload"]:
+        blocks.append(
+            Text(
+                "The formulas that know part-filled pools, controls and failed runs give "
+                f"{COST(workload['cost_per_newborn'])} a newborn and {figure(workload['runs_per_day'])} runs a day."
+            )
+        )
+    return blocks
+
+
+def _groups(result: Data) -> list[Block]:
+    referrals = METRICS["referrals_per_newborn"]
+    rows = [
+        [
+            group["name"],
+            percent(formula["sensitivity"]),
+            with_interval(group["sensitivity"], percent),
+            referrals(formula["referrals_per_newborn"]),
+            referrals(group["referrals_per_newborn"]["mean"]),
+        ]
+        for formula, group in zip(result["analytic"]["groups"], result["groups"], strict=True)
+    ]
+    header = [
+        "Group",
+        "CF found, formula",
+        "Simulated",
+        "Referrals per 1,000, formula",
+        "Simulated",
+    ]
+    return [Table(header, rows)] if rows else []
+
+
+def _workload(result: Data) -> list[Block]:
+    lab, workload = result["lab"], result["workload"] or {}
+    by_weekday = lab["by_weekday"]
+
+    def cell(name: str, day: str) -> str:
+        small = max(other["mean"] for other in by_weekday[name].values()) < 10
+        mean, p95, peak = (by_weekday[name][day][key] for key in ("mean", "p95", "peak"))
+        return f"{mean:,.{int(small)}f}/{p95:,.0f}/{peak:,.0f}" if peak else "0"
+
+    rows = [[day.title(), *(cell(name, day) for name in WORKLOAD)] for day in by_weekday["wells"]]
+    blocks: list[Block] = [Table(["", *WORKLOAD.values()], rows)]
+    if most := workload.get("max_births_per_year"):
+        text = f"With every plate full, the instruments could sustain {round(most, -2):,.0f} births a year"
+        staff = workload["max_births_per_year_by_staff"]
+        blocks.append(
+            Text(text + (f", and the staff {round(staff, -2):,.0f}." if staff else "."), "aside")
+        )
+    backlog = lab["mean_daily"]["backlog"]
+    return [
+        *blocks,
+        Figure(
+            "Runs by weekday",
+            "Mean runs: "
+            + ", ".join(f"{day} {v['mean']:.1f}" for day, v in by_weekday["runs"].items()),
+            partial(run_figures.weekdays, by_weekday["runs"]),
+        ),
+        Figure(
+            "Specimens received and not yet reported, at midnight (mean of the replications)",
+            f"The backlog goes from {backlog[0]:,.0f} to {backlog[-1]:,.0f}, with a peak of {max(backlog):,.0f}.",
+            partial(run_figures.backlog, backlog),
+        ),
+    ]
+
+
+def _turnaround(result: Data) -> list[Block]:
+    lab, counts, targets = result["lab"], result["counts"], result["scenario"]["targets"]
+    names = {
+        "result": "Screening result",
+        "dna_result": "Result, if DNA was needed",
+        "diagnosis": "Diagnosis of CF",
+    }
+    rows = [
+        [label, *map(figure, lab[f"age_at_{key}_days"].values())] for key, label in names.items()
+    ]
+    return [
+        Figure(
+            "Share of newborns with a result, by age",
+            f"{percent(lab['share_on_time'])} have a result by day {targets['on_time_days']:g}.",
+            partial(run_figures.turnaround, lab["reported_by_age"], targets),
+        ),
+        Table(["Age in days at", "Median", "95th percentile"], rows),
+        Text(
+            f"Of {counts['born']:,} born, {counts['reported']:,} were reported by the last day and "
+            f"{counts['in_progress']:,} were in progress. All were followed to their result. "
+            f"{counts['unusable_cards']:,} first cards were unusable, {counts['cards_used_up']:,} ran out "
+            f"of punches, and {counts['unexplained_pools']:,} positive pools had no positive retest."
+        ),
+    ]
+
+
+def _bench(result: Data) -> list[Block]:
+    runs, wells = result["sample"]["week_of_runs"], result["sample"]["plate"]
+    blocks: list[Block] = []
+    if runs:
+        alt = f"A timeline of {count(len(runs), 'run')} in one week, colored by panel."
+        blocks.append(
+            Figure(
+                "One week of the instruments",
+                alt,
+                partial(run_figures.timeline, runs, result["start"]),
+            )
+        )
+    if wells:
+        positive = sum(well["positive"] for well in wells)
+        alt = f"A map of {count(len(wells), 'well')}, of which {positive} are positive."
+        size = result["scenario"]["lab"]["plate_wells"] or len(wells)
+        caption = f"One simulated plate, of panel {listed(map(str, dict.fromkeys(w['panel'] for w in wells)))}"
+        blocks.append(Figure(caption, alt, partial(run_figures.plate, wells, size), 3.9))
+    return blocks
+
+
+def _design(result: Data) -> list[Block]:
+    blocks: list[Block] = [
+        design_table(result["design"], result["analytic"]),
+        optimality(result["design"]),
+    ]
+    if line := result["frontier"]:
+        alt = (
+            f"By formula, from {COST(line[0]['cost_per_newborn'])} for {count(line[0]['variants'], 'variant')} "
+            f"to {COST(line[-1]['cost_per_newborn'])} for {line[-1]['variants']}, with this design marked."
+        )
+        blocks.append(
+            Figure(
+                "Cost against missed cases, for each number of variants",
+                alt,
+                partial(run_figures.frontier, result),
+            )
+        )
+    return blocks
+
+
+def _lower(name: str) -> str:
+    return name[0].lower() + name[1:]

@@ -1,0 +1,172 @@
+"""Scenarios as text: a commented file to edit, and the reference of every key."""
+
+import copy
+import json
+import os
+import textwrap
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ..scenarios import Scenario
+from ..scenarios.keys import Key, keys
+from ..scenarios.layers import built_ins
+from ..scenarios.scenario import FORMAT
+from ..scenarios.values import ASSUMPTION, CHOICE
+from .blocks import Data
+from .common import lookup
+
+EXAMPLES: dict[str, Any] = {
+    "variants.file": "CFTR2_25September2024.xlsx",
+    "variants.counts": [15, 5, 3, 2, 1],
+    "population.groups": [
+        {"name": "A", "share": 0.7},
+        {"name": "B", "share": 0.3, "cf_rate": "1/13500"},
+    ],
+    "arrivals.file": "daily-counts.csv",
+    "arrivals.file_holds": "specimens",
+    "costs.dna_prices": [{"up_to": 12, "price": 20}, {"up_to": 90, "price": 85}],
+    "design.panels": [{"file": "our-panel.txt"}, {"size": 40, "pool_size": 16}],
+    "disruptions": [{"day": 100, "days": 5, "instruments_down": 1}],
+    "stress.shocks": [{"name": "Slow courier", "set": {"arrivals.transit_hours": 36}}],
+}
+HEADER = """\
+# A heelprick scenario. Run it with: heelprick run {name}
+# To change a value, remove the # before its key. Start with variants.file,
+# population.births_per_year, [costs] and [lab]. A value marked "assumed" is our guess.
+"""
+
+
+def starter_file(scenario: Data, path: Path, extends: str, ideal: bool) -> str:
+    """A file that extends a scenario, and sets only what was given on the command line."""
+    given = [key for key, place in scenario["origins"] if place == "--set"]
+    active = [key for key in keys() if any(f"{name}.".startswith(f"{key}.") for name in given)]
+    parent = extends if extends in built_ins() else _relative(Path(extends), path.parent)
+    opening = [f"extends = {toml(parent)}", *["ideal = true"] * ideal]
+    name = scenario["name"] if scenario["name"] != built_ins().get(extends) else "Our laboratory"
+    return _file(scenario | {"name": name}, active, path, opening)
+
+
+def recommended_file(result: Data, path: Path) -> str:
+    """A plan's scenario with the recommended panels and settings, complete in itself."""
+    scenario, best = copy.deepcopy(result["scenario"]), result["recommended"]
+    scenario["name"] += ", as planned"
+    panels = [
+        {k: v for k, v in panel.items() if k not in ("size", "array_retest")}
+        for panel in best["design"]["panels"]
+    ]
+    changes = best["settings"] | {"design.panels": panels, "design.choose_irt_top": False}
+    changes |= {"irt.top": best["design"]["irt_top"] or scenario["irt"]["top"]}
+    for key, value in changes.items():
+        section, name = key.split(".")
+        scenario[section][name] = value
+    changed = {
+        key.name for key in keys().values() if lookup(scenario, key.name) != key.parsed_default
+    }
+    return _file(scenario, changed - {"design.variants", "design.budget"}, path, [])
+
+
+def _file(scenario: Data, active: Collection[str], path: Path, opening: list[str]) -> str:
+    """TOML with every key: those in `active` set, and the others as comments."""
+    lines = [
+        HEADER.format(name=path.name),
+        f"format = {FORMAT}",
+        f"name = {toml(scenario['name'])}",
+    ]
+    lines += opening
+    for section, own in _by_section().items():
+        lines += ["", f"[{section}]"] if section else [""]
+        for key in own:
+            value = lookup(scenario, key.name)
+            if key.name.endswith(".file") and value:
+                value = _relative(Path(value), path.parent)
+            is_set = key.name in active and (value not in (None, []) or key.name not in EXAMPLES)
+            unchanged = value == key.parsed_default
+            if not is_set and value in (None, []):
+                value = EXAMPLES.get(key.name, value)
+            elif unchanged:
+                value = key.default
+            value = "all" if key.name == "design.variants" and value is None else value
+            mark = " (assumed)" * (key.source == ASSUMPTION and not is_set)
+            lines += textwrap.wrap(
+                f"{key.meaning}{mark}", 98, initial_indent="## ", subsequent_indent="## "
+            )
+            lines.append(
+                f"{'' if is_set else '# '}{key.name.rpartition('.')[2]} = {toml(value, is_set)}"
+            )
+    return "\n".join(lines) + "\n"
+
+
+def toml(value: Any, may_wrap: bool = False) -> str:
+    if isinstance(value, dict):
+        given = {k: v for k, v in value.items() if v not in (None, [], ()) and k != "frequencies"}
+        return (
+            "{ "
+            + ", ".join(
+                f"{k if k.isidentifier() else toml(k)} = {toml(v)}" for k, v in given.items()
+            )
+            + " }"
+        )
+    if isinstance(value, list | tuple):
+        if may_wrap and value and isinstance(value[0], dict):
+            return "[\n" + "".join(f"  {toml(item)},\n" for item in value) + "]"
+        return f"[{', '.join(map(toml, value))}]"
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return json.dumps("none" if value is None else value, ensure_ascii=False).replace("\x7f", "")
+
+
+def reference() -> str:
+    """The tables of docs/scenario.md."""
+    parts = []
+    for section, own in _by_section().items():
+        if section:
+            model: Any = Scenario
+            for name in section.split("."):
+                model = model.model_fields[name].annotation
+            parts += [f"### [{section}]", _doc(model), _table(own)]
+        for key in (key for key in own if key.entry):
+            parts += [
+                f"### [[{key.name}]]",
+                _doc(key.entry),
+                _table(list(keys(key.entry).values())),
+            ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _table(own: list[Key]) -> str:
+    rows = ["| Key | Meaning | Allowed | Default | Ideal | Source |", "|---|---|---|---|---|---|"]
+    for key in own:
+        default = "needed" if key.default is ... else f"`{toml(key.default)}`"
+        allowed = key.allowed.replace(', written as 0.05, "5%" or "1/20"', "")
+        cells = (
+            f"`{key.name.rpartition('.')[2]}`",
+            key.meaning,
+            allowed,
+            default,
+            f"`{toml(key.ideal)}`" if key.effect else "",
+            {ASSUMPTION: "**assumption**", CHOICE: ""}.get(key.source, key.source),
+        )
+        rows.append(f"| {' | '.join(cells)} |")
+    return "\n".join(rows)
+
+
+def _doc(model: Any) -> str:
+    return (model.__doc__ or "").replace(
+        "dna_fixed + dna_per_variant * size ** dna_exponent",
+        "`dna_fixed + dna_per_variant * size ** dna_exponent`",
+    )
+
+
+def _by_section() -> dict[str, list[Key]]:
+    sections: dict[str, list[Key]] = {"": []}  # keys outside any table must come first in TOML
+    for key in keys().values():
+        sections.setdefault(key.name.rpartition(".")[0], []).append(key)
+    return sections
+
+
+def _relative(file: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:  # on another drive
+        return file.absolute().as_posix()

@@ -1,0 +1,91 @@
+"""The report of `versus`."""
+
+import textwrap
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .blocks import Block, Data, Figure, Report, Section, Table, Text
+from .common import NOT_VALIDATED, closing, notes
+from .drawing import error_bar, legend_below
+from .words import COST, MISSED, Metric, design_in_brief, percent, with_interval
+
+ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "cost_per_newborn": (COST.label, COST),
+    "false_negatives_per_newborn": (MISSED.label, MISSED),
+    "carriers_referred_per_newborn": ("Carriers referred per 1,000", Metric("", 1e3)),
+    "age_at_diagnosis_days": ("Mean age at diagnosis (days)", lambda days: f"{days:.1f}"),
+    "share_on_time": ("On time", percent),
+}
+
+
+def report(result: Data) -> Report:
+    entries = result["scenarios"]
+    names = [f"({number})" for number in range(1, len(entries) + 1)]
+    key: list[Block] = [
+        Text(
+            f"{name} {entry['name']}: {design_in_brief(entry['design'])}."
+            + " It is overloaded." * entry["lab"]["overloaded"],
+            "lead",
+        )
+        for name, entry in zip(names, entries, strict=True)
+    ]
+    levels = [
+        [
+            label,
+            *(
+                "-" if (mean := e["estimates"][name]["mean"]) is None else show(mean)
+                for e in entries
+            ),
+        ]
+        for name, (label, show) in ROWS.items()
+    ]
+    changes = [
+        [
+            label,
+            *(with_interval(entry["change"].get(name), show, sign=True) for entry in entries[1:]),
+        ]
+        for name, (label, show) in ROWS.items()
+    ]
+    changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
+    figure = Figure(
+        "Cost against missed cases, with 95% intervals",
+        "The tables have the values.",
+        partial(_scatter, entries),
+        3.2 + 0.2 * len(entries),
+    )
+    return Report(
+        "Scenarios side by side",
+        [
+            Section("", [*key, Table(["", *names], levels), figure]),
+            Section(
+                "Change from (1), on the same newborns",
+                [Table(["95% intervals", *names[1:]], changes)],
+            ),
+            notes(result, "The inputs listed in a saved report are those of (1).", NOT_VALIDATED),
+            *closing(result),
+        ],
+    )
+
+
+def _per_case(entry: Data) -> str:
+    estimate = entry["cost_per_further_case"]
+    if not estimate:
+        return "finds no more"
+    return (
+        "finds more for less"
+        if estimate["mean"] < 0
+        else with_interval(estimate, lambda cost: f"${cost:,.0f}")
+    )
+
+
+def _scatter(entries: list[Data], axes: Any) -> None:
+    for n, entry in enumerate(entries):
+        cost, missed = (entry["simulated"][name] for name in list(ROWS)[:2])
+        label = textwrap.shorten(f"({n + 1}) {entry['name']}", 58, placeholder="...")
+        bars = {"xerr": error_bar(cost), "yerr": error_bar(missed, 1e6)}
+        axes.errorbar(
+            cost["mean"], missed["mean"] * 1e6, fmt="osD^v"[n % 5], label=label, capsize=3, **bars
+        )
+    axes.set(xlabel="Cost per newborn ($)", ylabel=MISSED.label)
+    legend_below(axes, 1)

@@ -1,0 +1,127 @@
+"""Numbers and names as a reader sees them."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from .blocks import Data
+
+
+def figure(value: float | None, digits: int = 3) -> str:
+    """To this many significant digits, but never with an exponent or a rounded whole number."""
+    if value is None:
+        return "-"
+    if abs(value) < 1e-9:
+        return "0"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def dollars(value: float) -> str:
+    return f"{'-' * (value <= -0.0005)}${abs(value):,.3f}"
+
+
+def percent(share: float | None, places: int = 1) -> str:
+    return "-" if share is None else f"{share:.{places}%}"
+
+
+def signed(text: str) -> str:
+    return text if text.startswith("-") else f"+{text}"
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def with_interval(estimate: Data | None, show: Callable[[float], str], sign: bool = False) -> str:
+    if not estimate or estimate["mean"] is None:
+        return "-"
+    mean = signed(show(estimate["mean"])) if sign else show(estimate["mean"])
+    return mean if estimate["low"] is None else f"{mean} ({interval(estimate, show)})"
+
+
+def interval(estimate: Data, show: Callable[[float], str]) -> str:
+    return (
+        "-" if estimate["low"] is None else f"{show(estimate['low'])} to {show(estimate['high'])}"
+    )
+
+
+def setting(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(setting, value)) or "none"
+    if isinstance(value, dict):
+        return f"({settings({k: v for k, v in value.items() if v and k != 'frequencies'})})"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value >= 1e5 else f"{value:.6g}"
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def settings(values: Data) -> str:
+    return "; ".join(f"{key} = {setting(value)}" for key, value in values.items()) or "none"
+
+
+class Metric(NamedTuple):
+    label: str
+    scale: float = 1
+    money: bool = False
+
+    def __call__(self, value: float) -> str:
+        return (
+            dollars(value)
+            if self.money
+            else figure(value * self.scale, 4 if self.scale < 1e6 else 3)
+        )
+
+
+COST = Metric("Cost per newborn", money=True)
+MISSED = Metric("Missed per million", 1e6)
+METRICS = {
+    "cost_per_newborn": COST,
+    "dna_cost_per_newborn": Metric("DNA cost per newborn", money=True),
+    "dna_tests_per_newborn": Metric("DNA wells per 1,000", 1e3),
+    "referrals_per_newborn": Metric("Referrals per 1,000", 1e3),
+    "false_negatives_per_newborn": MISSED,
+}
+CAUSES = {
+    "irt": "low IRT",
+    "not_on_panel": "variants on no panel",
+    "assay_error": "assay error",
+    "dilution": "dilution",
+    "no_specimen": "no usable specimen",
+    "lost_to_follow_up": "loss to follow-up",
+}
+PROCESSES = {
+    "dna": "Every newborn gets a DNA test",
+    "irt-dna": "Newborns with a high IRT get a DNA test",
+    "dna-irt": "Every newborn gets a DNA test, with IRT after one variant,",
+    "irt-dna-sequencing": "Newborns with a high IRT get a DNA test, with sequencing after one variant,",
+}
+
+
+def pooling(panel: Data) -> str:
+    size = panel["pool_size"]
+    if size == 1:
+        return "individual tests"
+    if "rows" in panel:
+        rule = ", retest if ambiguous" * (panel.get("array_retest") == "ambiguous")
+        return f"arrays of {panel['rows']} x {size}{rule}"
+    return f"pools of {size}" + (
+        f", then of {panel['subpool_size']}" if "subpool_size" in panel else ""
+    )
+
+
+def design_in_brief(design: Data) -> str:
+    panels = design["panels"]
+    if len(panels) > 3:
+        sizes = [panel["pool_size"] for panel in panels]
+        span = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else str(sizes[0])
+        how = "individual tests" if max(sizes) == 1 else f"pools of {span}"
+        return f"{design['variants']} variants on {len(panels)} panels, in {how}"
+    if len(panels) == 1:
+        return f"{count(design['variants'], 'variant')} on one panel, in {pooling(panels[0])}"
+    parts = listed(f"{panel['size']} in {pooling(panel)}" for panel in panels)
+    return f"{design['variants']} variants: {parts}"

@@ -1,0 +1,134 @@
+"""The steps from the textbook's prediction to the simulated laboratory.
+
+The same newborns go through a ladder of laboratories, from the ideal one to the real one, and each
+rung turns one effect on. What the ideal laboratory itself leaves between formula and simulation is
+unexplained, and should be noise.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..analytic import predict
+from ..scenarios import Design, Scenario, load
+from ..scenarios.keys import ideal_values
+from ..scenarios.values import EFFECTS, Effect
+from ..simulator import Estimate, Simulation
+from ..simulator.engine import Map, simulate_all
+from ..simulator.units import Floats
+
+RUNGS: dict[Effect, str] = {
+    "irt_cutoff": "Daily IRT cutoff and season",
+    "cards": "Unusable and used-up cards",
+    "batching": "Part-filled pools",
+    "assay_error": "Assay error",
+    "dilution": "Dilution",
+}
+COST_ITEMS = {
+    "Controls": ("control_wells",),
+    "Failed runs": ("failed_wells",),
+    "Runs, extractions and staff": ("runs", "extractions", "staff"),
+}
+CAUSES = {
+    "no_specimen": "No usable specimen",
+    "assay_error": "Assay error",
+    "dilution": "Dilution",
+    "lost_to_follow_up": "Lost to follow-up",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    change: Estimate
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """textbook + the steps + unexplained = simulated."""
+
+    textbook: float
+    steps: tuple[Step, ...]
+    unexplained: Estimate
+    simulated: Estimate
+
+
+def without(scenario: Scenario, *effects: Effect) -> Scenario:
+    """The scenario with these effects turned off; the same object if they are off already."""
+    changes = {k: v for k, v in ideal_values(*effects).items() if scenario.value(k) != v}
+    return load(scenario, changes) if effects and changes else scenario
+
+
+def bridges(real: Simulation, spread: Map) -> tuple[dict[str, Bridge], Simulation]:
+    """The bridges for cost and for missed cases, and the ideal laboratory's simulation."""
+    scenario, design = real.scenario, real.design
+    effects: list[Effect] = [effect for effect in RUNGS if _acts(effect, real)]
+    if without(scenario, *EFFECTS) is scenario:
+        ladder = [real]
+    else:
+        ladder = [*simulate_all(_rungs(real, effects, design), spread), real]
+    ideal = ladder[0]
+    textbook = predict(ideal.scenario, design)
+
+    core = [_core_cost(rung) for rung in ladder]
+    cost = {
+        RUNGS[e]: after - before
+        for e, (before, after) in zip(effects, pairwise(core), strict=False)
+    }
+    for name, items in COST_ITEMS.items():
+        cost[name] = np.sum([real.values(f"cost/{item}") for item in items], axis=0)
+    referred = scenario.costs.sweat * real.values("referrals")
+    cost["Sweat tests repeated or never done"] = real.values("cost/sweat") - referred
+
+    # Each miss has one cause, so the real laboratory's causes are the steps.
+    def by_rule(simulation: Simulation) -> Floats:
+        return simulation.values("missed/irt") + simulation.values("missed/not_on_panel")
+
+    first = RUNGS["irt_cutoff"] if "irt_cutoff" in effects else "Missed earlier for another cause"
+    missed = {first: by_rule(real) - by_rule(ideal)}
+    missed |= {name: real.values(f"missed/{cause}") for cause, name in CAUSES.items()}
+    return {
+        metric: _bridge(textbook.metrics[metric], steps, real.values(metric))
+        for metric, steps in (("cost_per_newborn", cost), ("false_negatives_per_newborn", missed))
+    }, ideal
+
+
+def _acts(effect: Effect, real: Simulation) -> bool:
+    if effect == "irt_cutoff" and not real.scenario.process.uses("irt"):
+        return False
+    if effect == "dilution":
+        return real.counts["diluted"] > 0
+    return without(real.scenario, effect) is not real.scenario
+
+
+def _rungs(
+    real: Simulation, effects: list[Effect], design: Design
+) -> list[tuple[Scenario, Design]]:
+    """The ideal laboratory, and one for each effect but the last, which is the real one."""
+    paired = {"run.replications": real.cost_per_newborn.replications, "run.precision": None}
+    scenario = load(real.scenario, paired)
+    costs_only = load(scenario, {"run.cf_samples": 100})
+    between = [without(costs_only, *effects[at:]) for at in range(1, len(effects))]
+    return [(rung, design) for rung in (without(scenario, *EFFECTS), *between)]
+
+
+def _core_cost(simulation: Simulation) -> Floats:
+    """What the textbook prices: tests of specimens, and one sweat test for each referral."""
+    tests = np.sum(
+        [simulation.values(f"cost/{item}") for item in ("irt", "test_wells", "sequencing")], axis=0
+    )
+    return tests + simulation.scenario.costs.sweat * simulation.values("referrals")
+
+
+def _bridge(textbook: float, steps: dict[str, Floats], simulated: Floats) -> Bridge:
+    shown = {
+        name: step for name, step in steps.items() if np.abs(step).max() > 1e-12 * simulated.max()
+    }
+    left = simulated - textbook - sum(shown.values())
+    return Bridge(
+        textbook,
+        tuple(Step(name, Estimate.of(step)) for name, step in shown.items()),
+        Estimate.of(left),
+        Estimate.of(simulated, 0),
+    )

@@ -1,0 +1,91 @@
+"""The standard shocks of the stress test."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..scenarios import Scenario, load
+from ..scenarios.laboratory import Disruption
+
+
+class Shock(NamedTuple):
+    name: str
+    apply: Callable[[], Scenario]
+    ends: int | None = None
+    """The first day after it; None for one that lasts."""
+
+
+def first_monday(scenario: Scenario) -> int:
+    """When shocks begin: in the second week, which leaves time to see the recovery."""
+    return min(7 + -scenario.start.weekday() % 7, scenario.run.days // 2)
+
+
+def disrupted(scenario: Scenario, *events: Disruption | dict[str, Any]) -> Scenario:
+    return load(scenario, {"disruptions": [*scenario.disruptions, *events]})
+
+
+def with_births(scenario: Scenario, births_per_year: float) -> Scenario:
+    if scenario.arrivals.per_day:
+        return load(scenario, {"arrivals.per_day": max(1, round(births_per_year / 365))})
+    return load(
+        scenario, {"population.births_per_year": births_per_year, "arrivals.scale_file": True}
+    )
+
+
+def shocks(scenario: Scenario) -> Iterator[Shock]:
+    if scenario.stress.standard_shocks:
+        yield from _standard(scenario)
+    for own in scenario.stress.shocks:
+        ends = None if own.set else max((e.day + e.days for e in own.disruptions), default=None)
+        yield Shock(
+            own.name, lambda own=own: disrupted(load(scenario, own.set), *own.disruptions), ends
+        )
+
+
+def _standard(scenario: Scenario) -> Iterator[Shock]:
+    monday, lab = first_monday(scenario), scenario.lab
+
+    def for_days(name: str, days: int, after: int = 0, **what: Any) -> Shock:
+        event = {"day": monday + after, "days": days, **what}
+        return Shock(name, lambda: disrupted(scenario, event), monday + after + days)
+
+    yield for_days("Half as many births again for 2 weeks", 14, births_factor=1.5)
+    if lab.instruments:
+        yield for_days("One instrument down for 5 days", 5, instruments_down=1)
+    if lab.technicians:
+        absent = max(1, lab.technicians // 2)
+        name = f"{absent} of {lab.technicians} technicians absent for 5 days"
+        yield for_days(name, 5, technicians_absent=absent)
+    yield for_days("Closed Friday to Monday", 4, after=4, closed=True)
+    yield for_days("No courier for 3 days", 3, courier_stopped=True)
+    yield for_days("Bad reagent lot: 30% of runs fail for 2 weeks", 14, failed_runs=0.3)
+    yield Shock("Carriers 1.4 times as common", lambda: _more_carriers(scenario, 1.4))
+    yield Shock(
+        "A third of the commonest variant's share goes to the others",
+        lambda: scenario.with_frequencies(_flatter),
+    )
+    limit = min(3 * scenario.assay.detection_limit or 0.03, 0.5)
+    yield Shock(
+        f"Detection limit {100 * limit:g}%",
+        lambda: load(scenario, {"assay.detection_limit": limit}),
+    )
+
+
+def _more_carriers(scenario: Scenario, factor: float) -> Scenario:
+    population = scenario.population
+    groups = tuple(
+        group.model_copy(
+            update={"carrier_rate": group.carrier_rate and group.carrier_rate * factor}
+        )
+        for group in population.groups
+    )
+    changed = population.model_copy(update={"groups": groups})
+    return load(
+        scenario.model_copy(update={"population": changed}),
+        {"population.carrier_rate": population.carrier_rate * factor},
+    )
+
+
+def _flatter(frequencies: Sequence[float]) -> list[float]:
+    first, *others = frequencies
+    gain = 1 + first / 3 / (1 - first) if first < 1 else 1
+    return [first * 2 / 3, *(frequency * gain for frequency in others)]

@@ -1,0 +1,68 @@
+"""Whether a formula and the simulation agree."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ..simulator import Estimate, Simulation
+from ..simulator.estimate import student
+
+FALSE_ALARMS = 0.01
+"""Over all the verdicts of one command."""
+POWER = 0.8
+EVENTS_PER_REPLICATION, FEWEST_EVENTS = 5, 30
+"""With fewer, replications are too far from normal for a t test."""
+
+Word = Literal["agrees", "differs", "too few events"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    verdict: Word
+    predicted: float
+    simulated: Estimate
+    difference: float
+    """Simulated less predicted."""
+    detectable: float | None
+    """The smallest difference that this run would call `differs` four times in five."""
+
+
+def judge(
+    predicted: float, simulated: Estimate, events: float, among: int, rounding: float = 0
+) -> Verdict:
+    """A t test over replications, as one of `among` that share the false alarms (Bonferroni)."""
+    difference, error, count = (
+        simulated.mean - predicted,
+        simulated.standard_error,
+        simulated.replications,
+    )
+    rounding += 1e-9 * abs(predicted)
+    if error is None:
+        return Verdict("too few events", predicted, simulated, difference, None)
+    critical = student(count - 1, 1 - FALSE_ALARMS / among / 2)
+    word: Word = "agrees" if abs(difference) <= critical * error + rounding else "differs"
+    certain = word == "agrees" and error <= rounding  # as with one test for each newborn
+    if events < max(FEWEST_EVENTS, EVENTS_PER_REPLICATION * count) and not certain:
+        return Verdict("too few events", predicted, simulated, difference, None)
+    detectable = (critical + student(count - 1, POWER)) * error + rounding
+    return Verdict(word, predicted, simulated, difference, detectable)
+
+
+def judge_all(
+    predicted: Mapping[str, float], simulation: Simulation, among: int
+) -> dict[str, Verdict]:
+    return {
+        name: judge(value, simulation.metrics[name], events(name, value, simulation), among)
+        for name, value in predicted.items()
+    }
+
+
+def events(metric: str, predicted: float, simulation: Simulation) -> float:
+    """How many chance events the metric rests on."""
+    counts = simulation.counts
+    if metric == "false_negatives_per_newborn":
+        return counts["sampled_misses"]
+    if metric == "referrals_per_newborn":
+        return max(counts["referrals"], math.floor(predicted * counts["born"]))
+    return counts["dna_carriers"]
