@@ -151,7 +151,7 @@ class Laboratory:
         env, days = self.env, self.scenario.run.days
         env.process(self.births())
         env.process(self.loader())
-        for _ in range(self.technicians.capacity):
+        for _ in range(int(self.technicians.capacity)):
             env.process(self.time_off())
         env.run(24 * days)
         while self.reported < self.born:

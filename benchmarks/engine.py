@@ -29,7 +29,7 @@ UNITED_STATES = {
     "lab.instruments": 75,
     "lab.technicians": 60,
 }
-OVERLOADED = {"lab.instruments": 2}
+OVERLOADED = {"lab.instruments": 1}
 
 
 class Measurement(NamedTuple):
@@ -131,7 +131,7 @@ def main() -> None:
     longer("ny-universal, for longer", {}, year, 10, repeats)
     heading("ny-universal at the births of the United States, with 75 instruments")
     measure(f"{year} days", "engine", "ny-universal", UNITED_STATES | {"run.days": year}, repeats)
-    longer("ny-universal, overloaded, with 2 instruments", OVERLOADED, year, 4, repeats)
+    longer("ny-universal, overloaded, with one instrument", OVERLOADED, year, 4, repeats)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from heelprick.scenarios import Design, Panel, load
 from heelprick.simulator import Simulation, simulate
@@ -56,16 +55,16 @@ def logged(scenario, design):
         return Logged(result, pd.read_csv(events), table)
 
 
+def assert_within_four_errors(seen, expected, error):
+    assert abs(seen - expected) <= 4 * error + 1e-9, f"{seen:g}, not {expected:g} ± 4 × {error:g}"
+
+
 def assert_binomial(count, trials, chance):
-    """Within four standard errors of the expected count."""
     assert trials > 0
-    assert count == pytest.approx(
-        trials * chance, abs=4 * math.sqrt(trials * chance * (1 - chance))
-    )
+    assert_within_four_errors(count, trials * chance, math.sqrt(trials * chance * (1 - chance)))
 
 
 def assert_mean(values, expected):
-    """Within four standard errors, for independent values."""
+    """For independent values."""
     values = np.asarray(values, dtype=float)
-    error = values.std(ddof=1) / math.sqrt(len(values))
-    assert values.mean() == pytest.approx(expected, abs=4 * error)
+    assert_within_four_errors(values.mean(), expected, values.std(ddof=1) / math.sqrt(len(values)))

@@ -24,6 +24,8 @@ LABS = {
     "round the clock": STEADY
     | {"lab.open_days": EVERY_DAY, "lab.opens_hour": 0, "lab.closes_hour": 24, "lab.run_hours": 9},
     "shifts": STEADY,
+    # Read-outs and retests come before set-ups, and can cost the shift its last run.
+    "few technicians": STEADY | {"lab.technicians": 1},
 }
 
 
