@@ -1,6 +1,5 @@
 """What one panel takes in a real batch: part-filled pools, plates and their controls."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.special import bdtrc
 
 from ..scenarios.laboratory import Lab
 from .batches import Batches
+from .irt import Floats
 from .pooling import Pooled, Unit, Well
 from .pooling.scheme import Numbers, Round
 
@@ -31,18 +31,30 @@ def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
     room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else np.inf
     if lab.max_wait_hours is None and lab.plate_wells:
         return full_plates(full, room)
-    part_filled = functools.cache(functools.partial(pooled.part_filled, well))
+    # Arrays are by [batch size, prevalence], and a stack of them by [amount, ...].
+    shape, rounds = np.shape(well.p), len(full.rounds)
+    sizes = batches.sizes.reshape(-1, *[1] * len(shape))
+    left = 0 * sizes if lab.max_wait_hours is None else sizes % int(full.specimens)
+    count = (sizes - left) / full.specimens
+    kinds, kind = np.unique(left.ravel(), return_inverse=True)
+    rests = [_amounts(pooled.part_filled(well, n), rounds, shape) for n in kinds.tolist()]
+    rest = np.stack(rests, axis=1)[:, kind]
+    totals = count * _amounts([full], rounds, shape)[:, None] + rest
+    aliquots, retests, found, false_alarms = totals[2 * rounds :]
+    wells = totals[:rounds].sum(axis=0)
+    later = sum(
+        (
+            _plates(count, full.rounds[at], Round(rest[at], rest[rounds + at]), room, sizes)
+            for at in range(1, rounds)
+        ),
+        start=0 * wells,
+    )
     # Retests that wait a day or more ride with the next batch's pools.
     shared = (lab.max_wait_hours or 0) >= 24 or len(set(lab.dna_days) & set(lab.open_days)) <= 3
-    total = [0.0] * len(Work._fields)
-    for size, chance in zip(batches.sizes.tolist(), batches.chances.tolist(), strict=True):
-        count, left = divmod(size, int(full.specimens))
-        units = [(count, full), *((1, unit) for unit in part_filled(left))]
-        if lab.max_wait_hours is None:
-            units = [(size / full.specimens, full)]
-        amounts = _batch(units, room, size, shared)
-        total = [so_far + chance * amount for so_far, amount in zip(total, amounts, strict=True)]
-    return Work(*(amount / batches.mean for amount in total))
+    plates = np.maximum(np.ceil((wells if shared else totals[0]) / room), sizes > 0)
+    plates = plates if shared else plates + later
+    amounts = wells, plates, aliquots, retests, later, found, false_alarms
+    return Work(*(np.tensordot(batches.chances, x, 1)[()] / batches.mean for x in amounts))
 
 
 def full_plates(unit: Unit, room: float) -> Work:
@@ -53,43 +65,43 @@ def full_plates(unit: Unit, room: float) -> Work:
     return Work(unit.tests, unit.tests / room, aliquots, *rest)
 
 
-def _batch(units: list[tuple[float, Unit]], room: float, size: int, shared: bool) -> Work:
-    first = sum(count * unit.rounds[0].wells for count, unit in units)
-    wells = sum(count * unit.tests * unit.specimens for count, unit in units)
-    later = sum(
-        _plates([(n, unit.rounds[at]) for n, unit in units if at < len(unit.rounds)], room, size)
-        for at in range(1, len(units[0][1].rounds))
-    )
-    plates = np.maximum(np.ceil((wells if shared else first) / room), size > 0)
-    return Work(
-        wells=wells,
-        plates=plates if shared else plates + later,
-        aliquots=sum(count * unit.aliquots for count, unit in units),
-        retests=sum(count * unit.retests for count, unit in units),
-        retest_plates=later,
-        sensitivity=sum(count * unit.specimens * unit.sensitivity for count, unit in units),
-        false_positive=sum(count * unit.specimens * unit.false_positive for count, unit in units),
-    )
+def _amounts(units: list[Unit], rounds: int, shape: tuple[int, ...]) -> Floats:
+    """Each round's wells, each round's chance, then aliquots, retests, true and false calls.
+
+    Chances can be added, since at most one of a batch's part-filled units is ever retested.
+    """
+    amounts = np.zeros((2 * rounds + 4, *shape))
+    for unit in units:
+        for at, run in enumerate(unit.rounds):
+            amounts[at] += run.wells
+            amounts[rounds + at] += run.chance
+        calls = unit.specimens * unit.sensitivity, unit.specimens * unit.false_positive
+        for at, amount in enumerate((unit.aliquots, unit.retests, *calls), start=2 * rounds):
+            amounts[at] += amount
+    return amounts
 
 
-def _plates(rounds: list[tuple[float, Round]], room: float, most: int) -> Numbers:
+def _plates(count: Numbers, full: Round, rest: Round, room: float, sizes: Numbers) -> Numbers:
     """Expected plates for a round of retests: the chances of needing a first, a second, ...
 
-    The first is exact. For the others, each full unit that is retested counts with its mean
-    number of wells, and the part-filled ones with their expected wells.
+    The first is exact. For the others, a unit that is retested counts with its mean number of
+    wells, which is exact for Dorfman pools.
     """
-    plates, (count, full) = 1.0, rounds[0]
-    for units, run in rounds:
-        plates = plates * (1 - run.chance) ** units
-    plates = 1 - plates
-    each = np.maximum(full.wells / np.maximum(full.chance, 1e-300), 1)
-    extra = sum(units * run.wells for units, run in rounds[1:])
+    plates = 1 - (1 - full.chance) ** count * (1 - rest.chance)
+    each, extra = (
+        np.maximum(run.wells / np.maximum(run.chance, 1e-300), 1) for run in (full, rest)
+    )
+    whole, chance = count.astype(int), np.clip(full.chance, 0, 1)
+
+    def more_than(wells: Numbers) -> Numbers:
+        units = np.floor(wells / each + 1e-9)
+        return np.where(units < 0, 1, bdtrc(np.clip(units, 0, whole), whole, chance))
+
     filled = room
-    while filled < most:
-        needed = np.floor((filled - extra) / each + 1e-9)
-        chance = bdtrc(needed.clip(0, int(count)), int(count), np.clip(full.chance, 0, 1))
-        chance = np.where(needed < 0, 1, chance)
-        plates, filled = plates + chance, filled + room
-        if np.all(chance < 1e-9):
+    while filled < sizes.max():
+        another = (1 - rest.chance) * more_than(filled) + rest.chance * more_than(filled - extra)
+        another = np.where(filled < sizes, another, 0)
+        plates, filled = plates + another, filled + room
+        if np.all(another < 1e-12):
             break
     return plates

@@ -1,6 +1,6 @@
 """The family of breakpoint designs: the cheapest design for each number of variants."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -54,26 +54,37 @@ def frontier(scenario: Scenario) -> Frontier:
     designs = tuple(breakpoints(problem))
     if not designs:
         raise scenario.refusal("no design is within the limits", "design")
-    return Frontier(designs, tuple(problem.predict(design.panels) for design in designs))
+    return Frontier(designs, tuple(problem.predict.each(design.panels for design in designs)))
 
 
 def breakpoints(problem: Problem, thorough: bool = True) -> Iterator[Design]:
+    counts = range(problem.fewest_panels, problem.most_variants + 1)
+    return filter(None, map(breakpoint_for(problem, thorough), counts))
+
+
+def breakpoint_for(problem: Problem, thorough: bool) -> Callable[[int], Design | None]:
+    """Search once, then give the design for any number of variants that can meet the floor."""
     rows, select = np.arange(problem.most_variants), Selection(problem)
     ordered = solve(problem, rows, shortest_path)
     settled = problem.ordered_is_best or problem.most_panels == 1 or not thorough
     few = 0 if settled else min(len(rows), 12 if problem.rules.common_pool_size else MOST_VARIANTS)
     exact = solve(problem, rows[:few], every_subset) if few else ordered
-    for count in range(problem.fewest_panels, len(rows) + 1):
+    covered = np.cumsum(problem.predict.listed).tolist()
+
+    def design(count: int) -> Design | None:
         chosen = select(count) if select.needed else rows[:count]
         if chosen is None:
-            continue
+            return None
         if chosen[-1] >= count:  # the floor changed the set
-            if design := partition(problem, chosen, thorough=False):
-                yield problem.design(design.panels, False, FLOOR)
-        elif count <= few:
-            yield labeled(problem, exact.panels(2**count - 1), exhaustive=True)
-        else:
-            yield labeled(problem, ordered.panels(count), exhaustive=False)
+            swapped = partition(problem, chosen, thorough=False)
+            return swapped and problem.design(swapped.panels, False, FLOOR)
+        if count <= few:
+            return labeled(problem, exact.panels(2**count - 1), exhaustive=True)
+        return labeled(
+            problem, ordered.panels(count), exhaustive=False, coverage=covered[count - 1]
+        )
+
+    return design
 
 
 FLOOR = "Heuristic: variants were swapped in, one at a time, until every group met the floor."

@@ -33,6 +33,7 @@ def within_budget(problem: Problem, budget: float) -> Design:
 class Search:
     def __init__(self, problem: Problem, budget: float) -> None:
         self.problem, self.budget = problem, budget * (1 + 1e-12)
+        self.listed = len(problem.frequencies)
         self.useful = int(np.count_nonzero(problem.frequencies.any(axis=1)))
         """Variants with a frequency of 0 come last, and find no one."""
 
@@ -45,16 +46,16 @@ class Search:
     def exact(self) -> Design:
         """Go through all subsets, from the fewest missed to the most."""
         problem, path = self.problem, self.problem.pathway
-        count = len(problem.frequencies)
-        family = solve(problem, np.arange(count), every_subset)
-        coverage = members(count) @ problem.frequencies
+        family = solve(problem, np.arange(self.listed), every_subset)
+        coverage = members(self.listed) @ problem.frequencies
         found = problem.found(coverage)
         costs = path.to_panel * family.costs + path.other_cost(found)
         costs[~coverage.any(axis=1) | ~problem.meets_floor(coverage)] = np.inf
         missed = path.share(path.missed, found)
         ranked = np.lexsort((costs, (missed / (missed.max() or 1)).round(13)))
-        slack = 1 + 1e-9 if problem.textbook else 1.25  # with errors these costs are estimates
-        for subset in ranked[costs[ranked] <= self.budget * slack].tolist():
+        slack = 1.001 if problem.textbook else 1.25  # with errors these costs are estimates
+        most = self.budget * slack + self.listed * problem.tie_break
+        for subset in ranked[costs[ranked] <= most].tolist():
             notes = [WITH_ERRORS] * (not problem.textbook)
             design = problem.design(family.panels(subset), problem.textbook, *notes)
             if self.cost(design) <= self.budget:
@@ -64,34 +65,41 @@ class Search:
         raise self._too_small(problem.design(family.panels(least), False) if possible else None)
 
     def breakpoint(self) -> tuple[Design | None, list[Design]]:
-        """The last breakpoint design that fits, and those after it."""
-        designs = [
-            design
-            for design in breakpoints(self.problem, thorough=False)
-            if design.variants <= max(self.useful, self.problem.fewest_panels)
+        """The breakpoint design that fits and misses the fewest, and those after the last that fits.
+
+        Without assay errors, the two are the same.
+        """
+        most = max(self.useful, self.problem.fewest_panels)
+        designs = [design for design in breakpoints(self.problem) if design.variants <= most]
+        results = self.problem.predict.each(design.panels for design in designs)
+        fitting = [
+            at for at, result in enumerate(results) if result.cost_per_newborn <= self.budget
         ]
-        for at in reversed(range(len(designs))):
-            if self.cost(designs[at]) <= self.budget:
-                return designs[at], designs[at + 1 :]
-        return None, designs
+        if not fitting:
+            return None, designs
+        best = min(fitting, key=lambda at: results[at].false_negatives_per_newborn)
+        return designs[best], designs[fitting[-1] + 1 :]
 
     def improved(self) -> Design:
         problem = self.problem
         start, dearer = self.breakpoint()
         floor = bool(problem.rules.min_group_sensitivity)
-        kept = [] if start is None else self._rows(start)
+        # Below the first breakpoint that meets a floor, a rarer variant may still meet it.
+        nearest = start or (dearer[0] if floor and dearer else None)
+        kept = self._rows(nearest) if nearest else []
         found = [start] if start else []
-        if dearer and (start or not floor):
+        if dearer:
             found += [
                 self._filled(kept[: len(kept) - n]) for n in range(min(GIVEN_UP, len(kept)) + 1)
             ]
         designs = [design for design in found if design and self._meets_floor(design)]
         if not designs:
-            rarest = np.arange(self.useful)[-problem.fewest_panels :]
-            raise self._too_small(dearer[0] if floor and dearer else partition(problem, rarest))
+            cheapest = min(dearer, key=self.cost, default=None) if floor else self._rarest()
+            raise self._too_small(cheapest)
         best = min(designs, key=lambda design: (self.missed(design), self.cost(design)))
         polished = partition(problem, np.array(self._rows(best)))
-        best = min(best, polished or best, key=self.cost)
+        if polished and self.missed(polished) <= self.missed(best) * (1 + 1e-9):
+            best = min(best, polished, key=self.cost)
         gap = self._gap(best, start, dearer)
         design = problem.design(best.panels, gap == 0, *[HEURISTIC] * (gap != 0))
         return dataclasses.replace(design, gap_bound=gap)
@@ -99,7 +107,7 @@ class Search:
     def _gap(self, best: Design, start: Design | None, dearer: list[Design]) -> float | None:
         """Theorem 2, where theorem 1 holds: nothing in the budget matches the next breakpoint."""
         problem, rules = self.problem, self.problem.rules
-        if not problem.textbook or len(problem.scenario.strata) > 1:
+        if not problem.textbook or not problem.one_mix:
             return None
         if not dearer:
             return 0.0
@@ -120,8 +128,8 @@ class Search:
         first += first < self.useful and self._affordable([*rows, first]) is not None and bool(rows)
         while len(rows) < self.problem.most_variants:
             short = max(0, self.problem.fewest_panels - len(rows) - 1)
-            filler = list(range(self.useful - short, self.useful))
-            options = range(first, self.useful - short)
+            filler = list(range(self.listed - short, self.listed))
+            options = range(first, min(self.useful, self.listed - short))
             at = bisect.bisect(
                 options,
                 False,
@@ -132,6 +140,12 @@ class Search:
             rows, first = [*rows, options[at]], options[at] + 1
             design = self._affordable(rows + filler) or design
         return design
+
+    def _rarest(self) -> Design | None:
+        """The fewest and rarest variants that make a design and can find someone."""
+        rows = np.arange(self.listed)[-self.problem.fewest_panels :]
+        rows[0] = min(rows[0], self.useful - 1)
+        return partition(self.problem, rows)
 
     def _affordable(self, rows: list[int]) -> Design | None:
         design = partition(self.problem, np.sort(rows), thorough=False)
@@ -150,5 +164,6 @@ class Search:
             return scenario.refusal("no design is within the limits, at any budget", "design")
         least = np.ceil(self.cost(cheapest) * 1e4) / 1e4
         return scenario.refusal(
-            f"this buys nothing; the cheapest design needs {least:.4f} a newborn", "design.budget"
+            f"this buys nothing; the cheapest design found needs {least:.4f} a newborn",
+            "design.budget",
         )

@@ -36,7 +36,7 @@ def commonest(problem: Problem) -> Design:
     rows = select(count)
     if rows is None:
         raise scenario.refusal(
-            f"the floor takes {len(select.needed)} variants",
+            f"no set this small was found that meets the floor; {len(select.needed)} variants do",
             "design.variants",
             "design.min_group_sensitivity",
         )

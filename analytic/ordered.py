@@ -34,9 +34,9 @@ def shortest_path(problem: Problem, rows: Rows, price: Price) -> Family:
         end %= count + 1
         chosen, layer = [], int(used[end])
         while end:
-            size = layers[max(layer, 0)][end]
+            size = layers[layer][end]
             chosen.append(panel(end, size))
-            end, layer = end - size, layer - 1
+            end, layer = end - size, layer and layer - 1
         return tuple(reversed(chosen))
 
     return Family(costs, panels)

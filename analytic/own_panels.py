@@ -22,7 +22,7 @@ def own_design(problem: Problem) -> Design:
     def pooled(shared: Price) -> Family:
         cost, panels = 0.0, []
         for own, names, p in zip(rules.panels, contents, prevalences, strict=True):
-            pricer = _pricer(scenario, own) if own.pooling or own.pool_size else None
+            pricer = _pricer(scenario, own)
             offers = (pricer or shared)(np.array([p]), len(names))
             cost += offers.cost[0]
             panels.append(_as_given(own, problem.pricer.panel(names, offers, 0)))
@@ -56,12 +56,24 @@ def _contents(problem: Problem) -> list[tuple[str, ...]]:
     return contents
 
 
-def _pricer(scenario: Scenario, own: OwnPanel) -> Pricer:
+def _pricer(scenario: Scenario, own: OwnPanel) -> Pricer | None:
+    """For a panel that departs from the design's rules."""
     rules = scenario.design
     pooling = own.pooling or rules.pooling
-    if pooling == "individual" and (own.pool_size or 1) > 1:
+    pool_size = own.pool_size or (None if own.pooling == "individual" else rules.pool_size)
+    if pooling == "individual" and (pool_size or 1) > 1:
         raise scenario.refusal("a panel with a pool size needs a pooling", "design.pooling")
-    given = {"pooling": pooling, "pool_size": own.pool_size or rules.pool_size}
+    if rules.common_pool_size and not pool_size and own.pooling != "individual":
+        if pooling == rules.pooling:
+            return None
+        raise scenario.refusal(
+            "a common pool size is chosen only for panels that follow design.pooling",
+            "design.common_pool_size",
+            "design.pooling",
+        )
+    if not (own.pooling or own.pool_size):
+        return None
+    given = {"pooling": pooling, "pool_size": pool_size}
     return Pricer(scenario.model_copy(update={"design": rules.model_copy(update=given)}))
 
 

@@ -31,11 +31,13 @@ def partition(problem: Problem, rows: Rows, thorough: bool = True) -> Design | N
     return labeled(problem, family.panels(-1), exhaustive)
 
 
-def labeled(problem: Problem, panels: tuple[Panel, ...], exhaustive: bool) -> Design:
+def labeled(
+    problem: Problem, panels: tuple[Panel, ...], exhaustive: bool, coverage: float | None = None
+) -> Design:
     """The panels as a design that says whether no other partition of them costs less."""
     complete = exhaustive or problem.ordered_is_best or problem.most_panels == 1
     notes = [ORDERED_ONLY] * (not complete) + [WITH_ERRORS] * (not problem.textbook)
-    return problem.design(panels, not notes, *notes)
+    return problem.design(panels, not notes, *notes, coverage=coverage)
 
 
 def solve(problem: Problem, rows: Rows, search: Search) -> Family:

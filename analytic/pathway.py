@@ -67,8 +67,8 @@ class Pathway:
 def found(coverage: Floats, sensitivity: Numbers, false_positive: Numbers) -> Floats:
     """The chances that the panels report no variant, one, or more, by [..., group, alleles].
 
-    `coverage` is by [..., group, panel], and the two error rates by panel. With error-free panels,
-    the chance of none for a CF newborn is the square in equation 5.
+    `coverage` is by [..., group, panel], and the two error rates broadcast against it. With
+    error-free panels, the chance of none for a CF newborn is the square in equation 5.
 
     The number reported is a sum over panels, so its generating function is a product. Two terms
     of each factor suffice, and are held as (none, one). A panel that has no variant to find gives
@@ -76,15 +76,16 @@ def found(coverage: Floats, sensitivity: Numbers, false_positive: Numbers) -> Fl
     a well.
     """
     odds = false_positive / (1 - false_positive)
-    idle = np.prod(1 - false_positive) * np.array([1, np.sum(odds)])
+    quiet = np.prod(1 - false_positive, axis=-1)
+    idle = quiet, quiet * np.sum(odds, axis=-1)
     none = (1 - sensitivity) / (1 - false_positive)
     single, double = (none, sensitivity / (1 - false_positive) - none * odds), (none, -none * odds)
 
     off_panel = np.maximum(1 - coverage.sum(axis=-1), 0)
     off_panel = np.where(off_panel < 1e-13, 0, off_panel)  # rounding in a sum that is really 1
-    allele = (off_panel + coverage @ single[0], coverage @ single[1])
+    allele = (off_panel + np.vecdot(coverage, single[0]), np.vecdot(coverage, single[1]))
     same_panel = [
-        coverage**2 @ (a - b) for a, b in zip(double, _times(single, single), strict=True)
+        np.vecdot(coverage**2, a - b) for a, b in zip(double, _times(single, single), strict=True)
     ]
     pair = [a + b for a, b in zip(_times(allele, allele), same_panel, strict=True)]
 

@@ -1,7 +1,7 @@
 """What the textbook formulas say of a design: full pools, no controls, endless machines."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -79,9 +79,10 @@ class Predictor:
         self.frequencies = np.array([group.frequencies for group in scenario.strata]).T
         """By [variant, group]."""
         self._index = {name: index for index, name in enumerate(self.names)}
-        self._listed = np.array([v.frequency for v in scenario.variants.table.variants])
+        self.listed = np.array([v.frequency for v in scenario.variants.table.variants])
         self._groups = [group.name for group in scenario.population.groups]
-        self._panels: dict[Panel, tuple[Floats, PanelPrediction]] = {}
+        self._panels: dict[int, tuple[Panel, tuple[Floats, PanelPrediction]]] = {}
+        """By identity, since a panel's names are slow to hash. Holding it keeps its id unique."""
 
     def indices(self, names: Sequence[str]) -> list[int]:
         """Rows of the variant table. A variant that does not cause CF has none."""
@@ -89,14 +90,14 @@ class Predictor:
 
     def panel(self, panel: Panel) -> tuple[Floats, PanelPrediction]:
         """Its coverage in each group, and its figures."""
-        if known := self._panels.get(panel):
-            return known
+        if known := self._panels.get(id(panel)):
+            return known[1]
         rows = self.indices(panel.variants)
         coverage = self.frequencies[rows].sum(axis=0)
         well = Well(self.pathway.prevalence(coverage), self.scenario.assay)
         unit = Pooled.of(panel, self.scenario).unit(well)
         figures = (
-            self._listed[rows].sum(),
+            self.listed[rows].sum(),
             well.p,
             self.scenario.costs.well(panel.size),
             unit.tests,
@@ -104,41 +105,54 @@ class Predictor:
             unit.sensitivity,
             unit.false_positive,
         )
-        return self._panels.setdefault(panel, (coverage, PanelPrediction(*map(float, figures))))
+        result = coverage, PanelPrediction(*map(float, figures))
+        self._panels[id(panel)] = panel, result
+        return result
 
     def __call__(self, panels: Sequence[Panel]) -> Prediction:
-        coverages, figures = zip(*map(self.panel, panels), strict=True)
-        return self.combine(coverages, figures)
+        return self.each([panels])[0]
+
+    def each(self, designs: Iterable[Sequence[Panel]]) -> list[Prediction]:
+        return self._combined([list(map(self.panel, panels)) for panels in designs])
 
     def combine(self, coverages: Sequence[Floats], panels: Sequence[PanelPrediction]) -> Prediction:
-        path = self.pathway
-        chances = found(
-            np.array(coverages).T,
-            np.array([panel.sensitivity for panel in panels]),
-            np.array([panel.false_positive for panel in panels]),
-        )
-        dna_cost = path.to_panel * sum(p.tests_per_specimen * p.well_price for p in panels)
-        groups = (
-            GroupPrediction(
-                name,
-                float(path.sensitivity(chances)[g]),
-                float((path.referred[g] * chances[g]).sum() / path.births[g].sum()),
+        return self._combined([list(zip(coverages, panels, strict=True))])[0]
+
+    def _combined(self, designs: list[list[tuple[Floats, PanelPrediction]]]) -> list[Prediction]:
+        """All at once, by [design, group, panel]. Empty panels fill up the shorter designs."""
+        path, widest = self.pathway, max(map(len, designs), default=0)
+        coverage = np.zeros((len(designs), self.frequencies.shape[1], widest))
+        sensitivity, false_positive = np.zeros((2, len(designs), 1, widest))
+        figures = [tuple(panel for _, panel in design) for design in designs]
+        for at, (design, panels) in enumerate(zip(designs, figures, strict=True)):
+            coverage[at].T[: len(panels)] = [covered for covered, _ in design]
+            sensitivity[at, 0, : len(panels)] = [panel.sensitivity for panel in panels]
+            false_positive[at, 0, : len(panels)] = [panel.false_positive for panel in panels]
+        chances = found(coverage, sensitivity, false_positive)
+        wells = [sum(p.tests_per_specimen for p in panels) for panels in figures]
+        prices = [sum(p.tests_per_specimen * p.well_price for p in panels) for panels in figures]
+        dna_cost = path.to_panel * np.array(prices)
+        columns = {
+            "cost_per_newborn": dna_cost + path.other_cost(chances),
+            "dna_cost_per_newborn": dna_cost,
+            "dna_tests_per_newborn": path.to_panel * np.array(wells),
+            "referrals_per_newborn": path.share(path.referred, chances),
+            "false_negatives_per_newborn": path.share(path.missed, chances),
+            "missed_by_irt_per_newborn": path.share(path.missed_by_irt, chances),
+            "carriers_referred_per_newborn": path.share(path.carriers_referred, chances),
+            "sequenced_per_newborn": path.share(path.sequencing, chances),
+        }
+        caught = path.sensitivity(chances).tolist()
+        referred = ((path.referred * chances).sum(axis=(-1, -2)) / path.births.sum(axis=1)).tolist()
+        return [
+            Prediction(
+                **{name: float(column[at]) for name, column in columns.items()},
+                dna_specimens_per_newborn=path.to_panel,
+                panels=panels,
+                groups=tuple(map(GroupPrediction, self._groups, caught[at], referred[at])),
             )
-            for g, name in enumerate(self._groups)
-        )
-        return Prediction(
-            cost_per_newborn=dna_cost + float(path.other_cost(chances)),
-            dna_cost_per_newborn=dna_cost,
-            dna_tests_per_newborn=path.to_panel * sum(p.tests_per_specimen for p in panels),
-            referrals_per_newborn=float(path.share(path.referred, chances)),
-            false_negatives_per_newborn=float(path.share(path.missed, chances)),
-            missed_by_irt_per_newborn=float(path.share(path.missed_by_irt, chances)),
-            carriers_referred_per_newborn=float(path.share(path.carriers_referred, chances)),
-            dna_specimens_per_newborn=path.to_panel,
-            sequenced_per_newborn=float(path.share(path.sequencing, chances)),
-            panels=tuple(panels),
-            groups=tuple(groups),
-        )
+            for at, panels in enumerate(figures)
+        ]
 
 
 def predict(scenario: Scenario, design: Design) -> Prediction:

@@ -69,18 +69,12 @@ class Pricer:
         return self._priced(self._fixed(well, pool_size, self.allowed), sizes)
 
     def at_least(self, low: int, high: int, prevalence: Floats, sizes: Numbers) -> Offers:
-        """A cost that no pool size from `low` to `high` beats.
-
-        As pools grow, tests fall to their minimum, rise, then fall toward 1. So a range has its
-        least value at that minimum or at an end.
-        """
+        """A cost that no pool size from `low` to `high` beats."""
         well = Well(prevalence, ERROR_FREE)
-        bounds: list[Offers] = []
-        for scheme in self.allowed:
-            free = self._free(well, [scheme])
-            inside = (free.size == 1) | ((low <= free.size) & (free.size <= high))
-            bounds += [self._fixed(well, end, [scheme]) for end in (low, high)]
-            bounds.append(free._replace(cost=np.where(inside, free.cost, np.inf)))
+        bounds = (
+            Offers(scheme.least_tests(well, low, high), code, low, low)
+            for code, scheme in self.allowed
+        )
         return self._priced(cheapest(bounds), sizes)
 
     def panel(self, names: Iterable[str], offers: Offers, at: int) -> Panel:
@@ -118,7 +112,7 @@ def cheapest(options: Iterable[Offers]) -> Offers:
     options = iter(options)
     best = Offers(*np.broadcast_arrays(*next(options)))
     for option in options:
-        better = option.cost < best.cost
+        better = option.cost < best.cost * (1 - 1e-13)  # rounding does not decide a tie
         best = Offers(*(np.where(better, new, old) for new, old in zip(option, best, strict=True)))
     return best
 

@@ -39,8 +39,10 @@ class Problem:
             rules.max_panel_size or listed, quoted[-1].up_to if quoted else listed
         )
         self.most_variants = min(listed, self.most_panels * self.largest_panel)
+        self.one_mix = bool(np.all(self.frequencies == self.frequencies[:, :1]))
+        """Whether all groups have the same variant frequencies."""
         # Too small to change a real choice; it makes the fewer panels win a tie.
-        self._tie_break = 1e-11 * float(scenario.costs.well(1)) + 1e-300
+        self.tie_break = 1e-11 * float(scenario.costs.well(1)) + 1e-300
 
     @property
     def textbook(self) -> bool:
@@ -50,12 +52,11 @@ class Problem:
     @property
     def ordered_is_best(self) -> bool:
         """Whether lemma 1 holds."""
-        one_mix = bool(np.all(self.frequencies == self.frequencies[:, :1]))
-        return not self.pricer.allowed or (self.pricer.concave and one_mix)
+        return not self.pricer.allowed or (self.pricer.concave and self.one_mix)
 
     def offers(self, price: Price, coverage: Floats, sizes: Numbers) -> Offers:
         offers = price(self.pathway.prevalence(coverage.clip(0, 1)), sizes)
-        cost = np.where(sizes <= self.largest_panel, offers.cost + self._tie_break, np.inf)
+        cost = np.where(sizes <= self.largest_panel, offers.cost + self.tie_break, np.inf)
         return offers._replace(cost=cost)
 
     def panel(self, rows: Rows, offers: Offers, at: int) -> Panel:
@@ -71,6 +72,9 @@ class Problem:
         floor = self.rules.min_group_sensitivity or 0
         return (self.pathway.sensitivity(self.found(coverage)) >= floor - 1e-12).all(axis=-1)
 
-    def design(self, panels: Sequence[Panel], proven: bool, *notes: str) -> Design:
-        coverage = min(1.0, sum(self.predict.panel(panel)[1].coverage for panel in panels))
-        return Design(tuple(panels), coverage, proven_optimal=proven, notes=notes)
+    def design(
+        self, panels: Sequence[Panel], proven: bool, *notes: str, coverage: float | None = None
+    ) -> Design:
+        if coverage is None:
+            coverage = sum(self.predict.panel(panel)[1].coverage for panel in panels)
+        return Design(tuple(panels), min(1.0, coverage), proven_optimal=proven, notes=notes)

@@ -57,6 +57,12 @@ def break_even(scenario: Scenario) -> BreakEven:
     ratio, (wells_one, variable_one) = 0.0, best(0, several=False)
     while True:
         wells, variable = best(ratio, several=True)
+        if wells <= wells_one:  # as with arrays that are forced to be large
+            raise scenario.refusal(
+                "several panels take no more wells than one, so they pay at any price",
+                "design.pooling",
+                "design.pool_size",
+            )
         tie = (variable_one - variable) / (wells - wells_one)
         if tie <= ratio * (1 + 1e-12) + 1e-12:
             break

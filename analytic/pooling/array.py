@@ -1,7 +1,7 @@
 """Array pooling: test each row and each column, then the specimens that they point to."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ Lines = list[tuple[Numbers, Numbers]]
 
 class Array(Scheme):
     concave = False  # remark C.3
+    stages = 3  # its row, its column and its retest
 
     def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
         return self._grid(well, rows=split, columns=size, last=size)
@@ -31,17 +32,26 @@ class Array(Scheme):
 
     def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
         side = self._best_side(well, limit)
-        square = self.rules.array_shape == "square"
-        for longer in (0,) if square else (-1, 0, 1, 2):
+        if self.rules.array_shape == "square":
+            yield side, side
+            return
+        for longer in range(-1, 3):
             size = np.clip(side + longer, 2, limit)
-            for shorter in (0,) if square else (0, 1, 2):
+            for shorter in range(3):
                 yield size, np.maximum(size - shorter, 2)
+        # At a high prevalence rows tell little, and the longest waste the fewest wells.
+        yield limit, self._best_rows(well, limit, limit)
 
     def splits(self, well: Well, size: int) -> Iterator[Numbers]:
+        yield size
+        if self.rules.array_shape != "square":
+            yield self._best_rows(well, size, size)
+
+    def least_tests(self, well: Well, low: int, high: int) -> Numbers:
         if self.rules.array_shape == "square":
-            yield size
-        else:
-            yield from np.unique(np.geomspace(2, size, 200).round())
+            return super().least_tests(well, low, high)
+        tests = (self.unit(well, low, n).tests for n in (self._best_rows(well, low, high), high))
+        return np.minimum(*tests) - 1 / low + 1 / high
 
     def split_of(self, panel: Panel) -> int:
         return panel.rows or panel.pool_size
@@ -50,18 +60,16 @@ class Array(Scheme):
         return {"rows": split, "array_retest": self.rules.array_retest}
 
     def _best_side(self, well: Well, limit: int) -> Numbers:
-        """Bisect for the first side that a longer one does not beat; it is near p ** (-2/3)."""
+        """It is near p ** (-2/3)."""
         guess = np.maximum(well.p, 1e-12) ** (-2 / 3)
         low = np.clip(np.floor(0.7 * guess), 2, limit)
         high = np.clip(np.ceil(1.5 * guess) + 2, 2, limit)
-        while np.any(low < high):
-            side = (low + high) // 2
-            falling = self.unit(well, side + 1, side + 1).tests < self.unit(well, side, side).tests
-            low, high = (
-                np.where(falling, np.minimum(side + 1, high), low),
-                np.where(falling, high, side),
-            )
-        return low
+        return _first_minimum(lambda side: self.unit(well, side, side).tests, low, high)
+
+    def _best_rows(self, well: Well, columns: int, most: int) -> Numbers:
+        """As with Dorfman pools, a minimum lies below 2 / p, and a maximum above."""
+        high = np.clip(np.ceil(2 / np.maximum(-well.log_q, 1e-12)), 2, most)
+        return _first_minimum(lambda rows: self.unit(well, columns, rows).tests, 2 + 0 * high, high)
 
     def _grid(self, well: Well, rows: Numbers, columns: Numbers, last: Numbers) -> Unit:
         """An array whose last row holds `last` specimens. A full square gives equation 17."""
@@ -120,7 +128,11 @@ class Array(Scheme):
         )
 
     def _any_retest(self, well: Well, specimens: Numbers, lines: Lines) -> Numbers:
-        """Exact, but for the chance that the assay misses two specimens in both their lines."""
+        """Exact for an error-free assay, and otherwise a little high.
+
+        It leaves out that two specimens are missed in all their lines, which takes three wrong
+        wells, and that the positive lines of a ragged array do not cross, which takes two.
+        """
         one = specimens * well.p * well.clean(specimens - 1)
         if self.rules.array_retest == "ambiguous":
             in_a_line = sum(n * well.clean(specimens - m) * well.tainted(m) for n, m in lines)
@@ -128,6 +140,16 @@ class Array(Scheme):
         quiet, wells = 1 - well.false_alarm, sum(count for count, _ in lines)
         unseen = well.clean(specimens) * quiet**2 + one * (1 - well.hit) ** 2
         return 1 - unseen * quiet ** (wells - 2)
+
+
+def _first_minimum(tests: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:
+    """Bisect for the first whole number that the next does not beat."""
+    while np.any(low < high):
+        middle = (low + high) // 2
+        falling = tests(middle + 1) < tests(middle)
+        low = np.where(falling, np.minimum(middle + 1, high), low)
+        high = np.where(falling, high, middle)
+    return low
 
 
 def _line_alone(well: Well, own: Numbers, crossing: Lines, apart: Lines) -> tuple[Numbers, Numbers]:

@@ -28,9 +28,9 @@ class Dorfman(Scheme):
             yield size, size
 
 
-def continuous_pool_size(well: Well) -> Numbers:
-    """Property C.1. Assay errors only rescale the argument of Lambert's W."""
+def continuous_pool_size(well: Well, pool_price: Numbers = 1) -> Numbers:
+    """Property C.1. Assay errors, and a pool that costs less than a retest, only rescale it."""
     rate = np.maximum(-well.log_q, 1e-300)
-    argument = -np.sqrt(rate / (well.hit - well.false_alarm)) / 2
+    argument = -np.sqrt(rate) * np.sqrt(pool_price / (well.hit - well.false_alarm)) / 2
     # Below -1/e there is no minimum, and pooling does not pay at any size.
     return -2 / rate * lambertw(np.maximum(argument, -0.3678)).real

@@ -72,6 +72,7 @@ class Scheme:
     concave = True
     """Whether tests are concave in prevalence, so that an ordered partition is best (lemma 1)."""
     stages = 2
+    """Wells that must be positive for a specimen to be called."""
 
     def __init__(self, rules: DesignRules) -> None:
         self.rules = rules
@@ -91,6 +92,15 @@ class Scheme:
     def splits(self, well: Well, size: int) -> Iterator[Numbers]:
         """Splits for a given pool size, among which is the best."""
         yield size
+
+    def least_tests(self, well: Well, low: int, high: int) -> Numbers:
+        """Wells per specimen that no pool size from `low` to `high` beats.
+
+        Larger pools take fewer wells in the first round and more later, so take the least of each.
+        """
+        small, large = self.unit(well, low, low), self.unit(well, high, high)
+        first = [unit.rounds[0].wells / unit.specimens for unit in (small, large)]
+        return small.tests - first[0] + first[1]
 
     def split_of(self, panel: Panel) -> int:
         return panel.pool_size

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Panel
+from .dorfman import Dorfman, continuous_pool_size
 from .scheme import Layout, Numbers, Round, Scheme, Unit, Well
 
 
@@ -18,6 +19,7 @@ class ThreeStage(Scheme):
         small, larger = np.divmod(size, subpools)
         pool = well.positive(size)
         third = pooled = sensitivity = false_positive = 0
+        quiet = quiet_and_clean = 1
         for count, members in (subpools - larger, small), (larger, small + 1):
             rest = well.false_alarm * well.positive(np.maximum(size - members, 0))
             both, both_if_negative = (
@@ -29,8 +31,11 @@ class ThreeStage(Scheme):
             sensitivity = sensitivity + specimens * well.hit ** np.where(alone, 2, 3)
             reached = np.where(alone, well.positive(size - 1), both_if_negative)
             false_positive = false_positive + specimens * reached * well.false_alarm
-        # The chance of a third run is exact for an error-free assay.
-        chance = np.minimum(well.hit * well.positive(pooled), third)
+            quiet = quiet * np.where(alone, 1, well.negative(members) ** count)
+            quiet_and_clean = quiet_and_clean * np.where(alone, 1, (1 - well.false_alarm) ** count)
+        # A positive pool needs a third run, unless each sub-pool of two or more is negative.
+        ends = well.hit * quiet - (well.hit - well.false_alarm) * quiet_and_clean * well.clean(size)
+        chance = np.clip(pool - ends, 0, third)
         return Unit(
             specimens=size,
             rounds=(Round(1, 1), Round(subpools * pool, pool), Round(third, chance)),
@@ -41,19 +46,34 @@ class ThreeStage(Scheme):
         )
 
     def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
-        """Around pools of p ** (-2/3), or the limit, in sub-pools of the square root of that."""
-        if limit < 3:
-            return
+        """Around pools of p ** (-2/3), or the limit, in sub-pools of the square root of that.
+
+        Where a middle stage does not pay, the pool is its own sub-pool.
+        """
+        yield from Dorfman(self.rules).candidates(well, limit)
+        for split in self.splits(well, limit):
+            yield limit, split
         root = np.sqrt(np.minimum(np.maximum(well.p, 1e-12) ** (-2 / 3), limit)).round()
         for wider in range(-2, 3):
-            split = np.clip(root + wider, 2, limit - 1)
-            yield limit, split
+            split = np.clip(root + wider, 2, limit)
             for more in range(-2, 4):
-                size = np.maximum(root + more, 2) * split
-                yield np.where(size <= limit, size, np.maximum(limit // split * split, 3)), split
+                yield np.minimum(np.maximum(root + more, 2), limit // split) * split, split
 
     def splits(self, well: Well, size: int) -> Iterator[Numbers]:
-        yield from np.unique(np.geomspace(min(2, size - 1), size - 1, 200).round())
+        """Whole sub-pools, and whole numbers of them, on each side of the continuous best."""
+        yield size
+        best = np.clip(continuous_pool_size(well, well.positive(size)), 2, size)
+        for step in range(-1, 3):
+            whole = np.maximum(np.floor(best) + step, 2)
+            for subpools in np.ceil(size / whole), np.maximum(np.floor(size / best) + step, 1):
+                yield np.maximum(np.ceil(size / subpools), 2)
+
+    def least_tests(self, well: Well, low: int, high: int) -> Numbers:
+        """Uneven sub-pools make tests jagged in the pool size, so each stage is bounded apart."""
+        opened = well.positive(low)
+        best = np.clip(continuous_pool_size(well, opened), 2, high)
+        later = [opened / n + well.positive(n) for n in (np.floor(best), np.ceil(best), high)]
+        return 1 / high + np.min([opened, *later], axis=0)
 
     def split_of(self, panel: Panel) -> int:
         return panel.subpool_size or panel.pool_size
