@@ -39,7 +39,8 @@ Block = Text | Table | Figure
 class Section(NamedTuple):
     title: str
     blocks: Sequence[Block]
-    where: Literal["both", "screen", "page"] = "both"
+    where: Literal["both", "screen", "page", "caveats"] = "both"
+    """Caveats close the screen, where they are seen last, and follow the page's opening."""
 
 
 class Report(NamedTuple):

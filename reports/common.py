@@ -38,7 +38,7 @@ def panel_variants(design: Data) -> Section:
 
 
 def notes(result: Data, *more: str) -> Section:
-    return Section("", [Text(note, "aside") for note in (*result["notes"], *more)])
+    return Section("", [Text(note, "aside") for note in (*result["notes"], *more)], "caveats")
 
 
 def keeping_up(lab: Data, scenario: Data) -> Text:

@@ -17,7 +17,8 @@ def html(report: Report, version: str) -> str:
     pages.tests["figure"] = lambda block: isinstance(block, Figure)
     pages.tests["table"] = lambda block: isinstance(block, Table)
     template = (resources.files(__package__ or "") / "page.html").read_text("utf-8")
-    sections = [s for s in report.sections if s.blocks and s.where != "screen"]
+    opening, *rest = (s for s in report.sections if s.blocks and s.where != "screen")
+    sections = [opening, *sorted(rest, key=lambda section: section.where != "caveats")]
     return pages.from_string(template).render(
         title=report.title, sections=sections, version=version
     )

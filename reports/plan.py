@@ -19,6 +19,7 @@ def report(result: Data) -> Report:
             with_interval(entry["simulated"]["cost_per_newborn"], COST).replace("$", ""),
             MISSED(entry["simulated"]["false_negatives_per_newborn"]["mean"]),
             percent(entry["lab"]["share_on_time"]),
+            percent(entry["lab"]["dna_share_on_time"]),
             "met"
             if entry["meets_targets"]
             else "overloaded"
@@ -27,7 +28,16 @@ def report(result: Data) -> Report:
         ]
         for entry in (best, *result["alternatives"])
     ]
-    header = ["", "Variants", "Panels", "Cost per newborn ($)", MISSED.label, "On time", "Targets"]
+    header = [
+        "",
+        "Variants",
+        "Panels",
+        "Cost ($)",
+        MISSED.label,
+        "On time",
+        "DNA on time",
+        "Targets",
+    ]
     trials = [
         [
             row["pooling"],
@@ -37,6 +47,7 @@ def report(result: Data) -> Report:
             COST(row["simulated"]["cost_per_newborn"]["mean"]),
             MISSED(row["simulated"]["false_negatives_per_newborn"]["mean"]),
             percent(row["lab"]["share_on_time"]),
+            percent(row["lab"]["dna_share_on_time"]),
             "met" if row["meets_targets"] else "not met",
         ]
         for row in tried
@@ -49,6 +60,7 @@ def report(result: Data) -> Report:
         "Cost",
         MISSED.label,
         "On time",
+        "DNA on time",
         "Targets",
     ]
     other_sizes = [
@@ -63,7 +75,7 @@ def report(result: Data) -> Report:
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
         Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
-        Table(trial_header, trials, 2, [7]),
+        Table(trial_header, trials, 2, [8]),
     ]
     estimation = (
         "Candidates are priced by formula, tried briefly, and the finalists confirmed at full length "
@@ -71,7 +83,7 @@ def report(result: Data) -> Report:
         f"{count(result['scenario']['run']['replications'], 'replication')} and 95% t intervals."
     )
     brief = (
-        [Table(trial_header[2:], [row[2:] for row in other_sizes[-4:]], 0, [5])]
+        [Table(trial_header[2:], [row[2:] for row in other_sizes[-4:]], 0, [6])]
         if other_sizes
         else []
     )
@@ -80,7 +92,7 @@ def report(result: Data) -> Report:
         [
             Section("", _answer(result)),
             Section("The recommended design", [design_table(best["design"])]),
-            Section("Side by side, on fresh newborns", [Table(header, rows, also_words=[6])]),
+            Section("Side by side, on fresh newborns", [Table(header, rows, also_words=[7])]),
             Section("Other numbers of variants, in brief trials", brief, "screen"),
             Section("The trade-off", trade_off, "page"),
             panel_variants(best["design"]),
@@ -99,7 +111,8 @@ def _answer(result: Data) -> list[Block]:
             f"{opening}: {design_in_brief(best['design'])}{f', with {settings(habits)}' if habits else ''}. It costs "
             f"{COST(best['simulated']['cost_per_newborn']['mean'])} a newborn, misses "
             f"{MISSED(best['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a million, and has "
-            f"{percent(best['lab']['share_on_time'])} of results on time.",
+            f"{percent(best['lab']['share_on_time'])} of results on time "
+            f"({percent(best['lab']['dna_share_on_time'])} of those that need DNA).",
             "lead",
         )
     ]
@@ -138,7 +151,7 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
             missed = [
                 entry["simulated"]["false_negatives_per_newborn"]["mean"] * 1e6 for entry in entries
             ]
-            on_time = [100 * entry["lab"]["share_on_time"] for entry in entries]
+            on_time = [100 * entry["lab"]["dna_share_on_time"] for entry in entries]
             axes.scatter(x, missed if by_missed else on_time, label=label, **style)
 
     palette, tried = colors(), result["trade_off"]
@@ -154,8 +167,11 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
         result["alternatives"], "sD^", (palette[2], palette[0], palette[4]), strict=False
     ):
         draw([entry], entry["name"], color=color, marker=marker)
-    target = result["scenario"]["targets"]["share_on_time"]
+    target = result["scenario"]["targets"]["dna_share_on_time"]
     if target and not by_missed:
         axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--")
-    axes.set(xlabel="Cost per newborn ($)", ylabel=MISSED.label if by_missed else "On time (%)")
+    axes.set(
+        xlabel="Cost per newborn ($)",
+        ylabel=MISSED.label if by_missed else "DNA results on time (%)",
+    )
     legend_below(axes, 2)

@@ -150,7 +150,8 @@ def _beside(result: Data) -> list[Block]:
     return [
         *blocks,
         Text(
-            f"Missed cases are estimated by oversampling. The raw count was {raw['count']:,} of "
+            "Detectable is the smallest difference that this run would notice. "
+            f"Missed cases are estimated by oversampling; the raw count was {raw['count']:,} of "
             f"{result['counts']['cf']:,} CF newborns (exact interval {raw['low']:,.1f} to {raw['high']:,.1f}).",
             "aside",
         ),

@@ -1,4 +1,4 @@
-"""Scenarios as text: a commented file to edit, and the reference of every key."""
+"""A scenario as a commented TOML file."""
 
 import copy
 import json
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import Scenario
-from ..scenarios.keys import Key, keys
+from ..scenarios.keys import by_section, keys
 from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
 from ..scenarios.values import ASSUMPTION, CHOICE
@@ -74,7 +74,7 @@ def _file(scenario: Data, active: Collection[str], path: Path, opening: list[str
         f"name = {toml(scenario['name'])}",
     ]
     lines += opening
-    for section, own in _by_section().items():
+    for section, own in by_section().items():
         lines += ["", f"[{section}]"] if section else [""]
         for key in own:
             value = lookup(scenario, key.name)
@@ -114,55 +114,6 @@ def toml(value: Any, may_wrap: bool = False) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return json.dumps("none" if value is None else value, ensure_ascii=False).replace("\x7f", "")
-
-
-def reference() -> str:
-    """The tables of docs/scenario.md."""
-    parts = []
-    for section, own in _by_section().items():
-        if section:
-            model: Any = Scenario
-            for name in section.split("."):
-                model = model.model_fields[name].annotation
-            parts += [f"### [{section}]", _doc(model), _table(own)]
-        for key in (key for key in own if key.entry):
-            parts += [
-                f"### [[{key.name}]]",
-                _doc(key.entry),
-                _table(list(keys(key.entry).values())),
-            ]
-    return "\n\n".join(parts) + "\n"
-
-
-def _table(own: list[Key]) -> str:
-    rows = ["| Key | Meaning | Allowed | Default | Ideal | Source |", "|---|---|---|---|---|---|"]
-    for key in own:
-        default = "needed" if key.default is ... else f"`{toml(key.default)}`"
-        allowed = key.allowed.replace(', written as 0.05, "5%" or "1/20"', "")
-        cells = (
-            f"`{key.name.rpartition('.')[2]}`",
-            key.meaning,
-            allowed,
-            default,
-            f"`{toml(key.ideal)}`" if key.effect else "",
-            {ASSUMPTION: "**assumption**", CHOICE: ""}.get(key.source, key.source),
-        )
-        rows.append(f"| {' | '.join(cells)} |")
-    return "\n".join(rows)
-
-
-def _doc(model: Any) -> str:
-    return (model.__doc__ or "").replace(
-        "dna_fixed + dna_per_variant * size ** dna_exponent",
-        "`dna_fixed + dna_per_variant * size ** dna_exponent`",
-    )
-
-
-def _by_section() -> dict[str, list[Key]]:
-    sections: dict[str, list[Key]] = {"": []}  # keys outside any table must come first in TOML
-    for key in keys().values():
-        sections.setdefault(key.name.rpartition(".")[0], []).append(key)
-    return sections
 
 
 def _relative(file: Path, folder: Path) -> str:

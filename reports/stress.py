@@ -41,6 +41,7 @@ def report(result: Data) -> Report:
                 "",
                 "Targets",
                 "On time",
+                "DNA on time",
                 "Change in cost",
                 "Change in missed per million",
                 "Days to recover",
@@ -63,9 +64,9 @@ def report(result: Data) -> Report:
     ]
     figures: list[Block] = [
         Figure(
-            "Results on time under each shock, with 95% intervals",
-            "; ".join(f"{row[0]}: {row[2]}" for row in rows),
-            partial(_on_time, ran, result["scenario"]["targets"]["share_on_time"]),
+            "DNA results on time under each shock, with 95% intervals",
+            "; ".join(f"{row[0]}: {row[3]}" for row in rows),
+            partial(_on_time, ran, result["scenario"]["targets"]["dna_share_on_time"]),
             0.9 + 0.42 * len(ran),
         ),
         Figure(
@@ -88,7 +89,10 @@ def report(result: Data) -> Report:
         [
             Section("", [Text(lead, "lead"), keeping_up(normal["lab"], result["scenario"])]),
             Section("Shocks", blocks),
-            Section("Breaking points", [_points(result["breaking_points"])]),
+            Section(
+                f"Breaking points, judged over {result['days']} days",
+                [_points(result["breaking_points"])],
+            ),
             Section("The shocks in detail", figures, "page"),
             Section("The design", [design_table(result["design"])], "page"),
             panel_variants(result["design"]),
@@ -104,6 +108,7 @@ def _row(case: Data) -> list[Any]:
         case["name"],
         "met" if case["meets_targets"] else "NOT MET",
         percent(case["lab"]["share_on_time"]),
+        percent(case["lab"]["dna_share_on_time"]),
         signed(COST(change["cost_per_newborn"]["mean"])),
         signed(MISSED(change["false_negatives_per_newborn"]["mean"])),
         "-" if case["ends_day"] is None else "not in the run" if days is None else days,
@@ -126,7 +131,7 @@ def _points(points: list[Data]) -> Table:
 
 def _on_time(cases: list[Data], target: float | None, axes: Any) -> None:
     for row, case in enumerate(cases):
-        estimate = case["lab"]["share_on_time_interval"]
+        estimate = case["lab"]["dna_share_on_time_interval"]
         axes.errorbar(
             100 * estimate["mean"],
             row,
@@ -139,7 +144,7 @@ def _on_time(cases: list[Data], target: float | None, axes: Any) -> None:
         axes.axvline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
     labels = [textwrap.fill(case["name"], 32, max_lines=2, placeholder="...") for case in cases]
     axes.set_yticks(range(len(cases)), labels, linespacing=0.9)
-    axes.set(xlabel="On time (%)", ylim=(len(cases) - 0.5, -0.5))
+    axes.set(xlabel="DNA results on time (%)", ylim=(len(cases) - 0.5, -0.5))
     legend_below(axes)
 
 

@@ -47,6 +47,13 @@ def keys(model: type[Frozen] = Scenario) -> dict[str, Key]:
     return {key.name: key for key in _walk(model, "")}
 
 
+def by_section() -> dict[str, list[Key]]:
+    sections: dict[str, list[Key]] = {"": []}  # keys outside any table must come first in TOML
+    for key in keys().values():
+        sections.setdefault(key.name.rpartition(".")[0], []).append(key)
+    return sections
+
+
 def ideal_values(*effects: Effect) -> dict[str, Any]:
     """The values that turn these effects off; with none named, all of them."""
     return {

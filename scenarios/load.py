@@ -66,6 +66,8 @@ class _Draft:
         for key, value in given.items():
             if key == "design.variants" or not _empty(value):
                 self._reset(_REPLACES.get(key, {}))
+            if key == "name" and not isinstance(value, str):
+                raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
             if layer.origin and key not in _UNDOCUMENTED:
                 self.origins[key] = layer.origin
             self._set(key, _located(key, value, layer.folder))

@@ -19,6 +19,10 @@ from .values import CHOICE, setting
 
 FORMAT = 1
 MAX_NEWBORNS = 2e10
+_NEEDS_RETESTS = (
+    "a call without an individual test needs an error-free assay, and a process that treats one "
+    "variant like two"
+)
 
 
 class Stratum(NamedTuple):
@@ -106,6 +110,10 @@ class Scenario(Frozen):
             raise InputError(f"the design has {unknown[0]}, which is not in {table.source}")
         if not all(self.costs.well(panel.size) < float("inf") for panel in design.panels):
             raise self.refusal("no price is quoted for the largest panel", "costs.dna_prices")
+        if self._needs_retests and any(
+            panel.array_retest == "ambiguous" for panel in design.panels
+        ):
+            raise InputError(f'a panel has array_retest = "ambiguous": {_NEEDS_RETESTS}')
         return self if design.irt_top is None else self.at_irt_top(design.irt_top)
 
     def at_irt_top(self, top: float) -> Self:
@@ -152,15 +160,9 @@ class Scenario(Frozen):
             self._check_calibration()
         elif self.design.choose_irt_top:
             raise Conflict("the process has no IRT", "design.choose_irt_top", "screening.process")
-        if self.design.array_retest == "ambiguous" and (
-            self.process.counts_variants or not self.assay.error_free
-        ):
-            raise Conflict(
-                "a call without an individual test needs an error-free assay, and a process "
-                "that treats one variant like two",
-                "design.array_retest",
-                "screening.process" if self.process.counts_variants else "assay",
-            )
+        if self.design.array_retest == "ambiguous" and self._needs_retests:
+            cause = "screening.process" if self.process.counts_variants else "assay"
+            raise Conflict(_NEEDS_RETESTS, "design.array_retest", cause)
         if not set(self.arrivals.courier_days) & set(self.lab.open_days):
             raise Conflict(
                 "at least one courier day must have a shift",
@@ -186,6 +188,10 @@ class Scenario(Frozen):
                 "population.births_per_year",
             )
         return self
+
+    @property
+    def _needs_retests(self) -> bool:
+        return self.process.counts_variants or not self.assay.error_free
 
     def _check_calibration(self) -> None:
         point = self.irt.calibration

@@ -108,7 +108,7 @@ class Price(Frozen):
 
 
 class Costs(Frozen):
-    """Prices in dollars. A DNA well costs dna_fixed + dna_per_variant * size ** dna_exponent."""
+    """Dollars. A DNA well costs `dna_fixed + dna_per_variant * size ** dna_exponent`."""
 
     irt: Money = setting(1.5, "One IRT test", PAPER)
     sweat: Money = setting(161.4, "One sweat test", PAPER)

@@ -50,6 +50,9 @@ class Targets(Frozen):
     """What the laboratory must achieve. It must also keep up."""
 
     share_on_time: OptionalRate = setting("95%", "Least share reported on time", ACHDNC)
+    dna_share_on_time: OptionalRate = setting(
+        "80%", "The same among those who need DNA, as nearly every CF newborn does"
+    )
     on_time_days: Annotated[float, Number(0, 365, above_low=True)] = setting(
         7, "Oldest age at which a result is on time", ACHDNC
     )

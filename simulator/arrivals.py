@@ -55,7 +55,7 @@ class Arrivals:
         expected = np.array(
             [self._pattern(day) * self.calendar[day].births_factor for day in days.tolist()]
         )
-        expected *= self.per_day / self._pattern_mean
+        expected = expected * self.per_day / self._pattern_mean
         if settings.per_day or settings.record:  # the counts are given: keep their running total
             running = np.floor(np.cumsum(expected.round(9)) + draw("births").random())
             counts = np.diff(running, prepend=0).astype(np.intp)

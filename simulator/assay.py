@@ -1,6 +1,7 @@
 """Reading wells: a well is positive because of who is in it."""
 
 import functools
+import math
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ..scenarios import Panel, Scenario
 from .newborns import Newborns
 from .population import Draw
 from .units import Flags, Rows
+
+PLAIN, DOUBTFUL = 1, 2
 
 
 def panel_alleles(scenario: Scenario, panel: Panel) -> Flags:
@@ -17,23 +20,47 @@ def panel_alleles(scenario: Scenario, panel: Panel) -> Flags:
 
 
 class Assay:
-    """One panel's assay. Each kind of well draws its errors from a stream of its own."""
+    """One panel's assay. Each kind of well draws its errors from a stream of its own.
 
-    def __init__(self, scenario: Scenario, tested: Flags, newborns: Newborns, draw: Draw) -> None:
-        self.tested, self.newborns = tested, newborns
+    For speed, specimens are marked in advance. PLAIN ones have a variant that no pool of this
+    panel can dilute away, unless it holds a DOUBTFUL one: a weak carrier, or a punch so rich that
+    it could drown others. Only wells beside a doubtful specimen need their DNA added up.
+    """
+
+    def __init__(self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw) -> None:
+        self.tested, self.newborns = panel_alleles(scenario, panel), newborns
         self.settings, self.error_free = scenario.assay, scenario.assay.error_free
         self.stream = functools.cache(draw)
         # Every specimen brings two alleles. Exactly at the limit counts as detected.
-        self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9)
+        self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9) * (panel.pool_size > 1)
+        self._rich = math.exp(4 * math.sqrt(math.log1p(scenario.assay.yield_cv**2)))
+        self._weak = self._needed * panel.pool_size * self._rich
+        self._marks = np.zeros(0, np.uint8)
+
+    def mark(self, rows: slice) -> None:
+        """Must be called for newborns before they are read."""
+        if len(self._marks) < len(self.newborns):
+            self._marks = np.pad(self._marks, (0, len(self.newborns) - len(self._marks)))
+        marks, alleles = self._marks[rows], self.newborns.alleles[rows]
+        dna = self.newborns.dna_yield[rows]
+        marks[:] = 0
+        if self._needed:
+            marks[dna > self._rich] = DOUBTFUL
+        carriers = (alleles[:, 0] != 0).nonzero()[0]
+        first, second = self.tested[alleles[carriers]].T
+        carriers = carriers[first | second]
+        marks[carriers] |= np.where(dna[carriers] < self._weak, DOUBTFUL, PLAIN).astype(np.uint8)
 
     def read(self, wells: Rows, kind: str) -> Flags:
         """Whether each well is positive. `wells` has a row of newborns for each."""
-        count, size = wells.shape
-        hits = self.tested.take(self.newborns.alleles.take(wells, axis=0)).ravel().nonzero()[0]
-        if self._needed and size > 1 and len(hits):
-            hits = self._detectable(wells, hits)
-        positive = np.zeros(count, bool)
-        positive[hits // (2 * size)] = True
+        (count, size), marks = wells.shape, self._marks.take(wells)
+        if marks.tobytes().translate(None, b"\0\1"):
+            positive = self._detected(wells)
+        elif size == 1:
+            positive = marks.view(bool).ravel()
+        else:
+            positive = np.zeros(count, bool)
+            positive[marks.view(bool).ravel().nonzero()[0] // size] = True
         if self.error_free:
             return positive
         chance = np.where(positive, self.settings.sensitivity, 1 - self.settings.specificity)
@@ -41,20 +68,23 @@ class Assay:
 
     def call(self, rows: Rows) -> None:
         """Report what a positive test shows: both alleles if both are here, and at least one."""
-        first, second = self.tested.take(self.newborns.alleles.take(rows, axis=0)).T
-        variants = self.newborns.variants
-        variants[rows] = variants.take(rows) + 1 + (first & second)
+        first, second = self.tested[self.newborns.alleles[rows]].T
+        self.newborns.variants[rows] += 1 + (first & second)
 
-    def _detectable(self, wells: Rows, hits: Rows) -> Rows:
-        """Of these places in the wells' alleles, those whose variant reaches the limit there."""
-        size, dna = wells.shape[1], self.newborns.dna_yield.take(wells)
-        own, well = dna.take(hits >> 1), hits // (2 * size)
-        needed = (dna @ np.full(size, self._needed)).take(well)
-        if not np.count_nonzero(own < needed):
-            return hits
-        rows = wells.take(hits >> 1)
-        variant = well * len(self.tested) + self.newborns.alleles[rows, hits & 1]
-        _, same = np.unique(variant, return_inverse=True)  # copies of one variant add up
-        seen = np.bincount(same, own)[same] >= needed
-        self.newborns.diluted[rows[~np.isin(well, well[seen])]] = True
-        return hits[seen]
+    def _detected(self, wells: Rows) -> Flags:
+        """Whether some one variant in each well reaches the detection limit."""
+        newborns, positive = self.newborns, np.zeros(len(wells), bool)
+        well, member = self._marks.take(wells).nonzero()
+        rows = wells[well, member]
+        marked, allele = self.tested.take(newborns.alleles.take(rows, axis=0)).nonzero()
+        well, rows = well.take(marked), rows.take(marked)
+        needed = newborns.dna_yield.take(wells).sum(axis=1).take(well) * self._needed
+        dna = newborns.dna_yield.take(rows)
+        if np.count_nonzero(dna < needed):  # copies of one variant add up
+            _, same = np.unique(
+                well * len(self.tested) + newborns.alleles[rows, allele], return_inverse=True
+            )
+            dna = np.bincount(same, dna)[same]
+        positive[well[dna >= needed]] = True
+        newborns.diluted[rows[~positive[well]]] = True
+        return positive

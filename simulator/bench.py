@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 from simpy import Event
 
-from .assay import Assay, panel_alleles
+from .assay import Assay
 from .batcher import Lot, Plate
 from .context import Context, Onward
 from .inquiries import Inquiries
@@ -14,6 +14,7 @@ from .instruments import PREPARE_DELIVERY, PREPARE_RETESTS, Instruments
 from .ledger import WellRecord
 from .pooling import procedure_for
 from .pooling.step import Outcome, Units, retests
+from .results_book import ResultsBook
 from .station import Technicians
 from .units import DAY, HOUR, MINUTE, Rows, seconds
 
@@ -23,7 +24,7 @@ FollowUp = tuple[int, Units, int]
 
 class Bench:
     def __init__(self, context: Context, onward: Onward) -> None:
-        self.context, self.onward, self.env = context, onward, context.env
+        self.context, self.env = context, context.env
         self.lab, self.newborns = context.scenario.lab, context.registry.newborns
         scenario, panels = context.scenario, context.design.panels
         procedures = [procedure_for(panel) for panel in panels]
@@ -32,26 +33,27 @@ class Bench:
         self.assays = [
             Assay(
                 scenario,
-                panel_alleles(scenario, panel),
+                panel,
                 self.newborns,
                 lambda kind, index=index: context.streams(f"assay/{index}/{kind}"),
             )
             for index, panel in enumerate(panels)
         ]
+        self.results = ResultsBook(context, self.assays, onward)
         # Only a wrong well leaves a pool unexplained.
         self.inquiries = [Inquiries(self.newborns) for _ in panels if not scenario.assay.error_free]
         self.cards_run_out = (self.lab.punches_per_card or math.inf) <= len(panels)
         self._aliquots = sum(procedure.aliquots for procedure in procedures)
         self._lysis = seconds(self.lab.extraction_hours)
-        self._map_wanted = context.streams.replication == 0
+        self._best_plate = (False, 0)
 
     def accept(self, rows: Rows) -> None:
-        self.newborns.had_panel[rows] = True
-        self.newborns.open_panels[rows] = len(self.assays)
+        self.results.open(rows)
         self.env.process(self._take_in(rows))
 
     def holding(self) -> list[Rows]:
-        return [np.flatnonzero(self.newborns.open_panels)]
+        self.results.post()
+        return [np.flatnonzero(self.newborns.open_tests)]
 
     def _take_in(self, rows: Rows) -> Generator[Event]:
         """One punch from each card gives the DNA for every panel's pools."""
@@ -104,29 +106,17 @@ class Bench:
                         continue
                 outcome = lot.step.read(lot.members, assay)
                 read.append((line.index, lot, outcome))
-                if len(outcome.called):
-                    assay.call(outcome.called)
                 if self.inquiries:
                     self.inquiries[line.index].note(lot, outcome)
-                work += [(line.index, units, lot.place) for units in outcome.follow_up]
-                self._close_panel(outcome.settled)
+                for units in outcome.follow_up:
+                    work.append((line.index, units, lot.place))
+                self.results.enter(line.index, lot.members, outcome, self.env.now)
         if work and self.cards_run_out:
             work = self._punch(work)
         if work:
             self.env.process(self._follow_up(work))
-        if self._map_wanted:
+        if self.env.now in self.context.sample_week:
             self._map(plate, read)
-
-    def _close_panel(self, rows: Rows) -> None:
-        if len(self.assays) == 1:
-            self.newborns.open_panels[rows] = 0
-            self.onward(rows)
-            return
-        left = self.newborns.open_panels.take(rows)
-        left -= 1
-        self.newborns.open_panels[rows] = left
-        if np.count_nonzero(left) < len(rows):
-            self.onward(rows.compress(np.logical_not(left)))
 
     def _punch(self, work: list[FollowUp]) -> list[FollowUp]:
         """The further tests that can go ahead. Those whose card is used up wait for a new one."""
@@ -160,15 +150,17 @@ class Bench:
             self.newborns.no_specimen[rows[~back]] = True
             for row in rows[~back].tolist() if self.inquiries else ():
                 self.inquiries[panel].close(row, called=False)
-            self._close_panel(rows[~back])
+            self.results.enter(panel, rows[~back], Outcome(back[:0]), self.env.now)
             self.newborns.punches[rows[back]] = 1
             work += [(panel, part, place) for part in retests(rows[back])]
         if work:
             yield from self._follow_up(work)
 
     def _map(self, plate: Plate, read: list[tuple[int, Lot, Outcome]]) -> None:
-        """Keep one whole plate to show: the first of day 0 or later with a positive pool."""
-        if self.env.now < 0 or any(lot.unread for _, lots in plate for lot in lots):
+        """Keep one whole plate to show: the fullest of those with a positive pool."""
+        pools = any(lot.first_run and outcome.positive.any() for _, lot, outcome in read)
+        merit = pools, sum(lot.wells for _, lot, _ in read)
+        if merit <= self._best_plate or any(lot.unread for _, lots in plate for lot in lots):
             return
         wells: list[WellRecord] = []
         for line, _ in plate:
@@ -176,7 +168,4 @@ class Bench:
             for panel, lot, outcome in read:
                 results = outcome.positive.ravel()[:384].tolist() if panel == line.index else []
                 wells += [WellRecord(panel + 1, lot.step.kind, result) for result in results]
-        self.context.ledger.plate = wells[:384]
-        self._map_wanted = not any(
-            lot.first_run and result.positive.any() for _, lot, result in read
-        )
+        self.context.ledger.plate, self._best_plate = wells[:384], merit

@@ -1,5 +1,6 @@
 """What every part of one replication's laboratory shares."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,7 +13,7 @@ from .newborns import Registry
 from .population import Population
 from .station import Clock
 from .streams import Streams
-from .units import Rows
+from .units import DAY, Rows
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,12 @@ class Context:
     registry: Registry
     ledger: Ledger
     logs: Logs
+
+    @functools.cached_property
+    def sample_week(self) -> range:
+        """The seconds of the week that reports show in detail: the first replication's second."""
+        first = max(0, min(7 + -self.scenario.start.weekday() % 7, self.ledger.days - 7))
+        return range(0) if self.streams.replication else range(first * DAY, (first + 7) * DAY)
 
 
 Onward = Callable[[Rows], None]

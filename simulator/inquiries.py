@@ -25,10 +25,9 @@ class Inquiries:
         self._of: dict[int, Inquiry] = {}
 
     def note(self, lot: Lot, outcome: Outcome) -> None:
+        further = [units.members for units in outcome.follow_up]
+        followed = np.concatenate([NOBODY, *further], axis=None)
         if lot.first_run:
-            followed = np.concatenate(
-                [NOBODY, *(units.members for units in outcome.follow_up)], axis=None
-            )
             chosen = np.isin(lot.members, followed)
             for unit in np.flatnonzero(chosen.any(axis=1)):
                 rows = lot.members[unit, chosen[unit]].tolist()
@@ -37,7 +36,7 @@ class Inquiries:
                 )
             return
         called = set(outcome.called.tolist())
-        for row in outcome.settled.tolist():
+        for row in set(lot.members.ravel().tolist()).difference(followed.tolist()):
             self.close(row, row in called)
 
     def close(self, row: int, called: bool) -> None:

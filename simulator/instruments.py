@@ -47,7 +47,6 @@ class Instruments:
         self._offered: float = 0
         self._broken, self._runs, self._asked, self._due = 0, 0, False, False
         self._luck = context.streams("runs")
-        self._set_up: Event = self.env.event()
         self._book = RunBook(context, self._setup, self._run_time, self._readout)
 
     def add_specimens(self, rows: Rows) -> None:
@@ -86,7 +85,7 @@ class Instruments:
         """Ask for a technician as soon as a plate is due and an instrument is free."""
         if self._due and not self._asked and self.station.busy < self.station.capacity:
             self._asked = True
-            self._set_up = self.technicians.work(self._setup, SET_UP, self._load)
+            self.technicians.work(self._setup, SET_UP, self._load)
 
     def _load(self) -> bool:
         now, station, self._asked = self.env.now, self.station, False
@@ -98,19 +97,18 @@ class Instruments:
                     wells += lot.wells
                     waited += lot.wells * (now - lot.joined)
             station.take(wells, waited)
-            self.env.process(self._run(plate, self._set_up))
+            self.env.process(self._run(plate))
         self._due = self.batcher.due(now)
         self._check()
         return bool(plate)
 
-    def _run(self, plate: Plate, set_up: Event) -> Generator[Event]:
+    def _run(self, plate: Plate) -> Generator[Event]:
         env, log, breakdowns = self.env, self.context.logs.event, self.lab.breakdowns
         number = self._runs = self._runs + 1
         luck = self._luck.random()
         fails = luck < breakdowns + (1 - breakdowns) * self.failed_runs
         self._book.enter(plate, number, fails)
-        yield set_up
-        yield env.timeout(self._run_time)
+        yield env.timeout(self._setup + self._run_time)
         if luck < breakdowns:
             self._break_down()
         self.station.release()
@@ -122,7 +120,7 @@ class Instruments:
             return
         for line, lots in plate:  # repeated from the same extracts, in their old places
             for lot in lots:
-                line.put(lot._replace(since=env.now, joined=env.now))
+                line.put(lot._replace(joined=env.now))
         self._joined()
 
     def _break_down(self) -> None:

@@ -87,8 +87,10 @@ class Laboratory:
         env, registry, horizon = self.env, self.registry, self.ledger.days
         cohorts, next_births = self.arrivals.cohorts(), -self.ledger.warmup_days
         for day in itertools.count(-self.ledger.warmup_days):
-            while cohort := registry.finished():
-                self.outcomes.tally(cohort)
+            if day == next_births or day > horizon:
+                self.bench.results.post()
+                while cohort := registry.finished():
+                    self.outcomes.tally(cohort)
             if day > horizon and not (
                 registry.cohorts and registry.cohorts[0].days.start < horizon
             ):
@@ -112,6 +114,8 @@ class Laboratory:
         rows = self.registry.add(newborns, days, 0 <= days.start < self.ledger.days)
         if not len(rows):
             return
+        for assay in self.bench.assays:
+            assay.mark(self.registry.cohorts[-1].rows)
         offsets = (newborns.received - self.arrivals.delivery_time) * (1 / DAY) + (0.5 - days.start)
         offsets = offsets.astype(np.int16 if offsets.max() < 2**15 else np.intp)  # these sort fast
         rows, start = rows[np.argsort(offsets, kind="stable")], 0
@@ -122,10 +126,11 @@ class Laboratory:
 
     def _deliver(self, rows: Rows) -> None:
         ledger, newborns = self.ledger, self.registry.newborns
-        missing, slot = newborns.no_specimen[rows], ledger.slot(self.env.now)
+        missing, slot = newborns.no_specimen.take(rows), ledger.slot(self.env.now)
         ledger.daily["due"][slot] += len(rows)
-        newborns.reported[rows[missing]] = self.env.now  # the repeat card is given up
-        rows = rows[~missing]
+        if np.count_nonzero(missing):
+            newborns.reported[rows[missing]] = self.env.now  # the repeat card is given up
+            rows = rows[~missing]
         ledger.daily["specimens"][slot] += len(rows)
         self.context.logs.event(self.env.now, "delivery", count=len(rows))
         self._route(0, rows)

@@ -36,7 +36,7 @@ class Newborns:
         self.high = np.zeros(count, bool)
         self.very_high = np.zeros(count, bool)
         self.variants = np.zeros(count, np.int16)
-        self.open_panels = np.zeros(count, np.int16)
+        self.open_tests = np.zeros(count, np.int16)
         self.punches = np.ones(count, np.int16)
         """Taken from its present card for DNA; the first is counted in advance."""
         self.diluted = np.zeros(count, bool)

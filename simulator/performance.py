@@ -48,6 +48,7 @@ class Performance:
     share_on_time_interval: Estimate
     dna_share_on_time: float
     """Among those who reached the panels."""
+    dna_share_on_time_interval: Estimate
     age_at_result_days: Spread
     age_at_dna_result_days: Spread
     age_at_diagnosis_days: Spread
@@ -101,6 +102,8 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
     growth = float(np.mean([_growth(ledger) for ledger in ledgers]))
     behind = [name for name in limits if 2 * sum(name in x.behind for x in ledgers) >= len(ledgers)]
     on_time = Estimate.of(ratio(total("on_time"), total("born")), 0, 1)
+    dna_late = ratio(total("dna_specimens") - total("dna_on_time"), total("dna_specimens"))
+    dna_on_time = Estimate.of(1 - dna_late, 0, 1)
     columns = [daily_columns(ledger, 0) for ledger in ledgers]
     daily = {name: np.array([column[name] for column in columns]) for name in columns[0]}
     quarter, levels = days // 28 * 7, daily["backlog"]  # whole weeks
@@ -117,7 +120,8 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
         backlog_growth_per_day=growth,
         share_on_time=on_time.mean,
         share_on_time_interval=on_time,
-        dna_share_on_time=float(ratio(total("dna_on_time"), total("dna_specimens")).mean()),
+        dna_share_on_time=dna_on_time.mean,
+        dna_share_on_time_interval=dna_on_time,
         age_at_result_days=spread["result"],
         age_at_dna_result_days=spread["dna_result"],
         age_at_diagnosis_days=spread["diagnosis"],

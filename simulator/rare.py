@@ -72,7 +72,9 @@ class Sample:
     def _oversample(self) -> tuple[Newborns, Floats]:
         population, count, rng = self.lab.context.population, self.count, self.draw("genes")
         cases = population.shares * population.cf_rate
-        group_chances = (cases / cases.sum() + (cases > 0) / np.count_nonzero(cases)) / 2
+        group_chances = cases / cases.sum()
+        if len({(g.cf_rate, g.irt_ratio, g.frequencies) for g in population.groups}) > 1:
+            group_chances = (group_chances + (cases > 0) / np.count_nonzero(cases)) / 2
         cf, weights = Newborns(count), np.zeros(count)
         cf.group[:] = pick(group_chances, rng.random(count))
         way_luck, allele_luck, noise = (
@@ -132,10 +134,11 @@ class Sample:
             name = f"panel/{line.index}"
             assay = Assay(
                 self.scenario,
-                real.tested,
+                line.procedure.panel,
                 self.everyone,
                 lambda kind, n=name: self.draw(f"{n}/{kind}"),
             )
+            assay.mark(slice(None))
             # Without a variant here or a false alarm, a newborn can only lose a punch.
             matters = real.tested[self.cf.alleles[rows]].any(axis=1)
             matters |= self.scenario.assay.specificity < 1 or bench.cards_run_out

@@ -16,8 +16,6 @@ class RunBook:
             (f"test_wells/{n}", f"control_wells/{n}", f"failed_wells/{n}", f"plates_panel_{n + 1}")
             for n in range(len(context.design.panels))
         ]
-        first = max(0, min(7 + -context.scenario.start.weekday() % 7, context.ledger.days - 7))
-        self._week = range(first * DAY, (first + 7 * (not context.streams.replication)) * DAY)
 
     def enter(self, plate: Plate, number: int, fails: bool) -> None:
         context, controls = self.context, self._controls
@@ -44,7 +42,7 @@ class RunBook:
         daily["retests"][slot] += retests
         daily["runs"][slot] += 1
         daily["instrument_hours"][slot] += self._instrument_time / HOUR
-        if now in self._week:
+        if now in context.sample_week:
             panels = tuple(line.index + 1 for line, _ in plate)
             ledger.week_of_runs.append(
                 RunRecord(now / DAY, (now + self._instrument_time) / DAY, panels, fails)

@@ -10,7 +10,7 @@ from ..scenarios import Design, InputError, Scenario, load
 from .candidates import Candidate, Search, candidates, working_rules
 from .result import Result, flat
 from .search import last_true
-from .targets import unmet
+from .targets import lateness, unmet
 from .trials import Trial, Trials, paired, shown
 from .workers import Workers
 
@@ -148,9 +148,7 @@ class Planner:
 
         def shortfall(tried: tuple[Candidate, Trial]) -> tuple[Any, ...]:
             candidate, trial = tried
-            late = max(
-                0, (self.scenario.targets.share_on_time or 0) - trial["lab"]["share_on_time"]
-            )
+            late = lateness(self.scenario, trial)
             return len(unmet(self.scenario, trial)), round(late, 2), self._merit(candidate)
 
         return min(self.tried, key=shortfall)[0]
@@ -271,7 +269,7 @@ class Planner:
             return None
         if lab["overloaded"] or lab["never_clear"]:
             return lab["bottleneck"]
-        if lab["share_on_time"] < (targets.share_on_time or 0):
+        if lateness(self.scenario, recommended):
             return "time outside the bench: collection, couriers, repeat cards and closed days"
         if _cost(recommended) > (self.budget if self.budget is not None else float("inf")):
             return "the budget"

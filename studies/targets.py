@@ -4,6 +4,15 @@ from typing import Any
 
 from ..scenarios import Scenario
 
+ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
+
+
+def lateness(scenario: Scenario, result: dict[str, Any]) -> float:
+    """By how much the shares on time fall short of their targets."""
+    return sum(
+        max(0, (getattr(scenario.targets, name) or 0) - result["lab"][name]) for name in ON_TIME
+    )
+
 
 def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False) -> list[str]:
     """Each target that is missed, in words. `result` has the keys `simulated` and `lab`.
@@ -15,14 +24,15 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
     def value(estimate: dict[str, Any], worse: str) -> float:
         return estimate[worse] if with_margin and estimate[worse] is not None else estimate["mean"]
 
-    on_time = value(lab["share_on_time_interval"], "low")
     cost = value(simulated["cost_per_newborn"], "high")
     missed = value(simulated["false_negatives_per_newborn"], "high") * 1e6
     used, problems = lab["instrument_utilization"], []
     if lab["overloaded"]:
         problems.append(f"the {lab['bottleneck']} do not keep up")
-    if targets.share_on_time is not None and on_time < targets.share_on_time:
-        problems.append(f"{on_time:.1%} on time, against {targets.share_on_time:.1%}")
+    for name, whose in ON_TIME.items():
+        share, least = value(lab[f"{name}_interval"], "low"), getattr(targets, name) or 0
+        if share < least:  # rounded down, so that a miss never reads as a tie
+            problems.append(f"{share // 0.001 / 10:.1f}% {whose} on time, against {100 * least:g}%")
     if targets.budget is not None and cost > targets.budget:
         problems.append(f"${cost:.3f} a newborn, against ${targets.budget:.3f}")
     if targets.missed_per_million is not None and missed > targets.missed_per_million:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from scipy.special import nctdtrinc
+
 from ..simulator import Estimate, Simulation
 from ..simulator.estimate import student
 
@@ -45,7 +47,7 @@ def judge(
     certain = word == "agrees" and error <= rounding  # as with one test for each newborn
     if events < max(FEWEST_EVENTS, EVENTS_PER_REPLICATION * count) and not certain:
         return Verdict("too few events", predicted, simulated, difference, None)
-    detectable = (critical + student(count - 1, POWER)) * error + rounding
+    detectable = float(nctdtrinc(count - 1, 1 - POWER, critical)) * error + rounding
     return Verdict(word, predicted, simulated, difference, detectable)
 
 

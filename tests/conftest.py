@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from heelprick.scenarios import load
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -37,3 +39,18 @@ def pytest_sessionfinish(session):
     if os.environ.get("HEELPRICK_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nA test was skipped, and HEELPRICK_NO_SKIPS is set.")
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def batch_of_51(cftr2_2020):
+    """A day's IRT-positive specimens in New York, tested the day they arrive."""
+    return load(
+        "ideal",
+        {
+            "variants.file": cftr2_2020,
+            "population": {"carrier_rate": "3850/79973", "cf_rate": "251/79973"},
+            "arrivals.per_day": 51,
+            "design": {"variants": 352, "max_panels": "none", "max_pool_size": 32},
+            "lab": {"plate_wells": 96, "controls_per_run": 4, "max_wait_hours": 0},
+        },
+    )

@@ -38,7 +38,7 @@ class Grid(Step):
             certain = np.minimum(in_rows, in_columns) == 1
             called, suspect = members[suspect & certain], suspect & ~certain
         wells = np.concatenate([row, column], axis=1)
-        return Outcome(wells, members[~suspect], called, retests(members[suspect]))
+        return Outcome(wells, called, retests(members[suspect]))
 
 
 def _lines(blocks: list[Rows], kind: str, assay: Assay) -> Flags:

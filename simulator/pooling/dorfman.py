@@ -8,8 +8,7 @@ from .step import Outcome, Procedure, Step, retests
 class Pool(Step):
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        settled, suspects = members.compress(~positive, axis=0), members.compress(positive, axis=0)
-        return Outcome(positive, settled.ravel(), follow_up=retests(suspects))
+        return Outcome(positive, follow_up=retests(members.compress(positive, axis=0)))
 
 
 class Dorfman(Procedure):

@@ -22,8 +22,6 @@ class Units(NamedTuple):
 class Outcome(NamedTuple):
     positive: Flags
     """Each well, unit by unit."""
-    settled: Rows
-    """Those who need no further test on this panel."""
     called: Rows = NOBODY
     follow_up: Sequence[Units] = ()
 
@@ -67,8 +65,7 @@ class Single(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        rows = members.ravel()
-        return Outcome(positive, rows, called=rows.compress(positive))
+        return Outcome(positive, called=members.compress(positive))
 
 
 class Retest(Single):

@@ -18,9 +18,7 @@ class MasterPool(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(
-            positive, members[~positive].ravel(), follow_up=self._split(members[positive])
-        )
+        return Outcome(positive, follow_up=self._split(members[positive]))
 
     def _split(self, pools: Rows) -> list[Units]:
         size = pools.shape[1]

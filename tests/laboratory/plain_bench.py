@@ -236,7 +236,6 @@ class Bench:
         if run.fails:
             for index, wells in run.wells.items():
                 for well in wells:
-                    well.since = self.env.now
                     self.join(index, well)
             self.set_alarm()
             return

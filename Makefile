@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint reference
+
+demo: .venv/demo.stamp
+	$(BIN)/heelprick run --out demo
+	@echo "Open $(CURDIR)/demo/report.html"
+
+test: .venv/test.stamp
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/pyright
+
+# Rewrites the tables of keys in docs/scenario.md from the scenario's types.
+reference: .venv/demo.stamp
+	$(BIN)/python -c "from heelprick.reports.reference import update; update('docs/scenario.md')"
+
+$(BIN)/pip:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'heelprick needs Python 3.11 or later: make PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+
+.venv/demo.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+.venv/%.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	@touch $@

@@ -1,0 +1,103 @@
+"""Results are written whole, never over a user's file, and names stay text."""
+
+import csv
+import errno
+import json
+from pathlib import Path
+
+import pytest
+from commands.command import QUICK, as_json, heelprick
+
+from heelprick.reports import folder, render
+from heelprick.scenarios import InputError, load
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def contents(path):
+    return {file.name: file.read_bytes() for file in path.iterdir()}
+
+
+def test_only_heelpricks_own_unchanged_files_are_replaced(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    folder.write(tmp_path, {"daily.csv": "1"})
+    folder.write(tmp_path, {"daily.csv": "2"})
+    (tmp_path / "daily.csv").write_text("2, with my remarks")
+    before = contents(tmp_path)
+    for name in "daily.csv", "notes.txt":
+        with pytest.raises(InputError, match=f"{name} is there already"):
+            folder.write(tmp_path, {"result.json": "{}", name: "3"})
+    with pytest.raises(InputError, match="not a folder"):
+        folder.write(tmp_path / "notes.txt" / "deeper", {"result.json": "{}"})
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"),
+    [
+        (OSError(errno.ENOSPC, "No space left on device"), InputError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_full_disk_or_ctrl_c_leaves_earlier_results_intact(tmp_path, failure, raised):
+    def fails_midway(path):
+        path.write_text("half")
+        raise failure
+
+    folder.write(tmp_path, {"result.json": "old", "daily.csv": "old"})
+    before = contents(tmp_path)
+    with pytest.raises(raised):
+        folder.write(tmp_path, {"result.json": "new", "daily.csv": fails_midway})
+    assert contents(tmp_path) == before
+
+
+def test_names_stay_text_everywhere(tmp_path):
+    names = ["=SUM(A1)", "<script>alert(1)</script>", "[bold red]x[/nope]", r"$\notmath{$"]
+    (tmp_path / "v.csv").write_text(
+        "variant,count\n" + "".join(f"{n},{9 - i}\n" for i, n in enumerate(names))
+    )
+    title = " ".join(names) + "\x1b[2J"
+    screen, _ = heelprick("variants", "v.csv", "--out=v", cwd=tmp_path)
+    assert all(name in screen for name in names)
+    heelprick("run", *QUICK, "--variants=v.csv", "--out=r", "--newborn-log", cwd=tmp_path)
+    screen, _ = heelprick(
+        "versus", "ideal", "paper-irt", *QUICK, f"--set=name={title}", "--out=s", cwd=tmp_path
+    )
+    assert "\x1b" not in screen
+    for page in "r", "s":
+        html = (tmp_path / page / "report.html").read_text()
+        assert ("<script>" in html, "&lt;script&gt;" in html) == (False, True)
+    for table in "v/variants.csv", "r/newborns.csv", "s/versus.csv":
+        with (tmp_path / table).open(newline="") as file:
+            cells = [cell for row in csv.reader(file) for cell in row if "SUM" in cell]
+        assert cells
+        assert all(cell.startswith("'=") for cell in cells)
+
+
+def test_a_scenario_of_format_1_opens_whole():
+    """The fixture never changes: each later release must read it."""
+    saved = json.loads((FIXTURES / "format-1/result.json").read_text())["scenario"]
+    for source in "scenario.toml", "result.json":
+        opened = load(FIXTURES / "format-1" / source).model_dump(mode="json")
+        for section, values in saved.items():
+            if isinstance(values, dict):
+                kept = {key: value for key, value in values.items() if key != "file"}
+                assert kept.items() <= opened[section].items(), section
+            elif section != "origins":
+                assert opened[section] == values
+
+
+def test_a_result_of_format_1_is_drawn_and_keeps_its_keys(tmp_path):
+    saved = json.loads((FIXTURES / "format-1/result.json").read_text())
+    assert f"${saved['simulated']['cost_per_newborn']['mean']:.3f}" in render(saved)
+
+    def paths(value, prefix=""):
+        if isinstance(value, dict):
+            return {path for key, item in value.items() for path in paths(item, f"{prefix}/{key}")}
+        return (
+            {path for item in value for path in paths(item, prefix)}
+            if isinstance(value, list)
+            else {prefix}
+        )
+
+    assert paths(saved) <= paths(as_json("run", FIXTURES / "format-1/result.json", cwd=tmp_path))

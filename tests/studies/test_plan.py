@@ -1,0 +1,83 @@
+import pytest
+
+from heelprick.analytic import optimize, predict_workload
+from heelprick.reports.scenario_file import recommended_file
+from heelprick.scenarios import load
+from heelprick.simulator import simulate
+from heelprick.studies import Workers, plan
+from heelprick.studies.candidates import Search
+
+ONE = Workers(jobs=1)
+QUICK = {"run.days": 42, "run.replications": 3, "run.cf_samples": 200, "plan.finalists": 2}
+AS_NOW = {"plan.max_wait_hours": [], "plan.dna_days": []}
+
+
+@pytest.mark.parametrize(("variants", "panels", "cost"), [(90, 4, 28.933), (352, 8, 66.829)])
+def test_the_best_dorfman_design_for_a_batch_of_51(batch_of_51, variants, panels, cost):
+    search = Search(load(batch_of_51, {"design.variants": variants}), {})
+    design = search.fixed(search.problem(("dorfman",)))
+    assert len(design.panels) == panels
+    assert predict_workload(batch_of_51, design).dna_cost_per_newborn == pytest.approx(
+        cost, abs=5e-4
+    )
+
+
+def test_the_plan_for_a_batch_of_51_beats_the_papers_optimum(batch_of_51):
+    result = plan(load(batch_of_51, QUICK | AS_NOW | {"run.replications": 6}), workers=ONE)
+    best, others = result["recommended"], {entry["name"]: entry for entry in result["alternatives"]}
+    assert best["design"]["variants"] == 352
+    assert best["simulated"]["dna_cost_per_newborn"]["high"] <= 66.83
+    assert others["The paper's optimum"]["change"]["dna_cost_per_newborn"]["low"] > 0
+    assert result["pooling_pays"]
+    assert result["fresh_seed"] != result["seed"]
+
+
+def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp_path):
+    """110 individual tests a day on plates of 20, two runs a day each: it takes 3 instruments."""
+    lab = {"instruments": 1, "plate_wells": 20, "run_hours": 12, "max_wait_hours": 0}
+    changes = {
+        "lab": lab,
+        "arrivals.per_day": 110,
+        "design.variants": 5,
+        "plan.pooling": ["individual"],
+    }
+    result = plan(load("ideal", QUICK | AS_NOW | changes), workers=ONE)
+    assert (result["add"], result["bottleneck"]) == ({"instruments": 2}, "instruments")
+    assert result["fewest"]["instruments"] == 3
+    path = tmp_path / "recommended.toml"
+    path.write_text(recommended_file(result.to_dict(), path))
+    again = load(path, {"run.seed": 99})
+    assert optimize(again).to_dict()["panels"] == result["recommended"]["design"]["panels"]
+    assert not simulate(again, optimize(again)).lab.overloaded
+
+
+def test_a_budget_is_kept_in_the_laboratory_and_not_only_by_formula():
+    scenario = load("ny-irt-pooled", QUICK | AS_NOW | {"design.budget": 3, "run.replications": 6})
+    result = plan(scenario, workers=ONE)
+    others = {entry["name"]: entry for entry in result["alternatives"]}
+    cost = result["recommended"]["simulated"]["cost_per_newborn"]
+    assert abs(cost["mean"] - 3) <= 0.12 + 4 * cost["standard_error"]  # up to 4% is left unspent
+    assert not others["The paper's optimum"]["meets_targets"]
+
+
+def test_pooling_does_not_pay_at_a_prevalence_of_four_in_ten():
+    changes = {"variants.counts": [1], "population.carrier_rate": 0.4, "arrivals.per_day": 30}
+    result = plan(load("ideal", QUICK | AS_NOW | changes), workers=ONE)
+    assert not result["pooling_pays"]
+    assert result["recommended"]["design"]["panels"][0]["pooling"] == "individual"
+
+
+@pytest.mark.parametrize(
+    ("changes", "bottleneck"),
+    [
+        ({"arrivals.transit_hours": 100}, "couriers"),
+        ({"targets.budget": 1}, "budget"),
+        ({"targets.missed_per_million": 1}, "missed"),
+    ],
+)
+def test_where_nothing_meets_the_targets_the_bottleneck_is_named(changes, bottleneck):
+    result = plan(
+        load("small-state", QUICK | AS_NOW | {"design.variants": 5} | changes), workers=ONE
+    )
+    assert not result["recommended"]["meets_targets"]
+    assert bottleneck in result["bottleneck"]

@@ -1,0 +1,83 @@
+import pytest
+
+from heelprick.scenarios import InputError, load
+from heelprick.studies import Workers, stress
+
+ONE = Workers(jobs=1)
+# One run of 10 hours fits in a shift, and tests 20 of the day's 16 specimens: capacity is known.
+KNOWN = {
+    "variants.counts": [1],
+    "design.pooling": "individual",
+    "arrivals.per_day": 16,
+    "lab": {
+        "instruments": 1,
+        "plate_wells": 20,
+        "run_hours": 10,
+        "closes_hour": 9,
+        "max_wait_hours": 0,
+    },
+    "run": {"days": 70, "replications": 2, "cf_samples": 500, "start": "2025-01-06"},
+}
+
+
+@pytest.fixture(scope="module")
+def result():
+    own = [
+        {"name": "Dear sweat tests", "set": {"costs.sweat": 1000}},
+        {"name": "Long outage", "disruptions": [{"day": 7, "days": 20, "instruments_down": 1}]},
+    ]
+    return stress(load("ideal", KNOWN | {"stress.shocks": own, "targets.budget": 30}), workers=ONE)
+
+
+def case(result, name):
+    [found] = [case for case in result["cases"] if case["name"].startswith(name)]
+    return found
+
+
+def test_recovery_takes_as_long_as_the_spare_capacity_needs(result):
+    # 5 days leave 80 specimens, worked off at 4 a day; 4 or fewer count as recovered.
+    assert case(result, "One instrument")["days_to_recover"] == (80 - 4) / 4 - 1
+    assert case(result, "One instrument")["meets_targets"]
+    assert case(result, "Long outage")["days_to_recover"] is None
+    assert not case(result, "Long outage")["meets_targets"]
+
+
+def test_changes_are_paired_and_the_design_is_held(result):
+    normal, dear = case(result, "Normal"), case(result, "Dear")
+    referrals = normal["simulated"]["referrals_per_newborn"]["mean"]
+    assert dear["change"]["cost_per_newborn"]["mean"] == pytest.approx((1000 - 161.4) * referrals)
+    assert dear["change"]["false_negatives_per_newborn"]["high"] == 0
+    assert "against $30.000" in dear["unmet"][0]
+    assert len(result.table) == len(result["cases"]) == 11
+
+
+def test_the_breaking_points_are_where_theory_puts_them(result):
+    points = {point["name"]: point for point in result["breaking_points"]}
+    assert round(points["births_per_year"]["value"] / 365) == 20
+    # After d days down, results are a week late until the lag, d less a quarter of each day's
+    # wait since, is under 6 days. 5% of 70 days is 3.5 days of births.
+    assert points["all_instruments_down_days"]["value"] in (5, 6)
+    assert points["detection_limit"]["fails_at"] is None  # individual tests are not diluted
+
+
+def test_pools_of_ten_break_at_a_detection_limit_of_one_in_twenty():
+    pooled = KNOWN | {"design.pooling": "dorfman", "design.pool_size": 10, "arrivals.per_day": 20}
+    changes = {
+        "variants.counts": [1, 1],
+        "stress.standard_shocks": False,
+        "lab.instruments": "none",
+    }
+    [point] = stress(load("ideal", pooled | changes), workers=ONE)["breaking_points"]
+    assert point["value"] <= 0.05 < point["fails_at"]
+
+
+@pytest.mark.parametrize(
+    ("shock", "said"),
+    [
+        ({"set": {"lab.instrumnets": 1}}, "Did you mean"),
+        ({"disruptions": [{"day": 500}]}, "must start within"),
+    ],
+)
+def test_a_mistaken_shock_is_refused_before_any_work(shock, said):
+    with pytest.raises(InputError, match=said):
+        stress(load("ideal", {"stress.shocks": [{"name": "x", **shock}]}))

@@ -1,0 +1,114 @@
+"""Sweeps, uncertainty, and scenarios side by side."""
+
+import pytest
+
+from heelprick.scenarios import InputError, load
+from heelprick.studies import Workers, sweep, trials, uncertainty, versus
+
+ONE = Workers(jobs=1)
+QUICK = {
+    "arrivals.per_day": 4000,
+    "run": {"days": 1, "warmup_days": 0, "replications": 4, "cf_samples": 2000},
+}
+
+
+def test_a_sweep_is_a_tidy_table_of_every_combination():
+    vary = {"design.variants": [5, 90], "costs.sweat": [0, 100, 200]}
+    table = sweep(load("ideal", QUICK), vary, workers=ONE).table
+    assert list(table.variants) == [5, 5, 5, 90, 90, 90]
+    sweat = table["costs.sweat"] * table.referrals_per_newborn
+    assert list(table.cost_per_newborn) == pytest.approx(list(table.dna_cost_per_newborn + sweat))
+
+
+def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch):
+    true = trials.replicate
+
+    def crashes_once(task):
+        if task[0].design.variants == 7:
+            raise MemoryError("no room")
+        return true(task)
+
+    monkeypatch.setattr(trials, "replicate", crashes_once)
+    result = sweep(load("ideal", QUICK), {"design.variants": [5, 7, 300, "many", 9]}, workers=ONE)
+    assert [bool(point["simulated"]) for point in result["points"]] == [
+        True,
+        False,
+        False,
+        False,
+        True,
+    ]
+    assert "no room" in result["points"][1]["error"]
+    assert sum(note.startswith("Failed") for note in result["notes"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("vary", "said"),
+    [
+        ({"lab.instrumnets": [1, 2]}, "Did you mean"),
+        ({"run.seed": range(101), "run.days": range(101)}, "10,201"),
+    ],
+)
+def test_a_sweep_that_cannot_work_is_refused(vary, said):
+    with pytest.raises(InputError, match=said):
+        sweep(load("ideal"), vary)
+
+
+def test_saved_points_are_reused_only_for_the_same_scenario(tmp_path):
+    notes, counts = [], []
+    workers = Workers(
+        1, None, tmp_path, lambda label, done, total: counts.append(total), notes.append
+    )
+    scenario, vary = load("ideal", QUICK), {"design.variants": [5, 9]}
+    first = sweep(scenario, vary, workers=workers)
+    counts.clear()
+    sorted(tmp_path.glob("*.json"))[0].write_text("{ damaged")
+    assert sweep(scenario, vary, workers=workers) == first
+    assert set(counts) == {4}  # the replications of the one damaged point
+    dearer = load(scenario, {"costs.sweat": 500})
+    assert sweep(dearer, vary, workers=workers) == sweep(dearer, vary, workers=ONE)
+    assert "has changed" in notes[-1]
+
+
+def test_uncertainty_ranks_inputs_by_what_they_add_to_the_cost():
+    """Sweat tests move the cost by 0.028 x 400 = 11, wells by 0.41 x 4 = 1.6, and IRT not at all."""
+    ranges = {"costs.irt": (0, 100), "costs.dna_fixed": (8, 12), "costs.sweat": (0, 400)}
+    result = uncertainty(load("ideal", QUICK | {"run.replications": 1}), ranges, 40, workers=ONE)
+    drivers = result["uncertainty"]["cost_per_newborn"]["drivers"]
+    assert [driver["key"] for driver in drivers] == ["costs.sweat", "costs.dna_fixed", "costs.irt"]
+
+
+def test_frequencies_are_drawn_from_their_counts():
+    scenario = load(
+        "ideal", QUICK | {"variants.counts": [30, 10], "design.variants": 1, "run.replications": 1}
+    )
+    result = uncertainty(scenario, {}, 100, frequencies=True, workers=ONE)
+    coverage, mean = result.table["variant frequencies"], 30.5 / 41
+    spread = (mean * (1 - mean) / 42) ** 0.5  # of the beta distribution
+    assert abs(coverage.mean() - mean) <= 4 * spread / 100**0.5
+    assert abs(coverage.std() - spread) <= 4 * spread / 200**0.5
+    assert result["uncertainty"]["false_negatives_per_newborn"]["drivers"][0]["effect"] < -0.9
+    with pytest.raises(InputError, match="has none"):
+        uncertainty(load("ideal"), {}, frequencies=True)
+
+
+def test_scenarios_side_by_side_meet_the_same_newborns():
+    base = load(
+        "ideal",
+        QUICK | {"run.replications": 20, "variants.counts": [6, 3, 1], "design.variants": 1},
+    )
+    dearer, wider = (
+        load(base, {"costs.sweat": 261.4, "run.seed": 5}),
+        load(base, {"design.variants": 2}),
+    )
+    first, second, third = versus([base, dearer, wider], workers=ONE)["scenarios"]
+    assert first["counts"] == second["counts"]
+    assert second["cost_per_further_case"] is None
+    assert third["counts"]["cf"] == first["counts"]["cf"]
+    change = third["change"]["cost_per_newborn"]
+    assert change["standard_error"] < third["simulated"]["cost_per_newborn"]["standard_error"]
+    extra = third["analytic"]["cost_per_newborn"] - first["analytic"]["cost_per_newborn"]
+    per_case = third["cost_per_further_case"]
+    assert (
+        abs(per_case["mean"] - extra / (260 / 1485358 * (0.4**2 - 0.1**2)))
+        <= 4 * per_case["standard_error"]
+    )

@@ -1,0 +1,87 @@
+"""The formulas and the simulator check each other only if neither can see the other."""
+
+import ast
+import importlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "scenarios": set(),
+    "analytic": {"scenarios"},
+    "simulator": {"scenarios"},
+    "studies": {"scenarios", "analytic", "simulator"},
+    "reports": {"scenarios"},
+    "cli": {"scenarios", "analytic", "simulator", "studies", "reports"},
+}
+PUBLIC = {
+    "scenarios": "Design InputError Panel Scenario load",
+    "analytic": "BreakEven Frontier Prediction Workload break_even cost_per_further_case frontier "
+    "optimize predict predict_workload",
+    "simulator": "Estimate Simulation simulate",
+    "studies": "Comparison Result Workers check_formula compare plan stress sweep uncertainty "
+    "validate versus",
+    "reports": "render",
+}
+
+
+def packages_imported(source, package):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            paths = [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else []
+            module = node.module.split(".") if node.module else []
+            paths = [[*base, *module, alias.name] for alias in node.names]
+        else:
+            continue
+        yield from (path[1] for path in paths if path[0] == "heelprick")
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_a_layer_imports_only_those_below_it(layer):
+    files = list((ROOT / layer).rglob("*.py"))
+    assert files
+    for file in files:
+        package = ["heelprick", *file.relative_to(ROOT).parts[:-1]]
+        assert set(packages_imported(file.read_text("utf-8"), package)) <= {
+            layer,
+            *MAY_IMPORT[layer],
+        }, file
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["from ..analytic import predict", "from .. import analytic", "import heelprick.analytic"],
+)
+def test_a_forbidden_import_is_seen(line):
+    assert list(packages_imported(line, ["heelprick", "simulator"])) == ["analytic"]
+
+
+@pytest.mark.parametrize("layer", PUBLIC)
+def test_the_public_names_are_kept(layer):
+    package = importlib.import_module(f"heelprick.{layer}")
+    assert set(PUBLIC[layer].split()) <= set(package.__all__)
+    assert all(callable(getattr(package, name)) for name in package.__all__)
+
+
+@pytest.mark.parametrize(
+    ("command", "unwanted"),
+    [
+        ("--help", "numpy pydantic pandas scipy"),
+        ("design", "pandas seaborn matplotlib scipy.stats openpyxl"),
+    ],
+)
+def test_slow_libraries_load_only_when_needed(command, unwanted):
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "heelprick.cli", command],
+        capture_output=True,
+        text=True,
+        check=True,
+    ).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & set(unwanted.split())
