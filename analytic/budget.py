@@ -65,9 +65,9 @@ class Search:
         raise self._too_small(problem.design(family.panels(least), False) if possible else None)
 
     def breakpoint(self) -> tuple[Design | None, list[Design]]:
-        """The breakpoint design that fits and misses the fewest, and those after the last that fits.
+        """The best breakpoint design that fits, and those after the last that fits.
 
-        Without assay errors, the two are the same.
+        With assay errors, the best need not be the last.
         """
         most = max(self.useful, self.problem.fewest_panels)
         designs = [design for design in breakpoints(self.problem) if design.variants <= most]

@@ -49,7 +49,7 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
             trial(tops[at])
         step = grid[1] / grid[0]
         low, high = max(tops[0], best() / step), min(1, best() * step)
-    top = None
+    top = np.nan
     while top != best():
         top = best()
         for count in range(max(1, tried[top].too_many - 3), tried[top].too_many + 2):
