@@ -55,12 +55,13 @@ class Workers:
 def _on_cluster(address: str, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. In heelprick\'s folder, run: pip install ".[cluster]"'
         ) from None
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(resolve_address(address), timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TimeoutError) as error:
         raise InputError(
             f"--scheduler {address}: no Dask scheduler answers there ({error}). "

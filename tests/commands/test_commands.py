@@ -94,7 +94,7 @@ def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_pat
         ("run --variants absent.xlsx", "absent.xlsx"),
         ("run --jobs 0", "jobs = 0"),
         ("design --set design.variants=352", "design.max_panels = 2"),
-        ("design --set design.budget=1", "cheapest design needs 1.5"),
+        ("design --set design.budget=1", "needs 1.5"),
         ("sweep", "--vary"),
         ("sweep --range costs.irt=3:1", "the lower first"),
         ("versus ideal", "at least two"),

@@ -4,7 +4,7 @@ from heelprick.scenarios import InputError, load
 from heelprick.studies import Workers, stress
 
 ONE = Workers(jobs=1)
-# One run of 10 hours fits in a shift, and tests 20 of the day's 16 specimens: capacity is known.
+# One run a day has room for 20, and takes the 16 specimens of the day before: all is known.
 KNOWN = {
     "variants.counts": [1],
     "design.pooling": "individual",
@@ -13,8 +13,8 @@ KNOWN = {
         "instruments": 1,
         "plate_wells": 20,
         "run_hours": 10,
-        "closes_hour": 9,
-        "max_wait_hours": 0,
+        "closes_hour": 1,
+        "max_wait_hours": 23,
     },
     "run": {"days": 70, "replications": 2, "cf_samples": 500, "start": "2025-01-06"},
 }
@@ -35,8 +35,8 @@ def case(result, name):
 
 
 def test_recovery_takes_as_long_as_the_spare_capacity_needs(result):
-    # 5 days leave 80 specimens, worked off at 4 a day; 4 or fewer count as recovered.
-    assert case(result, "One instrument")["days_to_recover"] == (80 - 4) / 4 - 1
+    # 5 days leave 80 specimens, worked off at 4 a day; 4 left count as recovered.
+    assert case(result, "One instrument")["days_to_recover"] == (80 - 4) / 4
     assert case(result, "One instrument")["meets_targets"]
     assert case(result, "Long outage")["days_to_recover"] is None
     assert not case(result, "Long outage")["meets_targets"]
@@ -54,9 +54,9 @@ def test_changes_are_paired_and_the_design_is_held(result):
 def test_the_breaking_points_are_where_theory_puts_them(result):
     points = {point["name"]: point for point in result["breaking_points"]}
     assert round(points["births_per_year"]["value"] / 365) == 20
-    # After d days down, results are a week late until the lag, d less a quarter of each day's
-    # wait since, is under 6 days. 5% of 70 days is 3.5 days of births.
-    assert points["all_instruments_down_days"]["value"] in (5, 6)
+    # After d days down, the j-th specimen is held up d + j // 20 - j // 16 days, and 5 make it
+    # late. That is 40 of the 1,120 at d = 5 and 120 at d = 6, where 56 may be.
+    assert points["all_instruments_down_days"]["value"] == 5
     assert points["detection_limit"]["fails_at"] is None  # individual tests are not diluted
 
 
