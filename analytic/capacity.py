@@ -1,5 +1,6 @@
 """How much work the instruments and the technicians can take on."""
 
+import collections
 import datetime
 import heapq
 import math
@@ -17,8 +18,12 @@ def tries_per_run(lab: Lab) -> float:
     return 1 / ((1 - lab.failed_runs) * (1 - lab.breakdowns))
 
 
-def most_runs_per_day(scenario: Scenario) -> float:
-    """Runs that can be started when there is always a plate, and set-up is the only task."""
+def most_runs_per_day(scenario: Scenario, after_run: float) -> float:
+    """Runs that can be started when there is always a plate.
+
+    `after_run` is the hours of read-out and retest preparation that each run leaves. They come
+    before the next set-up, and with few hands can cost a shift its last run.
+    """
     lab = scenario.lab
     setup = lab.setup_minutes / 60
     cycle = setup + lab.run_hours
@@ -30,10 +35,11 @@ def most_runs_per_day(scenario: Scenario) -> float:
         if WEEKDAYS[date.weekday()] in lab.dna_days
     ]
     hours = sum(end - start for start, end in shifts)
-    if hours == 24 * _DAYS or hours * lab.instruments / cycle > 1e5:  # shift ends do not matter
+    if hours * lab.instruments / cycle > 1e5:  # so many short runs that shift ends do not matter
         runs = hours * lab.instruments / cycle
     else:
-        runs = _starts(shifts, lab.instruments, lab.technicians or lab.instruments, setup, cycle)
+        people = lab.technicians or 2 * lab.instruments
+        runs = _starts(shifts, lab.instruments, people, setup, cycle, after_run)
     per_instrument_hour = runs / lab.instruments / (24 * _DAYS)
     return runs / _DAYS / (1 + lab.breakdowns * lab.repair_hours * per_instrument_hour)
 
@@ -50,12 +56,27 @@ def _open_days(scenario: Scenario) -> list[tuple[int, datetime.date]]:
 
 
 def _starts(
-    shifts: list[tuple[float, float]], instruments: int, people: int, setup: float, cycle: float
+    shifts: list[tuple[float, float]],
+    instruments: int,
+    people: int,
+    setup: float,
+    cycle: float,
+    after_run: float,
 ) -> int:
     machines_free, hands_free, runs = [0.0] * instruments, [0.0] * people, 0
+    unread: collections.deque[float] = collections.deque()  # when each run ends
     for opens, closes in shifts:
-        while (start := max(opens, machines_free[0], hands_free[0])) < closes - 1e-9:
-            heapq.heapreplace(machines_free, start + cycle)
-            heapq.heapreplace(hands_free, start + setup)
-            runs += 1
+        while True:
+            next_work = min(machines_free[0], unread[0]) if unread else machines_free[0]
+            start = max(opens, next_work, hands_free[0])
+            if start >= closes - 1e-9:
+                break
+            if unread and unread[0] <= start:
+                unread.popleft()
+                heapq.heapreplace(hands_free, start + after_run)
+            else:
+                heapq.heapreplace(machines_free, start + cycle)
+                heapq.heapreplace(hands_free, start + setup)
+                unread.append(start + cycle)
+                runs += 1
     return runs

@@ -17,7 +17,7 @@ _GRID = np.concatenate([[0], np.geomspace(1e-6, 1, 300)])
 
 
 class Menu:
-    """For each layout that suits a laboratory's batches, what a specimen takes at any prevalence."""
+    """For each layout that suits the batches, what a specimen takes at any prevalence."""
 
     def __init__(self, bench: Bench) -> None:
         self.scenario = scenario = bench.scenario
@@ -65,12 +65,19 @@ class LabPricer(Pricer):
 def _layouts(name: str, limit: int, batch: int) -> Iterator[tuple[int, int]]:
     """Pools larger than the largest batch are all alike. Above 40, sizes go up in steps."""
     top = min(limit, math.isqrt(batch - 1) + 1 if name == "array" else batch, 400)
-    sizes = sorted({*range(2, min(top, 40) + 1), *np.geomspace(40, max(top, 40), 12).astype(int).tolist()})
+    sizes = sorted(
+        {*range(2, min(top, 40) + 1), *np.geomspace(40, max(top, 40), 12).astype(int).tolist()}
+    )
     sizes = [size for size in sizes if size <= top]
     if name == "individual":
         yield 1, 1
     elif name == "three-stage":
-        pairs = {(min(k * m, top), m) for m in range(2, 21) for k in range(max(2, m - 1), m + 3) if (k - 1) * m < top}
+        pairs = {
+            (min(k * m, top), m)
+            for m in range(2, 21)
+            for k in range(max(2, m - 1), m + 3)
+            if (k - 1) * m < top
+        }
         yield from sorted(pairs)
     else:
         yield from ((size, size) for size in sizes)

@@ -1,6 +1,7 @@
 """What the formulas say of a design in a laboratory with batches, controls and limits."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -39,6 +40,7 @@ class Workload:
     max_births_per_year: float | None
     """What the instruments can sustain, with every pool and plate full."""
     max_births_per_year_by_staff: float | None
+    """An upper bound: every staff hour used, and no plate part-filled."""
     backlog_growth_per_day: float
 
     @property
@@ -82,7 +84,7 @@ class Bench:
             self.predict = Predictor(scenario.at_irt_top(min(sent, 1)))
         self.to_panel = self.predict.pathway.to_panel
         self.batches = batches.coarse(most_sizes)
-        self.most_runs = most_runs_per_day(scenario)
+        self._most_runs = functools.cache(lambda minutes: most_runs_per_day(scenario, minutes / 60))
 
     def workload(self, design: Design) -> Workload:
         scenario, lab, prices = self.scenario, self.scenario.lab, self.scenario.costs
@@ -110,7 +112,8 @@ class Bench:
         room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else math.inf
         flat_out = [full_plates(p.unit(w), room) for p, w in zip(pooled, wells, strict=True)]
         least_runs, least_hours = self._runs_and_hours(flat_out)
-        by_instruments = self.most_runs / least_runs if least_runs else math.inf
+        most_runs = self._most_runs(round(self._minutes_after_run(flat_out)))
+        by_instruments = most_runs / least_runs if least_runs else math.inf
         by_staff = most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
         daily = scenario.births_per_year / 365 * self.to_panel
         return Workload(
@@ -122,11 +125,19 @@ class Bench:
             mean_batch=self.batches.mean,
             runs_per_day=daily * runs,
             staff_hours_per_day=daily * hours,
-            utilization=daily * runs / self.most_runs,
+            utilization=daily * runs / most_runs,
             max_births_per_year=self._births(by_instruments),
             max_births_per_year_by_staff=self._births(by_staff),
             backlog_growth_per_day=max(0.0, daily - min(by_instruments, by_staff)),
         )
+
+    def _minutes_after_run(self, works: Sequence[Work]) -> float:
+        """Staff time that a full plate leaves: its read-out, and preparing its retests."""
+        lab, plates = self.scenario.lab, sum(w.plates for w in works)
+        retests = float(sum(w.retests for w in works) / plates) if plates else 0
+        extractions = max(min(retests, 1), retests / (lab.extraction_batch or math.inf))
+        handling = retests * (lab.punch_seconds + lab.pooling_seconds) / 60
+        return lab.readout_minutes + extractions * lab.extraction_minutes + handling
 
     def _births(self, specimens_per_day: float) -> float | None:
         return None if math.isinf(specimens_per_day) else specimens_per_day * 365 / self.to_panel

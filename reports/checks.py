@@ -17,9 +17,9 @@ def validate_report(result: Data) -> Report:
     rows, checks = result["table"], result["checks"]
     verdicts = Counter(row["verdict"] for row in rows)
     lead = (
-        f"{count(len(checks), 'case')}, {count(len(rows), 'verdict')}: {verdicts['agrees']:,} agree, "
-        f"{verdicts['differs']:,} differ, and {verdicts['too few events']:,} have too few events. "
-        "If every formula is right, a difference shows in at most one run in a hundred."
+        f"{count(len(checks), 'case')}, {count(len(rows), 'verdict')}: {verdicts['agrees']:,} "
+        f"agree, {verdicts['differs']:,} differ, and {verdicts['too few events']:,} have too few "
+        "events. If every formula is right, a difference shows in at most one run in a hundred."
     )
     letters = {"agrees": "ok", "differs": "DIFFERS", "too few events": "few"}
     by_case = [
@@ -73,7 +73,8 @@ def paper_report(result: Data) -> Report:
     method = [
         (
             "Run length",
-            "Table 4 is simulated in the ideal laboratory, with 500,000 births in each replication.",
+            "Table 4 is simulated in the ideal laboratory, with 500,000 births in each "
+            "replication.",
         )
     ]
     unsimulated = dict.fromkeys(

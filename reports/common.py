@@ -59,8 +59,8 @@ def keeping_up(lab: Data, scenario: Data) -> Text:
         return Text("The laboratory keeps up: it has no limit on instruments or staff.", "lead")
     if lab["never_clear"]:
         return Text(
-            f"The laboratory only just keeps up: work is always waiting, and the {lab['bottleneck']} "
-            f"limit it ({', '.join(busy)}).",
+            "The laboratory only just keeps up: work is always waiting, and the "
+            f"{lab['bottleneck']} limit it ({', '.join(busy)}).",
             "warning",
         )
     nearest = f"; the {lab['bottleneck']} are nearest their limit" if lab["bottleneck"] else ""
@@ -117,15 +117,16 @@ def _method(result: Data, own: tuple[tuple[str, str], ...]) -> list[tuple[str, s
     items = {
         "Objectives": "The cost, missed cases, workload and turnaround of a pooled DNA design for "
         "cystic fibrosis screening, beside the formulas of El Hajj, Bish, Bish and Kay (2021).",
-        "Logic": f"Process {scenario['screening']['process']}. Newborns have two sampled alleles and "
-        "an IRT level. Specimens are punched, pooled, plated, run, read and retested; referrals go "
-        f"to a sweat clinic. Instruments: {setting(lab['instruments'] or 'no limit')}; technicians: "
+        "Logic": f"Process {scenario['screening']['process']}. Newborns have two sampled alleles "
+        "and an IRT level. Specimens are punched, pooled, plated, run, read and retested; "
+        "referrals go to a sweat clinic. Instruments: "
+        f"{setting(lab['instruments'] or 'no limit')}; technicians: "
         f"{setting(lab['technicians'] or 'no limit')}. The oldest work goes first, with retests "
         f"{lab['retests'].replace('-', ' ')}. Work in hand is finished at the end of a shift.",
-        "Data": "The inputs above. Births are Poisson unless given, delays exponential, IRT and DNA "
-        "yield log-normal, and task times fixed.",
-        "Initialization": f"The laboratory starts empty, with {count(run['warmup_days'], 'day')} of "
-        "warm-up left out.",
+        "Data": "The inputs above. Births are Poisson unless given, delays exponential, IRT and "
+        "DNA yield log-normal, and task times fixed.",
+        "Initialization": f"The laboratory starts empty, with {count(run['warmup_days'], 'day')} "
+        "of warm-up left out.",
         "Run length": f"{count(run['days'], 'day')} of births; each is followed to its result.",
         "Estimation": f"{count(run['replications'], 'independent replication')}, with 95% t "
         f"intervals. Missed cases come from {run['cf_samples']:,} oversampled CF newborns in each, "

@@ -23,7 +23,10 @@ SHOWN_VARIANTS = 15
 def design_report(result: Data) -> Report:
     design, analytic, workload = result["design"], result["analytic"], result["workload"]
     process = PROCESSES[result["scenario"]["screening"]["process"]]
-    lead = f"{process} for {design_in_brief(design)}. They cover {percent(design['coverage'], 2)} of alleles."
+    lead = (
+        f"{process} for {design_in_brief(design)}. They cover {percent(design['coverage'], 2)} of "
+        "alleles."
+    )
     columns = [analytic, workload] if workload else [analytic]
     rows = [
         [show.label, *(show(column[name]) for column in columns)] for name, show in METRICS.items()
@@ -92,7 +95,10 @@ def _capacity(workload: Data | None) -> list[Block]:
         return []
     text = f"That is {figure(workload['runs_per_day'])} runs a day"
     if most := workload["max_births_per_year"]:
-        text += f". With every plate full, the instruments could sustain {round(most, -2):,.0f} births a year"
+        text += (
+            f". With every plate full, the instruments could sustain {round(most, -2):,.0f} "
+            "births a year"
+        )
     if growth := workload["backlog_growth_per_day"]:
         return [
             Text(
@@ -110,8 +116,9 @@ def _trade_offs(result: Data) -> list[Block]:
             Text(
                 "One panel costs no more than several, at any fixed or variable price."
                 if even["dna_fixed"] is None
-                else f"Several panels cost less than one while dna_fixed is below {dollars(even['dna_fixed'])}, "
-                f"or while dna_per_variant is above ${figure(even['dna_per_variant'])}."
+                else "Several panels cost less than one while dna_fixed is below "
+                f"{dollars(even['dna_fixed'])}, or while dna_per_variant is above "
+                f"${figure(even['dna_per_variant'])}."
             )
         )
     if other := result.get("versus"):

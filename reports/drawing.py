@@ -28,13 +28,14 @@ def colors(count: int = 10) -> list[Any]:
 def svg(figure: Figure) -> str:
     sns = seaborn()
     import matplotlib.figure
+    import matplotlib.rcsetup
 
     style = {
         **sns.axes_style(
             "whitegrid", {"grid.color": "#e6e6e6", "font.sans-serif": ["DejaVu Sans"]}
         ),
         **sns.plotting_context("notebook", font_scale=0.92),
-        "axes.prop_cycle": matplotlib.cycler(color=colors()),
+        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=colors()),
         "axes.formatter.useoffset": False,
         "axes.formatter.limits": (-6, 9),
         "legend.frameon": False,

@@ -41,7 +41,7 @@ def check(folder: Path, names: Iterable[str]) -> dict[str, list[str]]:
 
 
 def write(folder: Path, files: Mapping[str, Content]) -> None:
-    """No file takes its name until all are written, so a failure leaves earlier results as they were."""
+    """No file takes its name until all are written, so a failure leaves earlier results intact."""
     ours = check(folder, files)
     drafts = {name: draft_of(folder / name) for name in files}
     try:

@@ -68,18 +68,23 @@ def report(result: Data) -> Report:
         for row, entry in zip(trials, tried, strict=True)
         if entry["variants"] != best["design"]["variants"]
     ]
-    alt = f"{count(len(tried), 'candidate')} and the recommended design; the table below has the values."
+    alt = (
+        f"{count(len(tried), 'candidate')} and the recommended design; the table below has the "
+        "values."
+    )
     trade_off: list[Block] = [
         Text(
-            f"{result['priced']:,} designs were priced by formula. These had a brief trial, so their figures are rough."
+            f"{result['priced']:,} designs were priced by formula. These had a brief trial, so "
+            "their figures are rough."
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
         Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
         Table(trial_header, trials, 2, [8]),
     ]
     estimation = (
-        "Candidates are priced by formula, tried briefly, and the finalists confirmed at full length "
-        f"on the same newborns. The reported figures come from a fresh seed, {result['fresh_seed']}, with "
+        "Candidates are priced by formula, tried briefly, and the finalists confirmed at full "
+        "length on the same newborns. The reported figures come from a fresh seed, "
+        f"{result['fresh_seed']}, with "
         f"{count(result['scenario']['run']['replications'], 'replication')} and 95% t intervals."
     )
     brief = (
@@ -108,10 +113,11 @@ def _answer(result: Data) -> list[Block]:
     opening = "Recommended" if best["meets_targets"] else "Closest to the targets"
     blocks: list[Block] = [
         Text(
-            f"{opening}: {design_in_brief(best['design'])}{f', with {settings(habits)}' if habits else ''}. It costs "
-            f"{COST(best['simulated']['cost_per_newborn']['mean'])} a newborn, misses "
-            f"{MISSED(best['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a million, and has "
-            f"{percent(best['lab']['share_on_time'])} of results on time "
+            f"{opening}: "
+            f"{design_in_brief(best['design'])}{f', with {settings(habits)}' if habits else ''}. "
+            f"It costs {COST(best['simulated']['cost_per_newborn']['mean'])} a newborn, misses "
+            f"{MISSED(best['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
+            f"million, and has {percent(best['lab']['share_on_time'])} of results on time "
             f"({percent(best['lab']['dna_share_on_time'])} of those that need DNA).",
             "lead",
         )
@@ -120,14 +126,16 @@ def _answer(result: Data) -> list[Block]:
         needed = listed(count(number, name[:-1]) for name, number in result["add"].items())
         blocks.append(
             Text(
-                f"No design that was tried meets the targets as the laboratory is. This one needs {needed} more.",
+                "No design that was tried meets the targets as the laboratory is. This one needs "
+                f"{needed} more.",
                 "warning",
             )
         )
     if not best["meets_targets"]:
         blocks.append(
             Text(
-                f"It does not meet the targets: {'; '.join(best['unmet'])}. The bottleneck is {result['bottleneck']}.",
+                f"It does not meet the targets: {'; '.join(best['unmet'])}. The bottleneck is "
+                f"{result['bottleneck']}.",
                 "warning",
             )
         )

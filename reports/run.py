@@ -89,23 +89,25 @@ def _answer(result: Data) -> list[Block]:
     ]
     yearly = missed * result["births_per_year"]
     misses = (
-        f"It misses {MISSED(missed)} CF newborns in a million, or {figure(yearly, 2)} a year: {listed(shares)}."
+        f"It misses {MISSED(missed)} CF newborns in a million, or {figure(yearly, 2)} a year: "
+        f"{listed(shares)}."
         if missed
         else "It missed no CF newborn."
     )
     ages = lab["age_at_result_days"]
     blocks: list[Block] = [
         Text(
-            f"{PROCESSES[scenario['screening']['process']]} for {design_in_brief(result['design'])}. "
-            f"It costs {dollars(cost)} a newborn, where the formula says "
-            f"{dollars(result['analytic']['cost_per_newborn'])}. {misses}",
+            f"{PROCESSES[scenario['screening']['process']]} for "
+            f"{design_in_brief(result['design'])}. It costs {dollars(cost)} a newborn, where the "
+            f"formula says {dollars(result['analytic']['cost_per_newborn'])}. {misses}",
             "lead",
         ),
         keeping_up(lab, scenario),
         Text(
             f"{percent(lab['share_on_time'])} of results are ready by day "
-            f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, 95th "
-            f"percentile {ages['p95']:.1f}), and {percent(lab['dna_share_on_time'])} of those that need DNA.",
+            f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, "
+            f"95th percentile {ages['p95']:.1f}), and {percent(lab['dna_share_on_time'])} of those "
+            "that need DNA.",
             "lead",
         ),
     ]
@@ -134,14 +136,16 @@ def _beside(result: Data) -> list[Block]:
     if "laboratory" in reasons:
         blocks.append(
             Text(
-                "* The laboratory's effect, not an error: the ideal laboratory shows no such difference.",
+                "* The laboratory's effect, not an error: the ideal laboratory shows no such "
+                "difference.",
                 "aside",
             )
         )
     if "unexplained" in reasons:
         blocks.append(
             Text(
-                "! Unexplained: the ideal laboratory differs too. Try another --seed, and `heelprick validate`.",
+                "! Unexplained: the ideal laboratory differs too. Try another --seed, and "
+                "`heelprick validate`.",
                 "warning",
             )
         )
@@ -152,7 +156,8 @@ def _beside(result: Data) -> list[Block]:
         Text(
             "Detectable is the smallest difference that this run would notice. "
             f"Missed cases are estimated by oversampling; the raw count was {raw['count']:,} of "
-            f"{result['counts']['cf']:,} CF newborns (exact interval {raw['low']:,.1f} to {raw['high']:,.1f}).",
+            f"{result['counts']['cf']:,} CF newborns (exact interval {raw['low']:,.1f} to "
+            f"{raw['high']:,.1f}).",
             "aside",
         ),
         Figure(caption, alt, partial(run_figures.differences, checks), 2.6),
@@ -170,8 +175,9 @@ def _bridge_in_brief(result: Data) -> str:
 def _bridges(result: Data) -> list[Block]:
     blocks: list[Block] = [
         Text(
-            "The same newborns go through the ideal laboratory, and through this one with its effects "
-            "turned on one by one. What the ideal laboratory leaves is unexplained, and should be noise."
+            "The same newborns go through the ideal laboratory, and through this one with its "
+            "effects turned on one by one. What the ideal laboratory leaves is unexplained, and "
+            "should be noise."
         )
     ]
     for name, bridge in result["bridge"].items():
@@ -193,7 +199,8 @@ def _bridges(result: Data) -> list[Block]:
         blocks.append(
             Text(
                 "The formulas that know part-filled pools, controls and failed runs give "
-                f"{COST(workload['cost_per_newborn'])} a newborn and {figure(workload['runs_per_day'])} runs a day."
+                f"{COST(workload['cost_per_newborn'])} a newborn and "
+                f"{figure(workload['runs_per_day'])} runs a day."
             )
         )
     return blocks
@@ -233,10 +240,16 @@ def _workload(result: Data) -> list[Block]:
     rows = [[day.title(), *(cell(name, day) for name in WORKLOAD)] for day in by_weekday["wells"]]
     blocks: list[Block] = [Table(["", *WORKLOAD.values()], rows)]
     if most := workload.get("max_births_per_year"):
-        text = f"With every plate full, the instruments could sustain {round(most, -2):,.0f} births a year"
+        text = (
+            f"With every plate full, the instruments could sustain {round(most, -2):,.0f} births "
+            "a year"
+        )
         staff = workload["max_births_per_year_by_staff"]
         blocks.append(
-            Text(text + (f", and the staff {round(staff, -2):,.0f}." if staff else "."), "aside")
+            Text(
+                text + (f", and the staff at most {round(staff, -2):,.0f}." if staff else "."),
+                "aside",
+            )
         )
     backlog = lab["mean_daily"]["backlog"]
     return [
@@ -249,7 +262,8 @@ def _workload(result: Data) -> list[Block]:
         ),
         Figure(
             "Specimens received and not yet reported, at midnight (mean of the replications)",
-            f"The backlog goes from {backlog[0]:,.0f} to {backlog[-1]:,.0f}, with a peak of {max(backlog):,.0f}.",
+            f"The backlog goes from {backlog[0]:,.0f} to {backlog[-1]:,.0f}, with a peak of "
+            f"{max(backlog):,.0f}.",
             partial(run_figures.backlog, backlog),
         ),
     ]
@@ -275,8 +289,9 @@ def _turnaround(result: Data) -> list[Block]:
         Text(
             f"Of {counts['born']:,} born, {counts['reported']:,} were reported by the last day and "
             f"{counts['in_progress']:,} were in progress. All were followed to their result. "
-            f"{counts['unusable_cards']:,} first cards were unusable, {counts['cards_used_up']:,} ran out "
-            f"of punches, and {counts['unexplained_pools']:,} positive pools had no positive retest."
+            f"{counts['unusable_cards']:,} first cards were unusable, {counts['cards_used_up']:,} "
+            f"ran out of punches, and {counts['unexplained_pools']:,} positive pools had no "
+            "positive retest."
         ),
     ]
 
@@ -297,7 +312,10 @@ def _bench(result: Data) -> list[Block]:
         positive = sum(well["positive"] for well in wells)
         alt = f"A map of {count(len(wells), 'well')}, of which {positive} are positive."
         size = result["scenario"]["lab"]["plate_wells"] or len(wells)
-        caption = f"One simulated plate, of panel {listed(map(str, dict.fromkeys(w['panel'] for w in wells)))}"
+        caption = (
+            "One simulated plate, of panel "
+            f"{listed(map(str, dict.fromkeys(w['panel'] for w in wells)))}"
+        )
         blocks.append(Figure(caption, alt, partial(run_figures.plate, wells, size), 3.9))
     return blocks
 
@@ -309,8 +327,9 @@ def _design(result: Data) -> list[Block]:
     ]
     if line := result["frontier"]:
         alt = (
-            f"By formula, from {COST(line[0]['cost_per_newborn'])} for {count(line[0]['variants'], 'variant')} "
-            f"to {COST(line[-1]['cost_per_newborn'])} for {line[-1]['variants']}, with this design marked."
+            f"By formula, from {COST(line[0]['cost_per_newborn'])} for "
+            f"{count(line[0]['variants'], 'variant')} to {COST(line[-1]['cost_per_newborn'])} for "
+            f"{line[-1]['variants']}, with this design marked."
         )
         blocks.append(
             Figure(

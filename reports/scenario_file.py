@@ -8,11 +8,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..scenarios import Scenario
 from ..scenarios.keys import by_section, keys
 from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
-from ..scenarios.values import ASSUMPTION, CHOICE
+from ..scenarios.values import ASSUMPTION
 from .blocks import Data
 from .common import lookup
 

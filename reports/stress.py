@@ -29,9 +29,10 @@ def report(result: Data) -> Report:
     held = sum(case["meets_targets"] for case in shocks)
     lead = (
         f"The design ({design_in_brief(result['design'])}) meets its targets under {held} of "
-        f"{count(len(shocks), 'shock')}, each judged over {result['days']} days. In normal times it costs "
-        f"{COST(normal['simulated']['cost_per_newborn']['mean'])} a newborn and misses "
-        f"{MISSED(normal['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a million."
+        f"{count(len(shocks), 'shock')}, each judged over {result['days']} days. In normal times "
+        f"it costs {COST(normal['simulated']['cost_per_newborn']['mean'])} a newborn and misses "
+        f"{MISSED(normal['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
+        "million."
     )
     ran = [case for case in cases if "change" in case]
     rows = [_row(case) for case in ran]

@@ -26,7 +26,10 @@ def report(result: Data) -> Report:
         low, high = (
             pick(done, key=lambda p, n=name: p["simulated"][n]["mean"]) for pick in (min, max)
         )
-        lead += f" {show.label} runs from {show(low['simulated'][name]['mean'])} to {show(high['simulated'][name]['mean'])}."
+        lead += (
+            f" {show.label} runs from {show(low['simulated'][name]['mean'])} to "
+            f"{show(high['simulated'][name]['mean'])}."
+        )
     if done and (overloaded := sum(point["lab"]["overloaded"] for point in done)):
         lead += f" The laboratory is overloaded at {overloaded}."
     rows = [[*map(setting, point["settings"].values()), *_cells(point)] for point in points]
@@ -88,8 +91,8 @@ def _ranking(ranking: Data) -> list[Block]:
                 )
             )
     meaning = (
-        "Each effect is a standardized rank regression coefficient, from -1 to 1. It ranks the inputs, "
-        "and says nothing of how wide the result's range is."
+        "Each effect is a standardized rank regression coefficient, from -1 to 1. It ranks the "
+        "inputs, and says nothing of how wide the result's range is."
     )
     return [
         Table(["", "5%", "Median", "95%", "Moved most by"], rows, also_words=[4]),

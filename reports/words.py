@@ -97,8 +97,8 @@ CAUSES = {
 PROCESSES = {
     "dna": "Every newborn gets a DNA test",
     "irt-dna": "Newborns with a high IRT get a DNA test",
-    "dna-irt": "Every newborn gets a DNA test, with IRT after one variant,",
-    "irt-dna-sequencing": "Newborns with a high IRT get a DNA test, with sequencing after one variant,",
+    "dna-irt": "Every newborn gets a DNA test, and one variant leads to IRT. The test is",
+    "irt-dna-sequencing": "High IRT leads to DNA, and one variant to sequencing. The DNA test is",
 }
 
 

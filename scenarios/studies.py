@@ -9,16 +9,16 @@ from .laboratory import Disruption
 from .values import (
     CHOICE,
     WEEKDAYS,
-    Hours,
-    Weekdays,
     Count,
     Date,
     Days,
     Flag,
+    Hours,
     Number,
     OptionalMoney,
     OptionalRate,
     Size,
+    Weekdays,
     setting,
 )
 

@@ -18,6 +18,7 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 # The ways in which a real laboratory departs from the ideal one.
 Effect = Literal["irt_cutoff", "cards", "batching", "assay_error", "dilution", "other"]
 EFFECTS: tuple[Effect, ...] = get_args(Effect)
+NOT_IN_TEXTBOOK: tuple[Effect, ...] = tuple(e for e in EFFECTS if e != "assay_error")
 
 
 def setting(

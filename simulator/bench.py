@@ -47,6 +47,11 @@ class Bench:
         self._lysis = seconds(self.lab.extraction_hours)
         self._best_plate = (False, 0)
 
+    def expect(self, rows: slice) -> None:
+        """Prepare for newborns who have just been registered."""
+        for part in (*self.assays, *self.inquiries):
+            part.mark(rows)
+
     def accept(self, rows: Rows) -> None:
         self.results.open(rows)
         self.env.process(self._take_in(rows))
@@ -106,11 +111,15 @@ class Bench:
                         continue
                 outcome = lot.step.read(lot.members, assay)
                 read.append((line.index, lot, outcome))
-                if self.inquiries:
-                    self.inquiries[line.index].note(lot, outcome)
+                if self.inquiries and not lot.first_run:
+                    self.inquiries[line.index].explain(outcome.called)
+                elif self.inquiries and outcome.follow_up:
+                    self.inquiries[line.index].open(lot.members, outcome)
                 for units in outcome.follow_up:
                     work.append((line.index, units, lot.place))
                 self.results.enter(line.index, lot.members, outcome, self.env.now)
+        if len(work) > 1:  # larger pools first
+            work.sort(key=lambda follow_up: -follow_up[1].members.shape[1])
         if work and self.cards_run_out:
             work = self._punch(work)
         if work:
@@ -148,8 +157,6 @@ class Bench:
             rows = units.members.ravel()
             back = self.newborns.returns[rows]
             self.newborns.no_specimen[rows[~back]] = True
-            for row in rows[~back].tolist() if self.inquiries else ():
-                self.inquiries[panel].close(row, called=False)
             self.results.enter(panel, rows[~back], Outcome(back[:0]), self.env.now)
             self.newborns.punches[rows[back]] = 1
             work += [(panel, part, place) for part in retests(rows[back])]

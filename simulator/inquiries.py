@@ -1,46 +1,44 @@
 """Positive pools that no retest explains."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from .batcher import Lot
 from .newborns import Newborns
-from .pooling.step import NOBODY, Outcome
+from .pooling.step import Outcome
+from .units import Rows
 
-
-@dataclass
-class Inquiry:
-    open: int
-    measured: bool
-    explained: bool = False
+NONE = np.iinfo(np.int64).max
 
 
 class Inquiries:
-    """Follows one panel's positive pools and arrays. Their members are reported as they test."""
+    """Numbers one panel's pools and arrays that lead to retests, and notes those with a call."""
 
     def __init__(self, newborns: Newborns) -> None:
         self.newborns = newborns
         self.unexplained = 0
-        self._of: dict[int, Inquiry] = {}
+        """So far, among measured newborns. One whose retests are still to come counts too."""
+        self._number, self._opened = np.zeros(0, np.int64), 0
+        self._explained: set[int] = set()
 
-    def note(self, lot: Lot, outcome: Outcome) -> None:
-        further = [units.members for units in outcome.follow_up]
-        followed = np.concatenate([NOBODY, *further], axis=None)
-        if lot.first_run:
-            chosen = np.isin(lot.members, followed)
-            for unit in np.flatnonzero(chosen.any(axis=1)):
-                rows = lot.members[unit, chosen[unit]].tolist()
-                self._of.update(
-                    dict.fromkeys(rows, Inquiry(len(rows), bool(self.newborns.measured[rows[0]])))
-                )
-            return
-        called = set(outcome.called.tolist())
-        for row in set(lot.members.ravel().tolist()).difference(followed.tolist()):
-            self.close(row, row in called)
+    def mark(self, rows: slice) -> None:
+        """Must be called for newborns before they are tested."""
+        more = len(self.newborns) - len(self._number)
+        self._number = np.concatenate([self._number, np.full(more, NONE)]) if more else self._number
+        self._number[rows] = NONE
+        if self._explained:
+            oldest = int(self._number.min())
+            self._explained = {number for number in self._explained if number >= oldest}
 
-    def close(self, row: int, called: bool) -> None:
-        inquiry = self._of.pop(row)
-        inquiry.open -= 1
-        inquiry.explained |= called
-        self.unexplained += inquiry.measured and not inquiry.open and not inquiry.explained
+    def open(self, members: Rows, outcome: Outcome) -> None:
+        """After a first run."""
+        for units in outcome.follow_up:
+            self._number[units.members] = -1
+        suspects = members[(self._number.take(members) == -1).any(axis=1)]
+        ours = self.newborns.measured[suspects[:, 0]]
+        self._number[suspects] = np.where(ours, self._opened + np.arange(len(ours)), NONE)[:, None]
+        self._opened += len(ours)
+        self.unexplained += int(np.count_nonzero(ours))
+
+    def explain(self, called: Rows) -> None:
+        new = set(self._number.take(called).tolist()) - self._explained - {NONE}
+        self._explained |= new
+        self.unexplained -= len(new)

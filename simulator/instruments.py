@@ -75,7 +75,7 @@ class Instruments:
         self._look()
 
     def _look(self, _: Any = None) -> None:
-        """The queue has changed, or a wait has run out. A plate that is due stays so until loaded."""
+        """The queue has changed, or a wait has run out. A due plate stays so until loaded."""
         if not self._due:
             self.clear_at = now = self.env.now
             self._due = self.batcher.due(now)

@@ -114,8 +114,7 @@ class Laboratory:
         rows = self.registry.add(newborns, days, 0 <= days.start < self.ledger.days)
         if not len(rows):
             return
-        for assay in self.bench.assays:
-            assay.mark(self.registry.cohorts[-1].rows)
+        self.bench.expect(self.registry.cohorts[-1].rows)
         offsets = (newborns.received - self.arrivals.delivery_time) * (1 / DAY) + (0.5 - days.start)
         offsets = offsets.astype(np.int16 if offsets.max() < 2**15 else np.intp)  # these sort fast
         rows, start = rows[np.argsort(offsets, kind="stable")], 0

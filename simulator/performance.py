@@ -106,15 +106,12 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
     dna_on_time = Estimate.of(1 - dna_late, 0, 1)
     columns = [daily_columns(ledger, 0) for ledger in ledgers]
     daily = {name: np.array([column[name] for column in columns]) for name in columns[0]}
-    quarter, levels = days // 28 * 7, daily["backlog"]  # whole weeks
-    still_rising = (
-        not quarter or levels[:, -quarter:].sum() > levels[:, -2 * quarter : -quarter].sum()
-    )
-    risen = growth * days > total("dna_specimens").sum() / span
+    a_day = total("dna_specimens").sum() / span
+    rising = growth * days > a_day and _still_rising(daily["backlog"], a_day / 4)
     return Performance(
         instrument_utilization=busy["instruments"],
         technician_utilization=busy["technicians"],
-        overloaded=bool(behind and risen and still_rising),
+        overloaded=bool(behind and rising),
         never_clear=bool(behind),
         bottleneck=max(busy, key=busy.__getitem__) if any(busy.values()) else None,
         backlog_growth_per_day=growth,
@@ -147,6 +144,16 @@ def _growth(ledger: Ledger) -> float:
     levels = np.concatenate([np.zeros(7), backlog(ledger)])
     before = levels[ledger.warmup_days :][:7].mean()
     return (levels[-7:].mean() - before) / ledger.days
+
+
+def _still_rising(backlogs: Floats, least: float) -> bool:
+    """Whether the last quarter's backlog is above the one before, by this much and beyond noise."""
+    quarter = backlogs.shape[1] // 28 * 7  # in whole weeks
+    if not quarter:
+        return True
+    last, before = backlogs[:, -quarter:], backlogs[:, -2 * quarter : -quarter]
+    rise = Estimate.of(last.mean(axis=1) - before.mean(axis=1))
+    return rise.mean > max(least, 2 * (rise.standard_error or 0))
 
 
 def _by_age(ages: Ages) -> list[float]:

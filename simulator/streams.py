@@ -14,4 +14,5 @@ class Streams(NamedTuple):
 
     def __call__(self, name: str) -> np.random.Generator:
         key = (self.replication, zlib.crc32(name.encode()), zlib.adler32(name.encode()))
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        sequence = np.random.SeedSequence(self.seed, spawn_key=key)
+        return np.random.Generator(np.random.PCG64(sequence))

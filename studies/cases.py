@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..analytic import optimize
 from ..scenarios import Design, Scenario, load
 from ..scenarios.process import PROCESSES
-from ..scenarios.values import EFFECTS
+from ..scenarios.values import NOT_IN_TEXTBOOK
 from .bridge import without
 
 
@@ -25,10 +25,19 @@ CARRIER_RATES = (0.01, 0.0286, 0.08, 0.25)
 POOL_SIZES = (3, 5, 8, 12, 20)
 ASSAYS = ((1, 1), (0.95, 1), (0.9, 0.98))
 BATCHES = (7, 23, 51, 90)
+_LONG = {
+    "arrivals.per_day": 20_000,
+    "design.max_pool_size": 32,
+    "run": {"days": 10, "warmup_days": 0, "replications": 20, "cf_samples": 5000},
+}
 
 
 def standard_cases(base: Scenario) -> Iterator[Case]:
     """Every process, scheme, number of panels and assay; other settings take turns among them."""
+    # Four long ones at real rates, in which a formula that is 2% off stands out.
+    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in SCHEMES[1:])):
+        long = load(base, {"screening.process": process, "design.pooling": scheme} | _LONG)
+        yield Case(f"{process}, {scheme}, as optimized", long, optimize(long))
     turns = itertools.product(PROCESSES, SCHEMES, PANELS, ASSAYS)
     for n, (process, scheme, panels, assay) in enumerate(turns):
         carriers = CARRIER_RATES[(n + n // 9) % 4]
@@ -59,7 +68,7 @@ def standard_cases(base: Scenario) -> Iterator[Case]:
 def cases_at(scenario: Scenario) -> Iterator[Case]:
     """The scenario's design and assay, with full pools and in batches of its mean day."""
     design = optimize(scenario)
-    ideal = without(scenario, *(effect for effect in EFFECTS if effect != "assay_error"))
+    ideal = without(scenario, *NOT_IN_TEXTBOOK)
     yield Case("full pools", ideal, design)
     births = min(max(1, round(scenario.births_per_year / 365)), 100_000)
     inexact = not scenario.assay.error_free and any(
@@ -95,12 +104,12 @@ def _case(
         "design.pool_size": pool_size,
         "assay.sensitivity": assay[0],
         "assay.specificity": assay[1],
-        "arrivals.per_day": batch * (4 if irt_first else 1) if batch else 12_000,
+        "arrivals.per_day": batch * (4 if irt_first else 1) if batch else 10_000,
         "lab.max_wait_hours": 0 if batch else None,
-        "sequencing.batch": 100_000,
-        "run.days": max(12, 140 // batch) if batch else 1,
+        "sequencing": {"batch": 100_000, "hours": 0},
+        "run.days": max(12, 140 // batch) if batch else 2,
         "run.warmup_days": 0,
-        "run.replications": 20,
+        "run.replications": 12,
         "run.cf_samples": 1000,
     }
     scenario = load(base, settings | extra)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..analytic import Prediction, Workload, optimize, predict, predict_workload
 from ..scenarios import Design, InputError, Scenario
 from ..scenarios.metrics import METRICS
-from ..scenarios.values import EFFECTS
+from ..scenarios.values import NOT_IN_TEXTBOOK
 from ..simulator import Simulation
 from ..simulator.engine import simulate_all
 from .bridge import Bridge, bridges, without
@@ -62,7 +62,7 @@ class Comparison:
         return pd.DataFrame.from_dict(rows, orient="index")
 
     def because(self, metric: str) -> str | None:
-        """Why a metric differs: "laboratory", or "unexplained" if the formula itself is in doubt."""
+        """Why a metric differs: "laboratory", or "unexplained" if the formula is in doubt."""
         if self.checks[metric].verdict != "differs":
             return None
         ideal = self.ideal_checks.get(metric)
@@ -111,7 +111,7 @@ def compare(
     analytic = predict(scenario, design)
     [simulated] = simulate_all([(scenario, design)], workers.map)
     bridge, ideal = bridges(simulated, functools.partial(workers.map, label="Explaining the gap"))
-    textbook = without(scenario, *(e for e in EFFECTS if e != "assay_error")) is scenario
+    textbook = without(scenario, *NOT_IN_TEXTBOOK) is scenario
     among = len(METRICS) * (1 if textbook else 2)
     ideal_checks = (
         {} if textbook else judge_all(predict(ideal.scenario, design).metrics, ideal, among)

@@ -184,7 +184,7 @@ class Planner:
     def _fresh(
         self, winner: Candidate, settings: dict[str, Any], pool: list[Candidate]
     ) -> list[dict[str, Any]]:
-        """The winner and what it is measured against, on newborns that played no part in choosing."""
+        """The winner and its alternatives, on newborns that played no part in choosing."""
         scenario = load(self.scenario, {"run.seed": (self.scenario.run.seed + FRESH_SEED) % 2**53})
         entries: list[tuple[str, dict[str, Any], Design]] = [
             ("Recommended", settings, winner.design)

@@ -28,7 +28,7 @@ def sweep(
     *,
     workers: Workers | None = None,
 ) -> Result:
-    """Simulate every combination of these values, each with its own best design or the one given."""
+    """Simulate every combination of these values, each with its best design or the one given."""
     count = math.prod(map(len, vary.values())) if vary else 0
     if not 1 <= count <= MOST_POINTS:
         raise InputError(f"--vary gives {count:,} points; a sweep has from 1 to {MOST_POINTS:,}")

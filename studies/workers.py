@@ -55,7 +55,7 @@ class Workers:
 def _on_cluster(address: str, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
     try:
         from distributed import Client
-        from distributed.comm import resolve_address
+        from distributed.comm.addressing import resolve_address
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. In heelprick\'s folder, run: pip install ".[cluster]"'
@@ -72,7 +72,8 @@ def _on_cluster(address: str, task: Callable[[Any], Any], items: Sequence[Any]) 
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"--scheduler {address}: it has no workers. Start some with `dask worker {address}`."
+                f"--scheduler {address}: it has no workers. Start some with `dask worker "
+                f"{address}`."
             ) from None
         # Dask gives the tasks of a worker that dies to the others.
         futures = [

@@ -24,7 +24,9 @@ def examples(page):
     return [(kind, text) for kind, text in blocks if kind != "sh" or "heelprick " in text]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+)
 def test_the_examples_run(page, tmp_path, data_file):
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     for name in WORKBOOKS:
@@ -34,17 +36,25 @@ def test_the_examples_run(page, tmp_path, data_file):
         if kind == "toml":
             (tmp_path / re.match(r"# (\S+\.toml)", text)[1]).write_text(text, "utf-8")
         for line in text.replace("\\\n", "").splitlines() if kind == "sh" else ():
-            if line.startswith("heelprick ") and not RUN_ELSEWHERE.search(line.partition(" #")[0].strip()):
+            if line.startswith("heelprick ") and not RUN_ELSEWHERE.search(
+                line.partition(" #")[0].strip()
+            ):
                 _, command, *arguments = shlex.split(line, comments=True)
-                shorter = QUICK * (command in ("run", "stress", "plan", "sweep", "versus", "validate"))
+                shorter = QUICK * (
+                    command in ("run", "stress", "plan", "sweep", "versus", "validate")
+                )
                 assert heelprick(command, *arguments, *shorter, cwd=tmp_path)[0]
     if program := "\n".join(text for kind, text in examples(page) if kind == "python"):
-        subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-c", program], cwd=tmp_path, check=True, capture_output=True
+        )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")
+    ):
         assert (page.parent / target).exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
@@ -52,4 +62,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_scenario_reference_is_current():
-    assert (ROOT / "docs/scenario.md").read_text("utf-8").partition(MARKER)[2] == reference(), "make reference"
+    assert (ROOT / "docs/scenario.md").read_text("utf-8").partition(MARKER)[2] == reference(), (
+        "make reference"
+    )

@@ -14,7 +14,8 @@ VARIANT_LIKE = re.compile(
 )
 _NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)? ?%?", re.IGNORECASE)
 _TOTAL = re.compile(
-    r"\W*((grand |sub-?)?(totals?|sum)\b(?!\(|.*(del|dup))|all( variants| alleles)?$)", re.IGNORECASE
+    r"\W*((grand |sub-?)?(totals?|sum)\b(?!\(|.*(del|dup))|all( variants| alleles)?$)",
+    re.IGNORECASE,
 )
 # "#3" numbers a row, and "#REF!" and "####" stand where Excel failed to show a value.
 _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)s? ?:)")

@@ -25,18 +25,12 @@ class MasterPool(Step):
         if size <= self.subpool_size or not len(pools):
             return retests(pools)
         small, larger = divmod(size, math.ceil(size / self.subpool_size))
-        if not larger:
-            return _subpools(pools, small)
         cut = larger * (small + 1)
-        return [
-            units
-            for pool in pools
-            for units in _subpools(pool[:cut], small + 1) + _subpools(pool[cut:], small)
-        ]
+        return _subpools(pools[:, :cut], small + 1) + _subpools(pools[:, cut:], small)
 
 
 def _subpools(rows: Rows, size: int) -> list[Units]:
-    return [Units(rows.reshape(-1, size), SubPool())] if size > 1 else retests(rows)
+    return [Units(rows.reshape(-1, size), SubPool())] if size > 1 and rows.size else retests(rows)
 
 
 class ThreeStage(Procedure):

@@ -245,7 +245,7 @@ class Bench:
                 for retest in self.read(index, well):
                     retest.place = well.place
                     retests.append((index, retest))
-        yield from self.retest(retests)
+        yield from self.retest(sorted(retests, key=lambda retest: -len(retest[1].members)))
 
     def free_instrument(self, repair_hours):
         if repair_hours:

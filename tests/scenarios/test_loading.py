@@ -38,9 +38,20 @@ def test_a_rate_may_be_written_three_ways(rate):
 
 def test_later_layers_override_key_by_key(tmp_path):
     write(tmp_path, "variant,count\na,3\nb,1\n", "base/variants.csv")
-    base = 'extends = "ny-universal"\nvariants.file = "variants.csv"\n[lab]\nrun_hours = 6\nplate_wells = 384'
+    base = """
+        extends = "ny-universal"
+        variants.file = "variants.csv"
+        [lab]
+        run_hours = 6
+        plate_wells = 384
+    """
     write(tmp_path, base, "base/base.toml")
-    text = 'extends = "base/base.toml"\nlab.run_hours = 7\nrun.start = 2026-03-02\nirt.calibration.cf = 0.9'
+    text = """
+        extends = "base/base.toml"
+        lab.run_hours = 7
+        run.start = 2026-03-02
+        irt.calibration.cf = 0.9
+    """
     scenario = load(write(tmp_path, text), {"lab.technicians": 9})
     lab = scenario.lab
     assert (lab.instruments, lab.plate_wells, lab.run_hours, lab.technicians) == (5, 384, 7, 9)

@@ -70,7 +70,7 @@ def test_saved_points_are_reused_only_for_the_same_scenario(tmp_path):
 
 
 def test_uncertainty_ranks_inputs_by_what_they_add_to_the_cost():
-    """Sweat tests move the cost by 0.028 x 400 = 11, wells by 0.41 x 4 = 1.6, and IRT not at all."""
+    """Sweat tests move the cost by 0.028 x 400 = 11, wells by 0.41 x 4 = 1.6, IRT not at all."""
     ranges = {"costs.irt": (0, 100), "costs.dna_fixed": (8, 12), "costs.sweat": (0, 400)}
     result = uncertainty(load("ideal", QUICK | {"run.replications": 1}), ranges, 40, workers=ONE)
     drivers = result["uncertainty"]["cost_per_newborn"]["drivers"]
