@@ -49,12 +49,14 @@ class Assay:
         carriers = (alleles[:, 0] != 0).nonzero()[0]
         first, second = self.tested[alleles[carriers]].T
         carriers = carriers[first | second]
-        marks[carriers] |= np.where(dna[carriers] < self._weak, DOUBTFUL, PLAIN).astype(np.uint8)
+        marks[carriers] = np.where(
+            dna[carriers] < self._weak, DOUBTFUL, marks[carriers].clip(PLAIN)
+        )
 
     def read(self, wells: Rows, kind: str) -> Flags:
         """Whether each well is positive. `wells` has a row of newborns for each."""
         (count, size), marks = wells.shape, self._marks.take(wells)
-        if marks.tobytes().translate(None, b"\0\1"):
+        if DOUBTFUL in marks.tobytes():
             positive = self._detected(wells)
         elif size == 1:
             positive = marks.view(bool).ravel()

@@ -10,16 +10,13 @@ from .assay import Assay
 from .batcher import Lot, Plate
 from .context import Context, Onward
 from .inquiries import Inquiries
-from .instruments import PREPARE_DELIVERY, PREPARE_RETESTS, Instruments
+from .instruments import FollowUp, Instruments
 from .ledger import WellRecord
 from .pooling import procedure_for
-from .pooling.step import Outcome, Units, retests
+from .pooling.step import Outcome, retests
 from .results_book import ResultsBook
-from .station import Technicians
+from .technicians import PREPARE_DELIVERY, PREPARE_RETESTS, Done, Technicians
 from .units import DAY, HOUR, MINUTE, Rows, seconds
-
-FollowUp = tuple[int, Units, int]
-"""A panel, its further tests, and the place in the queue of the pools that led to them."""
 
 
 class Bench:
@@ -28,7 +25,7 @@ class Bench:
         self.lab, self.newborns = context.scenario.lab, context.registry.newborns
         scenario, panels = context.scenario, context.design.panels
         procedures = [procedure_for(panel) for panel in panels]
-        self.technicians = Technicians(self.env, self._task_started)
+        self.technicians = Technicians(self.env)
         self.instruments = Instruments(context, procedures, self.technicians, self._read)
         self.assays = [
             Assay(
@@ -53,33 +50,33 @@ class Bench:
             part.mark(rows)
 
     def accept(self, rows: Rows) -> None:
+        """One punch from each card gives the DNA for every panel's pools."""
         self.results.open(rows)
-        self.env.process(self._take_in(rows))
+        count, share = len(rows), self.context.registry.share(rows)
+        ready = self._prepare(count, count * self._aliquots, share, PREPARE_DELIVERY)
+        ready.callbacks.append(lambda _: self.instruments.add_specimens(rows))
+
+    def post(self) -> None:
+        """Bring the newborns and the ledger up to date."""
+        self.results.post()
+        self.instruments.book.post()
 
     def holding(self) -> list[Rows]:
         self.results.post()
         return [np.flatnonzero(self.newborns.open_tests)]
 
-    def _take_in(self, rows: Rows) -> Generator[Event]:
-        """One punch from each card gives the DNA for every panel's pools."""
-        yield self._prepare(rows, len(rows), len(rows) * self._aliquots, PREPARE_DELIVERY)
-        if self._lysis:
-            yield self.env.timeout(self._lysis)
-        self.instruments.add_specimens(rows)
+    def _follow_up(self, work: list[FollowUp]) -> None:
+        punches = aliquots = ours = 0
+        for _, (members, step), _ in work:
+            aliquots += members.size
+            punches += members.size * step.fresh_punch
+            ours += members.size * self.context.registry.share(members)
+        ready = self._prepare(punches, aliquots, ours / aliquots, PREPARE_RETESTS)
+        ready.callbacks.append(lambda _: self.instruments.add_follow_ups(work))
 
-    def _follow_up(self, work: list[FollowUp]) -> Generator[Event]:
-        members = [units.members for _, units, _ in work]
-        rows = np.concatenate(members, axis=None) if len(members) > 1 else members[0]
-        punches = sum(units.members.size for _, units, _ in work if units.step.fresh_punch)
-        yield self._prepare(rows, punches, rows.size, PREPARE_RETESTS)
-        if punches and self._lysis:
-            yield self.env.timeout(self._lysis)
-        for follow_up in work:
-            self.instruments.add_follow_up(*follow_up)
-
-    def _prepare(self, rows: Rows, punches: int, aliquots: int, priority: int) -> Event:
+    def _prepare(self, punches: int, aliquots: int, share: float, priority: int) -> Event:
         """Punch, extract and pipette, as equal tasks that technicians can share."""
-        lab, ledger, share = self.lab, self.context.ledger, self.context.registry.share(rows)
+        lab, ledger = self.lab, self.context.ledger
         batches = math.ceil(punches / (lab.extraction_batch or punches or 1))
         tasks = batches or 1
         hands_on = batches * lab.extraction_minutes * MINUTE
@@ -87,17 +84,20 @@ class Bench:
         each = round(hands_on / tasks)
         ledger.totals["extractions"] += share * punches
         ledger.totals["staff_hours"] += share * each * tasks / HOUR
-        for _ in range(tasks - 1):
-            self.technicians.work(each, priority)
-        last = self.technicians.work(each, priority)
-        last.callbacks.append(lambda _: ledger.add("punches", self.env.now, punches))
-        return last
 
-    def _task_started(self, kind: int, duration: int) -> None:
-        now = self.env.now
-        self.context.ledger.add("staff_hours", now, duration / HOUR)
-        if kind in (PREPARE_DELIVERY, PREPARE_RETESTS):
-            self.context.logs.event(now, "preparation started")
+        def last_begins() -> bool:
+            ledger.add("punches", self.env.now + each, punches)
+            return self._begins()
+
+        ready, begins = Done(self.env), self._begins if self.context.logs.events else None
+        for _ in range(tasks - 1):
+            self.technicians.work(each, priority, begins)
+        self.technicians.work(each, priority, last_begins, ready, self._lysis if punches else 0)
+        return ready
+
+    def _begins(self) -> bool:
+        self.context.logs.event(self.env.now, "preparation started")
+        return True
 
     def _read(self, plate: Plate) -> None:
         work: list[FollowUp] = []
@@ -123,7 +123,7 @@ class Bench:
         if work and self.cards_run_out:
             work = self._punch(work)
         if work:
-            self.env.process(self._follow_up(work))
+            self._follow_up(work)
         if self.env.now in self.context.sample_week:
             self._map(plate, read)
 
@@ -161,7 +161,7 @@ class Bench:
             self.newborns.punches[rows[back]] = 1
             work += [(panel, part, place) for part in retests(rows[back])]
         if work:
-            yield from self._follow_up(work)
+            self._follow_up(work)
 
     def _map(self, plate: Plate, read: list[tuple[int, Lot, Outcome]]) -> None:
         """Keep one whole plate to show: the fullest of those with a positive pool."""

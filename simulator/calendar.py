@@ -1,6 +1,7 @@
 """What each day holds: a shift, a delivery, a disruption."""
 
 import datetime
+import functools
 import math
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ class Calendar:
         self.scenario, self._start = scenario, scenario.start
         replayed = scenario.arrivals.replays == "specimens"
         self._courier_days = WEEKDAYS if replayed else scenario.arrivals.courier_days
+        self._recent = functools.lru_cache(128)(self._day)
         self._holidays = set(scenario.lab.holidays)
         self._week = [self._plan(weekday, False, 0, ordinary=True) for weekday in WEEKDAYS]
         self._disrupted = {
@@ -41,6 +43,9 @@ class Calendar:
         return self._start + datetime.timedelta(day)
 
     def __getitem__(self, day: int) -> Day:
+        return self._recent(day)
+
+    def _day(self, day: int) -> Day:
         date = self.date(day)
         text = date.isoformat()
         holiday = text in self._holidays or text[5:] in self._holidays

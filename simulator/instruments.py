@@ -1,5 +1,6 @@
 """Plates on instruments: set-up, the unattended run, and read-out."""
 
+import itertools
 from collections.abc import Callable, Generator
 from typing import Any
 
@@ -9,11 +10,12 @@ from .batcher import Batcher, Plate
 from .context import Context
 from .pooling.step import Procedure, Units
 from .run_book import RunBook
-from .station import Station, Technicians
+from .station import Station
+from .technicians import READ_OUT, SET_UP, Done, Technicians
 from .units import MINUTE, Rows, seconds
 
-# The order in which a free technician looks for work.
-READ_OUT, PREPARE_RETESTS, SET_UP, PREPARE_DELIVERY = range(4)
+FollowUp = tuple[int, Units, int]
+"""A panel, its further tests, and the place in the queue of the pools that led to them."""
 
 
 class Instruments:
@@ -28,7 +30,7 @@ class Instruments:
     ) -> None:
         self.context, self.env, self.lab = context, context.env, context.scenario.lab
         self.technicians, self.on_result, lab = technicians, on_result, self.lab
-        self.station = Station(self.env, self._check)
+        self.station = Station(self.env)
         self.wait = None if lab.max_wait_hours is None else seconds(lab.max_wait_hours)
         self.batcher = Batcher(
             procedures,
@@ -46,24 +48,26 @@ class Instruments:
         self._run_time = seconds(lab.run_hours)
         self._offered: float = 0
         self._broken, self._runs, self._asked, self._due = 0, 0, False, False
-        self._luck = context.streams("runs")
-        self._book = RunBook(context, self._setup, self._run_time, self._readout)
+        luck = context.streams("runs")
+        self._luck = (each for _ in itertools.count() for each in luck.random(256).tolist())
+        self.book = RunBook(context, self._setup, self._run_time, self._readout)
 
     def add_specimens(self, rows: Rows) -> None:
         for line in self.batcher.lines:
             line.add_specimens(rows, self.env.now)
         self._joined()
 
-    def add_follow_up(self, panel: int, units: Units, pools_place: int) -> None:
-        now = self.env.now
-        place = pools_place if self.lab.retests == "first" else now
-        self.batcher.lines[panel].add(units, place, now, now)
+    def add_follow_ups(self, work: list[FollowUp]) -> None:
+        now, first = self.env.now, self.lab.retests == "first"
+        for panel, units, place in work:
+            self.batcher.lines[panel].add(units, place if first else now, now, now)
         self._joined()
 
     def offer(self, instruments: float) -> None:
         """This many may start runs from now on, less those under repair."""
         self._offered = instruments
         self.station.resize(max(instruments - self._broken, 0))
+        self._check()
 
     def stop_waiting(self) -> None:
         self.batcher.max_wait = 0
@@ -105,15 +109,18 @@ class Instruments:
     def _run(self, plate: Plate) -> Generator[Event]:
         env, log, breakdowns = self.env, self.context.logs.event, self.lab.breakdowns
         number = self._runs = self._runs + 1
-        luck = self._luck.random()
+        luck = next(self._luck)
         fails = luck < breakdowns + (1 - breakdowns) * self.failed_runs
-        self._book.enter(plate, number, fails)
+        self.book.enter(plate, number, fails)
         yield env.timeout(self._setup + self._run_time)
         if luck < breakdowns:
             self._break_down()
         self.station.release()
+        self._check()
         log(env.now, "run ended", number)
-        yield self.technicians.work(self._readout, READ_OUT)
+        read = Done(env)
+        self.technicians.work(self._readout, READ_OUT, None, read)
+        yield read
         log(env.now, "run failed" if fails else "plate read", number)
         if not fails:
             self.on_result(plate)

@@ -23,7 +23,7 @@ from .population import Population
 from .sequencing import Sequencing
 from .station import Clock, Reading
 from .streams import Streams
-from .units import DAY, Rows, seconds
+from .units import DAY, HOUR, Rows, seconds
 
 TIERS: dict[Test, type[Tier]] = {"irt": Irt, "panel": Bench, "sequencing": Sequencing}
 
@@ -64,10 +64,9 @@ class Laboratory:
         env, ledger = self.env, self.ledger
         env.process(self._shifts())
         finished = env.process(self._days())
-        if ledger.warmup_days:
-            env.run(0)
+        self._advance(0)
         before = self._readings()
-        env.run(ledger.days * DAY)
+        self._advance(ledger.days * DAY)
         for name, reading in self._readings().items():
             ledger.stations[name] = Reading(
                 *(b - a for a, b in zip(before[name], reading, strict=True))
@@ -75,20 +74,38 @@ class Laboratory:
         ledger.behind = self._behind()
         held = [rows for source in self._mail.values() for rows in source]
         held += [rows for tier in self.tiers.values() for rows in tier.holding()]
-        measured = self.registry.newborns.measured
-        ledger.totals["in_progress"] = sum(int(np.count_nonzero(measured[rows])) for rows in held)
-        env.run(finished)
+        newborns = self.registry.newborns
+        ledger.totals["in_progress"] = sum(
+            int(np.count_nonzero(newborns.measured[rows])) for rows in held
+        )
+        while finished.is_alive:
+            self._advance(env.now + DAY)
+        self.bench.post()
         ledger.totals["unexplained_pools"] = sum(
             panel.unexplained for panel in self.bench.inquiries
         )
         return ledger
 
+    def _advance(self, until: int) -> None:
+        """Run up to this time. Tasks are handed out when all else at an instant has happened."""
+        env, tasks, assign = self.env, self.bench.technicians.tasks, self.bench.technicians.assign
+        step, peek = env.step, env.peek
+        while (coming := peek()) < until or (tasks and coming > env.now):
+            if tasks and coming > env.now:
+                assign()
+                if peek() >= until:
+                    break
+            step()
+        if until > env.now:
+            env.run(until)
+
     def _days(self) -> Generator[Event]:
         env, registry, horizon = self.env, self.registry, self.ledger.days
+        technicians = self.bench.technicians
         cohorts, next_births = self.arrivals.cohorts(), -self.ledger.warmup_days
         for day in itertools.count(-self.ledger.warmup_days):
             if day == next_births or day > horizon:
-                self.bench.results.post()
+                self.bench.post()
                 while cohort := registry.finished():
                     self.outcomes.tally(cohort)
             if day > horizon and not (
@@ -106,8 +123,10 @@ class Laboratory:
                     self.bench.instruments.stop_waiting()
             yield env.timeout(self.arrivals.delivery_time)
             if day in self._mail:
-                self._deliver(np.concatenate(self._mail.pop(day)))
+                self._deliver(self._mail.pop(day))
             yield env.timeout(DAY - self.arrivals.delivery_time)
+            self.ledger.add("staff_hours", day * DAY, technicians.worked / HOUR)
+            technicians.worked = 0
 
     def _post(self, newborns: Newborns, days: range) -> None:
         """Register newborns, and put their cards with the deliveries that will bring them."""
@@ -123,14 +142,15 @@ class Laboratory:
                 self._mail[day].append(rows[start : start + count])
                 start += count
 
-    def _deliver(self, rows: Rows) -> None:
-        ledger, newborns = self.ledger, self.registry.newborns
-        missing, slot = newborns.no_specimen.take(rows), ledger.slot(self.env.now)
-        ledger.daily["due"][slot] += len(rows)
-        if np.count_nonzero(missing):
-            newborns.reported[rows[missing]] = self.env.now  # the repeat card is given up
+    def _deliver(self, parcels: list[Rows]) -> None:
+        rows = np.concatenate(parcels) if len(parcels) > 1 else parcels[0]
+        newborns, now = self.registry.newborns, self.env.now
+        missing = newborns.no_specimen.take(rows)
+        if given_up := np.count_nonzero(missing):  # repeat cards that were due today
+            self.ledger.add("given_up", now, int(given_up))
+            newborns.reported[rows[missing]] = now
             rows = rows[~missing]
-        ledger.daily["specimens"][slot] += len(rows)
+        self.ledger.add("specimens", now, len(rows))
         self.context.logs.event(self.env.now, "delivery", count=len(rows))
         self._route(0, rows)
 
@@ -180,6 +200,6 @@ class Laboratory:
         behind = {
             "instruments": instruments.batcher.due(self.env.now)
             and instruments.clear_at < long_ago,
-            "technicians": technicians.waiting and technicians.clear_at < long_ago,
+            "technicians": technicians.tasks and technicians.clear_at < long_ago,
         }
         return tuple(name for name, waiting in behind.items() if waiting)

@@ -54,7 +54,7 @@ class Ledger:
     warmup_days: int
     days: int
     totals: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
-    daily: defaultdict[str, list[float]] = field(init=False)
+    daily: defaultdict[str, Floats] = field(init=False)
     """A count for each day from the warm-up on, and a last one for all later days."""
     ages: defaultdict[str, Ages] = field(default_factory=lambda: defaultdict(Ages))
     stations: dict[str, Reading] = field(default_factory=dict)
@@ -64,22 +64,16 @@ class Ledger:
     plate: list[WellRecord] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.daily = defaultdict(([0.0] * (self.warmup_days + self.days + 1)).copy)
+        self.daily = defaultdict(np.zeros(self.warmup_days + self.days + 1).copy)
 
     def add(self, name: str, time: int, amount: float) -> None:
-        self.daily[name][self.slot(time)] += amount
+        self.daily[name][min(time // DAY, self.days) + self.warmup_days] += amount
 
-    def slot(self, time: int) -> int:
-        day = time // DAY
-        return (day if day < self.days else self.days) + self.warmup_days
-
-    def add_by_day(self, name: str, times: Floats) -> None:
+    def add_by_day(self, name: str, times: Floats, amounts: Floats | None = None) -> None:
+        """Add an amount for each of these times; by default 1."""
         if len(times):
-            slots = np.minimum(
-                times * (1 / DAY) + (self.warmup_days + 1e-9), self.warmup_days + self.days
-            )
-            first, column = int(slots.min()), self.daily[name]
-            for slot, count in enumerate(
-                np.bincount(slots.astype(np.intp))[first:].tolist(), first
-            ):
-                column[slot] += count
+            slots = (times * (1 / DAY) + (self.warmup_days + 1e-9)).astype(np.intp)
+            np.minimum(slots, self.warmup_days + self.days, out=slots)
+            first = slots.min()
+            sums = np.bincount(slots - first, amounts)
+            self.daily[name][first : first + len(sums)] += sums

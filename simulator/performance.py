@@ -65,7 +65,7 @@ def daily_columns(ledger: Ledger, panels: int) -> dict[str, Any]:
     """The measured days' workload. The backlog is those received and not reported at midnight."""
 
     def column(name: str) -> Floats:
-        return np.array(ledger.daily[name])
+        return ledger.daily[name]
 
     plates = [f"plates_panel_{number + 1}" for number in range(panels)]
     names = ("specimens", "punches", "wells", "retests", "runs", *plates)
@@ -77,7 +77,8 @@ def daily_columns(ledger: Ledger, panels: int) -> dict[str, Any]:
 
 def backlog(ledger: Ledger) -> Any:
     """From the warm-up on."""
-    return np.cumsum(np.subtract(ledger.daily["due"], ledger.daily["reported"]))[:-1].astype(int)
+    daily = ledger.daily
+    return np.cumsum(daily["specimens"] + daily["given_up"] - daily["reported"])[:-1].astype(int)
 
 
 def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:

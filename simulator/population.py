@@ -56,8 +56,8 @@ class Population:
         scenario, count = self.scenario, len(newborns)
         if scenario.assay.detection_limit and scenario.assay.yield_cv:
             variance = math.log(1 + scenario.assay.yield_cv**2)
-            noise = draw("yield").standard_normal(count)
-            newborns.dna_yield = np.exp(math.sqrt(variance) * noise - variance / 2)
+            logs = draw("yield").normal(-variance / 2, math.sqrt(variance), count)
+            np.exp(logs, out=newborns.dna_yield)
         if rate := scenario.arrivals.unusable_cards:
             newborns.unusable = draw("card").random(count, np.float32) < rate
         if rate := scenario.arrivals.repeat_never_comes:

@@ -54,5 +54,6 @@ class ResultsBook:
             self.onward(rows[finished])
         else:
             times = np.repeat(np.array(self._times, float), [read.size for read in self._read])
-            np.fmax.at(newborns.reported, rows[finished], times[finished])
+            # Of a newborn's several times the last is left, and they are in order.
+            newborns.reported[rows] = np.where(finished, times, np.nan)
         self._read, self._times, self._ordered = [], [], []

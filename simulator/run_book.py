@@ -1,4 +1,6 @@
-"""The record of runs."""
+"""The record of runs: by date, and the measured newborns' share of each."""
+
+import numpy as np
 
 from .batcher import Plate
 from .context import Context
@@ -7,43 +9,52 @@ from .units import DAY, HOUR
 
 
 class RunBook:
-    """Enters each run in the ledger: by date, and the measured newborns' share of it."""
+    """Runs are noted as they start, and posted to the ledger in bulk."""
 
     def __init__(self, context: Context, setup: int, run: int, readout: int) -> None:
         self.context, self._controls = context, context.scenario.lab.controls_per_run
         self._instrument_time, self._staff_hours = setup + run, (setup + readout) / HOUR
-        self._names = [
-            (f"test_wells/{n}", f"control_wells/{n}", f"failed_wells/{n}", f"plates_panel_{n + 1}")
-            for n in range(len(context.design.panels))
-        ]
+        self._notes: list[float] = []
 
     def enter(self, plate: Plate, number: int, fails: bool) -> None:
-        context, controls = self.context, self._controls
-        ledger, share_of, now = context.ledger, context.registry.share, context.env.now
-        totals, daily, slot = ledger.totals, ledger.daily, ledger.slot(now)
-        all_wells = all_ours = retests = 0
+        context = self.context
+        share_of, now = context.registry.share, context.env.now
         for line, lots in plate:
-            wells = ours = 0
+            wells = ours = retests = 0
             for lot in lots:
                 wells += lot.wells
                 ours += lot.wells * share_of(lot.members)
                 retests += 0 if lot.first_run else lot.wells
-            tests, control, failed, plates = self._names[line.index]
-            totals[failed if fails else tests] += ours
-            totals[failed if fails else control] += controls * ours / wells
-            daily[plates][slot] += 1
-            context.logs.event(now, "set-up started", number, line.index + 1, wells + controls)
-            all_wells, all_ours = all_wells + wells, all_ours + ours
-        share = all_ours / all_wells
-        totals["runs"] += share
-        totals["failed_runs"] += share * fails
-        totals["staff_hours"] += share * self._staff_hours
-        daily["wells"][slot] += all_wells + controls * len(plate)
-        daily["retests"][slot] += retests
-        daily["runs"][slot] += 1
-        daily["instrument_hours"][slot] += self._instrument_time / HOUR
+            self._notes += now, number, fails, line.index, wells, ours, retests
+            if context.logs.events:
+                on_plate = wells + self._controls
+                context.logs.event(now, "set-up started", number, line.index + 1, on_plate)
         if now in context.sample_week:
             panels = tuple(line.index + 1 for line, _ in plate)
-            ledger.week_of_runs.append(
-                RunRecord(now / DAY, (now + self._instrument_time) / DAY, panels, fails)
-            )
+            end = now + self._instrument_time
+            context.ledger.week_of_runs.append(RunRecord(now / DAY, end / DAY, panels, fails))
+
+    def post(self) -> None:
+        if not self._notes:
+            return
+        ledger, totals = self.context.ledger, self.context.ledger.totals
+        time, number, fails, panel, wells, ours, retests = np.reshape(self._notes, (-1, 7)).T
+        self._notes, controls = [], self._controls * ours / wells
+        for index in range(len(self.context.design.panels)):
+            mine = panel == index
+            totals[f"test_wells/{index}"] += ours @ (mine * (1 - fails))
+            totals[f"control_wells/{index}"] += controls @ (mine * (1 - fails))
+            totals[f"failed_wells/{index}"] += (ours + controls) @ (mine * fails)
+            ledger.add_by_day(f"plates_panel_{index + 1}", time[mine])
+        ledger.add_by_day("wells", time, wells + self._controls)
+        ledger.add_by_day("retests", time, retests)
+
+        run = np.flatnonzero(np.diff(number, prepend=0))  # the first panel of each plate
+        share = np.add.reduceat(ours, run) / np.add.reduceat(wells, run)
+        totals["runs"] += share.sum()
+        totals["failed_runs"] += float(share @ fails[run])
+        totals["staff_hours"] += share.sum() * self._staff_hours
+        ledger.add_by_day("runs", time[run])
+        ledger.add_by_day(
+            "instrument_hours", time[run], np.full(len(run), self._instrument_time / HOUR)
+        )

@@ -8,7 +8,7 @@ from .step import Outcome, Procedure, Step, retests
 class Pool(Step):
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, follow_up=retests(members.compress(positive, axis=0)))
+        return Outcome(positive, follow_up=retests(members.take(positive.nonzero()[0], 0)))
 
 
 class Dorfman(Procedure):

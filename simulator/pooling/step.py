@@ -65,7 +65,7 @@ class Single(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, called=members.compress(positive))
+        return Outcome(positive, called=members.take(positive.nonzero()[0]))
 
 
 class Retest(Single):
