@@ -1,7 +1,6 @@
 """Pricing panels for a laboratory's real batches, so that the partition suits them."""
 
-import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 import numpy as np
 
@@ -10,23 +9,25 @@ from .irt import Floats
 from .pooling import SCHEMES, Pooled, Well
 from .pooling.scheme import Numbers
 from .pricing import Offers, Pricer, cheapest, pool_limit
-from .workload import Bench, preparation_hours, tests
+from .workload import WorkloadModel, preparation_hours, tests
 
 # Prevalences at which each layout is worked out; others are interpolated.
 _GRID = np.concatenate([[0], np.geomspace(1e-6, 1, 300)])
+LARGEST = 400
 
 
 class Menu:
     """For each layout that suits the batches, what a specimen takes at any prevalence."""
 
-    def __init__(self, bench: Bench) -> None:
-        self.scenario = scenario = bench.scenario
+    def __init__(self, model: WorkloadModel) -> None:
+        self.scenario = scenario = model.scenario
         lab, prices, well = scenario.lab, scenario.costs, Well(_GRID, scenario.assay)
         self.entries = []
-        largest = int(bench.batches.sizes.max()) if lab.max_wait_hours is not None else 10**5
-        for code, (name, scheme) in enumerate(SCHEMES.items()):
-            for size, split in _layouts(name, pool_limit(scenario), largest):
-                done = work(Pooled(scheme(scenario.design), size, split), well, bench.batches, lab)
+        largest = int(model.batches.sizes.max()) if lab.max_wait_hours is not None else 10**5
+        for code, (name, kind) in enumerate(SCHEMES.items()):
+            scheme = kind(scenario.design)
+            for size, split in scheme.menu(min(pool_limit(scenario), LARGEST), largest):
+                done = work(Pooled(scheme, size, split), well, model.batches, lab)
                 hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60
                 overhead = (
                     prices.per_run * done.plates
@@ -60,24 +61,3 @@ class LabPricer(Pricer):
             Offers(between(wells) * price + between(other), *layout)
             for layout, wells, other in self._entries
         )
-
-
-def _layouts(name: str, limit: int, batch: int) -> Iterator[tuple[int, int]]:
-    """Pools larger than the largest batch are all alike. Above 40, sizes go up in steps."""
-    top = min(limit, math.isqrt(batch - 1) + 1 if name == "array" else batch, 400)
-    sizes = sorted(
-        {*range(2, min(top, 40) + 1), *np.geomspace(40, max(top, 40), 12).astype(int).tolist()}
-    )
-    sizes = [size for size in sizes if size <= top]
-    if name == "individual":
-        yield 1, 1
-    elif name == "three-stage":
-        pairs = {
-            (min(k * m, top), m)
-            for m in range(2, 21)
-            for k in range(max(2, m - 1), m + 3)
-            if (k - 1) * m < top
-        }
-        yield from sorted(pairs)
-    else:
-        yield from ((size, size) for size in sizes)

@@ -59,7 +59,7 @@ def predict_workload(
     `batch` gives the specimens that reach the panels together instead: one size, or a weight for
     each of several.
     """
-    bench = Bench(scenario.under(design))
+    bench = WorkloadModel(scenario.under(design))
     if batch is not None:
         weights = batch if isinstance(batch, Mapping) else {batch: 1}
         if min([*weights, *weights.values()], default=-1) < 0 or not any(
@@ -71,7 +71,7 @@ def predict_workload(
     return bench.workload(design)
 
 
-class Bench:
+class WorkloadModel:
     """One scenario's batches and capacity, for predicting many designs."""
 
     def __init__(self, scenario: Scenario, most_sizes: int = 500) -> None:

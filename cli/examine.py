@@ -84,7 +84,9 @@ def design(
             "--csv prints the frontier alone; --frontier --out DIR writes frontier.csv"
         )
     scenario = scenario_from(source, changes, variants, ideal)
-    base = scenario_from(versus, None, variants, ideal) if versus else None
+    own = ("design.", "screening.", "irt.top", "name")  # other changes describe the world of both
+    shared = [change for change in changes or () if not change.strip().startswith(own)]
+    base = scenario_from(versus, shared, variants, ideal) if versus else None
     output = Output(out, as_json, *["frontier.csv"] * frontier)
     result = design_document(scenario, frontier or csv, break_even, base)
     if csv:
@@ -108,10 +110,16 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """The formulas against the simulator; exit 1 if one differs."""
+    from ..scenarios import InputError
     from ..studies import validation
     from .output import Output
 
     scenario = scenario_from(source or "ideal", changes, variants, seed=seed)
+    for key, _ in scenario.origins if source is None else ():
+        if not key.startswith(("costs.", "variants.", "run.seed")) or key.startswith("costs.per_"):
+            raise InputError(
+                f"the standard cases set {key} themselves; name a SCENARIO to check it at"
+            )
     output = Output(out, as_json, "validate.csv")
     with output.workers(jobs, scheduler) as workers:
         found = (

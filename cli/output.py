@@ -11,11 +11,12 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ..reports import folder, render
+from ..reports.folder import RESULT
 from ..reports.render import report_of
 from ..reports.terminal import plain, show
 from ..studies import Workers
 
-RESULT, PAGE, SAVED_POINTS = "result.json", "report.html", ".heelprick-points"
+PAGE, SAVED_POINTS = "report.html", ".heelprick-points"
 
 
 def say(message: str) -> None:

@@ -10,8 +10,6 @@ from .common import NOT_VALIDATED, closing, notes
 from .drawing import legend_below, log_y, seaborn
 from .words import METRICS, count, figure, percent
 
-COHORT = 1_485_358
-
 
 def validate_report(result: Data) -> Report:
     rows, checks = result["table"], result["checks"]
@@ -21,6 +19,8 @@ def validate_report(result: Data) -> Report:
         f"agree, {verdicts['differs']:,} differ, and {verdicts['too few events']:,} have too few "
         "events. If every formula is right, a difference shows in at most one run in a hundred."
     )
+    if not (result["passed"] or verdicts["differs"]):
+        lead += " A case had too few events for any verdict; raise run.days or run.replications."
     letters = {"agrees": "ok", "differs": "DIFFERS", "too few events": "few"}
     by_case = [
         [check["case"], *(letters[m["verdict"]] for m in check["metrics"].values())]
@@ -110,9 +110,10 @@ def _printed(rows: list[Data]) -> list[Block]:
 
 def _simulated(rows: list[Data]) -> list[Block]:
     blocks: list[Block] = []
+    cohort = rows[0]["cohort"]
     for metric, title, unit in (
         ("cost_per_newborn", "Cost ($)", 1),
-        ("false_negatives_per_newborn", f"Missed in {COHORT:,}", COHORT),
+        ("false_negatives_per_newborn", f"Missed in {cohort:,}", cohort),
     ):
         body = []
         for row in rows:

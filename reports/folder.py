@@ -14,6 +14,7 @@ from ..scenarios.saving import draft_of, write_whole
 from ..scenarios.text import inert
 from .words import setting
 
+RESULT = "result.json"
 MANIFEST = ".heelprick.json"
 """The checksums of what heelprick wrote, by file name."""
 
@@ -60,6 +61,11 @@ def write(folder: Path, files: Mapping[str, Content]) -> None:
         write_whole(folder / MANIFEST, json.dumps(ours))
         for name, draft in drafts.items():
             draft.replace(folder / name)
+        # Tables and pages of an earlier result must not stand beside the one that replaced it.
+        for name in ours.keys() - files.keys() if RESULT in files else ():
+            path = folder / Path(name).name
+            if path.suffix != ".toml" and path.is_file() and _checksum(path) in ours[name]:
+                path.unlink()
     except OSError as error:
         raise InputError(
             f"--out {folder}: the results cannot be written: {error.strerror}"

@@ -6,17 +6,43 @@ from typing import Any
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
 from .common import NOT_VALIDATED, closing, design_table, notes, panel_variants
 from .drawing import GRAY, colors, legend_below
-from .words import COST, MISSED, count, design_in_brief, listed, percent, settings, with_interval
+from .words import (
+    COST,
+    MISSED,
+    count,
+    design_in_brief,
+    listed,
+    percent,
+    plus_minus,
+    settings,
+)
+
+KINDS = {
+    "recommended": "Recommended",
+    "current_rules": "Best with today's rules",
+    "scenario": "The scenario's design",
+    "paper": "The paper's optimum",
+    "individual": "Individual tests",
+}
+BOTTLENECKS = {
+    "instruments": "the instruments",
+    "technicians": "the technicians",
+    "clinic": "the sweat clinic",
+    "arrival": "the time before a card arrives: collection, couriers and repeat cards",
+    "testing_time": "the time that tests take: runs, retests and closed days",
+    "budget": "the budget",
+    "missed_cases": "the cases missed by IRT, the panels or follow-up",
+}
 
 
 def report(result: Data) -> Report:
     best, tried = result["recommended"], result["trade_off"]
     rows = [
         [
-            entry["name"],
+            KINDS[entry["kind"]],
             entry["design"]["variants"],
             len(entry["design"]["panels"]),
-            with_interval(entry["simulated"]["cost_per_newborn"], COST).replace("$", ""),
+            plus_minus(entry["simulated"]["cost_per_newborn"], COST),
             MISSED(entry["simulated"]["false_negatives_per_newborn"]["mean"]),
             percent(entry["lab"]["share_on_time"]),
             percent(entry["lab"]["dna_share_on_time"]),
@@ -32,7 +58,7 @@ def report(result: Data) -> Report:
         "",
         "Variants",
         "Panels",
-        "Cost ($)",
+        "Cost",
         MISSED.label,
         "On time",
         "DNA on time",
@@ -109,7 +135,9 @@ def report(result: Data) -> Report:
 
 def _answer(result: Data) -> list[Block]:
     best = result["recommended"]
-    habits = {key: value for key, value in best["settings"].items() if key[4:] not in result["add"]}
+    added = [f"lab.{name}" for name in result["add"]]
+    habits = {key: value for key, value in best["settings"].items() if key not in added}
+    habits |= {"irt.top": best["design"]["irt_top"]} if best["design"]["irt_top"] else {}
     opening = "Recommended" if best["meets_targets"] else "Closest to the targets"
     blocks: list[Block] = [
         Text(
@@ -135,7 +163,7 @@ def _answer(result: Data) -> list[Block]:
         blocks.append(
             Text(
                 f"It does not meet the targets: {'; '.join(best['unmet'])}. The bottleneck is "
-                f"{result['bottleneck']}.",
+                f"{BOTTLENECKS[result['bottleneck']]}.",
                 "warning",
             )
         )
@@ -143,12 +171,19 @@ def _answer(result: Data) -> list[Block]:
         least = listed(count(number, name[:-1]) for name, number in fewest.items())
         blocks.append(
             Text(
-                f"The least that meets the targets with it is {least}, with nothing to spare.",
+                "In short trials without shocks, the least that met the targets with it was "
+                f"{least}.",
                 "lead",
             )
         )
-    if not result["pooling_pays"]:
+    if result["pooling_pays"] is False:
         blocks.append(Text("Pooling does not pay in this laboratory.", "warning"))
+    elif result["pooling_pays"] and all(p["pool_size"] == 1 for p in best["design"]["panels"]):
+        blocks.append(
+            Text(
+                "Pooling would cost less, but no pooled design did as well on the targets.", "lead"
+            )
+        )
     return blocks
 
 
@@ -172,9 +207,12 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
     )
     draw([result["recommended"]], "Recommended", color=palette[3], marker="*", s=200)
     for entry, marker, color in zip(
-        result["alternatives"], "sD^", (palette[2], palette[0], palette[4]), strict=False
+        result["alternatives"],
+        "sD^v",
+        (palette[2], palette[0], palette[4], palette[5]),
+        strict=False,
     ):
-        draw([entry], entry["name"], color=color, marker=marker)
+        draw([entry], KINDS[entry["kind"]], color=color, marker=marker)
     target = result["scenario"]["targets"]["dna_share_on_time"]
     if target and not by_missed:
         axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--")

@@ -37,6 +37,22 @@ WORKLOAD = {
     "staff_hours": "Staff hours",
     "backlog": "Backlog",
 }
+REASONS = {
+    "laboratory": Text(
+        "* The laboratory's effect, not an error: the formula holds in the ideal laboratory.",
+        "aside",
+    ),
+    "unchecked": Text(
+        "? Probably the laboratory's effect; the ideal laboratory had too few events to confirm "
+        "it.",
+        "aside",
+    ),
+    "unexplained": Text(
+        "! Unexplained: it differs in the ideal laboratory. Try another --seed, and `heelprick "
+        "validate`.",
+        "warning",
+    ),
+}
 
 
 def report(result: Data) -> Report:
@@ -94,7 +110,8 @@ def _answer(result: Data) -> list[Block]:
         if missed
         else "It missed no CF newborn."
     )
-    ages = lab["age_at_result_days"]
+    ages, diagnosed = lab["age_at_result_days"], lab["age_at_diagnosis_days"]["median"]
+    diagnosis = f" CF is diagnosed at a median of {diagnosed:.0f} days." if diagnosed else ""
     blocks: list[Block] = [
         Text(
             f"{PROCESSES[scenario['screening']['process']]} for "
@@ -107,7 +124,7 @@ def _answer(result: Data) -> list[Block]:
             f"{percent(lab['share_on_time'])} of results are ready by day "
             f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, "
             f"95th percentile {ages['p95']:.1f}), and {percent(lab['dna_share_on_time'])} of those "
-            "that need DNA.",
+            f"that need DNA.{diagnosis}",
             "lead",
         ),
     ]
@@ -117,8 +134,8 @@ def _answer(result: Data) -> list[Block]:
 
 
 def _beside(result: Data) -> list[Block]:
-    checks, raw = result["checks"], result["missed"]["raw"]
-    marks = {"laboratory": " *", "unexplained": " !", None: ""}
+    checks, raw = result["verdict_details"], result["missed"]["raw"]
+    marks = {"laboratory": " *", "unchecked": " ?", "unexplained": " !", None: ""}
     rows = [
         [
             show.label,
@@ -133,22 +150,7 @@ def _beside(result: Data) -> list[Block]:
     header = ["", "Formula", "Simulated", "95% interval", "Detectable", "Verdict"]
     blocks: list[Block] = [Table(header, rows, also_words=[5])]
     reasons = {check["because"] for check in checks.values()}
-    if "laboratory" in reasons:
-        blocks.append(
-            Text(
-                "* The laboratory's effect, not an error: the ideal laboratory shows no such "
-                "difference.",
-                "aside",
-            )
-        )
-    if "unexplained" in reasons:
-        blocks.append(
-            Text(
-                "! Unexplained: the ideal laboratory differs too. Try another --seed, and "
-                "`heelprick validate`.",
-                "warning",
-            )
-        )
+    blocks += [text for reason, text in REASONS.items() if reason in reasons]
     caption = "Simulated values and their 95% intervals, as a change from the formula"
     alt = "; ".join(f"{row[0]}: formula {row[1]}, simulated {row[2]}" for row in rows)
     return [
@@ -169,7 +171,10 @@ def _bridge_in_brief(result: Data) -> str:
     steps = sorted(bridge["steps"], key=lambda step: -abs(step["change"]["mean"]))
     parts = [f"{_lower(step['name'])} {signed(dollars(step['change']['mean']))}" for step in steps]
     left = with_interval(bridge["unexplained"], dollars, sign=True)
-    return f"From the formula's cost to the laboratory's: {'; '.join(parts)}; unexplained {left}."
+    return (
+        f"From the {dollars(bridge['textbook'])} of a perfect assay in the ideal laboratory: "
+        f"{'; '.join(parts)}; unexplained {left}."
+    )
 
 
 def _bridges(result: Data) -> list[Block]:
@@ -185,7 +190,7 @@ def _bridges(result: Data) -> list[Block]:
         steps = [(step["name"], step["change"]) for step in bridge["steps"]]
         steps.append(("Unexplained", bridge["unexplained"]))
         rows = [
-            ["Textbook formula", show(bridge["textbook"]), ""],
+            ["Textbook formula, perfect assay", show(bridge["textbook"]), ""],
             *([label, signed(show(step["mean"])), interval(step, show)] for label, step in steps),
             ["Simulated", show(bridge["simulated"]["mean"]), interval(bridge["simulated"], show)],
         ]

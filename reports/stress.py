@@ -34,7 +34,7 @@ def report(result: Data) -> Report:
         f"{MISSED(normal['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
         "million."
     )
-    ran = [case for case in cases if "change" in case]
+    ran = [case for case in cases if case["change"]]
     rows = [_row(case) for case in ran]
     blocks: list[Block] = [
         Table(
@@ -83,7 +83,7 @@ def report(result: Data) -> Report:
     ]
     length = (
         f"{result['days']} days of births in each case, on the same newborns. Breaking points are "
-        "found by bisection, with at most 4 replications."
+        "found by bisection, with fewer replications and without the budget."
     )
     return Report(
         f"Stress test: {result['scenario']['name']}",

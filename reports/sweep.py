@@ -7,7 +7,17 @@ from typing import Any
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
 from .common import NOT_VALIDATED, closing, notes
 from .drawing import GRAY, colors, error_bar, legend_below, seaborn
-from .words import COST, METRICS, MISSED, Metric, count, percent, setting, settings, with_interval
+from .words import (
+    COST,
+    METRICS,
+    MISSED,
+    Metric,
+    count,
+    percent,
+    plus_minus,
+    setting,
+    settings,
+)
 
 ON_TIME = Metric("On time (%)", 100)
 PLOTTED = {
@@ -34,7 +44,7 @@ def report(result: Data) -> Report:
         lead += f" The laboratory is overloaded at {overloaded}."
     rows = [[*map(setting, point["settings"].values()), *_cells(point)] for point in points]
     table = Table(
-        [*keys, "Cost per newborn ($)", MISSED.label, "On time", "Instruments busy"],
+        [*keys, COST.label, MISSED.label, "On time", "Instruments busy"],
         rows,
         len(keys),
     )
@@ -65,8 +75,8 @@ def _cells(point: Data) -> list[str]:
         return ["failed", "", "", ""]
     simulated, lab = point["simulated"], point["lab"]
     return [
-        with_interval(simulated["cost_per_newborn"], COST).replace("$", ""),
-        with_interval(simulated["false_negatives_per_newborn"], MISSED),
+        plus_minus(simulated["cost_per_newborn"], COST),
+        plus_minus(simulated["false_negatives_per_newborn"], MISSED),
         percent(lab["share_on_time"]),
         "overloaded" if lab["overloaded"] else percent(lab["instrument_utilization"], 0),
     ]
@@ -91,8 +101,8 @@ def _ranking(ranking: Data) -> list[Block]:
                 )
             )
     meaning = (
-        "Each effect is a standardized rank regression coefficient, from -1 to 1. It ranks the "
-        "inputs, and says nothing of how wide the result's range is."
+        "Each effect is a standardized rank regression coefficient, mostly between -1 and 1. It "
+        "ranks the inputs, and says nothing of how wide the result's range is."
     )
     return [
         Table(["", "5%", "Median", "95%", "Moved most by"], rows, also_words=[4]),

@@ -14,7 +14,7 @@ ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "cost_per_newborn": (COST.label, COST),
     "false_negatives_per_newborn": (MISSED.label, MISSED),
     "carriers_referred_per_newborn": ("Carriers referred per 1,000", Metric("", 1e3)),
-    "age_at_diagnosis_days": ("Mean age at diagnosis (days)", lambda days: f"{days:.1f}"),
+    "mean_age_at_diagnosis_days": ("Mean age at diagnosis (days)", lambda days: f"{days:.1f}"),
     "share_on_time": ("On time", percent),
 }
 
@@ -34,7 +34,7 @@ def report(result: Data) -> Report:
         [
             label,
             *(
-                "-" if (mean := e["estimates"][name]["mean"]) is None else show(mean)
+                "-" if (mean := e["simulated"][name]["mean"]) is None else show(mean)
                 for e in entries
             ),
         ]
@@ -59,7 +59,8 @@ def report(result: Data) -> Report:
         [
             Section("", [*key, Table(["", *names], levels), figure]),
             Section(
-                "Change from (1), on the same newborns",
+                "Change from (1)"
+                + ", on the same newborns" * all(e["same_newborns"] for e in entries),
                 [Table(["95% intervals", *names[1:]], changes)],
             ),
             notes(result, "The inputs listed in a saved report are those of (1).", NOT_VALIDATED),
@@ -71,7 +72,8 @@ def report(result: Data) -> Report:
 def _per_case(entry: Data) -> str:
     estimate = entry["cost_per_further_case"]
     if not estimate:
-        return "finds no more"
+        low = entry["change"]["false_negatives_per_newborn"]["low"]
+        return "finds fewer" if (low or 0) > 0 else "not clearly more found"
     return (
         "finds more for less"
         if estimate["mean"] < 0

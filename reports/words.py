@@ -44,6 +44,12 @@ def with_interval(estimate: Data | None, show: Callable[[float], str], sign: boo
     return mean if estimate["low"] is None else f"{mean} ({interval(estimate, show)})"
 
 
+def plus_minus(estimate: Data, show: Callable[[float], str]) -> str:
+    """The short form of a 95% interval."""
+    half = estimate["high"] is not None and show(estimate["high"] - estimate["mean"]).lstrip("$")
+    return show(estimate["mean"]) + (f" +/-{half}" if half else "")
+
+
 def interval(estimate: Data, show: Callable[[float], str]) -> str:
     return (
         "-" if estimate["low"] is None else f"{show(estimate['low'])} to {show(estimate['high'])}"

@@ -63,10 +63,11 @@ class Assay:
         else:
             positive = np.zeros(count, bool)
             positive[marks.view(bool).ravel().nonzero()[0] // size] = True
-        if self.error_free:
-            return positive
-        chance = np.where(positive, self.settings.sensitivity, 1 - self.settings.specificity)
-        return self.stream(kind).random(count) < chance
+        return positive if self.error_free else self.with_errors(wells, positive, kind)
+
+    def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
+        chance = np.where(holds, self.settings.sensitivity, 1 - self.settings.specificity)
+        return self.stream(kind).random(len(wells)) < chance
 
     def call(self, rows: Rows) -> None:
         """Report what a positive test shows: both alleles if both are here, and at least one."""

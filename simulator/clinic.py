@@ -11,10 +11,13 @@ from .newborns import Newborns
 from .units import DAY, Flags, Floats, Rows
 
 
-def attends(scenario: Scenario, newborns: Newborns) -> Flags:
+def loss_rates(scenario: Scenario, referred: Newborns) -> Floats:
     clinic = scenario.clinic
-    loss = np.where(newborns.variants >= 2, clinic.lost_with_two_variants, clinic.lost)
-    return newborns.reluctance >= loss
+    return np.where(referred.variants >= 2, clinic.lost_with_two_variants, clinic.lost)
+
+
+def attends(scenario: Scenario, referred: Newborns) -> Flags:
+    return referred.reluctance >= loss_rates(scenario, referred)
 
 
 class Clinic:

@@ -1,6 +1,7 @@
 """What one replication counts."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -77,3 +78,8 @@ class Ledger:
             first = slots.min()
             sums = np.bincount(slots - first, amounts)
             self.daily[name][first : first + len(sums)] += sums
+
+
+def totals(ledgers: Sequence[Ledger], name: str) -> Floats:
+    """One total, for each replication."""
+    return np.array([ledger.totals.get(name, 0.0) for ledger in ledgers], dtype=float)

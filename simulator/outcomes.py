@@ -63,7 +63,8 @@ class Outcomes:
         cf = np.flatnonzero(newborns.alleles[:, 1])
         why = causes(scenario, self.screened, newborns[cf])
         ages = newborns.reported - newborns.born
-        on_time = (ages <= scenario.targets.on_time_days * DAY) & ~newborns.no_specimen
+        deadline = scenario.targets.on_time_days * DAY
+        on_time = (ages <= deadline) & ~newborns.no_specimen
         tested = np.flatnonzero(newborns.had_panel)
         count = np.count_nonzero
         totals = {
@@ -73,6 +74,9 @@ class Outcomes:
             "reported": count(newborns.reported < ledger.days * DAY),
             "on_time": count(on_time),
             "dna_on_time": count(on_time & newborns.had_panel),
+            "received_on_time": count(
+                (newborns.received - newborns.born <= deadline) & ~newborns.no_specimen
+            ),
             "unusable_cards": count(newborns.unusable),
             "irt_tests": count(newborns.had_irt),
             "dna_specimens": len(tested),

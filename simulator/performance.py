@@ -1,5 +1,6 @@
 """Whether the laboratory keeps up: utilization, backlog, turnaround and the daily workload."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
 from .estimate import Estimate, ratio
-from .ledger import BINS_PER_DAY, Ages, Ledger
+from .ledger import BINS_PER_DAY, Ages, Ledger, totals
 from .station import Reading
 from .units import DAY, HOUR, Floats
 
@@ -40,7 +41,7 @@ class Performance:
     overloaded: bool
     """Never clear, with a backlog that rose by over a day's DNA specimens and is still rising."""
     never_clear: bool
-    """In most replications, work waited without a break all through the last week."""
+    """In at least half the replications, work waited without a break all through the last week."""
     bottleneck: str | None
     """The busier station; None if neither has a limit."""
     backlog_growth_per_day: float
@@ -49,6 +50,10 @@ class Performance:
     dna_share_on_time: float
     """Among those who reached the panels."""
     dna_share_on_time_interval: Estimate
+    share_received_on_time: float
+    """What the share on time would be if tests took no time."""
+    clinic_overloaded: bool
+    """More sweat tests are needed than there are appointments."""
     age_at_result_days: Spread
     age_at_dna_result_days: Spread
     age_at_diagnosis_days: Spread
@@ -82,9 +87,7 @@ def backlog(ledger: Ledger) -> Any:
 
 
 def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
-    def total(name: str) -> Floats:
-        return np.array([ledger.totals.get(name, 0.0) for ledger in ledgers])
-
+    total = functools.partial(totals, ledgers)
     ages = {name: Ages() for name in ("result", "dna_result", "diagnosis")}
     for ledger in ledgers:
         for name, histogram in ledger.ages.items():
@@ -103,6 +106,9 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
     growth = float(np.mean([_growth(ledger) for ledger in ledgers]))
     behind = [name for name in limits if 2 * sum(name in x.behind for x in ledgers) >= len(ledgers)]
     on_time = Estimate.of(ratio(total("on_time"), total("born")), 0, 1)
+    appointments = (
+        (scenario.clinic.appointments_per_day or math.inf) * len(scenario.clinic.open_days) / 7
+    )
     dna_late = ratio(total("dna_specimens") - total("dna_on_time"), total("dna_specimens"))
     dna_on_time = Estimate.of(1 - dna_late, 0, 1)
     columns = [daily_columns(ledger, 0) for ledger in ledgers]
@@ -120,6 +126,8 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
         share_on_time_interval=on_time,
         dna_share_on_time=dna_on_time.mean,
         dna_share_on_time_interval=dna_on_time,
+        share_received_on_time=float(ratio(total("received_on_time"), total("born")).mean()),
+        clinic_overloaded=bool(total("sweat_tests").sum() / span > appointments),
         age_at_result_days=spread["result"],
         age_at_dna_result_days=spread["dna_result"],
         age_at_diagnosis_days=spread["diagnosis"],

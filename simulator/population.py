@@ -48,10 +48,10 @@ class Population:
             newborns.irt[affected] = (
                 self.irt_mean[their_group, genotype] + self.irt_spread[genotype] * noise[affected]
             )
-        self.add_luck(newborns, draw)
+        self._add_luck(newborns, draw)
         return newborns
 
-    def add_luck(self, newborns: Newborns, draw: Draw) -> None:
+    def _add_luck(self, newborns: Newborns, draw: Draw) -> None:
         """What will befall each card and family; it has nothing to do with genes."""
         scenario, count = self.scenario, len(newborns)
         if scenario.assay.detection_limit and scenario.assay.yield_cv:

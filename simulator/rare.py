@@ -12,17 +12,17 @@ import numpy as np
 
 from .assay import Assay
 from .batcher import Line
+from .clinic import loss_rates
 from .irt import Irt
 from .laboratory import Laboratory
 from .newborns import Newborns
-from .outcomes import CAUSES, causes
+from .outcomes import CAUSES, FOUND, causes
+from .oversampling import ErringAssay, oversample
 from .pooling.step import Units
 from .population import pick
 from .sequencing import sequence
-from .units import Floats, Rows
+from .units import Rows
 
-# Shares of the sample: as in nature, off the panels, evenly over the panels, with a low IRT.
-MIXTURE = (0.2, 0.4, 0.15, 0.25)
 MOST_MEMBERS = 500_000
 
 
@@ -32,13 +32,20 @@ def estimate_misses(lab: Laboratory) -> dict[str, float]:
     cases = population.shares * population.cf_rate
     if not cases.any():
         return {}
-    sample = Sample(lab, count)
+    sample, scenario = Sample(lab, count), lab.context.scenario
     why, weights = sample.screen(), sample.weights
-    totals = {f"rate/{c}": float(weights[why == index].sum()) for index, c in enumerate(CAUSES)}
-    totals["sampled_misses"] = int(np.count_nonzero(why >= 0))
-    for index in range(len(lab.context.scenario.population.groups)):
-        missed = weights[(why >= 0) & (sample.cf.group == index)].sum()
-        totals[f"missed_share/{index}"] = float(missed / cases[index]) if cases[index] else 0.0
+    # A card that never comes and a family that never attends have nothing to do with what happens
+    # between, so each newborn counts toward them with their chances instead of by a draw.
+    no_card = scenario.arrivals.unusable_cards * scenario.arrivals.repeat_never_comes
+    chances = {cause: (why == index) * (1 - no_card) for index, cause in enumerate(CAUSES)}
+    chances["lost_to_follow_up"] = (why == FOUND) * (1 - no_card) * loss_rates(scenario, sample.cf)
+    chances["no_specimen"] += no_card
+    totals = {f"rate/{cause}": float(weights @ chance) for cause, chance in chances.items()}
+    missed = weights * sum(chances.values())
+    totals["sampled_misses"] = int(np.count_nonzero(missed))
+    for index in range(len(scenario.population.groups)):
+        own = float(missed[sample.cf.group == index].sum())
+        totals[f"missed_share/{index}"] = own / cases[index] if cases[index] else 0.0
     return totals
 
 
@@ -52,13 +59,14 @@ class Sample:
         for part in mates:
             self.everyone[at : at + len(part)] = part
             at += len(part)
-        born, self.weights = self._oversample()
+        panels = [assay.tested for assay in lab.bench.assays]
+        cutoff = cast(Irt, lab.tiers["irt"]).fixed[0] if "irt" in lab.tiers else None
+        born, self.weights = oversample(lab.context.population, panels, cutoff, count, self.draw)
         self.everyone[:count] = born
         self.cf = self.everyone[:count]
 
     def screen(self) -> Rows:
         cf = self.cf
-        cf.no_specimen[:] = cf.unusable & ~cf.returns
         tests = {
             "irt": self._irt,
             "panel": self._panels,
@@ -68,51 +76,6 @@ class Sample:
             given = tier.given(cf.findings()) if tier.given else True
             tests[tier.test](np.flatnonzero(given & ~cf.no_specimen))
         return causes(self.scenario, self.lab.outcomes.screened, cf)
-
-    def _oversample(self) -> tuple[Newborns, Floats]:
-        population, count, rng = self.lab.context.population, self.count, self.draw("genes")
-        cases = population.shares * population.cf_rate
-        group_chances = cases / cases.sum()
-        if len({(g.cf_rate, g.irt_ratio, g.frequencies) for g in population.groups}) > 1:
-            group_chances = (group_chances + (cases > 0) / np.count_nonzero(cases)) / 2
-        cf, weights = Newborns(count), np.zeros(count)
-        cf.group[:] = pick(group_chances, rng.random(count))
-        way_luck, allele_luck, noise = (
-            rng.random(count),
-            rng.random((count, 2)),
-            rng.standard_normal(count),
-        )
-        has_irt = self.scenario.process.uses("irt")
-        for group in np.flatnonzero(cases):
-            mine = np.flatnonzero(cf.group == group)
-            natural = population.frequencies[group]
-            alleles = np.array([natural, *self._tilted(natural), natural])
-            mixture = np.array(MIXTURE) * [True, alleles[1].any(), True, has_irt]
-            way = pick(mixture, way_luck[mine])
-            for index in np.flatnonzero(mixture):
-                cf.alleles[mine[way == index]] = pick(
-                    alleles[index], allele_luck[mine[way == index]]
-                )
-            # How much likelier each newborn is under each way of drawing than in nature.
-            ratios = (alleles[:, cf.alleles[mine]] / natural[cf.alleles[mine]]).prod(axis=-1)
-            if has_irt:
-                mean, spread = population.irt_mean[group, 2], population.irt_spread[2]
-                cutoff = cast(Irt, self.lab.tiers["irt"]).fixed[0]
-                shift = float(np.clip((cutoff - mean) / spread - 0.3, -6, 0))
-                z = noise[mine] + shift * (way == 3)
-                cf.irt[mine] = mean + spread * z
-                ratios[3] = np.exp(shift * z - shift**2 / 2)
-            likelier = mixture @ ratios / mixture.sum()
-            weights[mine] = cases[group] / group_chances[group] / likelier / count
-        population.add_luck(cf, self.draw)
-        return cf, weights
-
-    def _tilted(self, natural: Floats) -> tuple[Floats, Floats]:
-        """Allele frequencies that are all off the panels, and that give each panel a like share."""
-        off = ~self.lab.outcomes.screened
-        places = [natural * place for place in (off, *(a.tested for a in self.lab.bench.assays))]
-        places = [place / (place.sum() or 1) for place in places]
-        return places[0], np.sum(places, axis=0) / np.sum(places)
 
     def _irt(self, rows: Rows) -> None:
         tier, rng = cast(Irt, self.lab.tiers["irt"]), self.draw("irt")
@@ -132,13 +95,13 @@ class Sample:
         bench = self.lab.bench
         for line, real in zip(bench.instruments.batcher.lines, bench.assays, strict=True):
             name = f"panel/{line.index}"
-            assay = Assay(
+            assay = ErringAssay(
                 self.scenario,
                 line.procedure.panel,
                 self.everyone,
                 lambda kind, n=name: self.draw(f"{n}/{kind}"),
+                self.weights,
             )
-            assay.mark(slice(None))
             # Without a variant here or a false alarm, a newborn can only lose a punch.
             matters = real.tested[self.cf.alleles[rows]].any(axis=1)
             matters |= self.scenario.assay.specificity < 1 or bench.cards_run_out
@@ -158,7 +121,9 @@ class Sample:
                 else line.procedure.part_filled(places)
             )
             alike = rows[fill == size]
-            for guests in np.array_split(alike, math.ceil(len(alike) * size / MOST_MEMBERS)):
+            for guests in np.array_split(
+                alike, min(len(alike), math.ceil(len(alike) * size / MOST_MEMBERS))
+            ):
                 members = rng.integers(self.count, len(self.everyone), (len(guests), size))
                 members[np.arange(len(guests)), rng.integers(size, size=len(guests))] = guests
                 for places, step in layout:

@@ -13,7 +13,7 @@ import numpy as np
 from ..scenarios import Design, Scenario
 from ..scenarios.metrics import METRICS
 from .estimate import Estimate, exact_count_interval, ratio
-from .ledger import Ledger
+from .ledger import Ledger, totals
 from .outcomes import CAUSES
 from .performance import Performance, daily_columns, performance
 from .units import Floats
@@ -145,7 +145,7 @@ class Simulation:
         """One value for each replication, for pairing with another simulation's.
 
         `name` is a metric, "cost/ITEM", "missed/CAUSE", a count per newborn, "share_on_time" or
-        "age_at_diagnosis_days".
+        "mean_age_at_diagnosis_days".
         """
         kind, _, item = name.partition("/")
         costs = self._costs()
@@ -154,7 +154,7 @@ class Simulation:
                 return np.sum([self._total(f"rate/{cause}") for cause in CAUSES], axis=0)
             case "missed":
                 return self._total(f"rate/{item}")
-            case "age_at_diagnosis_days":
+            case "mean_age_at_diagnosis_days":
                 return ratio(self._total("diagnosis_days"), self._total("diagnosed"))
             case "cost":
                 amounts = [costs[item]]
@@ -198,7 +198,7 @@ class Simulation:
         return type(self), (self.scenario, self.design, self._ledgers)
 
     def _total(self, name: str) -> Floats:
-        return np.array([ledger.totals.get(name, 0.0) for ledger in self._ledgers], dtype=float)
+        return totals(self._ledgers, name)
 
     def _wells(self, kind: str) -> Floats:
         """By [replication, panel]."""

@@ -19,10 +19,10 @@ from ..simulator.engine import Map, simulate_all
 from ..simulator.units import Floats
 
 RUNGS: dict[Effect, str] = {
+    "assay_error": "Assay error",
     "irt_cutoff": "Daily IRT cutoff and season",
     "cards": "Unusable and used-up cards",
     "batching": "Part-filled pools",
-    "assay_error": "Assay error",
     "dilution": "Dilution",
 }
 COST_ITEMS = {
@@ -61,7 +61,7 @@ def without(scenario: Scenario, *effects: Effect) -> Scenario:
 
 
 def bridges(real: Simulation, spread: Map) -> tuple[dict[str, Bridge], Simulation]:
-    """The bridges for cost and for missed cases, and the ideal laboratory's simulation."""
+    """The bridges for cost and for missed cases, and the rung that the formulas describe."""
     scenario, design = real.scenario, real.design
     effects: list[Effect] = [effect for effect in RUNGS if _acts(effect, real)]
     if without(scenario, *EFFECTS) is scenario:
@@ -91,7 +91,7 @@ def bridges(real: Simulation, spread: Map) -> tuple[dict[str, Bridge], Simulatio
     return {
         metric: _bridge(textbook.metrics[metric], steps, real.values(metric))
         for metric, steps in (("cost_per_newborn", cost), ("false_negatives_per_newborn", missed))
-    }, ideal
+    }, ladder["assay_error" in effects]
 
 
 def _acts(effect: Effect, real: Simulation) -> bool:
@@ -108,8 +108,11 @@ def _rungs(
     """The ideal laboratory, and one for each effect but the last, which is the real one."""
     paired = {"run.replications": real.cost_per_newborn.replications, "run.precision": None}
     scenario = load(real.scenario, paired)
-    costs_only = load(scenario, {"run.cf_samples": 100})
-    between = [without(costs_only, *effects[at:]) for at in range(1, len(effects))]
+    between = []
+    for done, effect in enumerate(effects[:-1], 1):
+        rung = without(scenario, *set(EFFECTS).difference(effects[:done]))
+        # Only the rung with assay errors alone is held against a formula; the rest give a cost.
+        between.append(rung if effect == "assay_error" else load(rung, {"run.cf_samples": 100}))
     return [(rung, design) for rung in (without(scenario, *EFFECTS), *between)]
 
 

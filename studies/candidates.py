@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +12,24 @@ from ..analytic.lab_pricing import LabPricer, Menu
 from ..analytic.ordered import shortest_path
 from ..analytic.own_panels import own_design
 from ..analytic.partition import partition
+from ..analytic.pooling import Pooled
+from ..analytic.prediction import Predictor
 from ..analytic.problem import Problem
 from ..analytic.selection import Selection
-from ..analytic.workload import Bench
+from ..analytic.workload import WorkloadModel
 from ..scenarios import Design, InputError, Scenario, load
 from .search import last_true
 
 BATCH_SIZES = 15
 PLATE_CHARGES = (0, 30, 1000)
 """For instrument time, in prices of a well."""
-BUDGET_SHARES = (1, 0.96)
+BUDGET_SHARES = (1, 0.975, 0.95)
 """The formulas are a little off the simulation, so also try leaving some of the budget."""
 NOTE = "Heuristic: the best design that the search found for this laboratory."
+CUTOFF_NOTE = (
+    "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
+    "rests on an assumed distribution; `heelprick design` shows how much that matters."
+)
 
 
 class Candidate(NamedTuple):
@@ -31,12 +37,9 @@ class Candidate(NamedTuple):
     """The scenario keys that change."""
     design: Design
     workload: Workload
-
-    @property
-    def stages(self) -> int:
-        return max(
-            {"individual": 1, "three-stage": 3}.get(p.pooling, 2) for p in self.design.panels
-        )
+    missed: float
+    """By the textbook, which does not depend on the working rules."""
+    stages: int
 
 
 def working_rules(scenario: Scenario) -> list[dict[str, Any]]:
@@ -58,9 +61,8 @@ def working_rules(scenario: Scenario) -> list[dict[str, Any]]:
 
 
 def candidates(task: tuple[Scenario, dict[str, Any], float | None]) -> list[Candidate]:
-    """For one working rule: for each scheme, its cheapest design and those that take fewer runs."""
-    scenario, settings, budget = task
-    search = Search(scenario, settings)
+    """For one working rule and IRT cutoff: each scheme's cheapest design, and lighter ones."""
+    scenario, search, budget = task[0], Search(*task), task[0].targets.budget
     schemes = [(name,) for name in scenario.plan.pooling] + [scenario.plan.pooling]
     found: dict[Design, Candidate] = {}
     for pooling, charge in itertools.product(schemes, PLATE_CHARGES):
@@ -74,22 +76,48 @@ def candidates(task: tuple[Scenario, dict[str, Any], float | None]) -> list[Cand
 
 
 class Search:
-    def __init__(self, scenario: Scenario, settings: dict[str, Any]) -> None:
+    def __init__(
+        self, scenario: Scenario, settings: dict[str, Any], irt_top: float | None = None
+    ) -> None:
         free = {
             "design.pool_size": None,
             "design.common_pool_size": False,
             "design.pooling": "best",
         }
-        self.scenario, self.settings = load(scenario, settings | free), settings
-        self.bench = Bench(self.scenario, BATCH_SIZES)
-        self.menu = Menu(self.bench)
+        self.scenario = load(scenario, settings | free).at_irt_top(irt_top or scenario.irt.top)
+        self.settings, self.irt_top = settings, irt_top
+        self.model, self.predict = (
+            WorkloadModel(self.scenario, BATCH_SIZES),
+            Predictor(self.scenario),
+        )
+        self.menu = Menu(self.model)
 
-    def problem(self, pooling: tuple[str, ...], charge: float = 0) -> Problem:
+    def problem(self, pooling: Collection[str], charge: float = 0) -> Problem:
         per_plate = charge * (float(self.scenario.costs.well(1)) or 1)
         return Problem(self.scenario, LabPricer(self.menu, pooling, per_plate))
 
     def candidate(self, design: Design) -> Candidate:
-        return Candidate(self.settings, design, self.bench.workload(design))
+        return Candidate(
+            self.settings,
+            dataclasses.replace(
+                design,
+                irt_top=self.irt_top,
+                notes=design.notes + (CUTOFF_NOTE,) * bool(self.irt_top),
+            ),
+            self.model.workload(design),
+            float(f"{self.predict(design.panels).false_negatives_per_newborn:.9g}"),
+            max(Pooled.of(panel, self.scenario).scheme.stages for panel in design.panels),
+        )
+
+    def pooling_pays(self, variants: int) -> bool | None:
+        """Whether pools cost less than individual tests; None if the two were not both tried."""
+        schemes = set(self.scenario.plan.pooling) - {"individual"}
+        pooled, single = (self.fixed(self.problem(some), variants) for some in (schemes, ()))
+        own = [panel.pooling or panel.pool_size for panel in self.scenario.design.panels]
+        if not (schemes and pooled and single) or (own and all(own)):
+            return None
+        costs = [self.model.workload(design).cost_per_newborn for design in (pooled, single)]
+        return costs[0] < costs[1] * (1 - 1e-6)
 
     def fixed(self, problem: Problem, count: int | None = None) -> Design | None:
         """For the laboratory's own panels, or else for this many variants."""
@@ -116,7 +144,7 @@ class Search:
 
         def fits(count: float, share: float) -> bool:
             chosen = design(count)
-            return bool(chosen and self.bench.workload(chosen).cost_per_newborn <= budget * share)
+            return bool(chosen and self.model.workload(chosen).cost_per_newborn <= budget * share)
 
         if not counts:
             raise InputError("no design is within the limits on panels and the floor for groups")

@@ -2,16 +2,17 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from ..analytic import optimize
 from ..scenarios import Design, Scenario, load
+from ..scenarios.design import Pooling
 from ..scenarios.process import PROCESSES
 from ..scenarios.values import NOT_IN_TEXTBOOK
 from .bridge import without
 
 
-class Case(NamedTuple):
+class Check(NamedTuple):
     name: str
     scenario: Scenario
     design: Design
@@ -19,7 +20,7 @@ class Case(NamedTuple):
     """Whether the formula to check is the one with part-filled pools and controls."""
 
 
-SCHEMES = ("individual", "dorfman", "array", "three-stage")
+SCHEMES = get_args(Pooling)
 PANELS = ((20,), (2, 30), (1, 5, 14, 40))
 CARRIER_RATES = (0.01, 0.0286, 0.08, 0.25)
 POOL_SIZES = (3, 5, 8, 12, 20)
@@ -32,12 +33,12 @@ _LONG = {
 }
 
 
-def standard_cases(base: Scenario) -> Iterator[Case]:
+def standard_cases(base: Scenario) -> Iterator[Check]:
     """Every process, scheme, number of panels and assay; other settings take turns among them."""
     # Four long ones at real rates, in which a formula that is 2% off stands out.
     for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in SCHEMES[1:])):
         long = load(base, {"screening.process": process, "design.pooling": scheme} | _LONG)
-        yield Case(f"{process}, {scheme}, as optimized", long, optimize(long))
+        yield Check(f"{process}, {scheme}, as optimized", long, optimize(long))
     turns = itertools.product(PROCESSES, SCHEMES, PANELS, ASSAYS)
     for n, (process, scheme, panels, assay) in enumerate(turns):
         carriers = CARRIER_RATES[(n + n // 9) % 4]
@@ -65,18 +66,18 @@ def standard_cases(base: Scenario) -> Iterator[Case]:
         )
 
 
-def cases_at(scenario: Scenario) -> Iterator[Case]:
+def cases_at(scenario: Scenario) -> Iterator[Check]:
     """The scenario's design and assay, with full pools and in batches of its mean day."""
     design = optimize(scenario)
     ideal = without(scenario, *NOT_IN_TEXTBOOK)
-    yield Case("full pools", ideal, design)
+    yield Check("full pools", ideal, design)
     births = min(max(1, round(scenario.births_per_year / 365)), 100_000)
     inexact = not scenario.assay.error_free and any(
         p.pooling == "three-stage" for p in design.panels
     )
     controls = 0 if inexact else scenario.lab.controls_per_run
     daily = {"arrivals.per_day": births, "lab.max_wait_hours": 0, "lab.controls_per_run": controls}
-    yield Case(f"{births} births a day, {controls} controls", load(ideal, daily), design, True)
+    yield Check(f"{births} births a day, {controls} controls", load(ideal, daily), design, True)
 
 
 def _case(
@@ -89,7 +90,7 @@ def _case(
     assay: tuple[float, float],
     batch: int | None,
     extra: dict[str, Any],
-) -> Case:
+) -> Check:
     pool_size = 1 if scheme == "individual" else pool_size
     irt_first = process.startswith("irt")
     settings = {
@@ -119,7 +120,7 @@ def _case(
         + (f", batch {batch}" if batch else "")
         + "".join(f", {label}" for key, label in _LABELS.items() if key in extra)
     )
-    return Case(name, scenario, optimize(scenario), batch is not None)
+    return Check(name, scenario, optimize(scenario), batch is not None)
 
 
 _LABELS = {

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from ..analytic import Prediction, Workload, optimize, predict, predict_workload
-from ..scenarios import Design, InputError, Scenario
+from ..analytic import Prediction, Workload, optimize, predict
+from ..scenarios import Design, Scenario
 from ..scenarios.metrics import METRICS
 from ..scenarios.values import NOT_IN_TEXTBOOK
 from ..simulator import Simulation
 from ..simulator.engine import simulate_all
 from .bridge import Bridge, bridges, without
-from .designs import frontier_line
+from .designs import frontier_line, workload_of
 from .result import document
 from .targets import unmet
 from .verdicts import Verdict, judge_all
@@ -32,14 +32,14 @@ class Comparison:
     workload: Workload | None
     """None if no specimen ever reaches the panels."""
     simulated: Simulation
-    checks: Mapping[str, Verdict]
-    ideal_checks: Mapping[str, Verdict]
-    """The same in the ideal laboratory; empty if the formulas already describe this one."""
+    verdict_details: Mapping[str, Verdict]
+    ideal_verdict_details: Mapping[str, Verdict]
+    """The same in the ideal laboratory with this assay; empty if that is this laboratory."""
     bridge: Mapping[str, Bridge]
 
     @property
     def verdicts(self) -> dict[str, str]:
-        return {name: check.verdict for name, check in self.checks.items()}
+        return {name: check.verdict for name, check in self.verdict_details.items()}
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -57,16 +57,18 @@ class Comparison:
                 "detectable": check.detectable,
                 "because": self.because(name),
             }
-            for name, check in self.checks.items()
+            for name, check in self.verdict_details.items()
         }
         return pd.DataFrame.from_dict(rows, orient="index")
 
     def because(self, metric: str) -> str | None:
-        """Why a metric differs: "laboratory", or "unexplained" if the formula is in doubt."""
-        if self.checks[metric].verdict != "differs":
+        """Why a metric differs: "laboratory", "unexplained", or "unchecked" for lack of events."""
+        if self.verdict_details[metric].verdict != "differs":
             return None
-        ideal = self.ideal_checks.get(metric)
-        return "laboratory" if ideal and ideal.verdict != "differs" else "unexplained"
+        ideal = self.ideal_verdict_details.get(metric)
+        if ideal is None or ideal.verdict == "differs":
+            return "unexplained"
+        return "laboratory" if ideal.verdict == "agrees" else "unchecked"
 
     def to_dict(self) -> dict[str, Any]:
         plain, simulated = dataclasses.asdict, self.simulated.to_dict()
@@ -81,10 +83,13 @@ class Comparison:
             analytic=self.analytic.to_dict(),
             workload=self.workload and self.workload.to_dict(),
             verdicts=self.verdicts,
-            checks={
-                name: plain(c) | {"because": self.because(name)} for name, c in self.checks.items()
+            verdict_details={
+                name: plain(c) | {"because": self.because(name)}
+                for name, c in self.verdict_details.items()
             },
-            ideal_checks={name: plain(check) for name, check in self.ideal_checks.items()},
+            ideal_verdict_details={
+                name: plain(check) for name, check in self.ideal_verdict_details.items()
+            },
             bridge={name: plain(bridge) for name, bridge in self.bridge.items()},
             meets_targets=not problems,
             unmet=problems,
@@ -113,20 +118,16 @@ def compare(
     bridge, ideal = bridges(simulated, functools.partial(workers.map, label="Explaining the gap"))
     textbook = without(scenario, *NOT_IN_TEXTBOOK) is scenario
     among = len(METRICS) * (1 if textbook else 2)
-    ideal_checks = (
+    ideal_verdict_details = (
         {} if textbook else judge_all(predict(ideal.scenario, design).metrics, ideal, among)
     )
-    try:
-        workload = predict_workload(scenario, design)
-    except InputError:
-        workload = None
     return Comparison(
         scenario,
         design,
         analytic,
-        workload,
+        workload_of(scenario, design),
         simulated,
-        checks=MappingProxyType(judge_all(analytic.metrics, simulated, among)),
-        ideal_checks=MappingProxyType(ideal_checks),
+        verdict_details=MappingProxyType(judge_all(analytic.metrics, simulated, among)),
+        ideal_verdict_details=MappingProxyType(ideal_verdict_details),
         bridge=MappingProxyType(bridge),
     )

@@ -1,10 +1,12 @@
 """What the optimizer alone can say: a design, its frontier, and what its constraints cost."""
 
 import dataclasses
+from collections.abc import Iterable
 from typing import Any
 
 from ..analytic import (
     Prediction,
+    Workload,
     break_even,
     cost_per_further_case,
     frontier,
@@ -46,6 +48,10 @@ def design_document(
     if versus:
         base = predict(versus, optimize(versus))
         contents["versus"] = {"name": versus.name, **_change(base, prediction)}
+        if versus.strata != scenario.strata:
+            contents["notes"].append(
+                f'"{versus.name}" has other rates or variants than this scenario.'
+            )
     if scenario.design.min_group_sensitivity and not scenario.design.panels:
         free = load(scenario, {"design.min_group_sensitivity": None})
         unconstrained = predict(free, optimize(free))
@@ -54,18 +60,30 @@ def design_document(
         }
     if design.irt_top:
         contents["irt_assumption"] = _under_other_spreads(scenario, design)
-    try:
-        workload = predict_workload(scenario, design).to_dict()
-    except InputError:
-        workload = None
+    workload = workload_of(scenario, design)
     return document(
         "design",
         scenario,
         design=design.to_dict(),
         analytic=prediction.to_dict(),
-        workload=workload,
+        workload=workload and workload.to_dict(),
         **contents,
     )
+
+
+def held_keys(keys: Iterable[str], design: Design) -> list[str]:
+    """Those of these scenario keys that do nothing once the design is fixed."""
+    return [
+        k for k in keys if k.partition(".")[0] == "design" or (k == "irt.top" and design.irt_top)
+    ]
+
+
+def workload_of(scenario: Scenario, design: Design) -> Workload | None:
+    """None if no specimen ever reaches the panels."""
+    try:
+        return predict_workload(scenario, design)
+    except InputError:
+        return None
 
 
 def frontier_line(scenario: Scenario) -> list[dict[str, Any]]:

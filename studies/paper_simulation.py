@@ -7,10 +7,10 @@ from ..analytic import predict
 from ..scenarios import Scenario, load
 from ..simulator.engine import simulate_all
 from .paper import table4_cases
+from .paper.curves import COHORT
 from .verdicts import events, judge
 from .workers import Workers
 
-COHORT = 1_485_358
 # Full pools make the size of a day irrelevant, and large days are quick to simulate.
 EFFORT = {"arrivals.per_day": 20_000, "run.days": 25, "run.warmup_days": 0}
 
@@ -22,7 +22,7 @@ def simulate_table4(scenario: Scenario, workers: Workers) -> list[dict[str, Any]
     rows = []
     for case, simulation in zip(cases, simulations, strict=True):
         recomputed = predict(case.scenario, case.design).metrics
-        row: dict[str, Any] = {"process": case.process, "variants": case.variants}
+        row: dict[str, Any] = {"process": case.process, "variants": case.variants, "cohort": COHORT}
         for metric, printed, unit in (
             ("cost_per_newborn", case.printed_cost, 1),
             ("false_negatives_per_newborn", case.printed_missed, COHORT),

@@ -1,6 +1,7 @@
 """The document that every command produces, and that reports draw."""
 
 import json
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
@@ -35,7 +36,7 @@ def document(command: str, scenario: Scenario, **contents: Any) -> dict[str, Any
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Mapping[str, Any]):
     """A study's result. Index it by the keys of its JSON; what comes back is a copy."""
 
     _json: str
@@ -46,6 +47,12 @@ class Result:
 
     def __getitem__(self, key: str) -> Any:
         return self.to_dict()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.to_dict())
+
+    def __len__(self) -> int:
+        return len(self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
         return json.loads(self._json)

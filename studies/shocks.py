@@ -7,7 +7,7 @@ from ..scenarios import Scenario, load
 from ..scenarios.laboratory import Disruption
 
 
-class Shock(NamedTuple):
+class StressCase(NamedTuple):
     name: str
     apply: Callable[[], Scenario]
     ends: int | None = None
@@ -31,22 +31,22 @@ def with_births(scenario: Scenario, births_per_year: float) -> Scenario:
     )
 
 
-def shocks(scenario: Scenario) -> Iterator[Shock]:
+def shocks(scenario: Scenario) -> Iterator[StressCase]:
     if scenario.stress.standard_shocks:
         yield from _standard(scenario)
     for own in scenario.stress.shocks:
         ends = None if own.set else max((e.day + e.days for e in own.disruptions), default=None)
-        yield Shock(
+        yield StressCase(
             own.name, lambda own=own: disrupted(load(scenario, own.set), *own.disruptions), ends
         )
 
 
-def _standard(scenario: Scenario) -> Iterator[Shock]:
+def _standard(scenario: Scenario) -> Iterator[StressCase]:
     monday, lab = first_monday(scenario), scenario.lab
 
-    def for_days(name: str, days: int, after: int = 0, **what: Any) -> Shock:
+    def for_days(name: str, days: int, after: int = 0, **what: Any) -> StressCase:
         event = {"day": monday + after, "days": days, **what}
-        return Shock(name, lambda: disrupted(scenario, event), monday + after + days)
+        return StressCase(name, lambda: disrupted(scenario, event), monday + after + days)
 
     yield for_days("Half as many births again for 2 weeks", 14, births_factor=1.5)
     if lab.instruments:
@@ -58,13 +58,13 @@ def _standard(scenario: Scenario) -> Iterator[Shock]:
     yield for_days("Closed Friday to Monday", 4, after=4, closed=True)
     yield for_days("No courier for 3 days", 3, courier_stopped=True)
     yield for_days("Bad reagent lot: 30% of runs fail for 2 weeks", 14, failed_runs=0.3)
-    yield Shock("Carriers 1.4 times as common", lambda: _more_carriers(scenario, 1.4))
-    yield Shock(
+    yield StressCase("Carriers 1.4 times as common", lambda: _more_carriers(scenario, 1.4))
+    yield StressCase(
         "A third of the commonest variant's share goes to the others",
         lambda: scenario.with_frequencies(_flatter),
     )
     limit = min(3 * scenario.assay.detection_limit or 0.03, 0.5)
-    yield Shock(
+    yield StressCase(
         f"Detection limit {100 * limit:g}%",
         lambda: load(scenario, {"assay.detection_limit": limit}),
     )

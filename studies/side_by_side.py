@@ -42,7 +42,9 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
             name: dataclasses.asdict(Estimate.of(trial["values"][name], 0)) for name in PAIRED
         }
         if not trial["counts"]["diagnosed"]:
-            estimates["age_at_diagnosis_days"] = dict.fromkeys(estimates["age_at_diagnosis_days"])
+            estimates["mean_age_at_diagnosis_days"] = dict.fromkeys(
+                estimates["mean_age_at_diagnosis_days"]
+            )
         dated = trial["counts"]["diagnosed"] and trials[0]["counts"]["diagnosed"]
         entries.append(
             {
@@ -51,7 +53,7 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
                 "design": design.to_dict(),
                 "analytic": predict(scenario, design).metrics,
                 **shown(trial),
-                "estimates": estimates,
+                "simulated": estimates,
                 "change": {
                     n: paired(trials[0], trial, n) for n in PAIRED if dated or "diagnosis" not in n
                 },
@@ -60,7 +62,7 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
             }
         )
     table = [
-        {"name": entry["name"], **flat(entry["estimates"])}
+        {"name": entry["name"], **flat(entry["simulated"])}
         | flat({f"change_in_{name}": change for name, change in entry["change"].items()})
         | {"cost_per_further_case": (entry["cost_per_further_case"] or {}).get("mean")}
         for entry in entries

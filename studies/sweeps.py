@@ -1,6 +1,7 @@
 """One scenario at many settings: on a grid, or drawn from ranges."""
 
 import itertools
+import json
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from ..analytic import optimize, predict
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
+from .designs import held_keys
 from .result import Result, flat
 from .trials import Trials, shown
 from .workers import Workers
@@ -32,7 +34,10 @@ def sweep(
     count = math.prod(map(len, vary.values())) if vary else 0
     if not 1 <= count <= MOST_POINTS:
         raise InputError(f"--vary gives {count:,} points; a sweep has from 1 to {MOST_POINTS:,}")
-    grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
+    if design and (held := held_keys(vary, design)):
+        raise InputError(f"--vary {held[0]}: this cannot change a design that is held")
+    columns = [[_plain(value) for value in values] for values in vary.values()]
+    grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*columns)]
     points = _simulate(
         scenario, [(settings, _loaded(scenario, settings)) for settings in grid], design, workers
     )
@@ -80,6 +85,14 @@ def uncertainty(
         drawn.append((settings, loaded))
     points, keys = _simulate(scenario, drawn, design, workers), list(drawn[0][0])
     return _result(scenario, keys, points, uncertainty=_ranking(keys, points))
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it, whatever array or path it came from."""
+    text = json.dumps(
+        value, default=lambda odd: odd.tolist() if hasattr(odd, "tolist") else str(odd)
+    )
+    return json.loads(text, parse_constant=str)
 
 
 def _loaded(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario | InputError:
@@ -141,7 +154,7 @@ def _spread(scenario: Scenario, key: str, ends: tuple[Any, Any], uniform: Any) -
 
 
 def _counts(scenario: Scenario) -> list[float]:
-    """The Dirichlet's parameters: each count and a half (Jeffreys), then any unlisted alleles."""
+    """The Dirichlet's parameters: the counts, sharing one more among them, then any unlisted."""
     table = scenario.variants.table
     if any(variant.count is None for variant in table.variants):
         raise InputError(
@@ -149,7 +162,7 @@ def _counts(scenario: Scenario) -> list[float]:
         )
     counts = [variant.count or 0 for variant in table.variants]
     unlisted = sum(counts) * (1 / sum(variant.frequency for variant in table.variants) - 1)
-    return [count + 0.5 for count in counts] + [unlisted] * (unlisted > 1e-6)
+    return [count + 1 / len(counts) for count in counts] + [unlisted] * (unlisted > 1e-6)
 
 
 def _ranking(keys: list[str], points: list[dict[str, Any]]) -> dict[str, Any]:

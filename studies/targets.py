@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..scenarios import Scenario
+from .trials import Trial, paired
 
 ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
 
@@ -29,6 +30,8 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
     used, problems = lab["instrument_utilization"], []
     if lab["overloaded"]:
         problems.append(f"the {lab['bottleneck']} do not keep up")
+    if lab["clinic_overloaded"]:
+        problems.append("the sweat clinic has too few appointments")
     for name, whose in ON_TIME.items():
         share, least = value(lab[f"{name}_interval"], "low"), getattr(targets, name) or 0
         if share < least:  # rounded down, so that a miss never reads as a tie
@@ -40,3 +43,37 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
     if targets.max_utilization is not None and used > targets.max_utilization:
         problems.append(f"instruments {used:.0%} busy, against {targets.max_utilization:.0%}")
     return problems
+
+
+def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[str]:
+    if "error" in trial:
+        return [trial["error"]]
+    problems = unmet(scenario, trial)
+    cf = sum(group.share * group.cf_rate for group in scenario.strata)
+    loss = paired(normal, trial, "false_negatives_per_newborn")["mean"] / cf if cf else 0
+    allowed = scenario.stress.max_sensitivity_loss
+    if allowed is not None and loss > allowed:
+        problems.append(f"a further {loss:.2%} of CF newborns missed, against {100 * allowed:g}%")
+    return problems
+
+
+def bottleneck(scenario: Scenario, result: dict[str, Any]) -> str:
+    """What stands in the way of a result that misses its targets."""
+    lab, targets = result["lab"], scenario.targets
+    if lab["overloaded"] or lab["never_clear"]:
+        return lab["bottleneck"]
+    if lab["clinic_overloaded"]:
+        return "clinic"
+    if lateness(scenario, result):
+        wanted = max(getattr(targets, name) or 0 for name in ON_TIME)
+        return "arrival" if lab["share_received_on_time"] < wanted else "testing_time"
+    if (
+        targets.budget is not None
+        and result["simulated"]["cost_per_newborn"]["mean"] > targets.budget
+    ):
+        return "budget"
+    busy = (
+        targets.max_utilization is not None
+        and lab["instrument_utilization"] > targets.max_utilization
+    )
+    return "instruments" if busy else "missed_cases"

@@ -6,6 +6,7 @@ import itertools
 import json
 from collections.abc import Sequence
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ Trial = dict[str, Any]
 """`simulated`, `counts` and `lab` as in `run`, with `values` and `backlog` for each replication.
 Or, if it failed, only `error`."""
 
-PAIRED = (*METRICS, "share_on_time", "carriers_referred_per_newborn", "age_at_diagnosis_days")
+PAIRED = (*METRICS, "share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
 _BULKY = ("by_weekday", "mean_daily", "reported_by_age")
 
 
@@ -30,7 +31,7 @@ class Trials:
     """A point is filed under all that it depends on, so one scenario never gets another's."""
 
     def __init__(self, scenario: Scenario, workers: Workers) -> None:
-        self.workers, self.folder = workers, workers.save_in
+        self.workers, self.folder = workers, Path(workers.save_in) if workers.save_in else None
         self._known: dict[str, Trial] = {}
         self._resumed = False
         if self.folder:
@@ -59,7 +60,10 @@ class Trials:
             )
         next(results, None)  # lets the workers wind down
         for key in [key for key in todo if key not in fixed]:
-            self._keep(key, _trial(simulate_all([todo[key]], self.workers.map)[0]))
+            try:
+                self._keep(key, _trial(simulate_all([todo[key]], self.workers.map)[0]))
+            except InputError as error:
+                self._keep(key, {"error": str(error)})
         return [self._known[key] for key in keys]
 
     def require(self, cases: Sequence[Case], label: str) -> list[Trial]:

@@ -11,7 +11,7 @@ from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
 from ..simulator import Simulation
 from ..simulator.engine import simulate_all
-from .cases import Case, cases_at, standard_cases
+from .cases import Check, cases_at, standard_cases
 from .result import Result
 from .verdicts import Verdict, judge_all
 from .workers import Workers
@@ -54,14 +54,14 @@ def check_formula(
     if not pairs:
         raise InputError("check_formula needs at least one case")
     named = [
-        Case(f"{n}: {scenario.name}", scenario, design)
+        Check(f"{n}: {scenario.name}", scenario, design)
         for n, (scenario, design) in enumerate(pairs, 1)
     ]
     predictions = [_by_metric(formula(case.scenario, case.design), metric, case) for case in named]
     return _check(pairs[0][0], named, predictions, workers or Workers())
 
 
-def _ours(base: Scenario, cases: list[Case], workers: Workers) -> Result:
+def _ours(base: Scenario, cases: list[Check], workers: Workers) -> Result:
     predictions = [
         (predict_workload if case.in_batches else predict)(case.scenario, case.design).metrics
         for case in cases
@@ -69,7 +69,7 @@ def _ours(base: Scenario, cases: list[Case], workers: Workers) -> Result:
     return _check(base, cases, predictions, workers)
 
 
-def _by_metric(value: Any, metric: str, case: Case) -> dict[str, float]:
+def _by_metric(value: Any, metric: str, case: Check) -> dict[str, float]:
     values = dict(value) if isinstance(value, Mapping) else {metric: value}
     for name, number in values.items() or [(None, None)]:
         if name not in METRICS:
@@ -81,7 +81,7 @@ def _by_metric(value: Any, metric: str, case: Case) -> dict[str, float]:
 
 def _check(
     base: Scenario,
-    cases: Sequence[Case],
+    cases: Sequence[Check],
     predictions: Sequence[Mapping[str, float]],
     workers: Workers,
 ) -> Result:
@@ -107,14 +107,14 @@ def _check(
             | {end: row["simulated"][end] for end in ("low", "high")}
             for name, row in metrics.items()
         ]
-    passed = all(check["verdict"] != "differs" for check in checks)
+    passed = all(check["verdict"] == "agrees" for check in checks)
     return Result.of("validate", base, passed=passed, checks=checks, table=table)
 
 
-def _simulate(case: Case, spread: Any = map) -> Simulation:
+def _simulate(case: Check, spread: Any = map) -> Simulation:
     return simulate_all([(case.scenario, case.design)], spread)[0]
 
 
-def _judge_case(task: tuple[Case, Mapping[str, float], int]) -> dict[str, Verdict]:
+def _judge_case(task: tuple[Check, Mapping[str, float], int]) -> dict[str, Verdict]:
     case, predicted, among = task
     return judge_all(predicted, _simulate(case), among)

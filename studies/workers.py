@@ -20,7 +20,7 @@ class Workers:
     """Local processes; None for one on each core."""
     scheduler: str | None = None
     """The address of a Dask scheduler, to use in their place."""
-    save_in: Path | None = None
+    save_in: str | Path | None = None
     """A folder in which stress, plan and sweep keep each finished point, to go on from."""
     on_progress: Callable[[str, int, int], None] = lambda label, done, total: None
     on_note: Callable[[str], None] = lambda note: None

@@ -53,6 +53,9 @@ class Array(Scheme):
         tests = (self.unit(well, low, n).tests for n in (self._best_rows(well, low, high), high))
         return np.minimum(*tests) - 1 / low + 1 / high
 
+    def menu(self, limit: int, batch: int) -> list[tuple[int, int]]:
+        return super().menu(limit, math.isqrt(batch - 1) + 1)
+
     def split_of(self, panel: Panel) -> int:
         return panel.rows or panel.pool_size
 

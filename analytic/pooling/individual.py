@@ -13,3 +13,6 @@ class Individual(Scheme):
 
     def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
         return iter(())
+
+    def menu(self, limit: int, batch: int) -> list[tuple[int, int]]:
+        return [(1, 1)]

@@ -102,6 +102,12 @@ class Scheme:
         first = [unit.rounds[0].wells / unit.specimens for unit in (small, large)]
         return small.tests - first[0] + first[1]
 
+    def menu(self, limit: int, batch: int) -> list[tuple[int, int]]:
+        """Layouts to try for batches up to this size. Above 40, pool sizes go up in steps."""
+        top = min(limit, batch)
+        sizes = {*range(2, 41), *np.geomspace(40, max(top, 40), 12).round().astype(int).tolist()}
+        return [(size, size) for size in sorted(sizes) if size <= top]
+
     def split_of(self, panel: Panel) -> int:
         return panel.pool_size
 

@@ -75,6 +75,11 @@ class ThreeStage(Scheme):
         later = [opened / n + well.positive(n) for n in (np.floor(best), np.ceil(best), high)]
         return 1 / high + np.min([opened, *later], axis=0)
 
+    def menu(self, limit: int, batch: int) -> list[tuple[int, int]]:
+        top = min(limit, batch)
+        shapes = ((k, m) for m in range(2, 21) for k in range(max(2, m - 1), m + 3))
+        return sorted({(min(k * m, top), m) for k, m in shapes if (k - 1) * m < top})
+
     def split_of(self, panel: Panel) -> int:
         return panel.subpool_size or panel.pool_size
 

@@ -13,7 +13,7 @@ from heelprick.analytic.partition import partition
 from heelprick.analytic.pooling import Pooled, Well
 from heelprick.analytic.pricing import Offers, Pricer, cheapest
 from heelprick.analytic.problem import Problem
-from heelprick.analytic.workload import Bench
+from heelprick.analytic.workload import WorkloadModel
 from heelprick.scenarios import InputError, load
 
 COHORT = 1_485_358
@@ -164,7 +164,7 @@ class BatchPricer(Pricer):
 
     def __init__(self, scenario):
         super().__init__(scenario)
-        self.lab, self.batches = scenario.lab, Bench(scenario).batches
+        self.lab, self.batches = scenario.lab, WorkloadModel(scenario).batches
 
     def __call__(self, prevalence, sizes):
         def offer(size):

@@ -32,6 +32,13 @@ def test_only_heelpricks_own_unchanged_files_are_replaced(tmp_path):
     assert contents(tmp_path) == before
 
 
+def test_a_new_result_does_not_stand_beside_an_old_ones_tables(tmp_path):
+    folder.write(tmp_path, dict.fromkeys(["result.json", "daily.csv", "mine.csv", "a.toml"], "old"))
+    (tmp_path / "mine.csv").write_text("edited")
+    folder.write(tmp_path, {"result.json": "new"})
+    assert set(contents(tmp_path)) == {"result.json", "mine.csv", "a.toml", folder.MANIFEST}
+
+
 @pytest.mark.parametrize(
     ("failure", "raised"),
     [

@@ -76,8 +76,6 @@ def test_the_bridge_adds_up_and_leaves_only_noise(troubled, metric):
     )
     assert total == pytest.approx(troubled.simulated.metrics[metric].mean)
     assert near(bridge.unexplained, 0)
-    # What is left is the ideal laboratory's own gap, so no effect hides in it.
-    assert bridge.unexplained.mean == pytest.approx(troubled.ideal_checks[metric].difference)
     assert {"Daily IRT cutoff and season", "Assay error", "Dilution"} <= {
         s.name for s in bridge.steps
     }
@@ -124,4 +122,26 @@ def test_a_run_that_is_too_small_gives_no_verdict(changes):
         result.verdicts["cost_per_newborn"]
         == result.verdicts["referrals_per_newborn"]
         == "too few events"
+    )
+
+
+def test_each_rung_of_the_bridge_has_one_effect_more(troubled):
+    """Up to the assay's errors the formulas hold, so that step has the size that they give."""
+    steps = {step.name: step.change for step in troubled.bridge["cost_per_newborn"].steps}
+    textbook = troubled.bridge["cost_per_newborn"].textbook
+    assert near(steps["Assay error"], troubled.analytic.cost_per_newborn - textbook)
+
+
+def test_dilution_that_only_full_pools_would_have_is_in_no_step():
+    changes = {"population.births_per_year": 2000, "design.pool_size": 60, "run.days": 100}
+    bridge = compare(load("ny-universal", changes), workers=ONE).bridge["cost_per_newborn"]
+    steps = {step.name: step.change for step in bridge.steps}
+    assert "Dilution" not in steps
+    assert near(steps["Unusable and used-up cards"], -0.03 * 0.05 * bridge.textbook)
+
+
+def test_a_clinic_with_too_few_appointments_misses_the_targets():
+    changes = {"clinic.appointments_per_day": 1, "run.days": 60, "run.replications": 2}
+    assert (
+        "sweat clinic" in compare(load("ny-irt-pooled", changes), workers=ONE).to_dict()["unmet"][0]
     )

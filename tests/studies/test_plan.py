@@ -24,10 +24,10 @@ def test_the_best_dorfman_design_for_a_batch_of_51(batch_of_51, variants, panels
 
 def test_the_plan_for_a_batch_of_51_beats_the_papers_optimum(batch_of_51):
     result = plan(load(batch_of_51, QUICK | AS_NOW | {"run.replications": 6}), workers=ONE)
-    best, others = result["recommended"], {entry["name"]: entry for entry in result["alternatives"]}
+    best, others = result["recommended"], {entry["kind"]: entry for entry in result["alternatives"]}
     assert best["design"]["variants"] == 352
     assert best["simulated"]["dna_cost_per_newborn"]["high"] <= 66.83
-    assert others["The paper's optimum"]["change"]["dna_cost_per_newborn"]["low"] > 0
+    assert others["paper"]["change"]["dna_cost_per_newborn"]["low"] > 0
     assert result["pooling_pays"]
     assert result["fresh_seed"] != result["seed"]
 
@@ -51,28 +51,49 @@ def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp
     assert not simulate(again, optimize(again)).lab.overloaded
 
 
+def test_the_eleven_panels_with_two_instruments(tmp_path):
+    scenario = load(
+        "ny-universal-all", QUICK | AS_NOW | {"lab.instruments": 2, "run.replications": 2}
+    )
+    result = plan(scenario, workers=ONE)
+    [paper] = [entry for entry in result["alternatives"] if entry["kind"] == "paper"]
+    assert (len(paper["design"]["panels"]), paper["lab"]["overloaded"]) == (11, True)
+    path = tmp_path / "recommended.toml"
+    path.write_text(recommended_file(result.to_dict(), path))
+    again = load(path, {"run.seed": 99, "run.days": 120})
+    assert again.lab.instruments == 2 + result["add"].get("instruments", 0)
+    assert optimize(again).variants == 352
+    assert not simulate(again, optimize(again)).lab.never_clear
+
+
 def test_a_budget_is_kept_in_the_laboratory_and_not_only_by_formula():
     scenario = load("ny-irt-pooled", QUICK | AS_NOW | {"design.budget": 3, "run.replications": 6})
     result = plan(scenario, workers=ONE)
-    others = {entry["name"]: entry for entry in result["alternatives"]}
+    others = {entry["kind"]: entry for entry in result["alternatives"]}
     cost = result["recommended"]["simulated"]["cost_per_newborn"]
-    assert abs(cost["mean"] - 3) <= 0.12 + 4 * cost["standard_error"]  # up to 4% is left unspent
-    assert not others["The paper's optimum"]["meets_targets"]
+    assert (
+        result["recommended"]["workload"]["cost_per_newborn"]
+        <= 3
+        < others["paper"]["workload"]["cost_per_newborn"]
+    )
+    assert cost["mean"] <= 3 + 4 * cost["standard_error"]
+    assert not others["paper"]["meets_targets"]
 
 
 def test_pooling_does_not_pay_at_a_prevalence_of_four_in_ten():
     changes = {"variants.counts": [1], "population.carrier_rate": 0.4, "arrivals.per_day": 30}
     result = plan(load("ideal", QUICK | AS_NOW | changes), workers=ONE)
-    assert not result["pooling_pays"]
+    assert result["pooling_pays"] is False
     assert result["recommended"]["design"]["panels"][0]["pooling"] == "individual"
 
 
 @pytest.mark.parametrize(
     ("changes", "bottleneck"),
     [
-        ({"arrivals.transit_hours": 100}, "couriers"),
+        ({"arrivals.transit_hours": 100}, "arrival"),
         ({"targets.budget": 1}, "budget"),
-        ({"targets.missed_per_million": 1}, "missed"),
+        ({"targets.missed_per_million": 1}, "missed_cases"),
+        ({"lab.run_hours": 150, "lab.instruments": 20}, "testing_time"),
     ],
 )
 def test_where_nothing_meets_the_targets_the_bottleneck_is_named(changes, bottleneck):
@@ -80,4 +101,4 @@ def test_where_nothing_meets_the_targets_the_bottleneck_is_named(changes, bottle
         load("small-state", QUICK | AS_NOW | {"design.variants": 5} | changes), workers=ONE
     )
     assert not result["recommended"]["meets_targets"]
-    assert bottleneck in result["bottleneck"]
+    assert result["bottleneck"] == bottleneck

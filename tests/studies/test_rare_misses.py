@@ -22,6 +22,17 @@ def test_equation_5_is_met_to_two_percent(variants, coverage):
     assert abs(missed.mean - (1 - coverage) ** 2 * 260 / 1485358) <= 4 * missed.standard_error
 
 
+@pytest.mark.parametrize("pooling", ["individual", "dorfman", "array", "three-stage"])
+def test_an_assay_that_errs_once_in_a_million_wells_is_measured_too(pooling):
+    changes = {"variants.counts": [3, 1], "assay.sensitivity": 1 - 1e-6, "design.pooling": pooling}
+    scenario = load("ideal", ONE_DAY | changes)
+    design = optimize(scenario)
+    missed = simulate(scenario, design).false_negatives_per_newborn
+    assert missed.precision < 0.1
+    exact = predict(scenario, design).false_negatives_per_newborn
+    assert abs(missed.mean - exact) <= 4 * missed.standard_error
+
+
 HARD_CASES = {
     "dilution in part-filled pools": {"screening.process": "dna", "design.pool_size": 12},
     "arrays after a daily cutoff": {

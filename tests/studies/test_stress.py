@@ -76,6 +76,7 @@ def test_pools_of_ten_break_at_a_detection_limit_of_one_in_twenty():
     [
         ({"set": {"lab.instrumnets": 1}}, "Did you mean"),
         ({"disruptions": [{"day": 500}]}, "must start within"),
+        ({"set": {"design.pool_size": 64}}, "the design alone"),
     ],
 )
 def test_a_mistaken_shock_is_refused_before_any_work(shock, said):

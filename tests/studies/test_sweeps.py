@@ -1,5 +1,6 @@
 """Sweeps, uncertainty, and scenarios side by side."""
 
+import numpy as np
 import pytest
 
 from heelprick.scenarios import InputError, load
@@ -13,7 +14,7 @@ QUICK = {
 
 
 def test_a_sweep_is_a_tidy_table_of_every_combination():
-    vary = {"design.variants": [5, 90], "costs.sweat": [0, 100, 200]}
+    vary = {"design.variants": np.array([5, 90]), "costs.sweat": [0, 100, 200]}
     table = sweep(load("ideal", QUICK), vary, workers=ONE).table
     assert list(table.variants) == [5, 5, 5, 90, 90, 90]
     sweat = table["costs.sweat"] * table.referrals_per_newborn
@@ -29,7 +30,7 @@ def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch):
         return true(task)
 
     monkeypatch.setattr(trials, "replicate", crashes_once)
-    result = sweep(load("ideal", QUICK), {"design.variants": [5, 7, 300, "many", 9]}, workers=ONE)
+    result = sweep(load("ideal", QUICK), {"design.variants": [5, 7, 300, np.inf, 9]}, workers=ONE)
     assert [bool(point["simulated"]) for point in result["points"]] == [
         True,
         False,

@@ -25,7 +25,7 @@ def differing(result):
 def test_every_standard_case_agrees():
     result = validate(workers=Workers(jobs=2))
     assert len({check["case"] for check in result["checks"]}) >= 200
-    assert {check["verdict"] for check in result["checks"]} == {"agrees"}
+    assert {row["verdict"] for row in result["table"]} == {"agrees"}
 
 
 @pytest.mark.parametrize("name", ["ideal", "paper-irt"])
@@ -77,6 +77,11 @@ def test_a_pool_with_two_positives_read_as_negative_is_caught(monkeypatch):
         "referrals_per_newborn",
         "false_negatives_per_newborn",
     } <= found
+
+
+def test_a_formula_that_could_not_be_judged_has_not_passed():
+    few = load("ideal", {"population.births_per_year": 100, "run.days": 20})
+    assert not check_formula(lambda scenario, design: 1e6, [few], workers=ONE)["passed"]
 
 
 def test_false_alarms_and_power_are_as_stated():

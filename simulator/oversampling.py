@@ -1,0 +1,93 @@
+"""Drawing CF newborns so that every way of being missed is common, with weights that undo it."""
+
+import math
+
+import numpy as np
+
+from ..scenarios import Panel, Scenario
+from .assay import Assay
+from .newborns import Newborns
+from .population import Draw, Population, pick
+from .units import Flags, Floats, Rows
+
+# Shares of the sample: as in nature, off the panels, evenly over the panels, with a low IRT.
+MIXTURE = (0.2, 0.4, 0.15, 0.25)
+WEAK_PUNCHES, WEAKER_BY = 0.2, 3
+"""A share of the sample has a DNA yield this many standard deviations lower."""
+LEAST_MISS_RATE = 0.1
+"""An assay that misses at all misses at least this often in the sample's own wells."""
+
+
+def oversample(
+    population: Population, panels: list[Flags], irt_cutoff: float | None, count: int, draw: Draw
+) -> tuple[Newborns, Floats]:
+    """CF newborns, and for each the share of all newborns that it stands for."""
+    rng, cases = draw("genes"), population.shares * population.cf_rate
+    group_chances = cases / cases.sum()
+    if len({(g.cf_rate, g.irt_ratio, g.frequencies) for g in population.groups}) > 1:
+        group_chances = (group_chances + (cases > 0) / np.count_nonzero(cases)) / 2
+    cf, weights = Newborns(count), np.zeros(count)
+    cf.group[:] = pick(group_chances, rng.random(count))
+    way_luck, allele_luck = rng.random(count), rng.random((count, 2))
+    noise = rng.standard_normal(count)
+    for group in np.flatnonzero(cases):
+        mine, natural = np.flatnonzero(cf.group == group), population.frequencies[group]
+        alleles = np.array([natural, *_tilted(natural, panels), natural])
+        mixture = np.array(MIXTURE) * [True, alleles[1].any(), True, irt_cutoff is not None]
+        way = pick(mixture, way_luck[mine])
+        for index in np.flatnonzero(mixture):
+            drawn = mine[way == index]
+            cf.alleles[drawn] = pick(alleles[index], allele_luck[drawn])
+        # How much likelier each newborn is under each way of drawing than in nature.
+        ratios = (alleles[:, cf.alleles[mine]] / natural[cf.alleles[mine]]).prod(axis=-1)
+        if irt_cutoff is not None:
+            mean, spread = population.irt_mean[group, 2], population.irt_spread[2]
+            shift = float(np.clip((irt_cutoff - mean) / spread - 0.3, -6, 0))
+            z = noise[mine] + shift * (way == 3)
+            cf.irt[mine], ratios[3] = mean + spread * z, _likelier(z, shift)
+        likelier = mixture @ ratios / mixture.sum()
+        weights[mine] = cases[group] / group_chances[group] / likelier / count
+
+    scenario = population.scenario
+    cf.returns = draw("repeat").random(count) >= scenario.arrivals.repeat_never_comes
+    if scenario.assay.detection_limit and scenario.assay.yield_cv:
+        rng, variance = draw("yield"), math.log1p(scenario.assay.yield_cv**2)
+        z = rng.standard_normal(count) - WEAKER_BY * (rng.random(count) < WEAK_PUNCHES)
+        cf.dna_yield = np.exp(math.sqrt(variance) * z - variance / 2)
+        weights /= 1 - WEAK_PUNCHES + WEAK_PUNCHES * _likelier(z, -WEAKER_BY)
+    return cf, weights
+
+
+class ErringAssay(Assay):
+    """Misses the sample, which is the first rows, more often, and corrects its weights."""
+
+    def __init__(
+        self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw, weights: Floats
+    ) -> None:
+        super().__init__(scenario, panel, newborns, draw)
+        self.weights, self._true = weights, 1 - scenario.assay.sensitivity
+        self.mark(slice(None))
+
+    def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
+        positive = super().with_errors(wells, holds, kind)
+        if not 0 < self._true < LEAST_MISS_RATE:
+            return positive
+        guest = wells.min(axis=1)
+        own = self.tested[self.newborns.alleles[guest]].any(axis=1)
+        at = np.flatnonzero(holds & own & (guest < len(self.weights)))
+        positive[at] = self.stream(kind).random(len(at)) >= LEAST_MISS_RATE
+        corrections = (1 - self._true) / (1 - LEAST_MISS_RATE), self._true / LEAST_MISS_RATE
+        self.weights[guest[at]] *= np.where(positive[at], *corrections)
+        return positive
+
+
+def _tilted(natural: Floats, panels: list[Flags]) -> tuple[Floats, Floats]:
+    """Allele frequencies that are all off the panels, and that give each panel a like share."""
+    places = [natural * place for place in (~np.any(panels, axis=0), *panels)]
+    places = [place / (place.sum() or 1) for place in places]
+    return places[0], np.sum(places, axis=0) / np.sum(places)
+
+
+def _likelier(z: Floats, shift: float) -> Floats:
+    """The normal density moved by `shift`, over the standard one."""
+    return np.exp(shift * z - shift**2 / 2)
