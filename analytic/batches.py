@@ -62,9 +62,13 @@ def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
     return Batches(sizes, chances[sizes] / chances[sizes].sum())
 
 
-def batches_per_day(scenario: Scenario) -> float:
+def share_sent(scenario: Scenario) -> float:
+    """The share that a daily IRT cutoff passes, once each delivery's count is rounded."""
+    at_once = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
+    scenario = scenario.model_copy(update={"lab": at_once})
     dates = [scenario.start + datetime.timedelta(day) for day in range(_DAYS)]
-    return len(_gathered(scenario, dates, np.ones(_DAYS), np.ones(1))) / _DAYS
+    deliveries = _gathered(scenario, dates, _born(scenario, dates), _delay(scenario))
+    return min(batch_sizes(scenario, 1).mean / deliveries.mean(), 1)
 
 
 def is_open(scenario: Scenario, date: datetime.date) -> bool:
@@ -114,6 +118,10 @@ def _gathered(
         weekday, on_the_way = WEEKDAYS[date.weekday()], on_the_way + cards
         if not is_open(scenario, date):
             continue
+        # Unless told to wait, the bench runs what it has before the day's delivery is ready.
+        if since is not None and weekday in lab.dna_days and (lab.max_wait_hours or 0) < 24:
+            means.append(delivered)
+            delivered, since = 0.0, None
         if weekday in arrivals.courier_days or arrivals.replays == "specimens":
             delivered, on_the_way = delivered + on_the_way, 0.0
             since = day if since is None else since

@@ -50,7 +50,7 @@ def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
         start=0 * wells,
     )
     # Retests that wait a day or more ride with the next batch's pools.
-    shared = (lab.max_wait_hours or 0) >= 24 or len(set(lab.dna_days) & set(lab.open_days)) <= 3
+    shared = (lab.max_wait_hours or 0) >= 24
     plates = np.maximum(np.ceil((wells if shared else totals[0]) / room), sizes > 0)
     plates = plates if shared else plates + later
     amounts = wells, plates, aliquots, retests, later, found, false_alarms

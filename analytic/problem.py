@@ -64,8 +64,8 @@ class Problem:
 
     def found(self, coverage: Floats) -> Floats:
         """What sets with this coverage report, if each call must pass through every stage."""
-        stages = max((scheme.stages for _, scheme in self.pricer.allowed), default=1)
-        sensitivity = self.scenario.assay.sensitivity**stages
+        wells = max((scheme.wells_per_call for _, scheme in self.pricer.allowed), default=1)
+        sensitivity = self.scenario.assay.sensitivity**wells
         return found(coverage[..., None], np.array([sensitivity]), np.zeros(1))
 
     def meets_floor(self, coverage: Floats) -> Numbers:

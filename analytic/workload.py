@@ -12,7 +12,7 @@ import numpy as np
 from ..scenarios import Design, InputError, Scenario
 from ..scenarios.laboratory import Lab
 from ..scenarios.metrics import METRICS
-from .batches import Batches, batch_sizes, batches_per_day
+from .batches import Batches, batch_sizes, share_sent
 from .bench import Work, full_plates, work
 from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
 from .pooling import Pooled, Well
@@ -36,7 +36,7 @@ class Workload:
     runs_per_day: float
     staff_hours_per_day: float
     utilization: float
-    """Runs needed over runs possible. Above 1, batches must share plates to keep up."""
+    """Runs needed over runs possible."""
     max_births_per_year: float | None
     """What the instruments can sustain, with every pool and plate full."""
     max_births_per_year_by_staff: float | None
@@ -75,13 +75,19 @@ class WorkloadModel:
     """One scenario's batches and capacity, for predicting many designs."""
 
     def __init__(self, scenario: Scenario, most_sizes: int = 500) -> None:
-        self.scenario, self.predict = scenario, Predictor(scenario)
-        batches = batch_sizes(scenario, self.predict.pathway.to_panel)
+        self.scenario = screened = gathered = scenario
+        if scenario.ranks_irt_daily:
+            if not (sent := share_sent(scenario)):
+                raise scenario.refusal("no specimen is ever sent to DNA", "irt.top", "irt.rounding")
+            screened, lab = scenario.at_irt_top(sent), scenario.lab
+            if (lab.max_wait_hours or 0) >= 24 or not set(lab.open_days) <= set(lab.dna_days):
+                # A batch is several deliveries, each of which was rounded already.
+                irt = screened.irt.model_copy(update={"rounding": "nearest"})
+                gathered = screened.model_copy(update={"irt": irt})
+        self.predict = Predictor(screened)
+        batches = batch_sizes(gathered, self.predict.pathway.to_panel)
         if not batches.mean:
-            raise scenario.refusal("no specimen is ever sent to DNA", "irt.top", "irt.rounding")
-        if scenario.ranks_irt_daily:  # rounding the day's share changes how many are sent
-            sent = batches.mean * batches_per_day(scenario) * 365 / scenario.births_per_year
-            self.predict = Predictor(scenario.at_irt_top(min(sent, 1)))
+            raise scenario.refusal("hardly any specimen is sent to DNA", "irt.top")
         self.to_panel = self.predict.pathway.to_panel
         self.batches = batches.coarse(most_sizes)
         self._most_runs = functools.cache(lambda minutes: most_runs_per_day(scenario, minutes / 60))
@@ -92,6 +98,14 @@ class WorkloadModel:
         pooled = [Pooled.of(panel, scenario) for panel in design.panels]
         wells = [Well(panel.prevalence, scenario.assay) for panel in panels]
         works = [work(p, w, self.batches, lab) for p, w in zip(pooled, wells, strict=True)]
+        room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else math.inf
+        flat_out = [full_plates(p.unit(w), room) for p, w in zip(pooled, wells, strict=True)]
+        least_runs, least_hours = self._runs_and_hours(flat_out)
+        most_runs = self._most_runs(round(self._minutes_after_run(flat_out)))
+        daily = scenario.births_per_year / 365 * self.to_panel
+        if (wanted := daily * self._runs_and_hours(works)[0]) > most_runs:
+            # Batches that wait for an instrument share plates, until those are full.
+            works = [_fewer_plates(w, most_runs / wanted, room) for w in works]
         prediction = self.predict.combine(
             coverages,
             [
@@ -109,13 +123,8 @@ class WorkloadModel:
         overhead = self.to_panel * float(
             prices.per_run * runs + prices.per_extraction * punches + prices.per_staff_hour * hours
         )
-        room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else math.inf
-        flat_out = [full_plates(p.unit(w), room) for p, w in zip(pooled, wells, strict=True)]
-        least_runs, least_hours = self._runs_and_hours(flat_out)
-        most_runs = self._most_runs(round(self._minutes_after_run(flat_out)))
         by_instruments = most_runs / least_runs if least_runs else math.inf
         by_staff = most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
-        daily = scenario.births_per_year / 365 * self.to_panel
         return Workload(
             **prediction.metrics
             | {
@@ -157,6 +166,11 @@ class WorkloadModel:
             + sum(preparation_hours(lab, w) for w in works)
         )
         return float(runs), float(hours)
+
+
+def _fewer_plates(work: Work, share: float, room: float) -> Work:
+    plates = max(share * work.plates, work.wells / room)
+    return work._replace(plates=plates, retest_plates=work.retest_plates * plates / work.plates)
 
 
 def tests(lab: Lab, work: Work) -> Numbers:

@@ -1,5 +1,6 @@
 """The options that commands share, and how their text becomes values."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -79,4 +80,8 @@ def values_of(text: str) -> list[Any]:
             parts.append("")
         else:
             parts[-1] += character
+    if any(re.fullmatch(r"0\d\d", part) for part in parts):
+        from ..scenarios import InputError
+
+        raise InputError(f"--vary ...={text}: commas separate the values; write 50000, not 50,000")
     return [value_of(part.strip()) for part in parts if part.strip()]

@@ -30,6 +30,8 @@ class Output:
         self.out, self.as_json, self.names = out, as_json, (RESULT, *names)
         if out:
             folder.check(out, self.names)
+            if (out / RESULT).exists():
+                say(f"The result in {out} will be replaced when this one is ready.")
 
     @contextlib.contextmanager
     def workers(self, jobs: int | None, scheduler: str | None) -> Iterator[Workers]:

@@ -87,6 +87,7 @@ def report(
     from ..scenarios import InputError
     from .output import PAGE, say
 
+    file = file / folder.RESULT if file.is_dir() else file
     try:
         result = json.loads(file.read_bytes())
         drawn, page = report_of(result), render(result) if out else ""

@@ -65,6 +65,9 @@ def paper_report(result: Data) -> Report:
         f"{sum(row['agrees'] for row in rows)} agree with the optimizer at the printed precision. "
         "Each of the others is marked, with its cause where that is known."
     )
+    lead += next(
+        (f" {r['cause']}" for r in rows if (r["cause"] or "").startswith("Not the paper's")), ""
+    )
     figures = [
         Figure(f"Figure {spec['number']}. {spec['title']}", spec["alt"], partial(_lines, spec), 3.7)
         for spec in result["figures"]
@@ -84,9 +87,9 @@ def paper_report(result: Data) -> Report:
         "The paper, printed beside recomputed",
         [
             Section("", [Text(lead, "lead")]),
+            Section("Figures", figures, "page"),
             *(Section(table["title"], _printed(table["rows"])) for table in result["tables"]),
             Section("Table 4, simulated", _simulated(result["simulation"]) if simulated else []),
-            Section("Figures", figures, "page"),
             notes(result, NOT_VALIDATED),
             *closing(result, *(method if simulated else unsimulated.items())),
         ],

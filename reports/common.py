@@ -5,7 +5,7 @@ from typing import Any
 from ..scenarios.keys import Key, keys
 from ..scenarios.values import ASSUMPTION, CHOICE
 from .blocks import Block, Data, Section, Table, Text
-from .words import count, dollars, figure, percent, pooling, setting
+from .words import births, count, dollars, figure, percent, pooling, setting
 
 NOT_VALIDATED = (
     "No validation of pooled blood spots on a commercial CFTR panel is known to us. heelprick is "
@@ -28,12 +28,16 @@ def optimality(design: Data) -> Text:
     if design["proven_optimal"]:
         return Text("The design is proven optimal for the textbook formulas.", "aside")
     gap = design["gap_bound"]
-    bound = f" None within the budget misses {figure(gap * 1e6)} per million fewer." if gap else ""
+    bound = (
+        f" The best within the budget misses at most {figure(gap * 1e6)} per million fewer."
+        if gap
+        else ""
+    )
     return Text(f"The design is not proven optimal.{bound}", "aside")
 
 
 def panel_variants(design: Data) -> Section:
-    rows = [[n, ", ".join(panel["variants"])] for n, panel in enumerate(design["panels"], 1)]
+    rows = [[n, " · ".join(panel["variants"])] for n, panel in enumerate(design["panels"], 1)]
     return Section("The panels' variants", [Table(["Panel", "Variants"], rows, words=2)], "page")
 
 
@@ -41,7 +45,7 @@ def notes(result: Data, *more: str) -> Section:
     return Section("", [Text(note, "aside") for note in (*result["notes"], *more)], "caveats")
 
 
-def keeping_up(lab: Data, scenario: Data) -> Text:
+def keeping_up(lab: Data, scenario: Data, workload: Data | None = None) -> Text:
     limits = scenario["lab"]
     busy = [
         f"{count(limits[name + 's'], name)} {percent(lab[name + '_utilization'], 0)} busy"
@@ -63,8 +67,18 @@ def keeping_up(lab: Data, scenario: Data) -> Text:
             f"{lab['bottleneck']} limit it ({', '.join(busy)}).",
             "warning",
         )
-    nearest = f"; the {lab['bottleneck']} are nearest their limit" if lab["bottleneck"] else ""
-    return Text(f"The laboratory keeps up ({', '.join(busy)}){nearest}.", "lead")
+    text = f"The laboratory keeps up: {', '.join(busy)}"
+    text += (
+        "." if lab["plate_fill"] is None else f", with plates {percent(lab['plate_fill'], 0)} full."
+    )
+    bounds = {"instruments": "max_births_per_year", "staff": "max_births_per_year_by_staff"}
+    if most := {name: workload[key] for name, key in bounds.items() if workload and workload[key]}:
+        limit = min(most, key=most.__getitem__)
+        text += (
+            f" With full plates, the {limit} would limit it at about {births(most[limit])} births "
+            "a year."
+        )
+    return Text(text, "lead")
 
 
 def closing(result: Data, *method: tuple[str, str]) -> list[Section]:
@@ -74,11 +88,20 @@ def closing(result: Data, *method: tuple[str, str]) -> list[Section]:
     kind = "assumed" if table["stand_in"] else "yours"
     rows = [["variant table", f"{table['source']}, {len(table['variants'])} variants", kind, ""]]
     for key in keys().values():
-        value = lookup(scenario, key.name)
-        unset = value in (None, []) and key.source == CHOICE and key.name not in given
-        steers = key.name.partition(".")[0]
-        if not unset and (steers not in ("stress", "plan") or steers == result["command"]):
-            rows.append([key.name, setting(value), *_origin(key, value, given)])
+        value, section = lookup(scenario, key.name), key.name.partition(".")[0]
+        kind, source = _origin(key, value, given)
+        unused = (
+            section in ("irt", "sequencing") and section not in scenario["screening"]["process"]
+        )
+        unused |= section in ("stress", "plan") and section != result["command"]
+        if kind == "yours" or not (unused or (kind == "a choice" and value in (None, [], False))):
+            typed = (
+                key.default
+                if value == key.parsed_default and isinstance(key.default, str)
+                else value
+            )
+            rows.append([key.name, setting(typed), kind, source])
+    rows.sort(key=lambda row: ("yours", "assumed", "sourced", "a choice").index(row[2]))
     blocks: list[Block] = [
         Text("Replace each assumed value with your laboratory's own before you rely on a figure."),
         Table(["Input", "Value", "Kind", "Source"], rows, words=4),

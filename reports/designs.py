@@ -9,6 +9,7 @@ from .words import (
     METRICS,
     MISSED,
     PROCESSES,
+    births,
     count,
     design_in_brief,
     dollars,
@@ -31,7 +32,7 @@ def design_report(result: Data) -> Report:
     rows = [
         [show.label, *(show(column[name]) for column in columns)] for name, show in METRICS.items()
     ]
-    header = ["By formula", "Full pools, no controls", "In this laboratory's batches"]
+    header = ["By formula", "Full pools, no controls", "In real batches (approximate)"]
     groups = [
         [
             g["name"],
@@ -96,7 +97,7 @@ def _capacity(workload: Data | None) -> list[Block]:
     text = f"That is {figure(workload['runs_per_day'])} runs a day"
     if most := workload["max_births_per_year"]:
         text += (
-            f". With every plate full, the instruments could sustain {round(most, -2):,.0f} "
+            f". With every plate full, the instruments could sustain about {births(most)} "
             "births a year"
         )
     if growth := workload["backlog_growth_per_day"]:
@@ -128,7 +129,9 @@ def _trade_offs(result: Data) -> list[Block]:
         without = (
             f" Without it, the worst-served group has {percent(worst, 2)} found." if worst else ""
         )
-        blocks.append(Text(f"What the floor on sensitivity costs: {_change(floor)}{without}"))
+        blocks.append(
+            Text(f"With the floor on sensitivity, compared with none: {_change(floor)}{without}")
+        )
     if assumed := result.get("irt_assumption"):
         rows = [
             [

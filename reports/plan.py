@@ -14,7 +14,6 @@ from .words import (
     listed,
     percent,
     plus_minus,
-    settings,
 )
 
 KINDS = {
@@ -39,7 +38,7 @@ def report(result: Data) -> Report:
     best, tried = result["recommended"], result["trade_off"]
     rows = [
         [
-            KINDS[entry["kind"]],
+            "Closest" if entry is best and not result["met_in_search"] else KINDS[entry["kind"]],
             entry["design"]["variants"],
             len(entry["design"]["panels"]),
             plus_minus(entry["simulated"]["cost_per_newborn"], COST),
@@ -67,14 +66,14 @@ def report(result: Data) -> Report:
     trials = [
         [
             row["pooling"],
-            settings(row["settings"]).replace("lab.", ""),
+            _in_words(row["settings"]) or "none",
             row["variants"],
             row["panels"],
             COST(row["simulated"]["cost_per_newborn"]["mean"]),
             MISSED(row["simulated"]["false_negatives_per_newborn"]["mean"]),
             percent(row["lab"]["share_on_time"]),
             percent(row["lab"]["dna_share_on_time"]),
-            "met" if row["meets_targets"] else "not met",
+            "chosen" if row["recommended"] else "met" if row["meets_targets"] else "not met",
         ]
         for row in tried
     ]
@@ -114,7 +113,14 @@ def report(result: Data) -> Report:
         f"{count(result['scenario']['run']['replications'], 'replication')} and 95% t intervals."
     )
     brief = (
-        [Table(trial_header[2:], [row[2:] for row in other_sizes[-4:]], 0, [6])]
+        [
+            Table(
+                trial_header[2:],
+                [row[2:] for row in other_sizes[:: -(-len(other_sizes) // 5)]],
+                0,
+                [6],
+            )
+        ]
         if other_sizes
         else []
     )
@@ -124,6 +130,14 @@ def report(result: Data) -> Report:
             Section("", _answer(result)),
             Section("The recommended design", [design_table(best["design"])]),
             Section("Side by side, on fresh newborns", [Table(header, rows, also_words=[7])]),
+            Section(
+                "The other designs",
+                [
+                    Text(f"{KINDS[e['kind']]}: {design_in_brief(e['design'])}.")
+                    for e in result["alternatives"]
+                ],
+                "page",
+            ),
             Section("Other numbers of variants, in brief trials", brief, "screen"),
             Section("The trade-off", trade_off, "page"),
             panel_variants(best["design"]),
@@ -138,11 +152,11 @@ def _answer(result: Data) -> list[Block]:
     added = [f"lab.{name}" for name in result["add"]]
     habits = {key: value for key, value in best["settings"].items() if key not in added}
     habits |= {"irt.top": best["design"]["irt_top"]} if best["design"]["irt_top"] else {}
-    opening = "Recommended" if best["meets_targets"] else "Closest to the targets"
+    opening = "Recommended" if result["met_in_search"] else "Closest to the targets"
     blocks: list[Block] = [
         Text(
             f"{opening}: "
-            f"{design_in_brief(best['design'])}{f', with {settings(habits)}' if habits else ''}. "
+            f"{design_in_brief(best['design'])}{f', with {_in_words(habits)}' if habits else ''}. "
             f"It costs {COST(best['simulated']['cost_per_newborn']['mean'])} a newborn, misses "
             f"{MISSED(best['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
             f"million, and has {percent(best['lab']['share_on_time'])} of results on time "
@@ -159,7 +173,14 @@ def _answer(result: Data) -> list[Block]:
                 "warning",
             )
         )
-    if not best["meets_targets"]:
+    if result["met_in_search"] and not best["meets_targets"]:
+        missed = "; ".join(best["unmet"])
+        text = (
+            f"It met the targets in the search, but not on fresh newborns: {missed}. It is too "
+            "close to rely on; plan again with stricter targets or a longer run."
+        )
+        blocks.append(Text(text, "warning"))
+    elif not best["meets_targets"]:
         blocks.append(
             Text(
                 f"It does not meet the targets: {'; '.join(best['unmet'])}. The bottleneck is "
@@ -187,6 +208,25 @@ def _answer(result: Data) -> list[Block]:
     return blocks
 
 
+def _in_words(changes: Data) -> str:
+    def phrase(key: str, value: Any) -> str:
+        if key == "lab.dna_days":
+            return (
+                "runs every working day"
+                if len(value) == 7
+                else f"runs on {listed(day.title() for day in value)}"
+            )
+        if key == "lab.max_wait_hours":
+            return (
+                f"a wait of up to {value:g} hours for fuller plates"
+                if value
+                else "no wait for fuller plates"
+            )
+        return f"the top {100 * value:g}% of IRT" if key == "irt.top" else count(value, key[4:-1])
+
+    return "; ".join(phrase(*change) for change in changes.items())
+
+
 def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
     def draw(entries: list[Data], label: str, **style: Any) -> None:
         if entries:
@@ -205,7 +245,7 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
         color="#999999",
         marker="x",
     )
-    draw([result["recommended"]], "Recommended", color=palette[3], marker="*", s=200)
+    draw([result["recommended"]], "Chosen", color=palette[3], marker="*", s=200)
     for entry, marker, color in zip(
         result["alternatives"],
         "sD^v",
@@ -215,7 +255,7 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
         draw([entry], KINDS[entry["kind"]], color=color, marker=marker)
     target = result["scenario"]["targets"]["dna_share_on_time"]
     if target and not by_missed:
-        axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--")
+        axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
     axes.set(
         xlabel="Cost per newborn ($)",
         ylabel=MISSED.label if by_missed else "DNA results on time (%)",

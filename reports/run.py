@@ -105,8 +105,8 @@ def _answer(result: Data) -> list[Block]:
     ]
     yearly = missed * result["births_per_year"]
     misses = (
-        f"It misses {MISSED(missed)} CF newborns in a million, or {figure(yearly, 2)} a year: "
-        f"{listed(shares)}."
+        f"It misses {MISSED(missed)} CF newborns in a million, or {figure(yearly, 2)} in a year's "
+        f"{result['births_per_year']:,.0f} births: {listed(shares)}."
         if missed
         else "It missed no CF newborn."
     )
@@ -119,7 +119,7 @@ def _answer(result: Data) -> list[Block]:
             f"formula says {dollars(result['analytic']['cost_per_newborn'])}. {misses}",
             "lead",
         ),
-        keeping_up(lab, scenario),
+        keeping_up(lab, scenario, result["workload"]),
         Text(
             f"{percent(lab['share_on_time'])} of results are ready by day "
             f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, "
@@ -128,6 +128,12 @@ def _answer(result: Data) -> list[Block]:
             "lead",
         ),
     ]
+    if cost > (scenario["design"]["budget"] or cost):
+        text = (
+            "That is over design.budget, which holds for the formula; `heelprick plan` keeps it "
+            "in this laboratory."
+        )
+        blocks.append(Text(text, "warning"))
     if result["unmet"]:
         blocks.append(Text(f"Targets not met: {'; '.join(result['unmet'])}.", "warning"))
     return blocks
@@ -156,10 +162,12 @@ def _beside(result: Data) -> list[Block]:
     return [
         *blocks,
         Text(
-            "Detectable is the smallest difference that this run would notice. "
-            f"Missed cases are estimated by oversampling; the raw count was {raw['count']:,} of "
-            f"{result['counts']['cf']:,} CF newborns (exact interval {raw['low']:,.1f} to "
-            f"{raw['high']:,.1f}).",
+            "Detectable: the least difference that this run would notice. Misses are estimated "
+            f"by oversampling; all replications had {raw['count']:,} (exact interval "
+            f"{raw['low']:,.1f} to {raw['high']:,.1f}) among {result['counts']['cf']:,} CF "
+            "newborns."
+            + " A verdict needs at least two replications."
+            * (result["scenario"]["run"]["replications"] < 2),
             "aside",
         ),
         Figure(caption, alt, partial(run_figures.differences, checks), 2.6),
@@ -205,7 +213,8 @@ def _bridges(result: Data) -> list[Block]:
             Text(
                 "The formulas that know part-filled pools, controls and failed runs give "
                 f"{COST(workload['cost_per_newborn'])} a newborn and "
-                f"{figure(workload['runs_per_day'])} runs a day."
+                f"{figure(workload['runs_per_day'])} runs a day. They leave out follow-up, and "
+                "how waiting batches merge."
             )
         )
     return blocks
@@ -234,7 +243,7 @@ def _groups(result: Data) -> list[Block]:
 
 
 def _workload(result: Data) -> list[Block]:
-    lab, workload = result["lab"], result["workload"] or {}
+    lab = result["lab"]
     by_weekday = lab["by_weekday"]
 
     def cell(name: str, day: str) -> str:
@@ -242,20 +251,13 @@ def _workload(result: Data) -> list[Block]:
         mean, p95, peak = (by_weekday[name][day][key] for key in ("mean", "p95", "peak"))
         return f"{mean:,.{int(small)}f}/{p95:,.0f}/{peak:,.0f}" if peak else "0"
 
-    rows = [[day.title(), *(cell(name, day) for name in WORKLOAD)] for day in by_weekday["wells"]]
+    worked = [
+        day
+        for day in by_weekday["wells"]
+        if any(by_weekday[name][day]["peak"] for name in list(WORKLOAD)[:4])
+    ]
+    rows = [[day.title(), *(cell(name, day) for name in WORKLOAD)] for day in worked]
     blocks: list[Block] = [Table(["", *WORKLOAD.values()], rows)]
-    if most := workload.get("max_births_per_year"):
-        text = (
-            f"With every plate full, the instruments could sustain {round(most, -2):,.0f} births "
-            "a year"
-        )
-        staff = workload["max_births_per_year_by_staff"]
-        blocks.append(
-            Text(
-                text + (f", and the staff at most {round(staff, -2):,.0f}." if staff else "."),
-                "aside",
-            )
-        )
     backlog = lab["mean_daily"]["backlog"]
     return [
         *blocks,
@@ -292,11 +294,11 @@ def _turnaround(result: Data) -> list[Block]:
         ),
         Table(["Age in days at", "Median", "95th percentile"], rows),
         Text(
-            f"Of {counts['born']:,} born, {counts['reported']:,} were reported by the last day and "
-            f"{counts['in_progress']:,} were in progress. All were followed to their result. "
-            f"{counts['unusable_cards']:,} first cards were unusable, {counts['cards_used_up']:,} "
-            f"ran out of punches, and {counts['unexplained_pools']:,} positive pools had no "
-            "positive retest."
+            f"In all replications together, of {counts['born']:,} born, {counts['reported']:,} "
+            f"were reported by the last day and {counts['in_progress']:,} were in progress. All "
+            f"were followed to their result. {counts['unusable_cards']:,} first cards were "
+            f"unusable, {counts['cards_used_up']:,} ran out of punches, and "
+            f"{counts['unexplained_pools']:,} positive pools had no positive retest."
         ),
     ]
 

@@ -7,10 +7,10 @@ from typing import Any
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
 from .common import NOT_VALIDATED, closing, design_table, keeping_up, notes, panel_variants
 from .drawing import GRAY, colors, error_bar, legend_below, seaborn
-from .words import COST, MISSED, count, design_in_brief, percent, signed, with_interval
+from .words import COST, MISSED, births, count, design_in_brief, percent, signed, with_interval
 
 POINTS = {
-    "births_per_year": ("Most births a year", lambda births: f"{round(births, -2):,.0f}"),
+    "births_per_year": ("Most births a year", births),
     "one_instrument_down_days": (
         "Longest outage of one instrument",
         lambda days: count(days, "day"),
@@ -111,7 +111,7 @@ def _row(case: Data) -> list[Any]:
         percent(case["lab"]["share_on_time"]),
         percent(case["lab"]["dna_share_on_time"]),
         signed(COST(change["cost_per_newborn"]["mean"])),
-        signed(MISSED(change["false_negatives_per_newborn"]["mean"])),
+        f"{change['false_negatives_per_newborn']['mean'] * 1e6:+z.2f}",
         "-" if case["ends_day"] is None else "not in the run" if days is None else days,
     ]
 
@@ -143,7 +143,7 @@ def _on_time(cases: list[Data], target: float | None, axes: Any) -> None:
         )
     if target:
         axes.axvline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
-    labels = [textwrap.fill(case["name"], 32, max_lines=2, placeholder="...") for case in cases]
+    labels = [textwrap.fill(case["name"], 34, max_lines=2, placeholder="...") for case in cases]
     axes.set_yticks(range(len(cases)), labels, linespacing=0.9)
     axes.set(xlabel="DNA results on time (%)", ylim=(len(cases) - 0.5, -0.5))
     legend_below(axes)

@@ -87,7 +87,9 @@ def _ranking(ranking: Data) -> list[Block]:
     for name, entry in ranking.items():
         show = METRICS.get(name, ON_TIME)
         drivers = ", ".join(
-            f"{driver['key']} {driver['effect']:+.2f}" for driver in entry["drivers"][:3]
+            f"{driver['key']} {driver['effect']:+.2f}"
+            for driver in entry["drivers"][:3]
+            if abs(driver["effect"]) >= 0.1
         )
         rows.append([show.label, *(show(entry[key]) for key in ("p5", "median", "p95")), drivers])
         if name in PLOTTED:

@@ -1,5 +1,6 @@
 """A report on the screen."""
 
+import os
 from typing import Any
 
 from rich import box
@@ -15,7 +16,8 @@ PIPED_WIDTH = 100
 
 def show(report: Report) -> None:
     console = Console(highlight=False)
-    console.width = min(console.width, 120) if console.is_terminal else PIPED_WIDTH
+    known = console.is_terminal or "COLUMNS" in os.environ
+    console.width = min(console.width, 120) if known else PIPED_WIDTH
     console.print(plain(report.title, "bold"))
     for section in report.sections:
         blocks = [block for block in section.blocks if isinstance(block, Text | Table)]
@@ -28,7 +30,9 @@ def show(report: Report) -> None:
             if at and isinstance(block, Table):
                 console.print()
             console.print(
-                _table(block) if isinstance(block, Table) else plain(block.text, STYLES[block.tone])
+                _table(block, console.width)
+                if isinstance(block, Table)
+                else plain(block.text, STYLES[block.tone])
             )
 
 
@@ -37,17 +41,25 @@ def plain(text: Any, style: str = "") -> RichText:
     return RichText("".join(c if c.isprintable() else " " for c in str(text)), style)
 
 
-def _table(table: Table) -> RichTable:
+def _table(table: Table, room: int) -> RichTable:
     drawn = RichTable(
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1), header_style=""
     )
-    for at, name in enumerate(table.header):
-        if table.is_number(at):  # when space is short, words and headers wrap before numbers do
-            widest = max((len(str(row[at])) for row in table.rows), default=0)
-            width = max(widest, min(len(name), 14))
-            drawn.add_column(plain(name), justify="right", overflow="fold", max_width=width)
-        else:
-            drawn.add_column(plain(name), overflow="fold")
+    cells = [
+        max((len(str(row[at])) for row in table.rows), default=0) for at in range(len(table.header))
+    ]
+    roomy = (
+        sum(max(cell, len(name)) + 2 for cell, name in zip(cells, table.header, strict=True))
+        <= room
+    )
+    for at, (name, widest) in enumerate(zip(table.header, cells, strict=True)):
+        # When space is short, headers wrap, then long words; numbers are the last to.
+        least = max([widest, *map(len, name.split())])
+        keep = not roomy and (table.is_number(at) or widest <= 10) and least <= 28
+        justify = "right" if table.is_number(at) else "left"
+        drawn.add_column(
+            plain(name), justify=justify, overflow="fold", width=least if keep else None
+        )
     for row in table.rows:
         drawn.add_row(*map(plain, row))
     return drawn

@@ -25,6 +25,7 @@ def report(result: Data) -> Report:
     key: list[Block] = [
         Text(
             f"{name} {entry['name']}: {design_in_brief(entry['design'])}."
+            + (_against_first(entry["change"]) if entry is not entries[0] else "")
             + " It is overloaded." * entry["lab"]["overloaded"],
             "lead",
         )
@@ -69,6 +70,18 @@ def report(result: Data) -> Report:
     )
 
 
+def _against_first(change: Data) -> str:
+    def clause(name: str, show: Metric, unit: str, fewer: str) -> str:
+        estimate = change[name]
+        if estimate["low"] is None or estimate["low"] <= 0 <= estimate["high"]:
+            return f"not clearly more or {fewer}"
+        return f"{show(abs(estimate['mean']))} {unit} {'more' if estimate['mean'] > 0 else fewer}"
+
+    cost = clause("cost_per_newborn", COST, "a newborn", "less")
+    missed = clause("false_negatives_per_newborn", MISSED, "in a million", "fewer")
+    return f" Against (1), it costs {cost}, and misses {missed}."
+
+
 def _per_case(entry: Data) -> str:
     estimate = entry["cost_per_further_case"]
     if not estimate:
@@ -76,8 +89,8 @@ def _per_case(entry: Data) -> str:
         return "finds fewer" if (low or 0) > 0 else "not clearly more found"
     return (
         "finds more for less"
-        if estimate["mean"] < 0
-        else with_interval(estimate, lambda cost: f"${cost:,.0f}")
+        if estimate["high"] < 0
+        else with_interval(estimate, lambda cost: f"{'-' * (cost < 0)}${abs(cost):,.0f}")
     )
 
 

@@ -28,6 +28,11 @@ def signed(text: str) -> str:
     return text if text.startswith("-") else f"+{text}"
 
 
+def births(number: float) -> str:
+    """To two or three figures, as befits a capacity."""
+    return f"{float(f'{number:.3g}'):,.0f}"
+
+
 def count(number: float, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -1,6 +1,7 @@
 """A scenario as a stack of layers: the files that it extends, its own, then the overrides."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from importlib import resources
@@ -62,14 +63,20 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         raise InputError(f"{where}: the files extend each other in a circle ({chain})")
     if len(below) >= MAX_DEPTH:
         raise InputError(f"{where}: a chain of extends may be at most {MAX_DEPTH} files long")
+    if path.suffix.lower() in (".xlsx", ".csv"):
+        raise InputError(f"{where}: this is a table, not a scenario; give it with --variants")
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
         values = json.loads(text) if path.suffix == ".json" else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = "".join(text.split("\n")[int(at[1]) - 1 :][:1]).strip()[:80] if at else ""
         raise InputError(
-            f"{path}: cannot be read: {error}. Text goes in straight quotes, a Windows path in "
-            "single ones, and a number has a decimal point and no commas."
+            f"{path}: cannot be read: {error}{f': {line}' * bool(line)}. Words such as "
+            '"none" go in straight quotes, a Windows path in single ones; numbers have no commas.'
         ) from None
+    if not values:
+        raise InputError(f"{path}: the file sets nothing; `heelprick init` writes one to edit")
     if path.suffix == ".json":
         if not isinstance(values, dict) or not isinstance(values.get("scenario"), dict):
             raise InputError(f"{path}: not a result that heelprick saved; it holds no scenario")

@@ -25,6 +25,7 @@ _REPLACES: dict[str, dict[str, Any]] = {
     },
     "variants.file": {"variants.counts": None, "variants.table": None},
     "variants.counts": {"variants.file": None, "variants.table": None},
+    "population.births_per_year": {"arrivals.per_day": None},
     "arrivals.per_day": {"arrivals.file": None, "arrivals.record": None},
     "arrivals.file": {"arrivals.per_day": None, "arrivals.record": None},
 }
@@ -106,6 +107,11 @@ class _Draft:
             values["variants.table"], values["population.groups"] = variant_table(self._checked())
         scenario = self._checked()
         values["design.panels"] = panel_names(scenario)
+        for name in "pooling", "pool_size":
+            key, panels = f"design.{name}", scenario.design.panels
+            later = self.origins.get(key) not in (None, self.origins.get("design.panels"))
+            if panels and later and all(getattr(panel, name) for panel in panels):
+                raise scenario.refusal(f"each of design.panels sets its own {name}", key)
         listed = len(scenario.variants.table.variants)
         if (scenario.design.variants or 0) > listed:
             if "design.variants" in self.origins:

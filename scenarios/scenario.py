@@ -218,7 +218,10 @@ def refusal(problem: str, values: dict[str, Any], origins: dict[str, str], name:
         if f"{key}.".startswith(f"{known}.") or known.startswith(f"{key}.")
     ]
     said = " with ".join(
-        key if value is ... else f"{key} = {_brief(value)}" for key, value in values.items()
+        key
+        if value is ...
+        else f"{key} = {_brief('all' if key == 'design.variants' and value is None else value)}"
+        for key, value in values.items()
     )
     return InputError(f"{', '.join(dict.fromkeys(places)) or name}: {said}: {problem}")
 

@@ -191,6 +191,8 @@ class DesignRules(Frozen):
     def _consistent(self) -> Self:
         if (self.pool_size or 1) > (self.max_pool_size or np.inf):
             raise Conflict("the pool size may be at most the limit", "pool_size", "max_pool_size")
+        if any((panel.pool_size or 1) > (self.max_pool_size or np.inf) for panel in self.panels):
+            raise Conflict("a panel's pool_size is above the limit", "max_pool_size", "panels")
         if self.choose_irt_top and self.budget is None:
             raise Conflict("this needs a design.budget to share out", "choose_irt_top")
         return self

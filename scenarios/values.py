@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import math
+import re
 from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any, Literal, get_args
@@ -43,7 +44,10 @@ class Kind:
         def validate(value: Any) -> Any:
             with contextlib.suppress(ValueError, TypeError, ArithmeticError):
                 return self.parse(value)
-            raise ValueError(f"must be {self}")
+            numeric = isinstance(value, str) and re.fullmatch(r"[\d,. ]+", value)
+            raise ValueError(
+                f"must be {self}" + "; write it without quotes or commas" * bool(numeric)
+            )
 
         return core_schema.no_info_plain_validator_function(validate)
 

@@ -26,28 +26,30 @@ class Clinic:
         self._booked: Counter[int] = Counter()
         self._try_instead: dict[int, int] = {}
 
-    def test(self, referred: Newborns, wanted: Flags) -> tuple[Rows, Floats]:
-        """The sweat tests that each needs, and for those wanted, the time of the last."""
+    def tests_needed(self, newborns: int, referred: Rows) -> Rows:
+        """Luck is drawn for a whole cohort, so that each has the same whoever else is referred."""
+        if not (repeated := self.settings.too_little_sweat):
+            return np.ones(len(referred), np.intp)
+        luck = 1 - self.luck.random(newborns, np.float32)[referred]
+        return 1 + (np.log(luck) / math.log(repeated)).astype(np.intp)
+
+    def book(self, referred: Newborns, tests: Rows, wanted: Flags) -> Floats:
+        """For those wanted, the time of the last test."""
         settings = self.settings
-        tests = self.luck.geometric(1 - settings.too_little_sweat, len(referred))
         done = np.full(len(referred), np.nan)
         # Without a limit, no one's appointment depends on another's.
         order = np.argsort(referred.reported, kind="stable")
         for at in (order if settings.appointments_per_day else order[wanted[order]]).tolist():
-            old_enough = (
-                (referred.born[at] / DAY + settings.min_age_days)
-                if settings.min_age_days
-                else -math.inf
-            )
-            day = self._book(
-                math.ceil(max(referred.reported[at] // DAY + settings.booking_days, old_enough))
-            )
+            earliest = referred.reported[at] // DAY + settings.booking_days
+            if settings.min_age_days:
+                earliest = max(earliest, referred.born[at] / DAY + settings.min_age_days)
+            day = self._appointment(math.ceil(earliest))
             for _ in range(tests[at] - 1):
-                day = self._book(day + max(settings.booking_days, 1))
+                day = self._appointment(day + max(settings.booking_days, 1))
             done[at] = max(day * DAY, referred.reported[at])
-        return tests, done
+        return done
 
-    def _book(self, earliest: int) -> int:
+    def _appointment(self, earliest: int) -> int:
         day, passed = earliest, []
         while (
             WEEKDAYS[(self._weekday + day) % 7] not in self.settings.open_days

@@ -54,7 +54,8 @@ class Outcomes:
         attending = attends(scenario, called)
         has_cf = called.alleles[attending, 1] > 0
         wanted = has_cf | bool(self.context.logs.newborns)
-        sweat_tests, diagnosed = self.clinic.test(called[attending], wanted)
+        sweat_tests = self.clinic.tests_needed(len(newborns), referred[attending])
+        diagnosed = self.clinic.book(called[attending], sweat_tests, wanted)
         ledger.add_by_day("referrals", called.reported)
         ledger.add_by_day("reported", newborns.reported)
         if not cohort.measured:

@@ -38,6 +38,8 @@ class Performance:
     instrument_utilization: float
     """Busy share of the hours in which a run could start; 0 if instruments have no limit."""
     technician_utilization: float
+    plate_fill: float | None
+    """Share of the wells of the plates run that were used; None if plates have no limit."""
     overloaded: bool
     """Never clear, with a backlog that rose by over a day's DNA specimens and is still rising."""
     never_clear: bool
@@ -113,10 +115,12 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
     dna_on_time = Estimate.of(1 - dna_late, 0, 1)
     columns = [daily_columns(ledger, 0) for ledger in ledgers]
     daily = {name: np.array([column[name] for column in columns]) for name in columns[0]}
+    room = daily["runs"].sum() * (scenario.lab.plate_wells or 0)
     a_day = total("dna_specimens").sum() / span
     rising = growth * days > a_day and _still_rising(daily["backlog"], a_day / 4)
     return Performance(
         instrument_utilization=busy["instruments"],
+        plate_fill=float(daily["wells"].sum() / room) if room else None,
         technician_utilization=busy["technicians"],
         overloaded=bool(behind and rising),
         never_clear=bool(behind),

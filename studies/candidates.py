@@ -12,8 +12,9 @@ from ..analytic.lab_pricing import LabPricer, Menu
 from ..analytic.ordered import shortest_path
 from ..analytic.own_panels import own_design
 from ..analytic.partition import partition
-from ..analytic.pooling import Pooled
+from ..analytic.pooling import Pooled, Well
 from ..analytic.prediction import Predictor
+from ..analytic.pricing import ERROR_FREE
 from ..analytic.problem import Problem
 from ..analytic.selection import Selection
 from ..analytic.workload import WorkloadModel
@@ -23,8 +24,8 @@ from .search import last_true
 BATCH_SIZES = 15
 PLATE_CHARGES = (0, 30, 1000)
 """For instrument time, in prices of a well."""
-BUDGET_SHARES = (1, 0.975, 0.95)
-"""The formulas are a little off the simulation, so also try leaving some of the budget."""
+BUDGET_SHARES = (1.06, 1.03, 1, 0.97, 0.94)
+"""The formulas are a little off the simulation, so aim on both sides of the budget."""
 NOTE = "Heuristic: the best design that the search found for this laboratory."
 CUTOFF_NOTE = (
     "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
@@ -39,7 +40,8 @@ class Candidate(NamedTuple):
     workload: Workload
     missed: float
     """By the textbook, which does not depend on the working rules."""
-    stages: int
+    rounds: int
+    """Runs that a specimen may need, summed over the panels."""
 
 
 def working_rules(scenario: Scenario) -> list[dict[str, Any]]:
@@ -79,11 +81,16 @@ class Search:
     def __init__(
         self, scenario: Scenario, settings: dict[str, Any], irt_top: float | None = None
     ) -> None:
-        free = {
+        free: dict[str, Any] = {
             "design.pool_size": None,
             "design.common_pool_size": False,
             "design.pooling": "best",
         }
+        if scenario.design.panels:  # their variants stay; their pooling is searched
+            bare = [
+                {"variants": panel.variants, "size": panel.size} for panel in scenario.design.panels
+            ]
+            free |= {"design.panels": bare}
         self.scenario = load(scenario, settings | free).at_irt_top(irt_top or scenario.irt.top)
         self.settings, self.irt_top = settings, irt_top
         self.model, self.predict = (
@@ -106,15 +113,17 @@ class Search:
             ),
             self.model.workload(design),
             float(f"{self.predict(design.panels).false_negatives_per_newborn:.9g}"),
-            max(Pooled.of(panel, self.scenario).scheme.stages for panel in design.panels),
+            sum(
+                len(Pooled.of(p, self.scenario).unit(Well(0.1, ERROR_FREE)).rounds)
+                for p in design.panels
+            ),
         )
 
     def pooling_pays(self, variants: int) -> bool | None:
         """Whether pools cost less than individual tests; None if the two were not both tried."""
         schemes = set(self.scenario.plan.pooling) - {"individual"}
         pooled, single = (self.fixed(self.problem(some), variants) for some in (schemes, ()))
-        own = [panel.pooling or panel.pool_size for panel in self.scenario.design.panels]
-        if not (schemes and pooled and single) or (own and all(own)):
+        if not (schemes and pooled and single):
             return None
         costs = [self.model.workload(design).cost_per_newborn for design in (pooled, single)]
         return costs[0] < costs[1] * (1 - 1e-6)

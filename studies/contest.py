@@ -1,6 +1,5 @@
 """Choosing among candidates by simulation, and sizing the laboratory for the winner."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,8 @@ from .trials import Trial, Trials
 
 TRIAL_REPLICATIONS = 2
 AT_A_TIME = 6
+FORMULA_ERROR = 1.12
+"""A formula may overstate a cost by this factor."""
 PRICE_OF_MARGIN = 1.05
 """A finalist whose whole intervals meet the targets wins if it is at most this much worse."""
 EQUIPMENT = ("instruments", "technicians")
@@ -35,10 +36,12 @@ class Contest:
         """Each brief trial in the laboratory as it is equipped."""
         self._few = {"run.replications": min(scenario.run.replications, TRIAL_REPLICATIONS)}
 
-    def merit(self, candidate: Candidate, cost: float | None = None) -> tuple[float, float]:
+    def merit(self, candidate: Candidate, trial: Trial | None = None) -> tuple[float, float]:
         """Smaller is better. At the same cost, fewer changes to the laboratory's habits win."""
-        cost = candidate.workload.cost_per_newborn if cost is None else cost
-        within = self.budget is not None and self._affordable(cost)
+        cost = _cost(trial) if trial else candidate.workload.cost_per_newborn
+        within = self.budget is not None and cost <= self.budget * (
+            1.02 if trial else FORMULA_ERROR
+        )
         return candidate.missed if within else 1, cost * (1 + 1e-6 * len(candidate.settings))
 
     def briefly(
@@ -48,23 +51,26 @@ class Contest:
         return self._run(some, as_settings(equipment) | self._few | days, label)
 
     def best(self, pool: list[Candidate], equipment: Equipment) -> Candidate | None:
-        """Try candidates briefly in order of merit, and confirm those that pass at full length."""
-        pool = [c for c in pool if self._affordable(c.workload.cost_per_newborn)]
-        waiting, wanted = iter(_shortlist(pool)), self.scenario.plan.finalists
-        passed: list[Candidate] = []
-        # The formulas know the cost better than a brief trial does; the finalists settle it.
-        unpriced = load(self.scenario, {"targets.budget": None})
+        """Try the promising candidates briefly, and confirm the best of them at full length."""
+        waiting, wanted = _shortlist(pool), self.scenario.plan.finalists
+        passed: list[tuple[Candidate, Trial]] = []
+        # A brief trial is too noisy to rule on the budget; the finalists settle it.
+        lenient = load(
+            self.scenario, {"targets.budget": self.budget and min(1.02 * self.budget, 1e9)}
+        )
         while True:
-            while len(passed) < wanted and (some := list(itertools.islice(waiting, AT_A_TIME))):
+            while some := self._promising(waiting, passed)[:AT_A_TIME]:
+                waiting = [candidate for candidate in waiting if candidate not in some]
                 tried = self.briefly(some, equipment, "First trials")
                 self.tried += [] if equipment else tried
-                passed += [c for c, trial in tried if not unmet(unpriced, trial)]
-            finalists, passed = passed[:wanted], passed[wanted:]
+                passed += [pair for pair in tried if not unmet(lenient, pair[1])]
+            passed.sort(key=lambda pair: self.merit(*pair))
+            finalists, passed = [candidate for candidate, _ in passed[:wanted]], passed[wanted:]
             if not finalists:
                 return None
             confirmed = self._run(finalists, as_settings(equipment), "Finalists")
             confirmed = [pair for pair in confirmed if not unmet(self.scenario, pair[1])]
-            confirmed.sort(key=lambda pair: self.merit(pair[0], _cost(pair[1])))
+            confirmed.sort(key=lambda pair: self.merit(*pair))
             if confirmed:
                 first, its_trial = confirmed[0]
                 safe = (
@@ -116,9 +122,20 @@ class Contest:
             chosen[name] = int(count)
         return chosen
 
-    def _affordable(self, cost: float) -> bool:
-        """Or nearly so, as the formulas can be a little off."""
-        return self.budget is None or cost <= 1.02 * self.budget
+    def _promising(
+        self, waiting: list[Candidate], passed: list[tuple[Candidate, Trial]]
+    ) -> list[Candidate]:
+        """Those that might, for all the formulas can tell, beat the best so far."""
+        affordable = [c for c in waiting if self.budget is None or self.merit(c)[0] < 1]
+        if len(passed) < self.scenario.plan.finalists:
+            return affordable
+        if self.budget is not None:
+            last = sorted(candidate.missed for candidate, _ in passed)[
+                self.scenario.plan.finalists - 1
+            ]
+            return [candidate for candidate in affordable if candidate.missed < last]
+        cheapest = min(_cost(trial) for _, trial in passed)
+        return [c for c in affordable if c.workload.cost_per_newborn <= FORMULA_ERROR * cheapest]
 
     def _run(
         self, some: Sequence[Candidate], changes: dict[str, Any], label: str
@@ -132,7 +149,7 @@ def _cost(trial: Trial) -> float:
 
 
 def _shortlist(pool: list[Candidate]) -> list[Candidate]:
-    """In order of merit, those that no better one matches in working rule, stages, runs and cost.
+    """In order of merit, those that no better one matches in working rule, rounds, runs and cost.
 
     The next in merit is worth a trial only if it might be quicker, or fit a budget better.
     """
@@ -140,7 +157,7 @@ def _shortlist(pool: list[Candidate]) -> list[Candidate]:
     for candidate in pool:
         if not any(
             other.settings == candidate.settings
-            and other.stages <= candidate.stages
+            and other.rounds <= candidate.rounds
             and other.workload.runs_per_day <= 1.1 * candidate.workload.runs_per_day
             and other.workload.cost_per_newborn <= 1.02 * candidate.workload.cost_per_newborn
             for other in kept

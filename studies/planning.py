@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -45,7 +46,9 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
             min(1.0, max(float(f"{top * f:.3g}"), given.irt.very_high_top or 0))
             for f in CUTOFF_FACTORS
         }
-        top = priced([({}, each) for each in sorted(tops)])[0].design.irt_top
+        by_cutoff = priced([({}, each) for each in sorted(tops)])
+        fitting = (c for c in by_cutoff if c.workload.cost_per_newborn <= (budget or 0))
+        top = next(fitting, by_cutoff[0]).design.irt_top
     pool = priced([(settings, top) for settings in working_rules(scenario)])
     able = [candidate for candidate in pool if not candidate.workload.backlog_growth_per_day]
 
@@ -53,7 +56,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     if not winner and contest.ample and (winner := contest.best(pool, contest.ample)):
         needed = contest.fewest(winner, keeping=True) or contest.ample
         more = {name: count for name, count in needed.items() if count > contest.present[name]}
-    fewest = contest.fewest(winner) if winner else None
+    fewest, met_in_search = winner and contest.fewest(winner), winner is not None
     winner = winner or contest.closest(pool)
 
     fresh = load(scenario, {"run.seed": (scenario.run.seed + FRESH_SEED) % 2**53})
@@ -69,6 +72,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         notes=winner.design.notes,
         recommended=recommended,
         alternatives=alternatives,
+        met_in_search=met_in_search,
         pooling_pays=search.pooling_pays(winner.design.variants),
         add={name: count - contest.present[name] for name, count in more.items()},
         fewest=fewest if recommended["meets_targets"] else None,
@@ -82,7 +86,14 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         table=[
             {
                 key: row[key]
-                for key in ("variants", "panels", "pooling", "settings", "meets_targets")
+                for key in (
+                    "variants",
+                    "panels",
+                    "pooling",
+                    "settings",
+                    "meets_targets",
+                    "recommended",
+                )
             }
             | {key: row["lab"][key] for key in ("share_on_time", "dna_share_on_time")}
             | flat(row["simulated"])
@@ -95,7 +106,10 @@ def _alternatives(
     scenario: Scenario, own: Design, winner: Candidate, able: list[Candidate]
 ) -> Iterator[Entry]:
     """What the winner is measured against, each in the laboratory as it works today."""
-    if winner.settings and (as_now := next((c for c in able if not c.settings), None)):
+    affordable = (
+        c for c in able if c.workload.cost_per_newborn <= (scenario.targets.budget or math.inf)
+    )
+    if winner.settings and (as_now := next((c for c in affordable if not c.settings), None)):
         yield "current_rules", {}, as_now.design
     plain = {
         "design.pool_size": None,
@@ -153,9 +167,12 @@ def _trade_off(
     counts = {
         min(max(round(count * factor), 1), problem.most_variants) for factor in (0.25, 0.5, 2)
     }
-    designs = (
-        [] if problem.rules.panels else [search.fixed(problem, n) for n in sorted(counts - {count})]
-    )
+    designs = []
+    for other in [] if problem.rules.panels else sorted(counts - {count}):
+        # More panels take more runs, which the winner's working rules may have no room for.
+        needed = math.ceil(other / problem.largest_panel)
+        problem.most_panels = max(len(winner.design.panels), needed, problem.fewest_panels)
+        designs.append(search.fixed(problem, other))
     others = [search.candidate(design) for design in designs if design]
     tried = [(candidate, {}, trial) for candidate, trial in contest.tried]
     tried += [
@@ -168,9 +185,12 @@ def _trade_off(
             "pooling": "+".join(dict.fromkeys(panel.pooling for panel in candidate.design.panels)),
             "settings": candidate.settings | as_settings(equipment),
             "meets_targets": not unmet(contest.scenario, trial),
+            "recommended": candidate is winner,
             "workload": candidate.workload.to_dict(),
             "simulated": trial["simulated"],
             "lab": trial["lab"],
         }
-        for candidate, equipment, trial in tried
+        for candidate, equipment, trial in sorted(
+            tried, key=lambda row: row[2]["simulated"]["cost_per_newborn"]["mean"]
+        )
     ]

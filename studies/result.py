@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..scenarios import Scenario
 from ..scenarios.scenario import FORMAT
+from ..scenarios.values import WEEKDAYS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,19 +21,41 @@ STAND_IN = (
 
 def document(command: str, scenario: Scenario, **contents: Any) -> dict[str, Any]:
     """A result with all that is needed to draw it or run it again."""
-    table, record = scenario.variants.table, scenario.arrivals.record
-    notes = [STAND_IN] * table.stand_in + [*table.notes, *(record.notes if record else ())]
-    notes += contents.pop("notes", ())
+    notes = [*_about_inputs(scenario), *contents.pop("notes", ())]
     return {
         "format": FORMAT,
         "command": command,
         "version": metadata.version("heelprick"),
         "seed": scenario.run.seed,
-        "stand_in": table.stand_in,
+        "stand_in": scenario.variants.table.stand_in,
         "notes": list(dict.fromkeys(notes)),
         **contents,
         "scenario": scenario.model_dump(mode="json"),
     }
+
+
+def _about_inputs(scenario: Scenario) -> Iterator[str]:
+    table, arrivals, given = scenario.variants.table, scenario.arrivals, dict(scenario.origins)
+    yield from [STAND_IN] * table.stand_in + [*table.notes]
+    record, unused = (
+        arrivals.record,
+        scenario.births_per_year != scenario.population.births_per_year,
+    )
+    yield from record.notes if record else ()
+    if unused and "population.births_per_year" in given:
+        cure = "; arrivals.scale_file = true scales the file to it" * bool(record)
+        births = scenario.births_per_year
+        yield f"population.births_per_year is not used: [arrivals] gives {births:,.0f}{cure}."
+    if record and arrivals.replays == "specimens":
+        days = {
+            WEEKDAYS[(record.start.weekday() + n) % 7]
+            for n, count in enumerate(record.counts)
+            if count
+        }
+        if not days <= set(scenario.lab.open_days):
+            yield f"{record.source} has specimens on closed days; they arrive on the next open one."
+    if any(event.day >= scenario.run.days for event in scenario.disruptions):
+        yield f"A disruption starts after the {scenario.run.days} days that are measured."
 
 
 @dataclass(frozen=True, repr=False)

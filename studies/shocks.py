@@ -48,7 +48,7 @@ def _standard(scenario: Scenario) -> Iterator[StressCase]:
         event = {"day": monday + after, "days": days, **what}
         return StressCase(name, lambda: disrupted(scenario, event), monday + after + days)
 
-    yield for_days("Half as many births again for 2 weeks", 14, births_factor=1.5)
+    yield for_days("50% more births for 2 weeks", 14, births_factor=1.5)
     if lab.instruments:
         yield for_days("One instrument down for 5 days", 5, instruments_down=1)
     if lab.technicians:
@@ -57,10 +57,10 @@ def _standard(scenario: Scenario) -> Iterator[StressCase]:
         yield for_days(name, 5, technicians_absent=absent)
     yield for_days("Closed Friday to Monday", 4, after=4, closed=True)
     yield for_days("No courier for 3 days", 3, courier_stopped=True)
-    yield for_days("Bad reagent lot: 30% of runs fail for 2 weeks", 14, failed_runs=0.3)
+    yield for_days("Bad reagent lot for 2 weeks", 14, failed_runs=0.3)
     yield StressCase("Carriers 1.4 times as common", lambda: _more_carriers(scenario, 1.4))
     yield StressCase(
-        "A third of the commonest variant's share goes to the others",
+        "Commonest variant a third rarer",
         lambda: scenario.with_frequencies(_flatter),
     )
     limit = min(3 * scenario.assay.detection_limit or 0.03, 0.5)

@@ -138,7 +138,9 @@ def _result(
             row |= flat(point["simulated"]) | {name: point["lab"][name] for name in LAB}
         table.append(row | {"error": point["error"]})
     notes = [
-        f"Failed at {point['settings']}: {point['error']}" for point in points if point["error"]
+        f"Failed at {json.dumps(point['settings'])[1:-1]}: {point['error']}"
+        for point in points
+        if point["error"]
     ]
     notes += [note for point in points if "design" in point for note in point["design"]["notes"]]
     return Result.of("sweep", scenario, notes=notes, keys=keys, points=points, table=table, **more)

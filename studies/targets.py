@@ -34,8 +34,9 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
         problems.append("the sweat clinic has too few appointments")
     for name, whose in ON_TIME.items():
         share, least = value(lab[f"{name}_interval"], "low"), getattr(targets, name) or 0
-        if share < least:  # rounded down, so that a miss never reads as a tie
-            problems.append(f"{share // 0.001 / 10:.1f}% {whose} on time, against {100 * least:g}%")
+        if share < least:
+            places = 1 if least - share > 0.001 else 3  # so that a miss does not read as a tie
+            problems.append(f"{share:.{places}%} {whose} on time, against {100 * least:g}%")
     if targets.budget is not None and cost > targets.budget:
         problems.append(f"${cost:.3f} a newborn, against ${targets.budget:.3f}")
     if targets.missed_per_million is not None and missed > targets.missed_per_million:

@@ -15,6 +15,8 @@ FALSE_ALARMS = 0.01
 POWER = 0.8
 EVENTS_PER_REPLICATION, FEWEST_EVENTS = 5, 30
 """With fewer, replications are too far from normal for a t test."""
+LARGE = 0.2
+"""A difference this large, beyond the 95% interval but not proven, is not called agreement."""
 
 Word = Literal["agrees", "differs", "too few events"]
 
@@ -45,7 +47,9 @@ def judge(
     critical = student(count - 1, 1 - FALSE_ALARMS / among / 2)
     word: Word = "agrees" if abs(difference) <= critical * error + rounding else "differs"
     certain = word == "agrees" and error <= rounding  # as with one test for each newborn
-    if events < max(FEWEST_EVENTS, EVENTS_PER_REPLICATION * count) and not certain:
+    outside = abs(difference) > max(student(count - 1, 0.975) * error, LARGE * abs(predicted))
+    few = events < max(FEWEST_EVENTS, EVENTS_PER_REPLICATION * count)
+    if (few and not certain) or (word == "agrees" and outside and abs(difference) > rounding):
         return Verdict("too few events", predicted, simulated, difference, None)
     detectable = float(nctdtrinc(count - 1, 1 - POWER, critical)) * error + rounding
     return Verdict(word, predicted, simulated, difference, detectable)

@@ -15,7 +15,7 @@ Lines = list[tuple[Numbers, Numbers]]
 
 class Array(Scheme):
     concave = False  # remark C.3
-    stages = 3  # its row, its column and its retest
+    wells_per_call = 3  # its row, its column and its retest
 
     def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
         return self._grid(well, rows=split, columns=size, last=size)

@@ -6,7 +6,7 @@ from .scheme import Layout, Numbers, Scheme, Unit, Well, individual
 
 
 class Individual(Scheme):
-    stages = 1
+    wells_per_call = 1
 
     def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
         return individual(well)

@@ -71,7 +71,8 @@ class Unit(NamedTuple):
 class Scheme:
     concave = True
     """Whether tests are concave in prevalence, so that an ordered partition is best (lemma 1)."""
-    stages = 2
+    wells_per_call = 2
+    """The most wells that must all be positive before a specimen is called."""
     """Wells that must be positive for a specimen to be called."""
 
     def __init__(self, rules: DesignRules) -> None:

@@ -11,7 +11,7 @@ from .scheme import Layout, Numbers, Round, Scheme, Unit, Well
 
 
 class ThreeStage(Scheme):
-    stages = 3
+    wells_per_call = 3
 
     def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
         # A pool that fits in one sub-pool goes straight to individual tests.
