@@ -10,6 +10,7 @@ import argparse
 import multiprocessing
 import platform
 import resource
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -112,6 +113,33 @@ def longer(title: str, settings: dict[str, Any], days: int, times: int, repeats:
     )
 
 
+def command(*arguments: str, repeats: int) -> float:
+    """Print and return the least time that a whole command takes."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "heelprick.cli", *arguments], check=True, capture_output=True
+        )
+        times.append(time.perf_counter() - start)
+    print(f"  {min(times):6.2f} s  heelprick {' '.join(arguments)}", flush=True)
+    return min(times)
+
+
+def commands(replications: int, repeats: int) -> None:
+    print("\nWhole commands")
+    for arguments in ["--help"], ["design"], ["run"], ["run", "ideal"]:
+        command(*arguments, repeats=repeats)
+    long_job = (
+        "sweep",
+        "ny-universal",
+        "--vary=run.seed=1,2",
+        f"--set=run.replications={replications}",
+    )
+    one, two = (command(*long_job, f"--jobs={jobs}", repeats=repeats) for jobs in (1, 2))
+    print(f"  Two jobs are {one / two:.2f} times as fast as one.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="short runs, to see that it works")
@@ -132,6 +160,7 @@ def main() -> None:
     heading("ny-universal at the births of the United States, with 75 instruments")
     measure(f"{year} days", "engine", "ny-universal", UNITED_STATES | {"run.days": year}, repeats)
     longer("ny-universal, overloaded, with one instrument", OVERLOADED, year, 4, repeats)
+    commands(2 if options.quick else 60, repeats)
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def _ranking(ranking: Data) -> list[Block]:
             figures.append(
                 Figure(
                     caption,
-                    drivers,
+                    ", ".join(f"{d['key']} {d['effect']:+.2f}" for d in entry["drivers"]),
                     partial(_bars, entry["drivers"]),
                     1 + 0.4 * len(entry["drivers"]),
                 )
