@@ -1,6 +1,7 @@
 """Turning a figure's drawing function into an image, in the house style."""
 
 import io
+import textwrap
 import warnings
 from typing import Any
 
@@ -50,13 +51,18 @@ def svg(figure: Figure) -> str:
         canvas = matplotlib.figure.Figure((WIDTH_INCHES, figure.height), layout="constrained")
         axes = canvas.subplots()
         figure.draw(axes)
+        axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 28))
         sns.despine(
             ax=axes,
             left=not axes.spines["left"].get_visible(),
             bottom=not axes.spines["bottom"].get_visible(),
         )
         canvas.savefig(
-            image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            image,
+            format="svg",
+            bbox_inches="tight",
+            pad_inches=0.05,
+            metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
         )
     return image.getvalue()
 

@@ -99,8 +99,8 @@ def report(result: Data) -> Report:
     )
     trade_off: list[Block] = [
         Text(
-            f"{result['priced']:,} designs were priced by formula. These had a brief trial, so "
-            "their figures are rough."
+            f"{result['priced']:,} designs were priced by formula. These were simulated, most "
+            "only briefly, so their figures are rough."
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
         Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
@@ -214,14 +214,10 @@ def _in_words(changes: Data) -> str:
             return (
                 "runs every working day"
                 if len(value) == 7
-                else f"runs on {listed(day.title() for day in value)}"
+                else f"runs on {'/'.join(day.title() for day in value)}"
             )
         if key == "lab.max_wait_hours":
-            return (
-                f"a wait of up to {value:g} hours for fuller plates"
-                if value
-                else "no wait for fuller plates"
-            )
+            return f"plates waiting up to {value:g} h" if value else "no waiting for fuller plates"
         return f"the top {100 * value:g}% of IRT" if key == "irt.top" else count(value, key[4:-1])
 
     return "; ".join(phrase(*change) for change in changes.items())
@@ -237,7 +233,12 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
             on_time = [100 * entry["lab"]["dna_share_on_time"] for entry in entries]
             axes.scatter(x, missed if by_missed else on_time, label=label, **style)
 
-    palette, tried = colors(), result["trade_off"]
+    palette, size = colors(), result["recommended"]["design"]["variants"]
+    others = [
+        row for row in result["trade_off"] if row["variants"] != size and not result["budget"]
+    ]
+    tried = [row for row in result["trade_off"] if row not in others]
+    draw(others, "Other numbers of variants", facecolors="none", edgecolors=palette[0])
     draw([row for row in tried if row["meets_targets"]], "Tried, meets targets", color=palette[9])
     draw(
         [row for row in tried if not row["meets_targets"]],

@@ -56,9 +56,9 @@ def report(result: Data) -> Report:
         [
             case["name"],
             with_interval(case["change"]["cost_per_newborn"], COST, sign=True),
-            with_interval(case["change"]["false_negatives_per_newborn"], MISSED, sign=True),
+            with_interval(case["change"]["false_negatives_per_newborn"], _per_million, sign=True),
             with_interval(
-                case["change"]["share_on_time"], lambda share: f"{100 * share:.2f}", sign=True
+                case["change"]["share_on_time"], lambda share: f"{100 * share:z.2f}", sign=True
             ),
         ]
         for case in ran[1:]
@@ -111,9 +111,13 @@ def _row(case: Data) -> list[Any]:
         percent(case["lab"]["share_on_time"]),
         percent(case["lab"]["dna_share_on_time"]),
         signed(COST(change["cost_per_newborn"]["mean"])),
-        f"{change['false_negatives_per_newborn']['mean'] * 1e6:+z.2f}",
+        signed(_per_million(change["false_negatives_per_newborn"]["mean"])),
         "-" if case["ends_day"] is None else "not in the run" if days is None else days,
     ]
+
+
+def _per_million(rate: float) -> str:
+    return f"{rate * 1e6:z.2f}"
 
 
 def _points(points: list[Data]) -> Table:

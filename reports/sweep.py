@@ -52,7 +52,8 @@ def report(result: Data) -> Report:
     figures = [
         Figure(
             f"{show.label.removesuffix(' (%)')} by {keys[0]}",
-            "The table has the values.",
+            f"A point with its 95% interval for each of {count(len(done), 'setting')}, as in the "
+            "table.",
             partial(_lines, done, keys, name, show),
         )
         for name, show in PLOTTED.items()

@@ -51,7 +51,10 @@ def report(result: Data) -> Report:
     changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
     figure = Figure(
         "Cost against missed cases, with 95% intervals",
-        "The tables have the values.",
+        "; ".join(
+            f"{n} {cost}, {missed} missed"
+            for n, cost, missed in zip(names, levels[0][1:], levels[1][1:], strict=True)
+        ),
         partial(_scatter, entries),
         3.2 + 0.2 * len(entries),
     )

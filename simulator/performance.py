@@ -45,7 +45,7 @@ class Performance:
     never_clear: bool
     """In at least half the replications, work waited without a break all through the last week."""
     bottleneck: str | None
-    """The busier station; None if neither has a limit."""
+    """Of the stations that are never clear, or else that have a limit, the busier."""
     backlog_growth_per_day: float
     share_on_time: float
     share_on_time_interval: Estimate
@@ -124,7 +124,7 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
         technician_utilization=busy["technicians"],
         overloaded=bool(behind and rising),
         never_clear=bool(behind),
-        bottleneck=max(busy, key=busy.__getitem__) if any(busy.values()) else None,
+        bottleneck=max(behind or filter(limits.get, limits), key=busy.__getitem__, default=None),
         backlog_growth_per_day=growth,
         share_on_time=on_time.mean,
         share_on_time_interval=on_time,

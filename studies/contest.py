@@ -33,7 +33,7 @@ class Contest:
             name: count + extra for name, count in self.present.items() if count and extra
         }
         self.tried: list[tuple[Candidate, Trial]] = []
-        """Each brief trial in the laboratory as it is equipped."""
+        """Each candidate's longest trial in the laboratory as it is equipped."""
         self._few = {"run.replications": min(scenario.run.replications, TRIAL_REPLICATIONS)}
 
     def merit(self, candidate: Candidate, trial: Trial | None = None) -> tuple[float, float]:
@@ -69,6 +69,8 @@ class Contest:
             if not finalists:
                 return None
             confirmed = self._run(finalists, as_settings(equipment), "Finalists")
+            if not equipment:
+                self.tried = [pair for pair in self.tried if pair[0] not in finalists] + confirmed
             confirmed = [pair for pair in confirmed if not unmet(self.scenario, pair[1])]
             confirmed.sort(key=lambda pair: self.merit(*pair))
             if confirmed:

@@ -123,6 +123,7 @@ def _with_column(sheets: list[Sheet], header: str) -> list[Table]:
     chosen = []
     for table in tables:
         texts = [table.cell(row, table.column("chosen")).text for row in table.body()]
+        texts = [re.sub(r"[.,]00?$", "", text) for text in texts]
         whole = not any(re.search(r"%|[eE]-|^0?[.,]|[.,](\d{1,2}|\d{4,})$", t) for t in texts)
         columns = {m: at for m, at in table.columns.items() if m not in _AMOUNTS}
         columns[said or ("count" if whole else "frequency")] = table.columns["chosen"]

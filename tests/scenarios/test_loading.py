@@ -86,7 +86,13 @@ def test_a_new_table_replaces_the_old_one():
 
 
 @pytest.mark.parametrize(
-    "amounts", [("80,10", "20,90"), ("0.8,0.1", "0.2,0.9"), ("80%,10%", "20%,90%")]
+    "amounts",
+    [
+        ("80,10", "20,90"),
+        ("80.0,10.0", "20.0,90.0"),
+        ("0.8,0.1", "0.2,0.9"),
+        ("80%,10%", "20%,90%"),
+    ],
 )
 def test_groups_take_their_columns_and_the_table_is_their_mixture(tmp_path, amounts):
     write(tmp_path, "Variant,North,South\nx,{}\ny,{}\n".format(*amounts), "v.csv")

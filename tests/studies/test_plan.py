@@ -94,6 +94,7 @@ def test_pooling_does_not_pay_at_a_prevalence_of_four_in_ten():
         ({"targets.budget": 1}, "budget"),
         ({"targets.missed_per_million": 1}, "missed_cases"),
         ({"lab.run_hours": 150, "lab.instruments": 20}, "testing_time"),
+        ({"disruptions": [{"day": 0, "days": 99, "instruments_down": 99}]}, "instruments"),
     ],
 )
 def test_where_nothing_meets_the_targets_the_bottleneck_is_named(changes, bottleneck):
