@@ -165,11 +165,13 @@ def _answer(result: Data) -> list[Block]:
         )
     ]
     if result["add"]:
-        needed = listed(count(number, name[:-1]) for name, number in result["add"].items())
+        needed = listed(
+            count(number, f"more {name[:-1]}") for name, number in result["add"].items()
+        )
         blocks.append(
             Text(
                 "No design that was tried meets the targets as the laboratory is. This one needs "
-                f"{needed} more.",
+                f"{needed}.",
                 "warning",
             )
         )

@@ -35,7 +35,7 @@ _LONG = {
 
 def standard_cases(base: Scenario) -> Iterator[Check]:
     """Every process, scheme, number of panels and assay; other settings take turns among them."""
-    # Four long ones at real rates, in which a formula that is 2% off stands out.
+    # Four long ones at real rates, in which a small error stands out.
     for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in SCHEMES[1:])):
         long = load(base, {"screening.process": process, "design.pooling": scheme} | _LONG)
         yield Check(f"{process}, {scheme}, as optimized", long, optimize(long))

@@ -1,6 +1,6 @@
 """Choosing among candidates by simulation, and sizing the laboratory for the winner."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..scenarios import Scenario, load
@@ -52,7 +52,8 @@ class Contest:
 
     def best(self, pool: list[Candidate], equipment: Equipment) -> Candidate | None:
         """Try the promising candidates briefly, and confirm the best of them at full length."""
-        waiting, wanted = _shortlist(pool), self.scenario.plan.finalists
+        able = [candidate for candidate in pool if not candidate.workload.backlog_growth_per_day]
+        waiting, wanted = _shortlist(able), self.scenario.plan.finalists
         passed: list[tuple[Candidate, Trial]] = []
         # A brief trial is too noisy to rule on the budget; the finalists settle it.
         lenient = load(
@@ -96,6 +97,26 @@ class Contest:
             return len(unmet(self.scenario, trial)), late, self.merit(candidate)
 
         return min(self.tried, key=shortfall)[0]
+
+    def additions(self, pool: list[Candidate]) -> Iterator[Equipment]:
+        """The least equipment with which some candidate passed short trials, then a little more."""
+        lightest = sorted(
+            _shortlist(self._promising(pool, [])),
+            key=lambda c: (c.workload.backlog_growth_per_day, c.workload.utilization, c.rounds),
+        )
+        tried = (
+            self.briefly(lightest[: 2 * AT_A_TIME], self.ample, "With more equipment")
+            if self.ample
+            else []
+        )
+        # Fewer rounds are quicker, and may need less even though they take more wells.
+        by_rounds = {c.rounds: c for c, trial in reversed(tried) if not unmet(self.scenario, trial)}
+        needs = [self.fewest(by_rounds[rounds], keeping=True) for rounds in sorted(by_rounds)[:2]]
+        least = min(filter(None, needs), key=lambda counts: tuple(counts.values()), default=None)
+        for extra in range(3) if least else ():
+            counts = {name: count + extra for name, count in (least or {}).items()}
+            if more := {name: n for name, n in counts.items() if n > self.present[name]}:
+                yield more
 
     def fewest(self, winner: Candidate, keeping: bool = False) -> Equipment | None:
         """The fewest instruments with ample staff, then the fewest technicians for those.

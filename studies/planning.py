@@ -36,35 +36,38 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     scenario = load(given, {"targets.budget": budget, "run.precision": None})
     contest = Contest(scenario, Trials(given, workers))
 
-    def priced(tasks: list[tuple[dict[str, Any], float | None]]) -> list[Candidate]:
-        found = workers.map(candidates, [(scenario, *task) for task in tasks], "Pricing designs")
+    def priced(
+        rules: list[dict[str, Any]], tops: list[float | None], more: Equipment
+    ) -> list[Candidate]:
+        equipped = load(scenario, as_settings(more))
+        tasks = [(equipped, settings, top) for settings in rules for top in tops]
+        found = workers.map(candidates, tasks, "Pricing designs")
         return sorted((candidate for some in found for candidate in some), key=contest.merit)
 
-    top = own.irt_top
+    top, rules = own.irt_top, working_rules(scenario)
     if top:
         tops = {
             min(1.0, max(float(f"{top * f:.3g}"), given.irt.very_high_top or 0))
             for f in CUTOFF_FACTORS
         }
-        by_cutoff = priced([({}, each) for each in sorted(tops)])
+        by_cutoff = priced([{}], [*sorted(tops)], {})
         fitting = (c for c in by_cutoff if c.workload.cost_per_newborn <= (budget or 0))
         top = next(fitting, by_cutoff[0]).design.irt_top
-    pool = priced([(settings, top) for settings in working_rules(scenario)])
-    able = [candidate for candidate in pool if not candidate.workload.backlog_growth_per_day]
-
-    winner, more = contest.best(able, {}), {}
-    if not winner and contest.ample and (winner := contest.best(pool, contest.ample)):
-        needed = contest.fewest(winner, keeping=True) or contest.ample
-        more = {name: count for name, count in needed.items() if count > contest.present[name]}
+    pool = priced(rules, [top], {})
+    winner, more = contest.best(pool, {}), {}
+    for equipment in [] if winner else contest.additions(pool):
+        if winner := contest.best(priced(rules, [top], equipment), equipment):
+            more = equipment
+            break
     fewest, met_in_search = winner and contest.fewest(winner), winner is not None
     winner = winner or contest.closest(pool)
 
     fresh = load(scenario, {"run.seed": (scenario.run.seed + FRESH_SEED) % 2**53})
     entries = [("recommended", winner.settings | as_settings(more), winner.design)]
     recommended, *alternatives = _reported(
-        fresh, [*entries, *_alternatives(scenario, own, winner, able)], contest.trials
+        fresh, [*entries, *_alternatives(scenario, own, winner, pool)], contest.trials
     )
-    search = Search(scenario, winner.settings, top)
+    search = Search(load(scenario, as_settings(more)), winner.settings, top)
     trade_off = _trade_off(contest, search, winner, more)
     return Result.of(
         "plan",
@@ -103,9 +106,10 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
 
 
 def _alternatives(
-    scenario: Scenario, own: Design, winner: Candidate, able: list[Candidate]
+    scenario: Scenario, own: Design, winner: Candidate, pool: list[Candidate]
 ) -> Iterator[Entry]:
     """What the winner is measured against, each in the laboratory as it works today."""
+    able = (c for c in pool if not c.workload.backlog_growth_per_day)
     affordable = (
         c for c in able if c.workload.cost_per_newborn <= (scenario.targets.budget or math.inf)
     )
