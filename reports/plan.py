@@ -23,6 +23,7 @@ KINDS = {
     "paper": "The paper's optimum",
     "individual": "Individual tests",
 }
+COLUMNS = ["Variants", "Panels", "Cost", MISSED.label, "On time", "DNA on time", "Targets"]
 BOTTLENECKS = {
     "instruments": "the instruments",
     "technicians": "the technicians",
@@ -53,16 +54,6 @@ def report(result: Data) -> Report:
         ]
         for entry in (best, *result["alternatives"])
     ]
-    header = [
-        "",
-        "Variants",
-        "Panels",
-        "Cost",
-        MISSED.label,
-        "On time",
-        "DNA on time",
-        "Targets",
-    ]
     trials = [
         [
             row["pooling"],
@@ -76,17 +67,6 @@ def report(result: Data) -> Report:
             "chosen" if row["recommended"] else "met" if row["meets_targets"] else "not met",
         ]
         for row in tried
-    ]
-    trial_header = [
-        "Pooling",
-        "Changes",
-        "Variants",
-        "Panels",
-        "Cost",
-        MISSED.label,
-        "On time",
-        "DNA on time",
-        "Targets",
     ]
     other_sizes = [
         row
@@ -104,7 +84,7 @@ def report(result: Data) -> Report:
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
         Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
-        Table(trial_header, trials, 2, [8]),
+        Table(["Pooling", "Changes", *COLUMNS], trials, 2, [8]),
     ]
     estimation = (
         "Candidates are priced by formula, tried briefly, and the finalists confirmed at full "
@@ -115,7 +95,7 @@ def report(result: Data) -> Report:
     brief = (
         [
             Table(
-                trial_header[2:],
+                COLUMNS,
                 [row[2:] for row in other_sizes[:: -(-len(other_sizes) // 5)]],
                 0,
                 [6],
@@ -129,7 +109,9 @@ def report(result: Data) -> Report:
         [
             Section("", _answer(result)),
             Section("The recommended design", [design_table(best["design"])]),
-            Section("Side by side, on fresh newborns", [Table(header, rows, also_words=[7])]),
+            Section(
+                "Side by side, on fresh newborns", [Table(["", *COLUMNS], rows, also_words=[7])]
+            ),
             Section(
                 "The other designs",
                 [
@@ -171,7 +153,7 @@ def _answer(result: Data) -> list[Block]:
         blocks.append(
             Text(
                 "No design that was tried meets the targets as the laboratory is. This one needs "
-                f"{needed}.",
+                f"{needed}. With more than that, a cheaper design may fit.",
                 "warning",
             )
         )
