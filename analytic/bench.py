@@ -22,7 +22,7 @@ class Work(NamedTuple):
     retests: Numbers
     retest_plates: Numbers
     sensitivity: Numbers
-    false_positive: Numbers
+    false_positive_rate: Numbers
 
 
 def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
@@ -61,7 +61,7 @@ def full_plates(unit: Unit, room: float) -> Work:
     """Full pools on full plates, as in a laboratory that is never short of work."""
     retests = unit.retests / unit.specimens
     aliquots = unit.aliquots / unit.specimens
-    rest = retests, retests / room, unit.sensitivity, unit.false_positive
+    rest = retests, retests / room, unit.sensitivity, unit.false_positive_rate
     return Work(unit.tests, unit.tests / room, aliquots, *rest)
 
 
@@ -75,7 +75,7 @@ def _amounts(units: list[Unit], rounds: int, shape: tuple[int, ...]) -> Floats:
         for at, run in enumerate(unit.rounds):
             amounts[at] += run.wells
             amounts[rounds + at] += run.chance
-        calls = unit.specimens * unit.sensitivity, unit.specimens * unit.false_positive
+        calls = unit.specimens * unit.sensitivity, unit.specimens * unit.false_positive_rate
         for at, amount in enumerate((unit.aliquots, unit.retests, *calls), start=2 * rounds):
             amounts[at] += amount
     return amounts

@@ -15,7 +15,7 @@ _DAYS = 364
 
 def tries_per_run(lab: Lab) -> float:
     """Runs started for each that gives a result."""
-    return 1 / ((1 - lab.failed_runs) * (1 - lab.breakdowns))
+    return 1 / ((1 - lab.failed_run_rate) * (1 - lab.breakdown_rate))
 
 
 def most_runs_per_day(scenario: Scenario, after_run: float) -> float:
@@ -41,7 +41,7 @@ def most_runs_per_day(scenario: Scenario, after_run: float) -> float:
         people = lab.technicians or 2 * lab.instruments
         runs = _starts(shifts, lab.instruments, people, setup, cycle, after_run)
     per_instrument_hour = runs / lab.instruments / (24 * _DAYS)
-    return runs / _DAYS / (1 + lab.breakdowns * lab.repair_hours * per_instrument_hour)
+    return runs / _DAYS / (1 + lab.breakdown_rate * lab.repair_hours * per_instrument_hour)
 
 
 def most_staff_hours_per_day(scenario: Scenario) -> float:

@@ -64,7 +64,7 @@ class Pathway:
         return 1 - missed / np.maximum(self.births[:, 2], 1e-300)
 
 
-def found(coverage: Floats, sensitivity: Numbers, false_positive: Numbers) -> Floats:
+def found(coverage: Floats, sensitivity: Numbers, false_positive_rate: Numbers) -> Floats:
     """The chances that the panels report no variant, one, or more, by [..., group, alleles].
 
     `coverage` is by [..., group, panel], and the two error rates broadcast against it. With
@@ -75,11 +75,14 @@ def found(coverage: Floats, sensitivity: Numbers, false_positive: Numbers) -> Fl
     the factor `idle`; an allele replaces its panel's idle factor, and two on one panel share
     a well.
     """
-    odds = false_positive / (1 - false_positive)
-    quiet = np.prod(1 - false_positive, axis=-1)
+    odds = false_positive_rate / (1 - false_positive_rate)
+    quiet = np.prod(1 - false_positive_rate, axis=-1)
     idle = quiet, quiet * np.sum(odds, axis=-1)
-    none = (1 - sensitivity) / (1 - false_positive)
-    single, double = (none, sensitivity / (1 - false_positive) - none * odds), (none, -none * odds)
+    none = (1 - sensitivity) / (1 - false_positive_rate)
+    single, double = (
+        (none, sensitivity / (1 - false_positive_rate) - none * odds),
+        (none, -none * odds),
+    )
 
     off_panel = np.maximum(1 - coverage.sum(axis=-1), 0)
     off_panel = np.where(off_panel < 1e-13, 0, off_panel)  # rounding in a sum that is really 1

@@ -27,7 +27,7 @@ class PanelPrediction:
     tests_per_specimen: float
     retests_per_specimen: float
     sensitivity: float
-    false_positive: float
+    false_positive_rate: float
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Prediction:
     dna_tests_per_newborn: float
     referrals_per_newborn: float
     false_negatives_per_newborn: float
-    missed_by_irt_per_newborn: float
+    false_negatives_by_irt_per_newborn: float
     carriers_referred_per_newborn: float
     dna_specimens_per_newborn: float
     sequenced_per_newborn: float
@@ -103,7 +103,7 @@ class Predictor:
             unit.tests,
             unit.retests / unit.specimens,
             unit.sensitivity,
-            unit.false_positive,
+            unit.false_positive_rate,
         )
         result = coverage, PanelPrediction(*map(float, figures))
         self._panels[id(panel)] = panel, result
@@ -122,13 +122,15 @@ class Predictor:
         """All at once, by [design, group, panel]. Empty panels fill up the shorter designs."""
         path, widest = self.pathway, max(map(len, designs), default=0)
         coverage = np.zeros((len(designs), self.frequencies.shape[1], widest))
-        sensitivity, false_positive = np.zeros((2, len(designs), 1, widest))
+        sensitivity, false_positive_rate = np.zeros((2, len(designs), 1, widest))
         figures = [tuple(panel for _, panel in design) for design in designs]
         for at, (design, panels) in enumerate(zip(designs, figures, strict=True)):
             coverage[at].T[: len(panels)] = [covered for covered, _ in design]
             sensitivity[at, 0, : len(panels)] = [panel.sensitivity for panel in panels]
-            false_positive[at, 0, : len(panels)] = [panel.false_positive for panel in panels]
-        chances = found(coverage, sensitivity, false_positive)
+            false_positive_rate[at, 0, : len(panels)] = [
+                panel.false_positive_rate for panel in panels
+            ]
+        chances = found(coverage, sensitivity, false_positive_rate)
         wells = [sum(p.tests_per_specimen for p in panels) for panels in figures]
         prices = [sum(p.tests_per_specimen * p.well_price for p in panels) for panels in figures]
         dna_cost = path.to_panel * np.array(prices)
@@ -138,7 +140,7 @@ class Predictor:
             "dna_tests_per_newborn": path.to_panel * np.array(wells),
             "referrals_per_newborn": path.share(path.referred, chances),
             "false_negatives_per_newborn": path.share(path.missed, chances),
-            "missed_by_irt_per_newborn": path.share(path.missed_by_irt, chances),
+            "false_negatives_by_irt_per_newborn": path.share(path.missed_by_irt, chances),
             "carriers_referred_per_newborn": path.share(path.carriers_referred, chances),
             "sequenced_per_newborn": path.share(path.sequencing, chances),
         }

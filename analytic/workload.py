@@ -35,11 +35,11 @@ class Workload:
     mean_batch: float
     runs_per_day: float
     staff_hours_per_day: float
-    utilization: float
+    share_of_capacity: float
     """Runs needed over runs possible."""
-    max_births_per_year: float | None
+    max_births_per_year_by_instruments: float | None
     """What the instruments can sustain, with every pool and plate full."""
-    max_births_per_year_by_staff: float | None
+    max_births_per_year_by_technicians: float | None
     """An upper bound: every staff hour used, and no plate part-filled."""
     backlog_growth_per_day: float
 
@@ -113,7 +113,7 @@ class WorkloadModel:
                     panel,
                     tests_per_specimen=float(tests(lab, w)),
                     sensitivity=float(w.sensitivity),
-                    false_positive=float(w.false_positive),
+                    false_positive_rate=float(w.false_positive_rate),
                 )
                 for panel, w in zip(panels, works, strict=True)
             ],
@@ -124,7 +124,9 @@ class WorkloadModel:
             prices.per_run * runs + prices.per_extraction * punches + prices.per_staff_hour * hours
         )
         by_instruments = most_runs / least_runs if least_runs else math.inf
-        by_staff = most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
+        by_technicians = (
+            most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
+        )
         return Workload(
             **prediction.metrics
             | {
@@ -134,10 +136,10 @@ class WorkloadModel:
             mean_batch=self.batches.mean,
             runs_per_day=daily * runs,
             staff_hours_per_day=daily * hours,
-            utilization=daily * runs / most_runs,
-            max_births_per_year=self._births(by_instruments),
-            max_births_per_year_by_staff=self._births(by_staff),
-            backlog_growth_per_day=max(0.0, daily - min(by_instruments, by_staff)),
+            share_of_capacity=daily * runs / most_runs,
+            max_births_per_year_by_instruments=self._births(by_instruments),
+            max_births_per_year_by_technicians=self._births(by_technicians),
+            backlog_growth_per_day=max(0.0, daily - min(by_instruments, by_technicians)),
         )
 
     def _minutes_after_run(self, works: Sequence[Work]) -> float:

@@ -203,8 +203,8 @@ class Laboratory:
         ready += rng.expovariate(1 / arrivals.collection_delay_hours)
         ready += rng.expovariate(1 / arrivals.transit_hours)
         day, has_card = self.delivery_day(math.ceil((ready - arrivals.delivery_hour) / 24)), True
-        if rng.random() < arrivals.unusable_cards:
-            day = self.delivery_day(day + arrivals.repeat_days)
+        if rng.random() < arrivals.unusable_card_rate:
+            day = self.delivery_day(day + arrivals.repeat_wait_days)
             has_card = rng.random() >= arrivals.repeat_never_comes
         yield env.timeout(24 * day + arrivals.delivery_hour - env.now)
 
@@ -302,10 +302,10 @@ class Laboratory:
         yield env.timeout(lab.setup_minutes / 60)
         self.technicians.release(technician)
         yield env.timeout(lab.run_hours)
-        broken = self.random.random() < lab.breakdowns
+        broken = self.random.random() < lab.breakdown_rate
         env.process(self.hand_back(instrument, lab.repair_hours if broken else 0))
         yield from self.task(lab.readout_minutes / 60, READ_OUT)
-        if broken or self.random.random() < lab.failed_runs:
+        if broken or self.random.random() < lab.failed_run_rate:
             for entry in wells:
                 heapq.heappush(line.queue, entry)
         else:

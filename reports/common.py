@@ -56,7 +56,7 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None = None) -> Text:
         growth = figure(lab["backlog_growth_per_day"])
         return Text(
             f"The laboratory is overloaded: its backlog grows by {growth} specimens a day, and the "
-            f"{lab['bottleneck']} limit it ({', '.join(busy)}).",
+            f"{lab['busiest']} limit it ({', '.join(busy)}).",
             "warning",
         )
     if not busy:
@@ -64,14 +64,17 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None = None) -> Text:
     if lab["never_clear"]:
         return Text(
             "The laboratory only just keeps up: work is always waiting, and the "
-            f"{lab['bottleneck']} limit it ({', '.join(busy)}).",
+            f"{lab['busiest']} limit it ({', '.join(busy)}).",
             "warning",
         )
     text = f"The laboratory keeps up: {', '.join(busy)}"
     text += (
         "." if lab["plate_fill"] is None else f", with plates {percent(lab['plate_fill'], 0)} full."
     )
-    bounds = {"instruments": "max_births_per_year", "staff": "max_births_per_year_by_staff"}
+    bounds = {
+        "instruments": "max_births_per_year_by_instruments",
+        "technicians": "max_births_per_year_by_technicians",
+    }
     if most := {name: workload[key] for name, key in bounds.items() if workload and workload[key]}:
         limit = min(most, key=most.__getitem__)
         text += (
@@ -145,7 +148,7 @@ def _method(result: Data, own: tuple[tuple[str, str], ...]) -> list[tuple[str, s
         "referrals go to a sweat clinic. Instruments: "
         f"{setting(lab['instruments'] or 'no limit')}; technicians: "
         f"{setting(lab['technicians'] or 'no limit')}. The oldest work goes first, with retests "
-        f"{lab['retests'].replace('-', ' ')}. Work in hand is finished at the end of a shift.",
+        f"{lab['retest_order'].replace('-', ' ')}. Work in hand is finished at the end of a shift.",
         "Data": "The inputs above. Births are Poisson unless given, delays exponential, IRT and "
         "DNA yield log-normal, and task times fixed.",
         "Initialization": f"The laboratory starts empty, with {count(run['warmup_days'], 'day')} "

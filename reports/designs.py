@@ -95,7 +95,7 @@ def _capacity(workload: Data | None) -> list[Block]:
     if not workload:
         return []
     text = f"That is {figure(workload['runs_per_day'])} runs a day"
-    if most := workload["max_births_per_year"]:
+    if most := workload["max_births_per_year_by_instruments"]:
         text += (
             f". With every plate full, the instruments could sustain about {births(most)} "
             "births a year"

@@ -238,7 +238,7 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
         strict=False,
     ):
         draw([entry], KINDS[entry["kind"]], color=color, marker=marker)
-    target = result["scenario"]["targets"]["dna_share_on_time"]
+    target = result["scenario"]["targets"]["min_dna_share_on_time"]
     if target and not by_missed:
         axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
     axes.set(

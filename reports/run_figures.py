@@ -102,8 +102,8 @@ def turnaround(by_age: Data, targets: Data, axes: Any) -> None:
         )
     day = targets["on_time_days"]
     axes.axvline(day, color=GRAY, linewidth=1)
-    if targets["share_on_time"]:
-        axes.plot(day, 100 * targets["share_on_time"], "D", color=GRAY, label="Target")
+    if targets["min_share_on_time"]:
+        axes.plot(day, 100 * targets["min_share_on_time"], "D", color=GRAY, label="Target")
     settled = next(
         (age for age, *shares in zip(ages, *curves.values(), strict=True) if min(shares) > 0.995),
         28,

@@ -56,7 +56,7 @@ def recommended_file(result: Data, path: Path) -> str:
     ]
     changes = best["settings"] | {"design.panels": panels, "design.choose_irt_top": False}
     changes |= {"irt.top": best["design"]["irt_top"] or scenario["irt"]["top"]}
-    changes |= {"targets.budget": result["budget"]}
+    changes |= {"targets.max_cost_per_newborn": result["budget"]}
     for key, value in changes.items():
         section, name = key.split(".")
         scenario[section][name] = value

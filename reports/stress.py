@@ -67,7 +67,7 @@ def report(result: Data) -> Report:
         Figure(
             "DNA results on time under each shock, with 95% intervals",
             "; ".join(f"{row[0]}: {row[3]}" for row in rows),
-            partial(_on_time, ran, result["scenario"]["targets"]["dna_share_on_time"]),
+            partial(_on_time, ran, result["scenario"]["targets"]["min_dna_share_on_time"]),
             0.9 + 0.42 * len(ran),
         ),
         Figure(

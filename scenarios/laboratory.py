@@ -76,7 +76,7 @@ class Lab(Frozen):
     max_wait_hours: OptionalHours = setting(
         0, "How long a part-filled pool or plate may wait for more", ideal=("batching", None)
     )
-    retests: Literal["first", "in-turn"] = setting(
+    retest_order: Literal["first", "in-turn"] = setting(
         "first", "A retest keeps its pool's place in the queue, or joins at the back"
     )
     open_days: Weekdays = setting(WEEKDAYS[:5], "Days with a shift", ideal=("batching", WEEKDAYS))
@@ -101,10 +101,10 @@ class Lab(Frozen):
     punches_per_card: Limit = setting(
         6, "Punches that a card has for DNA tests", ideal=("cards", None)
     )
-    failed_runs: MishapRate = setting(
+    failed_run_rate: MishapRate = setting(
         "2%", "Share of runs that fail and are repeated", ideal=("batching", 0)
     )
-    breakdowns: MishapRate = setting(
+    breakdown_rate: MishapRate = setting(
         "1/500", "Share of runs lost to a breakdown of the instrument", ideal=("batching", 0)
     )
     repair_hours: Hours = setting(72, "Time to repair a breakdown")
@@ -160,4 +160,4 @@ class Disruption(Frozen):
     closed: Flag = setting(False, "No shift and no delivery", CHOICE)
     courier_stopped: Flag = setting(False, "No delivery", CHOICE)
     births_factor: Annotated[float, Number(0, 10)] = setting(1, "Multiplies births", CHOICE)
-    failed_runs: MishapRate = setting(0, "In place of lab.failed_runs, if higher", CHOICE)
+    failed_run_rate: MishapRate = setting(0, "In place of lab.failed_run_rate, if higher", CHOICE)

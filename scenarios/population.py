@@ -124,13 +124,13 @@ class Arrivals(Frozen):
     delivery_hour: HourOfDay = setting(
         8.5, "Time of the day's delivery", "New York's first (wadsworth.org)", ("batching", 0)
     )
-    unusable_cards: Rate = setting(
+    unusable_card_rate: Rate = setting(
         "3%",
         "Share of first cards that cannot be tested",
         "2.3 to 5.0% (Washington State annual reports, 2018 to 2022)",
         ("cards", 0),
     )
-    repeat_days: Days = setting(7, "Time from asking for a new card to its arrival")
+    repeat_wait_days: Days = setting(7, "Time from asking for a new card to its arrival")
     repeat_never_comes: Rate = setting(
         "5%", "Share of those new cards that never arrive", ideal=("cards", 0)
     )

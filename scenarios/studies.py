@@ -49,18 +49,20 @@ class Run(Frozen):
 class Targets(Frozen):
     """What the laboratory must achieve. It must also keep up."""
 
-    share_on_time: OptionalRate = setting("95%", "Least share reported on time", ACHDNC)
-    dna_share_on_time: OptionalRate = setting(
+    min_share_on_time: OptionalRate = setting("95%", "Least share reported on time", ACHDNC)
+    min_dna_share_on_time: OptionalRate = setting(
         "80%", "The same among those who need DNA, as nearly every CF newborn does"
     )
     on_time_days: Annotated[float, Number(0, 365, above_low=True)] = setting(
         7, "Oldest age at which a result is on time", ACHDNC
     )
-    budget: OptionalMoney = setting(None, "Highest cost per newborn", CHOICE)
-    missed_per_million: Annotated[float | None, Number(0, 1e6, none="none")] = setting(
+    max_cost_per_newborn: OptionalMoney = setting(None, "Highest cost per newborn", CHOICE)
+    max_missed_per_million: Annotated[float | None, Number(0, 1e6, none="none")] = setting(
         None, "Most missed cases in a million newborns", CHOICE
     )
-    max_utilization: OptionalRate = setting(None, "Highest instrument utilization", CHOICE)
+    max_instrument_utilization: OptionalRate = setting(
+        None, "Highest instrument utilization", CHOICE
+    )
 
 
 class Shock(Frozen):

@@ -71,7 +71,7 @@ class Arrivals:
             day = np.ceil((newborns.born + delay - self.delivery_time) / DAY).astype(np.intp)
         day = self.calendar.next_delivery(day)
         again = np.flatnonzero(newborns.unusable)
-        day[again] = self.calendar.next_delivery(day[again] + settings.repeat_days)
+        day[again] = self.calendar.next_delivery(day[again] + settings.repeat_wait_days)
         newborns.no_specimen[again] = ~newborns.returns[again]
         newborns.received[:] = day * float(DAY) + self.delivery_time
         return counts, newborns

@@ -151,7 +151,7 @@ class Bench:
         self.context.ledger.totals["cards_used_up"] += self.context.registry.share(cards) * len(
             cards
         )
-        yield self.env.timeout(self.context.scenario.arrivals.repeat_days * DAY)
+        yield self.env.timeout(self.context.scenario.arrivals.repeat_wait_days * DAY)
         work: list[FollowUp] = []
         for panel, units, place in held:
             rows = units.members.ravel()

@@ -21,7 +21,7 @@ class Day(NamedTuple):
     instruments: float
     """That may start a run during it."""
     delivers: bool
-    failed_runs: float
+    failed_run_rate: float
     births_factor: float
 
 
@@ -78,6 +78,6 @@ class Calendar:
             technicians=max(technicians, 0) if is_open else 0,
             instruments=max(instruments, 0) if is_open and weekday in lab.dna_days else 0,
             delivers=is_open and courier,
-            failed_runs=max([lab.failed_runs, *(e.failed_runs for e in events)]),
+            failed_run_rate=max([lab.failed_run_rate, *(e.failed_run_rate for e in events)]),
             births_factor=math.prod(e.births_factor for e in events),
         )

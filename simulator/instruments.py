@@ -40,7 +40,7 @@ class Instruments:
             lab.panels_per_plate,
             self.station.join,
         )
-        self.failed_runs = lab.failed_runs
+        self.failed_run_rate = lab.failed_run_rate
         self.clear_at = self.env.now
         """When no plate was last found due."""
         self._setup = round(lab.setup_minutes * MINUTE)
@@ -58,7 +58,7 @@ class Instruments:
         self._joined()
 
     def add_follow_ups(self, work: list[FollowUp]) -> None:
-        now, first = self.env.now, self.lab.retests == "first"
+        now, first = self.env.now, self.lab.retest_order == "first"
         for panel, units, place in work:
             self.batcher.lines[panel].add(units, place if first else now, now, now)
         self._joined()
@@ -107,13 +107,13 @@ class Instruments:
         return bool(plate)
 
     def _run(self, plate: Plate) -> Generator[Event]:
-        env, log, breakdowns = self.env, self.context.logs.event, self.lab.breakdowns
+        env, log, breakdown_rate = self.env, self.context.logs.event, self.lab.breakdown_rate
         number = self._runs = self._runs + 1
         luck = next(self._luck)
-        fails = luck < breakdowns + (1 - breakdowns) * self.failed_runs
+        fails = luck < breakdown_rate + (1 - breakdown_rate) * self.failed_run_rate
         self.book.enter(plate, number, fails)
         yield env.timeout(self._setup + self._run_time)
-        if luck < breakdowns:
+        if luck < breakdown_rate:
             self._break_down()
         self.station.release()
         self._check()

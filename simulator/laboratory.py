@@ -181,7 +181,7 @@ class Laboratory:
                 continue
             yield env.timeout(day * DAY + opens - env.now)
             technicians.resize(today.technicians)
-            instruments.failed_runs = today.failed_runs
+            instruments.failed_run_rate = today.failed_run_rate
             instruments.offer(today.instruments)
             yield env.timeout(closes - opens)
             technicians.resize(0)

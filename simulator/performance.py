@@ -44,7 +44,7 @@ class Performance:
     """Never clear, with a backlog that rose by over a day's DNA specimens and is still rising."""
     never_clear: bool
     """In at least half the replications, work waited without a break all through the last week."""
-    bottleneck: str | None
+    busiest: str | None
     """Of the stations that are never clear, or else that have a limit, the busier."""
     backlog_growth_per_day: float
     share_on_time: float
@@ -124,7 +124,7 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
         technician_utilization=busy["technicians"],
         overloaded=bool(behind and rising),
         never_clear=bool(behind),
-        bottleneck=max(behind or filter(limits.get, limits), key=busy.__getitem__, default=None),
+        busiest=max(behind or filter(limits.get, limits), key=busy.__getitem__, default=None),
         backlog_growth_per_day=growth,
         share_on_time=on_time.mean,
         share_on_time_interval=on_time,

@@ -58,7 +58,7 @@ class Population:
             variance = math.log(1 + scenario.assay.yield_cv**2)
             logs = draw("yield").normal(-variance / 2, math.sqrt(variance), count)
             np.exp(logs, out=newborns.dna_yield)
-        if rate := scenario.arrivals.unusable_cards:
+        if rate := scenario.arrivals.unusable_card_rate:
             newborns.unusable = draw("card").random(count, np.float32) < rate
         if rate := scenario.arrivals.repeat_never_comes:
             newborns.returns = draw("repeat").random(count, np.float32) >= rate

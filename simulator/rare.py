@@ -36,7 +36,7 @@ def estimate_misses(lab: Laboratory) -> dict[str, float]:
     why, weights = sample.screen(), sample.weights
     # A card that never comes and a family that never attends have nothing to do with what happens
     # between, so each newborn counts toward them with their chances instead of by a draw.
-    no_card = scenario.arrivals.unusable_cards * scenario.arrivals.repeat_never_comes
+    no_card = scenario.arrivals.unusable_card_rate * scenario.arrivals.repeat_never_comes
     chances = {cause: (why == index) * (1 - no_card) for index, cause in enumerate(CAUSES)}
     chances["lost_to_follow_up"] = (why == FOUND) * (1 - no_card) * loss_rates(scenario, sample.cf)
     chances["no_specimen"] += no_card

@@ -23,7 +23,7 @@ def breaking_points(scenario: Scenario, design: Design, trials: Trials) -> list[
     The budget plays no part: all three make a newborn cheaper, so it never breaks first.
     """
     effort = {"run.replications": min(scenario.run.replications, REPLICATIONS)}
-    base = load(scenario, effort | {"targets.budget": None})
+    base = load(scenario, effort | {"targets.max_cost_per_newborn": None})
     [normal] = trials.require([(base, design)], "Breaking points")
 
     def point(
@@ -60,7 +60,9 @@ def _births(base: Scenario, design: Design, holds_now: bool) -> list[float]:
     """Steps of 5% to well beyond what the formulas allow; none if nothing limits births."""
     workload, births = workload_of(base, design), base.births_per_year
     limits = (
-        (workload.max_births_per_year, workload.max_births_per_year_by_staff) if workload else ()
+        (workload.max_births_per_year_by_instruments, workload.max_births_per_year_by_technicians)
+        if workload
+        else ()
     )
     if not any(limits):
         return []

@@ -64,7 +64,7 @@ def working_rules(scenario: Scenario) -> list[dict[str, Any]]:
 
 def candidates(task: tuple[Scenario, dict[str, Any], float | None]) -> list[Candidate]:
     """For one working rule and IRT cutoff: each scheme's cheapest design, and lighter ones."""
-    scenario, search, budget = task[0], Search(*task), task[0].targets.budget
+    scenario, search, budget = task[0], Search(*task), task[0].targets.max_cost_per_newborn
     schemes = [(name,) for name in scenario.plan.pooling] + [scenario.plan.pooling]
     found: dict[Design, Candidate] = {}
     for pooling, charge in itertools.product(schemes, PLATE_CHARGES):

@@ -26,7 +26,11 @@ def as_settings(equipment: Equipment) -> dict[str, Any]:
 
 class Contest:
     def __init__(self, scenario: Scenario, trials: Trials) -> None:
-        self.scenario, self.trials, self.budget = scenario, trials, scenario.targets.budget
+        self.scenario, self.trials, self.budget = (
+            scenario,
+            trials,
+            scenario.targets.max_cost_per_newborn,
+        )
         self.present = {name: getattr(scenario.lab, name) for name in EQUIPMENT}
         extra = scenario.plan.max_extra
         self.ample = {
@@ -57,7 +61,8 @@ class Contest:
         passed: list[tuple[Candidate, Trial]] = []
         # A brief trial is too noisy to rule on the budget; the finalists settle it.
         lenient = load(
-            self.scenario, {"targets.budget": self.budget and min(1.02 * self.budget, 1e9)}
+            self.scenario,
+            {"targets.max_cost_per_newborn": self.budget and min(1.02 * self.budget, 1e9)},
         )
         while True:
             while some := self._promising(waiting, passed)[:AT_A_TIME]:
@@ -102,7 +107,11 @@ class Contest:
         """The least equipment with which some candidate passed short trials, then a little more."""
         lightest = sorted(
             _shortlist(self._promising(pool, [])),
-            key=lambda c: (c.workload.backlog_growth_per_day, c.workload.utilization, c.rounds),
+            key=lambda c: (
+                c.workload.backlog_growth_per_day,
+                c.workload.share_of_capacity,
+                c.rounds,
+            ),
         )
         tried = (
             self.briefly(lightest[: 2 * AT_A_TIME], self.ample, "With more equipment")

@@ -31,9 +31,10 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     """
     workers, given, own = workers or Workers(), scenario, optimize(scenario)
     budget = min(
-        (b for b in (given.design.budget, given.targets.budget) if b is not None), default=None
+        (b for b in (given.design.budget, given.targets.max_cost_per_newborn) if b is not None),
+        default=None,
     )
-    scenario = load(given, {"targets.budget": budget, "run.precision": None})
+    scenario = load(given, {"targets.max_cost_per_newborn": budget, "run.precision": None})
     contest = Contest(scenario, Trials(given, workers))
 
     def priced(
@@ -111,7 +112,9 @@ def _alternatives(
     """What the winner is measured against, each in the laboratory as it works today."""
     able = (c for c in pool if not c.workload.backlog_growth_per_day)
     affordable = (
-        c for c in able if c.workload.cost_per_newborn <= (scenario.targets.budget or math.inf)
+        c
+        for c in able
+        if c.workload.cost_per_newborn <= (scenario.targets.max_cost_per_newborn or math.inf)
     )
     if winner.settings and (as_now := next((c for c in affordable if not c.settings), None)):
         yield "current_rules", {}, as_now.design

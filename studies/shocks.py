@@ -57,7 +57,7 @@ def _standard(scenario: Scenario) -> Iterator[StressCase]:
         yield for_days(name, 5, technicians_absent=absent)
     yield for_days("Closed Friday to Monday", 4, after=4, closed=True)
     yield for_days("No courier for 3 days", 3, courier_stopped=True)
-    yield for_days("Bad reagent lot for 2 weeks", 14, failed_runs=0.3)
+    yield for_days("Bad reagent lot for 2 weeks", 14, failed_run_rate=0.3)
     yield StressCase("Carriers 1.4 times as common", lambda: _more_carriers(scenario, 1.4))
     yield StressCase(
         "Commonest variant a third rarer",

@@ -11,7 +11,8 @@ ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
 def lateness(scenario: Scenario, result: dict[str, Any]) -> float:
     """By how much the shares on time fall short of their targets."""
     return sum(
-        max(0, (getattr(scenario.targets, name) or 0) - result["lab"][name]) for name in ON_TIME
+        max(0, (getattr(scenario.targets, f"min_{name}") or 0) - result["lab"][name])
+        for name in ON_TIME
     )
 
 
@@ -29,20 +30,24 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
     missed = value(simulated["false_negatives_per_newborn"], "high") * 1e6
     used, problems = lab["instrument_utilization"], []
     if lab["overloaded"]:
-        problems.append(f"the {lab['bottleneck']} do not keep up")
+        problems.append(f"the {lab['busiest']} do not keep up")
     if lab["clinic_overloaded"]:
         problems.append("the sweat clinic has too few appointments")
     for name, whose in ON_TIME.items():
-        share, least = value(lab[f"{name}_interval"], "low"), getattr(targets, name) or 0
+        share, least = value(lab[f"{name}_interval"], "low"), getattr(targets, f"min_{name}") or 0
         if share < least:
             places = 1 if least - share > 0.001 else 3  # so that a miss does not read as a tie
             problems.append(f"{share:.{places}%} {whose} on time, against {100 * least:g}%")
-    if targets.budget is not None and cost > targets.budget:
-        problems.append(f"${cost:.3f} a newborn, against ${targets.budget:.3f}")
-    if targets.missed_per_million is not None and missed > targets.missed_per_million:
-        problems.append(f"{missed:.3g} missed in a million, against {targets.missed_per_million:g}")
-    if targets.max_utilization is not None and used > targets.max_utilization:
-        problems.append(f"instruments {used:.0%} busy, against {targets.max_utilization:.0%}")
+    if targets.max_cost_per_newborn is not None and cost > targets.max_cost_per_newborn:
+        problems.append(f"${cost:.3f} a newborn, against ${targets.max_cost_per_newborn:.3f}")
+    if targets.max_missed_per_million is not None and missed > targets.max_missed_per_million:
+        problems.append(
+            f"{missed:.3g} missed in a million, against {targets.max_missed_per_million:g}"
+        )
+    if targets.max_instrument_utilization is not None and used > targets.max_instrument_utilization:
+        problems.append(
+            f"instruments {used:.0%} busy, against {targets.max_instrument_utilization:.0%}"
+        )
     return problems
 
 
@@ -62,19 +67,19 @@ def bottleneck(scenario: Scenario, result: dict[str, Any]) -> str:
     """What stands in the way of a result that misses its targets."""
     lab, targets = result["lab"], scenario.targets
     if lab["overloaded"] or lab["never_clear"]:
-        return lab["bottleneck"]
+        return lab["busiest"]
     if lab["clinic_overloaded"]:
         return "clinic"
     if lateness(scenario, result):
-        wanted = max(getattr(targets, name) or 0 for name in ON_TIME)
+        wanted = max(getattr(targets, f"min_{name}") or 0 for name in ON_TIME)
         return "arrival" if lab["share_received_on_time"] < wanted else "testing_time"
     if (
-        targets.budget is not None
-        and result["simulated"]["cost_per_newborn"]["mean"] > targets.budget
+        targets.max_cost_per_newborn is not None
+        and result["simulated"]["cost_per_newborn"]["mean"] > targets.max_cost_per_newborn
     ):
         return "budget"
     busy = (
-        targets.max_utilization is not None
-        and lab["instrument_utilization"] > targets.max_utilization
+        targets.max_instrument_utilization is not None
+        and lab["instrument_utilization"] > targets.max_instrument_utilization
     )
     return "instruments" if busy else "missed_cases"

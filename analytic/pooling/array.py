@@ -125,7 +125,7 @@ class Array(Scheme):
             specimens=specimens,
             rounds=(Round(rows + columns, 1), Round(retests, chance)),
             sensitivity=well.hit * if_positive / specimens,
-            false_positive=well.false_alarm * if_negative / specimens,
+            false_positive_rate=well.false_alarm * if_negative / specimens,
             aliquots=2 * specimens + retests,
             retests=retests,
         )

@@ -16,7 +16,7 @@ class Dorfman(Scheme):
             specimens=size,
             rounds=(Round(1, 1), Round(size * positive, positive)),
             sensitivity=well.hit**2,
-            false_positive=well.false_alarm * well.positive(size - 1),
+            false_positive_rate=well.false_alarm * well.positive(size - 1),
             aliquots=size + size * positive,
             retests=size * positive,
         )

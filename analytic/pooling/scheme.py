@@ -57,7 +57,7 @@ class Unit(NamedTuple):
     rounds: tuple[Round, ...]
     sensitivity: Numbers
     """That a specimen with a variant is called positive."""
-    false_positive: Numbers
+    false_positive_rate: Numbers
     aliquots: Numbers
     retests: Numbers
     """Individual tests after a pool; each takes a fresh punch."""

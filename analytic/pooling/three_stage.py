@@ -18,7 +18,7 @@ class ThreeStage(Scheme):
         subpools = np.where(split < size, np.ceil(size / split), size)
         small, larger = np.divmod(size, subpools)
         pool = well.positive(size)
-        third = pooled = sensitivity = false_positive = 0
+        third = pooled = sensitivity = false_positive_rate = 0
         quiet = quiet_and_clean = 1
         for count, members in (subpools - larger, small), (larger, small + 1):
             rest = well.false_alarm * well.positive(np.maximum(size - members, 0))
@@ -30,7 +30,7 @@ class ThreeStage(Scheme):
             pooled = pooled + np.where(alone, 0, specimens)
             sensitivity = sensitivity + specimens * well.hit ** np.where(alone, 2, 3)
             reached = np.where(alone, well.positive(size - 1), both_if_negative)
-            false_positive = false_positive + specimens * reached * well.false_alarm
+            false_positive_rate = false_positive_rate + specimens * reached * well.false_alarm
             quiet = quiet * np.where(alone, 1, well.negative(members) ** count)
             quiet_and_clean = quiet_and_clean * np.where(alone, 1, (1 - well.false_alarm) ** count)
         # A positive pool needs a third run, unless each sub-pool of two or more is negative.
@@ -40,7 +40,7 @@ class ThreeStage(Scheme):
             specimens=size,
             rounds=(Round(1, 1), Round(subpools * pool, pool), Round(third, chance)),
             sensitivity=sensitivity / size,
-            false_positive=false_positive / size,
+            false_positive_rate=false_positive_rate / size,
             aliquots=size + size * pool + third,
             retests=third + (size - pooled) * pool,
         )

@@ -74,7 +74,7 @@ def process_claims(study: CaseStudy) -> Iterator[Claim]:
             yield claim._replace(uses="all")
 
     irt, label = study.curve("IRT/DNA"), "IRT processes"
-    by_irt = irt.of(lambda _, p: p.missed_by_irt_per_newborn) * COHORT
+    by_irt = irt.of(lambda _, p: p.false_negatives_by_irt_per_newborn) * COHORT
     yield from _line(label, "missed by IRT", "9 9 9 9 9", by_irt)
     yield from _line(label, "all missed, less IRT's 9", _IRT_MISSED, irt.missed - MISSED_BY_IRT)
     carriers, found = _referred(irt)

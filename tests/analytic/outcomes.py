@@ -15,7 +15,7 @@ class Exact(NamedTuple):
     aliquots: float
     sensitivity: np.ndarray
     """For each specimen."""
-    false_positive: np.ndarray
+    false_positive_rate: np.ndarray
 
 
 def batch(specimens, panel, p, assay):

@@ -46,7 +46,7 @@ def test_every_part_filled_unit(panel, errors):
     for specimens in range(1, 14):
         ours, units = both(panel, specimens, {"lab.plate_wells": 96, **errors})
         assert ours.wells == approx(outcomes.mean_wells(units), rel=1e-10)
-        for name in "retests", "aliquots", "sensitivity", "false_positive":
+        for name in "retests", "aliquots", "sensitivity", "false_positive_rate":
             expected = sum(np.sum(getattr(unit, name)) for unit in units)
             assert getattr(ours, name) == approx(expected, abs=1e-10), (name, specimens)
         # An array's chance of a retest leaves out events that take three wrong wells, or two if
@@ -61,7 +61,7 @@ def test_ragged_array_of_four_rows():
         ours, units = both(Panel(("1",), "array", 4, rows=4), specimens, ERRORS)
         assert ours.wells == approx(outcomes.mean_wells(units), rel=1e-10)
         assert ours.sensitivity == approx(units[0].sensitivity.sum(), rel=1e-10)
-        assert ours.false_positive == approx(units[0].false_positive.sum(), abs=1e-10)
+        assert ours.false_positive_rate == approx(units[0].false_positive_rate.sum(), abs=1e-10)
 
 
 @pytest.mark.parametrize("errors", [{}, ERRORS])
@@ -96,7 +96,7 @@ def test_many_sizes_and_prevalences_at_once(name):
 
 
 def test_controls_and_failed_runs_are_paid_for():
-    lab = {"plate_wells": 96, "controls_per_run": 4, "failed_runs": "10%", "max_wait_hours": 0}
+    lab = {"plate_wells": 96, "controls_per_run": 4, "failed_run_rate": "10%", "max_wait_hours": 0}
     scenario = load(BASE, {"lab": lab, "population.carrier_rate": 0.15, "arrivals.per_day": 10})
     units = outcomes.batch(10, DORFMAN, 0.15, scenario.assay)
     plates = sum(outcomes.plates(units, 92)) / 0.9
@@ -118,8 +118,8 @@ def test_capacity_of_instruments_that_never_rest():
     lab = {"instruments": 2, "run_hours": 4, "plate_wells": 96, "controls_per_run": 4}
     scenario = load(BASE, {"lab": lab, "arrivals.per_day": 1288})
     workload = predict_workload(scenario, Design((PANELS["individual"],)))
-    assert workload.max_births_per_year == approx(12 * 92 * 365)
-    assert workload.utilization == approx(14 / 12)
+    assert workload.max_births_per_year_by_instruments == approx(12 * 92 * 365)
+    assert workload.share_of_capacity == approx(14 / 12)
     assert workload.backlog_growth_per_day == approx(1288 - 12 * 92)
 
 

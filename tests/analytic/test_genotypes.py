@@ -72,7 +72,7 @@ def enumerated(scenario, design):
         p = sum(kind[0] for kind in kinds if kind[4] and {*kind[2]} & {*panel.variants}) / tested
         specimens = panel.pool_size * (panel.rows or 1)
         (unit,) = units = outcomes.batch(specimens, panel, p, scenario.assay)
-        calls.append((unit.false_positive.mean(), unit.sensitivity.mean()))
+        calls.append((unit.false_positive_rate.mean(), unit.sensitivity.mean()))
         wells = tested * outcomes.mean_wells(units) / specimens
         total["dna_tests"] += wells
         total["dna_cost"] += wells * (costs.dna_fixed + panel.size)

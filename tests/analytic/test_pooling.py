@@ -122,7 +122,7 @@ def test_agrees_with_bingroup2(data_file):
             panel = Panel(("1",), {"D2": "dorfman", "A2": "array"}[row["algorithm"]], int(size))
         ours = figures(panel, *(float(row[key]) for key in ("p", "se", "sp")))
         columns = ("expected_tests_per_individual", "pooling_sensitivity", "pooling_specificity")
-        assert (ours.tests_per_specimen, ours.sensitivity, 1 - ours.false_positive) == approx(
+        assert (ours.tests_per_specimen, ours.sensitivity, 1 - ours.false_positive_rate) == approx(
             tuple(float(row[column]) for column in columns), abs=1e-10, rel=0
         ), row
 
@@ -159,7 +159,7 @@ def test_prevalences_of_0_and_1_in_pools_of_any_size(pooling, first_round, size)
     for p in 0, 1:
         ours = figures(Panel(("1",), pooling, size), p)
         assert ours.tests_per_specimen == approx(first_round / size + p)
-        assert (ours.sensitivity, ours.false_positive) == approx((1, 0))
+        assert (ours.sensitivity, ours.false_positive_rate) == approx((1, 0))
 
 
 def test_best_names_the_simplest_scheme_of_equals():

@@ -225,10 +225,10 @@ class Bench:
 
     def run(self, run, set_up):
         lab, day = self.lab, self.env.now // DAY
-        rates = [e.failed_runs for e in self.scenario.disruptions if 0 <= day - e.day < e.days]
+        rates = [e.failed_run_rate for e in self.scenario.disruptions if 0 <= day - e.day < e.days]
         luck = self.stream("runs").random()
-        breaks = luck < lab.breakdowns
-        run.fails = luck < 1 - (1 - lab.breakdowns) * (1 - max([lab.failed_runs, *rates]))
+        breaks = luck < lab.breakdown_rate
+        run.fails = luck < 1 - (1 - lab.breakdown_rate) * (1 - max([lab.failed_run_rate, *rates]))
         yield set_up
         yield self.env.timeout(round(lab.run_hours * HOUR))
         self.env.process(self.free_instrument(lab.repair_hours if breaks else 0))
@@ -301,7 +301,7 @@ class Bench:
         yield from self.queue_retests(ready)
 
     def new_cards(self, retests):
-        yield self.env.timeout(self.scenario.arrivals.repeat_days * DAY)
+        yield self.env.timeout(self.scenario.arrivals.repeat_wait_days * DAY)
         for index, well in retests:
             newborn = well.members[0]
             newborn.punches = 1
@@ -317,7 +317,7 @@ class Bench:
         yield from self.prepare(RETESTS, punches, sum(len(well.members) for _, well in retests))
         for index, well in retests:
             well.since, well.turn = self.env.now, next(self.turns)
-            if self.lab.retests == "in-turn":
+            if self.lab.retest_order == "in-turn":
                 well.place = self.env.now
             self.join(index, well)
         self.set_alarm()

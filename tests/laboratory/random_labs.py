@@ -31,7 +31,7 @@ def random_laboratory(seed):
         "population.cf_rate": [0.001, 0.03],
         "arrivals.courier_days": [EVERY_DAY, EVERY_DAY[:5], ["mon", "thu"]],
         "arrivals.delivery_hour": [0, 8, 8.5, 14, 20],
-        "arrivals.repeat_days": [1, 3],
+        "arrivals.repeat_wait_days": [1, 3],
         "arrivals.repeat_never_comes": [0, 0.3],
         "irt.top": [0.3, 0.55],
         "irt.very_high_top": ["none", 0.05],
@@ -49,7 +49,7 @@ def random_laboratory(seed):
         "lab.controls_per_run": [0, 2, 4],
         "lab.panels_per_plate": [1, 1, 2, "none"],
         "lab.max_wait_hours": [0, 0, 3, 24, 50, "none"],
-        "lab.retests": ["first", "in-turn"],
+        "lab.retest_order": ["first", "in-turn"],
         "lab.open_days": [EVERY_DAY, EVERY_DAY[:5]],
         "lab.dna_days": [EVERY_DAY, EVERY_DAY, ["mon", "wed", "fri"]],
         "lab.holidays": [[], ["01-09"], ["2025-01-13", "01-14"]],
@@ -62,8 +62,8 @@ def random_laboratory(seed):
         "lab.extraction_minutes": [0, 20, 30],
         "lab.extraction_hours": [0, 0.5, 3],
         "lab.punches_per_card": [1, 2, 6, "none"],
-        "lab.failed_runs": [0, 0.2],
-        "lab.breakdowns": [0, 0.05],
+        "lab.failed_run_rate": [0, 0.2],
+        "lab.breakdown_rate": [0, 0.05],
         "lab.repair_hours": [5, 30],
         "run.warmup_days": [0, 4],
     }
@@ -74,7 +74,7 @@ def random_laboratory(seed):
     if errors:
         settings |= {"assay.sensitivity": 0.85, "assay.specificity": 0.93}
     outage = {"day": rng.randint(0, 8), "days": rng.randint(1, 3)}
-    kinds = [{"closed": True}, {"courier_stopped": True}, {"failed_runs": 0.5}]
+    kinds = [{"closed": True}, {"courier_stopped": True}, {"failed_run_rate": 0.5}]
     kinds += [{"instruments_down": 1}] * 2 * (settings["lab.instruments"] != "none")
     kinds += [{"technicians_absent": 1}] * 2 * (settings["lab.technicians"] != "none")
     settings["disruptions"] = [outage | rng.choice(kinds)] if rng.random() < 0.6 else []

@@ -91,8 +91,8 @@ def test_the_ssa_file_as_it_is_and_scaled(data_file):
 
 
 def test_unusable_cards():
-    settings = {"arrivals.unusable_cards": 0.2, "arrivals.repeat_never_comes": 0.25}
-    settings |= {"arrivals.repeat_days": 3, "arrivals.per_day": 1000, "run.days": 10}
+    settings = {"arrivals.unusable_card_rate": 0.2, "arrivals.repeat_never_comes": 0.25}
+    settings |= {"arrivals.repeat_wait_days": 3, "arrivals.per_day": 1000, "run.days": 10}
     run = logged(ideal(settings), one_panel())
     newborns = run.newborns
     days_late = newborns.received_hour / 24 - np.ceil(newborns.born_hour / 24)

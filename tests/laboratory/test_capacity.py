@@ -11,9 +11,9 @@ from heelprick.simulator import simulate
 DESIGN = Design((Panel(ALL[:1], "dorfman", 8), Panel(ALL[1:], "dorfman", 6)))
 STEADY = {
     "arrivals.by_month": [1] * 12,
-    "arrivals.unusable_cards": 0,
+    "arrivals.unusable_card_rate": 0,
     "lab.holidays": [],
-    "lab.breakdowns": 0,
+    "lab.breakdown_rate": 0,
     "lab.plate_wells": 48,
     "lab.instruments": 1,
     "lab.technicians": 3,
@@ -30,7 +30,7 @@ LABS = {
 
 
 def at_load(name, load):
-    capacity = predict_workload(realistic(LABS[name]), DESIGN).max_births_per_year
+    capacity = predict_workload(realistic(LABS[name]), DESIGN).max_births_per_year_by_instruments
     scenario = realistic(LABS[name] | {"population.births_per_year": load * capacity})
     return predict_workload(scenario, DESIGN), simulate(scenario, DESIGN)
 
@@ -55,7 +55,7 @@ def test_over_capacity_the_backlog_grows_as_predicted(name, load):
     predicted, result = at_load(name, load)
     assert_mean(growth(result), predicted.backlog_growth_per_day)
     assert result.lab.overloaded
-    assert result.lab.bottleneck == "instruments"
+    assert result.lab.busiest == "instruments"
     error = np.std(growth(result), ddof=1) / np.sqrt(8)
     assert result.lab.backlog_growth_per_day == pytest.approx(
         predicted.backlog_growth_per_day, abs=4 * error

@@ -154,7 +154,7 @@ COMMON = {"screening.process": "irt-dna", "population.births_per_year": 20_000, 
     ("scenario", "design"),
     [
         (realistic(COMMON), one_panel("array", 5, ALL[:3])),
-        (realistic(COMMON | {"lab.instruments": 1, "lab.failed_runs": 0.4}), one_panel()),
+        (realistic(COMMON | {"lab.instruments": 1, "lab.failed_run_rate": 0.4}), one_panel()),
         (realistic(COMMON | {"run.warmup_days": 40, "run.days": 45}), one_panel()),
         (ideal(COMMON), one_panel("dorfman", 4)),
     ],
@@ -167,7 +167,7 @@ def test_one_seed_gives_the_same_newborns_whatever_the(scenario, design):
 
 def test_two_laboratories_do_not_diverge_before_they_differ():
     outage = {"disruptions": [{"day": 15, "days": 3, "instruments_down": 2}]}
-    settings = COMMON | {"lab.failed_runs": 0.2, "assay.specificity": 0.9}
+    settings = COMMON | {"lab.failed_run_rate": 0.2, "assay.specificity": 0.9}
     usual, other = (
         logged(realistic(s), one_panel("dorfman", 4)) for s in (settings, settings | outage)
     )

@@ -14,7 +14,7 @@ MANY = {"arrivals.per_day": 3300, "run.days": 10, "population.cf_rate": 0}
 
 def test_failed_runs_are_repeated_without_a_new_punch():
     settings = {"arrivals.per_day": 100, "run.days": 20, "lab.plate_wells": 2}
-    counts = simulate(ideal(settings | {"lab.failed_runs": 0.25}), one_panel()).counts
+    counts = simulate(ideal(settings | {"lab.failed_run_rate": 0.25}), one_panel()).counts
     assert counts["test_wells"] == counts["extractions"] == 2000
     assert counts["runs"] - counts["failed_runs"] == 1000
     assert counts["failed_wells"] == 2 * counts["failed_runs"]
@@ -23,7 +23,7 @@ def test_failed_runs_are_repeated_without_a_new_punch():
 
 
 def test_a_breakdown_fails_its_run_and_stops_the_instrument():
-    settings = {"lab.instruments": 1, "lab.breakdowns": 0.3, "lab.repair_hours": 7}
+    settings = {"lab.instruments": 1, "lab.breakdown_rate": 0.3, "lab.repair_hours": 7}
     run = logged(ideal(settings | {"arrivals.per_day": 5, "run.days": 300}), one_panel())
     starts, failures = run.seconds("set-up started"), run.seconds("run failed")
     failures = failures[failures < starts[-1]]
@@ -92,7 +92,7 @@ def test_a_retest_takes_a_punch_and_a_sub_pool_does_not():
 
 
 def test_a_card_with_no_punch_left_is_replaced_or_given_up():
-    settings = {"lab.punches_per_card": 1, "arrivals.repeat_days": 5}
+    settings = {"lab.punches_per_card": 1, "arrivals.repeat_wait_days": 5}
     settings |= {"arrivals.repeat_never_comes": 0.25, "population.carrier_rate": 0.1}
     run = logged(ideal(MANY | settings | {"run.days": 3}), one_panel("dorfman", 5))
     hours = run.newborns.reported_hour - run.newborns.received_hour
@@ -107,7 +107,7 @@ def test_a_card_with_no_punch_left_is_replaced_or_given_up():
 
 def test_a_failed_run_gives_no_calls():
     """Were it read as well as its repeat, there would be more false calls than 1 - specificity."""
-    settings = {"population.carrier_rate": 0, "assay.specificity": 0.9, "lab.failed_runs": 0.5}
+    settings = {"population.carrier_rate": 0, "assay.specificity": 0.9, "lab.failed_run_rate": 0.5}
     assert_mean(
         logged(ideal(MANY | settings | {"run.days": 3}), one_panel()).newborns.referred, 0.1
     )

@@ -69,7 +69,7 @@ def test_each_miss_has_the_first_cause_on_its_way():
         "population.cf_rate": 0.5,
         "irt.top": 0.45,
         "irt.calibration": {"top": 0.45, "cf": 0.8, "carrier": 0.2},
-        "arrivals.unusable_cards": 0.2,
+        "arrivals.unusable_card_rate": 0.2,
         "arrivals.repeat_never_comes": 0.5,
         "assay.sensitivity": 0.7,
         "clinic.lost": 0.25,

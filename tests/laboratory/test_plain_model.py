@@ -26,7 +26,7 @@ OUTAGES = [
     {"day": 1, "days": 2, "instruments_down": 1},
     {"day": 3, "technicians_absent": 2},
     {"day": 7, "closed": True},
-    {"day": 9, "courier_stopped": True, "failed_runs": 0.5},
+    {"day": 9, "courier_stopped": True, "failed_run_rate": 0.5},
 ]
 CASES = {
     "individual": ({}, one_panel()),
@@ -37,7 +37,10 @@ CASES = {
     "array": ({}, ARRAY),
     "array after IRT": (IRT, ARRAY),
     "array, retested only if ambiguous": ({}, one_panel("array", 4, array_retest="ambiguous")),
-    "array spread over plates that fail": ({"lab.plate_wells": 12, "lab.failed_runs": 0.3}, ARRAY),
+    "array spread over plates that fail": (
+        {"lab.plate_wells": 12, "lab.failed_run_rate": 0.3},
+        ARRAY,
+    ),
     "array with assay errors": (ERRORS, ARRAY),
     "three-stage": (ERRORS, one_panel("three-stage", 12, subpool_size=4)),
     "three-stage, split unevenly": (ERRORS, one_panel("three-stage", 11, subpool_size=4)),
@@ -50,8 +53,11 @@ CASES = {
     "waiting until full": ({"lab.max_wait_hours": "none"}, DORFMAN),
     "shared plates": ({"lab.panels_per_plate": 2, "lab.max_wait_hours": 5}, DORFMAN),
     "a queue, retests first": ({"lab.instruments": 1}, DORFMAN),
-    "a queue, retests in turn": ({"lab.instruments": 1, "lab.retests": "in-turn"}, DORFMAN),
-    "failed runs and breakdowns": ({"lab.failed_runs": 0.2, "lab.breakdowns": 0.1}, DORFMAN),
+    "a queue, retests in turn": ({"lab.instruments": 1, "lab.retest_order": "in-turn"}, DORFMAN),
+    "failed runs and breakdowns": (
+        {"lab.failed_run_rate": 0.2, "lab.breakdown_rate": 0.1},
+        DORFMAN,
+    ),
     "dilution": ({"assay.detection_limit": 0.07, "assay.yield_cv": 0.5}, DORFMAN),
     "cards run out": (
         {"lab.punches_per_card": 1, "arrivals.repeat_never_comes": 0.3},

@@ -13,8 +13,8 @@ from heelprick.simulator import simulate
 EMPTY_AT_BOTH_ENDS = {
     "population.births_per_year": 20_000,
     "lab.plate_wells": 24,
-    "lab.failed_runs": 0.1,
-    "lab.breakdowns": 0,
+    "lab.failed_run_rate": 0.1,
+    "lab.breakdown_rate": 0,
     "run.warmup_days": 0,
     "run.days": 35,
     "disruptions": [{"day": 21, "days": 14, "courier_stopped": True}],

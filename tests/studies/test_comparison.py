@@ -49,7 +49,7 @@ def test_the_eleven_panels_keep_up_as_shipped_but_not_with_one_instrument():
     assert len(design.panels) == 11
     assert not simulate(scenario, design).lab.overloaded
     short = simulate(load(scenario, {"lab.instruments": 1}), design)
-    assert (short.lab.overloaded, short.lab.bottleneck) == (True, "instruments")
+    assert (short.lab.overloaded, short.lab.busiest) == (True, "instruments")
     assert np.all(np.diff(short.daily.query("replication == 1").backlog[::7]) > 0)
     assert short.counts["born"] == short.counts["reported"] + short.counts["in_progress"]
     assert short.counts["in_progress"] > short.counts["born"] / 2

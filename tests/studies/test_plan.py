@@ -91,8 +91,8 @@ def test_pooling_does_not_pay_at_a_prevalence_of_four_in_ten():
     ("changes", "bottleneck"),
     [
         ({"arrivals.transit_hours": 100}, "arrival"),
-        ({"targets.budget": 1}, "budget"),
-        ({"targets.missed_per_million": 1}, "missed_cases"),
+        ({"targets.max_cost_per_newborn": 1}, "budget"),
+        ({"targets.max_missed_per_million": 1}, "missed_cases"),
         ({"lab.run_hours": 150, "lab.instruments": 20}, "testing_time"),
         ({"disruptions": [{"day": 0, "days": 99, "instruments_down": 99}]}, "instruments"),
     ],

@@ -26,7 +26,10 @@ def result():
         {"name": "Dear sweat tests", "set": {"costs.sweat": 1000}},
         {"name": "Long outage", "disruptions": [{"day": 7, "days": 20, "instruments_down": 1}]},
     ]
-    return stress(load("ideal", KNOWN | {"stress.shocks": own, "targets.budget": 30}), workers=ONE)
+    return stress(
+        load("ideal", KNOWN | {"stress.shocks": own, "targets.max_cost_per_newborn": 30}),
+        workers=ONE,
+    )
 
 
 def case(result, name):
