@@ -60,7 +60,13 @@ class Output:
                 say(f"{label}: {done} of {total}" if done else f"{label}...")
 
         with bar if console.is_terminal else contextlib.nullcontext():
-            yield Workers(jobs, scheduler, self.out and self.out / SAVED_POINTS, on_progress, say)
+            yield Workers(
+                jobs=jobs,
+                scheduler=scheduler,
+                save_in=self.out and self.out / SAVED_POINTS,
+                on_progress=on_progress,
+                on_note=say,
+            )
 
     def deliver(self, result: dict[str, Any], files: Mapping[str, folder.Content] = {}) -> None:
         """Save first, so that a closed pipe loses nothing; a full disk still shows the result."""

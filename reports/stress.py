@@ -24,8 +24,8 @@ POINTS = {
 
 
 def report(result: Data) -> Report:
-    normal, *shocks = cases = result["cases"]
-    failed = [case for case in cases if not case["meets_targets"]]
+    normal, *shocks = ran = [case for case in result["cases"] if not case["error"]]
+    failed = [case for case in ran if not case["meets_targets"]]
     held = sum(case["meets_targets"] for case in shocks)
     lead = (
         f"The design ({design_in_brief(result['design'])}) meets its targets under {held} of "
@@ -34,7 +34,8 @@ def report(result: Data) -> Report:
         f"{MISSED(normal['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
         "million."
     )
-    ran = [case for case in cases if case["change"]]
+    if unjudged := len(result["cases"]) - len(ran):
+        lead += f" {count(unjudged, 'further shock')} could not be judged."
     rows = [_row(case) for case in ran]
     blocks: list[Block] = [
         Table(
@@ -124,6 +125,9 @@ def _points(points: list[Data]) -> Table:
     rows = []
     for point in points:
         label, show = POINTS[point["name"]]
+        if point["error"]:
+            rows.append([label, "not known", "the search failed"])
+            continue
         holds = "nowhere" if point["value"] is None else show(point["value"])
         fails = (
             "at nothing that was tried"

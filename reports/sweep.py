@@ -48,7 +48,8 @@ def report(result: Data) -> Report:
         rows,
         len(keys),
     )
-    ranking = result.get("uncertainty")
+    drawn, ranking = "uncertainty" in result, result.get("uncertainty")
+    lead += " Too few draws are left to rank the inputs." * (drawn and not ranking)
     figures = [
         Figure(
             f"{show.label.removesuffix(' (%)')} by {keys[0]}",
@@ -57,7 +58,7 @@ def report(result: Data) -> Report:
             partial(_lines, done, keys, name, show),
         )
         for name, show in PLOTTED.items()
-        if done and not ranking
+        if done and not drawn
     ]
     return Report(
         f"Sweep: {result['scenario']['name']}",

@@ -9,7 +9,7 @@ import numpy as np
 from ..scenarios import Design, Scenario, load
 from .designs import workload_of
 from .search import last_true
-from .shocks import disrupted, first_monday, with_births
+from .shocks import disrupted, second_monday, with_births
 from .targets import unmet_under_shock
 from .trials import Trials
 
@@ -29,21 +29,28 @@ def breaking_points(scenario: Scenario, design: Design, trials: Trials) -> list[
     def point(
         name: str, grid: Sequence[float], shocked: Callable[[Any], Scenario]
     ) -> dict[str, Any]:
+        errors: list[str] = []
+
         @functools.cache
         def problems(value: float) -> list[str]:
             changed = shocked(value)
             [trial] = trials.run([(changed, design)], f"Breaking point: {name}")
+            if "error" in trial:
+                errors.append(trial["error"])
+                return errors
             return unmet_under_shock(changed, trial, normal)
 
         value = last_true(grid, lambda step: not problems(step))
         beyond = next((step for step in grid if value is None or step > value), None)
         unmet = [] if beyond is None else problems(beyond)
-        return {"name": name, "value": value, "fails_at": beyond, "unmet": unmet}
+        if errors:  # a step that could not be simulated says nothing of the laboratory
+            return {"name": name, "value": None, "fails_at": None, "unmet": [], "error": errors[0]}
+        return {"name": name, "value": value, "fails_at": beyond, "unmet": unmet, "error": None}
 
     points = []
     if births := _births(base, design, not unmet_under_shock(base, normal, normal)):
         points.append(point("births_per_year", births, functools.partial(with_births, base)))
-    instruments, days = base.lab.instruments or 0, range(base.run.days - first_monday(base) + 1)
+    instruments, days = base.lab.instruments or 0, range(base.run.days - second_monday(base) + 1)
     if instruments > 1:
         points.append(point("one_instrument_down_days", days, functools.partial(_outage, base, 1)))
     if instruments:
@@ -73,5 +80,5 @@ def _births(base: Scenario, design: Design, holds_now: bool) -> list[float]:
 
 
 def _outage(base: Scenario, down: int, days: int) -> Scenario:
-    event = {"day": first_monday(base), "days": days, "instruments_down": down}
+    event = {"day": second_monday(base), "days": days, "instruments_down": down}
     return disrupted(base, event) if days else base

@@ -35,7 +35,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         default=None,
     )
     scenario = load(given, {"targets.max_cost_per_newborn": budget, "run.precision": None})
-    contest = Contest(scenario, Trials(given, workers))
+    contest = Contest(scenario, Trials(workers))
 
     def priced(
         rules: list[dict[str, Any]], tops: list[float | None], more: Equipment

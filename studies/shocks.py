@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 from ..scenarios import Scenario, load
 from ..scenarios.laboratory import Disruption
 
+FEWEST_DAYS = 28
+"""Room for a shock of two weeks from the second Monday."""
+
 
 class StressCase(NamedTuple):
     name: str
@@ -14,9 +17,9 @@ class StressCase(NamedTuple):
     """The first day after it; None for one that lasts."""
 
 
-def first_monday(scenario: Scenario) -> int:
-    """When shocks begin: in the second week, which leaves time to see the recovery."""
-    return min(7 + -scenario.start.weekday() % 7, scenario.run.days // 2)
+def second_monday(scenario: Scenario) -> int:
+    """When shocks begin, which leaves time to see the recovery."""
+    return 7 + -scenario.start.weekday() % 7
 
 
 def disrupted(scenario: Scenario, *events: Disruption | dict[str, Any]) -> Scenario:
@@ -42,7 +45,7 @@ def shocks(scenario: Scenario) -> Iterator[StressCase]:
 
 
 def _standard(scenario: Scenario) -> Iterator[StressCase]:
-    monday, lab = first_monday(scenario), scenario.lab
+    monday, lab = second_monday(scenario), scenario.lab
 
     def for_days(name: str, days: int, after: int = 0, **what: Any) -> StressCase:
         event = {"day": monday + after, "days": days, **what}

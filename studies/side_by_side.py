@@ -27,7 +27,7 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
     run = dict(first.run) | {"precision": None, "start": first.start}
     alike = [load(scenario, {"run": run}) for scenario in scenarios]
     designs = [optimize(scenario) for scenario in alike]
-    trials = Trials(first, workers or Workers()).require(
+    trials = Trials(workers or Workers()).require(
         list(zip(alike, designs, strict=True)), "Scenarios"
     )
     entries, notes = [], []

@@ -9,7 +9,7 @@ from ..scenarios import Design, InputError, Scenario, load
 from .breaking_points import breaking_points
 from .designs import held_keys
 from .result import Result, flat
-from .shocks import StressCase, disrupted, shocks
+from .shocks import FEWEST_DAYS, StressCase, disrupted, shocks
 from .targets import unmet_under_shock
 from .trials import Trial, Trials, paired, shown
 from .workers import Workers
@@ -21,8 +21,8 @@ def stress(
     scenario: Scenario, design: Design | None = None, *, workers: Workers | None = None
 ) -> Result:
     """Run the design under each shock on the same newborns, and hold it against the targets."""
-    design, trials = design or optimize(scenario), Trials(scenario, workers or Workers())
-    days = min(scenario.run.days, scenario.stress.days)
+    design, trials = design or optimize(scenario), Trials(workers or Workers())
+    days = max(min(scenario.run.days, scenario.stress.days), FEWEST_DAYS)
     base = load(scenario, {"run.days": days, "run.precision": None})
     for index, own in enumerate(scenario.stress.shocks):  # refuse a mistake before the long part
         try:
@@ -43,6 +43,8 @@ def stress(
     [normal] = trials.require([(base, design)], "Normal")
     applied: list[tuple[StressCase, Scenario]] = []
     notes = list(design.notes)
+    if days > scenario.run.days:
+        notes.append(f"Each case runs for {days} days, since run.days is too short for the shocks.")
     for shock in shocks(base):
         try:
             applied.append((shock, shock.apply()))
@@ -61,6 +63,9 @@ def stress(
         for case in cases
     ]
     points = breaking_points(base, design, trials)
+    notes += [
+        f'"{e["name"]}" could not be judged: {e["error"]}' for e in cases + points if e["error"]
+    ]
     contents = {"days": days, "cases": cases, "breaking_points": points, "table": table}
     return Result.of("stress", scenario, notes=notes, design=design.to_dict(), **contents)
 
@@ -68,10 +73,11 @@ def stress(
 def _case(
     name: str, ends: int | None, scenario: Scenario, trial: Trial, normal: Trial
 ) -> dict[str, Any]:
-    problems, ran = unmet_under_shock(scenario, trial, normal), "error" not in trial
+    ran = "error" not in trial
+    problems = unmet_under_shock(scenario, trial, normal) if ran else []
     return {
         "name": name,
-        "meets_targets": not problems,
+        "meets_targets": not problems if ran else None,
         "unmet": problems,
         "error": trial.get("error"),
         "change": {metric: paired(normal, trial, metric) for metric in CHANGES} if ran else None,

@@ -39,7 +39,7 @@ def sweep(
     columns = [[_plain(value) for value in values] for values in vary.values()]
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*columns)]
     points = _simulate(
-        scenario, [(settings, _loaded(scenario, settings)) for settings in grid], design, workers
+        [(settings, _loaded(scenario, settings)) for settings in grid], design, workers
     )
     return _result(scenario, list(vary), points)
 
@@ -83,7 +83,7 @@ def uncertainty(
             if isinstance(loaded, Scenario):
                 loaded = loaded.with_frequencies(lambda _, shares=shares: shares.tolist())
         drawn.append((settings, loaded))
-    points, keys = _simulate(scenario, drawn, design, workers), list(drawn[0][0])
+    points, keys = _simulate(drawn, design, workers, fewest), list(drawn[0][0])
     return _result(scenario, keys, points, uncertainty=_ranking(keys, points))
 
 
@@ -103,8 +103,9 @@ def _loaded(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario | Input
 
 
 def _simulate(
-    base: Scenario, points: list[Point], held: Design | None, workers: Workers | None
+    points: list[Point], held: Design | None, workers: Workers | None, fewest: int = 1
 ) -> list[dict[str, Any]]:
+    """Refused before any work, if fewer than `fewest` points can be simulated."""
     results, cases = [], {}
     for index, (settings, scenario) in enumerate(points):
         result: dict[str, Any] = {"settings": settings, "simulated": None, "error": None}
@@ -117,9 +118,10 @@ def _simulate(
         except InputError as error:
             result["error"] = str(error)
         results.append(result)
-    if not cases:
-        raise InputError(results[0]["error"])
-    trials = Trials(base, workers or Workers()).run(list(cases.values()), "Points")
+    if len(cases) < fewest:
+        error = next(result["error"] for result in results if result["error"])
+        raise InputError(f"too many draws failed: {error}" if cases else error)
+    trials = Trials(workers or Workers()).run(list(cases.values()), "Points")
     for index, trial in zip(cases, trials, strict=True):
         results[index] |= {"error": trial["error"]} if "error" in trial else shown(trial)
     return results
@@ -167,13 +169,16 @@ def _counts(scenario: Scenario) -> list[float]:
     return [count + 1 / len(counts) for count in counts] + [unlisted] * (unlisted > 1e-6)
 
 
-def _ranking(keys: list[str], points: list[dict[str, Any]]) -> dict[str, Any]:
-    """For each result its spread, and each input's standardized rank regression coefficient."""
+def _ranking(keys: list[str], points: list[dict[str, Any]]) -> dict[str, Any] | None:
+    """For each result its spread, and each input's standardized rank regression coefficient.
+
+    None if too few draws could be simulated.
+    """
     from scipy.stats import rankdata
 
     done = [point for point in points if point["simulated"]]
     if len(done) < len(keys) + 3:
-        raise InputError(f"too many draws failed: {next(p['error'] for p in points if p['error'])}")
+        return None
 
     def standard(values: Sequence[float]) -> Any:
         ranks = rankdata([float(f"{value:.12g}") for value in values])

@@ -52,8 +52,6 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
 
 
 def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[str]:
-    if "error" in trial:
-        return [trial["error"]]
     problems = unmet(scenario, trial)
     cf = sum(group.share * group.cf_rate for group in scenario.strata)
     loss = paired(normal, trial, "false_negatives_per_newborn")["mean"] / cf if cf else 0

@@ -1,10 +1,12 @@
 """Many simulations, each kept as it finishes, so that a long job can go on where it stopped."""
 
+import contextlib
 import dataclasses
 import hashlib
 import itertools
 import json
-from collections.abc import Sequence
+import traceback
+from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,7 @@ from .workers import Workers
 
 Trial = dict[str, Any]
 """`simulated`, `counts` and `lab` as in `run`, with `values` and `backlog` for each replication.
-Or, if it failed, only `error`."""
+Or, if it failed, only `error`, and a `traceback` if the fault is heelprick's."""
 
 PAIRED = (*METRICS, "share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
 _BULKY = ("by_weekday", "mean_daily", "reported_by_age")
@@ -30,59 +32,53 @@ _BULKY = ("by_weekday", "mean_daily", "reported_by_age")
 class Trials:
     """A point is filed under all that it depends on, so one scenario never gets another's."""
 
-    def __init__(self, scenario: Scenario, workers: Workers) -> None:
+    def __init__(self, workers: Workers) -> None:
         self.workers, self.folder = workers, Path(workers.save_in) if workers.save_in else None
         self._known: dict[str, Trial] = {}
-        self._resumed = False
-        if self.folder:
-            marker, current = self.folder / "scenario.txt", _fingerprint(scenario, None)
-            if marker.exists() and marker.read_text("utf-8", "replace") != current:
-                workers.on_note(
-                    "The scenario has changed; points saved for the old one are not used."
-                )
-            write_whole(marker, current)
 
     def run(self, cases: Sequence[Case], label: str) -> list[Trial]:
         """A trial for each case. One that fails does not stop the others."""
         keys = [_fingerprint(*case) for case in cases]
+        if not self._known:
+            self._say_what_is_saved(keys)
         todo = {key: case for key, case in zip(keys, cases, strict=True) if not self._recall(key)}
         fixed = {key: case for key, case in todo.items() if case[0].run.precision is None}
         tasks = [(*case, n) for case in fixed.values() for n in range(case[0].run.replications)]
         results = self.workers.map(_try_replicate, tasks, label)
-        for key, (scenario, design) in fixed.items():
-            ledgers = tuple(itertools.islice(results, scenario.run.replications))
-            errors = [ledger for ledger in ledgers if isinstance(ledger, str)]
-            self._keep(
-                key,
-                {"error": errors[0]}
-                if errors
-                else _trial(Simulation(scenario.under(design), design, ledgers)),
-            )
+        for key, case in fixed.items():
+            self._keep(key, _joined(case, [*itertools.islice(results, case[0].run.replications)]))
         next(results, None)  # lets the workers wind down
-        for key in [key for key in todo if key not in fixed]:
-            try:
-                self._keep(key, _trial(simulate_all([todo[key]], self.workers.map)[0]))
-            except InputError as error:
-                self._keep(key, {"error": str(error)})
+        # How many replications these take is not known beforehand, so each is one task.
+        precise = {key: case for key, case in todo.items() if key not in fixed}
+        results = self.workers.map(_try_whole, [*precise.values()], label)
+        for key, trial in zip(precise, results, strict=True):
+            self._keep(key, trial)
         return [self._known[key] for key in keys]
 
     def require(self, cases: Sequence[Case], label: str) -> list[Trial]:
         """The same, for a job that cannot go on without each of them."""
         trials = self.run(cases, label)
         for trial in trials:
+            if "traceback" in trial:
+                raise RuntimeError(f"{trial['error']}\n\n{trial['traceback']}")
             if "error" in trial:
                 raise InputError(trial["error"])
         return trials
 
+    def _say_what_is_saved(self, first_keys: Iterable[str]) -> None:
+        saved = {path.stem for path in self.folder.glob("*.json")} if self.folder else set()
+        if saved.intersection(first_keys):
+            self.workers.on_note(f"Going on from the points saved in {self.folder}.")
+        elif saved:
+            self.workers.on_note(
+                f"The scenario or the command has changed since points were saved in {self.folder}"
+                "; none is used for other inputs than its own."
+            )
+
     def _recall(self, key: str) -> bool:
         if key not in self._known and self.folder:
-            try:
+            with contextlib.suppress(OSError, ValueError):
                 self._known[key] = json.loads((self.folder / f"{key}.json").read_bytes())
-            except (OSError, ValueError):
-                return False
-            if not self._resumed:
-                self.workers.on_note(f"Going on from the points saved in {self.folder}.")
-            self._resumed = True
         return key in self._known
 
     def _keep(self, key: str, trial: Trial) -> None:
@@ -103,23 +99,42 @@ def paired(base: Trial, other: Trial, name: str) -> dict[str, Any]:
     return dataclasses.asdict(Estimate.of(difference))
 
 
-def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | str:
+def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Trial:
     scenario, design, number = task
     try:
         return replicate((scenario.under(design), design, number))
-    except InputError as error:
-        return str(error)
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return _failed(error)
+
+
+def _try_whole(case: Case) -> Trial:
+    try:
+        return _trial(simulate_all([case])[0])
+    except Exception as error:
+        return _failed(error)
+
+
+def _joined(case: Case, replications: list[Any]) -> Trial:
+    """The trial that a case's ledgers make, or the first failure among them."""
+    scenario, design = case
+    if failures := [result for result in replications if not isinstance(result, Ledger)]:
+        return failures[0]
+    simulation = Simulation(scenario.under(design), design, tuple(replications))
+    if not simulation.counts["born"]:
+        return _failed(scenario.refusal("no one was born in so short a run", "run.days"))
+    return _trial(simulation)
+
+
+def _failed(error: Exception) -> Trial:
+    if isinstance(error, InputError):
+        return {"error": str(error)}
+    return {
+        "error": f"a fault in heelprick, not in the input ({type(error).__name__}: {error})",
+        "traceback": "".join(traceback.format_exception(error)),
+    }
 
 
 def _trial(simulation: Simulation) -> Trial:
-    if not simulation.counts["born"]:
-        return {
-            "error": str(
-                simulation.scenario.refusal("no one was born in so short a run", "run.days")
-            )
-        }
     whole = simulation.to_dict()
     return {
         "simulated": whole["simulated"],
@@ -133,7 +148,7 @@ def _trial(simulation: Simulation) -> Trial:
     }
 
 
-def _fingerprint(scenario: Scenario, design: Design | None) -> str:
+def _fingerprint(scenario: Scenario, design: Design) -> str:
     inputs = scenario.model_dump_json(exclude={"origins", "name"})
     return hashlib.sha256(
         f"{metadata.version('heelprick')} {inputs} {design}".encode()

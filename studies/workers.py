@@ -12,7 +12,7 @@ CONNECT_SECONDS = 4
 WORKER_SECONDS = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Workers:
     """Results are the same whatever runs them. Tasks carry their data, and need no file."""
 

@@ -1,7 +1,10 @@
+import datetime
+
 import pytest
 
+from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
-from heelprick.studies import Workers, stress
+from heelprick.studies import Workers, stress, trials
 
 ONE = Workers(jobs=1)
 # One run a day has room for 20, and takes the 16 specimens of the day before: all is known.
@@ -82,6 +85,44 @@ def test_pools_of_ten_break_at_a_detection_limit_of_one_in_twenty():
         ({"set": {"design.pool_size": 64}}, "the design alone"),
     ],
 )
-def test_a_mistaken_shock_is_refused_before_any_work(shock, said):
+def test_a_mistaken_shock_is_refused_before_any_work(shock, said, tmp_path):
     with pytest.raises(InputError, match=said):
-        stress(load("ideal", {"stress.shocks": [{"name": "x", **shock}]}))
+        stress(
+            load("ideal", {"stress.shocks": [{"name": "x", **shock}]}),
+            workers=Workers(save_in=tmp_path),
+        )
+    assert not list(tmp_path.iterdir())
+
+
+BRIEF = KNOWN | {
+    "arrivals.per_day": 2,
+    "lab.instruments": "none",
+    "run": {
+        "days": 20,
+        "warmup_days": 0,
+        "replications": 1,
+        "cf_samples": 100,
+        "start": "2025-01-01",
+    },
+}
+
+
+def test_a_crash_is_no_finding_about_the_laboratory(monkeypatch):
+    true = trials.replicate
+    monkeypatch.setattr(
+        trials, "replicate", lambda task: 1 / 0 if task[0].assay.detection_limit else true(task)
+    )
+    result = stress(load("ideal", BRIEF), workers=ONE)
+    crashed, [point] = case(result, "Detection limit"), result["breaking_points"]
+    assert (crashed["meets_targets"], crashed["unmet"]) == (None, [])
+    assert (point["value"], point["fails_at"], point["unmet"]) == (None, None, [])
+    assert all("ZeroDivisionError" in entry["error"] for entry in (crashed, point))
+    assert case(result, "No courier")["meets_targets"]
+    assert "1 further shock could not be judged" in str(report_of(result.to_dict()))
+
+
+def test_in_a_short_run_shocks_are_whole_and_on_the_days_they_name():
+    result = stress(load("ideal", BRIEF), workers=ONE)
+    reopens = datetime.date(2025, 1, 1) + datetime.timedelta(case(result, "Closed")["ends_day"])
+    assert reopens == datetime.date(2025, 1, 21)  # the Tuesday after the second Monday's week
+    assert case(result, "50% more births")["ends_day"] <= result["days"]

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
+from heelprick.simulator import engine
 from heelprick.studies import Workers, sweep, trials, uncertainty, versus
 
 ONE = Workers(jobs=1)
@@ -21,8 +23,9 @@ def test_a_sweep_is_a_tidy_table_of_every_combination():
     assert list(table.cost_per_newborn) == pytest.approx(list(table.dna_cost_per_newborn + sweat))
 
 
-def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch):
-    true = trials.replicate
+@pytest.mark.parametrize("precision", [None, 1])
+def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch, precision):
+    true = engine.replicate
 
     def crashes_once(task):
         if task[0].design.variants == 7:
@@ -30,7 +33,9 @@ def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch):
         return true(task)
 
     monkeypatch.setattr(trials, "replicate", crashes_once)
-    result = sweep(load("ideal", QUICK), {"design.variants": [5, 7, 300, np.inf, 9]}, workers=ONE)
+    monkeypatch.setattr(engine, "replicate", crashes_once)
+    scenario = load("ideal", QUICK | {"run.precision": precision})
+    result = sweep(scenario, {"design.variants": [5, 7, 300, np.inf, 9]}, workers=ONE)
     assert [bool(point["simulated"]) for point in result["points"]] == [
         True,
         False,
@@ -57,7 +62,10 @@ def test_a_sweep_that_cannot_work_is_refused(vary, said):
 def test_saved_points_are_reused_only_for_the_same_scenario(tmp_path):
     notes, counts = [], []
     workers = Workers(
-        1, None, tmp_path, lambda label, done, total: counts.append(total), notes.append
+        jobs=1,
+        save_in=tmp_path,
+        on_progress=lambda label, done, total: counts.append(total),
+        on_note=notes.append,
     )
     scenario, vary = load("ideal", QUICK), {"design.variants": [5, 9]}
     first = sweep(scenario, vary, workers=workers)
@@ -65,6 +73,8 @@ def test_saved_points_are_reused_only_for_the_same_scenario(tmp_path):
     sorted(tmp_path.glob("*.json"))[0].write_text("{ damaged")
     assert sweep(scenario, vary, workers=workers) == first
     assert set(counts) == {4}  # the replications of the one damaged point
+    sweep(load(scenario, {"design.variants": 8}), vary, workers=workers)  # the same points
+    assert all(note.startswith("Going on") for note in notes)
     dearer = load(scenario, {"costs.sweat": 500})
     assert sweep(dearer, vary, workers=workers) == sweep(dearer, vary, workers=ONE)
     assert "has changed" in notes[-1]
@@ -113,3 +123,13 @@ def test_scenarios_side_by_side_meet_the_same_newborns():
         abs(per_case["mean"] - extra / (260 / 1485358 * (0.4**2 - 0.1**2)))
         <= 4 * per_case["standard_error"]
     )
+
+
+def test_a_crash_is_never_called_bad_input(monkeypatch):
+    monkeypatch.setattr(trials, "replicate", lambda task: 1 / 0)
+    scenario = load("ideal", QUICK | {"variants.counts": [3, 1]})
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        versus([scenario, scenario], workers=ONE)
+    result = uncertainty(scenario, {"costs.irt": (1, 2)}, 4, workers=ONE)
+    assert result["uncertainty"] is None
+    assert "Too few draws" in str(report_of(result.to_dict()))
