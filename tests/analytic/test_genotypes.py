@@ -102,7 +102,8 @@ def enumerated(scenario, design):
             total["sequenced"] += chance * sequenced
             total["carriers_referred"] += chance * (referred and len(alleles) == 1)
             total["false_negatives"] += chance * missed
-            total["missed_by_irt"] += chance * (missed and (not to_panel or reported > 0))
+            by_irt = missed and (not to_panel or reported > 0)
+            total["false_negatives_by_irt"] += chance * by_irt
             total[group, "missed"] += chance * missed
             total[group, "referred"] += chance * referred
     total["cost"] += total["dna_cost"]
