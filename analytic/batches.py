@@ -9,9 +9,9 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
-from .irt import Floats
+from .numeric import Floats
+from .year import DAYS, dates_of_year, is_open
 
-_DAYS = 364
 _STEPS = 96  # of a day, for the delay from birth to delivery
 
 
@@ -35,7 +35,7 @@ class Batches(NamedTuple):
 
 def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
     """The distribution over a year, for a process that sends this share to the panels."""
-    dates = [scenario.start + datetime.timedelta(day) for day in range(_DAYS)]
+    dates = dates_of_year(scenario)
     arrivals, delay = scenario.arrivals, _delay(scenario)
     means = _gathered(scenario, dates, _born(scenario, dates), delay)
     fixed = (arrivals.per_day or arrivals.record) and np.count_nonzero(delay) == 1
@@ -66,25 +66,19 @@ def share_sent(scenario: Scenario) -> float:
     """The share that a daily IRT cutoff passes, once each delivery's count is rounded."""
     at_once = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
     scenario = scenario.model_copy(update={"lab": at_once})
-    dates = [scenario.start + datetime.timedelta(day) for day in range(_DAYS)]
+    dates = dates_of_year(scenario)
     deliveries = _gathered(scenario, dates, _born(scenario, dates), _delay(scenario))
     return min(batch_sizes(scenario, 1).mean / deliveries.mean(), 1)
-
-
-def is_open(scenario: Scenario, date: datetime.date) -> bool:
-    lab = scenario.lab
-    holiday = date.isoformat() in lab.holidays or date.isoformat()[5:] in lab.holidays
-    return WEEKDAYS[date.weekday()] in lab.open_days and not holiday
 
 
 def _born(scenario: Scenario, dates: list[datetime.date]) -> Floats:
     """Expected births on each day, or specimens if a file replays those."""
     arrivals = scenario.arrivals
     if arrivals.per_day:
-        pattern = np.ones(_DAYS)
+        pattern = np.ones(DAYS)
     elif record := arrivals.record:
         weeks = np.array(record.counts[: len(record.counts) // 7 * 7])
-        pattern = weeks[((dates[0] - record.start).days + np.arange(_DAYS)) % len(weeks)]
+        pattern = weeks[((dates[0] - record.start).days + np.arange(DAYS)) % len(weeks)]
         return pattern * scenario.births_per_year / 365 / np.mean(record.counts)
     else:
         weekday, month = arrivals.by_weekday, arrivals.by_month

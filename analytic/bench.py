@@ -7,9 +7,9 @@ from scipy.special import bdtrc
 
 from ..scenarios.laboratory import Lab
 from .batches import Batches
-from .irt import Floats
+from .numeric import Floats, Numbers
 from .pooling import Pooled, Unit, Well
-from .pooling.scheme import Numbers, Round
+from .pooling.scheme import Round
 
 
 class Work(NamedTuple):
@@ -28,7 +28,7 @@ class Work(NamedTuple):
 def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
     """Each batch is pooled by itself, and each of its rounds goes on plates of its own."""
     full = pooled.unit(well)
-    room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else np.inf
+    room = room_on_plate(lab)
     if lab.max_wait_hours is None and lab.plate_wells:
         return full_plates(full, room)
     # Arrays are by [batch size, prevalence], and a stack of them by [amount, ...].
@@ -55,6 +55,11 @@ def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
     plates = plates if shared else plates + later
     amounts = wells, plates, aliquots, retests, later, found, false_alarms
     return Work(*(np.tensordot(batches.chances, x, 1)[()] / batches.mean for x in amounts))
+
+
+def room_on_plate(lab: Lab) -> float:
+    """The wells that the controls leave."""
+    return lab.plate_wells - lab.controls_per_run if lab.plate_wells else np.inf
 
 
 def full_plates(unit: Unit, room: float) -> Work:

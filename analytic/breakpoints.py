@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..scenarios import Design, Scenario
+from .floor import by_depth, in_reach
 from .ordered import shortest_path
 from .partition import labeled, partition, solve
 from .prediction import Prediction
 from .problem import Problem
 from .selection import Selection
-from .subsets import MOST_VARIANTS, every_subset
+from .subsets import every_subset, most_enumerated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,11 +51,17 @@ class Frontier:
 
 def frontier(scenario: Scenario) -> Frontier:
     """Every breakpoint design that the scenario's limits allow (corollary 3)."""
-    problem = Problem(scenario)
-    designs = tuple(breakpoints(problem))
+    problems = in_reach(by_depth(scenario))
+    designs = [design for problem in problems for design in breakpoints(problem)]
     if not designs:
         raise scenario.refusal("no design is within the limits", "design")
-    return Frontier(designs, tuple(problem.predict.each(design.panels for design in designs)))
+    predictions = problems[0].predict.each(design.panels for design in designs)
+    cheapest: dict[int, tuple[Design, Prediction]] = {}
+    for entry in sorted(
+        zip(designs, predictions, strict=True), key=lambda e: e[1].cost_per_newborn
+    ):
+        cheapest.setdefault(entry[0].variants, entry)
+    return Frontier(*zip(*(cheapest[count] for count in sorted(cheapest)), strict=True))
 
 
 def breakpoints(problem: Problem, thorough: bool = True) -> Iterator[Design]:
@@ -66,8 +73,8 @@ def breakpoint_for(problem: Problem, thorough: bool) -> Callable[[int], Design |
     """Search once, then give the design for any number of variants that can meet the floor."""
     rows, select = np.arange(problem.most_variants), Selection(problem)
     ordered = solve(problem, rows, shortest_path)
-    settled = problem.ordered_is_best or problem.most_panels == 1 or not thorough
-    few = 0 if settled else min(len(rows), 12 if problem.rules.common_pool_size else MOST_VARIANTS)
+    settled = problem.ordered_is_enough or not thorough
+    few = 0 if settled else min(len(rows), most_enumerated(problem))
     exact = solve(problem, rows[:few], every_subset) if few else ordered
     covered = np.cumsum(problem.predict.listed).tolist()
 

@@ -9,19 +9,19 @@ from ..scenarios import Design, InputError
 from .breakpoints import breakpoints
 from .partition import WITH_ERRORS, partition, solve
 from .problem import Problem
-from .subsets import MOST_VARIANTS, every_subset, members
+from .subsets import every_subset, members, most_enumerated
 
 GIVEN_UP = 3
 """How many of a breakpoint design's rarest variants may make way for others."""
 HEURISTIC = (
     "Heuristic: the best breakpoint design that fits, improved with the money left over. "
-    f"Tables of up to {MOST_VARIANTS} variants are solved exactly."
+    "Tables of up to {} variants are solved exactly."
 )
 
 
 def within_budget(problem: Problem, budget: float) -> Design:
-    search = Search(problem, budget)
-    small = len(problem.frequencies) <= (12 if problem.rules.common_pool_size else MOST_VARIANTS)
+    search = BudgetSearch(problem, budget)
+    small = len(problem.frequencies) <= most_enumerated(problem)
     design = search.exact() if small else search.improved()
     commonest = problem.predict.names[0]
     if all(commonest not in panel.variants for panel in design.panels):
@@ -30,7 +30,7 @@ def within_budget(problem: Problem, budget: float) -> Design:
     return design
 
 
-class Search:
+class BudgetSearch:
     def __init__(self, problem: Problem, budget: float) -> None:
         self.problem, self.budget = problem, budget * (1 + 1e-12)
         self.listed = len(problem.frequencies)
@@ -53,13 +53,13 @@ class Search:
         costs[~coverage.any(axis=1) | ~problem.meets_floor(coverage)] = np.inf
         missed = path.share(path.missed, found)
         ranked = np.lexsort((costs, (missed / (missed.max() or 1)).round(13)))
-        slack = 1.001 if problem.textbook else 1.25  # with errors these costs are estimates
+        slack = 1.001 if problem.error_free else 1.25  # with errors these costs are estimates
         most = self.budget * slack + self.listed * problem.tie_break
         for subset in ranked[costs[ranked] <= most].tolist():
-            notes = [WITH_ERRORS] * (not problem.textbook)
-            design = problem.design(family.panels(subset), problem.textbook, *notes)
+            notes = [WITH_ERRORS] * (not problem.error_free)
+            design = problem.design(family.panels(subset), problem.error_free, *notes)
             if self.cost(design) <= self.budget:
-                return dataclasses.replace(design, gap_bound=0.0 if problem.textbook else None)
+                return dataclasses.replace(design, gap_bound=0.0 if problem.error_free else None)
         least = int(costs.argmin())
         possible = np.isfinite(costs[least])
         raise self._too_small(problem.design(family.panels(least), False) if possible else None)
@@ -101,13 +101,14 @@ class Search:
         if polished and self.missed(polished) <= self.missed(best) * (1 + 1e-9):
             best = min(best, polished, key=self.cost)
         gap = self._gap(best, start, dearer)
-        design = problem.design(best.panels, gap == 0, *[HEURISTIC] * (gap != 0))
+        notes = [HEURISTIC.format(most_enumerated(problem))] * (gap != 0)
+        design = problem.design(best.panels, gap == 0, *notes)
         return dataclasses.replace(design, gap_bound=gap)
 
     def _gap(self, best: Design, start: Design | None, dearer: list[Design]) -> float | None:
         """Theorem 2, where theorem 1 holds: nothing in the budget matches the next breakpoint."""
         problem, rules = self.problem, self.problem.rules
-        if not problem.textbook or not problem.one_mix:
+        if not problem.error_free or not problem.one_mix:
             return None
         if not dearer:
             return 0.0

@@ -8,9 +8,7 @@ import math
 from ..scenarios import Scenario
 from ..scenarios.laboratory import Lab
 from ..scenarios.values import WEEKDAYS
-from .batches import is_open
-
-_DAYS = 364
+from .year import DAYS, dates_of_year, is_open
 
 
 def tries_per_run(lab: Lab) -> float:
@@ -40,18 +38,18 @@ def most_runs_per_day(scenario: Scenario, after_run: float) -> float:
     else:
         people = lab.technicians or 2 * lab.instruments
         runs = _starts(shifts, lab.instruments, people, setup, cycle, after_run)
-    per_instrument_hour = runs / lab.instruments / (24 * _DAYS)
-    return runs / _DAYS / (1 + lab.breakdown_rate * lab.repair_hours * per_instrument_hour)
+    per_instrument_hour = runs / lab.instruments / (24 * DAYS)
+    return runs / DAYS / (1 + lab.breakdown_rate * lab.repair_hours * per_instrument_hour)
 
 
 def most_staff_hours_per_day(scenario: Scenario) -> float:
     lab = scenario.lab
     shift = lab.closes_hour - lab.opens_hour
-    return (lab.technicians or math.inf) * shift * len(_open_days(scenario)) / _DAYS
+    return (lab.technicians or math.inf) * shift * len(_open_days(scenario)) / DAYS
 
 
 def _open_days(scenario: Scenario) -> list[tuple[int, datetime.date]]:
-    dates = (scenario.start + datetime.timedelta(day) for day in range(_DAYS))
+    dates = dates_of_year(scenario)
     return [(day, date) for day, date in enumerate(dates) if is_open(scenario, date)]
 
 

@@ -1,12 +1,10 @@
 """Who has a high IRT, by group and genotype, at a fixed cutoff."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from ..scenarios import Scenario
-
-Floats = NDArray[np.float64]
+from .numeric import Floats
 
 
 def births(scenario: Scenario) -> Floats:

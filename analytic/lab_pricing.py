@@ -5,11 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from .bench import work
-from .irt import Floats
+from .numeric import Floats, Numbers
 from .pooling import SCHEMES, Pooled, Well
-from .pooling.scheme import Numbers
 from .pricing import Offers, Pricer, cheapest, pool_limit
-from .workload import WorkloadModel, preparation_hours, tests
+from .workload import WorkloadModel, overhead_cost, preparation_hours, tests
 
 # Prevalences at which each layout is worked out; others are interpolated.
 _GRID = np.concatenate([[0], np.geomspace(1e-6, 1, 300)])
@@ -29,11 +28,8 @@ class Menu:
             for size, split in scheme.menu(min(pool_limit(scenario), LARGEST), largest):
                 done = work(Pooled(scheme, size, split), well, model.batches, lab)
                 hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60
-                overhead = (
-                    prices.per_run * done.plates
-                    + prices.per_extraction * done.retests
-                    + prices.per_staff_hour * (hours + preparation_hours(lab, done))
-                )
+                hours = hours + preparation_hours(lab, done)
+                overhead = overhead_cost(prices, done.plates, done.retests, hours)
                 curves = np.broadcast_arrays(tests(lab, done), overhead, done.plates, _GRID)[:3]
                 self.entries.append((name, (code, size, split), np.array(curves)))
 
@@ -43,6 +39,7 @@ class LabPricer(Pricer):
 
     def __init__(self, menu: Menu, pooling: Collection[str], per_plate: float = 0) -> None:
         super().__init__(menu.scenario)
+        self.allowed = [(code, s) for code, s in self.allowed if list(SCHEMES)[code] in pooling]
         self._entries = [
             (layout, wells, overhead + per_plate * plates)
             for name, layout, (wells, overhead, plates) in menu.entries

@@ -1,12 +1,16 @@
 """The design that a scenario asks for."""
 
-from ..scenarios import Design, Scenario
+import contextlib
+
+from ..scenarios import Design, InputError, Scenario
 from .breakpoints import FLOOR
 from .budget import within_budget
 from .cutoff import with_best_cutoff
+from .floor import by_depth, floor_depends_on_pooling, in_reach
 from .own_panels import own_design
 from .partition import partition
-from .problem import Problem
+from .prediction import predict
+from .problem import Problem, with_rules
 from .selection import Selection
 
 
@@ -22,17 +26,48 @@ def optimize(scenario: Scenario) -> Design:
         raise scenario.refusal(
             "individual tests have no pools", "design.pool_size", "design.pooling"
         )
+    if floor_depends_on_pooling(scenario):
+        return _above_floor(scenario)
+    return _solved(Problem(scenario))
+
+
+def _solved(problem: Problem) -> Design:
+    rules = problem.rules
     if rules.budget is None:
-        return commonest(Problem(scenario))
+        return commonest(problem)
     if rules.choose_irt_top:
-        return with_best_cutoff(scenario, rules.budget)
-    return within_budget(Problem(scenario), rules.budget)
+        return with_best_cutoff(problem.scenario, rules.budget)
+    return within_budget(problem, rules.budget)
+
+
+def _above_floor(scenario: Scenario) -> Design:
+    """The design without the floor if that meets it, or else the best that any pooling gives."""
+    # A budget that buys nothing is refused below, with an amount that also meets the floor.
+    with contextlib.suppress(InputError):
+        free = _solved(Problem(with_rules(scenario, min_group_sensitivity=None)))
+        if not Problem(scenario.under(free)).below_floor(free.panels):
+            return free
+    problems, designs, refusals = by_depth(scenario), [], {}
+    for problem in problems:
+        try:
+            designs.append(_solved(problem))
+        except InputError as refusal:
+            refusals[problem] = refusal
+    if not designs:
+        raise refusals[in_reach(problems)[0]]
+
+    def merit(design: Design) -> tuple[float, float]:
+        result = predict(scenario, design)
+        missed = 0 if scenario.design.budget is None else result.false_negatives_per_newborn
+        return missed, result.cost_per_newborn
+
+    return min(designs, key=merit)
 
 
 def commonest(problem: Problem) -> Design:
     """The breakpoint design for `design.variants` (definition 3)."""
     scenario, rules = problem.scenario, problem.rules
-    count, select = rules.variants or len(problem.frequencies), Selection(problem)
+    count, select = problem.variants, Selection(problem)
     rows = select(count)
     if rows is None:
         raise scenario.refusal(

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from ..scenarios import Panel
-from .irt import Floats
+from .numeric import Floats
 from .problem import Family, Price, Problem, Rows
 
 

@@ -8,7 +8,7 @@ from ..scenarios import Design, Panel, Scenario
 from ..scenarios.screening import OwnPanel
 from .partition import common_pool_size
 from .pricing import Pricer
-from .problem import Family, Price, Problem
+from .problem import Family, Price, Problem, with_rules
 
 
 def own_design(problem: Problem) -> Design:
@@ -28,7 +28,7 @@ def own_design(problem: Problem) -> Design:
             panels.append(_as_given(own, problem.pricer.panel(names, offers, 0)))
         return Family(np.array([cost]), lambda _: tuple(panels))
 
-    common = rules.common_pool_size and problem.pricer.allowed and not rules.pool_size
+    common = problem.chooses_common_size
     family = common_pool_size(problem, pooled) if common else pooled(problem.pricer)
     screened = {name for names in contents for name in names}
     notes = [
@@ -37,7 +37,13 @@ def own_design(problem: Problem) -> Design:
         for row in scenario.variants.table.left_out
         if row.name in screened and not problem.predict.indices([row.name])
     ]
-    design = problem.design(family.panels(0), False, "The panels are the laboratory's own.", *notes)
+    panels = family.panels(0)
+    notes += [
+        f"These panels do not meet design.min_group_sensitivity: for {name} they find {share:.2%} "
+        f"of CF newborns, below {rules.min_group_sensitivity:.2%}."
+        for name, share in problem.below_floor(panels).items()
+    ]
+    design = problem.design(panels, False, "The panels are the laboratory's own.", *notes)
     scenario.under(design)
     return design
 
@@ -73,8 +79,7 @@ def _pricer(scenario: Scenario, own: OwnPanel) -> Pricer | None:
         )
     if not (own.pooling or own.pool_size):
         return None
-    given = {"pooling": pooling, "pool_size": pool_size}
-    return Pricer(scenario.model_copy(update={"design": rules.model_copy(update=given)}))
+    return Pricer(with_rules(scenario, pooling=pooling, pool_size=pool_size))
 
 
 def _as_given(own: OwnPanel, panel: Panel) -> Panel:

@@ -11,7 +11,7 @@ from .ordered import shortest_path, two_panels
 from .problem import Family, Price, Problem, Rows
 from .subsets import MOST_VARIANTS, every_subset
 
-Search = Callable[[Problem, Rows, Price], Family]
+Partitioner = Callable[[Problem, Rows, Price], Family]
 
 ORDERED_ONLY = (
     f"Heuristic: above {MOST_VARIANTS} variants only partitions in order of frequency are tried, "
@@ -22,8 +22,7 @@ WITH_ERRORS = "Heuristic: with assay errors, pooling is chosen for the cost of i
 
 def partition(problem: Problem, rows: Rows, thorough: bool = True) -> Design | None:
     """The cheapest design for exactly these variants, if the limits allow one."""
-    settled = problem.ordered_is_best or problem.most_panels == 1
-    exhaustive = thorough and not settled and len(rows) <= MOST_VARIANTS
+    exhaustive = thorough and not problem.ordered_is_enough and len(rows) <= MOST_VARIANTS
     ordered = two_panels if problem.most_panels == 2 else shortest_path
     family = solve(problem, rows, _whole_set(every_subset if exhaustive else ordered))
     if not np.isfinite(family.costs[-1]):
@@ -35,14 +34,14 @@ def labeled(
     problem: Problem, panels: tuple[Panel, ...], exhaustive: bool, coverage: float | None = None
 ) -> Design:
     """The panels as a design that says whether no other partition of them costs less."""
-    complete = exhaustive or problem.ordered_is_best or problem.most_panels == 1
-    notes = [ORDERED_ONLY] * (not complete) + [WITH_ERRORS] * (not problem.textbook)
+    complete = exhaustive or problem.ordered_is_enough
+    notes = [ORDERED_ONLY] * (not complete) + [WITH_ERRORS] * (not problem.error_free)
     return problem.design(panels, not notes, *notes, coverage=coverage)
 
 
-def solve(problem: Problem, rows: Rows, search: Search) -> Family:
+def solve(problem: Problem, rows: Rows, search: Partitioner) -> Family:
     """Run a search, with a pool size for each panel or with one for all."""
-    if problem.rules.common_pool_size and problem.pricer.allowed and not problem.rules.pool_size:
+    if problem.chooses_common_size:
         return common_pool_size(problem, lambda price: search(problem, rows, price))
     return search(problem, rows, problem.pricer)
 
@@ -75,7 +74,7 @@ def common_pool_size(problem: Problem, search: Callable[[Price], Family]) -> Fam
     return Family(costs, lambda entry: at(int(sizes[entry])).panels(entry))
 
 
-def _whole_set(search: Search) -> Search:
+def _whole_set(search: Partitioner) -> Partitioner:
     def narrowed(problem: Problem, rows: Rows, price: Price) -> Family:
         family = search(problem, rows, price)
         return Family(family.costs[-1:], lambda _: family.panels(-1))

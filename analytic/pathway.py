@@ -4,8 +4,8 @@ import numpy as np
 
 from ..scenarios import Scenario
 from ..scenarios.process import Findings, Test
-from .irt import Floats, irt_bands
-from .pooling.scheme import Numbers
+from .irt import irt_bands
+from .numeric import Floats, Numbers
 
 
 class Pathway:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scenarios import Design, Panel, Scenario
 from ..scenarios.metrics import METRICS
-from .irt import Floats
+from .numeric import Floats
 from .pathway import Pathway, found
 from .pooling import Pooled, Well
 

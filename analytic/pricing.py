@@ -9,9 +9,8 @@ from scipy.special import ndtri
 
 from ..scenarios import Panel, Scenario
 from ..scenarios.laboratory import Assay
-from .irt import Floats
+from .numeric import Floats, Numbers
 from .pooling import SCHEMES, Scheme, Well
-from .pooling.scheme import Numbers
 
 LARGEST_POOL = 100_000
 WEAK_PUNCH = 0.01
@@ -56,6 +55,12 @@ class Pricer:
     @property
     def concave(self) -> bool:
         return all(scheme.concave for _, scheme in self.allowed)
+
+    @property
+    def wells_per_call(self) -> int:
+        """The most wells that must all be positive before a specimen is called."""
+        pooled = self.allowed if (self.rules.pool_size or self.limit) > 1 else []
+        return max((scheme.wells_per_call for _, scheme in pooled), default=1)
 
     def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
         if self.rules.pool_size:

@@ -5,11 +5,15 @@ import functools
 import numpy as np
 
 from ..scenarios import Panel
-from .irt import Floats
-from .pooling.scheme import Numbers
+from .numeric import Floats, Numbers
 from .problem import Family, Price, Problem, Rows
 
 MOST_VARIANTS = 15
+
+
+def most_enumerated(problem: Problem) -> int:
+    """How many variants' subsets can be tried. A common pool size repeats the search many times."""
+    return 12 if problem.chooses_common_size else MOST_VARIANTS
 
 
 def members(count: int) -> Numbers:

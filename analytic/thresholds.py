@@ -32,17 +32,16 @@ def break_even(scenario: Scenario) -> BreakEven:
         raise scenario.refusal("a price list has no fixed and variable part", "costs.dna_prices")
     if rules.budget is not None or rules.panels:
         raise scenario.refusal("the thresholds are for a number of variants", "design.variants")
-    rows = np.arange(rules.variants or len(scenario.variants.table.variants))
 
     def best(ratio: float, several: bool) -> tuple[float, float]:
         """The wells per specimen of the best such design, and their variable cost."""
         prices = costs.model_copy(update={"dna_fixed": ratio, "dna_per_variant": 1})
-        problem = Problem(scenario.model_copy(update={"costs": prices}))
+        priced = scenario.model_copy(update={"costs": prices})
         if several:
-            problem.fewest_panels = max(2, problem.fewest_panels)
+            problem = Problem(priced, fewest_panels=max(2, rules.exact_panels or 1))
         else:
-            problem.fewest_panels = problem.most_panels = 1
-        design = partition(problem, rows)
+            problem = Problem(priced, fewest_panels=1, most_panels=1)
+        design = partition(problem, np.arange(problem.variants))
         if design is None:
             raise scenario.refusal(
                 "the limits must allow both one panel and several",

@@ -5,6 +5,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ import numpy as np
 from ..scenarios import Design, InputError, Scenario
 from ..scenarios.laboratory import Lab
 from ..scenarios.metrics import METRICS
+from ..scenarios.screening import Costs
 from .batches import Batches, batch_sizes, share_sent
-from .bench import Work, full_plates, work
+from .bench import Work, full_plates, room_on_plate, work
 from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
+from .numeric import Numbers
 from .pooling import Pooled, Well
-from .pooling.scheme import Numbers
 from .prediction import Predictor
 
 
@@ -59,16 +61,25 @@ def predict_workload(
     `batch` gives the specimens that reach the panels together instead: one size, or a weight for
     each of several.
     """
-    bench = WorkloadModel(scenario.under(design))
+    model = WorkloadModel(scenario.under(design))
     if batch is not None:
-        weights = batch if isinstance(batch, Mapping) else {batch: 1}
-        if min([*weights, *weights.values()], default=-1) < 0 or not any(
-            map(math.prod, weights.items())
-        ):
-            raise InputError(f"batch = {batch}: sizes and weights must be positive")
-        chances = np.array(list(weights.values()), dtype=float)
-        bench.batches = Batches(np.array(list(weights)), chances / chances.sum())
-    return bench.workload(design)
+        model.batches = _given(batch)
+    return model.workload(design)
+
+
+def _given(batch: int | Mapping[int, float]) -> Batches:
+    weights = list(batch.items()) if isinstance(batch, Mapping) else [(batch, 1)]
+    numbers = all(
+        isinstance(size, Integral)
+        and isinstance(weight, Real)
+        and size >= 0
+        and 0 <= weight < math.inf
+        for size, weight in weights
+    )
+    if not (numbers and any(size and weight for size, weight in weights)):
+        raise InputError(f"batch = {batch}: sizes and weights must be positive, and sizes whole")
+    sizes, chances = map(np.array, zip(*weights, strict=True))
+    return Batches(sizes, chances / chances.sum())
 
 
 class WorkloadModel:
@@ -93,12 +104,12 @@ class WorkloadModel:
         self._most_runs = functools.cache(lambda minutes: most_runs_per_day(scenario, minutes / 60))
 
     def workload(self, design: Design) -> Workload:
-        scenario, lab, prices = self.scenario, self.scenario.lab, self.scenario.costs
+        scenario, lab = self.scenario, self.scenario.lab
         coverages, panels = zip(*map(self.predict.panel, design.panels), strict=True)
         pooled = [Pooled.of(panel, scenario) for panel in design.panels]
         wells = [Well(panel.prevalence, scenario.assay) for panel in panels]
         works = [work(p, w, self.batches, lab) for p, w in zip(pooled, wells, strict=True)]
-        room = lab.plate_wells - lab.controls_per_run if lab.plate_wells else math.inf
+        room = room_on_plate(lab)
         flat_out = [full_plates(p.unit(w), room) for p, w in zip(pooled, wells, strict=True)]
         least_runs, least_hours = self._runs_and_hours(flat_out)
         most_runs = self._most_runs(round(self._minutes_after_run(flat_out)))
@@ -120,9 +131,7 @@ class WorkloadModel:
         )
         runs, hours = self._runs_and_hours(works)
         punches = 1 + sum(w.retests for w in works)
-        overhead = self.to_panel * float(
-            prices.per_run * runs + prices.per_extraction * punches + prices.per_staff_hour * hours
-        )
+        overhead = self.to_panel * float(overhead_cost(scenario.costs, runs, punches, hours))
         by_instruments = most_runs / least_runs if least_runs else math.inf
         by_technicians = (
             most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
@@ -178,6 +187,12 @@ def _fewer_plates(work: Work, share: float, room: float) -> Work:
 def tests(lab: Lab, work: Work) -> Numbers:
     """Wells run per specimen, with controls and repeats."""
     return (work.wells + lab.controls_per_run * work.plates) * tries_per_run(lab)
+
+
+def overhead_cost(prices: Costs, runs: Numbers, punches: Numbers, staff_hours: Numbers) -> Numbers:
+    """What is paid beside the wells."""
+    bench = prices.per_run * runs + prices.per_extraction * punches
+    return bench + prices.per_staff_hour * staff_hours
 
 
 def preparation_hours(lab: Lab, work: Work) -> Numbers:

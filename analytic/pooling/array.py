@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Panel
-from .scheme import Layout, Numbers, Round, Scheme, Unit, Well, individual
+from ..numeric import Numbers
+from .scheme import Layout, Round, Scheme, Unit, Well, individual
 
 Lines = list[tuple[Numbers, Numbers]]
 """Rows or columns, as (how many, specimens in each)."""

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import lambertw
 
-from .scheme import Layout, Numbers, Round, Scheme, Unit, Well
+from ..numeric import Numbers
+from .scheme import Layout, Round, Scheme, Unit, Well
 
 
 class Dorfman(Scheme):

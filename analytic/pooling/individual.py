@@ -1,8 +1,7 @@
 """No pooling."""
 
-from collections.abc import Iterator
-
-from .scheme import Layout, Numbers, Scheme, Unit, Well, individual
+from ..numeric import Numbers
+from .scheme import Scheme, Unit, Well, individual
 
 
 class Individual(Scheme):
@@ -10,9 +9,6 @@ class Individual(Scheme):
 
     def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
         return individual(well)
-
-    def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
-        return iter(())
 
     def menu(self, limit: int, batch: int) -> list[tuple[int, int]]:
         return [(1, 1)]

@@ -12,9 +12,8 @@ import numpy as np
 from ...scenarios import Panel
 from ...scenarios.laboratory import Assay
 from ...scenarios.screening import DesignRules
+from ..numeric import Numbers
 
-Numbers = Any
-"""A number, or an array of them."""
 Layout = tuple[Numbers, Numbers]
 
 
@@ -73,7 +72,6 @@ class Scheme:
     """Whether tests are concave in prevalence, so that an ordered partition is best (lemma 1)."""
     wells_per_call = 2
     """The most wells that must all be positive before a specimen is called."""
-    """Wells that must be positive for a specimen to be called."""
 
     def __init__(self, rules: DesignRules) -> None:
         self.rules = rules

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Panel
+from ..numeric import Numbers
 from .dorfman import Dorfman, continuous_pool_size
-from .scheme import Layout, Numbers, Round, Scheme, Unit, Well
+from .scheme import Layout, Round, Scheme, Unit, Well
 
 
 class ThreeStage(Scheme):

@@ -123,7 +123,23 @@ def test_capacity_of_instruments_that_never_rest():
     assert workload.backlog_growth_per_day == approx(1288 - 12 * 92)
 
 
-@pytest.mark.parametrize("batch", [0, -3, {}, {5: 0}, {5: -1, 6: 2}])
+@pytest.mark.parametrize(
+    "batch", [0, -3, {}, {5: 0}, {5: -1, 6: 2}, 2.5, {2.5: 1}, "5", {5: np.nan}]
+)
 def test_a_batch_must_hold_someone(batch):
     with pytest.raises(InputError, match="must be positive"):
         predict_workload(BASE, Design((DORFMAN,)), batch)
+
+
+@pytest.mark.parametrize("batch", [7, np.int64(7), {7: 2}, {3: 3, 10: 1}, {0: 1, 5: 0.5}], ids=str)
+def test_batches_that_are_given_replace_the_arrivals(batch):
+    lab = {"plate_wells": 96, "controls_per_run": 4}
+    scenario = load(BASE, {"lab": lab, "population.carrier_rate": 0.15, "arrivals.per_day": 51})
+    weights, wells = batch if isinstance(batch, dict) else {batch: 1}, 0
+    for size in filter(None, weights):
+        units = outcomes.batch(int(size), DORFMAN, 0.15, scenario.assay)
+        wells += weights[size] * (outcomes.mean_wells(units) + 4 * sum(outcomes.plates(units, 92)))
+    specimens = sum(size * weight for size, weight in weights.items())
+    workload = predict_workload(scenario, Design((DORFMAN,)), batch)
+    assert workload.mean_batch == approx(specimens / sum(weights.values()))
+    assert workload.dna_tests_per_newborn == approx(wells / specimens)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from heelprick.analytic import frontier, optimize, predict
-from heelprick.analytic.budget import Search
+from heelprick.analytic.budget import BudgetSearch
 from heelprick.analytic.ordered import shortest_path, two_panels
 from heelprick.analytic.problem import Problem
 from heelprick.scenarios import InputError, load
@@ -166,12 +166,12 @@ def test_what_the_heuristic_for_long_tables_claims_is_true(counts, rules, place,
     sets = plain.every_set()
     assume(sets)
     budget = some_budget(sets, place, factor)
-    search = Search(Problem(scenario), budget)
+    search = BudgetSearch(Problem(scenario), budget)
     fitting = [outcome.missed for outcome in sets if outcome.cost <= budget]
     if not fitting:
         with pytest.raises(InputError, match="buys nothing") as error:
             search.improved()
-        Search(Problem(scenario), named_amount(error)).improved()
+        BudgetSearch(Problem(scenario), named_amount(error)).improved()
         return
     design = search.improved()
     true = plain.of(design)

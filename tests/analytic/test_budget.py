@@ -148,3 +148,13 @@ def test_irt_cutoff_against_a_plain_grid(process, budget):
     assert ours.false_negatives_per_newborn <= min(missed) * (1 + 1e-9)
     assert not design.proven_optimal
     assert "assumed log-normal" in design.notes[-1]
+
+
+@pytest.mark.parametrize(("common", "most"), [(False, 15), (True, 12)])
+def test_the_heuristic_says_how_long_a_table_is_solved_exactly(common, most):
+    rules = {"common_pool_size": common, "max_pool_size": 6, "budget": 9}
+    longer, exact = (
+        optimize(table({"variants.counts": COUNTS[:n], "design": rules})) for n in (most + 1, most)
+    )
+    assert f"up to {most} variants" in longer.notes[0]
+    assert exact.proven_optimal

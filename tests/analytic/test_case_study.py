@@ -191,8 +191,9 @@ def test_a_batch_of_51(real, variants, textbook, real_batch, suited):
     )
     design, result = best(scenario)
     assert (result.dna_cost_per_newborn, len(design.panels)) == near(textbook)
-    for batch in None, 51:
-        assert predict_workload(scenario, design, batch).dna_cost_per_newborn == near(real_batch)
+    assert predict_workload(scenario, design).dna_cost_per_newborn == near(real_batch)
+    busier = load(scenario, {"arrivals.per_day": 500})
+    assert predict_workload(busier, design, batch=51).dna_cost_per_newborn == near(real_batch)
     design = partition(Problem(scenario, BatchPricer(scenario)), np.arange(variants))
     cost = predict_workload(scenario, design).dna_cost_per_newborn
     assert (cost, len(design.panels)) == near(suited)
