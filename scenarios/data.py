@@ -5,6 +5,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+Counted = Literal["births", "specimens"]
+
 
 class Frozen(BaseModel):
     """An immutable record that refuses unknown keys."""
@@ -51,10 +53,10 @@ class VariantTable(Frozen):
 
 
 class DailyCounts(Frozen):
-    """One count for each day from `start` on. `kind` is None if the file does not say."""
+    """One count for each day from `start` on. `kind` is what the file's header says, if any."""
 
     source: str
     start: datetime.date
     counts: tuple[int, ...]
-    kind: Literal["births", "specimens"] | None = None
+    kind: Counted | None = None
     notes: tuple[str, ...] = ()

@@ -1,15 +1,33 @@
 """A design: which variants are on which panel, and how each panel is pooled."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from .errors import InputError
+from .errors import Conflict, InputError, refusal
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Pooling = Literal["individual", "dorfman", "array", "three-stage"]
 ArrayRetest = Literal["crossings", "ambiguous"]
+POOLINGS: tuple[Pooling, ...] = get_args(Pooling)
+_RETESTS: tuple[ArrayRetest, ...] = get_args(ArrayRetest)
+
+
+def check_layout(
+    pooling: Pooling | None, pool_size: int, rows: int | None, subpool_size: int | None
+) -> None:
+    """Raises Conflict unless these numbers describe one way to pool."""
+    if pooling == "individual" and pool_size > 1:
+        raise Conflict("individual tests have a pool size of 1", "pool_size", "pooling")
+    parts = ("rows", rows, 2, "array"), ("subpool_size", subpool_size, 1, "three-stage")
+    for key, value, least, scheme in parts:
+        if value is not None and not (pooling == scheme and least <= value <= pool_size):
+            raise Conflict(
+                f'must be from {least} to the pool_size of a panel with pooling = "{scheme}"', key
+            )
 
 
 @dataclass(frozen=True)
@@ -24,13 +42,24 @@ class Panel:
     array_retest: ArrayRetest | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "variants", tuple(self.variants))
-        if not self.variants or self.pool_size < 1:
-            raise InputError("a panel needs at least one variant, and a pool size of at least 1")
-        if self.pooling == "individual" and self.pool_size > 1:
-            raise InputError(f"pools of {self.pool_size} need a pooling other than individual")
-        if not 2 <= (self.rows or 2) <= max(2, self.pool_size) or (self.subpool_size or 1) < 1:
-            raise InputError("rows must be from 2 to pool_size, and subpool_size at least 1")
+        listed = isinstance(self.variants, Iterable) and not isinstance(self.variants, str)
+        if not (names := tuple(self.variants) if listed else ()):
+            raise _refusal(self, "must be a list of one or more names", "variants")
+        object.__setattr__(self, "variants", names)
+        if self.pooling not in POOLINGS:
+            raise _refusal(self, f"must be one of {POOLINGS}", "pooling")
+        if self.array_retest not in (None, *(_RETESTS if self.pooling == "array" else ())):
+            raise _refusal(self, f"must be one of {_RETESTS}, for an array", "array_retest")
+        for key in "pool_size", "rows", "subpool_size":
+            value = getattr(self, key)
+            if isinstance(value, int | Integral) and int(value) >= 1:
+                object.__setattr__(self, key, int(value))  # JSON cannot hold numpy's integers
+            elif value is not None or key == "pool_size":
+                raise _refusal(self, "must be a whole number, 1 or more", key)
+        try:
+            check_layout(self.pooling, self.pool_size, self.rows, self.subpool_size)
+        except Conflict as conflict:
+            raise _refusal(self, str(conflict), *conflict.keys) from None
 
     @property
     def size(self) -> int:
@@ -55,6 +84,15 @@ class Design:
     """No design within the budget misses fewer cases per newborn by more than this."""
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        if isinstance(self.panels, Iterable):
+            object.__setattr__(self, "panels", tuple(self.panels))
+        if not (isinstance(self.panels, tuple) and all(isinstance(p, Panel) for p in self.panels)):
+            raise _refusal(self, "must be a list of panels", "panels")
+        top = self.irt_top
+        if top is not None and not (isinstance(top, Real) and 0 < top <= 1):
+            raise _refusal(self, "must be a share above 0 and up to 1, such as 0.05", "irt_top")
+
     @property
     def variants(self) -> int:
         return sum(panel.size for panel in self.panels)
@@ -69,3 +107,7 @@ class Design:
     def to_dict(self) -> dict[str, Any]:
         panels = [panel.to_dict() for panel in self.panels]
         return {"variants": self.variants, **vars(self), "panels": panels, "notes": [*self.notes]}
+
+
+def _refusal(given: Panel | Design, problem: str, *keys: str) -> InputError:
+    return refusal(problem, {key: getattr(given, key) for key in keys}, {}, type(given).__name__)

@@ -1,7 +1,11 @@
 """The errors that bad input raises."""
 
 import difflib
+import json
 from collections.abc import Iterable
+from typing import Any
+
+from .data import Frozen
 
 
 class InputError(ValueError):
@@ -20,3 +24,31 @@ def nearest(word: str, known: Iterable[str]) -> str:
     """The end of a sentence: a period, or a suggestion if a known word is close."""
     close = difflib.get_close_matches(word, list(known), n=1)
     return f". Did you mean {close[0]}?" if close else "."
+
+
+def refusal(problem: str, values: dict[str, Any], origins: dict[str, str], name: str) -> InputError:
+    """The one form of message for a bad scenario: the file, key and value, and what is allowed."""
+    places = [
+        place
+        for key in values
+        for known, place in origins.items()
+        if f"{key}.".startswith(f"{known}.") or known.startswith(f"{key}.")
+    ]
+    said = " with ".join(
+        key
+        if value is ...
+        else f"{key} = {_brief('all' if key == 'design.variants' and value is None else value)}"
+        for key, value in values.items()
+    )
+    return InputError(f"{', '.join(dict.fromkeys(places)) or name}: {said}: {problem}")
+
+
+def _brief(value: Any) -> str:
+    text = json.dumps(
+        "none" if value is None else value,
+        ensure_ascii=False,
+        default=lambda item: (
+            item.model_dump(exclude_defaults=True) if isinstance(item, Frozen) else str(item)
+        ),
+    )
+    return text if len(text) <= 80 else text[:77] + "..."

@@ -1,53 +1,79 @@
 """The variant table and the panels that a scenario's files and names stand for."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .data import VariantTable
 from .errors import InputError
-from .files import match_names, read_names, read_variants, table_from_counts
+from .files.names import match_names
+from .files.panel import read_names
+from .files.variants import read_variants, table_from_counts
 from .population import Group
 from .scenario import Scenario
 from .screening import OwnPanel
 from .stand_in import stand_in
 
 
-def variant_table(scenario: Scenario) -> tuple[VariantTable, tuple[Group, ...]]:
-    """The scenario's table, and its groups with their frequencies filled in.
+class VariantSource(NamedTuple):
+    """A variant table, and the frequencies in each column of it that a group takes."""
 
-    Where groups have frequencies of their own, the table holds their mixture among CF newborns.
-    """
-    file, groups = scenario.variants.file, scenario.population.groups
-    if not any(group.column for group in groups):
-        counts = scenario.variants.counts
-        table = read_variants(Path(file)) if file else table_from_counts(counts) if counts else None
-        return table or stand_in(), tuple(
-            g.model_copy(update={"frequencies": None}) for g in groups
+    table: VariantTable
+    columns: Mapping[str | None, tuple[float, ...]]
+    """In the table's order. Empty unless some group names a column; None is the usual column."""
+
+    @classmethod
+    def read(cls, scenario: Scenario) -> Self:
+        file, counts = scenario.variants.file, scenario.variants.counts
+        if not (headers := _headers(scenario)):
+            if file:
+                return cls(read_variants(Path(file)), {})
+            return cls(table_from_counts(counts) if counts else stand_in(), {})
+        if not file:
+            raise scenario.refusal("a group's column needs a variants.file", "population.groups")
+        tables = [read_variants(Path(file), header) for header in headers]
+        notes = tuple(dict.fromkeys(note for table in tables for note in table.notes))
+        shares = [{variant.name: variant.frequency for variant in t.variants} for t in tables]
+        columns = [tuple(share.get(v.name, 0) for v in tables[0].variants) for share in shares]
+        table = tables[0].model_copy(update={"notes": notes})
+        return cls(table, dict(zip(headers, columns, strict=True)))
+
+    @classmethod
+    def kept_in(cls, scenario: Scenario) -> Self:
+        """What a loaded scenario still holds of its file."""
+        groups = scenario.population.groups
+        columns = {group.column: group.frequencies for group in groups if group.frequencies}
+        return cls(scenario.variants.table, columns)
+
+    def serves(self, scenario: Scenario) -> bool:
+        return set(_headers(scenario)) == set(self.columns)
+
+    def mixed(self, scenario: Scenario) -> tuple[VariantTable, tuple[Group, ...]]:
+        """The scenario's table, and its groups with their frequencies filled in.
+
+        Where groups have frequencies of their own, the table holds their mixture among CF newborns.
+        """
+        groups, variants = scenario.population.groups, self.table.variants
+        if not self.columns:
+            return self.table, tuple(g.model_copy(update={"frequencies": None}) for g in groups)
+        frequencies = np.array([self.columns[group.column] for group in groups])
+        cases = np.array([group.share * group.cf_rate for group in scenario.strata])
+        mixed = np.average(frequencies, axis=0, weights=cases if cases.any() else None).tolist()
+        order = sorted(range(len(variants)), key=lambda i: (-mixed[i], variants[i].name))
+        ranked = (
+            variants[i].model_copy(update={"frequency": mixed[i], "count": None}) for i in order
         )
-    if not file:
-        raise scenario.refusal("a group's column needs a variants.file", "population.groups")
+        return self.table.model_copy(update={"variants": tuple(ranked)}), tuple(
+            group.model_copy(update={"frequencies": tuple(row[order].tolist())})
+            for group, row in zip(groups, frequencies, strict=True)
+        )
 
-    tables = [read_variants(Path(file), group.column) for group in groups]
-    variants = sorted(tables[0].variants, key=lambda variant: variant.name)
-    shares = [{variant.name: variant.frequency for variant in t.variants} for t in tables]
-    frequencies = np.array([[share.get(v.name, 0) for v in variants] for share in shares])
-    cases = np.array([group.share * group.cf_rate for group in scenario.strata])
-    mixed = np.average(frequencies, axis=0, weights=cases if cases.any() else None)
-    order = np.argsort(-mixed, kind="stable")
-    table = tables[0].model_copy(
-        update={
-            "variants": tuple(
-                variants[i].model_copy(update={"frequency": float(mixed[i]), "count": None})
-                for i in order
-            ),
-            "notes": tuple(dict.fromkeys(note for t in tables for note in t.notes)),
-        }
-    )
-    return table, tuple(
-        group.model_copy(update={"frequencies": tuple(row[order].tolist())})
-        for group, row in zip(groups, frequencies, strict=True)
-    )
+
+def _headers(scenario: Scenario) -> list[str | None]:
+    headers = list(dict.fromkeys(group.column for group in scenario.population.groups))
+    return headers if any(headers) else []
 
 
 def panel_names(scenario: Scenario) -> tuple[OwnPanel, ...]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .errors import InputError, nearest
-from .files import read_text
+from .files.text import read_text
 from .scenario import FORMAT
 
 MAX_DEPTH = 20
@@ -22,6 +22,8 @@ class Layer(NamedTuple):
     """Where the user set these values; None for a built-in."""
     folder: Path = Path()
     """What its file names are relative to."""
+    saved: bool = False
+    """Whether this is the whole scenario of a result, with its files read."""
 
 
 def built_ins() -> dict[str, str]:
@@ -85,4 +87,5 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         raise InputError(
             f"{path}: format = {values['format']!r}: this heelprick reads format {FORMAT}"
         )
-    return Layer({"name": path.stem, **values}, str(path), path.parent)
+    saved = path.suffix == ".json" and "origins" in values
+    return Layer({"name": path.stem, **values}, str(path), path.parent, saved)

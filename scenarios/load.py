@@ -7,12 +7,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from .data import Frozen
-from .errors import Conflict, InputError, nearest
-from .files import read_daily_counts
-from .inputs import panel_names, variant_table
+from .errors import Conflict, InputError, nearest, refusal
+from .files.daily import read_daily_counts
+from .inputs import VariantSource, panel_names
 from .keys import ideal_values, keys
 from .layers import Layer, stack
-from .scenario import Scenario, refusal
+from .scenario import Scenario
 
 # Keys that say the same thing in different ways. Setting one resets the others.
 _REPLACES: dict[str, dict[str, Any]] = {
@@ -23,13 +23,23 @@ _REPLACES: dict[str, dict[str, Any]] = {
         "design.budget": None,
         "design.choose_irt_top": False,
     },
-    "variants.file": {"variants.counts": None, "variants.table": None},
-    "variants.counts": {"variants.file": None, "variants.table": None},
+    "design.max_panels": {"design.exact_panels": None},
+    "costs.dna_fixed": {"costs.dna_prices": ()},
+    "costs.dna_per_variant": {"costs.dna_prices": ()},
+    "costs.dna_exponent": {"costs.dna_prices": ()},
+    "variants.file": {"variants.counts": None},
+    "variants.counts": {"variants.file": None},
     "population.births_per_year": {"arrivals.per_day": None},
     "arrivals.per_day": {"arrivals.file": None, "arrivals.record": None},
-    "arrivals.file": {"arrivals.per_day": None, "arrivals.record": None},
+    "arrivals.file": {"arrivals.per_day": None},
 }
-_UNDOCUMENTED = ("format", "name", "origins", "variants.table", "arrivals.record")
+# For these "none" is a value, no limit; for the other keys it unsets.
+_LIMITS = ("design.variants", "design.max_panels")
+_HEADING = ("format", "name")
+# What was read from files. A loaded scenario holds it, but no user sets it.
+_CONTENTS = ("variants.table", "arrivals.record")
+_UNREAD = {"source": "", "variants": [{"name": "", "frequency": 1}]}
+"""In the table's place, while the values that it depends on are checked."""
 
 
 def load(
@@ -41,8 +51,11 @@ def load(
     laboratory. Raises InputError for anything that cannot be used.
     """
     draft = _Draft()
-    for layer in [Layer(dict(source), None)] if isinstance(source, Scenario) else stack(source):
-        draft.add(layer)
+    if isinstance(source, Scenario):
+        draft.resume(source)
+    else:
+        for layer in stack(source):
+            draft.add(layer)
     draft.add(Layer(overrides or {}, "--set"))
     return draft.finish()
 
@@ -51,13 +64,22 @@ class _Draft:
     """Values by dotted key, and where the user set them."""
 
     def __init__(self) -> None:
-        self.values: dict[str, Any] = {}
+        self.values: dict[str, Any] = {"variants.table": _UNREAD}
         self.origins: dict[str, str] = {}
+        self.variants: VariantSource | None = None
+        """None until the table is read."""
+
+    def resume(self, scenario: Scenario) -> None:
+        """Start from a scenario that was loaded before, so that its files are not needed."""
+        self.values = dict(_flatten(dict(scenario)))
+        self.origins = dict(self.values.pop("origins"))
+        self.variants = VariantSource.kept_in(scenario)
 
     def add(self, layer: Layer) -> None:
         given = dict(_flatten(layer.values))
-        if "origins" in given:  # a scenario that was loaded before: whole, with its files read
-            self.values, self.origins = given, dict(given.pop("origins"))
+        if layer.saved:
+            self.values = given
+            self.resume(self._checked())
             return
         ideal = given.pop("ideal", False)
         if not isinstance(ideal, bool):
@@ -65,46 +87,72 @@ class _Draft:
         if ideal:
             self._reset(ideal_values())
         for key, value in given.items():
-            if key == "design.variants" or not _empty(value):
-                self._reset(_REPLACES.get(key, {}))
             if key == "name" and not isinstance(value, str):
                 raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
-            if layer.origin and key not in _UNDOCUMENTED:
+            self._make_way(key, value)
+            if layer.origin and key not in _HEADING:
                 self.origins[key] = layer.origin
             self._set(key, _located(key, value, layer.folder))
+
+    def _make_way(self, key: str, value: Any) -> None:
+        """Drop the values that this one replaces, and what was read from files for the old one."""
+        before = self.values.get(key)
+        if key in _LIMITS or not _empty(value):
+            self._reset(_REPLACES.get(key, {}))
+        elif key in ("design.budget", "design.panels") and not _empty(before):
+            usual = keys()["design.variants"].default
+            self._reset({"design.variants": usual, "design.choose_irt_top": False})
+        if key in ("variants.file", "variants.counts") and not (_empty(value) and _empty(before)):
+            self.variants = None
+        if key == "arrivals.file" or (key == "arrivals.file_holds" and value != before):
+            self.values["arrivals.record"] = None
 
     def _reset(self, values: Mapping[str, Any]) -> None:
         self.values.update(values)
         self.origins = {key: place for key, place in self.origins.items() if key not in values}
 
     def _set(self, key: str, value: Any) -> None:
-        if key.startswith("population.groups") or key == "variants.file":
-            self.values["variants.table"] = None
-        if key == "arrivals.file":
-            self.values["arrivals.record"] = None
-        if key in keys() or key in _UNDOCUMENTED:
-            self.values[key] = value
-            return
         listed, *rest = key.rsplit(".", 2)
-        entries = self.values.get(listed)
-        if len(rest) == 2 and rest[0].isdigit() and isinstance(entries, list | tuple):
-            if int(rest[0]) >= len(entries):
-                raise self._refusal(f"{listed} has {len(entries)} entries, from 0", {key: value})
-            self.values[listed] = [
-                {**dict(entry), rest[1]: value} if index == int(rest[0]) else entry
-                for index, entry in enumerate(entries)
-            ]
-            return
-        raise self._refusal(_unknown(key, list(keys())), {key: value})
+        if key in keys() or key in _HEADING:
+            for index, entry in enumerate(value if isinstance(value, list | tuple) else ()):
+                self._check_entry(key, index, entry)
+            self.values[key] = value
+        elif len(rest) == 2 and rest[0].isdigit() and listed in keys() and keys()[listed].entry:
+            self._set_in_list(listed, int(rest[0]), rest[1], value)
+        elif key == "extends":
+            raise self._refusal("only a file can extend; name the scenario itself", {key: value})
+        else:
+            raise self._refusal(_unknown(key, list(keys())), {key: value})
+
+    def _set_in_list(self, key: str, index: int, name: str, value: Any) -> None:
+        entries = self.values.get(key, ())
+        if not (isinstance(entries, list | tuple) and all(map(_is_table, entries))):
+            raise self._refusal("must be a list of tables", {key: entries})
+        if index >= len(entries):
+            given = {f"{key}.{index}.{name}": value}
+            raise self._refusal(f"{key} has {len(entries)} entries, from 0", given)
+        change = {name: value}
+        self._check_entry(key, index, change)
+        if key == "design.panels" and name in ("file", "variants") and not _empty(value):
+            change = {"file": None, "variants": ()} | change
+        self.values[key] = [*entries[:index], dict(entries[index]) | change, *entries[index + 1 :]]
+
+    def _check_entry(self, key: str, index: int, entry: Any) -> None:
+        """Refuse a field that is no key, which the entry's type may hold all the same."""
+        kind = keys()[key].entry if key in keys() else None
+        if kind and isinstance(entry, Mapping):
+            for name in (name for name in entry if name not in keys(kind)):
+                problem = _unknown(str(name), list(keys(kind)))
+                raise self._refusal(problem, {f"{key}.{index}.{name}": entry[name]})
 
     def finish(self) -> Scenario:
-        values = self.values
-        if values.get("arrivals.file") and not values.get("arrivals.record"):
-            values["arrivals.record"] = read_daily_counts(Path(self._text("arrivals.file")))
-        if not values.get("variants.table"):
-            # The table depends on checked values, so the first pass runs with a plain one.
-            values["variants.table"] = {"source": "", "variants": [{"name": "", "frequency": 1}]}
-            values["variants.table"], values["population.groups"] = variant_table(self._checked())
+        values, scenario = self.values, self._checked()
+        arrivals = scenario.arrivals
+        if arrivals.file and not arrivals.record:
+            values["arrivals.record"] = read_daily_counts(Path(arrivals.file), arrivals.file_holds)
+        if not (self.variants and self.variants.serves(scenario)):
+            self.variants = VariantSource.read(scenario)
+        values["variants.table"], values["population.groups"] = self.variants.mixed(scenario)
         scenario = self._checked()
         values["design.panels"] = panel_names(scenario)
         for name in "pooling", "pool_size":
@@ -112,18 +160,12 @@ class _Draft:
             later = self.origins.get(key) not in (None, self.origins.get("design.panels"))
             if panels and later and all(getattr(panel, name) for panel in panels):
                 raise scenario.refusal(f"each of design.panels sets its own {name}", key)
-        listed = len(scenario.variants.table.variants)
-        if (scenario.design.variants or 0) > listed:
-            if "design.variants" in self.origins:
-                source = scenario.variants.table.source
-                raise scenario.refusal(f"at most {listed}, as in {source}", "design.variants")
-            values["design.variants"] = listed  # a built-in's number suits the user's short table
+        # A built-in's number may be above the length of the user's table; all of it is screened.
+        table, asked = scenario.variants.table, scenario.design.variants or 0
+        if asked > len(table.variants) and "design.variants" in self.origins:
+            problem = f"at most {len(table.variants)}, as in {table.source}"
+            raise scenario.refusal(problem, "design.variants")
         return self._checked()
-
-    def _text(self, key: str) -> str:
-        if not isinstance(self.values[key], str):
-            raise self._refusal("must be text in quotes", {key: self.values[key]})
-        return self.values[key]
 
     def _checked(self) -> Scenario:
         nested: dict[str, Any] = {"origins": tuple(self.origins.items())}
@@ -170,10 +212,14 @@ class _Draft:
 def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
         key = f"{prefix}{name}"
-        if isinstance(value, Mapping | Frozen) and key not in keys() and key not in _UNDOCUMENTED:
+        if _is_table(value) and key not in keys() and key not in (*_HEADING, *_CONTENTS):
             yield from _flatten(dict(value), f"{key}.")
         else:
             yield key, value
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, Mapping | Frozen)
 
 
 def _empty(value: Any) -> bool:

@@ -1,10 +1,10 @@
 """Scenario sections on who is born, and on how their specimens reach the laboratory."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self, get_args
 
 from pydantic import model_validator
 
-from .data import DailyCounts, Frozen, VariantTable
+from .data import Counted, DailyCounts, Frozen, VariantTable
 from .errors import Conflict
 from .values import (
     CHOICE,
@@ -16,8 +16,10 @@ from .values import (
     Hours,
     Number,
     OptionalRate,
+    OptionalText,
     PositiveRate,
     Rate,
+    TextOrNone,
     Weekdays,
     Weights,
     setting,
@@ -29,7 +31,7 @@ SSA = "US births 2010 to 2014 (Social Security Administration, via FiveThirtyEig
 class Variants(Frozen):
     """The CF-causing variants and their frequencies. With neither key, the stand-in table."""
 
-    file: str | None = setting(
+    file: OptionalText = setting(
         None, "A CFTR2 workbook, or a table of names with counts or frequencies", CHOICE
     )
     counts: Annotated[tuple[float, ...] | None, Weights()] = setting(
@@ -45,13 +47,14 @@ class Group(Frozen):
     share: PositiveRate = setting(..., "Share of births; the shares add up to 1", CHOICE)
     carrier_rate: OptionalRate = setting(None, "In place of the population's", CHOICE)
     cf_rate: OptionalRate = setting(None, "In place of the population's", CHOICE)
-    column: str | None = setting(
+    column: OptionalText = setting(
         None, "Header of the column in variants.file with this group's frequencies", CHOICE
     )
     irt_ratio: Annotated[float, Number(0.1, 10)] = setting(
         1, "The group's IRT levels as a multiple of those of a group at 1", CHOICE
     )
     frequencies: tuple[float, ...] | None = None
+    """As read from the column, in the variant table's order."""
 
 
 class Population(Frozen):
@@ -93,8 +96,10 @@ class Arrivals(Frozen):
     per_day: Annotated[int | None, Number(1, 100_000, whole=True, none="none")] = setting(
         None, "Exactly this many births every day, in place of births_per_year", CHOICE
     )
-    file: str | None = setting(None, "Daily counts to replay, in place of births_per_year", CHOICE)
-    file_holds: Literal["births", "specimens"] | None = setting(
+    file: OptionalText = setting(
+        None, "Daily counts to replay, in place of births_per_year", CHOICE
+    )
+    file_holds: Annotated[Counted | None, TextOrNone(get_args(Counted))] = setting(
         None, "Births, or specimens received; needed if the file's header does not say", CHOICE
     )
     scale_file: Flag = setting(False, "Scale the file's counts to births_per_year", CHOICE)

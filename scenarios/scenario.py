@@ -1,7 +1,6 @@
 """The whole scenario, typed and immutable."""
 
 import datetime
-import json
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, Self
 
@@ -9,7 +8,7 @@ from pydantic import model_validator
 
 from .data import Frozen
 from .design import Design
-from .errors import Conflict, InputError
+from .errors import Conflict, InputError, refusal
 from .laboratory import Assay, Clinic, Disruption, Lab
 from .population import Arrivals, Population, Variants
 from .process import PROCESSES, Process
@@ -114,7 +113,11 @@ class Scenario(Frozen):
             panel.array_retest == "ambiguous" for panel in design.panels
         ):
             raise InputError(f'a panel has array_retest = "ambiguous": {_NEEDS_RETESTS}')
-        return self if design.irt_top is None else self.at_irt_top(design.irt_top)
+        if design.irt_top is None:
+            return self
+        if design.irt_top < (self.irt.very_high_top or 0):
+            raise self.refusal("may be at most the design's irt_top", "irt.very_high_top")
+        return self.at_irt_top(design.irt_top)
 
     def at_irt_top(self, top: float) -> Self:
         return self.model_copy(update={"irt": self.irt.model_copy(update={"top": top})})
@@ -207,31 +210,3 @@ class Scenario(Frozen):
                 "population.carrier_rate",
                 "population.cf_rate",
             )
-
-
-def refusal(problem: str, values: dict[str, Any], origins: dict[str, str], name: str) -> InputError:
-    """The one form of message for a bad scenario: the file, key and value, and what is allowed."""
-    places = [
-        place
-        for key in values
-        for known, place in origins.items()
-        if f"{key}.".startswith(f"{known}.") or known.startswith(f"{key}.")
-    ]
-    said = " with ".join(
-        key
-        if value is ...
-        else f"{key} = {_brief('all' if key == 'design.variants' and value is None else value)}"
-        for key, value in values.items()
-    )
-    return InputError(f"{', '.join(dict.fromkeys(places)) or name}: {said}: {problem}")
-
-
-def _brief(value: Any) -> str:
-    text = json.dumps(
-        "none" if value is None else value,
-        ensure_ascii=False,
-        default=lambda item: (
-            item.model_dump(exclude_defaults=True) if isinstance(item, Frozen) else str(item)
-        ),
-    )
-    return text if len(text) <= 80 else text[:77] + "..."

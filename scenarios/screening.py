@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import model_validator
 
 from .data import Frozen
-from .design import ArrayRetest, Pooling
+from .design import POOLINGS, ArrayRetest, Pooling, check_layout
 from .errors import Conflict
 from .process import ProcessName
 from .values import (
@@ -21,9 +21,11 @@ from .values import (
     Number,
     OptionalMoney,
     OptionalRate,
+    OptionalText,
     PositiveRate,
     Rate,
     Size,
+    TextOrNone,
     setting,
 )
 
@@ -141,23 +143,18 @@ class OwnPanel(Frozen):
     """A panel that the laboratory names itself. What is left out, the optimizer chooses."""
 
     variants: tuple[str, ...] = setting((), "Variant names, as people type them", CHOICE)
-    file: str | None = setting(None, "A file of such names", CHOICE)
+    file: OptionalText = setting(None, "A file of such names", CHOICE)
     size: Limit = setting(None, "Or this many of the commonest on no other panel", CHOICE)
-    pooling: Pooling | None = setting(None, "In place of design.pooling", CHOICE)
+    pooling: Annotated[Pooling | None, TextOrNone(POOLINGS)] = setting(
+        None, "In place of design.pooling", CHOICE
+    )
     pool_size: Limit = setting(None, "In place of design.pool_size", CHOICE)
     rows: Limit = setting(None, "Rows of an array, if fewer than pool_size", CHOICE)
     subpool_size: Limit = setting(None, "Largest sub-pool of a three-stage pool", CHOICE)
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        for key, pooling in ("rows", "array"), ("subpool_size", "three-stage"):
-            value = getattr(self, key)
-            if value and not (self.pooling == pooling and 2 <= value <= (self.pool_size or 0)):
-                raise Conflict(
-                    f'must be from 2 to the pool_size of a panel with pooling = "{pooling}"', key
-                )
-        if self.pooling == "individual" and (self.pool_size or 1) > 1:
-            raise Conflict("individual tests have a pool size of 1", "pool_size", "pooling")
+        check_layout(self.pooling, self.pool_size or 1, self.rows, self.subpool_size)
         return self
 
 

@@ -79,11 +79,10 @@ class Number(Kind):
 
     def __str__(self) -> str:
         noun = "a rate" if self.rate else "a whole number" if self.whole else "a number"
-        span = (
-            "above {:,.10g} and up to {:,.10g}" if self.above_low else "from {:,.10g} to {:,.10g}"
-        )
+        low, high = f"{self.low:,.16g}", f"{self.high:,.16g}"
+        span = f"above {low} and up to {high}" if self.above_low else f"from {low} to {high}"
         return (
-            f"{noun} {span.format(self.low, self.high)}"
+            f"{noun} {span}"
             + (', written as 0.05, "5%" or "1/20"' if self.rate else "")
             + (f', or "{self.none}"' if self.none else "")
         )
@@ -149,6 +148,23 @@ class Weights(Kind):
 
 
 @dataclass(frozen=True)
+class TextOrNone(Kind):
+    words: tuple[str, ...] = ()
+    """If there are any, the text must be one of them."""
+
+    def parse(self, value: Any) -> str | None:
+        if value in (None, "none"):
+            return None
+        if not isinstance(value, str) or (self.words and value not in self.words):
+            raise ValueError
+        return value
+
+    def __str__(self) -> str:
+        words = ", ".join(f'"{word}"' for word in self.words)
+        return (f"one of {words}" if words else "text in quotes") + ', or "none"'
+
+
+@dataclass(frozen=True)
 class YesOrNo(Kind):
     def parse(self, value: Any) -> bool:
         if not isinstance(value, bool):
@@ -174,5 +190,6 @@ HandsOn = Annotated[float, Number(0, 1440)]
 Count = Annotated[int, Number(0, 100_000, whole=True)]
 Size = Annotated[int, Number(1, 100_000, whole=True)]
 Limit = Annotated[int | None, Number(1, 100_000, whole=True, none="none")]
+OptionalText = Annotated[str | None, TextOrNone()]
 Flag = Annotated[bool, YesOrNo()]
 Weekdays = Annotated[tuple[str, ...], DaysOfWeek()]

@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Collection
 from pathlib import Path
 
-from ..data import DailyCounts
+from ..data import Counted, DailyCounts
 from ..errors import InputError
 from . import numbers
 from .asides import is_number
@@ -33,13 +33,17 @@ _MEANINGS = {
 _COUNTS = ("births", "specimens", "count", "other")
 
 
-def read_daily_counts(path: Path) -> DailyCounts:
-    """One count for each day from the file's first date to its last."""
+def read_daily_counts(path: Path, holds: Counted | None = None) -> DailyCounts:
+    """One count for each day from the file's first date to its last.
+
+    `holds` says what is counted, whatever the header does. It decides what a missing day becomes.
+    """
     sheets = read_sheets(path)
     tables = find_tables(sheets, _MEANINGS, _enough) or [t for s in sheets if (t := _bare(s))]
     table = the_table(tables, sheets, '"date" (or "year", "month", "day") and "count"')
     columns, rows = table.columns, table.body()
     kind = "births" if "births" in columns else "specimens" if "specimens" in columns else None
+    births = (holds or kind) == "births"
     counted = sorted(index for meaning in _COUNTS[:-1] for index in columns.get(meaning, ()))
     column = table.only(counted or columns["other"])
 
@@ -63,12 +67,12 @@ def read_daily_counts(path: Path) -> DailyCounts:
     missing = [day for day in days if day not in known]
     if missing:
         listed = ", ".join(map(str, missing[:3])) + (", ..." if len(missing) > 3 else "")
-        taken = "the mean of that weekday in the four weeks either side" if kind == "births" else 0
+        taken = "the mean of that weekday in the four weeks either side" if births else 0
         notes.append(
             f"No count is given for {len(missing):,} of the {len(days):,} days ({listed}). "
             f"Each is taken as {taken}."
         )
-    counts = known | {day: _usual(day, known, path) if kind == "births" else 0 for day in missing}
+    counts = known | {day: _usual(day, known, path) if births else 0 for day in missing}
     return DailyCounts(
         source=path.name,
         start=days[0],
@@ -142,6 +146,6 @@ def _usual(day: datetime.date, known: dict[datetime.date, int], path: Path) -> i
     if not (nearby := [known[other] for other in weeks if other in known]):
         raise InputError(
             f"{path} gives no births for {day}, or for any {day:%A} within four weeks of it. "
-            'Add them, or head the column "specimens" if it counts what the laboratory received.'
+            'Add them, or set arrivals.file_holds = "specimens" if it counts cards received.'
         )
     return round(statistics.fmean(nearby))

@@ -19,6 +19,8 @@ NAME_MEANINGS = {
     "cdna": r"\b(c ?dna|hgvs ?c?|nucleotide)\b",
     "name": r"^((cftr2?|cf|panel) )?((variant|mutation)s?( names?)?|allele( name)?|names?)$",
 }
+# The columns that can give a row its own name, the best first.
+NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
 
 _SPELLINGS = [
     (r"\s|^nm_[\d.]+(\(cftr\))?:", ""),

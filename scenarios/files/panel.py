@@ -4,11 +4,10 @@ import re
 from pathlib import Path
 
 from .asides import VARIANT_LIKE, is_aside, is_number, starts_with_variant
-from .names import NAME_MEANINGS, key
+from .names import NAME_COLUMNS, NAME_MEANINGS, key
 from .sheets import Sheet, read_sheets
 from .table import Cell, Table, find_tables, the_table
 
-_NAMES = ("legacy", "name", "cdna", "protein")
 _TITLE = re.compile(r"\b(panel|list|variants|mutations)\b", re.IGNORECASE)
 # CFTRdele2,3 and R117H;5T are one name each, and their first halves are other variants.
 _ONE_NAME = re.compile(r"(dele?|dup) ?\d[^,]*,\d|;(\dT|TG\d|[A-Z]\d+[A-Z])|\[.*;", re.IGNORECASE)
@@ -17,13 +16,13 @@ _ONE_NAME = re.compile(r"(dele?|dup) ?\d[^,]*,\d|;(\dT|TG\d|[A-Z]\d+[A-Z])|\[.*;
 def read_names(path: Path) -> tuple[str, ...]:
     """The names as typed: one to a line, or a column of a table."""
     sheets = [sheet for sheet in read_sheets(path) if sheet.rows or sheet.flaw]
-    tables = find_tables(sheets, NAME_MEANINGS, lambda found: any(m in found for m in _NAMES))
+    tables = find_tables(sheets, NAME_MEANINGS, lambda found: any(m in found for m in NAME_COLUMNS))
     if not tables:
         in_text = sheets[0].delimiter is not None
         tables = [_bare(s) for s in ([max(sheets, key=_is_split)] if in_text else sheets)]
     table = the_table(tables, sheets, '"variant"')
     _check_titles(table)
-    choices = [table.column(meaning) for meaning in _NAMES if meaning in table.columns]
+    choices = [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
 
     cells: dict[str, Cell] = {}
     for row in table.body():

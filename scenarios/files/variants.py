@@ -12,7 +12,7 @@ from . import numbers
 from .asides import is_total
 from .determination import current_column, reason_to_leave_out
 from .frequencies import from_frequencies, unlisted
-from .names import NAME_MEANINGS, key
+from .names import NAME_COLUMNS, NAME_MEANINGS, key
 from .sheets import Sheet, read_sheets
 from .table import Cell, Table, find_tables, the_table, words
 
@@ -27,7 +27,6 @@ _MEANINGS = {
     "count": r"\b(counts?|alleles|chromosomes)\b|^(n|ac|number|observed|occurrences)$",
     **NAME_MEANINGS,
 }
-_NAMES = ("legacy", "name", "cdna", "protein")
 _AMOUNTS = ("count", "frequency", "percent")
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
 _REMAINDER = re.compile(
@@ -96,11 +95,7 @@ def table_from_counts(counts: Sequence[float]) -> VariantTable:
     """Variants named "1", "2", ... by their position among the counts."""
     source = "variants.counts"
     _check_size(len(counts), source)
-    for position, count in enumerate(counts, start=1):
-        if isinstance(count, bool) or not (isinstance(count, int | float) and 0 <= count < 1e300):
-            raise InputError(f"{source}: item {position} is {count!r}. Give a number, 0 or more.")
-    if not (total := math.fsum(counts)):
-        raise InputError(f"{source} has no count above 0. Give some, such as [15, 5, 3, 2, 1].")
+    total = math.fsum(counts)
     variants = [
         Variant(name=str(position), frequency=count / total, count=count)
         for position, count in enumerate(counts, start=1)
@@ -113,7 +108,7 @@ def _with_column(sheets: list[Sheet], header: str) -> list[Table]:
     header says otherwise."""
     meanings = {"chosen": f"^{re.escape(words(header))}$", **_MEANINGS}
     tables = find_tables(sheets, meanings, lambda found: "chosen" in found and len(found) > 1)
-    tables = [table for table in tables if any(name in table.columns for name in _NAMES)]
+    tables = [table for table in tables if any(name in table.columns for name in NAME_COLUMNS)]
     if not tables:
         raise InputError(f'{sheets[0].place}: no header has both "variant" and "{header}".')
     said = next(
@@ -132,7 +127,7 @@ def _with_column(sheets: list[Sheet], header: str) -> list[Table]:
 
 
 def _enough(found: Collection[str]) -> bool:
-    return any(m in found for m in _NAMES) and any(m in found for m in _AMOUNTS)
+    return any(m in found for m in NAME_COLUMNS) and any(m in found for m in _AMOUNTS)
 
 
 def _check_size(variants: int, place: str) -> None:
@@ -144,7 +139,7 @@ def _check_size(variants: int, place: str) -> None:
 
 
 def _remainder(table: Table, row: int) -> str | None:
-    texts = [table.cell(row, table.column(m)).text for m in _NAMES if m in table.columns]
+    texts = [table.cell(row, table.column(m)).text for m in NAME_COLUMNS if m in table.columns]
     if any(_is_name(text) and not _REMAINDER.fullmatch(words(text)) for text in texts):
         return None
     return next((text for text in texts if _REMAINDER.fullmatch(words(text))), None)
@@ -170,7 +165,7 @@ def _short_of_total(table: Table, column: int, rows: list[int]) -> list[str]:
 
 def _names(table: Table, rows: list[int]) -> dict[int, tuple[str, ...]]:
     """For each row, a name that no other row has, then its aliases."""
-    columns = [table.column(meaning) for meaning in _NAMES if meaning in table.columns]
+    columns = [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
     given = {row: [c for i in columns if _is_name((c := table.cell(row, i)).text)] for row in rows}
     uses = collections.Counter(key(cells[0].text) for cells in given.values() if cells)
     taken: dict[str, Cell] = {}

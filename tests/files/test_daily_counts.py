@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from heelprick.scenarios.errors import InputError
-from heelprick.scenarios.files import read_daily_counts
+from heelprick.scenarios.files.daily import read_daily_counts
 
 START = datetime.date(2024, 1, 8)  # a Monday
 COUNTS = (1200, 1100, 1000, 900, 800, 0, 5)

@@ -8,7 +8,10 @@ import zipfile
 import pytest
 
 from heelprick.scenarios.errors import InputError
-from heelprick.scenarios.files import read_daily_counts, read_names, read_text, read_variants
+from heelprick.scenarios.files.daily import read_daily_counts
+from heelprick.scenarios.files.panel import read_names
+from heelprick.scenarios.files.text import read_text
+from heelprick.scenarios.files.variants import read_variants
 
 TEXT = 'name = "Québec – 5 €"\nformat = 1\n'
 TABLE_READERS = [read_variants, read_names, read_daily_counts]
@@ -83,7 +86,7 @@ def test_limit_on_unpacked_size(workbook):
 def test_text_files_and_the_stand_in_load_no_slow_library(saved):
     code = (
         "import pathlib, sys\n"
-        "from heelprick.scenarios.files import read_variants\n"
+        "from heelprick.scenarios.files.variants import read_variants\n"
         "from heelprick.scenarios.stand_in import stand_in\n"
         "stand_in(), read_variants(pathlib.Path(sys.argv[1]))\n"
         "assert not {'openpyxl', 'pandas', 'scipy'} & set(sys.modules)"

@@ -6,8 +6,8 @@ import math
 import openpyxl
 import pytest
 
-from heelprick.scenarios.errors import InputError
-from heelprick.scenarios.files import read_variants, table_from_counts
+from heelprick.scenarios import InputError, load
+from heelprick.scenarios.files.variants import read_variants, table_from_counts
 
 EXPECTED = {"A1B": 0.75, "CFTRdele7,9": 0.2, "C3D;5T": 0.05}
 CLEAN = 'variant,count\nA1B,1500\n"CFTRdele7,9",400\nC3D;5T,100\n'
@@ -233,4 +233,4 @@ def test_counts_in_a_scenario():
 @pytest.mark.parametrize("counts", [[], [0], [1, -1], [math.nan], [math.inf], ["1"], [1] * 5_001])
 def test_impossible_counts_in_a_scenario(counts):
     with pytest.raises(InputError, match=r"variants\.counts"):
-        table_from_counts(counts)
+        load("ideal", {"variants.counts": counts})

@@ -57,7 +57,7 @@ def test_later_layers_override_key_by_key(tmp_path):
     assert (lab.instruments, lab.plate_wells, lab.run_hours, lab.technicians) == (5, 384, 7, 9)
     assert scenario.irt.calibration.top == 79973 / 1485358
     assert [v.frequency for v in scenario.variants.table.variants] == [0.75, 0.25]
-    assert (scenario.design.variants, scenario.start) == (2, datetime.date(2026, 3, 2))
+    assert scenario.start == datetime.date(2026, 3, 2)
 
 
 def test_of_variants_budget_and_panels_the_last_holds():
@@ -154,6 +154,15 @@ def test_a_scenario_reads_as_notepad_saves_it(tmp_path, encoding):
         ('extends = "ny-universl"', ["Did you mean ny-universal"]),
         ('extends = "lab.toml"', ["circle"]),
         ("extends = 3", ["extends = 3"]),
+        ("origins = 3", ["origins = 3", "unknown key"]),
+        ("origins = []", ["origins = []", "unknown key"]),
+        ('variants.table.source = "x"', ["variants.table", "unknown key"]),
+        ("arrivals.record = 1", ["arrivals.record", "unknown key"]),
+        (
+            '[[population.groups]]\nname = "A"\nshare = 1\nfrequencies = [1]',
+            ["population.groups.0.frequencies", "unknown key"],
+        ),
+        ("run.seed = -1", ["from 0 to 9,007,199,254,740,992"]),
         ("format = 2", ["format = 2", "reads format 1"]),
         ("name = 3", ["name = 3"]),
         ("[lab\n", ["line 1"]),
@@ -185,3 +194,49 @@ def test_no_value_for_any_key_ends_in_a_traceback(value):
         except InputError:
             refused += 1
     assert refused > len(keys()) / 2
+
+
+@pytest.mark.parametrize(
+    ("key", "said"), [("extends", "only a file"), ("population.groups.0.frequencies", "unknown")]
+)
+def test_what_is_no_key_cannot_be_set(key, said):
+    with pytest.raises(InputError, match=said):
+        load("ideal", {"population.groups": [{"name": "A", "share": 1}], key: [1]})
+
+
+def test_none_may_be_typed_wherever_it_is_the_default():
+    groups, panels = [{"name": "A", "share": 1}], [{"size": 1}]
+    base = load("ideal", {"population.groups": groups, "design.panels": panels})
+    listed = {
+        f"{key.name}.0.": keys(key.entry)
+        for key in keys().values()
+        if base.value(key.name) and key.entry
+    }
+    for prefix, known in {"": keys(), **listed}.items():
+        for key in (prefix + key.name for key in known.values() if key.default is None):
+            if base.value(key) is None:
+                assert load(base, {key: "none"}).value(key) is None, key
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "unset"), [("design.budget", 3, "none"), ("design.panels", [{"size": 3}], [])]
+)
+def test_without_its_budget_or_panels_a_design_has_the_default_variants(key, value, unset):
+    assert load(load("ideal", {key: value}), {key: unset}).design.variants == 90
+    assert load("ideal", {"design.variants": 7, key: unset}).design.variants == 7
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "price"),
+    [("fixed", 7, 7 + 3), ("per_variant", 2, 10 + 6), ("exponent", 2, 10 + 9)],
+)
+def test_of_a_price_list_and_the_formula_the_last_holds(key, value, price):
+    quote, term = {"costs.dna_prices": [{"up_to": 90, "price": 50}]}, {f"costs.dna_{key}": value}
+    assert load(load("ideal", quote), term).costs.well(3) == price
+    assert load(load("ideal", term), quote).costs.well(3) == 50
+
+
+@pytest.mark.parametrize("most", [1, "none"])
+def test_max_panels_replaces_an_earlier_exact_panels(most):
+    exactly = load("ideal", {"design.exact_panels": 3})
+    assert load(exactly, {"design.max_panels": most}).design.exact_panels is None
