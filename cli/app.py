@@ -41,7 +41,7 @@ def _about(version: bool = typer.Option(False, "--version", help="Print the vers
 
 
 def main() -> None:
-    """Exit 0 for a finished job, 1 for a failed `validate`, 2 for bad input."""
+    """Exit 0 for a finished job, 1 if `validate` finds a difference, 2 for bad input."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 still gets the rest

@@ -57,17 +57,17 @@ def plan(
 ) -> None:
     """The best design for this laboratory, and the equipment it needs."""
     from .. import studies
-    from ..reports.scenario_file import recommended_file
+    from ..reports.scenario_file import complete_file
+    from ..studies.recommendation import recommended_scenario
     from .output import PAGE, Output
 
     scenario = scenario_from(source, changes, variants, ideal, seed)
     output = Output(out, as_json, "plan.csv", "recommended.toml", PAGE)
     with output.workers(jobs, scheduler) as workers:
-        result = studies.plan(scenario, workers=workers).to_dict()
-    output.deliver(
-        result,
-        {"recommended.toml": recommended_file(result, out / "recommended.toml")} if out else {},
-    )
+        result = studies.plan(scenario, workers=workers)
+    name = "recommended.toml"
+    files = {name: complete_file(recommended_scenario(result), out / name)} if out else {}
+    output.deliver(result.to_dict(), files)
 
 
 def sweep(
@@ -85,7 +85,7 @@ def sweep(
     draw_frequencies: Annotated[
         bool, Option("--draw-frequencies", help="Draw them from the variants' counts.")
     ] = False,
-    draws: Annotated[int, Option(metavar="N", help="How many draws.")] = 50,
+    draws: Annotated[int | None, Option(metavar="N", help="How many draws; 50 by default.")] = None,
     changes: Set = None,
     variants: Variants = None,
     ideal: Ideal = False,
@@ -99,11 +99,18 @@ def sweep(
     from .. import studies
     from ..analytic import optimize
     from ..scenarios import InputError
+    from ..studies.sweeps import DRAWS
     from .output import PAGE, Output
 
     if bool(vary) == bool(ranges or draw_frequencies):
         raise InputError(
             "give either --vary KEY=A,B,C, or --range KEY=LOW:HIGH or --draw-frequencies"
+        )
+    if vary and draws is not None:
+        raise InputError("--draws goes with --range or --draw-frequencies, not with --vary")
+    if hold_design and not vary:
+        raise InputError(
+            "--hold-design goes with --vary; draws hold the design unless a range is for its keys"
         )
     grid: dict[str, Any] = {}
     for given in vary or ranges or ():
@@ -120,6 +127,7 @@ def sweep(
                 scenario, grid, optimize(scenario) if hold_design else None, workers=workers
             )
         else:
+            draws = DRAWS if draws is None else draws
             result = studies.uncertainty(scenario, grid, draws, draw_frequencies, workers=workers)
     output.deliver(result.to_dict())
 

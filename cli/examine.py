@@ -1,5 +1,7 @@
 """Commands that examine a design or a formula: run, design, validate and paper."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -35,26 +37,29 @@ def run(
     ] = False,
 ) -> None:
     """Optimize a design, simulate it, and compare the two."""
-    from ..reports.folder import Content, as_csv
+    from ..reports.folder import as_csv
     from ..scenarios import InputError
     from ..simulator import simulate
     from ..studies import compare
     from .output import PAGE, Output
 
     scenario = scenario_from(source, changes, variants, ideal, seed)
-    logs: dict[str, Content] = {}
-    if event_log:
-        logs["events.csv"] = lambda path: simulate(scenario, comparison.design, event_log=path)
-    if newborn_log:
-        logs["newborns.csv"] = lambda path: simulate(scenario, comparison.design, newborn_log=path)
+    logs = ["events.csv"] * event_log + ["newborns.csv"] * newborn_log
     if logs and not out:
         raise InputError("a log is written to a folder; give one with --out DIR")
     output = Output(out, as_json, "daily.csv", *logs, PAGE)
     with output.workers(jobs, scheduler) as workers:
         comparison = compare(scenario, workers=workers)
+
+    def write_logs(paths: Mapping[str, Path]) -> None:
+        events, newborns = paths.get("events.csv"), paths.get("newborns.csv")
+        simulate(scenario, comparison.design, event_log=events, newborn_log=newborns)
+
     daily = comparison.simulated.daily_columns() if out else {}
     rows = (dict(zip(daily, row, strict=True)) for row in zip(*daily.values(), strict=True))
-    output.deliver(comparison.to_dict(), {"daily.csv": as_csv(rows), **logs})
+    output.deliver(
+        comparison.to_dict(), {"daily.csv": as_csv(rows), **dict.fromkeys(logs, write_logs)}
+    )
 
 
 def design(
@@ -69,9 +74,6 @@ def design(
     break_even: Annotated[
         bool, Option("--break-even", help="The prices at which several panels pay.")
     ] = False,
-    versus: Annotated[
-        str | None, Option(metavar="SCENARIO", help="Cost per further case over this one.")
-    ] = None,
 ) -> None:
     """The optimizer alone: a design and what the formulas say of it."""
     from ..reports.folder import as_csv
@@ -84,11 +86,8 @@ def design(
             "--csv prints the frontier alone; --frontier --out DIR writes frontier.csv"
         )
     scenario = scenario_from(source, changes, variants, ideal)
-    own = ("design.", "screening.", "irt.top", "name")  # other changes describe the world of both
-    shared = [change for change in changes or () if not change.strip().startswith(own)]
-    base = scenario_from(versus, shared, variants, ideal) if versus else None
     output = Output(out, as_json, *["frontier.csv"] * frontier)
-    result = design_document(scenario, frontier or csv, break_even, base)
+    result = design_document(scenario, frontier or csv, break_even)
     if csv:
         for note in result["notes"]:
             say(note)
@@ -109,7 +108,10 @@ def validate(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """The formulas against the simulator; exit 1 if one differs."""
+    """The formulas against the simulator; exit 1 if one differs.
+
+    A check with too few events has not passed, but does not change the exit code.
+    """
     from ..scenarios import InputError
     from ..studies import validation
     from .output import Output
@@ -128,7 +130,7 @@ def validate(
             else validation.validate_standard(scenario, workers)
         )
     output.deliver(found.to_dict())
-    if not found["passed"]:
+    if any(check["verdict"] == "differs" for check in found["checks"]):
         raise Exit(1)
 
 
@@ -143,20 +145,13 @@ def paper(
     simulate: Annotated[bool, Option("--simulate", help="Simulate table 4 as well.")] = False,
 ) -> None:
     """The paper's tables and figures, printed beside recomputed."""
-    from ..studies.paper import reproduce
-    from ..studies.paper_simulation import simulate_table4
-    from ..studies.result import document
+    from ..studies import reproduce_paper
     from .output import PAGE, Output, say
 
     scenario = scenario_from("ideal", changes, variants, seed=seed)
     output = Output(out, as_json, "paper.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
-        contents = reproduce(scenario).to_dict()
-        if simulate:
-            contents["simulation"] = simulate_table4(scenario, workers)
-    rows = [
-        {"table": table["title"], **row} for table in contents["tables"] for row in table["rows"]
-    ]
-    output.deliver(document("paper", scenario, table=rows, **contents))
+        result = reproduce_paper(scenario, simulate=simulate, workers=workers)
+    output.deliver(result.to_dict())
     if not out:
         say("Add --out DIR for a report with figures 3 to 11.")

@@ -18,18 +18,10 @@ def variants(
     as_json: Json = False,
 ) -> None:
     """What was read from a variant table, and what was left out."""
-    from ..studies.result import document
+    from ..studies.variant_list import variants_document
     from .output import Output
 
-    scenario = scenario_from(DEFAULT, variants=file)
-    table = scenario.variants.table.model_dump(mode="json")
-    rows = {
-        "variants": len(table["variants"]),
-        "table": table["variants"],
-        "left_out": table["left_out"],
-    }
-    result = document("variants", scenario, source=table["source"], **rows)
-    del result["scenario"], result["seed"]
+    result = variants_document(scenario_from(DEFAULT, variants=file))
     Output(out, as_json, "variants.csv").deliver(result)
 
 
@@ -45,8 +37,8 @@ def init(
     variants: Variants = None,
     ideal: Ideal = False,
     out: Annotated[
-        Path, Option(metavar="DIR", help="The folder, or a .toml file, to write.")
-    ] = Path(),
+        Path | None, Option(metavar="DIR", help="The folder, or a .toml file, to write.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Write a commented scenario file to edit."""
@@ -60,20 +52,21 @@ def init(
         lines = "\n".join(f"{name:20}{title}" for name, title in built_ins().items())
         print(json.dumps({"format": FORMAT, "built_ins": built_ins()}) if as_json else lines)
         return
-    path = out if out.suffix == ".toml" else out / "scenario.toml"
-    if source.endswith(".toml") and out == Path():
+    path = out if out and out.suffix == ".toml" else Path(out or "", "scenario.toml")
+    if source.endswith(".toml") and not out:
         source, path = DEFAULT, Path(source)
-    if os.path.lexists(path):
+    writes = bool(out) or not as_json
+    if writes and os.path.lexists(path):
         raise InputError(
             f"{path} is there already. Move it, or name another file with --out NAME.toml."
         )
     scenario = scenario_from(source, changes, variants, ideal)
     text = starter_file(scenario.model_dump(mode="json"), path, source, ideal)
+    if writes:
+        write_whole(path, text)
     if as_json:
         print(json.dumps({"format": FORMAT, "text": text}))
-    if not as_json or out != Path():
-        write_whole(path, text)
-    if not as_json:
+    else:
         print(f"Wrote {path}. Edit it, then: heelprick run {path} --out results")
 
 

@@ -19,11 +19,11 @@ def validate_report(result: Data) -> Report:
         f"agree, {verdicts['differs']:,} differ, and {verdicts['too few events']:,} have too few "
         "events. If every formula is right, a difference shows in at most one run in a hundred."
     )
-    if not (result["passed"] or verdicts["differs"]):
-        lead += " A case had too few events for any verdict; raise run.days or run.replications."
+    if verdicts["too few events"]:
+        lead += " What has too few events is not checked; raise run.days."
     letters = {"agrees": "ok", "differs": "DIFFERS", "too few events": "few"}
     by_case = [
-        [check["case"], *(letters[m["verdict"]] for m in check["metrics"].values())]
+        [check["name"], *(letters[m["verdict"]] for m in check["metrics"].values())]
         for check in checks
     ]
     names = [METRICS[name].label.partition(" per ")[0] for name in checks[0]["metrics"]]
@@ -31,9 +31,9 @@ def validate_report(result: Data) -> Report:
     for name, show in METRICS.items():
         own = [row for row in rows if row["metric"] == name]
         sizes = [
-            r["detectable"] / r["predicted"]
+            r["detectable"] / r["analytic"]
             for r in own
-            if r["detectable"] is not None and r["predicted"]
+            if r["detectable"] is not None and r["analytic"]
         ]
         tally = Counter(row["verdict"] for row in own)
         summary.append(
@@ -44,7 +44,7 @@ def validate_report(result: Data) -> Report:
             ]
         )
     detailed = [
-        [row["case"], show.label, show(row["predicted"]), show(row["simulated"]), row["verdict"]]
+        [row["name"], show.label, show(row["analytic"]), show(row["simulated"]), row["verdict"]]
         for row in rows
         if (row["verdict"] == "differs" or len(checks) <= 4) and (show := METRICS[row["metric"]])
     ]
@@ -59,20 +59,19 @@ def validate_report(result: Data) -> Report:
 
 
 def paper_report(result: Data) -> Report:
-    rows = [row for table in result["tables"] for row in table["rows"]]
+    rows = result["table"]
     lead = (
         f"Of {len(rows)} values that El Hajj, Bish, Bish and Kay (2021) print, "
         f"{sum(row['agrees'] for row in rows)} agree with the optimizer at the printed precision. "
         "Each of the others is marked, with its cause where that is known."
     )
-    lead += next(
-        (f" {r['cause']}" for r in rows if (r["cause"] or "").startswith("Not the paper's")), ""
-    )
+    if result["other_inputs"]:
+        lead += f" {result['other_inputs']}"
     figures = [
         Figure(f"Figure {spec['number']}. {spec['title']}", spec["alt"], partial(_lines, spec), 3.7)
         for spec in result["figures"]
     ]
-    simulated = "simulation" in result
+    simulated = result["simulated_table4"]
     method = [
         (
             "Run length",
@@ -89,7 +88,7 @@ def paper_report(result: Data) -> Report:
             Section("", [Text(lead, "lead")]),
             Section("Figures", figures, "page"),
             *(Section(table["title"], _printed(table["rows"])) for table in result["tables"]),
-            Section("Table 4, simulated", _simulated(result["simulation"]) if simulated else []),
+            Section("Table 4, simulated", _simulated(simulated) if simulated else []),
             notes(result, NOT_VALIDATED),
             *closing(result, *(method if simulated else unsimulated.items())),
         ],
@@ -97,12 +96,10 @@ def paper_report(result: Data) -> Report:
 
 
 def _printed(rows: list[Data]) -> list[Block]:
-    causes = list(dict.fromkeys(row["cause"] for row in rows if row["cause"] and not row["agrees"]))
+    causes = list(dict.fromkeys(row["cause"] for row in rows if not row["agrees"]))
 
     def mark(row: Data) -> str:
-        if row["agrees"]:
-            return "agrees"
-        return f"differs [{causes.index(row['cause']) + 1}]" if row["cause"] else "differs"
+        return "agrees" if row["agrees"] else f"differs [{causes.index(row['cause']) + 1}]"
 
     body = [[row["item"], row["printed"], row["recomputed"], mark(row)] for row in rows]
     return [
@@ -129,9 +126,9 @@ def _simulated(rows: list[Data]) -> list[Block]:
                 [
                     f"{row['process']}, {row['variants']}",
                     f"{figure(estimate['mean'] * unit, 4)} ({ends})",
-                    f"{printed['predicted'] * unit:.2f}",
+                    f"{printed['analytic'] * unit:.2f}",
                     printed["verdict"],
-                    figure(recomputed["predicted"] * unit, 4),
+                    figure(recomputed["analytic"] * unit, 4),
                     recomputed["verdict"],
                 ]
             )

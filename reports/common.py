@@ -5,7 +5,7 @@ from typing import Any
 from ..scenarios.keys import Key, keys
 from ..scenarios.values import ASSUMPTION, CHOICE
 from .blocks import Block, Data, Section, Table, Text
-from .words import births, count, dollars, figure, percent, pooling, setting
+from .words import births, count, figure, percent, pooling, setting
 
 NOT_VALIDATED = (
     "No validation of pooled blood spots on a commercial CFTR panel is known to us. heelprick is "
@@ -16,10 +16,10 @@ NOT_VALIDATED = (
 def design_table(design: Data, analytic: Data | None = None) -> Table:
     header = ["Panel", "Pooling", "Variants"]
     rows = [[n, pooling(panel), panel["size"]] for n, panel in enumerate(design["panels"], 1)]
-    if analytic and "panels" in analytic:
+    if analytic:
         header += ["Of alleles", "Price of a well", "Retested"]
         for row, panel in zip(rows, analytic["panels"], strict=True):
-            row += [percent(panel["coverage"], 2), dollars(panel["well_price"])[:-1]]
+            row += [percent(panel["coverage"], 2), f"${panel['well_price']:,.2f}"]
             row.append(percent(panel["retests_per_specimen"]))
     return Table(header, rows, words=2)
 

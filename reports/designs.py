@@ -68,7 +68,7 @@ def _frontier(entries: list[Data]) -> list[Block]:
     rows = [
         [
             entry["variants"],
-            entry["panels"],
+            len(entry["panel_sizes"]),
             percent(entry["coverage"], 2),
             COST(entry["cost_per_newborn"]),
             MISSED(entry["false_negatives_per_newborn"]),
@@ -122,8 +122,6 @@ def _trade_offs(result: Data) -> list[Block]:
                 f"${figure(even['dna_per_variant'])}."
             )
         )
-    if other := result.get("versus"):
-        blocks.append(Text(f'Against "{other["name"]}": {_change(other)}'))
     if floor := result.get("floor"):
         worst = min((group["sensitivity"] for group in floor["groups_without"]), default=None)
         without = (
@@ -151,8 +149,8 @@ def _trade_offs(result: Data) -> list[Block]:
     return blocks
 
 
-def _change(other: Data) -> str:
-    change, per_case = other["change"], other["cost_per_further_case"]
+def _change(floor: Data) -> str:
+    change, per_case = floor["analytic_change"], floor["analytic_cost_per_further_case"]
     further = (
         f", or ${per_case:,.0f} for each further case found" if per_case and per_case > 0 else ""
     )

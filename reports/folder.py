@@ -18,8 +18,11 @@ RESULT = "result.json"
 MANIFEST = ".heelprick.json"
 """The checksums of what heelprick wrote, by file name."""
 
-Content = str | Callable[[Path], Any]
-"""A file's text, or a function that writes it to the path given."""
+Content = str | Callable[[Mapping[str, Path]], Any]
+"""A file's text, or a function that writes it, given the path for each name.
+
+A function that stands under several names is called once for all of them.
+"""
 
 
 def check(folder: Path, names: Iterable[str]) -> dict[str, list[str]]:
@@ -50,12 +53,10 @@ def write(folder: Path, files: Mapping[str, Content]) -> None:
         for name, content in files.items():
             if isinstance(content, str):
                 drafts[name].write_bytes(content.encode())
-            else:
-                content(drafts[name])
-        for (
-            name,
-            draft,
-        ) in drafts.items():  # the old file is still ours if the renaming is cut short
+        for writer in {content for content in files.values() if not isinstance(content, str)}:
+            writer(drafts)
+        for name, draft in drafts.items():
+            # The old file is still ours if the renaming is cut short.
             old = [_checksum(folder / name)] if (folder / name).exists() else []
             ours[name] = [_checksum(draft), *old]
         write_whole(folder / MANIFEST, json.dumps(ours))

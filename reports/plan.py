@@ -56,15 +56,15 @@ def report(result: Data) -> Report:
     ]
     trials = [
         [
-            row["pooling"],
+            "+".join(dict.fromkeys(row["pooling"])),
             _in_words(row["settings"]) or "none",
             row["variants"],
-            row["panels"],
+            row["panel_count"],
             COST(row["simulated"]["cost_per_newborn"]["mean"]),
             MISSED(row["simulated"]["false_negatives_per_newborn"]["mean"]),
-            percent(row["lab"]["share_on_time"]),
-            percent(row["lab"]["dna_share_on_time"]),
-            "chosen" if row["recommended"] else "met" if row["meets_targets"] else "not met",
+            percent(row["share_on_time"]),
+            percent(row["dna_share_on_time"]),
+            "chosen" if row["chosen"] else "met" if row["meets_targets"] else "not met",
         ]
         for row in tried
     ]
@@ -214,7 +214,8 @@ def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
             missed = [
                 entry["simulated"]["false_negatives_per_newborn"]["mean"] * 1e6 for entry in entries
             ]
-            on_time = [100 * entry["lab"]["dna_share_on_time"] for entry in entries]
+            # A brief trial has its shares beside its other figures, and no `lab`.
+            on_time = [100 * entry.get("lab", entry)["dna_share_on_time"] for entry in entries]
             axes.scatter(x, missed if by_missed else on_time, label=label, **style)
 
     palette, size = colors(), result["recommended"]["design"]["variants"]

@@ -20,6 +20,8 @@ from .words import (
     METRICS,
     MISSED,
     PROCESSES,
+    STEPS,
+    capitalized,
     count,
     design_in_brief,
     dollars,
@@ -122,14 +124,10 @@ def _answer(result: Data) -> list[Block]:
             "lead",
         ),
     ]
-    if cost > (scenario["design"]["budget"] or cost):
-        text = (
-            "That is over design.budget, which holds for the formula; `heelprick plan` keeps it "
-            "in this laboratory."
-        )
-        blocks.append(Text(text, "warning"))
     if result["unmet"]:
-        blocks.append(Text(f"Targets not met: {'; '.join(result['unmet'])}.", "warning"))
+        unmet = "; ".join(result["unmet"])
+        text = f"Targets not met: {unmet}. `heelprick plan` looks for a design that meets them."
+        blocks.append(Text(text, "warning"))
     return blocks
 
 
@@ -139,7 +137,7 @@ def _beside(result: Data) -> list[Block]:
     rows = [
         [
             show.label,
-            show(checks[name]["predicted"]),
+            show(checks[name]["analytic"]),
             show(checks[name]["simulated"]["mean"]),
             interval(checks[name]["simulated"], show).replace("$", ""),
             "-" if checks[name]["detectable"] is None else show(checks[name]["detectable"]),
@@ -161,7 +159,7 @@ def _beside(result: Data) -> list[Block]:
             f"{raw['low']:,.1f} to {raw['high']:,.1f}) among {result['counts']['cf']:,} CF "
             "newborns."
             + " A verdict needs at least two replications."
-            * (result["scenario"]["run"]["replications"] < 2),
+            * (result["simulated"]["cost_per_newborn"]["replications"] < 2),
             "aside",
         ),
         Figure(caption, alt, partial(run_figures.differences, checks), 2.6),
@@ -171,7 +169,7 @@ def _beside(result: Data) -> list[Block]:
 def _bridge_in_brief(result: Data) -> str:
     bridge = result["bridge"]["cost_per_newborn"]
     steps = sorted(bridge["steps"], key=lambda step: -abs(step["change"]["mean"]))
-    parts = [f"{_lower(step['name'])} {signed(dollars(step['change']['mean']))}" for step in steps]
+    parts = [f"{STEPS[step['name']]} {signed(dollars(step['change']['mean']))}" for step in steps]
     left = with_interval(bridge["unexplained"], dollars, sign=True)
     return (
         f"From the {dollars(bridge['textbook'])} of a perfect assay in the ideal laboratory: "
@@ -189,7 +187,7 @@ def _bridges(result: Data) -> list[Block]:
     ]
     for name, bridge in result["bridge"].items():
         show = METRICS[name]
-        steps = [(step["name"], step["change"]) for step in bridge["steps"]]
+        steps = [(capitalized(STEPS[step["name"]]), step["change"]) for step in bridge["steps"]]
         steps.append(("Unexplained", bridge["unexplained"]))
         rows = [
             ["Textbook formula, perfect assay", show(bridge["textbook"]), ""],
@@ -255,7 +253,3 @@ def _design(result: Data) -> list[Block]:
             )
         )
     return blocks
-
-
-def _lower(name: str) -> str:
-    return name[0].lower() + name[1:]

@@ -12,8 +12,8 @@ from .words import METRICS, Metric
 
 def differences(checks: Data, axes: Any) -> None:
     for row, check in enumerate(checks.values()):
-        if check["predicted"]:
-            scale = 100 / check["predicted"]
+        if check["analytic"]:
+            scale = 100 / check["analytic"]
             interval = error_bar(check["simulated"], scale)
             axes.errorbar(
                 check["difference"] * scale,

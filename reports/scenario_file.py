@@ -1,6 +1,5 @@
 """A scenario as a commented TOML file."""
 
-import copy
 import json
 import os
 import textwrap
@@ -46,24 +45,14 @@ def starter_file(scenario: Data, path: Path, extends: str, ideal: bool) -> str:
     return _file(scenario | {"name": name}, active, path, opening)
 
 
-def recommended_file(result: Data, path: Path) -> str:
-    """A plan's scenario with the recommended panels and settings, complete in itself."""
-    scenario, best = copy.deepcopy(result["scenario"]), result["recommended"]
-    scenario["name"] += ", as planned"
-    panels = [
-        {k: v for k, v in panel.items() if k not in ("size", "array_retest")}
-        for panel in best["design"]["panels"]
-    ]
-    changes = best["settings"] | {"design.panels": panels, "design.choose_irt_top": False}
-    changes |= {"irt.top": best["design"]["irt_top"] or scenario["irt"]["top"]}
-    changes |= {"targets.max_cost_per_newborn": result["budget"]}
-    for key, value in changes.items():
-        section, name = key.split(".")
-        scenario[section][name] = value
+def complete_file(scenario: Data, path: Path) -> str:
+    """A file that extends nothing, and sets each key that is not at its default."""
     changed = {
         key.name for key in keys().values() if lookup(scenario, key.name) != key.parsed_default
     }
-    return _file(scenario, changed - {"design.variants", "design.budget"}, path, [])
+    if scenario["design"]["panels"]:  # of the two, the one set last would replace the other
+        changed.discard("design.variants")
+    return _file(scenario, changed, path, [])
 
 
 def _file(scenario: Data, active: Collection[str], path: Path, opening: list[str]) -> str:

@@ -28,7 +28,7 @@ PLOTTED = {
 
 
 def report(result: Data) -> Report:
-    keys, points = result["keys"], result["points"]
+    keys, points = result["varied"], result["points"]
     done = [point for point in points if point["simulated"]]
     lead = f"{count(len(points), 'point')} over {', '.join(keys)}"
     lead += f"; {len(points) - len(done)} failed." if len(done) < len(points) else "."
@@ -67,8 +67,19 @@ def report(result: Data) -> Report:
             Section("What moves the result", _ranking(ranking) if ranking else []),
             Section("Each point", [*figures, table], "page" if ranking else "both"),
             notes(result, NOT_VALIDATED),
-            *closing(result),
+            *closing(result, ("Estimation", _estimation(done))),
         ],
+    )
+
+
+def _estimation(done: list[Data]) -> str:
+    counts = sorted({point["simulated"]["cost_per_newborn"]["replications"] for point in done})
+    if not counts:
+        return "No point could be simulated."
+    return (
+        f"{f'{counts[0]:,} to ' * (len(counts) > 1)}{count(counts[-1], 'independent replication')} "
+        "at each point, with 95% t intervals. Missed cases come from oversampled CF newborns, "
+        "weighted."
     )
 
 

@@ -31,24 +31,20 @@ def report(result: Data) -> Report:
         )
         for name, entry in zip(names, entries, strict=True)
     ]
+    estimates = [entry["simulated"] | entry["outcomes"] for entry in entries]
     levels = [
-        [
-            label,
-            *(
-                "-" if (mean := e["simulated"][name]["mean"]) is None else show(mean)
-                for e in entries
-            ),
-        ]
+        [label, *(show(own[name]["mean"]) if own[name] else "-" for own in estimates)]
         for name, (label, show) in ROWS.items()
     ]
     changes = [
         [
             label,
-            *(with_interval(entry["change"].get(name), show, sign=True) for entry in entries[1:]),
+            *(with_interval(entry["change"][name], show, sign=True) for entry in entries[1:]),
         ]
         for name, (label, show) in ROWS.items()
     ]
     changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
+    changes.append(["The same, by the textbook formulas", *map(_per_case_by_formula, entries[1:])])
     figure = Figure(
         "Cost against missed cases, with 95% intervals",
         "; ".join(
@@ -94,6 +90,13 @@ def _per_case(entry: Data) -> str:
         "finds more for less"
         if estimate["high"] < 0
         else with_interval(estimate, lambda cost: f"{'-' * (cost < 0)}${abs(cost):,.0f}")
+    )
+
+
+def _per_case_by_formula(entry: Data) -> str:
+    cost = entry["analytic_cost_per_further_case"]
+    return (
+        "finds no more" if cost is None else "finds more for less" if cost < 0 else f"${cost:,.0f}"
     )
 
 

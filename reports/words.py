@@ -28,6 +28,10 @@ def signed(text: str) -> str:
     return text if text.startswith("-") else f"+{text}"
 
 
+def capitalized(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
 def births(number: float) -> str:
     """To two or three figures, as befits a capacity."""
     return f"{float(f'{number:.3g}'):,.0f}"
@@ -104,6 +108,16 @@ CAUSES = {
     "dilution": "dilution",
     "no_specimen": "no usable specimen",
     "lost_to_follow_up": "loss to follow-up",
+}
+STEPS = CAUSES | {
+    "irt_cutoff": "daily IRT cutoff and season",
+    "cards": "unusable and used-up cards",
+    "batching": "part-filled pools",
+    "controls": "controls",
+    "failed_runs": "failed runs",
+    "overhead": "runs, extractions and staff",
+    "sweat_tests": "sweat tests repeated or never done",
+    "missed_earlier": "missed earlier for another cause",
 }
 PROCESSES = {
     "dna": "Every newborn gets a DNA test",

@@ -1,6 +1,7 @@
 """Studies that set the formulas and the simulator side by side, and run them in parallel."""
 
 from .comparison import Comparison, compare
+from .paper.reproduction import reproduce_paper
 from .planning import plan
 from .result import Result
 from .side_by_side import versus
@@ -16,6 +17,7 @@ __all__ = [
     "check_formula",
     "compare",
     "plan",
+    "reproduce_paper",
     "stress",
     "sweep",
     "uncertainty",

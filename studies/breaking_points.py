@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..scenarios import Design, Scenario, load
-from .designs import workload_of
+from .fixed_design import workload_of
 from .search import last_true
 from .shocks import disrupted, second_monday, with_births
 from .targets import unmet_under_shock

@@ -18,24 +18,14 @@ from ..simulator import Estimate, Simulation
 from ..simulator.engine import Map, simulate_all
 from ..simulator.units import Floats
 
-RUNGS: dict[Effect, str] = {
-    "assay_error": "Assay error",
-    "irt_cutoff": "Daily IRT cutoff and season",
-    "cards": "Unusable and used-up cards",
-    "batching": "Part-filled pools",
-    "dilution": "Dilution",
-}
+RUNGS: tuple[Effect, ...] = ("assay_error", "irt_cutoff", "cards", "batching", "dilution")
 COST_ITEMS = {
-    "Controls": ("control_wells",),
-    "Failed runs": ("failed_wells",),
-    "Runs, extractions and staff": ("runs", "extractions", "staff"),
+    "controls": ("control_wells",),
+    "failed_runs": ("failed_wells",),
+    "overhead": ("runs", "extractions", "staff"),
 }
-CAUSES = {
-    "no_specimen": "No usable specimen",
-    "assay_error": "Assay error",
-    "dilution": "Dilution",
-    "lost_to_follow_up": "Lost to follow-up",
-}
+BY_RULE = ("irt", "not_on_panel")
+"""The causes of a miss that the textbook with a perfect assay has too."""
 
 
 @dataclass(frozen=True)
@@ -72,22 +62,24 @@ def bridges(real: Simulation, spread: Map) -> tuple[dict[str, Bridge], Simulatio
     textbook = predict(ideal.scenario, design)
 
     core = [_core_cost(rung) for rung in ladder]
-    cost = {
-        RUNGS[e]: after - before
-        for e, (before, after) in zip(effects, pairwise(core), strict=False)
+    cost: dict[str, Floats] = {
+        effect: after - before
+        for effect, (before, after) in zip(effects, pairwise(core), strict=False)
     }
     for name, items in COST_ITEMS.items():
         cost[name] = np.sum([real.values(f"cost/{item}") for item in items], axis=0)
     referred = scenario.costs.sweat * real.values("referrals")
-    cost["Sweat tests repeated or never done"] = real.values("cost/sweat") - referred
+    cost["sweat_tests"] = real.values("cost/sweat") - referred
 
     # Each miss has one cause, so the real laboratory's causes are the steps.
     def by_rule(simulation: Simulation) -> Floats:
-        return simulation.values("missed/irt") + simulation.values("missed/not_on_panel")
+        return np.sum([simulation.values(f"missed/{cause}") for cause in BY_RULE], axis=0)
 
-    first = RUNGS["irt_cutoff"] if "irt_cutoff" in effects else "Missed earlier for another cause"
+    first = "irt_cutoff" if "irt_cutoff" in effects else "missed_earlier"
     missed = {first: by_rule(real) - by_rule(ideal)}
-    missed |= {name: real.values(f"missed/{cause}") for cause, name in CAUSES.items()}
+    missed |= {
+        cause: real.values(f"missed/{cause}") for cause in real.missed if cause not in BY_RULE
+    }
     return {
         metric: _bridge(textbook.metrics[metric], steps, real.values(metric))
         for metric, steps in (("cost_per_newborn", cost), ("false_negatives_per_newborn", missed))

@@ -7,16 +7,19 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from ..analytic import Prediction, Workload, optimize, predict
-from ..scenarios import Design, Scenario
+from ..analytic import Frontier, Prediction, Workload, optimize, predict
+from ..analytic.breakpoints import breakpoints
+from ..analytic.problem import Problem
+from ..scenarios import Design, Scenario, load
 from ..scenarios.metrics import METRICS
 from ..scenarios.values import NOT_IN_TEXTBOOK
 from ..simulator import Simulation
 from ..simulator.engine import simulate_all
 from .bridge import Bridge, bridges, without
-from .designs import frontier_line, workload_of
+from .fixed_design import workload_of
+from .notes import precision_missed
 from .result import document
-from .targets import unmet
+from .targets import unmet, with_budget
 from .verdicts import Verdict, judge_all
 from .workers import Workers
 
@@ -32,10 +35,22 @@ class Comparison:
     workload: Workload | None
     """None if no specimen ever reaches the panels."""
     simulated: Simulation
-    verdict_details: Mapping[str, Verdict]
-    ideal_verdict_details: Mapping[str, Verdict]
-    """The same in the ideal laboratory with this assay; empty if that is this laboratory."""
-    bridge: Mapping[str, Bridge]
+    _verdicts: dict[str, Verdict]
+    _ideal_verdicts: dict[str, Verdict]
+    _bridge: dict[str, Bridge]
+
+    @property
+    def verdict_details(self) -> Mapping[str, Verdict]:
+        return MappingProxyType(self._verdicts)
+
+    @property
+    def ideal_verdict_details(self) -> Mapping[str, Verdict]:
+        """The same in the ideal laboratory with this assay; empty if that is this laboratory."""
+        return MappingProxyType(self._ideal_verdicts)
+
+    @property
+    def bridge(self) -> Mapping[str, Bridge]:
+        return MappingProxyType(self._bridge)
 
     @property
     def verdicts(self) -> dict[str, str]:
@@ -48,7 +63,7 @@ class Comparison:
 
         rows = {
             name: {
-                "predicted": check.predicted,
+                "analytic": check.analytic,
                 "simulated": check.simulated.mean,
                 "low": check.simulated.low,
                 "high": check.simulated.high,
@@ -72,11 +87,11 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         plain, simulated = dataclasses.asdict, self.simulated.to_dict()
-        problems = unmet(self.scenario, simulated)
+        problems = unmet(with_budget(self.scenario), simulated)
         return document(
             "run",
             self.scenario,
-            notes=[*self.design.notes, *self._precision_note()],
+            notes=[*self.design.notes, *precision_missed(self.scenario, simulated["simulated"])],
             start=self.scenario.start.isoformat(),
             births_per_year=self.scenario.births_per_year,
             design=self.design.to_dict(),
@@ -93,19 +108,12 @@ class Comparison:
             bridge={name: plain(bridge) for name, bridge in self.bridge.items()},
             meets_targets=not problems,
             unmet=problems,
-            frontier=frontier_line(self.scenario.under(self.design)),
+            frontier=_frontier(self.scenario.under(self.design)).rows(),
             **simulated,
         )
 
     def __repr__(self) -> str:
         return f"Comparison({self.scenario.name}: {self.verdicts})"
-
-    def _precision_note(self) -> list[str]:
-        wanted = self.scenario.run.precision
-        reached = max(metric.precision for metric in self.simulated.metrics.values())
-        if wanted is None or reached <= wanted:
-            return []
-        return [f"run.max_replications ended the run at ±{reached:.2%}, short of ±{wanted:.2%}."]
 
 
 def compare(
@@ -118,7 +126,7 @@ def compare(
     bridge, ideal = bridges(simulated, functools.partial(workers.map, label="Explaining the gap"))
     textbook = without(scenario, *NOT_IN_TEXTBOOK) is scenario
     among = len(METRICS) * (1 if textbook else 2)
-    ideal_verdict_details = (
+    ideal_verdicts = (
         {} if textbook else judge_all(predict(ideal.scenario, design).metrics, ideal, among)
     )
     return Comparison(
@@ -127,7 +135,14 @@ def compare(
         analytic,
         workload_of(scenario, design),
         simulated,
-        verdict_details=MappingProxyType(judge_all(analytic.metrics, simulated, among)),
-        ideal_verdict_details=MappingProxyType(ideal_verdict_details),
-        bridge=MappingProxyType(bridge),
+        judge_all(analytic.metrics, simulated, among),
+        ideal_verdicts,
+        bridge,
     )
+
+
+def _frontier(scenario: Scenario) -> Frontier:
+    """The breakpoint designs by the quick search alone, to show where one design stands."""
+    problem = Problem(load(scenario, {"design.min_group_sensitivity": None}))
+    designs = tuple(breakpoints(problem, thorough=False))
+    return Frontier(designs, tuple(problem.predict.each(design.panels for design in designs)))

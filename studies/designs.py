@@ -1,38 +1,31 @@
 """What the optimizer alone can say: a design, its frontier, and what its constraints cost."""
 
 import dataclasses
-from collections.abc import Iterable
 from typing import Any
 
 from ..analytic import (
     Prediction,
-    Workload,
     break_even,
     cost_per_further_case,
     frontier,
     optimize,
     predict,
-    predict_workload,
 )
-from ..analytic.breakpoints import breakpoints
-from ..analytic.problem import Problem
 from ..scenarios import Design, InputError, Scenario, load
+from .fixed_design import workload_of
 from .result import document
 
 SPREADS = (2 / 3, 1.5)
 
 
 def design_document(
-    scenario: Scenario,
-    with_frontier: bool = False,
-    with_break_even: bool = False,
-    versus: Scenario | None = None,
+    scenario: Scenario, with_frontier: bool = False, with_break_even: bool = False
 ) -> dict[str, Any]:
     contents: dict[str, Any] = {"notes": []}
     try:
         design = optimize(scenario)
     except InputError:
-        if not with_frontier or with_break_even or versus:
+        if not with_frontier or with_break_even:
             raise
         design = None  # the frontier stops at the limits, whatever design.variants asks for
     if with_frontier:
@@ -45,19 +38,8 @@ def design_document(
     contents["notes"] += design.notes
     if with_break_even:
         contents["break_even"] = dataclasses.asdict(break_even(scenario))
-    if versus:
-        base = predict(versus, optimize(versus))
-        contents["versus"] = {"name": versus.name, **_change(base, prediction)}
-        if versus.strata != scenario.strata:
-            contents["notes"].append(
-                f'"{versus.name}" has other rates or variants than this scenario.'
-            )
     if scenario.design.min_group_sensitivity and not scenario.design.panels:
-        free = load(scenario, {"design.min_group_sensitivity": None})
-        unconstrained = predict(free, optimize(free))
-        contents["floor"] = _change(unconstrained, prediction) | {
-            "groups_without": unconstrained.to_dict()["groups"]
-        }
+        contents["floor"] = _cost_of_floor(scenario, prediction)
     if design.irt_top:
         contents["irt_assumption"] = _under_other_spreads(scenario, design)
     workload = workload_of(scenario, design)
@@ -71,34 +53,15 @@ def design_document(
     )
 
 
-def held_keys(keys: Iterable[str], design: Design) -> list[str]:
-    """Those of these scenario keys that do nothing once the design is fixed."""
-    return [
-        k for k in keys if k.partition(".")[0] == "design" or (k == "irt.top" and design.irt_top)
-    ]
-
-
-def workload_of(scenario: Scenario, design: Design) -> Workload | None:
-    """None if no specimen ever reaches the panels."""
-    try:
-        return predict_workload(scenario, design)
-    except InputError:
-        return None
-
-
-def frontier_line(scenario: Scenario) -> list[dict[str, Any]]:
-    """Cost and misses of the breakpoint designs, to show where one design stands."""
-    problem = Problem(load(scenario, {"design.min_group_sensitivity": None}))
-    return [
-        {"variants": design.variants, **problem.predict(design.panels).metrics}
-        for design in breakpoints(problem, thorough=False)
-    ]
-
-
-def _change(base: Prediction, other: Prediction) -> dict[str, Any]:
+def _cost_of_floor(scenario: Scenario, prediction: Prediction) -> dict[str, Any]:
+    free = load(scenario, {"design.min_group_sensitivity": None})
+    base = predict(free, optimize(free))
     return {
-        "change": {name: other.metrics[name] - base.metrics[name] for name in base.metrics},
-        "cost_per_further_case": cost_per_further_case(base, other),
+        "analytic_change": {
+            name: value - base.metrics[name] for name, value in prediction.metrics.items()
+        },
+        "analytic_cost_per_further_case": cost_per_further_case(base, prediction),
+        "groups_without": base.to_dict()["groups"],
     }
 
 

@@ -8,11 +8,13 @@ from typing import Any
 
 from ..analytic import optimize, predict, predict_workload
 from ..scenarios import Design, InputError, Scenario, load
+from ..scenarios.metrics import METRICS
 from .candidates import Candidate, Search, candidates, working_rules
 from .contest import Contest, Equipment, as_settings
-from .result import Result, flat
-from .targets import bottleneck, unmet
-from .trials import Trials, paired, shown
+from .notes import precision_unused
+from .result import Result, flat, result_of
+from .targets import ON_TIME, bottleneck, unmet, with_budget
+from .trials import Trials, change, shown
 from .workers import Workers
 
 FRESH_SEED = 1_000_003
@@ -30,11 +32,8 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     that the scenario asks for. Either way the targets must be met.
     """
     workers, given, own = workers or Workers(), scenario, optimize(scenario)
-    budget = min(
-        (b for b in (given.design.budget, given.targets.max_cost_per_newborn) if b is not None),
-        default=None,
-    )
-    scenario = load(given, {"targets.max_cost_per_newborn": budget, "run.precision": None})
+    scenario = load(with_budget(given), {"run.precision": None})
+    budget = scenario.targets.max_cost_per_newborn
     contest = Contest(scenario, Trials(workers))
 
     def priced(
@@ -70,10 +69,10 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     )
     search = Search(load(scenario, as_settings(more)), winner.settings, top)
     trade_off = _trade_off(contest, search, winner, more)
-    return Result.of(
+    return result_of(
         "plan",
         given,
-        notes=winner.design.notes,
+        notes=[*winner.design.notes, *precision_unused(given)],
         recommended=recommended,
         alternatives=alternatives,
         met_in_search=met_in_search,
@@ -87,22 +86,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         fresh_seed=fresh.run.seed,
         priced=len(pool),
         trade_off=trade_off,
-        table=[
-            {
-                key: row[key]
-                for key in (
-                    "variants",
-                    "panels",
-                    "pooling",
-                    "settings",
-                    "meets_targets",
-                    "recommended",
-                )
-            }
-            | {key: row["lab"][key] for key in ("share_on_time", "dna_share_on_time")}
-            | flat(row["simulated"])
-            for row in trade_off
-        ],
+        table=[_row(entry) for entry in (recommended, *alternatives)],
     )
 
 
@@ -145,22 +129,45 @@ def _alternatives(
 def _reported(fresh: Scenario, entries: list[Entry], trials: Trials) -> list[dict[str, Any]]:
     """On newborns that played no part in choosing. Changes are from the first entry."""
     results = trials.require(
-        [(load(fresh, changes), design) for _, changes, design in entries], "Fresh seeds"
+        [(load(fresh, settings), design) for _, settings, design in entries], "Fresh seeds"
     )
-    return [
+    reported = [
         {
             "kind": kind,
-            "settings": changes,
+            "settings": settings,
             "design": design.to_dict(),
-            "analytic": predict(fresh, design).metrics,
-            "workload": predict_workload(load(fresh, changes), design).to_dict(),
+            "analytic": predict(fresh, design).to_dict(),
+            "workload": predict_workload(load(fresh, settings), design).to_dict(),
             "meets_targets": not unmet(fresh, trial),
             "unmet": unmet(fresh, trial),
-            "change": {metric: paired(results[0], trial, metric) for metric in trial["simulated"]},
             **shown(trial),
         }
-        for (kind, changes, design), trial in zip(entries, results, strict=True)
+        for (kind, settings, design), trial in zip(entries, results, strict=True)
     ]
+    for entry, trial in zip(reported[1:], results[1:], strict=True):
+        entry["change"] = change(results[0], trial)
+    return reported
+
+
+def _row(entry: dict[str, Any]) -> dict[str, Any]:
+    return (
+        {"kind": entry["kind"], **_outline(entry["design"])}
+        | {key: entry[key] for key in ("settings", "meets_targets")}
+        | {key: entry["lab"][key] for key in ON_TIME}
+        | flat(entry["simulated"], METRICS)
+    )
+
+
+def _outline(design: dict[str, Any]) -> dict[str, Any]:
+    """As in a row of the frontier."""
+    panels = design["panels"]
+    return {
+        "variants": design["variants"],
+        "panel_count": len(panels),
+        "panel_sizes": [panel["size"] for panel in panels],
+        "pooling": [panel["pooling"] for panel in panels],
+        "pool_sizes": [panel["pool_size"] for panel in panels],
+    }
 
 
 def _trade_off(
@@ -187,15 +194,12 @@ def _trade_off(
     ]
     return [
         {
-            "variants": candidate.design.variants,
-            "panels": len(candidate.design.panels),
-            "pooling": "+".join(dict.fromkeys(panel.pooling for panel in candidate.design.panels)),
+            **_outline(candidate.design.to_dict()),
             "settings": candidate.settings | as_settings(equipment),
             "meets_targets": not unmet(contest.scenario, trial),
-            "recommended": candidate is winner,
-            "workload": candidate.workload.to_dict(),
+            "chosen": candidate is winner,
+            **{key: trial["lab"][key] for key in ON_TIME},
             "simulated": trial["simulated"],
-            "lab": trial["lab"],
         }
         for candidate, equipment, trial in sorted(
             tried, key=lambda row: row[2]["simulated"]["cost_per_newborn"]["mean"]

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..analytic import optimize, predict
+from ..analytic import cost_per_further_case, optimize, predict
 from ..scenarios import InputError, Scenario, load
 from ..simulator import Estimate
 from ..simulator.estimate import ratio
-from .result import Result, flat
-from .trials import PAIRED, Trial, Trials, paired, shown
+from .notes import precision_unused
+from .result import Result, flat, result_of
+from .trials import OUTCOMES, PAIRED, Trial, Trials, change, shown
 from .workers import Workers
 
 
@@ -26,48 +27,49 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
     first = scenarios[0]
     run = dict(first.run) | {"precision": None, "start": first.start}
     alike = [load(scenario, {"run": run}) for scenario in scenarios]
-    designs = [optimize(scenario) for scenario in alike]
-    trials = Trials(workers or Workers()).require(
-        list(zip(alike, designs, strict=True)), "Scenarios"
-    )
-    entries, notes = [], []
-    for scenario, design, trial in zip(alike, designs, trials, strict=True):
+    cases = [(scenario, optimize(scenario)) for scenario in alike]
+    trials = Trials(workers or Workers()).require(cases, "Scenarios")
+    predictions = [predict(*case) for case in cases]
+    entries, notes = [], [*precision_unused(*scenarios)]
+    for (scenario, design), prediction, trial in zip(cases, predictions, trials, strict=True):
         same = _newborns(scenario) == _newborns(first)
         if not same:
             notes.append(
                 f'"{scenario.name}" has other births, rates or variants than "{first.name}".'
             )
         notes += design.notes
-        estimates = {
-            name: dataclasses.asdict(Estimate.of(trial["values"][name], 0)) for name in PAIRED
-        }
-        if not trial["counts"]["diagnosed"]:
-            estimates["mean_age_at_diagnosis_days"] = dict.fromkeys(
-                estimates["mean_age_at_diagnosis_days"]
-            )
-        dated = trial["counts"]["diagnosed"] and trials[0]["counts"]["diagnosed"]
         entries.append(
             {
                 "name": scenario.name,
                 "same_newborns": same,
                 "design": design.to_dict(),
-                "analytic": predict(scenario, design).metrics,
+                "analytic": prediction.to_dict(),
                 **shown(trial),
-                "simulated": estimates,
-                "change": {
-                    n: paired(trials[0], trial, n) for n in PAIRED if dated or "diagnosis" not in n
-                },
+                "outcomes": _outcomes(trial),
+                "change": change(trials[0], trial),
                 "cost_per_further_case": _per_further_case(trials[0], trial),
+                "analytic_cost_per_further_case": cost_per_further_case(predictions[0], prediction),
                 "scenario": scenario.model_dump(mode="json"),
             }
         )
     table = [
-        {"name": entry["name"], **flat(entry["simulated"])}
-        | flat({f"change_in_{name}": change for name, change in entry["change"].items()})
-        | {"cost_per_further_case": (entry["cost_per_further_case"] or {}).get("mean")}
+        {"name": entry["name"]}
+        | flat(entry["simulated"] | entry["outcomes"], PAIRED)
+        | flat(entry["change"], PAIRED, "change_in_")
+        | flat(entry, ["cost_per_further_case"])
+        | {"analytic_cost_per_further_case": entry["analytic_cost_per_further_case"]}
         for entry in entries
     ]
-    return Result.of("versus", first, notes=notes, scenarios=entries, table=table)
+    used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
+    return result_of("versus", first, used=used, notes=notes, scenarios=entries, table=table)
+
+
+def _outcomes(trial: Trial) -> dict[str, Any]:
+    def estimate(name: str) -> dict[str, Any] | None:
+        values, highest = trial["values"][name], 1 if name == "share_on_time" else np.inf
+        return None if values is None else dataclasses.asdict(Estimate.of(values, 0, highest))
+
+    return {name: estimate(name) for name in OUTCOMES}
 
 
 def _newborns(scenario: Scenario) -> tuple[Any, ...]:

@@ -6,15 +6,15 @@ import numpy as np
 
 from ..analytic import optimize
 from ..scenarios import Design, InputError, Scenario, load
+from ..scenarios.metrics import METRICS
 from .breaking_points import breaking_points
-from .designs import held_keys
-from .result import Result, flat
+from .fixed_design import held_keys
+from .notes import precision_unused
+from .result import Result, flat, result_of
 from .shocks import FEWEST_DAYS, StressCase, disrupted, shocks
-from .targets import unmet_under_shock
-from .trials import Trial, Trials, paired, shown
+from .targets import unmet_under_shock, with_budget
+from .trials import PAIRED, Trial, Trials, change, shown
 from .workers import Workers
-
-CHANGES = ("cost_per_newborn", "false_negatives_per_newborn", "share_on_time")
 
 
 def stress(
@@ -23,7 +23,7 @@ def stress(
     """Run the design under each shock on the same newborns, and hold it against the targets."""
     design, trials = design or optimize(scenario), Trials(workers or Workers())
     days = max(min(scenario.run.days, scenario.stress.days), FEWEST_DAYS)
-    base = load(scenario, {"run.days": days, "run.precision": None})
+    base = load(with_budget(scenario), {"run.days": days, "run.precision": None})
     for index, own in enumerate(scenario.stress.shocks):  # refuse a mistake before the long part
         try:
             shocked = disrupted(load(base, own.set), *own.disruptions)
@@ -42,7 +42,7 @@ def stress(
 
     [normal] = trials.require([(base, design)], "Normal")
     applied: list[tuple[StressCase, Scenario]] = []
-    notes = list(design.notes)
+    notes = [*design.notes, *precision_unused(scenario)]
     if days > scenario.run.days:
         notes.append(f"Each case runs for {days} days, since run.days is too short for the shocks.")
     for shock in shocks(base):
@@ -57,9 +57,9 @@ def stress(
         for (shock, shocked), trial in zip(applied, results, strict=True)
     ]
     table = [
-        {key: case.get(key) for key in ("name", "meets_targets", "days_to_recover", "error")}
-        | flat(case.get("simulated") or {})
-        | flat({f"change_in_{name}": change for name, change in (case["change"] or {}).items()})
+        {key: case[key] for key in ("name", "meets_targets", "days_to_recover", "error")}
+        | flat(case["simulated"], METRICS)
+        | flat(case["change"], PAIRED, "change_in_")
         for case in cases
     ]
     points = breaking_points(base, design, trials)
@@ -67,7 +67,7 @@ def stress(
         f'"{e["name"]}" could not be judged: {e["error"]}' for e in cases + points if e["error"]
     ]
     contents = {"days": days, "cases": cases, "breaking_points": points, "table": table}
-    return Result.of("stress", scenario, notes=notes, design=design.to_dict(), **contents)
+    return result_of("stress", scenario, notes=notes, design=design.to_dict(), **contents)
 
 
 def _case(
@@ -80,7 +80,7 @@ def _case(
         "meets_targets": not problems if ran else None,
         "unmet": problems,
         "error": trial.get("error"),
-        "change": {metric: paired(normal, trial, metric) for metric in CHANGES} if ran else None,
+        "change": change(normal, trial) if ran else None,
         "ends_day": ends,
         "days_to_recover": _recovery(trial, normal, ends) if ran and ends is not None else None,
         "mean_backlog": np.mean(trial["backlog"], axis=0).round(1).tolist() if ran else None,

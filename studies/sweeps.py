@@ -11,16 +11,18 @@ import numpy as np
 from ..analytic import optimize, predict
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
-from .designs import held_keys
-from .result import Result, flat
+from .fixed_design import held_keys
+from .notes import precision_missed
+from .result import Result, flat, result_of
 from .trials import Trials, shown
 from .workers import Workers
 
 MOST_POINTS = 10_000
-COVERAGE = "variant frequencies"
+DRAWS = 50
 LAB = ("instrument_utilization", "share_on_time", "overloaded")
 
-Point = tuple[dict[str, Any], Scenario | InputError]
+Input = tuple[dict[str, Any], Scenario | InputError]
+"""A point's settings, and the scenario that they give."""
 
 
 def sweep(
@@ -38,29 +40,28 @@ def sweep(
         raise InputError(f"--vary {held[0]}: this cannot change a design that is held")
     columns = [[_plain(value) for value in values] for values in vary.values()]
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*columns)]
-    points = _simulate(
-        [(settings, _loaded(scenario, settings)) for settings in grid], design, workers
-    )
-    return _result(scenario, list(vary), points)
+    inputs = [(settings, _loaded(scenario, settings)) for settings in grid]
+    return _result(scenario, inputs, _simulate(inputs, design, workers))
 
 
 def uncertainty(
     scenario: Scenario,
     ranges: Mapping[str, tuple[Any, Any]],
-    draws: int = 50,
-    frequencies: bool = False,
+    draws: int = DRAWS,
+    draw_frequencies: bool = False,
     *,
     workers: Workers | None = None,
 ) -> Result:
     """Draw inputs evenly from their ranges (a Latin hypercube), and rank what moves the results.
 
-    With `frequencies`, the variants' are drawn too, from their counts (Dirichlet). The design is
-    the one for the scenario as given, unless a range is for a design key.
+    With `draw_frequencies`, the variants' are drawn too, from their counts (Dirichlet), and a
+    draw's `coverage` stands for them. The design is the one for the scenario as given, unless a
+    range is for a design key.
     """
     from scipy.stats import qmc
 
-    fewest = len(ranges) + frequencies + 3
-    if not (ranges or frequencies) or not fewest <= draws <= MOST_POINTS:
+    fewest = len(ranges) + draw_frequencies + 3
+    if not (ranges or draw_frequencies) or not fewest <= draws <= MOST_POINTS:
         raise InputError(
             f"this needs at least one range, and from {fewest} to {MOST_POINTS:,} draws"
         )
@@ -69,22 +70,22 @@ def uncertainty(
     columns = [
         _spread(scenario, key, ends, cube[:, at]) for at, (key, ends) in enumerate(ranges.items())
     ]
-    counts = _counts(scenario) if frequencies else None
-    design = None if any(key.startswith("design.") for key in ranges) else optimize(scenario)
-    screened = {name for panel in (design or optimize(scenario)).panels for name in panel.variants}
+    counts = _counts(scenario) if draw_frequencies else None
+    design = optimize(scenario)
+    screened = {name for panel in design.panels for name in panel.variants}
     on_panel = [variant.name in screened for variant in scenario.variants.table.variants]
-    drawn: list[Point] = []
+    drawn: list[Input] = []
     for draw in range(draws):
         settings = {key: column[draw] for key, column in zip(ranges, columns, strict=True)}
         loaded = _loaded(scenario, settings)
         if counts is not None:
             shares = rng.dirichlet(counts)[: len(on_panel)]
-            settings[COVERAGE] = float(shares[on_panel].sum())
+            settings["coverage"] = float(shares[on_panel].sum())
             if isinstance(loaded, Scenario):
                 loaded = loaded.with_frequencies(lambda _, shares=shares: shares.tolist())
         drawn.append((settings, loaded))
-    points, keys = _simulate(drawn, design, workers, fewest), list(drawn[0][0])
-    return _result(scenario, keys, points, uncertainty=_ranking(keys, points))
+    points = _simulate(drawn, None if held_keys(ranges, design) else design, workers, fewest)
+    return _result(scenario, drawn, points, uncertainty=_ranking(points))
 
 
 def _plain(value: Any) -> Any:
@@ -103,49 +104,60 @@ def _loaded(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario | Input
 
 
 def _simulate(
-    points: list[Point], held: Design | None, workers: Workers | None, fewest: int = 1
+    inputs: list[Input], held: Design | None, workers: Workers | None, fewest: int = 1
 ) -> list[dict[str, Any]]:
-    """Refused before any work, if fewer than `fewest` points can be simulated."""
-    results, cases = [], {}
-    for index, (settings, scenario) in enumerate(points):
-        result: dict[str, Any] = {"settings": settings, "simulated": None, "error": None}
+    """A point for each input. Refused before any work, if fewer than `fewest` can be simulated."""
+    points, cases = [], {}
+    for index, (settings, scenario) in enumerate(inputs):
+        point = {"settings": settings, "design": None, "analytic": None, **shown({}), "error": None}
+        points.append(point)
         try:
             if isinstance(scenario, InputError):
                 raise scenario
             design = held or optimize(scenario)
-            result |= {"design": design.to_dict(), "analytic": predict(scenario, design).metrics}
-            cases[index] = scenario, design
+            point |= {"design": design.to_dict(), "analytic": predict(scenario, design).to_dict()}
         except InputError as error:
-            result["error"] = str(error)
-        results.append(result)
+            point["error"] = str(error)
+            continue
+        if "irt.top" in held_keys(settings, design):
+            raise InputError("irt.top cannot be swept while design.choose_irt_top chooses it")
+        cases[index] = scenario, design
     if len(cases) < fewest:
-        error = next(result["error"] for result in results if result["error"])
+        error = next(point["error"] for point in points if point["error"])
         raise InputError(f"too many draws failed: {error}" if cases else error)
     trials = Trials(workers or Workers()).run(list(cases.values()), "Points")
     for index, trial in zip(cases, trials, strict=True):
-        results[index] |= {"error": trial["error"]} if "error" in trial else shown(trial)
-    return results
+        points[index] |= shown(trial) | {"error": trial.get("error")}
+    return points
 
 
 def _result(
-    scenario: Scenario, keys: list[str], points: list[dict[str, Any]], **more: Any
+    base: Scenario, inputs: list[Input], points: list[dict[str, Any]], **more: Any
 ) -> Result:
-    table = []
-    for point in points:
-        row = dict(point["settings"])
-        if point["simulated"]:
-            panels = point["design"]["panels"]
-            row |= {"variants": point["design"]["variants"], "panels": len(panels)}
-            row |= {f"predicted_{name}": value for name, value in point["analytic"].items()}
-            row |= flat(point["simulated"]) | {name: point["lab"][name] for name in LAB}
-        table.append(row | {"error": point["error"]})
-    notes = [
-        f"Failed at {json.dumps(point['settings'])[1:-1]}: {point['error']}"
-        for point in points
-        if point["error"]
-    ]
-    notes += [note for point in points if "design" in point for note in point["design"]["notes"]]
-    return Result.of("sweep", scenario, notes=notes, keys=keys, points=points, table=table, **more)
+    notes, used = [], {}
+    for (settings, scenario), point in zip(inputs, points, strict=True):
+        label = json.dumps(settings)[1:-1]
+        if isinstance(scenario, InputError) or point["error"]:
+            notes.append(f"Failed at {label}: {point['error']}")
+        else:
+            used[label] = scenario
+            notes += [f"At {label}: {n}" for n in precision_missed(scenario, point["simulated"])]
+            notes += point["design"]["notes"]
+    contents = {"varied": list(inputs[0][0]), "points": points, "table": [*map(_row, points)]}
+    return result_of("sweep", base, used=used, notes=notes, **contents, **more)
+
+
+def _row(point: dict[str, Any]) -> dict[str, Any]:
+    design, analytic, lab = point["design"], point["analytic"], point["lab"]
+    return {
+        **point["settings"],
+        "variants": design and design["variants"],
+        "panel_count": design and len(design["panels"]),
+        **{f"analytic_{name}": analytic and analytic[name] for name in METRICS},
+        **flat(point["simulated"], METRICS),
+        **{name: lab and lab[name] for name in LAB},
+        "error": point["error"],
+    }
 
 
 def _spread(scenario: Scenario, key: str, ends: tuple[Any, Any], uniform: Any) -> list[Any]:
@@ -169,14 +181,14 @@ def _counts(scenario: Scenario) -> list[float]:
     return [count + 1 / len(counts) for count in counts] + [unlisted] * (unlisted > 1e-6)
 
 
-def _ranking(keys: list[str], points: list[dict[str, Any]]) -> dict[str, Any] | None:
+def _ranking(points: list[dict[str, Any]]) -> dict[str, Any] | None:
     """For each result its spread, and each input's standardized rank regression coefficient.
 
     None if too few draws could be simulated.
     """
     from scipy.stats import rankdata
 
-    done = [point for point in points if point["simulated"]]
+    keys, done = list(points[0]["settings"]), [point for point in points if point["simulated"]]
     if len(done) < len(keys) + 3:
         return None
 

@@ -2,10 +2,17 @@
 
 from typing import Any
 
-from ..scenarios import Scenario
-from .trials import Trial, paired
+from ..scenarios import Scenario, load
+from .trials import Trial, change
 
 ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
+
+
+def with_budget(scenario: Scenario) -> Scenario:
+    """With design.budget as a target for the simulated cost, unless a lower one is set."""
+    limits = scenario.design.budget, scenario.targets.max_cost_per_newborn
+    budget = min((limit for limit in limits if limit is not None), default=None)
+    return load(scenario, {"targets.max_cost_per_newborn": budget})
 
 
 def lateness(scenario: Scenario, result: dict[str, Any]) -> float:
@@ -54,7 +61,7 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
 def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[str]:
     problems = unmet(scenario, trial)
     cf = sum(group.share * group.cf_rate for group in scenario.strata)
-    loss = paired(normal, trial, "false_negatives_per_newborn")["mean"] / cf if cf else 0
+    loss = change(normal, trial)["false_negatives_per_newborn"]["mean"] / cf if cf else 0
     allowed = scenario.stress.max_sensitivity_loss
     if allowed is not None and loss > allowed:
         problems.append(f"a further {loss:.2%} of CF newborns missed, against {100 * allowed:g}%")

@@ -25,7 +25,8 @@ Trial = dict[str, Any]
 """`simulated`, `counts` and `lab` as in `run`, with `values` and `backlog` for each replication.
 Or, if it failed, only `error`, and a `traceback` if the fault is heelprick's."""
 
-PAIRED = (*METRICS, "share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
+OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
+PAIRED = (*METRICS, *OUTCOMES)
 _BULKY = ("by_weekday", "mean_daily", "reported_by_age")
 
 
@@ -93,10 +94,15 @@ def shown(trial: Trial) -> dict[str, Any]:
     return {key: trial.get(key) for key in ("simulated", "counts", "lab", "groups")}
 
 
-def paired(base: Trial, other: Trial, name: str) -> dict[str, Any]:
-    """The change from `base`, with an interval that gains from their sharing newborns."""
-    difference = np.subtract(other["values"][name], base["values"][name])
-    return dataclasses.asdict(Estimate.of(difference))
+def change(base: Trial, other: Trial) -> dict[str, Any]:
+    """The change from `base`, with intervals that gain from their sharing newborns."""
+
+    def paired(before: list[float] | None, after: list[float] | None) -> dict[str, Any] | None:
+        if before is None or after is None:
+            return None
+        return dataclasses.asdict(Estimate.of(np.subtract(after, before)))
+
+    return {name: paired(base["values"][name], other["values"][name]) for name in PAIRED}
 
 
 def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Trial:
@@ -136,12 +142,15 @@ def _failed(error: Exception) -> Trial:
 
 def _trial(simulation: Simulation) -> Trial:
     whole = simulation.to_dict()
+    values: dict[str, Any] = {name: simulation.values(name).tolist() for name in PAIRED}
+    if not simulation.counts["diagnosed"]:
+        values["mean_age_at_diagnosis_days"] = None
     return {
         "simulated": whole["simulated"],
         "counts": whole["counts"],
         "groups": whole["groups"],
         "lab": {key: value for key, value in whole["lab"].items() if key not in _BULKY},
-        "values": {name: simulation.values(name).tolist() for name in PAIRED},
+        "values": values,
         "backlog": np.reshape(
             simulation.daily_columns()["backlog"], (-1, simulation.scenario.run.days)
         ).tolist(),

@@ -12,7 +12,7 @@ from ..scenarios.metrics import METRICS
 from ..simulator import Simulation
 from ..simulator.engine import simulate_all
 from .cases import Check, cases_at, standard_cases
-from .result import Result
+from .result import Result, result_of
 from .verdicts import Verdict, judge_all
 from .workers import Workers
 
@@ -99,16 +99,16 @@ def _check(
     checks, table = [], []
     for case, verdicts in zip(cases, judged, strict=True):
         words = {verdict.verdict for verdict in verdicts.values()}
-        word = next(word for word in ("differs", "agrees", "too few events") if word in words)
+        word = next(word for word in ("differs", "too few events", "agrees") if word in words)
         metrics = {name: dataclasses.asdict(verdict) for name, verdict in verdicts.items()}
-        checks.append({"case": case.name, "verdict": word, "metrics": metrics})
+        checks.append({"name": case.name, "verdict": word, "metrics": metrics})
         table += [
-            {"case": case.name, "metric": name, **row, "simulated": row["simulated"]["mean"]}
+            {"name": case.name, "metric": name, **row, "simulated": row["simulated"]["mean"]}
             | {end: row["simulated"][end] for end in ("low", "high")}
             for name, row in metrics.items()
         ]
     passed = all(check["verdict"] == "agrees" for check in checks)
-    return Result.of("validate", base, passed=passed, checks=checks, table=table)
+    return result_of("validate", base, passed=passed, checks=checks, table=table)
 
 
 def _simulate(case: Check, spread: Any = map) -> Simulation:

@@ -22,9 +22,10 @@ PUBLIC = {
     "analytic": "BreakEven Frontier Prediction Workload break_even cost_per_further_case frontier "
     "optimize predict predict_workload",
     "simulator": "Estimate Simulation simulate",
-    "studies": "Comparison Result Workers check_formula compare plan stress sweep uncertainty "
-    "validate versus",
+    "studies": "Comparison Result Workers check_formula compare plan reproduce_paper stress sweep "
+    "uncertainty validate versus",
     "reports": "render",
+    "cli": "main",
 }
 
 
@@ -62,9 +63,9 @@ def test_a_forbidden_import_is_seen(line):
 
 
 @pytest.mark.parametrize("layer", PUBLIC)
-def test_the_public_names_are_kept(layer):
+def test_the_public_names_are_these_and_no_others(layer):
     package = importlib.import_module(f"heelprick.{layer}")
-    assert set(PUBLIC[layer].split()) <= set(package.__all__)
+    assert set(PUBLIC[layer].split()) == set(package.__all__)
     assert all(callable(getattr(package, name)) for name in package.__all__)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios import Scenario, load
 from ...scenarios.screening import DesignRules
-from .claims import Claim
+from .claims import Uses
 from .curves import TWO_PANELS, VARIANTS, Curve, Floats
 
 ALLELES = 133_552
@@ -82,14 +82,14 @@ class CaseStudy:
         extra = dna.cost - (irt.cost[last] if base_cost is None else base_cost)
         return (extra / np.where(found > 0, found, np.nan))[: TWO_PANELS + 1]
 
-    def other_inputs(self, claim: Claim) -> str | None:
+    def other_inputs(self, uses: Uses) -> str | None:
         """How the inputs differ from the paper's, if they do."""
-        if claim.uses == "none":
+        if uses == "none":
             return None
         ours, paper, table = self.base, self._paper, self.base.variants.table
         alleles = sum(variant.count or 0 for variant in table.variants)
         prices = ("irt", "sweat", "dna_fixed", "dna_per_variant", "dna_exponent", "dna_prices")
-        rates = ("carrier_rate", "cf_rate", "groups") if claim.uses == "all" else ()
+        rates = ("carrier_rate", "cf_rate", "groups") if uses == "all" else ()
         keys = [
             *(f"costs.{key}" for key in prices),
             *(f"population.{key}" for key in rates),

@@ -1,55 +1,36 @@
 """The paper's tables and figures as one result."""
 
-import dataclasses
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict
+from typing import Any
 
-from ...scenarios import Scenario
+from ...scenarios import Scenario, load
+from ..result import Result, result_of
+from ..workers import Workers
 from .case_study import CaseStudy
-from .claims import Claim, Row, judged
+from .claims import Claim, judged
 from .examples import EXAMPLES, example_claims
-from .figures import Figure, figures
+from .figures import figures
 from .panels import panel_claims
 from .processes import process_claims
+from .simulation import simulate_table4
 from .text import text_claims
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    rows: tuple[Row, ...]
-
-
-@dataclass(frozen=True)
-class Reproduction:
-    tables: tuple[Table, ...]
-    figures: tuple[Figure, ...]
-
-    @property
-    def table(self) -> "pd.DataFrame":
-        """A row for each printed value."""
-        import pandas as pd
-
-        return pd.DataFrame({"table": t.title, **vars(row)} for t in self.tables for row in t.rows)
-
-    def to_dict(self) -> dict[str, Any]:
-        return _plain(self)
-
-
-def reproduce(scenario: Scenario) -> Reproduction:
+def reproduce_paper(
+    scenario: Scenario | None = None, *, simulate: bool = False, workers: Workers | None = None
+) -> Result:
     """The paper's results for this scenario's variants, costs and rates, beside the print.
 
-    Tables 1 and 2 have inputs of their own, and processes with IRT take the population and the
-    IRT of the built-in `paper-irt`.
+    The scenario is `ideal` by default. Tables 1 and 2 have inputs of their own, and processes with
+    IRT take the population and the IRT of `paper-irt`. `simulate` simulates table 4 as well.
     """
+    scenario = scenario or load("ideal")
     study = CaseStudy(scenario)
 
-    def table(title: str, claims: Iterable[Claim]) -> Table:
-        return Table(title, tuple(judged(claim, study.other_inputs(claim)) for claim in claims))
+    def table(title: str, claims: Iterable[Claim]) -> dict[str, Any]:
+        rows = [asdict(judged(claim, study.other_inputs(claim.uses))) for claim in claims]
+        return {"title": title, "rows": rows}
 
     tables = (
         table("Table 1: five variants, a budget of $15", example_claims(EXAMPLES[0])),
@@ -58,10 +39,12 @@ def reproduce(scenario: Scenario) -> Reproduction:
         table("Table 4: cost per newborn, and counts per 1,485,358", process_claims(study)),
         table("Figures stated in the text, by section", text_claims(study)),
     )
-    return Reproduction(tables, tuple(figures(study)))
-
-
-def _plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return {name: _plain(field) for name, field in vars(value).items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+    return result_of(
+        "paper",
+        scenario,
+        other_inputs=study.other_inputs("all"),
+        tables=tables,
+        figures=[asdict(figure) for figure in figures(study)],
+        simulated_table4=simulate_table4(scenario, workers or Workers()) if simulate else None,
+        table=[{"title": table["title"], **row} for table in tables for row in table["rows"]],
+    )

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import re
 import subprocess
 import sys
@@ -97,13 +98,15 @@ def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_pat
         ("design --set design.budget=1", "needs 1.5"),
         ("sweep", "--vary"),
         ("sweep --range costs.irt=3:1", "the lower first"),
+        ("sweep --range costs.irt=1:3 --hold-design", "goes with --vary"),
+        ("sweep --vary costs.irt=1,3 --draws 50", "not with --vary"),
         ("versus ideal", "at least two"),
         ("report absent.json", "absent.json"),
         ("run --scheduler nonsense://127.0.0.1:1", "no Dask scheduler"),
     ],
 )
-def test_bad_input_exits_2_and_writes_nothing(tmp_path, arguments, said):
-    out, err = heelprick(*arguments.split(), "--out=results", cwd=tmp_path, code=2)
+def test_bad_input_exits_2_and_writes_nothing(in_process, tmp_path, arguments, said):
+    out, err = in_process(*arguments.split(), "--out=results", code=2)
     assert (out, said in err) == ("", True), err
     assert not list(tmp_path.iterdir())
 
@@ -121,6 +124,25 @@ def test_validate_exits_1_when_a_formula_is_wrong(tmp_path):
     )
     assert (done.returncode, "differs" in done.stdout) == (1, True)
     assert "0 differ" in heelprick(*arguments, cwd=tmp_path)[0]
+
+
+def test_validate_has_not_passed_with_too_few_events_but_exits_0(in_process):
+    """28 days of 14 births have hardly a carrier with a high IRT."""
+    result = json.loads(in_process("validate", "small-state", *QUICK, "--json")[0])
+    assert [check["verdict"] for check in result["checks"]] == ["too few events"] * 2
+    assert not result["passed"]
+
+
+def test_the_price_of_a_well_is_rounded(in_process):
+    screen, _ = in_process("design", "--set=design.variants=1", "--set=costs.dna_fixed=10.008")
+    assert "$11.01 " in screen
+
+
+def test_init_as_json_writes_nothing_and_so_minds_no_file(in_process, tmp_path):
+    (tmp_path / "scenario.toml").write_text("mine")
+    assert "extends" in json.loads(in_process("init", "--json")[0])["text"]
+    assert "there already" in in_process("init", "--json", "--out=.", code=2)[1]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
 
 
 def test_init_writes_a_file_that_means_what_it_extends(tmp_path):

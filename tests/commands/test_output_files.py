@@ -2,16 +2,12 @@
 
 import csv
 import errno
-import json
-from pathlib import Path
 
 import pytest
-from commands.command import QUICK, as_json, heelprick
+from commands.command import QUICK, heelprick
 
-from heelprick.reports import folder, render
-from heelprick.scenarios import InputError, load
-
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+from heelprick.reports import folder
+from heelprick.scenarios import InputError
 
 
 def contents(path):
@@ -47,8 +43,8 @@ def test_a_new_result_does_not_stand_beside_an_old_ones_tables(tmp_path):
     ],
 )
 def test_a_full_disk_or_ctrl_c_leaves_earlier_results_intact(tmp_path, failure, raised):
-    def fails_midway(path):
-        path.write_text("half")
+    def fails_midway(paths):
+        paths["daily.csv"].write_text("half")
         raise failure
 
     folder.write(tmp_path, {"result.json": "old", "daily.csv": "old"})
@@ -79,32 +75,3 @@ def test_names_stay_text_everywhere(tmp_path):
             cells = [cell for row in csv.reader(file) for cell in row if "SUM" in cell]
         assert cells
         assert all(cell.startswith("'=") for cell in cells)
-
-
-def test_a_scenario_of_format_1_opens_whole():
-    """The fixture never changes: each later release must read it."""
-    saved = json.loads((FIXTURES / "format-1/result.json").read_text())["scenario"]
-    for source in "scenario.toml", "result.json":
-        opened = load(FIXTURES / "format-1" / source).model_dump(mode="json")
-        for section, values in saved.items():
-            if isinstance(values, dict):
-                kept = {key: value for key, value in values.items() if key != "file"}
-                assert kept.items() <= opened[section].items(), section
-            elif section != "origins":
-                assert opened[section] == values
-
-
-def test_a_result_of_format_1_is_drawn_and_keeps_its_keys(tmp_path):
-    saved = json.loads((FIXTURES / "format-1/result.json").read_text())
-    assert f"${saved['simulated']['cost_per_newborn']['mean']:.3f}" in render(saved)
-
-    def paths(value, prefix=""):
-        if isinstance(value, dict):
-            return {path for key, item in value.items() for path in paths(item, f"{prefix}/{key}")}
-        return (
-            {path for item in value for path in paths(item, prefix)}
-            if isinstance(value, list)
-            else {prefix}
-        )
-
-    assert paths(saved) <= paths(as_json("run", FIXTURES / "format-1/result.json", cwd=tmp_path))

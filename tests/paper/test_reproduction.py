@@ -1,18 +1,18 @@
 """The paper's print beside the optimizer. Expected values are the paper's, or its equations'."""
 
-import json
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
 
 from heelprick.analytic import optimize, predict
 from heelprick.scenarios import load
-from heelprick.studies.paper import reproduce, table4_cases
+from heelprick.studies import reproduce_paper
 from heelprick.studies.paper.case_study import CaseStudy
 from heelprick.studies.paper.claims import UNKNOWN, Claim, judged
-from heelprick.studies.paper.processes import process_claims
+from heelprick.studies.paper.processes import process_claims, table4_cases
 
 FIGURES = "3a 3b 4a 4b 5a 5b 6a 6b 7a 7b 8 9a 9b 10a 10b 11"
 
@@ -24,11 +24,15 @@ def scenario(cftr2_2020):
 
 @pytest.fixture(scope="module")
 def paper(scenario):
-    return reproduce(scenario)
+    return reproduce_paper(scenario)
 
 
 def rows(result, *words):
-    found = [r for t in result.tables for r in t.rows if all(word in r.item for word in words)]
+    found = [
+        SimpleNamespace(**row)
+        for row in result["table"]
+        if all(word in row["item"] for word in words)
+    ]
     assert found
     return found
 
@@ -59,8 +63,9 @@ def test_agreement_is_at_the_printed_precision(printed, value, recomputed, agree
 
 
 def test_what_reproduces(paper):
-    table_4 = paper.tables[3].rows
-    assert agree(row for row in table_4 if row.item.startswith("P-DNA")) == [True] * 25
+    table_4 = paper["tables"][3]["rows"]
+    assert [row["agrees"] for row in table_4 if row["item"].startswith("P-DNA")] == [True] * 25
+    assert paper["other_inputs"] is None
     assert all(agree(rows(paper, "IRT processes", "less IRT's 9") + rows(paper, "missed by IRT")))
     for words in ("4.2.3",), ("C.2",), ("D.1",), ("One panel:",), ("one panel is best",):
         assert all(agree(rows(paper, *words)))
@@ -98,9 +103,7 @@ def test_only_two_differences_have_no_known_cause(paper):
 
 
 def test_figures(paper):
-    document = json.loads(json.dumps(paper.to_dict(), allow_nan=False))
-    assert document == paper.to_dict()
-    figures = {figure["number"]: figure for figure in document["figures"]}
+    figures = {figure["number"]: figure for figure in paper["figures"]}
     assert list(figures) == FIGURES.split()
 
     def at(number, x):
@@ -130,11 +133,11 @@ def test_figures(paper):
     ],
 )
 def test_other_inputs_are_named_and_the_print_is_not_blamed(changes, cause):
-    result = reproduce(load("ideal", changes))
-    json.dumps(result.to_dict(), allow_nan=False)
-    differing = [row for table in result.tables[2:] for row in table.rows if not row.agrees]
-    assert [row.printed for row in differing if cause not in row.cause] == ["0.308"]
-    assert not any("inputs" in (row.cause or "") for t in result.tables[:2] for row in t.rows)
+    result = reproduce_paper(load("ideal", changes))
+    assert cause in result["other_inputs"]
+    differing = [row for t in result["tables"][2:] for row in t["rows"] if not row["agrees"]]
+    assert [row["printed"] for row in differing if cause not in row["cause"]] == ["0.308"]
+    assert not any("inputs" in (r["cause"] or "") for t in result["tables"][:2] for r in t["rows"])
 
 
 def test_own_rates_do_not_reach_the_irt_processes(scenario):
@@ -143,7 +146,7 @@ def test_own_rates_do_not_reach_the_irt_processes(scenario):
     assert study.curve().cost[90] > 21
     for claim in process_claims(study):
         if "prevalence" not in claim.item:
-            named = "population.carrier_rate" in (study.other_inputs(claim) or "")
+            named = "population.carrier_rate" in (study.other_inputs(claim.uses) or "")
             assert named == claim.item.startswith("P-DNA")
 
 
@@ -162,5 +165,5 @@ def test_table4_cases(scenario):
 
 
 def test_importing_loads_no_pandas():
-    code = "import sys, heelprick.studies.paper; sys.exit('pandas' in sys.modules)"
+    code = "import sys, heelprick.studies; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

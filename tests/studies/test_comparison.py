@@ -1,5 +1,7 @@
 """The main job: the formulas beside the simulation, and the steps between them."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -69,16 +71,16 @@ def troubled():
 
 
 @pytest.mark.parametrize("metric", ["cost_per_newborn", "false_negatives_per_newborn"])
-def test_the_bridge_adds_up_and_leaves_only_noise(troubled, metric):
+def test_the_steps_of_the_bridge_leave_only_noise(troubled, metric):
     bridge = troubled.bridge[metric]
-    total = (
-        bridge.textbook + sum(step.change.mean for step in bridge.steps) + bridge.unexplained.mean
-    )
-    assert total == pytest.approx(troubled.simulated.metrics[metric].mean)
-    assert near(bridge.unexplained, 0)
-    assert {"Daily IRT cutoff and season", "Assay error", "Dilution"} <= {
-        s.name for s in bridge.steps
-    }
+    explained = bridge.textbook + sum(step.change.mean for step in bridge.steps)
+    left = troubled.simulated.metrics[metric].mean - explained
+    assert abs(left) <= 4 * bridge.unexplained.standard_error
+    assert {"irt_cutoff", "assay_error", "dilution"} <= {step.name for step in bridge.steps}
+
+
+def test_a_comparison_can_be_pickled(troubled):
+    assert pickle.loads(pickle.dumps(troubled)).bridge == troubled.bridge
 
 
 def test_the_steps_have_the_size_that_theory_gives():
@@ -95,9 +97,9 @@ def test_the_steps_have_the_size_that_theory_gives():
     result = compare(load("ideal", changes), workers=ONE)
     steps = {step.name: step.change for step in result.bridge["cost_per_newborn"].steps}
     in_batch = (2 + 7 * (1 - 0.9**7) + 3 * (1 - 0.9**3)) / 10
-    assert set(steps) == {"Part-filled pools", "Controls"}
-    assert near(steps["Part-filled pools"], 11 * (in_batch - (1 / 7 + 1 - 0.9**7)))
-    assert near(steps["Controls"], 11 * 4 * (2 - 0.9**10) / 10)
+    assert set(steps) == {"batching", "controls"}
+    assert near(steps["batching"], 11 * (in_batch - (1 / 7 + 1 - 0.9**7)))
+    assert near(steps["controls"], 11 * 4 * (2 - 0.9**10) / 10)
     assert result.because("cost_per_newborn") == "laboratory"
 
 
@@ -129,15 +131,15 @@ def test_each_rung_of_the_bridge_has_one_effect_more(troubled):
     """Up to the assay's errors the formulas hold, so that step has the size that they give."""
     steps = {step.name: step.change for step in troubled.bridge["cost_per_newborn"].steps}
     textbook = troubled.bridge["cost_per_newborn"].textbook
-    assert near(steps["Assay error"], troubled.analytic.cost_per_newborn - textbook)
+    assert near(steps["assay_error"], troubled.analytic.cost_per_newborn - textbook)
 
 
 def test_dilution_that_only_full_pools_would_have_is_in_no_step():
     changes = {"population.births_per_year": 2000, "design.pool_size": 60, "run.days": 100}
     bridge = compare(load("ny-universal", changes), workers=ONE).bridge["cost_per_newborn"]
     steps = {step.name: step.change for step in bridge.steps}
-    assert "Dilution" not in steps
-    assert near(steps["Unusable and used-up cards"], -0.03 * 0.05 * bridge.textbook)
+    assert "dilution" not in steps
+    assert near(steps["cards"], -0.03 * 0.05 * bridge.textbook)
 
 
 def test_a_clinic_with_too_few_appointments_misses_the_targets():
@@ -145,3 +147,17 @@ def test_a_clinic_with_too_few_appointments_misses_the_targets():
     assert (
         "sweat clinic" in compare(load("ny-irt-pooled", changes), workers=ONE).to_dict()["unmet"][0]
     )
+
+
+def test_a_budget_that_holds_only_by_formula_is_a_target_not_met():
+    """A well costs $11, and each day's one specimen brings 4 controls: $55."""
+    changes = {
+        "variants.counts": [1],
+        "population": {"carrier_rate": 0, "cf_rate": 0},
+        "design": {"budget": 12, "pooling": "individual"},
+        "arrivals.per_day": 1,
+        "lab": {"controls_per_run": 4, "max_wait_hours": 0},
+        "run": {"days": 7, "replications": 2, "cf_samples": 100},
+    }
+    result = compare(load("ideal", changes), workers=ONE).to_dict()
+    assert result["unmet"] == ["$55.000 a newborn, against $12.000"]

@@ -1,11 +1,12 @@
 import pytest
 
 from heelprick.analytic import optimize, predict_workload
-from heelprick.reports.scenario_file import recommended_file
+from heelprick.reports.scenario_file import complete_file
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers, plan
 from heelprick.studies.candidates import Search
+from heelprick.studies.recommendation import recommended_scenario
 
 ONE = Workers(jobs=1)
 QUICK = {"run.days": 42, "run.replications": 3, "run.cf_samples": 200, "plan.finalists": 2}
@@ -29,7 +30,6 @@ def test_the_plan_for_a_batch_of_51_beats_the_papers_optimum(batch_of_51):
     assert best["simulated"]["dna_cost_per_newborn"]["high"] <= 66.83
     assert others["paper"]["change"]["dna_cost_per_newborn"]["low"] > 0
     assert result["pooling_pays"]
-    assert result["fresh_seed"] != result["seed"]
 
 
 def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp_path):
@@ -44,11 +44,18 @@ def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp
     result = plan(load("ideal", QUICK | AS_NOW | changes), workers=ONE)
     assert (result["add"], result["bottleneck"]) == ({"instruments": 2}, "instruments")
     assert result["fewest"]["instruments"] == 3
+    first = result["table"][0]
+    assert (first["kind"], first["settings"]) == ("recommended", {"lab.instruments": 3})
     path = tmp_path / "recommended.toml"
-    path.write_text(recommended_file(result.to_dict(), path))
+    path.write_text(complete_file(recommended_scenario(result), path))
     again = load(path, {"run.seed": 99})
     assert optimize(again).to_dict()["panels"] == result["recommended"]["design"]["panels"]
     assert not simulate(again, optimize(again)).lab.overloaded
+
+    def cost(seed):
+        return simulate(load(again, {"run.seed": seed}), optimize(again)).cost_per_newborn.mean
+
+    assert first["cost_per_newborn"] == cost(result["fresh_seed"]) != cost(result["seed"])
 
 
 def test_the_eleven_panels_with_two_instruments(tmp_path):
@@ -59,7 +66,7 @@ def test_the_eleven_panels_with_two_instruments(tmp_path):
     [paper] = [entry for entry in result["alternatives"] if entry["kind"] == "paper"]
     assert (len(paper["design"]["panels"]), paper["lab"]["overloaded"]) == (11, True)
     path = tmp_path / "recommended.toml"
-    path.write_text(recommended_file(result.to_dict(), path))
+    path.write_text(complete_file(recommended_scenario(result), path))
     again = load(path, {"run.seed": 99, "run.days": 120})
     assert again.lab.instruments == 2 + result["add"].get("instruments", 0)
     assert optimize(again).variants == 352
@@ -82,7 +89,8 @@ def test_a_budget_is_kept_in_the_laboratory_and_not_only_by_formula():
 
 def test_pooling_does_not_pay_at_a_prevalence_of_four_in_ten():
     changes = {"variants.counts": [1], "population.carrier_rate": 0.4, "arrivals.per_day": 30}
-    result = plan(load("ideal", QUICK | AS_NOW | changes), workers=ONE)
+    result = plan(load("ideal", QUICK | AS_NOW | changes | {"run.precision": 0.1}), workers=ONE)
+    assert any("run.precision is not used" in note for note in result["notes"])
     assert result["pooling_pays"] is False
     assert result["recommended"]["design"]["panels"][0]["pooling"] == "individual"
 

@@ -122,7 +122,8 @@ def test_a_crash_is_no_finding_about_the_laboratory(monkeypatch):
 
 
 def test_in_a_short_run_shocks_are_whole_and_on_the_days_they_name():
-    result = stress(load("ideal", BRIEF), workers=ONE)
+    result = stress(load("ideal", BRIEF | {"run.precision": 0.1}), workers=ONE)
+    assert any("run.precision is not used" in note for note in result["notes"])
     reopens = datetime.date(2025, 1, 1) + datetime.timedelta(case(result, "Closed")["ends_day"])
     assert reopens == datetime.date(2025, 1, 21)  # the Tuesday after the second Monday's week
     assert case(result, "50% more births")["ends_day"] <= result["days"]

@@ -5,6 +5,7 @@ import pytest
 
 from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
+from heelprick.scenarios.metrics import METRICS
 from heelprick.simulator import engine
 from heelprick.studies import Workers, sweep, trials, uncertainty, versus
 
@@ -43,6 +44,8 @@ def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch, precision
         False,
         True,
     ]
+    for rows in result["points"], result["table"]:
+        assert all(list(row) == list(rows[0]) for row in rows)
     assert "no room" in result["points"][1]["error"]
     assert sum(note.startswith("Failed") for note in result["notes"]) == 3
 
@@ -92,14 +95,14 @@ def test_frequencies_are_drawn_from_their_counts():
     scenario = load(
         "ideal", QUICK | {"variants.counts": [30, 10], "design.variants": 1, "run.replications": 1}
     )
-    result = uncertainty(scenario, {}, 100, frequencies=True, workers=ONE)
-    coverage, mean = result.table["variant frequencies"], 30.5 / 41
+    result = uncertainty(scenario, {}, 100, draw_frequencies=True, workers=ONE)
+    coverage, mean = result.table["coverage"], 30.5 / 41
     spread = (mean * (1 - mean) / 42) ** 0.5  # of the beta distribution
     assert abs(coverage.mean() - mean) <= 4 * spread / 100**0.5
     assert abs(coverage.std() - spread) <= 4 * spread / 200**0.5
     assert result["uncertainty"]["false_negatives_per_newborn"]["drivers"][0]["effect"] < -0.9
     with pytest.raises(InputError, match="has none"):
-        uncertainty(load("ideal"), {}, frequencies=True)
+        uncertainty(load("ideal"), {}, draw_frequencies=True)
 
 
 def test_scenarios_side_by_side_meet_the_same_newborns():
@@ -118,11 +121,37 @@ def test_scenarios_side_by_side_meet_the_same_newborns():
     change = third["change"]["cost_per_newborn"]
     assert change["standard_error"] < third["simulated"]["cost_per_newborn"]["standard_error"]
     extra = third["analytic"]["cost_per_newborn"] - first["analytic"]["cost_per_newborn"]
-    per_case = third["cost_per_further_case"]
-    assert (
-        abs(per_case["mean"] - extra / (260 / 1485358 * (0.4**2 - 0.1**2)))
-        <= 4 * per_case["standard_error"]
-    )
+    expected, per_case = extra / (260 / 1485358 * (0.4**2 - 0.1**2)), third["cost_per_further_case"]
+    assert third["analytic_cost_per_further_case"] == pytest.approx(expected)
+    assert abs(per_case["mean"] - expected) <= 4 * per_case["standard_error"]
+
+
+def test_side_by_side_speaks_of_every_scenario_and_keeps_shares_within_one():
+    brief = {"run": {"days": 28, "replications": 2, "cf_samples": 200}, "design.variants": 2}
+    own = load("small-state", brief | {"variants.counts": [3, 1]})
+    other = load("small-state", brief | {"name": "B", "run.precision": 0.1})
+    result = versus([own, other], workers=ONE)
+    assert result["stand_in"]
+    assert result["notes"][0].startswith("For (2) B: Variant frequencies come from the stand-in")
+    assert any("run.precision is not used" in note for note in result["notes"])
+    for entry in result["scenarios"]:
+        assert tuple(entry["simulated"]) == METRICS
+        assert entry["outcomes"]["share_on_time"] == entry["lab"]["share_on_time_interval"]
+    assert result.table.share_on_time_high.max() <= 1
+
+
+@pytest.mark.parametrize("study", [sweep, uncertainty])
+def test_a_cutoff_that_the_optimizer_chooses_cannot_be_swept(study):
+    chosen = {"variants.counts": [1], "design.budget": 3, "design.choose_irt_top": True}
+    with pytest.raises(InputError, match="choose_irt_top"):
+        study(load("paper-irt", chosen), {"irt.top": (0.01, 0.1)}, workers=ONE)
+
+
+def test_a_sweep_says_where_it_falls_short_of_the_precision():
+    scenario = load("ideal", QUICK | {"run.precision": 1e-6, "run.replications": 2})
+    result = sweep(scenario, {"run.max_replications": [3, 5]}, workers=ONE)
+    assert sum("short of" in note for note in result["notes"]) == 2
+    assert "3 to 5 independent replications" in str(report_of(result.to_dict()))
 
 
 def test_a_crash_is_never_called_bad_input(monkeypatch):

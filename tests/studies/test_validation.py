@@ -11,11 +11,12 @@ from heelprick.simulator import Estimate
 from heelprick.simulator.assay import Assay
 from heelprick.simulator.pooling import dorfman
 from heelprick.studies import Workers, check_formula, validate
-from heelprick.studies.paper_simulation import simulate_table4
+from heelprick.studies.paper.simulation import simulate_table4
 from heelprick.studies.verdicts import judge
 
 ONE = Workers(jobs=1)
 EFFORT = {"arrivals.per_day": 20_000, "run.days": 4, "run.warmup_days": 0, "run.replications": 20}
+COUNTED = {"dna_tests_per_newborn", "referrals_per_newborn", "false_negatives_per_newborn"}
 
 
 def differing(result):
@@ -24,7 +25,7 @@ def differing(result):
 
 def test_every_standard_case_agrees():
     result = validate(workers=Workers(jobs=2))
-    assert len({check["case"] for check in result["checks"]}) >= 200
+    assert len({check["name"] for check in result["checks"]}) >= 200
     assert {row["verdict"] for row in result["table"]} == {"agrees"}
 
 
@@ -59,11 +60,7 @@ def test_a_skipped_retest_is_caught(monkeypatch):
 
     monkeypatch.setattr(dorfman.Pool, "read", skips_the_last_member)
     found = differing(validate(load("ideal", EFFORT), workers=ONE))
-    assert {
-        "dna_tests_per_newborn",
-        "referrals_per_newborn",
-        "false_negatives_per_newborn",
-    } <= found
+    assert found >= COUNTED
 
 
 def test_a_pool_with_two_positives_read_as_negative_is_caught(monkeypatch):
@@ -72,11 +69,7 @@ def test_a_pool_with_two_positives_read_as_negative_is_caught(monkeypatch):
 
     monkeypatch.setattr(Assay, "read", only_one)
     found = differing(validate(load("ideal", EFFORT), workers=ONE))
-    assert {
-        "dna_tests_per_newborn",
-        "referrals_per_newborn",
-        "false_negatives_per_newborn",
-    } <= found
+    assert found >= COUNTED
 
 
 def test_a_formula_that_could_not_be_judged_has_not_passed():
@@ -115,8 +108,8 @@ def test_the_simulation_rejects_the_printed_3_74_and_agrees_with_4_335(cftr2_202
     [cost] = [
         r["cost_per_newborn"] for r in rows if (r["process"], r["variants"]) == ("IRT/P-DNA", 180)
     ]
-    assert (cost["printed"]["predicted"], cost["printed"]["verdict"]) == (3.74, "differs")
-    assert cost["recomputed"]["predicted"] == pytest.approx(4.335, abs=5e-4)
+    assert (cost["printed"]["analytic"], cost["printed"]["verdict"]) == (3.74, "differs")
+    assert cost["recomputed"]["analytic"] == pytest.approx(4.335, abs=5e-4)
     metrics = ("cost_per_newborn", "false_negatives_per_newborn")
     assert {row[metric]["recomputed"]["verdict"] for row in rows for metric in metrics} == {
         "agrees"

@@ -3,13 +3,13 @@
 import dataclasses
 from typing import Any
 
-from ..analytic import predict
-from ..scenarios import Scenario, load
-from ..simulator.engine import simulate_all
-from .paper import table4_cases
-from .paper.curves import COHORT
-from .verdicts import events, judge
-from .workers import Workers
+from ...analytic import predict
+from ...scenarios import Scenario, load
+from ...simulator.engine import simulate_all
+from ..verdicts import events, judge
+from ..workers import Workers
+from .curves import COHORT
+from .processes import table4_cases
 
 # Full pools make the size of a day irrelevant, and large days are quick to simulate.
 EFFORT = {"arrivals.per_day": 20_000, "run.days": 25, "run.warmup_days": 0}

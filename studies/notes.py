@@ -1,0 +1,62 @@
+"""What a result must say about its inputs, and about how far it could follow them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..scenarios import Scenario
+from ..scenarios.values import WEEKDAYS
+from ..simulator import Estimate
+
+STAND_IN = (
+    "Variant frequencies come from the stand-in table, a curve through figures in the paper. For "
+    "the real list, download the workbook from cftr2.org and give it with --variants FILE."
+)
+MOST_NAMED = 3
+
+
+def about_inputs(scenarios: Mapping[str, Scenario]) -> Iterator[str]:
+    """A note that holds for only some of the scenarios names them, by their keys."""
+    holders: dict[str, list[str]] = {}
+    for label, scenario in scenarios.items():
+        for note in dict.fromkeys(_about(scenario)):
+            holders.setdefault(note, []).append(label)
+    for note, labels in holders.items():
+        named = "; ".join(labels[:MOST_NAMED]) + " and others" * (len(labels) > MOST_NAMED)
+        yield note if len(labels) == len(scenarios) else f"For {named}: {note}"
+
+
+def precision_unused(*scenarios: Scenario) -> Iterator[str]:
+    """For a study that pairs its cases, and so gives each as many replications."""
+    if any(scenario.run.precision is not None for scenario in scenarios):
+        yield "run.precision is not used here; raise run.replications for narrower intervals."
+
+
+def precision_missed(scenario: Scenario, simulated: Mapping[str, Any]) -> Iterator[str]:
+    wanted = scenario.run.precision
+    reached = max(Estimate(**estimate).precision for estimate in simulated.values())
+    if wanted is not None and reached > wanted:
+        yield f"run.max_replications ended the run at ±{reached:.2%}, short of ±{wanted:.2%}."
+
+
+def _about(scenario: Scenario) -> Iterator[str]:
+    table, arrivals, given = scenario.variants.table, scenario.arrivals, dict(scenario.origins)
+    yield from [STAND_IN] * table.stand_in + [*table.notes]
+    record, unused = (
+        arrivals.record,
+        scenario.births_per_year != scenario.population.births_per_year,
+    )
+    yield from record.notes if record else ()
+    if unused and "population.births_per_year" in given:
+        cure = "; arrivals.scale_file = true scales the file to it" * bool(record)
+        births = scenario.births_per_year
+        yield f"population.births_per_year is not used: [arrivals] gives {births:,.0f}{cure}."
+    if record and arrivals.replays == "specimens":
+        days = {
+            WEEKDAYS[(record.start.weekday() + n) % 7]
+            for n, count in enumerate(record.counts)
+            if count
+        }
+        if not days <= set(scenario.lab.open_days):
+            yield f"{record.source} has specimens on closed days; they arrive on the next open one."
+    if any(event.day >= scenario.run.days for event in scenario.disruptions):
+        yield f"A disruption starts after the {scenario.run.days} days that are measured."
