@@ -42,7 +42,7 @@ def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
     counts = np.arange(int(means.max() + 10 * means.max() ** 0.5 + 20))
     daily = scenario.ranks_irt_daily
     share = 1 if daily else min(to_panel, 1)
-    chances = np.zeros(len(counts))
+    chances, log_factorials = np.zeros(len(counts)), gammaln(counts + 1)
     for mean, times in zip(
         *np.unique(means.round(0 if fixed else 2), return_counts=True), strict=True
     ):
@@ -51,9 +51,7 @@ def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
             ways = gammaln(mean + 1) - gammaln(k + 1) - gammaln(mean - k + 1)
             chances[k] += times * np.exp(ways + xlogy(k, share) + xlog1py(mean - k, -share))
         else:
-            chances += times * np.exp(
-                xlogy(counts, mean * share) - mean * share - gammaln(counts + 1)
-            )
+            chances += times * np.exp(xlogy(counts, mean * share) - mean * share - log_factorials)
     if daily:
         whole = {"up": np.ceil, "nearest": lambda x: np.floor(x + 0.5), "down": np.floor}
         picked = whole[scenario.irt.rounding]((counts * scenario.irt.top).round(9))
