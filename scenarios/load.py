@@ -78,7 +78,7 @@ class _Draft:
     def add(self, layer: Layer) -> None:
         given = dict(_flatten(layer.values))
         if layer.saved:
-            self.values = given
+            self.values, self.origins = given, dict.fromkeys(given, str(layer.origin))
             self.resume(self._checked())
             return
         ideal = given.pop("ideal", False)
