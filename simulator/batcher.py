@@ -2,56 +2,71 @@
 
 import heapq
 import math
-from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from .pooling.step import NOBODY, Procedure, Step, Units
-from .units import Rows
+from .pooling.step import NOBODY, Procedure, Step
+from .units import PLENTY, Rows
 
 
-class Lot(NamedTuple):
-    """Wells that wait together. Lots go in order of `place`, a time, then of joining."""
+@dataclass(slots=True)
+class Lot:
+    """Wells of one panel that wait together. Lots go in order of `place`, a time, then `turn`."""
 
+    panel: int
+    members: Rows
+    """A row for each unit: a pool, an array or a single specimen."""
+    step: Step
+    wells: int
+    first_run: bool
     place: int
     turn: int
     since: int
     """When its wait for more began."""
     joined: int
-    members: Rows
-    step: Step
-    wells: int
-    first_run: bool
     unread: list[int] | None = None
     """For an array that is spread over plates: its wells that have no result yet."""
 
-    def split(self, room: int) -> "tuple[Lot, Lot]":
-        """Whole units if there are several, else the wells of the one."""
-        place, turn, since, joined, members, step, wells, first_run, unread = self
+    def cut(self, room: int) -> "Lot":
+        """Leave the first whole units that fit, or the first wells of one. Gives the rest."""
+        members, step, wells = self.members, self.step, self.wells
         if len(members) > 1:
-            units = max(room // step.wells, 1)
-            head, rest, taken = members[:units], members[units:], units * step.wells
+            units = room // step.wells or 1
+            self.members, members, self.wells = members[:units], members[units:], units * step.wells
         else:
-            head, rest, taken, unread = members, members, room, unread or [wells]
-        return (
-            Lot(place, turn, since, joined, head, step, taken, first_run, unread),
-            Lot(place, turn + taken, since, joined, rest, step, wells - taken, first_run, unread),
+            self.wells, self.unread = room, self.unread or [wells]
+        return Lot(
+            self.panel,
+            members,
+            step,
+            wells - self.wells,
+            self.first_run,
+            self.place,
+            self.turn + self.wells,
+            self.since,
+            self.joined,
+            self.unread,
         )
+
+
+Plate = list[Lot]
+"""Panel after panel."""
 
 
 class Line:
     """One panel's queue: wells that are ready, and loose specimens too few for a full unit."""
 
-    def __init__(self, index: int, procedure: Procedure, on_join: Callable[[int], None]) -> None:
-        self.index, self.procedure, self.first_step = index, procedure, procedure.step()
-        self.lots: list[Lot] = []
+    def __init__(self, panel: int, procedure: Procedure) -> None:
+        self.panel, self.procedure = panel, procedure
+        self.queue: list[tuple[int, int, Lot]] = []
         self.wells = 0
         self.loose, self.loose_since = NOBODY, math.inf
-        self.fills: Counter[int] = Counter()
+        self.fills: defaultdict[int, int] = defaultdict(int)
         """Specimens, by how many were laid out together."""
-        self._turn, self._on_join = 0, on_join
+        self._turn = 0
 
     def add_specimens(self, rows: Rows, now: int) -> None:
         size = self.procedure.specimens
@@ -59,7 +74,7 @@ class Line:
         pooled = len(rows) // size * size
         if pooled:
             self.fills[size] += pooled
-            self.add(Units(rows[:pooled].reshape(-1, size), self.first_step), now, now, now, True)
+            self.add(rows[:pooled].reshape(-1, size), self.procedure.step, True, now, now, now)
             self.loose_since = math.inf
         self.loose = rows[pooled:]
         if pooled < len(rows) and now < self.loose_since:
@@ -69,46 +84,43 @@ class Line:
         """Stop waiting for more: pool the loose specimens as they are."""
         since = int(self.loose_since)
         self.fills[len(self.loose)] += len(self.loose)
-        for units in self.procedure.part_filled(self.loose):
-            self.add(units, since, since, now, True)
+        for members, step in self.procedure.part_filled(self.loose):
+            self.add(members, step, True, since, since, now)
         self.loose, self.loose_since = NOBODY, math.inf
 
-    def add(self, units: Units, place: int, since: int, now: int, first_run: bool = False) -> None:
-        members, step = units
+    def add(
+        self, members: Rows, step: Step, first_run: bool, place: int, since: int, now: int
+    ) -> None:
         wells = len(members) * step.wells
-        self.put(Lot(place, self._turn, since, now, members, step, wells, first_run))
+        self.put(Lot(self.panel, members, step, wells, first_run, place, self._turn, since, now))
         self._turn += wells
 
     def put(self, lot: Lot) -> None:
-        heapq.heappush(self.lots, lot)
+        heapq.heappush(self.queue, (lot.place, lot.turn, lot))
         self.wells += lot.wells
-        self._on_join(lot.wells)
 
-    def take(self, room: float, taken: list[Lot]) -> float:
-        """Move the first wells to `taken`, and give the room that is left."""
-        while self.lots and room:
-            lot = heapq.heappop(self.lots)
-            while lot.wells > room:
-                lot, rest = lot.split(int(room))
-                heapq.heappush(self.lots, rest)
-            taken.append(lot)
-            room -= lot.wells
+    def take(self, room: int, plate: Plate) -> int:
+        """Move the first wells to the plate, and give the room that is left."""
+        queue = self.queue
+        while queue and room:
+            lot = heapq.heappop(queue)[2]
             self.wells -= lot.wells
+            while lot.wells > room:
+                self.put(lot.cut(room))
+            plate.append(lot)
+            room -= lot.wells
         return room
 
     def place(self) -> float:
-        return self.lots[0].place if self.lots else self.loose_since
+        return self.queue[0][0] if self.queue else self.loose_since
 
     def is_due(self, full: int, expired: float) -> bool:
         if self.wells >= full or self.loose_since <= expired:
             return True
-        for lot in self.lots:  # noqa: SIM110 (this is the engine's busiest loop)
+        for _, _, lot in self.queue:  # noqa: SIM110 (this is the engine's busiest loop)
             if lot.since <= expired:
                 return True
         return False
-
-
-Plate = list[tuple[Line, list[Lot]]]
 
 
 class Batcher:
@@ -121,10 +133,9 @@ class Batcher:
         max_wait: int | None,
         controls: int = 0,
         panels_per_plate: int | None = 1,
-        on_join: Callable[[int], None] = lambda wells: None,
     ) -> None:
-        self.lines = [Line(index, each, on_join) for index, each in enumerate(procedures)]
-        self.plate_wells, self.controls = plate_wells or math.inf, controls
+        self.lines = [Line(panel, procedure) for panel, procedure in enumerate(procedures)]
+        self.plate_wells, self.controls = plate_wells or PLENTY, controls
         self.max_wait = math.inf if max_wait is None else max_wait
         self.panels_per_plate = panels_per_plate or len(self.lines)
         # A plate with no limit is never short of wells.
@@ -135,30 +146,35 @@ class Batcher:
         for line in self.lines:
             if line.is_due(self._full, expired):
                 return True
-        return self.panels_per_plate > 1 and bool(self._next_panels(expired))
+        return self.panels_per_plate > 1 and bool(self._next_lines(expired))
 
     def load(self, now: int) -> Plate:
         """The next plate; empty if none is due."""
         expired, room = now - self.max_wait, self.plate_wells
         plate: Plate = []
-        for line in self._next_panels(expired):
+        for line in self._next_lines(expired):
             if room <= self.controls:
                 break
-            lots: list[Lot] = []
-            room = line.take(room - self.controls, lots)
+            room = line.take(room - self.controls, plate)
             if room and line.loose_since <= expired:
                 line.close_unit(now)
-                room = line.take(room, lots)
-            plate.append((line, lots))
+                room = line.take(room, plate)
         return plate
 
-    def _next_panels(self, expired: float) -> list[Line]:
+    def _next_lines(self, expired: float) -> list[Line]:
         """The due panel with the oldest place, then any others that may share its plate."""
-        due = [line for line in self.lines if line.is_due(self._full, expired)]
-        first = [min(due, key=Line.place)] if len(due) > 1 else due
+        first, oldest = [], math.inf
+        for line in self.lines:
+            place = line.queue[0][0] if line.queue else line.loose_since
+            if place < oldest and line.is_due(self._full, expired):
+                first, oldest = [line], place
         if self.panels_per_plate == 1:
             return first
-        others = [line for line in self.lines if (line.wells or line in due) and line not in first]
+        others = [
+            line
+            for line in self.lines
+            if (line.wells or line.loose_since <= expired) and line not in first
+        ]
         chosen = (first + sorted(others, key=Line.place))[: self.panels_per_plate]
         full = sum(line.wells + self.controls for line in chosen) >= self.plate_wells
-        return chosen if due or full else []
+        return chosen if first or full else []

@@ -1,27 +1,28 @@
 """The panel tier: punching, extraction, pooling, and what follows from each plate's results."""
 
+import functools
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 import numpy as np
 from simpy import Event
 
 from .assay import Assay
-from .batcher import Lot, Plate
+from .batcher import Plate
 from .context import Context, Onward
 from .inquiries import Inquiries
 from .instruments import FollowUp, Instruments
-from .ledger import WellRecord
+from .plate_map import ReadPlate, merit, plate_map
 from .pooling import procedure_for
-from .pooling.step import Outcome, retests
+from .pooling.step import NOBODY, Outcome
 from .results_book import ResultsBook
 from .technicians import PREPARE_DELIVERY, PREPARE_RETESTS, Done, Technicians
-from .units import DAY, HOUR, MINUTE, Rows, seconds
+from .units import DAY, HOUR, MINUTE, PLENTY, Rows, seconds
 
 
 class Bench:
     def __init__(self, context: Context, onward: Onward) -> None:
-        self.context, self.env = context, context.env
+        self.context, self.env, self.registry = context, context.env, context.registry
         self.lab, self.newborns = context.scenario.lab, context.registry.newborns
         scenario, panels = context.scenario, context.design.panels
         procedures = [procedure_for(panel) for panel in panels]
@@ -42,7 +43,7 @@ class Bench:
         self.cards_run_out = (self.lab.punches_per_card or math.inf) <= len(panels)
         self._aliquots = sum(procedure.aliquots for procedure in procedures)
         self._lysis = seconds(self.lab.extraction_hours)
-        self._best_plate = (False, 0)
+        self._best_merit = (False, 0)
 
     def expect(self, rows: slice) -> None:
         """Prepare for newborns who have just been registered."""
@@ -52,9 +53,9 @@ class Bench:
     def accept(self, rows: Rows) -> None:
         """One punch from each card gives the DNA for every panel's pools."""
         self.results.open(rows)
-        count, share = len(rows), self.context.registry.share(rows)
-        ready = self._prepare(count, count * self._aliquots, share, PREPARE_DELIVERY)
-        ready.callbacks.append(lambda _: self.instruments.add_specimens(rows))
+        count, share = len(rows), self.registry.share(rows)
+        then = functools.partial(self.instruments.add_specimens, rows)
+        self._prepare(count, count * self._aliquots, share, PREPARE_DELIVERY, then)
 
     def post(self) -> None:
         """Bring the newborns and the ledger up to date."""
@@ -67,17 +68,20 @@ class Bench:
 
     def _follow_up(self, work: list[FollowUp]) -> None:
         punches = aliquots = ours = 0
-        for _, (members, step), _ in work:
-            aliquots += members.size
-            punches += members.size * step.fresh_punch
-            ours += members.size * self.context.registry.share(members)
-        ready = self._prepare(punches, aliquots, ours / aliquots, PREPARE_RETESTS)
-        ready.callbacks.append(lambda _: self.instruments.add_follow_ups(work))
+        for _, members, step, _ in work:
+            count = members.size
+            aliquots += count
+            punches += count * step.fresh_punch
+            ours += count * self.registry.share(members)
+        then = functools.partial(self.instruments.add_follow_ups, work)
+        self._prepare(punches, aliquots, ours / aliquots, PREPARE_RETESTS, then)
 
-    def _prepare(self, punches: int, aliquots: int, share: float, priority: int) -> Event:
+    def _prepare(
+        self, punches: int, aliquots: int, share: float, priority: int, then: Callable[[], None]
+    ) -> None:
         """Punch, extract and pipette, as equal tasks that technicians can share."""
-        lab, ledger = self.lab, self.context.ledger
-        batches = math.ceil(punches / (lab.extraction_batch or punches or 1))
+        lab, ledger, lysis = self.lab, self.context.ledger, self._lysis if punches else 0
+        batches = math.ceil(punches / (lab.extraction_batch or PLENTY))
         tasks = batches or 1
         hands_on = batches * lab.extraction_minutes * MINUTE
         hands_on += punches * lab.punch_seconds + aliquots * lab.pooling_seconds
@@ -85,15 +89,15 @@ class Bench:
         ledger.totals["extractions"] += share * punches
         ledger.totals["staff_hours"] += share * each * tasks / HOUR
 
-        def last_begins() -> bool:
-            ledger.add("punches", self.env.now + each, punches)
-            return self._begins()
+        def finish(_: Event) -> None:
+            ledger.add("punches", self.env.now - lysis, punches)
+            then()
 
         ready, begins = Done(self.env), self._begins if self.context.logs.events else None
+        ready.callbacks.append(finish)
         for _ in range(tasks - 1):
             self.technicians.work(each, priority, begins)
-        self.technicians.work(each, priority, last_begins, ready, self._lysis if punches else 0)
-        return ready
+        self.technicians.work(each, priority, begins, ready, lysis)
 
     def _begins(self) -> bool:
         self.context.logs.event(self.env.now, "preparation started")
@@ -101,78 +105,62 @@ class Bench:
 
     def _read(self, plate: Plate) -> None:
         work: list[FollowUp] = []
-        read: list[tuple[int, Lot, Outcome]] = []
-        for line, lots in plate:
-            assay = self.assays[line.index]
-            for lot in lots:
-                if lot.unread:
-                    lot.unread[0] -= lot.wells
-                    if lot.unread[0]:
-                        continue
-                outcome = lot.step.read(lot.members, assay)
-                read.append((line.index, lot, outcome))
-                if self.inquiries and not lot.first_run:
-                    self.inquiries[line.index].explain(outcome.called)
-                elif self.inquiries and outcome.follow_up:
-                    self.inquiries[line.index].open(lot.members, outcome)
-                for units in outcome.follow_up:
-                    work.append((line.index, units, lot.place))
-                self.results.enter(line.index, lot.members, outcome, self.env.now)
+        read: ReadPlate = []
+        now = self.env.now
+        for lot in plate:
+            if lot.unread:
+                lot.unread[0] -= lot.wells
+                if lot.unread[0]:
+                    continue
+            outcome = lot.step.read(lot.members, self.assays[lot.panel])
+            read.append((lot, outcome))
+            if self.inquiries:
+                self.inquiries[lot.panel].note(lot, outcome)
+            for members, step in outcome.follow_up:
+                work.append((lot.panel, members, step, lot.place))
+            self.results.enter(lot.panel, lot.members, outcome, now)
         if len(work) > 1:  # larger pools first
-            work.sort(key=lambda follow_up: -follow_up[1].members.shape[1])
+            work.sort(key=lambda follow_up: -follow_up[1].shape[1])
         if work and self.cards_run_out:
             work = self._punch(work)
         if work:
             self._follow_up(work)
-        if self.env.now in self.context.sample_week:
-            self._map(plate, read)
+        if now in self.context.sample_week and not any(lot.unread for lot in plate):
+            self._offer_to_show(read)
 
     def _punch(self, work: list[FollowUp]) -> list[FollowUp]:
         """The further tests that can go ahead. Those whose card is used up wait for a new one."""
         ready: list[FollowUp] = []
         held: list[FollowUp] = []
-        for panel, units, place in work:
-            if not units.step.fresh_punch:
-                ready.append((panel, units, place))
-                continue
-            rows = units.members.ravel()
-            used_up = self.newborns.punches.take(rows) >= (self.lab.punches_per_card or 0)
-            if np.count_nonzero(used_up):
-                held += [(panel, part, place) for part in retests(rows[used_up])]
-                rows = rows[~used_up]
-            self.newborns.punches[rows] += 1
-            ready += [(panel, part, place) for part in retests(rows)]
+        for panel, members, step, place in work:
+            if step.fresh_punch:
+                used_up = self.newborns.punches[members[:, 0]] >= (self.lab.punches_per_card or 0)
+                if used_up.any():
+                    held.append((panel, members[used_up], step, place))
+                    members = members[~used_up]
+                self.newborns.punches[members] += 1
+            if len(members):
+                ready.append((panel, members, step, place))
         if held:
             self.env.process(self._new_cards(held))
         return ready
 
     def _new_cards(self, held: list[FollowUp]) -> Generator[Event]:
-        cards = np.unique(np.concatenate([units.members for _, units, _ in held]))
-        self.context.ledger.totals["cards_used_up"] += self.context.registry.share(cards) * len(
-            cards
-        )
+        cards = np.unique(np.concatenate([members for _, members, _, _ in held]))
+        self.context.ledger.totals["cards_used_up"] += self.registry.share(cards) * len(cards)
         yield self.env.timeout(self.context.scenario.arrivals.repeat_wait_days * DAY)
         work: list[FollowUp] = []
-        for panel, units, place in held:
-            rows = units.members.ravel()
-            back = self.newborns.returns[rows]
-            self.newborns.no_specimen[rows[~back]] = True
-            self.results.enter(panel, rows[~back], Outcome(back[:0]), self.env.now)
-            self.newborns.punches[rows[back]] = 1
-            work += [(panel, part, place) for part in retests(rows[back])]
+        for panel, members, step, place in held:
+            back = self.newborns.returns[members[:, 0]]
+            self.newborns.no_specimen[members[~back]] = True
+            self.results.enter(panel, members[~back], Outcome(back[:0], NOBODY, ()), self.env.now)
+            self.newborns.punches[members[back]] = 1
+            if back.any():
+                work.append((panel, members[back], step, place))
         if work:
             self._follow_up(work)
 
-    def _map(self, plate: Plate, read: list[tuple[int, Lot, Outcome]]) -> None:
-        """Keep one whole plate to show: the fullest of those with a positive pool."""
-        pools = any(lot.first_run and outcome.positive.any() for _, lot, outcome in read)
-        merit = pools, sum(lot.wells for _, lot, _ in read)
-        if merit <= self._best_plate or any(lot.unread for _, lots in plate for lot in lots):
-            return
-        wells: list[WellRecord] = []
-        for line, _ in plate:
-            wells += [WellRecord(line.index + 1, "control", False)] * self.lab.controls_per_run
-            for panel, lot, outcome in read:
-                results = outcome.positive.ravel()[:384].tolist() if panel == line.index else []
-                wells += [WellRecord(panel + 1, lot.step.kind, result) for result in results]
-        self.context.ledger.plate, self._best_plate = wells[:384], merit
+    def _offer_to_show(self, plate: ReadPlate) -> None:
+        if merit(plate) > self._best_merit:
+            self._best_merit = merit(plate)
+            self.context.ledger.plate = plate_map(plate, self.lab.controls_per_run)

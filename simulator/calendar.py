@@ -9,16 +9,13 @@ import numpy as np
 
 from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
-from .units import Rows
-
-PLENTY = 10**9
-"""Stands for no limit."""
+from .units import PLENTY, Rows
 
 
 class Day(NamedTuple):
-    technicians: float
+    technicians: int
     """On the day's shift; 0 if there is none."""
-    instruments: float
+    instruments: int
     """That may start a run during it."""
     delivers: bool
     failed_run_rate: float

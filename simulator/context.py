@@ -7,11 +7,11 @@ from typing import Protocol
 
 from ..scenarios import Design, Scenario
 from .calendar import Calendar
+from .clock import Clock
 from .ledger import Ledger
 from .logs import Logs
 from .newborns import Registry
 from .population import Population
-from .station import Clock
 from .streams import Streams
 from .units import DAY, Rows
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .batcher import Lot
 from .newborns import Newborns
 from .pooling.step import Outcome
 from .units import Rows
@@ -28,17 +29,22 @@ class Inquiries:
             oldest = int(self._number.min())
             self._explained = {number for number in self._explained if number >= oldest}
 
-    def open(self, members: Rows, outcome: Outcome) -> None:
-        """After a first run."""
-        for units in outcome.follow_up:
-            self._number[units.members] = -1
+    def note(self, lot: Lot, outcome: Outcome) -> None:
+        if not lot.first_run:
+            self._explain(outcome.called)
+        elif outcome.follow_up:
+            self._open(lot.members, outcome)
+
+    def _open(self, members: Rows, outcome: Outcome) -> None:
+        for retested, _ in outcome.follow_up:
+            self._number[retested] = -1
         suspects = members[(self._number.take(members) == -1).any(axis=1)]
         ours = self.newborns.measured[suspects[:, 0]]
         self._number[suspects] = np.where(ours, self._opened + np.arange(len(ours)), NONE)[:, None]
         self._opened += len(ours)
         self.unexplained += int(np.count_nonzero(ours))
 
-    def explain(self, called: Rows) -> None:
+    def _explain(self, called: Rows) -> None:
         new = set(self._number.take(called).tolist()) - self._explained - {NONE}
         self._explained |= new
         self.unexplained -= len(new)

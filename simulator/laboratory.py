@@ -13,6 +13,7 @@ from ..scenarios import Design, Scenario
 from ..scenarios.process import Test
 from .arrivals import Arrivals
 from .bench import Bench
+from .clock import Clock
 from .context import Context, Tier
 from .irt import Irt
 from .ledger import Ledger
@@ -21,7 +22,7 @@ from .newborns import Newborns, Registry
 from .outcomes import Outcomes
 from .population import Population
 from .sequencing import Sequencing
-from .station import Clock, Reading
+from .station import Reading
 from .streams import Streams
 from .units import DAY, HOUR, Rows, seconds
 
@@ -87,17 +88,7 @@ class Laboratory:
         return ledger
 
     def _advance(self, until: int) -> None:
-        """Run up to this time. Tasks are handed out when all else at an instant has happened."""
-        env, tasks, assign = self.env, self.bench.technicians.tasks, self.bench.technicians.assign
-        step, peek = env.step, env.peek
-        while (coming := peek()) < until or (tasks and coming > env.now):
-            if tasks and coming > env.now:
-                assign()
-                if peek() >= until:
-                    break
-            step()
-        if until > env.now:
-            env.run(until)
+        self.env.advance(until, self.bench.technicians.assign)
 
     def _days(self) -> Generator[Event]:
         env, registry, horizon = self.env, self.registry, self.ledger.days
@@ -121,12 +112,12 @@ class Laboratory:
                     next_births += days
                 else:
                     self.bench.instruments.stop_waiting()
+            worked = technicians.worked
             yield env.timeout(self.arrivals.delivery_time)
             if day in self._mail:
                 self._deliver(self._mail.pop(day))
             yield env.timeout(DAY - self.arrivals.delivery_time)
-            self.ledger.add("staff_hours", day * DAY, technicians.worked / HOUR)
-            technicians.worked = 0
+            self.ledger.add("staff_hours", day * DAY, (technicians.worked - worked) / HOUR)
 
     def _post(self, newborns: Newborns, days: range) -> None:
         """Register newborns, and put their cards with the deliveries that will bring them."""
@@ -190,7 +181,7 @@ class Laboratory:
     def _readings(self) -> dict[str, Reading]:
         bench = self.bench
         return {
-            "instruments": bench.instruments.station.reading(),
+            "instruments": bench.instruments.reading(),
             "technicians": bench.technicians.reading(),
         }
 

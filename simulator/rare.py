@@ -18,7 +18,7 @@ from .laboratory import Laboratory
 from .newborns import Newborns
 from .outcomes import CAUSES, FOUND, causes
 from .oversampling import ErringAssay, oversample
-from .pooling.step import Units
+from .pooling.step import Step
 from .population import pick
 from .sequencing import sequence
 from .units import Rows
@@ -94,7 +94,7 @@ class Sample:
         self.cf.had_panel[rows] = True
         bench = self.lab.bench
         for line, real in zip(bench.instruments.batcher.lines, bench.assays, strict=True):
-            name = f"panel/{line.index}"
+            name = f"panel/{line.panel}"
             assay = ErringAssay(
                 self.scenario,
                 line.procedure.panel,
@@ -116,7 +116,7 @@ class Sample:
             places = np.arange(size)
             full = size == line.procedure.specimens
             layout = (
-                [Units(places[None], line.first_step)]
+                [(places[None], line.procedure.step)]
                 if full
                 else line.procedure.part_filled(places)
             )
@@ -127,11 +127,11 @@ class Sample:
                 members = rng.integers(self.count, len(self.everyone), (len(guests), size))
                 members[np.arange(len(guests)), rng.integers(size, size=len(guests))] = guests
                 for places, step in layout:
-                    self._test(Units(members[:, places].reshape(-1, places.shape[1]), step), assay)
+                    self._test(members[:, places].reshape(-1, places.shape[1]), step, assay)
 
-    def _test(self, units: Units, assay: Assay) -> None:
-        members, cf = units.members[(units.members < self.count).any(axis=1)], self.cf
-        if units.step.fresh_punch:
+    def _test(self, members: Rows, step: Step, assay: Assay) -> None:
+        members, cf = members[(members < self.count).any(axis=1)], self.cf
+        if step.fresh_punch:
             rows = members[:, 0]
             used_up = cf.punches[rows] >= (self.scenario.lab.punches_per_card or math.inf)
             cf.punches[rows] = np.where(used_up, 1, cf.punches[rows] + 1)
@@ -140,7 +140,7 @@ class Sample:
             cf.punches[rows[gone]] = self.scenario.lab.punches_per_card or 0
             members = members[~gone]
         if len(members):
-            outcome = units.step.read(members, assay)
+            outcome = step.read(members, assay)
             assay.call(outcome.called[outcome.called < self.count])
             for follow_up in outcome.follow_up:
-                self._test(follow_up, assay)
+                self._test(*follow_up, assay)

@@ -32,8 +32,8 @@ class ResultsBook:
         self._times.append(now)
         if len(outcome.called):
             self._called[panel].append(outcome.called)
-        for units in outcome.follow_up:
-            self._ordered.append(units.members)
+        for further, _ in outcome.follow_up:
+            self._ordered.append(further)
         if self.at_once:
             self.post()
 

@@ -1,60 +1,77 @@
 """The record of runs: by date, and the measured newborns' share of each."""
 
+from collections import Counter
+
 import numpy as np
 
 from .batcher import Plate
 from .context import Context
 from .ledger import RunRecord
-from .units import DAY, HOUR
+from .units import DAY, HOUR, Floats, Rows
 
 
 class RunBook:
-    """Runs are noted as they start, and posted to the ledger in bulk."""
+    """Lots are noted as their runs start, and posted to the ledger in bulk."""
 
-    def __init__(self, context: Context, setup: int, run: int, readout: int) -> None:
+    def __init__(self, context: Context, instrument_time: int, staff_time: int) -> None:
         self.context, self._controls = context, context.scenario.lab.controls_per_run
-        self._instrument_time, self._staff_hours = setup + run, (setup + readout) / HOUR
+        self._instrument_time, self._staff_time = instrument_time, staff_time
         self._notes: list[float] = []
 
     def enter(self, plate: Plate, number: int, fails: bool) -> None:
         context = self.context
-        share_of, now = context.registry.share, context.env.now
-        for line, lots in plate:
-            wells = ours = retests = 0
-            for lot in lots:
-                wells += lot.wells
-                ours += lot.wells * share_of(lot.members)
-                retests += 0 if lot.first_run else lot.wells
-            self._notes += now, number, fails, line.index, wells, ours, retests
-            if context.logs.events:
-                on_plate = wells + self._controls
-                context.logs.event(now, "set-up started", number, line.index + 1, on_plate)
+        now, registry = context.env.now, context.registry
+        for lot in plate:
+            share = registry.share(lot.members)
+            self._notes += now, number, fails, lot.panel, lot.wells, lot.first_run, share
+        if context.logs.events:
+            for panel, wells in _wells_by_panel(plate).items():
+                context.logs.event(now, "set-up started", number, panel, wells + self._controls)
         if now in context.sample_week:
-            panels = tuple(line.index + 1 for line, _ in plate)
-            end = now + self._instrument_time
+            end, panels = now + self._instrument_time, tuple(_wells_by_panel(plate))
             context.ledger.week_of_runs.append(RunRecord(now / DAY, end / DAY, panels, fails))
 
     def post(self) -> None:
         if not self._notes:
             return
         ledger, totals = self.context.ledger, self.context.ledger.totals
-        time, number, fails, panel, wells, ours, retests = np.reshape(self._notes, (-1, 7)).T
-        self._notes, controls = [], self._controls * ours / wells
-        for index in range(len(self.context.design.panels)):
-            mine = panel == index
-            totals[f"test_wells/{index}"] += ours @ (mine * (1 - fails))
-            totals[f"control_wells/{index}"] += controls @ (mine * (1 - fails))
-            totals[f"failed_wells/{index}"] += (ours + controls) @ (mine * fails)
-            ledger.add_by_day(f"plates_panel_{index + 1}", time[mine])
-        ledger.add_by_day("wells", time, wells + self._controls)
-        ledger.add_by_day("retests", time, retests)
+        notes, self._notes = np.fromiter(self._notes, float).reshape(-1, 7), []
+        time, number, fails, panel, wells, first_run, share = notes.T
+        ours, panels = wells * share, len(self.context.design.panels)
+        run, part = _starts(number), _starts(number * panels + panel)  # a panel's part of a plate
+        ledger.add_by_day("retests", time, wells * (1 - first_run))
 
-        run = np.flatnonzero(np.diff(number, prepend=0))  # the first panel of each plate
-        share = np.add.reduceat(ours, run) / np.add.reduceat(wells, run)
-        totals["runs"] += share.sum()
-        totals["failed_runs"] += float(share @ fails[run])
-        totals["staff_hours"] += share.sum() * self._staff_hours
+        runs = np.add.reduceat(ours, run) / np.add.reduceat(wells, run)
+        totals["runs"] += runs.sum()
+        totals["failed_runs"] += float(runs @ fails[run])
+        totals["staff_hours"] += runs.sum() * self._staff_time / HOUR
         ledger.add_by_day("runs", time[run])
-        ledger.add_by_day(
-            "instrument_hours", time[run], np.full(len(run), self._instrument_time / HOUR)
-        )
+        hours = np.full(len(run), self._instrument_time / HOUR)
+        ledger.add_by_day("instrument_hours", time[run], hours)
+
+        time, fails, panel = time[part], fails[part], panel[part].astype(np.intp)
+        wells, ours = np.add.reduceat(wells, part), np.add.reduceat(ours, part)
+        controls = self._controls * ours / wells
+        ledger.add_by_day("wells", time, wells + self._controls)
+        for kind, amounts in (
+            ("test_wells", ours * (1 - fails)),
+            ("control_wells", controls * (1 - fails)),
+            ("failed_wells", (ours + controls) * fails),
+        ):
+            for index, amount in enumerate(np.bincount(panel, amounts).tolist()):
+                totals[f"{kind}/{index}"] += amount
+        for index in range(panels):
+            ledger.add_by_day(f"plates_panel_{index + 1}", time[panel == index])
+
+
+def _starts(keys: Floats) -> Rows:
+    """Where each stretch of equal keys begins."""
+    return np.concatenate([[True], keys[1:] != keys[:-1]]).nonzero()[0]
+
+
+def _wells_by_panel(plate: Plate) -> Counter[int]:
+    """Panels are numbered from 1 here, as users see them."""
+    wells: Counter[int] = Counter()
+    for lot in plate:
+        wells[lot.panel + 1] += lot.wells
+    return wells

@@ -33,12 +33,14 @@ class Sequencing:
             env.timeout(delay).callbacks.append(self._start_runs)
 
     def holding(self) -> list[Rows]:
-        return [lot.members[:, 0] for lot in self.batcher.lines[0].lots] + [*self._running.values()]
+        return [lot.members[:, 0] for *_, lot in self.batcher.lines[0].queue] + [
+            *self._running.values()
+        ]
 
     def _start_runs(self, _: Any) -> None:
         env = self.context.env
         while plate := self.batcher.load(env.now):
-            rows = np.concatenate([lot.members[:, 0] for lot in plate[0][1]])
+            rows = np.concatenate([lot.members[:, 0] for lot in plate])
             self._running[id(rows)] = rows
             env.process(self._run(rows))
 

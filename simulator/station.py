@@ -1,15 +1,10 @@
 """A station: technicians or instruments, whose number changes with the shift."""
 
-import operator
+import heapq
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from simpy import Environment
-
-
-class Clock(Environment):
-    """SimPy's environment, on whole seconds. Reading the time is the engine's commonest step."""
-
-    now: int = property(operator.attrgetter("_now"))  # pyright: ignore
+from .clock import Clock
 
 
 class Reading(NamedTuple):
@@ -25,50 +20,60 @@ class Reading(NamedTuple):
 
 
 class Station:
-    """Counts who is busy and what waits. Work in hand is finished whatever the capacity becomes.
+    """A job's length is known when it starts, so a busy server is just a time of ending.
 
-    A level's sum over time is kept as the times of its falls less the times of its rises.
+    Work in hand is finished whatever the capacity becomes. What exceeds it is overtime.
     """
 
     def __init__(self, env: Clock) -> None:
         self.env = env
-        self.capacity: float = 0
-        self.busy = self.waiting = self.served = self.waited = 0
-        self._queued = 0
-        self._used: float = 0
-        self._offered: float = 0
+        self.capacity = 0
+        self.worked = 0
+        """The whole length of the jobs begun so far."""
+        self.clear_at = env.now
+        """When no work was last found waiting."""
+        self._ends: list[int] = []
+        self._overtime_ends: list[int] = []
+        self._overtime = self._offered = self._served = self._waited = 0
 
-    def resize(self, capacity: float) -> None:
-        now, busy, old = self.env.now, self.busy, self.capacity
-        self._used += (min(busy, old) - min(busy, capacity)) * now
-        self._offered += (old - capacity) * now
-        self.capacity = capacity
+    def is_free(self) -> bool:
+        ends = self._ends
+        if ends and ends[0] <= self.env.now:
+            heapq.heappop(ends)
+        return len(ends) < self.capacity
 
-    def join(self, items: int) -> None:
-        self.waiting += items
-        self._queued -= items * self.env.now
+    def start(self, duration: int, items: int, waited: int) -> None:
+        """Take a free server for these items of the queue, which have waited this long in all."""
+        heapq.heappush(self._ends, self.env.now + duration)
+        self.worked += duration
+        self._served += items
+        self._waited += waited
 
-    def take(self, items: int, waited: int) -> None:
-        """Start on these items of the queue, which have waited this long in all."""
+    def resize(self, capacity: int) -> None:
         now = self.env.now
-        self.busy += 1
-        self.waiting -= items
-        self.served += items
-        self.waited += waited
-        self._used -= now
-        self._queued += items * now
-
-    def release(self) -> None:
-        if self.busy <= self.capacity:
-            self._used += self.env.now
-        self.busy -= 1
+        self._offered += (self.capacity - capacity) * now
+        self.capacity = capacity
+        if self._ends or self._overtime_ends:
+            self._overtime -= _left(self._overtime_ends, now)
+            ends = sorted([end for end in self._ends + self._overtime_ends if end > now])
+            beyond = max(len(ends) - capacity, 0)
+            self._overtime_ends, self._ends = ends[:beyond], ends[beyond:]
+            self._overtime += _left(self._overtime_ends, now)
 
     def reading(self) -> Reading:
         now = self.env.now
         return Reading(
-            self._used + min(self.busy, self.capacity) * now,
+            self.worked - self._overtime - _left(self._ends, now),
             self._offered + self.capacity * now,
-            self._queued + self.waiting * now,
-            self.served,
-            self.waited,
+            self._waited + sum(items * (now - since) for items, since in self.waiting()),
+            self._served,
+            self._waited,
         )
+
+    def waiting(self) -> Iterable[tuple[int, int]]:
+        """The queue: so many items, since such a time."""
+        raise NotImplementedError
+
+
+def _left(ends: list[int], now: int) -> int:
+    return sum([end - now for end in ends if end > now]) if ends else 0

@@ -1,11 +1,13 @@
 """The technicians on shift, and the order in which they take their tasks."""
 
 import heapq
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 from simpy import Event
 
-from .station import Clock, Reading, Station
+from .clock import Clock
+from .station import Station
 
 # The order in which a free technician looks for work.
 READ_OUT, PREPARE_RETESTS, SET_UP, PREPARE_DELIVERY = range(4)
@@ -21,17 +23,10 @@ class Done(Event):
 
 
 class Technicians(Station):
-    """A task's length is known when it starts, so a busy technician is just a time of ending."""
-
     def __init__(self, env: Clock) -> None:
         super().__init__(env)
         self.tasks: list[tuple[int, int, int, int, Start | None, Done | None, int]] = []
-        self.worked = 0
-        """Seconds of work begun so far."""
-        self.clear_at = env.now
-        """When no task was last found waiting."""
-        self._ends: list[int] = []
-        self._turn, self._alarm = 0, env.now
+        self._turn = 0
 
     def work(
         self,
@@ -45,52 +40,30 @@ class Technicians(Station):
 
         `start` is called when a technician gets to it, and can call it off by returning False.
         """
-        now = self.env.now
+        now = self.env.settle_at = self.env.now
         if not self.tasks:
             self.clear_at = now
         self._turn += 1
         heapq.heappush(self.tasks, (priority, self._turn, now, duration, start, done, after))
 
     def assign(self) -> None:
-        """Hand out tasks. To be called once all else that happens at an instant has."""
-        env, tasks, ends, now = self.env, self.tasks, self._ends, self.env.now
-        if ends and ends[0] <= now:
-            self._finish(now)
-        while tasks and len(ends) < self.capacity:
+        """Hand out tasks, once all else that happens at this instant has."""
+        env, tasks, now = self.env, self.tasks, self.env.now
+        while tasks and self.is_free():
             _, _, since, duration, start, done, after = heapq.heappop(tasks)
             if start and not start():
                 continue
-            self.served += 1
-            self.waited += now - since
-            self.worked += duration
+            self.start(duration, 1, now - since)
             if done:
                 env.schedule(done, delay=duration + after)
-            if duration:
-                self._used -= now
-                heapq.heappush(ends, now + duration)
-            elif env.peek() == now:  # what it leads to may be more urgent than the next in line
-                return
-        if tasks and ends and self.capacity and self._alarm != ends[0]:
-            self._alarm = ends[0]
-            env.timeout(self._alarm - now)
+            if not duration and env.peek() == now:
+                return  # what it leads to may be more urgent than the next in line
+        env.settle_at = self._ends[0] if tasks and self._ends else math.inf
 
-    def resize(self, capacity: float) -> None:
-        self._finish(self.env.now)
-        self.busy = len(self._ends)
+    def resize(self, capacity: int) -> None:
         super().resize(capacity)
+        if self.tasks:
+            self.env.settle_at = self.env.now
 
-    def reading(self) -> Reading:
-        now = self.env.now
-        self.resize(self.capacity)
-        return (
-            super()
-            .reading()
-            ._replace(queued=self.waited + sum(now - task[2] for task in self.tasks))
-        )
-
-    def _finish(self, now: int) -> None:
-        ends = self._ends
-        while ends and ends[0] <= now:
-            if len(ends) <= self.capacity:
-                self._used += ends[0]
-            heapq.heappop(ends)
+    def waiting(self) -> Iterator[tuple[int, int]]:
+        return ((1, task[2]) for task in self.tasks)

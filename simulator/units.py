@@ -8,7 +8,9 @@ Flags = NDArray[np.bool_]
 Rows = NDArray[np.intp]
 """Newborns, as rows of the registry."""
 
-# The clock counts whole seconds, so that rounding never decides which of two events comes first.
+PLENTY = 10**9
+"""Stands for no limit."""
+
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 
 

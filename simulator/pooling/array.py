@@ -54,9 +54,7 @@ class Array(Procedure):
         super().__init__(panel)
         self.rows = panel.rows or panel.pool_size
         self.specimens = self.rows * panel.pool_size
-
-    def step(self) -> Step:
-        return self._grid(self.specimens, self.panel.pool_size)
+        self.step = self._grid(self.specimens, panel.pool_size)
 
     def part_filled(self, rows: Rows) -> list[Units]:
         """The squarest smaller array that the full one has room for."""
@@ -65,10 +63,10 @@ class Array(Procedure):
             columns += 1
         grid = self._grid(count, columns)
         if grid.wells >= count:
-            return [Units(rows[:, None], SINGLE)]
+            return [(rows[:, None], SINGLE)]
         if count % columns == 1 or count < 2 * columns:  # someone would be alone in a line
-            return [*self.part_filled(rows[:-1]), Units(rows[-1:, None], SINGLE)]
-        return [Units(rows[None], grid)]
+            return [*self.part_filled(rows[:-1]), (rows[-1:, None], SINGLE)]
+        return [(rows[None], grid)]
 
     def _grid(self, specimens: int, columns: int) -> Grid:
         return Grid(specimens, columns, self.panel.array_retest == "ambiguous")

@@ -2,15 +2,14 @@
 
 from ..assay import Assay
 from ..units import Rows
-from .step import Outcome, Procedure, Step, retests
+from .step import NOBODY, Outcome, Procedure, Step, retests
 
 
 class Pool(Step):
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, follow_up=retests(members.take(positive.nonzero()[0], 0)))
+        return Outcome(positive, NOBODY, retests(members.take(positive.nonzero()[0], 0)))
 
 
 class Dorfman(Procedure):
-    def step(self) -> Step:
-        return Pool()
+    step = Pool()

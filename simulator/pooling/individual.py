@@ -1,8 +1,7 @@
 """No pooling."""
 
-from .step import SINGLE, Procedure, Step
+from .step import SINGLE, Procedure
 
 
 class Individual(Procedure):
-    def step(self) -> Step:
-        return SINGLE
+    step = SINGLE

@@ -1,7 +1,7 @@
 """What the procedures of every pooling scheme are made of."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,18 +12,16 @@ from ..units import Flags, Rows
 NOBODY: Rows = np.empty(0, np.intp)
 
 
-class Units(NamedTuple):
-    """Pools, arrays or single specimens of one size, all at the same step: a row for each."""
-
-    members: Rows
-    step: "Step"
+Units = tuple[Rows, "Step"]
+"""Pools, arrays or single specimens of one size, a row for each, and the step that they are at."""
 
 
-class Outcome(NamedTuple):
+@dataclass(slots=True)
+class Outcome:
     positive: Flags
     """Each well, unit by unit."""
-    called: Rows = NOBODY
-    follow_up: Sequence[Units] = ()
+    called: Rows
+    follow_up: Sequence[Units]
 
 
 class Step:
@@ -41,6 +39,8 @@ class Step:
 class Procedure:
     """How one panel's specimens are laid out for their first run."""
 
+    step: Step
+    """The first step of a full unit."""
     aliquots = 1
     """Wells that each specimen goes into."""
 
@@ -49,13 +49,9 @@ class Procedure:
         self.specimens = panel.pool_size
         """In a full unit."""
 
-    def step(self) -> Step:
-        """The first step of a full unit."""
-        raise NotImplementedError
-
     def part_filled(self, rows: Rows) -> list[Units]:
         """Lay out too few specimens for a full unit."""
-        return [Units(rows[None], self.step() if len(rows) > 1 else SINGLE)]
+        return [(rows[None], self.step if len(rows) > 1 else SINGLE)]
 
 
 class Single(Step):
@@ -65,7 +61,7 @@ class Single(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, called=members.take(positive.nonzero()[0]))
+        return Outcome(positive, members.ravel()[positive], ())
 
 
 class Retest(Single):
@@ -77,4 +73,4 @@ SINGLE, RETEST = Single(), Retest()
 
 
 def retests(rows: Rows) -> list[Units]:
-    return [Units(rows.reshape(-1, 1), RETEST)] if rows.size else []
+    return [(rows.reshape(-1, 1), RETEST)] if rows.size else []

@@ -2,10 +2,11 @@
 
 import math
 
+from ...scenarios import Panel
 from ..assay import Assay
 from ..units import Rows
 from .dorfman import Pool
-from .step import Outcome, Procedure, Step, Units, retests
+from .step import NOBODY, Outcome, Procedure, Step, Units, retests
 
 
 class SubPool(Pool):
@@ -18,7 +19,7 @@ class MasterPool(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, follow_up=self._split(members[positive]))
+        return Outcome(positive, NOBODY, self._split(members[positive]))
 
     def _split(self, pools: Rows) -> list[Units]:
         size = pools.shape[1]
@@ -30,9 +31,10 @@ class MasterPool(Step):
 
 
 def _subpools(rows: Rows, size: int) -> list[Units]:
-    return [Units(rows.reshape(-1, size), SubPool())] if size > 1 and rows.size else retests(rows)
+    return [(rows.reshape(-1, size), SubPool())] if size > 1 and rows.size else retests(rows)
 
 
 class ThreeStage(Procedure):
-    def step(self) -> Step:
-        return MasterPool(self.panel.subpool_size or self.panel.pool_size)
+    def __init__(self, panel: Panel) -> None:
+        super().__init__(panel)
+        self.step = MasterPool(panel.subpool_size or panel.pool_size)

@@ -1,0 +1,37 @@
+"""SimPy's environment, with a last word at each instant."""
+
+import math
+from collections.abc import Callable
+
+from simpy import Environment
+
+
+class Clock(Environment):
+    """Counts whole seconds, so that rounding never decides which of two events comes first."""
+
+    # Reading the time is the engine's commonest step, so here it is a slot and not a property.
+    __slots__ = ("now",)
+    now: int  # pyright: ignore[reportIncompatibleMethodOverride]
+
+    def __init__(self, start: int) -> None:
+        super().__init__(start)
+        self.timeout, self.process = self.timeout, self.process  # SimPy binds only its own class's
+        self.settle_at: float = math.inf
+        """The next instant at which `settle` is wanted."""
+
+    def advance(self, until: int, settle: Callable[[], None]) -> None:
+        """Run all that comes before `until`. `settle` comes after every event of its instant."""
+        queue, step = self._queue, self.step
+        while True:
+            coming, settle_at = queue[0][0], self.settle_at
+            if coming <= settle_at and coming < until:
+                step()
+            elif settle_at < until:
+                self.now = settle_at  # pyright: ignore[reportAttributeAccessIssue]
+                settle()
+            else:
+                self.now = until
+                return
+
+
+Clock._now = Clock.now  # pyright: ignore (the name under which SimPy keeps the time)
