@@ -19,6 +19,11 @@ def panel_alleles(scenario: Scenario, panel: Panel) -> Flags:
     return np.array([False, *(v.name in names for v in scenario.variants.table.variants), False])
 
 
+@functools.cache
+def _string(length: int) -> np.dtype[np.bytes_] | np.dtype[np.bool_]:
+    return np.dtype((np.bytes_, length)) if length > 1 else np.dtype(np.bool_)
+
+
 class Assay:
     """One panel's assay. Each kind of well draws its errors from a stream of its own.
 
@@ -53,17 +58,16 @@ class Assay:
             dna[carriers] < self._weak, DOUBTFUL, marks[carriers].clip(PLAIN)
         )
 
-    def read(self, wells: Rows, kind: str) -> Flags:
-        """Whether each well is positive. `wells` has a row of newborns for each."""
-        (count, size), marks = wells.shape, self._marks.take(wells)
-        if DOUBTFUL in marks.tobytes():
-            positive = self._detected(wells)
-        elif size == 1:
-            positive = marks.view(bool).ravel()
-        else:
-            positive = np.zeros(count, bool)
-            positive[marks.view(bool).ravel().nonzero()[0] // size] = True
-        return positive if self.error_free else self.with_errors(wells, positive, kind)
+    def read(self, wells: Rows, kind: str) -> Rows:
+        """Which wells are positive. `wells` has a row of newborns for each."""
+        marks = self._marks.take(wells).tobytes()
+        if DOUBTFUL in marks:
+            holds = self._detected(wells)
+        else:  # as a string, a well's marks are true if any is; this is far quicker than any()
+            holds = np.frombuffer(marks, _string(wells.shape[1]))
+        if not self.error_free:
+            holds = self.with_errors(wells, holds.astype(bool), kind)
+        return holds.nonzero()[0]
 
     def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
         chance = np.where(holds, self.settings.sensitivity, 1 - self.settings.specificity)

@@ -153,7 +153,7 @@ class Bench:
         for panel, members, step, place in held:
             back = self.newborns.returns[members[:, 0]]
             self.newborns.no_specimen[members[~back]] = True
-            self.results.enter(panel, members[~back], Outcome(back[:0], NOBODY, ()), self.env.now)
+            self.results.enter(panel, members[~back], Outcome(NOBODY, NOBODY, ()), self.env.now)
             self.newborns.punches[members[back]] = 1
             if back.any():
                 work.append((panel, members[back], step, place))

@@ -1,9 +1,9 @@
 """SimPy's environment, with a last word at each instant."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 
-from simpy import Environment
+from simpy import Environment, Event
 
 
 class Clock(Environment):
@@ -18,6 +18,15 @@ class Clock(Environment):
         self.timeout, self.process = self.timeout, self.process  # SimPy binds only its own class's
         self.settle_at: float = math.inf
         """The next instant at which `settle` is wanted."""
+
+    def launch(self, process: Generator[Event]) -> None:
+        """Start a process that nothing waits for, without events for its own start and end."""
+
+        def resume(_: Event | None = None) -> None:
+            if event := next(process, None):
+                event.callbacks.append(resume)
+
+        resume()
 
     def advance(self, until: int, settle: Callable[[], None]) -> None:
         """Run all that comes before `until`. `settle` comes after every event of its instant."""

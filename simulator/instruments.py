@@ -98,7 +98,7 @@ class Instruments(Station):
                 wells += lot.wells
                 waited += lot.wells * (now - lot.joined)
             self.start(self._run_time, wells, waited)
-            self.env.process(self._run(plate))
+            self.env.launch(self._run(plate))
         self._due = self.batcher.due(now)
         self._check()
         return bool(plate)

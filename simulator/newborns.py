@@ -1,7 +1,7 @@
 """Newborns as rows of arrays, and the registry that holds those not yet reported."""
 
 from collections import deque
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Newborns:
         # Filled in by the laboratory.
         self.received = np.zeros(count)
         self.reported = np.full(count, np.nan)
+        """The time of its latest result; final once it has no open test."""
         self.had_irt = np.zeros(count, bool)
         self.had_panel = np.zeros(count, bool)
         self.had_sequencing = np.zeros(count, bool)
@@ -45,9 +46,10 @@ class Newborns:
     def __len__(self) -> int:
         return len(self.born)
 
-    def __getitem__(self, rows: Any) -> Self:
-        part = object.__new__(type(self))
-        vars(part).update({name: column[rows] for name, column in vars(self).items()})
+    def __getitem__(self, rows: Rows | slice) -> Self:
+        part, is_slice = object.__new__(type(self)), isinstance(rows, slice)
+        for name, column in vars(self).items():
+            setattr(part, name, column[rows] if is_slice else column.take(rows, 0))
         return part
 
     def __setitem__(self, rows: slice, other: Self) -> None:
@@ -93,7 +95,10 @@ class Registry:
 
     def finished(self) -> Cohort | None:
         """Take out the oldest cohort, if all of it is reported."""
-        if not self.cohorts or np.isnan(self.newborns.reported[self.cohorts[0].rows]).any():
+        if not self.cohorts:
+            return None
+        newborns, rows = self.newborns, self.cohorts[0].rows
+        if newborns.open_tests[rows].any() or np.isnan(newborns.reported[rows]).any():
             return None
         self._unmeasured -= not self.cohorts[0].measured
         return self.cohorts.popleft()

@@ -51,11 +51,12 @@ class Outcomes:
         newborns = self.context.registry.newborns[cohort.rows]
         referred = np.flatnonzero(scenario.process.refers(newborns.findings()))
         called = newborns[referred]
-        attending = attends(scenario, called)
-        has_cf = called.alleles[attending, 1] > 0
+        attending = np.flatnonzero(attends(scenario, called))
+        seen = called[attending]
+        has_cf = seen.alleles[:, 1] > 0
         wanted = has_cf | bool(self.context.logs.newborns)
         sweat_tests = self.clinic.tests_needed(len(newborns), referred[attending])
-        diagnosed = self.clinic.book(called[attending], sweat_tests, wanted)
+        diagnosed = self.clinic.book(seen, sweat_tests, wanted)
         ledger.add_by_day("referrals", called.reported)
         ledger.add_by_day("reported", newborns.reported)
         if not cohort.measured:
@@ -88,7 +89,7 @@ class Outcomes:
             "carriers_referred": count(called.alleles[:, 0]) - count(called.alleles[:, 1]),
             "sweat_tests": sweat_tests.sum(),
             "diagnosed": count(has_cf),
-            "diagnosis_days": (diagnosed - called.born[attending])[has_cf].sum() / DAY,
+            "diagnosis_days": (diagnosed - seen.born)[has_cf].sum() / DAY,
             **{f"missed/{cause}": count(why == index) for index, cause in enumerate(CAUSES)},
         }
         for index in range(len(scenario.population.groups)):
@@ -98,7 +99,7 @@ class Outcomes:
             ledger.totals[name] += float(amount)
         ledger.ages["result"].add(ages)
         ledger.ages["dna_result"].add(ages[tested])
-        ledger.ages["diagnosis"].add((diagnosed - called.born[attending])[has_cf])
+        ledger.ages["diagnosis"].add((diagnosed - seen.born)[has_cf])
         quota = math.ceil(POOL_MATES * len(cohort.days) / ledger.days)
         self.pool_mates.append(newborns[tested[:: max(1, len(tested) // quota)]])
         if self.context.logs.newborns:

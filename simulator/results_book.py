@@ -8,6 +8,15 @@ from .pooling.step import Outcome
 from .units import Rows
 
 
+class RowLog(list[bytes]):
+    """Many small arrays of rows, as bytes: those join far faster than arrays do."""
+
+    def drain(self) -> Rows:
+        rows = np.frombuffer(b"".join(self), np.intp)
+        self.clear()
+        return rows
+
+
 class ResultsBook:
     """A newborn is finished when its last open test is read.
 
@@ -18,42 +27,40 @@ class ResultsBook:
     def __init__(self, context: Context, assays: list[Assay], onward: Onward) -> None:
         self.newborns, self.assays, self.onward = context.registry.newborns, assays, onward
         self.at_once = context.scenario.process.tiers[-1].test != "panel"
-        self._read: list[Rows] = []
+        self._opened, self._ordered, self._read = RowLog(), RowLog(), RowLog()
+        self._called = [RowLog() for _ in assays]
         self._times: list[int] = []
-        self._ordered: list[Rows] = []
-        self._called: list[list[Rows]] = [[] for _ in assays]
+        self._counts: list[int] = []
 
     def open(self, rows: Rows) -> None:
-        self.newborns.had_panel[rows] = True
-        self.newborns.open_tests[rows] = len(self.assays)
+        self._opened.append(rows.tobytes())
 
     def enter(self, panel: int, members: Rows, outcome: Outcome, now: int) -> None:
-        self._read.append(members)
+        self._read.append(members.tobytes())
         self._times.append(now)
+        self._counts.append(members.size)
         if len(outcome.called):
-            self._called[panel].append(outcome.called)
+            self._called[panel].append(outcome.called.tobytes())
         for further, _ in outcome.follow_up:
-            self._ordered.append(further)
+            self._ordered.append(further.tobytes())
         if self.at_once:
             self.post()
 
     def post(self) -> None:
-        if not self._read:
-            return
         newborns, one = self.newborns, np.int16(1)
+        if self._opened:
+            opened = self._opened.drain()
+            newborns.had_panel[opened], newborns.open_tests[opened] = True, len(self.assays)
         for assay, called in zip(self.assays, self._called, strict=True):
             if called:
-                assay.call(np.concatenate(called))
-                called.clear()
-        rows = np.concatenate(self._read, axis=None)
-        np.subtract.at(newborns.open_tests, rows, one)
+                assay.call(called.drain())
         if self._ordered:
-            np.add.at(newborns.open_tests, np.concatenate(self._ordered, axis=None), one)
-        finished = newborns.open_tests.take(rows) == 0
-        if self.at_once:
-            self.onward(rows[finished])
-        else:
-            times = np.repeat(np.array(self._times, float), [read.size for read in self._read])
-            # Of a newborn's several times the last is left, and they are in order.
-            newborns.reported[rows] = np.where(finished, times, np.nan)
-        self._read, self._times, self._ordered = [], [], []
+            np.add.at(newborns.open_tests, self._ordered.drain(), one)
+        if self._read:
+            rows = self._read.drain()
+            np.subtract.at(newborns.open_tests, rows, one)
+            if self.at_once:
+                self.onward(rows[newborns.open_tests.take(rows) == 0])
+            else:  # of a newborn's several times the last is left, and they are in order
+                newborns.reported[rows] = np.array(self._times, float).repeat(self._counts)
+            self._times, self._counts = [], []

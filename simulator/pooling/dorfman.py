@@ -8,7 +8,7 @@ from .step import NOBODY, Outcome, Procedure, Step, retests
 class Pool(Step):
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, NOBODY, retests(members.take(positive.nonzero()[0], 0)))
+        return Outcome(positive, NOBODY, retests(members.take(positive, 0)))
 
 
 class Dorfman(Procedure):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios import Panel
 from ..assay import Assay
-from ..units import Flags, Rows
+from ..units import Rows
 
 NOBODY: Rows = np.empty(0, np.intp)
 
@@ -18,8 +18,8 @@ Units = tuple[Rows, "Step"]
 
 @dataclass(slots=True)
 class Outcome:
-    positive: Flags
-    """Each well, unit by unit."""
+    positive: Rows
+    """The positive wells, numbered unit after unit."""
     called: Rows
     follow_up: Sequence[Units]
 
@@ -61,7 +61,7 @@ class Single(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, members.ravel()[positive], ())
+        return Outcome(positive, members.take(positive), ())
 
 
 class Retest(Single):

@@ -19,7 +19,7 @@ class MasterPool(Step):
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
-        return Outcome(positive, NOBODY, self._split(members[positive]))
+        return Outcome(positive, NOBODY, self._split(members.take(positive, 0)))
 
     def _split(self, pools: Rows) -> list[Units]:
         size = pools.shape[1]
