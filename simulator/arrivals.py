@@ -1,6 +1,7 @@
 """Births day by day, and the day on which each card is delivered."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -51,40 +52,44 @@ class Arrivals:
             first = start + length
 
     def _block(self, start: int, length: int, draw: Draw) -> tuple[Rows, Newborns]:
-        settings, days = self.settings, np.arange(start, start + length)
-        expected = np.array(
-            [self._pattern(day) * self.calendar[day].births_factor for day in days.tolist()]
-        )
-        expected = expected * self.per_day / self._pattern_mean
+        settings, days = self.settings, range(start, start + length)
+        factors = [today.births_factor for today in islice(self.calendar.days(start), length)]
+        expected = np.multiply(self._pattern(days), factors) * self.per_day / self._pattern_mean
         if settings.per_day or settings.record:  # the counts are given: keep their running total
             running = np.floor(np.cumsum(expected.round(9)) + draw("births").random())
             counts = np.diff(running, prepend=0).astype(np.intp)
         else:
             counts = draw("births").poisson(expected)
         newborns = self.population.sample(int(counts.sum()), draw)
-        day = np.repeat(days, counts)
-        newborns.born = (day + draw("hour").random(len(day))) * DAY
+        day = np.arange(start, start + length).repeat(counts)
+        born = draw("hour").random(out=newborns.born)
+        born += day
+        born *= DAY
         delay = self._delay(len(day), draw)
         if settings.replays == "specimens":
-            newborns.born += self.delivery_time - DAY - delay
+            born += self.delivery_time - DAY - delay
         else:
-            day = np.ceil((newborns.born + delay - self.delivery_time) / DAY).astype(np.intp)
+            day = np.ceil((born + delay - self.delivery_time) / DAY).astype(np.intp)
         day = self.calendar.next_delivery(day)
-        again = np.flatnonzero(newborns.unusable)
+        again = newborns.unusable.nonzero()[0]
         day[again] = self.calendar.next_delivery(day[again] + settings.repeat_wait_days)
         newborns.no_specimen[again] = ~newborns.returns[again]
-        newborns.received[:] = day * float(DAY) + self.delivery_time
+        newborns.received = day * DAY + self.delivery_time
         return counts, newborns
 
-    def _pattern(self, day: int) -> float:
-        settings, date = self.settings, self.calendar.date(day)
+    def _pattern(self, days: range) -> list[float]:
+        settings, dates = self.settings, map(self.calendar.date, days)
         if settings.per_day:
-            return 1.0
+            return [1.0] * len(days)
         if not settings.record:
-            return settings.by_weekday[date.weekday()] * settings.by_month[date.month - 1]
-        counts, at = settings.record.counts, (date - settings.record.start).days
+            by_weekday, by_month = settings.by_weekday, settings.by_month
+            return [by_weekday[date.weekday()] * by_month[date.month - 1] for date in dates]
+        counts = settings.record.counts
+        places = [(date - settings.record.start).days for date in dates]
         # Outside the file, go round it in whole weeks, so that weekdays keep their counts.
-        return counts[at if 0 <= at < len(counts) else at % (len(counts) // 7 * 7)]
+        return [
+            counts[at if 0 <= at < len(counts) else at % (len(counts) // 7 * 7)] for at in places
+        ]
 
     def _delay(self, count: int, draw: Draw) -> Floats | float:
         """From birth until the card could be delivered."""
@@ -95,7 +100,9 @@ class Arrivals:
             ("transit", settings.transit_hours),
         ):
             if mean:
-                delay = delay + draw(name).exponential(mean * HOUR, count)
+                more = draw(name).standard_exponential(count)
+                more *= mean * HOUR
+                delay = np.add(delay, more, out=more)
         return delay
 
 

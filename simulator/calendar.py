@@ -2,14 +2,20 @@
 
 import datetime
 import functools
+import itertools
 import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..scenarios import Scenario
+from ..scenarios.laboratory import Disruption
 from ..scenarios.values import WEEKDAYS
 from .units import PLENTY, Rows
+
+YEAR = 52 * 7
+"""Days are planned so many at a time."""
 
 
 class Day(NamedTuple):
@@ -27,46 +33,44 @@ class Calendar:
         self.scenario, self._start = scenario, scenario.start
         replayed = scenario.arrivals.replays == "specimens"
         self._courier_days = WEEKDAYS if replayed else scenario.arrivals.courier_days
-        self._recent = functools.lru_cache(128)(self._day)
-        self._holidays = set(scenario.lab.holidays)
-        self._week = [self._plan(weekday, False, 0, ordinary=True) for weekday in WEEKDAYS]
-        self._disrupted = {
-            day
-            for event in scenario.disruptions
-            for day in range(event.day, event.day + event.days)
-        }
+        self._year = functools.lru_cache(4)(self._plan_year)
 
     def date(self, day: int) -> datetime.date:
         return self._start + datetime.timedelta(day)
 
-    def __getitem__(self, day: int) -> Day:
-        return self._recent(day)
-
-    def _day(self, day: int) -> Day:
-        date = self.date(day)
-        text = date.isoformat()
-        holiday = text in self._holidays or text[5:] in self._holidays
-        if holiday or day in self._disrupted:
-            return self._plan(WEEKDAYS[date.weekday()], holiday, day)
-        return self._week[date.weekday()]
+    def days(self, first: int) -> Iterator[Day]:
+        """From this day on, without end."""
+        years = map(self._year, itertools.count(first // YEAR))
+        return itertools.islice(itertools.chain.from_iterable(years), first % YEAR, None)
 
     def next_delivery(self, days: Rows) -> Rows:
         """For each of these days, the first with a delivery from it on."""
         if not len(days):
             return days
         first, last = int(days.min()), int(days.max())
-        while not self[last].delivers:
-            last += 1
-        deliveries = np.array([day for day in range(first, last + 1) if self[day].delivers])
-        return deliveries[np.searchsorted(deliveries, np.arange(first, last + 1))][days - first]
+        following: list[int] = []
+        for day, today in enumerate(self.days(first), first):
+            if today.delivers:
+                following += [day] * (day + 1 - first - len(following))
+                if day >= last:
+                    break
+        return np.array(following).take(days - first)
 
-    def _plan(self, weekday: str, holiday: bool, day: int, ordinary: bool = False) -> Day:
-        lab = self.scenario.lab
-        events = [
-            event
-            for event in self.scenario.disruptions
-            if not ordinary and event.day <= day < event.day + event.days
-        ]
+    def _plan_year(self, number: int) -> list[Day]:
+        """The ordinary week over and over, but for holidays and disruptions."""
+        days = range(number * YEAR, (number + 1) * YEAR)
+        plans = [self._plan(day, holiday=False, events=()) for day in days[:7]] * (YEAR // 7)
+        holidays, events = set(self.scenario.lab.holidays), self.scenario.disruptions
+        dates = np.datetime_as_string(np.datetime64(self._start) + np.array(days)).tolist()
+        for at, (day, date) in enumerate(zip(days, dates, strict=True)):
+            holiday = date in holidays or date[5:] in holidays
+            today = [e for e in events if e.day <= day < e.day + e.days] if events else ()
+            if holiday or today:
+                plans[at] = self._plan(day, holiday, today)
+        return plans
+
+    def _plan(self, day: int, holiday: bool, events: Sequence[Disruption]) -> Day:
+        lab, weekday = self.scenario.lab, WEEKDAYS[(self._start.weekday() + day) % 7]
         is_open = weekday in lab.open_days and not holiday and not any(e.closed for e in events)
         technicians = (lab.technicians or PLENTY) - sum(e.technicians_absent for e in events)
         instruments = (lab.instruments or PLENTY) - sum(e.instruments_down for e in events)

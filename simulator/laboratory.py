@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-from collections import defaultdict
 from collections.abc import Generator
 from typing import cast
 
@@ -18,7 +17,8 @@ from .context import Context, Tier
 from .irt import Irt
 from .ledger import Ledger
 from .logs import Logs
-from .newborns import Newborns, Registry
+from .mail import Mail
+from .newborns import Registry
 from .outcomes import Outcomes
 from .population import Population
 from .sequencing import Sequencing
@@ -58,7 +58,7 @@ class Laboratory:
         }
         self.bench = cast(Bench, self.tiers["panel"])
         self.outcomes = Outcomes(self.context)
-        self._mail: defaultdict[int, list[Rows]] = defaultdict(list)
+        self.mail = Mail(self.context)
 
     def run(self) -> Ledger:
         """Go on until every measured newborn has a result."""
@@ -73,8 +73,7 @@ class Laboratory:
                 *(b - a for a, b in zip(before[name], reading, strict=True))
             )
         ledger.behind = self._behind()
-        held = [rows for source in self._mail.values() for rows in source]
-        held += [rows for tier in self.tiers.values() for rows in tier.holding()]
+        held = [rows for part in (self.mail, *self.tiers.values()) for rows in part.holding()]
         newborns = self.registry.newborns
         ledger.totals["in_progress"] = sum(
             int(np.count_nonzero(newborns.measured[rows])) for rows in held
@@ -92,7 +91,6 @@ class Laboratory:
 
     def _days(self) -> Generator[Event]:
         env, registry, horizon = self.env, self.registry, self.ledger.days
-        technicians = self.bench.technicians
         cohorts, next_births = self.arrivals.cohorts(), -self.ledger.warmup_days
         for day in itertools.count(-self.ledger.warmup_days):
             if day == next_births or day > horizon:
@@ -108,42 +106,17 @@ class Laboratory:
                     day < horizon + LONGEST_COOL_DOWN_DAYS and not self._behind()
                 ):
                     days, newborns = next(cohorts)
-                    self._post(newborns, range(day, day + days))
+                    cohort = registry.add(newborns, range(day, day + days), 0 <= day < horizon)
+                    self.bench.expect(cohort.rows)
+                    self.mail.send(cohort)
                     next_births += days
                 else:
                     self.bench.instruments.stop_waiting()
-            worked = technicians.worked
-            yield env.timeout(self.arrivals.delivery_time)
-            if day in self._mail:
-                self._deliver(self._mail.pop(day))
-            yield env.timeout(DAY - self.arrivals.delivery_time)
-            self.ledger.add("staff_hours", day * DAY, (technicians.worked - worked) / HOUR)
-
-    def _post(self, newborns: Newborns, days: range) -> None:
-        """Register newborns, and put their cards with the deliveries that will bring them."""
-        rows = self.registry.add(newborns, days, 0 <= days.start < self.ledger.days)
-        if not len(rows):
-            return
-        self.bench.expect(self.registry.cohorts[-1].rows)
-        offsets = (newborns.received - self.arrivals.delivery_time) * (1 / DAY) + (0.5 - days.start)
-        offsets = offsets.astype(np.int16 if offsets.max() < 2**15 else np.intp)  # these sort fast
-        rows, start = rows[np.argsort(offsets, kind="stable")], 0
-        for day, count in enumerate(np.bincount(offsets).tolist(), days.start):
-            if count:
-                self._mail[day].append(rows[start : start + count])
-                start += count
-
-    def _deliver(self, parcels: list[Rows]) -> None:
-        rows = np.concatenate(parcels) if len(parcels) > 1 else parcels[0]
-        newborns, now = self.registry.newborns, self.env.now
-        missing = newborns.no_specimen.take(rows)
-        if given_up := np.count_nonzero(missing):  # repeat cards that were due today
-            self.ledger.add("given_up", now, int(given_up))
-            newborns.reported[rows[missing]] = now
-            rows = rows[~missing]
-        self.ledger.add("specimens", now, len(rows))
-        self.context.logs.event(self.env.now, "delivery", count=len(rows))
-        self._route(0, rows)
+            yield env.timeout(self.mail.delivery_time)
+            if len(rows := self.mail.deliver(day)):
+                self.context.logs.event(env.now, "delivery", count=len(rows))
+                self._route(0, rows)
+            yield env.timeout(DAY - self.mail.delivery_time)
 
     def _route(self, first: int, rows: Rows) -> None:
         """Send each newborn to the next tier that is meant for it, or else report it."""
@@ -166,17 +139,19 @@ class Laboratory:
             seconds(lab.opens_hour),
             max(seconds(lab.closes_hour), seconds(lab.opens_hour) + 1),
         )
-        for day in itertools.count(-self.ledger.warmup_days):
-            today = self.calendar[day]
+        first = -self.ledger.warmup_days
+        for day, today in enumerate(self.calendar.days(first), first):
             if not (today.technicians or today.instruments):
                 continue
             yield env.timeout(day * DAY + opens - env.now)
+            worked = technicians.worked
             technicians.resize(today.technicians)
             instruments.failed_run_rate = today.failed_run_rate
             instruments.offer(today.instruments)
             yield env.timeout(closes - opens)
             technicians.resize(0)
             instruments.offer(0)
+            self.ledger.add("staff_hours", day * DAY, (technicians.worked - worked) / HOUR)
 
     def _readings(self) -> dict[str, Reading]:
         bench = self.bench

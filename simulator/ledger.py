@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .station import Reading
-from .units import DAY, Floats
+from .units import DAY, Floats, Rows
 
 BINS_PER_DAY = 96
 
@@ -68,16 +68,17 @@ class Ledger:
         self.daily = defaultdict(np.zeros(self.warmup_days + self.days + 1).copy)
 
     def add(self, name: str, time: int, amount: float) -> None:
-        self.daily[name][min(time // DAY, self.days) + self.warmup_days] += amount
+        day = time // DAY
+        self.daily[name][day + self.warmup_days if day < self.days else -1] += amount
 
-    def add_by_day(self, name: str, times: Floats, amounts: Floats | None = None) -> None:
+    def add_by_day(
+        self, name: str, times: Floats | Rows, amounts: Floats | Rows | None = None
+    ) -> None:
         """Add an amount for each of these times; by default 1."""
         if len(times):
             slots = (times * (1 / DAY) + (self.warmup_days + 1e-9)).astype(np.intp)
             np.minimum(slots, self.warmup_days + self.days, out=slots)
-            first = slots.min()
-            sums = np.bincount(slots - first, amounts)
-            self.daily[name][first : first + len(sums)] += sums
+            np.add.at(self.daily[name], slots, 1.0 if amounts is None else amounts)
 
 
 def totals(ledgers: Sequence[Ledger], name: str) -> Floats:

@@ -28,7 +28,7 @@ class Newborns:
         """Uniform; the family misses its sweat test if this is below the rate of loss."""
         self.measured = np.zeros(count, bool)
         # Filled in by the laboratory.
-        self.received = np.zeros(count)
+        self.received = np.zeros(count, np.int64)
         self.reported = np.full(count, np.nan)
         """The time of its latest result; final once it has no open test."""
         self.had_irt = np.zeros(count, bool)
@@ -76,7 +76,7 @@ class Registry:
         self.cohorts: deque[Cohort] = deque()
         self._unmeasured = 0
 
-    def add(self, newborns: Newborns, days: range, measured: bool) -> Rows:
+    def add(self, newborns: Newborns, days: range, measured: bool) -> Cohort:
         start = 0
         for taken in sorted((cohort.rows for cohort in self.cohorts), key=lambda rows: rows.start):
             if taken.start - start >= len(newborns):
@@ -91,7 +91,7 @@ class Registry:
         self.newborns.measured[rows] = measured
         self.cohorts.append(Cohort(rows, days, measured))
         self._unmeasured += not measured
-        return np.arange(rows.start, rows.stop)
+        return self.cohorts[-1]
 
     def finished(self) -> Cohort | None:
         """Take out the oldest cohort, if all of it is reported."""

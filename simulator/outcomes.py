@@ -23,7 +23,7 @@ def causes(scenario: Scenario, screened: Flags, cf: Newborns) -> Rows:
     on_panels = screened[cf.alleles].sum(axis=1)
     overlooked = cf.variants < on_panels
     reasons = [
-        (referred & attends(scenario, cf), FOUND),
+        (referred & attends(scenario, cf), None),
         (referred, "lost_to_follow_up"),
         (cf.no_specimen & (overlooked | ~cf.had_panel), "no_specimen"),
         (~cf.had_panel, "irt"),
@@ -31,8 +31,10 @@ def causes(scenario: Scenario, screened: Flags, cf: Newborns) -> Rows:
         (overlooked & cf.diluted, "dilution"),
         (overlooked, "assay_error"),
     ]
-    codes = [CAUSES.index(cause) if isinstance(cause, str) else cause for _, cause in reasons]
-    return np.select([when for when, _ in reasons], codes, CAUSES.index("irt"))
+    why = np.full(len(cf), CAUSES.index("irt"))
+    for when, cause in reversed(reasons):
+        why[when] = CAUSES.index(cause) if cause else FOUND
+    return why
 
 
 class Outcomes:
@@ -62,7 +64,7 @@ class Outcomes:
         if not cohort.measured:
             return
 
-        cf = np.flatnonzero(newborns.alleles[:, 1])
+        cf = newborns.alleles[:, 1].astype(bool).nonzero()[0]
         why = causes(scenario, self.screened, newborns[cf])
         ages = newborns.reported - newborns.born
         deadline = scenario.targets.on_time_days * DAY

@@ -56,8 +56,10 @@ class Population:
         scenario, count = self.scenario, len(newborns)
         if scenario.assay.detection_limit and scenario.assay.yield_cv:
             variance = math.log(1 + scenario.assay.yield_cv**2)
-            logs = draw("yield").normal(-variance / 2, math.sqrt(variance), count)
-            np.exp(logs, out=newborns.dna_yield)
+            logs = draw("yield").standard_normal(out=newborns.dna_yield)
+            logs *= math.sqrt(variance)
+            logs -= variance / 2
+            np.exp(logs, out=logs)
         if rate := scenario.arrivals.unusable_card_rate:
             newborns.unusable = draw("card").random(count, np.float32) < rate
         if rate := scenario.arrivals.repeat_never_comes:
@@ -99,8 +101,8 @@ class Population:
 
 def pick(weights: Floats, uniforms: Floats) -> Rows:
     """For each uniform number an index, with chances in proportion to the weights."""
-    running = np.cumsum(weights)
-    return np.searchsorted(running / running[-1], uniforms, side="right")
+    running = weights.cumsum()
+    return (running / running[-1]).searchsorted(uniforms, side="right")
 
 
 def _level(curves: list[NormalDist], weights: Floats, above: float) -> float:

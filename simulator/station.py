@@ -1,5 +1,6 @@
 """A station: technicians or instruments, whose number changes with the shift."""
 
+import bisect
 import heapq
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -53,12 +54,12 @@ class Station:
         now = self.env.now
         self._offered += (self.capacity - capacity) * now
         self.capacity = capacity
-        if self._ends or self._overtime_ends:
-            self._overtime -= _left(self._overtime_ends, now)
-            ends = sorted([end for end in self._ends + self._overtime_ends if end > now])
-            beyond = max(len(ends) - capacity, 0)
-            self._overtime_ends, self._ends = ends[:beyond], ends[beyond:]
-            self._overtime += _left(self._overtime_ends, now)
+        ends = self._ends + self._overtime_ends
+        ends.sort()
+        del ends[: bisect.bisect(ends, now)]
+        beyond = len(ends) - capacity if len(ends) > capacity else 0
+        self._overtime += _left(ends[:beyond], now) - _left(self._overtime_ends, now)
+        self._overtime_ends, self._ends = ends[:beyond], ends[beyond:]
 
     def reading(self) -> Reading:
         now = self.env.now
@@ -76,4 +77,8 @@ class Station:
 
 
 def _left(ends: list[int], now: int) -> int:
-    return sum([end - now for end in ends if end > now]) if ends else 0
+    left = 0
+    for end in ends:
+        if end > now:
+            left += end - now
+    return left

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterator
 
-from simpy import Event
+from simpy.events import NORMAL, Event
 
 from .clock import Clock
 from .station import Station
@@ -55,7 +55,7 @@ class Technicians(Station):
                 continue
             self.start(duration, 1, now - since)
             if done:
-                env.schedule(done, delay=duration + after)
+                env.schedule(done, NORMAL, duration + after)
             if not duration and env.peek() == now:
                 return  # what it leads to may be more urgent than the next in line
         env.settle_at = self._ends[0] if tasks and self._ends else math.inf
