@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 
 import numpy as np
 from simpy import Event
@@ -15,9 +15,10 @@ from .instruments import FollowUp, Instruments
 from .plate_map import ReadPlate, merit, plate_map
 from .pooling import procedure_for
 from .pooling.step import NOBODY, Outcome
+from .preparation import Preparation
 from .results_book import ResultsBook
-from .technicians import PREPARE_DELIVERY, PREPARE_RETESTS, Done, Technicians
-from .units import DAY, HOUR, MINUTE, PLENTY, Rows, seconds
+from .technicians import PREPARE_DELIVERY, PREPARE_RETESTS, Technicians
+from .units import DAY, Rows
 
 
 class Bench:
@@ -27,6 +28,7 @@ class Bench:
         scenario, panels = context.scenario, context.design.panels
         procedures = [procedure_for(panel) for panel in panels]
         self.technicians = Technicians(self.env)
+        self.preparation = Preparation(context, self.technicians)
         self.instruments = Instruments(context, procedures, self.technicians, self._read)
         self.assays = [
             Assay(
@@ -42,7 +44,6 @@ class Bench:
         self.inquiries = [Inquiries(self.newborns) for _ in panels if not scenario.assay.error_free]
         self.cards_run_out = (self.lab.punches_per_card or math.inf) <= len(panels)
         self._aliquots = sum(procedure.aliquots for procedure in procedures)
-        self._lysis = seconds(self.lab.extraction_hours)
         self._best_merit = (False, 0)
 
     def expect(self, rows: slice) -> None:
@@ -55,11 +56,12 @@ class Bench:
         self.results.open(rows)
         count, share = len(rows), self.registry.share(rows)
         then = functools.partial(self.instruments.add_specimens, rows)
-        self._prepare(count, count * self._aliquots, share, PREPARE_DELIVERY, then)
+        self.preparation.order(count, count * self._aliquots, share, PREPARE_DELIVERY, then)
 
     def post(self) -> None:
         """Bring the newborns and the ledger up to date."""
         self.results.post()
+        self.preparation.post()
         self.instruments.book.post()
 
     def holding(self) -> list[Rows]:
@@ -74,34 +76,7 @@ class Bench:
             punches += count * step.fresh_punch
             ours += count * self.registry.share(members)
         then = functools.partial(self.instruments.add_follow_ups, work)
-        self._prepare(punches, aliquots, ours / aliquots, PREPARE_RETESTS, then)
-
-    def _prepare(
-        self, punches: int, aliquots: int, share: float, priority: int, then: Callable[[], None]
-    ) -> None:
-        """Punch, extract and pipette, as equal tasks that technicians can share."""
-        lab, ledger, lysis = self.lab, self.context.ledger, self._lysis if punches else 0
-        batches = math.ceil(punches / (lab.extraction_batch or PLENTY))
-        tasks = batches or 1
-        hands_on = batches * lab.extraction_minutes * MINUTE
-        hands_on += punches * lab.punch_seconds + aliquots * lab.pooling_seconds
-        each = round(hands_on / tasks)
-        ledger.totals["extractions"] += share * punches
-        ledger.totals["staff_hours"] += share * each * tasks / HOUR
-
-        def finish(_: Event) -> None:
-            ledger.add("punches", self.env.now - lysis, punches)
-            then()
-
-        ready, begins = Done(self.env), self._begins if self.context.logs.events else None
-        ready.callbacks.append(finish)
-        for _ in range(tasks - 1):
-            self.technicians.work(each, priority, begins)
-        self.technicians.work(each, priority, begins, ready, lysis)
-
-    def _begins(self) -> bool:
-        self.context.logs.event(self.env.now, "preparation started")
-        return True
+        self.preparation.order(punches, aliquots, ours / aliquots, PREPARE_RETESTS, then)
 
     def _read(self, plate: Plate) -> None:
         work: list[FollowUp] = []

@@ -1,6 +1,5 @@
 """What every part of one replication's laboratory shares."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,7 +12,7 @@ from .logs import Logs
 from .newborns import Registry
 from .population import Population
 from .streams import Streams
-from .units import DAY, Rows
+from .units import Rows
 
 
 @dataclass(frozen=True)
@@ -27,12 +26,8 @@ class Context:
     registry: Registry
     ledger: Ledger
     logs: Logs
-
-    @functools.cached_property
-    def sample_week(self) -> range:
-        """The seconds of the week that reports show in detail: the first replication's second."""
-        first = max(0, min(7 + -self.scenario.start.weekday() % 7, self.ledger.days - 7))
-        return range(0) if self.streams.replication else range(first * DAY, (first + 7) * DAY)
+    sample_week: range
+    """The seconds that reports show in detail."""
 
 
 Onward = Callable[[Rows], None]

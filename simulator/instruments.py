@@ -1,16 +1,16 @@
 """Plates on instruments: set-up, the unattended run, and read-out."""
 
 import itertools
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from typing import Any
 
-from simpy import Event
+from simpy import Event, Timeout
 
 from .batcher import Batcher, Plate
 from .context import Context
 from .pooling.step import Procedure, Step
 from .run_book import RunBook
-from .station import Station
+from .station import Reading, Station
 from .technicians import READ_OUT, SET_UP, Done, Technicians
 from .units import MINUTE, Rows, seconds
 
@@ -18,7 +18,7 @@ FollowUp = tuple[int, Rows, Step, int]
 """A panel, its further tests' members and step, and the place of the pools that led to them."""
 
 
-class Instruments(Station):
+class Instruments:
     """The panels compete for the instruments. `on_result` gets each plate that ran well."""
 
     def __init__(
@@ -28,7 +28,7 @@ class Instruments(Station):
         technicians: Technicians,
         on_result: Callable[[Plate], None],
     ) -> None:
-        super().__init__(context.env)
+        self.env, self.station = context.env, Station(context.env)
         self.lab = lab = context.scenario.lab
         self.logs, self.technicians, self.on_result = context.logs, technicians, on_result
         self._wait = None if lab.max_wait_hours is None else seconds(lab.max_wait_hours)
@@ -60,15 +60,16 @@ class Instruments(Station):
     def offer(self, instruments: int) -> None:
         """This many may start runs from now on, less those under repair."""
         self._in_service = instruments
-        self.resize(max(instruments - self._broken, 0))
+        self.station.resize(max(instruments - self._broken, 0))
         self._check()
 
     def stop_waiting(self) -> None:
         self.batcher.max_wait = 0
         self._look()
 
-    def waiting(self) -> Iterator[tuple[int, int]]:
-        return ((lot.wells, lot.joined) for line in self.batcher.lines for *_, lot in line.queue)
+    def reading(self) -> Reading:
+        lots = (lot for line in self.batcher.lines for *_, lot in line.queue)
+        return self.station.reading((lot.wells, lot.joined) for lot in lots)
 
     def _joined(self) -> None:
         if self._wait:
@@ -79,25 +80,25 @@ class Instruments(Station):
     def _look(self, _: Any = None) -> None:
         """The queue has changed, or a wait has run out. A due plate stays so until loaded."""
         if not self._due:
-            self.clear_at = now = self.env.now
+            self.station.clear_at = now = self.env.now
             self._due = self.batcher.due(now)
             self._check()
 
     def _check(self) -> None:
         """Ask for a technician as soon as a plate is due and an instrument is free."""
-        if self._due and not self._asked and self.is_free():
+        if self._due and not self._asked and self.station.is_free():
             self._asked = True
             self.technicians.work(self._setup, SET_UP, self._load)
 
     def _load(self) -> bool:
         now, self._asked = self.env.now, False
-        plate = self.batcher.load(now) if self.is_free() else []
+        plate = self.batcher.load(now) if self.station.is_free() else []
         if plate:
             wells = waited = 0
             for lot in plate:
                 wells += lot.wells
                 waited += lot.wells * (now - lot.joined)
-            self.start(self._run_time, wells, waited)
+            self.station.start(self._run_time, wells, waited)
             self.env.launch(self._run(plate))
         self._due = self.batcher.due(now)
         self._check()
@@ -108,7 +109,7 @@ class Instruments(Station):
         number, luck = next(self._runs)
         fails = luck < self._breakdown_rate + (1 - self._breakdown_rate) * self.failed_run_rate
         self.book.enter(plate, number, fails)
-        yield env.timeout(self._run_time)
+        yield Timeout(env, self._run_time)
         if luck < self._breakdown_rate:
             self._break_down()
         self._check()

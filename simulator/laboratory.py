@@ -50,6 +50,7 @@ class Laboratory:
             self.registry,
             self.ledger,
             logs,
+            _sample_week(scenario) if replication == 0 else range(0),
         )
         self.rules = scenario.process.tiers
         self.tiers = {
@@ -94,6 +95,7 @@ class Laboratory:
         cohorts, next_births = self.arrivals.cohorts(), -self.ledger.warmup_days
         for day in itertools.count(-self.ledger.warmup_days):
             if day == next_births or day > horizon:
+                yield env.timeout(day * DAY - env.now)
                 self.bench.post()
                 while cohort := registry.finished():
                     self.outcomes.tally(cohort)
@@ -112,11 +114,10 @@ class Laboratory:
                     next_births += days
                 else:
                     self.bench.instruments.stop_waiting()
-            yield env.timeout(self.mail.delivery_time)
+            yield env.timeout(day * DAY + self.mail.delivery_time - env.now)
             if len(rows := self.mail.deliver(day)):
                 self.context.logs.event(env.now, "delivery", count=len(rows))
                 self._route(0, rows)
-            yield env.timeout(DAY - self.mail.delivery_time)
 
     def _route(self, first: int, rows: Rows) -> None:
         """Send each newborn to the next tier that is meant for it, or else report it."""
@@ -144,14 +145,14 @@ class Laboratory:
             if not (today.technicians or today.instruments):
                 continue
             yield env.timeout(day * DAY + opens - env.now)
-            worked = technicians.worked
+            worked = technicians.station.worked
             technicians.resize(today.technicians)
             instruments.failed_run_rate = today.failed_run_rate
             instruments.offer(today.instruments)
             yield env.timeout(closes - opens)
             technicians.resize(0)
             instruments.offer(0)
-            self.ledger.add("staff_hours", day * DAY, (technicians.worked - worked) / HOUR)
+            self.ledger.add("staff_hours", day, (technicians.station.worked - worked) / HOUR)
 
     def _readings(self) -> dict[str, Reading]:
         bench = self.bench
@@ -165,7 +166,13 @@ class Laboratory:
         long_ago = self.env.now - min(7, (self.ledger.warmup_days + self.ledger.days) / 2) * DAY
         behind = {
             "instruments": instruments.batcher.due(self.env.now)
-            and instruments.clear_at < long_ago,
-            "technicians": technicians.tasks and technicians.clear_at < long_ago,
+            and instruments.station.clear_at < long_ago,
+            "technicians": technicians.tasks and technicians.station.clear_at < long_ago,
         }
         return tuple(name for name, waiting in behind.items() if waiting)
+
+
+def _sample_week(scenario: Scenario) -> range:
+    """The second whole week, or the last seven days of a shorter run."""
+    first = max(0, min(7 + -scenario.start.weekday() % 7, scenario.run.days - 7))
+    return range(first * DAY, (first + 7) * DAY)

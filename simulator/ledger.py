@@ -67,8 +67,7 @@ class Ledger:
     def __post_init__(self) -> None:
         self.daily = defaultdict(np.zeros(self.warmup_days + self.days + 1).copy)
 
-    def add(self, name: str, time: int, amount: float) -> None:
-        day = time // DAY
+    def add(self, name: str, day: int, amount: float) -> None:
         self.daily[name][day + self.warmup_days if day < self.days else -1] += amount
 
     def add_by_day(

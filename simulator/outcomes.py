@@ -51,9 +51,9 @@ class Outcomes:
     def tally(self, cohort: Cohort) -> None:
         scenario, ledger = self.scenario, self.ledger
         newborns = self.context.registry.newborns[cohort.rows]
-        referred = np.flatnonzero(scenario.process.refers(newborns.findings()))
+        referred = scenario.process.refers(newborns.findings()).nonzero()[0]
         called = newborns[referred]
-        attending = np.flatnonzero(attends(scenario, called))
+        attending = attends(scenario, called).nonzero()[0]
         seen = called[attending]
         has_cf = seen.alleles[:, 1] > 0
         wanted = has_cf | bool(self.context.logs.newborns)
@@ -69,7 +69,7 @@ class Outcomes:
         ages = newborns.reported - newborns.born
         deadline = scenario.targets.on_time_days * DAY
         on_time = (ages <= deadline) & ~newborns.no_specimen
-        tested = np.flatnonzero(newborns.had_panel)
+        tested = newborns.had_panel.nonzero()[0]
         count = np.count_nonzero
         totals = {
             "born": len(newborns),

@@ -33,19 +33,20 @@ class Station:
         """The whole length of the jobs begun so far."""
         self.clear_at = env.now
         """When no work was last found waiting."""
-        self._ends: list[int] = []
+        self.ends: list[int] = []
+        """A heap. It has no more entries than the capacity, and some may be past."""
         self._overtime_ends: list[int] = []
         self._overtime = self._offered = self._served = self._waited = 0
 
     def is_free(self) -> bool:
-        ends = self._ends
+        ends = self.ends
         if ends and ends[0] <= self.env.now:
             heapq.heappop(ends)
         return len(ends) < self.capacity
 
     def start(self, duration: int, items: int, waited: int) -> None:
         """Take a free server for these items of the queue, which have waited this long in all."""
-        heapq.heappush(self._ends, self.env.now + duration)
+        heapq.heappush(self.ends, self.env.now + duration)
         self.worked += duration
         self._served += items
         self._waited += waited
@@ -54,26 +55,23 @@ class Station:
         now = self.env.now
         self._offered += (self.capacity - capacity) * now
         self.capacity = capacity
-        ends = self._ends + self._overtime_ends
+        ends = self.ends + self._overtime_ends
         ends.sort()
         del ends[: bisect.bisect(ends, now)]
         beyond = len(ends) - capacity if len(ends) > capacity else 0
         self._overtime += _left(ends[:beyond], now) - _left(self._overtime_ends, now)
-        self._overtime_ends, self._ends = ends[:beyond], ends[beyond:]
+        self._overtime_ends, self.ends = ends[:beyond], ends[beyond:]
 
-    def reading(self) -> Reading:
+    def reading(self, waiting: Iterable[tuple[int, int]]) -> Reading:
+        """`waiting` is the queue now: so many items, since such a time."""
         now = self.env.now
         return Reading(
-            self.worked - self._overtime - _left(self._ends, now),
+            self.worked - self._overtime - _left(self.ends, now),
             self._offered + self.capacity * now,
-            self._waited + sum(items * (now - since) for items, since in self.waiting()),
+            self._waited + sum(items * (now - since) for items, since in waiting),
             self._served,
             self._waited,
         )
-
-    def waiting(self) -> Iterable[tuple[int, int]]:
-        """The queue: so many items, since such a time."""
-        raise NotImplementedError
 
 
 def _left(ends: list[int], now: int) -> int:

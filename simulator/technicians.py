@@ -2,12 +2,12 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from simpy.events import NORMAL, Event
 
 from .clock import Clock
-from .station import Station
+from .station import Reading, Station
 
 # The order in which a free technician looks for work.
 READ_OUT, PREPARE_RETESTS, SET_UP, PREPARE_DELIVERY = range(4)
@@ -22,9 +22,9 @@ class Done(Event):
         self.env, self.callbacks, self._ok, self._value = env, [], True, None
 
 
-class Technicians(Station):
+class Technicians:
     def __init__(self, env: Clock) -> None:
-        super().__init__(env)
+        self.env, self.station = env, Station(env)
         self.tasks: list[tuple[int, int, int, int, Start | None, Done | None, int]] = []
         self._turn = 0
 
@@ -42,28 +42,28 @@ class Technicians(Station):
         """
         now = self.env.settle_at = self.env.now
         if not self.tasks:
-            self.clear_at = now
+            self.station.clear_at = now
         self._turn += 1
         heapq.heappush(self.tasks, (priority, self._turn, now, duration, start, done, after))
 
     def assign(self) -> None:
         """Hand out tasks, once all else that happens at this instant has."""
-        env, tasks, now = self.env, self.tasks, self.env.now
-        while tasks and self.is_free():
+        env, tasks, station, now = self.env, self.tasks, self.station, self.env.now
+        while tasks and station.is_free():
             _, _, since, duration, start, done, after = heapq.heappop(tasks)
             if start and not start():
                 continue
-            self.start(duration, 1, now - since)
+            station.start(duration, 1, now - since)
             if done:
                 env.schedule(done, NORMAL, duration + after)
             if not duration and env.peek() == now:
                 return  # what it leads to may be more urgent than the next in line
-        env.settle_at = self._ends[0] if tasks and self._ends else math.inf
+        env.settle_at = station.ends[0] if tasks and station.ends else math.inf
 
     def resize(self, capacity: int) -> None:
-        super().resize(capacity)
+        self.station.resize(capacity)
         if self.tasks:
             self.env.settle_at = self.env.now
 
-    def waiting(self) -> Iterator[tuple[int, int]]:
-        return ((1, task[2]) for task in self.tasks)
+    def reading(self) -> Reading:
+        return self.station.reading((1, task[2]) for task in self.tasks)
