@@ -4,9 +4,10 @@ import functools
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..scenarios import Panel, Scenario
-from .newborns import Newborns
+from .newborns import Newborns, with_alleles
 from .population import Draw
 from .units import Flags, Rows
 
@@ -38,25 +39,22 @@ class Assay:
         self.stream = functools.cache(draw)
         # Every specimen brings two alleles. Exactly at the limit counts as detected.
         self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9) * (panel.pool_size > 1)
-        self._rich = math.exp(4 * math.sqrt(math.log1p(scenario.assay.yield_cv**2)))
-        self._weak = self._needed * panel.pool_size * self._rich
+        self._rich = 4 * math.sqrt(math.log1p(scenario.assay.yield_cv**2))
+        self._weak = math.log(self._needed * panel.pool_size or 1e-300) + self._rich
         self._marks = np.zeros(0, np.uint8)
 
     def mark(self, rows: slice) -> None:
         """Must be called for newborns before they are read."""
         if len(self._marks) < len(self.newborns):
             self._marks = np.pad(self._marks, (0, len(self.newborns) - len(self._marks)))
-        marks, alleles = self._marks[rows], self.newborns.alleles[rows]
-        dna = self.newborns.dna_yield[rows]
+        marks, log_yield = self._marks[rows], self.newborns.log_yield[rows]
+        carriers = with_alleles(self.newborns.alleles[rows])
+        carriers = carriers[self._on_panel(carriers + rows.start) > 0]
         marks[:] = 0
+        marks[carriers] = PLAIN
         if self._needed:
-            marks[dna > self._rich] = DOUBTFUL
-        carriers = (alleles[:, 0] != 0).nonzero()[0]
-        first, second = self.tested[alleles[carriers]].T
-        carriers = carriers[first | second]
-        marks[carriers] = np.where(
-            dna[carriers] < self._weak, DOUBTFUL, marks[carriers].clip(PLAIN)
-        )
+            marks[log_yield > self._rich] = DOUBTFUL
+            marks[carriers[log_yield[carriers] < self._weak]] = DOUBTFUL
 
     def read(self, wells: Rows, kind: str) -> Rows:
         """Which wells are positive. `wells` has a row of newborns for each."""
@@ -75,18 +73,22 @@ class Assay:
 
     def call(self, rows: Rows) -> None:
         """Report what a positive test shows: both alleles if both are here, and at least one."""
-        first, second = self.tested[self.newborns.alleles[rows]].T
-        self.newborns.variants[rows] += 1 + (first & second)
+        self.newborns.variants[rows] += np.maximum(self._on_panel(rows), 1)
+
+    def _on_panel(self, rows: Rows) -> NDArray[np.int8]:
+        """How many of each newborn's alleles this panel tests for."""
+        tested = self.tested.view(np.int8).take(self.newborns.alleles.take(rows, 0))
+        return tested[:, 0] + tested[:, 1]
 
     def _detected(self, wells: Rows) -> Flags:
         """Whether some one variant in each well reaches the detection limit."""
         newborns, positive = self.newborns, np.zeros(len(wells), bool)
-        well, member = self._marks.take(wells).nonzero()
-        rows = wells[well, member]
+        places = (self._marks.take(wells) != 0).ravel().nonzero()[0]
+        well, rows = places // wells.shape[1], wells.take(places)
         marked, allele = self.tested.take(newborns.alleles.take(rows, axis=0)).nonzero()
         well, rows = well.take(marked), rows.take(marked)
-        needed = newborns.dna_yield.take(wells).sum(axis=1).take(well) * self._needed
-        dna = newborns.dna_yield.take(rows)
+        needed = np.exp(newborns.log_yield.take(wells)).sum(axis=1).take(well) * self._needed
+        dna = np.exp(newborns.log_yield.take(rows))
         if np.count_nonzero(dna < needed):  # copies of one variant add up
             _, same = np.unique(
                 well * len(self.tested) + newborns.alleles[rows, allele], return_inverse=True

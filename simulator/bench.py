@@ -58,7 +58,7 @@ class Bench:
         then = functools.partial(self.instruments.add_specimens, rows)
         self.preparation.order(count, count * self._aliquots, share, PREPARE_DELIVERY, then)
 
-    def post(self) -> None:
+    def close_books(self) -> None:
         """Bring the newborns and the ledger up to date."""
         self.results.post()
         self.preparation.post()

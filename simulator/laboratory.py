@@ -81,7 +81,7 @@ class Laboratory:
         )
         while finished.is_alive:
             self._advance(env.now + DAY)
-        self.bench.post()
+        self.bench.close_books()
         ledger.totals["unexplained_pools"] = sum(
             panel.unexplained for panel in self.bench.inquiries
         )
@@ -96,7 +96,7 @@ class Laboratory:
         for day in itertools.count(-self.ledger.warmup_days):
             if day == next_births or day > horizon:
                 yield env.timeout(day * DAY - env.now)
-                self.bench.post()
+                self.bench.results.post()
                 while cohort := registry.finished():
                     self.outcomes.tally(cohort)
             if day > horizon and not (

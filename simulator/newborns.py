@@ -4,6 +4,7 @@ from collections import deque
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..scenarios.process import Findings
 from .units import Rows
@@ -20,7 +21,8 @@ class Newborns:
         """0 for none, then the variant table's rows from 1, then one code for all unlisted."""
         self.irt = np.zeros(count)
         """Log level in standard deviations; the calibration's cutoff is 0."""
-        self.dna_yield = np.ones(count)
+        self.log_yield = np.zeros(count)
+        """Of the DNA from its punch; the mean yield is 1."""
         self.unusable = np.zeros(count, bool)
         self.returns = np.ones(count, bool)
         """Whether a new card comes when one is asked for."""
@@ -58,6 +60,11 @@ class Newborns:
 
     def findings(self, rows: Rows | slice = slice(None)) -> Findings:
         return Findings(self.high[rows], self.very_high[rows], self.variants[rows])
+
+
+def with_alleles(alleles: NDArray[np.int16]) -> Rows:
+    """The carriers and the CF newborns."""
+    return (alleles.view(np.int32) != 0).ravel().nonzero()[0]  # a row's two are compared at once
 
 
 class Cohort(NamedTuple):

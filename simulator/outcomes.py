@@ -9,7 +9,7 @@ from ..scenarios import Scenario
 from .assay import panel_alleles
 from .clinic import Clinic, attends
 from .context import Context
-from .newborns import Cohort, Newborns
+from .newborns import Cohort, Newborns, with_alleles
 from .units import DAY, HOUR, Flags, Floats, Rows
 
 CAUSES = ("irt", "not_on_panel", "assay_error", "dilution", "no_specimen", "lost_to_follow_up")
@@ -64,7 +64,8 @@ class Outcomes:
         if not cohort.measured:
             return
 
-        cf = newborns.alleles[:, 1].astype(bool).nonzero()[0]
+        affected = with_alleles(newborns.alleles)
+        cf = affected[newborns.alleles[affected, 1] > 0]
         why = causes(scenario, self.screened, newborns[cf])
         ages = newborns.reported - newborns.born
         deadline = scenario.targets.on_time_days * DAY
@@ -74,7 +75,7 @@ class Outcomes:
         totals = {
             "born": len(newborns),
             "cf": len(cf),
-            "carriers": count(newborns.alleles[:, 0]) - len(cf),
+            "carriers": len(affected) - len(cf),
             "reported": count(newborns.reported < ledger.days * DAY),
             "on_time": count(on_time),
             "dna_on_time": count(on_time & newborns.had_panel),
@@ -84,7 +85,7 @@ class Outcomes:
             "unusable_cards": count(newborns.unusable),
             "irt_tests": count(newborns.had_irt),
             "dna_specimens": len(tested),
-            "dna_carriers": count(newborns.alleles[tested, 0]),
+            "dna_carriers": count(newborns.had_panel[affected]),
             "diluted": count(newborns.diluted),
             "sequenced": count(newborns.had_sequencing),
             "referrals": len(referred),
@@ -100,7 +101,7 @@ class Outcomes:
         for name, amount in totals.items():
             ledger.totals[name] += float(amount)
         ledger.ages["result"].add(ages)
-        ledger.ages["dna_result"].add(ages[tested])
+        ledger.ages["dna_result"].add(ages.take(tested))
         ledger.ages["diagnosis"].add((diagnosed - seen.born)[has_cf])
         quota = math.ceil(POOL_MATES * len(cohort.days) / ledger.days)
         self.pool_mates.append(newborns[tested[:: max(1, len(tested) // quota)]])

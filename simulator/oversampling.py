@@ -53,7 +53,7 @@ def oversample(
     if scenario.assay.detection_limit and scenario.assay.yield_cv:
         rng, variance = draw("yield"), math.log1p(scenario.assay.yield_cv**2)
         z = rng.standard_normal(count) - WEAKER_BY * (rng.random(count) < WEAK_PUNCHES)
-        cf.dna_yield = np.exp(math.sqrt(variance) * z - variance / 2)
+        cf.log_yield = math.sqrt(variance) * z - variance / 2
         weights /= 1 - WEAK_PUNCHES + WEAK_PUNCHES * _likelier(z, -WEAKER_BY)
     return cf, weights
 
@@ -66,7 +66,7 @@ class ErringAssay(Assay):
     ) -> None:
         super().__init__(scenario, panel, newborns, draw)
         self.weights, self._true = weights, 1 - scenario.assay.sensitivity
-        self.mark(slice(None))
+        self.mark(slice(0, len(newborns)))
 
     def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
         positive = super().with_errors(wells, holds, kind)

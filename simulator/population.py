@@ -56,10 +56,9 @@ class Population:
         scenario, count = self.scenario, len(newborns)
         if scenario.assay.detection_limit and scenario.assay.yield_cv:
             variance = math.log(1 + scenario.assay.yield_cv**2)
-            logs = draw("yield").standard_normal(out=newborns.dna_yield)
+            logs = draw("yield").standard_normal(out=newborns.log_yield)
             logs *= math.sqrt(variance)
             logs -= variance / 2
-            np.exp(logs, out=logs)
         if rate := scenario.arrivals.unusable_card_rate:
             newborns.unusable = draw("card").random(count, np.float32) < rate
         if rate := scenario.arrivals.repeat_never_comes:

@@ -12,6 +12,8 @@ from .context import Context
 from .technicians import Done, Technicians
 from .units import HOUR, MINUTE, PLENTY, seconds
 
+MOST_NOTES = 2000
+
 
 class Preparation:
     """Work is noted as it is asked for and done, and posted to the ledger in bulk."""
@@ -35,6 +37,8 @@ class Preparation:
             self._punched += self.env.now - lysis, punches
             then()
 
+        if len(self._punched) > MOST_NOTES:
+            self.post()
         ready = Done(self.env)
         ready.callbacks.append(finish)
         while tasks := tasks - 1:

@@ -9,6 +9,8 @@ from .context import Context
 from .ledger import RunRecord
 from .units import DAY, HOUR, Floats, Rows
 
+MOST_NOTES = 20_000
+
 
 class RunBook:
     """Lots are noted as their runs start, and posted to the ledger in bulk."""
@@ -24,6 +26,8 @@ class RunBook:
         for lot in plate:
             share = registry.share(lot.members)
             self._notes += now, number, fails, lot.panel, lot.wells, lot.first_run, share
+        if len(self._notes) > MOST_NOTES:
+            self.post()
         if context.logs.events:
             for panel, wells in _wells_by_panel(plate).items():
                 context.logs.event(now, "set-up started", number, panel, wells + self._controls)

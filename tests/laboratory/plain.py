@@ -78,7 +78,7 @@ class PlainLaboratory:
                 round(cohort.received[row]),
                 [names[code] for code in cohort.alleles[row] if code],
                 float(cohort.irt[row]),
-                float(cohort.dna_yield[row]),
+                math.exp(cohort.log_yield[row]),
                 bool(cohort.returns[row]),
                 bool(cohort.no_specimen[row]),
                 measured,
