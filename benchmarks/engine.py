@@ -1,6 +1,6 @@
 """The engine's speed and memory, beside a model with one SimPy process for each newborn.
 
-    python benchmarks/engine.py [--quick] [--baseline-share 0.25] [--repeats 3]
+    python benchmarks/engine.py [--quick] [--baseline-share 0.25] [--repeats 5]
 
 Each measurement is one replication on one core, in a fresh process. The time is that of the
 simulation alone; the peak memory is the whole process's, with its imports and the optimizer.
@@ -10,6 +10,7 @@ import argparse
 import multiprocessing
 import platform
 import resource
+import statistics
 import subprocess
 import sys
 import time
@@ -31,6 +32,9 @@ UNITED_STATES = {
     "lab.technicians": 60,
 }
 OVERLOADED = {"lab.instruments": 1}
+
+Case = tuple[str, str, dict[str, Any]]
+"""The model, a built-in scenario, and its settings."""
 
 
 class Measurement(NamedTuple):
@@ -68,76 +72,72 @@ def measure_here(model: str, name: str, settings: dict[str, Any]) -> Measurement
     return Measurement(seconds, peak_bytes / 1e6, summary, overloaded)
 
 
-def measure(
-    label: str, model: str, name: str, settings: dict[str, Any], repeats: int
-) -> Measurement:
-    """Print and return the fastest of the repeats."""
-    runs = []
-    for _ in range(repeats):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            runs.append(fresh.submit(measure_here, model, name, settings).result())
-    best = min(runs, key=lambda run: run.seconds)
-    newborns, wells, age, on_time = best.summary
-    print(
-        f"  {label:<10}{newborns:>11,}{best.seconds:>9.2f}{best.speed:>12,.0f}{best.peak_mb:>9.0f}"
-        f"{wells:>12.4f}{age:>12.2f}{on_time:>9.1%}{'  overloaded' * best.overloaded}",
-        flush=True,
-    )
-    return best
+def measure(model: str, name: str, settings: dict[str, Any]) -> Measurement:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(measure_here, model, name, settings).result()
 
 
-def heading(title: str) -> None:
+def in_turn(title: str, cases: dict[str, Case], repeats: int) -> list[list[Measurement]]:
+    """Measure the cases in turn, round after round, so that a busy machine slows all alike."""
     print(
         f"\n{title}\n  {'':<10}{'newborns':>11}{'seconds':>9}{'a second':>12}{'peak MB':>9}"
         f"{'wells each':>12}{'median age':>12}{'on time':>9}"
     )
+    rounds = [[measure(*case) for case in cases.values()] for _ in range(repeats)]
+    for label, runs in zip(cases, zip(*rounds, strict=True), strict=True):
+        run = statistics.median_high(runs)
+        newborns, wells, age, on_time = run.summary
+        print(
+            f"  {label:<10}{newborns:>11,}{run.seconds:>9.2f}{run.speed:>12,.0f}{run.peak_mb:>9.0f}"
+            f"{wells:>12.4f}{age:>12.2f}{on_time:>9.1%}{'  overloaded' * run.overloaded}",
+            flush=True,
+        )
+    return rounds
+
+
+def spread(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.3g} times ({min(ratios):.3g} to {max(ratios):.3g})"
 
 
 def against_baseline(name: str, days: int, share: float, repeats: int) -> None:
     baseline_days = max(round(days * share), 1)
-    heading(f"{name}: {days} days, and {baseline_days} for the baseline")
-    usual = measure("baseline", "baseline", name, {"run.days": baseline_days}, repeats)
-    ours = measure("engine", "engine", name, {"run.days": days}, repeats)
-    print(f"  The engine is {ours.speed / usual.speed:.1f} times as fast.")
+    cases = {
+        "baseline": ("baseline", name, {"run.days": baseline_days}),
+        "engine": ("engine", name, {"run.days": days}),
+    }
+    rounds = in_turn(f"{name}: {days} days, and {baseline_days} for the baseline", cases, repeats)
+    print(f"  The engine is {spread([b.speed / a.speed for a, b in rounds])} as fast.")
 
 
 def longer(title: str, settings: dict[str, Any], days: int, times: int, repeats: int) -> None:
-    heading(title)
-    short, long = (
-        measure(f"{n} days", "engine", "ny-universal", settings | {"run.days": n}, repeats)
+    cases = {
+        f"{n} days": ("engine", "ny-universal", settings | {"run.days": n})
         for n in (days, times * days)
-    )
+    }
+    rounds = in_turn(title, cases, repeats)
     print(
-        f"  {times} times the days take {long.seconds / short.seconds:.2f} times the time "
-        f"and {long.peak_mb / short.peak_mb:.2f} times the memory."
+        f"  {times} times the days take {spread([b.seconds / a.seconds for a, b in rounds])} the "
+        f"time and {spread([b.peak_mb / a.peak_mb for a, b in rounds])} the memory."
     )
 
 
-def command(*arguments: str, repeats: int) -> float:
-    """Print and return the least time that a whole command takes."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "heelprick.cli", *arguments], check=True, capture_output=True
-        )
-        times.append(time.perf_counter() - start)
-    print(f"  {min(times):6.2f} s  heelprick {' '.join(arguments)}", flush=True)
-    return min(times)
+def command(*arguments: str) -> float:
+    """The seconds that a whole command takes."""
+    start = time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-m", "heelprick.cli", *arguments], check=True, capture_output=True
+    )
+    return time.perf_counter() - start
 
 
 def commands(replications: int, repeats: int) -> None:
     print("\nWhole commands")
     for arguments in ["--help"], ["design"], ["run"], ["run", "ideal"]:
-        command(*arguments, repeats=repeats)
-    long_job = (
-        "sweep",
-        "ny-universal",
-        "--vary=run.seed=1,2",
-        f"--set=run.replications={replications}",
-    )
-    one, two = (command(*long_job, f"--jobs={jobs}", repeats=repeats) for jobs in (1, 2))
-    print(f"  Two jobs are {one / two:.2f} times as fast as one.")
+        seconds = statistics.median(command(*arguments) for _ in range(repeats))
+        print(f"  {seconds:6.2f} s  heelprick {' '.join(arguments)}", flush=True)
+    job = "sweep", "ny-universal", "--vary=run.seed=1,2", f"--set=run.replications={replications}"
+    ratios = [command(*job, "--jobs=1") / command(*job, "--jobs=2") for _ in range(repeats)]
+    print(f"  heelprick {' '.join(job)}\n  Two jobs are {spread(ratios)} as fast as one.")
 
 
 def main() -> None:
@@ -146,7 +146,7 @@ def main() -> None:
     parser.add_argument(
         "--baseline-share", type=float, default=0.25, help="share of the days for the baseline"
     )
-    parser.add_argument("--repeats", type=int, default=3, help="the fastest is reported")
+    parser.add_argument("--repeats", type=int, default=5, help="the median is reported")
     options = parser.parse_args()
     days, year, repeats = (NEW_YORK_DAYS, 365, options.repeats)
     share = options.baseline_share
@@ -157,10 +157,10 @@ def main() -> None:
     for name in SCENARIOS:
         against_baseline(name, days, share, repeats)
     longer("ny-universal, for longer", {}, year, 10, repeats)
-    heading("ny-universal at the births of the United States, with 75 instruments")
-    measure(f"{year} days", "engine", "ny-universal", UNITED_STATES | {"run.days": year}, repeats)
+    nation = {f"{year} days": ("engine", "ny-universal", UNITED_STATES | {"run.days": year})}
+    in_turn("ny-universal at the births of the United States, with 75 instruments", nation, 1)
     longer("ny-universal, overloaded, with one instrument", OVERLOADED, year, 4, repeats)
-    commands(2 if options.quick else 60, repeats)
+    commands(2 if options.quick else 80, repeats)
 
 
 if __name__ == "__main__":

@@ -21,8 +21,8 @@ def panel_alleles(scenario: Scenario, panel: Panel) -> Flags:
 
 
 @functools.cache
-def _string(length: int) -> np.dtype[np.bytes_] | np.dtype[np.bool_]:
-    return np.dtype((np.bytes_, length)) if length > 1 else np.dtype(np.bool_)
+def _string(length: int) -> np.dtype[np.bytes_ | np.bool_]:
+    return np.dtype(f"S{length}" if length > 1 else bool)
 
 
 class Assay:
@@ -58,14 +58,19 @@ class Assay:
 
     def read(self, wells: Rows, kind: str) -> Rows:
         """Which wells are positive. `wells` has a row of newborns for each."""
-        marks = self._marks.take(wells).tobytes()
+        marks, size = self._marks.take(wells).tobytes(), wells.shape[1]
+        # As a string, a well's marks are true if any is: far quicker than any() on a small array.
+        holding = np.frombuffer(marks, _string(size)).nonzero()[0]
         if DOUBTFUL in marks:
-            holds = self._detected(wells)
-        else:  # as a string, a well's marks are true if any is; this is far quicker than any()
-            holds = np.frombuffer(marks, _string(wells.shape[1]))
-        if not self.error_free:
-            holds = self.with_errors(wells, holds.astype(bool), kind)
-        return holds.nonzero()[0]
+            marked = wells.take(holding, 0)
+            holding = holding[
+                self._detected(marked) if size > 1 else self._on_panel(marked[:, 0]) > 0
+            ]
+        if self.error_free:
+            return holding
+        holds = np.zeros(len(wells), bool)
+        holds[holding] = True
+        return self.with_errors(wells, holds, kind).nonzero()[0]
 
     def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
         chance = np.where(holds, self.settings.sensitivity, 1 - self.settings.specificity)
@@ -83,17 +88,17 @@ class Assay:
     def _detected(self, wells: Rows) -> Flags:
         """Whether some one variant in each well reaches the detection limit."""
         newborns, positive = self.newborns, np.zeros(len(wells), bool)
-        places = (self._marks.take(wells) != 0).ravel().nonzero()[0]
-        well, rows = places // wells.shape[1], wells.take(places)
-        marked, allele = self.tested.take(newborns.alleles.take(rows, axis=0)).nonzero()
-        well, rows = well.take(marked), rows.take(marked)
-        needed = np.exp(newborns.log_yield.take(wells)).sum(axis=1).take(well) * self._needed
-        dna = np.exp(newborns.log_yield.take(rows))
+        alleles = newborns.alleles.take(wells, 0).ravel()
+        copies = self.tested.take(alleles).nonzero()[0]
+        member = copies // 2
+        well = member // wells.shape[1]
+        yields = np.exp(newborns.log_yield.take(wells))
+        dna, needed = yields.take(member), yields.sum(axis=1).take(well) * self._needed
         if np.count_nonzero(dna < needed):  # copies of one variant add up
-            _, same = np.unique(
-                well * len(self.tested) + newborns.alleles[rows, allele], return_inverse=True
-            )
+            _, same = np.unique(well * len(self.tested) + alleles[copies], return_inverse=True)
             dna = np.bincount(same, dna)[same]
-        positive[well[dna >= needed]] = True
-        newborns.diluted[rows[~positive[well]]] = True
+            positive[well[dna >= needed]] = True
+            newborns.diluted[wells.take(member[~positive[well]])] = True
+        else:
+            positive[well] = True
         return positive

@@ -110,7 +110,7 @@ class Bench:
         for panel, members, step, place in work:
             if step.fresh_punch:
                 used_up = self.newborns.punches[members[:, 0]] >= (self.lab.punches_per_card or 0)
-                if used_up.any():
+                if np.count_nonzero(used_up):
                     held.append((panel, members[used_up], step, place))
                     members = members[~used_up]
                 self.newborns.punches[members] += 1

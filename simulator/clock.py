@@ -1,9 +1,10 @@
 """SimPy's environment, with a last word at each instant."""
 
-import math
 from collections.abc import Callable, Generator
 
 from simpy import Environment, Event
+
+NEVER = 2**62
 
 
 class Clock(Environment):
@@ -11,12 +12,12 @@ class Clock(Environment):
 
     # Reading the time is the engine's commonest step, so here it is a slot and not a property.
     __slots__ = ("now",)
-    now: int  # pyright: ignore[reportIncompatibleMethodOverride]
+    now: int
 
     def __init__(self, start: int) -> None:
         super().__init__(start)
-        self.timeout, self.process = self.timeout, self.process  # SimPy binds only its own class's
-        self.settle_at: float = math.inf
+        self.timeout = self.timeout  # bound once, which SimPy does only for its own class
+        self.settle_at = NEVER
         """The next instant at which `settle` is wanted."""
 
     def launch(self, process: Generator[Event]) -> None:
@@ -36,10 +37,10 @@ class Clock(Environment):
             if coming <= settle_at and coming < until:
                 step()
             elif settle_at < until:
-                self.now = settle_at  # pyright: ignore[reportAttributeAccessIssue]
+                self.now = settle_at
                 settle()
             else:
-                self.now = until
+                self.now = until  # pyright: ignore[reportIncompatibleMethodOverride]
                 return
 
 

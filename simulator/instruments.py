@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Generator
 from typing import Any
 
-from simpy import Event, Timeout
+from simpy import Event
 
 from .batcher import Batcher, Plate
 from .context import Context
@@ -109,7 +109,7 @@ class Instruments:
         number, luck = next(self._runs)
         fails = luck < self._breakdown_rate + (1 - self._breakdown_rate) * self.failed_run_rate
         self.book.enter(plate, number, fails)
-        yield Timeout(env, self._run_time)
+        yield env.timeout(self._run_time)
         if luck < self._breakdown_rate:
             self._break_down()
         self._check()

@@ -1,12 +1,11 @@
 """The technicians on shift, and the order in which they take their tasks."""
 
 import heapq
-import math
 from collections.abc import Callable
 
 from simpy.events import NORMAL, Event
 
-from .clock import Clock
+from .clock import NEVER, Clock
 from .station import Reading, Station
 
 # The order in which a free technician looks for work.
@@ -58,7 +57,7 @@ class Technicians:
                 env.schedule(done, NORMAL, duration + after)
             if not duration and env.peek() == now:
                 return  # what it leads to may be more urgent than the next in line
-        env.settle_at = station.ends[0] if tasks and station.ends else math.inf
+        env.settle_at = station.ends[0] if tasks and station.ends else NEVER
 
     def resize(self, capacity: int) -> None:
         self.station.resize(capacity)

@@ -20,25 +20,27 @@ class Grid(Step):
         self.wells = self.rows + columns
         places = np.arange(specimens)
         self._row_of, self._column_of = places // columns, self.rows + places % columns
-        # Lines of one kind and length are read together: their first well, and their places.
-        self._blocks: list[tuple[str, int, Rows]] = []
-        for kind, well_of in ("row", self._row_of), ("column", self._column_of):
-            lines = [places[well_of == well] for well in range(well_of[0], well_of.max() + 1)]
-            for _, alike in itertools.groupby(lines, len):
-                block = np.array(list(alike))
-                self._blocks.append((kind, well_of[block[0, 0]], block))
+        rows = [places[first : first + columns] for first in range(0, specimens, columns)]
+        # Lines of one kind and length are read together.
+        self._blocks = [
+            (kind, np.array(list(alike)))
+            for kind, lines in (
+                ("row", rows),
+                ("column", [places[c::columns] for c in range(columns)]),
+            )
+            for _, alike in itertools.groupby(lines, len)
+        ]
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
-        positive = np.zeros((len(members), self.wells), bool)
-        for kind, first, places in self._blocks:
+        positive, first = np.zeros((len(members), self.wells), bool), 0
+        for kind, places in self._blocks:
             lines, length = places.shape
-            results = np.zeros(len(members) * lines, bool)
-            results[assay.read(members.take(places, 1).reshape(-1, length), kind)] = True
-            positive[:, first : first + lines] = results.reshape(-1, lines)
+            found = assay.read(members.take(places, 1).reshape(-1, length), kind)
+            positive[:, first : first + lines].flat[found] = True
+            first += lines
 
-        # Positive lines of each array, as [array, 0] rows and [array, 1] columns.
-        lines = np.add.reduceat(positive, (0, self.rows), axis=1, dtype=np.intp)
-        fewest = lines.min(axis=1, keepdims=True)
+        each_way = np.add.reduceat(positive, (0, self.rows), axis=1, dtype=np.intp)
+        fewest = np.minimum(each_way[:, :1], each_way[:, 1:])
         across, down = positive.take(self._row_of, 1), positive.take(self._column_of, 1)
         # With no positive line the other way, a positive line points to all its members.
         suspect, called = np.where(fewest, across & down, across | down), NOBODY

@@ -56,7 +56,8 @@ def test_a_skipped_retest_is_caught(monkeypatch):
 
     def skips_the_last_member(self, members, assay):
         outcome = true(self, members, assay)
-        return outcome._replace(follow_up=dorfman.retests(members[outcome.positive, :-1]))
+        outcome.follow_up = dorfman.retests(members[outcome.positive, :-1])
+        return outcome
 
     monkeypatch.setattr(dorfman.Pool, "read", skips_the_last_member)
     found = differing(validate(load("ideal", EFFORT), workers=ONE))
@@ -65,7 +66,8 @@ def test_a_skipped_retest_is_caught(monkeypatch):
 
 def test_a_pool_with_two_positives_read_as_negative_is_caught(monkeypatch):
     def only_one(self, wells, kind):
-        return self.tested[self.newborns.alleles[wells]].any(axis=2).sum(axis=1) == 1
+        carriers = self.tested[self.newborns.alleles[wells]].any(axis=2).sum(axis=1)
+        return np.flatnonzero(carriers == 1)
 
     monkeypatch.setattr(Assay, "read", only_one)
     found = differing(validate(load("ideal", EFFORT), workers=ONE))
