@@ -14,6 +14,7 @@ from .units import DAY, HOUR, Floats, Rows, seconds
 
 BLOCK = 20_000
 """About how many newborns are drawn at a time."""
+DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 class Arrivals:
@@ -26,7 +27,7 @@ class Arrivals:
         if self.settings.record:
             self._pattern_mean = float(np.mean(self.settings.record.counts))
         elif not self.settings.per_day:
-            months = np.average(self.settings.by_month, weights=_DAYS_IN_MONTH)
+            months = np.average(self.settings.by_month, weights=DAYS_IN_MONTH)
             self._pattern_mean = float(months * np.mean(self.settings.by_weekday))
 
     def cohorts(self) -> Iterator[tuple[int, Newborns]]:
@@ -104,6 +105,3 @@ class Arrivals:
                 more *= mean * HOUR
                 delay = np.add(delay, more, out=more)
         return delay
-
-
-_DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

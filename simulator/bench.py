@@ -1,4 +1,4 @@
-"""The panel tier: punching, extraction, pooling, and what follows from each plate's results."""
+"""The panel tier: who is tested, and what follows from each plate's results."""
 
 import functools
 import math
@@ -44,6 +44,7 @@ class Bench:
         self.inquiries = [Inquiries(self.newborns) for _ in panels if not scenario.assay.error_free]
         self.cards_run_out = (self.lab.punches_per_card or math.inf) <= len(panels)
         self._aliquots = sum(procedure.aliquots for procedure in procedures)
+        self._in_bulk = scenario.assay.error_free and not self.results.at_once
         self._best_merit = (False, 0)
 
     def expect(self, rows: slice) -> None:
@@ -59,10 +60,11 @@ class Bench:
         self.preparation.order(count, count * self._aliquots, share, PREPARE_DELIVERY, then)
 
     def close_books(self) -> None:
-        """Bring the newborns and the ledger up to date."""
-        self.results.post()
+        """Post to the ledger what has not been yet."""
         self.preparation.post()
         self.instruments.book.post()
+        unexplained = sum(panel.unexplained for panel in self.inquiries)
+        self.context.ledger.totals["unexplained_pools"] = unexplained
 
     def holding(self) -> list[Rows]:
         self.results.post()
@@ -82,7 +84,11 @@ class Bench:
         work: list[FollowUp] = []
         read: ReadPlate = []
         now = self.env.now
+        shown = now in self.context.sample_week
         for lot in plate:
+            if self._in_bulk and lot.step.individual and not shown:
+                self.results.enter_individual(lot.panel, lot.members, now)
+                continue
             if lot.unread:
                 lot.unread[0] -= lot.wells
                 if lot.unread[0]:
@@ -100,7 +106,7 @@ class Bench:
             work = self._punch(work)
         if work:
             self._follow_up(work)
-        if now in self.context.sample_week and not any(lot.unread for lot in plate):
+        if shown and not any(lot.unread for lot in plate):
             self._offer_to_show(read)
 
     def _punch(self, work: list[FollowUp]) -> list[FollowUp]:

@@ -1,5 +1,6 @@
 """SimPy's environment, with a last word at each instant."""
 
+import functools
 from collections.abc import Callable, Generator
 
 from simpy import Environment, Event
@@ -20,15 +21,6 @@ class Clock(Environment):
         self.settle_at = NEVER
         """The next instant at which `settle` is wanted."""
 
-    def launch(self, process: Generator[Event]) -> None:
-        """Start a process that nothing waits for, without events for its own start and end."""
-
-        def resume(_: Event | None = None) -> None:
-            if event := next(process, None):
-                event.callbacks.append(resume)
-
-        resume()
-
     def advance(self, until: int, settle: Callable[[], None]) -> None:
         """Run all that comes before `until`. `settle` comes after every event of its instant."""
         queue, step = self._queue, self.step
@@ -45,3 +37,9 @@ class Clock(Environment):
 
 
 Clock._now = Clock.now  # pyright: ignore (the name under which SimPy keeps the time)
+
+
+def launch(process: Generator[Event], _: Event | None = None) -> None:
+    """Run a process that nothing waits for, without SimPy's events for its start and its end."""
+    if event := next(process, None):
+        event.callbacks.append(functools.partial(launch, process))

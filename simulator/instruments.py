@@ -7,6 +7,7 @@ from typing import Any
 from simpy import Event
 
 from .batcher import Batcher, Plate
+from .clock import launch
 from .context import Context
 from .pooling.step import Procedure, Step
 from .run_book import RunBook
@@ -99,7 +100,7 @@ class Instruments:
                 wells += lot.wells
                 waited += lot.wells * (now - lot.joined)
             self.station.start(self._run_time, wells, waited)
-            self.env.launch(self._run(plate))
+            launch(self._run(plate))
         self._due = self.batcher.due(now)
         self._check()
         return bool(plate)

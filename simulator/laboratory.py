@@ -74,17 +74,10 @@ class Laboratory:
                 *(b - a for a, b in zip(before[name], reading, strict=True))
             )
         ledger.behind = self._behind()
-        held = [rows for part in (self.mail, *self.tiers.values()) for rows in part.holding()]
-        newborns = self.registry.newborns
-        ledger.totals["in_progress"] = sum(
-            int(np.count_nonzero(newborns.measured[rows])) for rows in held
-        )
+        ledger.totals["in_progress"] = self._in_progress()
         while finished.is_alive:
             self._advance(env.now + DAY)
         self.bench.close_books()
-        ledger.totals["unexplained_pools"] = sum(
-            panel.unexplained for panel in self.bench.inquiries
-        )
         return ledger
 
     def _advance(self, until: int) -> None:
@@ -99,9 +92,7 @@ class Laboratory:
                 self.bench.results.post()
                 while cohort := registry.finished():
                     self.outcomes.tally(cohort)
-            if day > horizon and not (
-                registry.cohorts and registry.cohorts[0].days.start < horizon
-            ):
+            if day > horizon and not registry.holds_any_born_before(horizon):
                 return
             if day == next_births:
                 if day < horizon + COOL_DOWN_DAYS or (
@@ -136,10 +127,8 @@ class Laboratory:
     def _shifts(self) -> Generator[Event]:
         env, lab = self.env, self.context.scenario.lab
         technicians, instruments = self.bench.technicians, self.bench.instruments
-        opens, closes = (
-            seconds(lab.opens_hour),
-            max(seconds(lab.closes_hour), seconds(lab.opens_hour) + 1),
-        )
+        opens = seconds(lab.opens_hour)
+        closes = max(seconds(lab.closes_hour), opens + 1)
         first = -self.ledger.warmup_days
         for day, today in enumerate(self.calendar.days(first), first):
             if not (today.technicians or today.instruments):
@@ -160,6 +149,11 @@ class Laboratory:
             "instruments": bench.instruments.reading(),
             "technicians": bench.technicians.reading(),
         }
+
+    def _in_progress(self) -> int:
+        """Counted where they are, and not as born less reported, so that the sum checks both."""
+        held = [rows for part in (self.mail, *self.tiers.values()) for rows in part.holding()]
+        return sum(int(np.count_nonzero(self.registry.newborns.measured[rows])) for rows in held)
 
     def _behind(self) -> tuple[str, ...]:
         instruments, technicians = self.bench.instruments, self.bench.technicians

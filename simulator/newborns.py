@@ -110,6 +110,9 @@ class Registry:
         self._unmeasured -= not self.cohorts[0].measured
         return self.cohorts.popleft()
 
+    def holds_any_born_before(self, day: int) -> bool:
+        return bool(self.cohorts) and self.cohorts[0].days.start < day
+
     def share(self, rows: Rows) -> float:
         """The share of these newborns who are measured, and so of what is spent on them."""
         if not self._unmeasured:

@@ -1,40 +1,18 @@
-"""What became of each reported newborn: referral, diagnosis, or the one cause of a miss."""
+"""What became of each reported newborn: its result, referral and diagnosis."""
 
 import math
-from itertools import compress
 
 import numpy as np
 
-from ..scenarios import Scenario
 from .assay import panel_alleles
+from .causes import CAUSES, causes
 from .clinic import Clinic, attends
 from .context import Context
+from .newborn_log import log_newborns
 from .newborns import Cohort, Newborns, with_alleles
-from .units import DAY, HOUR, Flags, Floats, Rows
+from .units import DAY, Flags
 
-CAUSES = ("irt", "not_on_panel", "assay_error", "dilution", "no_specimen", "lost_to_follow_up")
-FOUND = -1
 POOL_MATES = 20_000
-
-
-def causes(scenario: Scenario, screened: Flags, cf: Newborns) -> Rows:
-    """For each CF newborn FOUND, or the index in CAUSES of the first thing that went wrong."""
-    referred = scenario.process.refers(cf.findings())
-    on_panels = screened[cf.alleles].sum(axis=1)
-    overlooked = cf.variants < on_panels
-    reasons = [
-        (referred & attends(scenario, cf), None),
-        (referred, "lost_to_follow_up"),
-        (cf.no_specimen & (overlooked | ~cf.had_panel), "no_specimen"),
-        (~cf.had_panel, "irt"),
-        (on_panels == 0, "not_on_panel"),
-        (overlooked & cf.diluted, "dilution"),
-        (overlooked, "assay_error"),
-    ]
-    why = np.full(len(cf), CAUSES.index("irt"))
-    for when, cause in reversed(reasons):
-        why[when] = CAUSES.index(cause) if cause else FOUND
-    return why
 
 
 class Outcomes:
@@ -106,40 +84,4 @@ class Outcomes:
         quota = math.ceil(POOL_MATES * len(cohort.days) / ledger.days)
         self.pool_mates.append(newborns[tested[:: max(1, len(tested) // quota)]])
         if self.context.logs.newborns:
-            self._log(newborns, referred[attending], diagnosed, cf, why)
-
-    def _log(self, newborns: Newborns, seen: Rows, diagnosed: Floats, cf: Rows, why: Rows) -> None:
-        scenario, count = self.scenario, len(newborns)
-        names = np.array(
-            ["", *(v.name for v in scenario.variants.table.variants), "unlisted"], object
-        )
-        level, diagnosis, cause = np.full((3, count), "", object)
-        if scenario.process.uses("irt"):
-            above_median = newborns.irt - self.context.population.irt_mean[0, 0]
-            ng_ml = scenario.irt.median_ng_ml * np.exp(above_median * scenario.irt.log_sd)
-            level[:] = (ng_ml * scenario.strata[0].irt_ratio).round(1)
-        diagnosis[seen] = (diagnosed / HOUR).round(4)
-        cause[cf] = np.array([*CAUSES, ""], object)[why]
-        had = {
-            "irt": newborns.had_irt,
-            "panel": newborns.had_panel,
-            "sequencing": newborns.had_sequencing,
-        }
-        last = int(self.ledger.totals["born"])
-        self.context.logs.newborn_rows(
-            [
-                range(last - count + 1, last + 1),
-                np.array([group.name for group in scenario.strata], object)[newborns.group],
-                *names[newborns.alleles.T],
-                level,
-                *(
-                    (t / HOUR).round(4).tolist()
-                    for t in (newborns.born, newborns.received, newborns.reported)
-                ),
-                (" ".join(compress(had, flags)) for flags in zip(*had.values(), strict=True)),
-                newborns.variants.tolist(),
-                scenario.process.refers(newborns.findings()).tolist(),
-                diagnosis,
-                cause,
-            ]
-        )
+            log_newborns(self.context, newborns, (referred[attending], diagnosed), (cf, why))

@@ -12,11 +12,11 @@ import numpy as np
 
 from .assay import Assay
 from .batcher import Line
+from .causes import CAUSES, FOUND, causes
 from .clinic import loss_rates
 from .irt import Irt
 from .laboratory import Laboratory
 from .newborns import Newborns
-from .outcomes import CAUSES, FOUND, causes
 from .oversampling import ErringAssay, oversample
 from .pooling.step import Step
 from .population import pick

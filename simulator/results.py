@@ -12,9 +12,9 @@ import numpy as np
 
 from ..scenarios import Design, Scenario
 from ..scenarios.metrics import METRICS
+from .causes import CAUSES
 from .estimate import Estimate, exact_count_interval, ratio
 from .ledger import Ledger, totals
-from .outcomes import CAUSES
 from .performance import Performance, daily_columns, performance
 from .units import Floats
 
@@ -24,15 +24,8 @@ if TYPE_CHECKING:
 COUNTS = (
     *("born", "cf", "carriers", "reported", "in_progress", "unusable_cards", "irt_tests"),
     *("dna_specimens", "extractions", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
-    *(
-        "dna_carriers",
-        "diluted",
-        "sequenced",
-        "referrals",
-        "carriers_referred",
-        "sweat_tests",
-        "diagnosed",
-    ),
+    *("dna_carriers", "diluted", "sequenced", "referrals", "carriers_referred", "sweat_tests"),
+    "diagnosed",
 )
 WELLS = ("test_wells", "control_wells", "failed_wells")
 DNA_COSTS = (*WELLS, "runs", "extractions", "staff")

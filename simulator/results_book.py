@@ -4,7 +4,7 @@ import numpy as np
 
 from .assay import Assay
 from .context import Context, Onward
-from .pooling.step import Outcome
+from .pooling.step import SINGLE, Outcome
 from .units import Rows
 
 
@@ -29,6 +29,7 @@ class ResultsBook:
         self.at_once = context.scenario.process.tiers[-1].test != "panel"
         self._opened, self._ordered, self._read = RowLog(), RowLog(), RowLog()
         self._called = [RowLog() for _ in assays]
+        self._individual = [RowLog() for _ in assays]
         self._times: list[int] = []
         self._counts: list[int] = []
 
@@ -46,12 +47,23 @@ class ResultsBook:
         if self.at_once:
             self.post()
 
+    def enter_individual(self, panel: int, members: Rows, now: int) -> None:
+        """Individual tests that cannot err. They lead to no more work, so they are read in bulk."""
+        self._individual[panel].append(rows := members.tobytes())
+        self._read.append(rows)
+        self._times.append(now)
+        self._counts.append(len(members))
+
     def post(self) -> None:
         newborns, one = self.newborns, np.int16(1)
         if self._opened:
             opened = self._opened.drain()
             newborns.had_panel[opened], newborns.open_tests[opened] = True, len(self.assays)
-        for assay, called in zip(self.assays, self._called, strict=True):
+        for assay, called, individual in zip(
+            self.assays, self._called, self._individual, strict=True
+        ):
+            if individual:
+                called.append(SINGLE.read(individual.drain()[:, None], assay).called.tobytes())
             if called:
                 assay.call(called.drain())
         if self._ordered:

@@ -1,6 +1,5 @@
 """Named random streams."""
 
-import struct
 import zlib
 from typing import NamedTuple
 
@@ -14,7 +13,6 @@ class Streams(NamedTuple):
     replication: int
 
     def __call__(self, name: str) -> np.random.Generator:
-        text = name.encode()
-        key = self.seed, 0, self.replication, zlib.crc32(text), zlib.adler32(text)
-        words = np.frombuffer(struct.pack("<QQIII", *key), np.uint32)  # as a spawn key is laid out
-        return np.random.Generator(np.random.PCG64(np.random.SeedSequence(words)))
+        key = (self.replication, zlib.crc32(name.encode()), zlib.adler32(name.encode()))
+        sequence = np.random.SeedSequence(self.seed, spawn_key=key)
+        return np.random.Generator(np.random.PCG64(sequence))

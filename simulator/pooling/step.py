@@ -30,7 +30,7 @@ class Step:
     kind = "pool"
     wells = 1
     """For each unit."""
-    fresh_punch = False
+    individual = fresh_punch = False
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         raise NotImplementedError
@@ -58,6 +58,7 @@ class Single(Step):
     """A pool of one: its result is the call."""
 
     kind = "individual"
+    individual = True
 
     def read(self, members: Rows, assay: Assay) -> Outcome:
         positive = assay.read(members, self.kind)
