@@ -31,7 +31,7 @@ class Frontier:
             {
                 "variants": design.variants,
                 "coverage": design.coverage,
-                "panels": len(design.panels),
+                "panel_count": len(design.panels),
                 "panel_sizes": [panel.size for panel in design.panels],
                 "pooling": [panel.pooling for panel in design.panels],
                 "pool_sizes": [panel.pool_size for panel in design.panels],

@@ -31,7 +31,7 @@ def workload(result: Data) -> list[Block]:
     ]
     rows = [[day.title(), *(cell(name, day) for name in WORKLOAD)] for day in worked]
     blocks: list[Block] = [Table(["", *WORKLOAD.values()], rows)]
-    backlog = lab["mean_daily"]["backlog"]
+    backlog = lab["mean_backlog"]
     return [
         *blocks,
         Figure(

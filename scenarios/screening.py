@@ -164,7 +164,11 @@ class DesignRules(Frozen):
     variants: Annotated[int | None, Number(1, 100_000, whole=True, none="all")] = setting(
         90, "Screen this many of the commonest variants", PAPER
     )
-    budget: OptionalMoney = setting(None, "Miss the fewest cases at this cost per newborn", CHOICE)
+    budget: OptionalMoney = setting(
+        None,
+        "Miss the fewest cases at this cost per newborn; also a target for the simulated cost",
+        CHOICE,
+    )
     panels: tuple[OwnPanel, ...] = setting((), "The laboratory's own panels", CHOICE)
     pooling: Pooling | Literal["best"] = setting(
         "dorfman", 'The scheme; "best" picks one for each panel', PAPER

@@ -77,7 +77,7 @@ class Stress(Frozen):
     """The stress test."""
 
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
-        91, "Length of each case, if less than run.days", CHOICE
+        91, "Length of each case, or run.days if less, but at least 28", CHOICE
     )
     standard_shocks: Flag = setting(True, "Run the standard shocks", CHOICE)
     max_sensitivity_loss: OptionalRate = setting(

@@ -1,24 +1,21 @@
 """The panel tier: who is tested, and what follows from each plate's results."""
 
 import functools
-import math
-from collections.abc import Generator
 
 import numpy as np
-from simpy import Event
 
 from .assay import Assay
 from .batcher import Plate
+from .cards import Cards
 from .context import Context, Onward
 from .inquiries import Inquiries
 from .instruments import FollowUp, Instruments
 from .plate_map import ReadPlate, merit, plate_map
 from .pooling import procedure_for
-from .pooling.step import NOBODY, Outcome
 from .preparation import Preparation
 from .results_book import ResultsBook
 from .technicians import PREPARE_DELIVERY, PREPARE_RETESTS, Technicians
-from .units import DAY, Rows
+from .units import Rows
 
 
 class Bench:
@@ -42,7 +39,7 @@ class Bench:
         self.results = ResultsBook(context, self.assays, onward)
         # Only a wrong well leaves a pool unexplained.
         self.inquiries = [Inquiries(self.newborns) for _ in panels if not scenario.assay.error_free]
-        self.cards_run_out = (self.lab.punches_per_card or math.inf) <= len(panels)
+        self.cards = Cards(context, self.results, self._follow_up)
         self._aliquots = sum(procedure.aliquots for procedure in procedures)
         self._in_bulk = scenario.assay.error_free and not self.results.at_once
         self._best_merit = (False, 0)
@@ -102,44 +99,12 @@ class Bench:
             self.results.enter(lot.panel, lot.members, outcome, now)
         if len(work) > 1:  # larger pools first
             work.sort(key=lambda follow_up: -follow_up[1].shape[1])
-        if work and self.cards_run_out:
-            work = self._punch(work)
+        if work and self.cards.run_out:
+            work = self.cards.punch(work)
         if work:
             self._follow_up(work)
         if shown and not any(lot.unread for lot in plate):
             self._offer_to_show(read)
-
-    def _punch(self, work: list[FollowUp]) -> list[FollowUp]:
-        """The further tests that can go ahead. Those whose card is used up wait for a new one."""
-        ready: list[FollowUp] = []
-        held: list[FollowUp] = []
-        for panel, members, step, place in work:
-            if step.fresh_punch:
-                used_up = self.newborns.punches[members[:, 0]] >= (self.lab.punches_per_card or 0)
-                if np.count_nonzero(used_up):
-                    held.append((panel, members[used_up], step, place))
-                    members = members[~used_up]
-                self.newborns.punches[members] += 1
-            if len(members):
-                ready.append((panel, members, step, place))
-        if held:
-            self.env.process(self._new_cards(held))
-        return ready
-
-    def _new_cards(self, held: list[FollowUp]) -> Generator[Event]:
-        cards = np.unique(np.concatenate([members for _, members, _, _ in held]))
-        self.context.ledger.totals["cards_used_up"] += self.registry.share(cards) * len(cards)
-        yield self.env.timeout(self.context.scenario.arrivals.repeat_wait_days * DAY)
-        work: list[FollowUp] = []
-        for panel, members, step, place in held:
-            back = self.newborns.returns[members[:, 0]]
-            self.newborns.no_specimen[members[~back]] = True
-            self.results.enter(panel, members[~back], Outcome(NOBODY, NOBODY, ()), self.env.now)
-            self.newborns.punches[members[back]] = 1
-            if back.any():
-                work.append((panel, members[back], step, place))
-        if work:
-            self._follow_up(work)
 
     def _offer_to_show(self, plate: ReadPlate) -> None:
         if merit(plate) > self._best_merit:

@@ -64,8 +64,8 @@ class Performance:
     queues: dict[str, Queue]
     by_weekday: dict[str, dict[str, dict[str, float]]]
     """Mean, 95th percentile and peak, by daily count and weekday."""
-    mean_daily: dict[str, list[float]]
-    """Each day's specimens, runs and backlog, averaged over replications."""
+    mean_backlog: list[float]
+    """Each day's, averaged over replications."""
 
 
 def daily_columns(ledger: Ledger, panels: int) -> dict[str, Any]:
@@ -145,10 +145,7 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
         by_weekday={
             name: _by_weekday(values, scenario.start.weekday()) for name, values in daily.items()
         },
-        mean_daily={
-            name: daily[name].mean(axis=0).round(2).tolist()
-            for name in ("specimens", "runs", "backlog")
-        },
+        mean_backlog=daily["backlog"].mean(axis=0).round(2).tolist(),
     )
 
 

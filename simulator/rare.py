@@ -104,7 +104,7 @@ class Sample:
             )
             # Without a variant here or a false alarm, a newborn can only lose a punch.
             matters = real.tested[self.cf.alleles[rows]].any(axis=1)
-            matters |= self.scenario.assay.specificity < 1 or bench.cards_run_out
+            matters |= self.scenario.assay.specificity < 1 or bench.cards.run_out
             self._panel(line, assay, rows[matters], self.draw(name))
 
     def _panel(self, line: Line, assay: Assay, rows: Rows, rng: np.random.Generator) -> None:

@@ -8,7 +8,6 @@ from ..scenarios import Design, Scenario
 
 PLATE_CHARGES = (0, 30, 1000)
 """For instrument time, in prices of a well."""
-Search = LabSearch
 
 
 def working_rules(scenario: Scenario) -> list[dict[str, Any]]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..analytic.lab_search import Candidate
 from ..scenarios import Scenario, load
-from .candidates import Candidate
 from .search import last_true
 from .targets import lateness, unmet
 from .trials import Trial, Trials
@@ -26,11 +26,8 @@ def as_settings(equipment: Equipment) -> dict[str, Any]:
 
 class Contest:
     def __init__(self, scenario: Scenario, trials: Trials) -> None:
-        self.scenario, self.trials, self.budget = (
-            scenario,
-            trials,
-            scenario.targets.max_cost_per_newborn,
-        )
+        self.scenario, self.trials = scenario, trials
+        self.budget = scenario.targets.max_cost_per_newborn
         self.present = {name: getattr(scenario.lab, name) for name in EQUIPMENT}
         extra = scenario.plan.max_extra
         self.ample = {

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..analytic import optimize, predict, predict_workload
+from ..analytic.lab_search import Candidate, LabSearch
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
-from .candidates import Candidate, Search, candidates, working_rules
+from .candidates import candidates, working_rules
 from .contest import Contest, Equipment, as_settings
 from .notes import precision_unused
 from .result import Result, flat, result_of
@@ -67,7 +68,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     recommended, *alternatives = _reported(
         fresh, [*entries, *_alternatives(scenario, own, winner, pool)], contest.trials
     )
-    search = Search(load(scenario, as_settings(more)), winner.settings, top)
+    search = LabSearch(load(scenario, as_settings(more)), winner.settings, top)
     trade_off = _trade_off(contest, search, winner, more)
     return result_of(
         "plan",
@@ -171,13 +172,11 @@ def _outline(design: dict[str, Any]) -> dict[str, Any]:
 
 
 def _trade_off(
-    contest: Contest, search: Search, winner: Candidate, more: Equipment
+    contest: Contest, search: LabSearch, winner: Candidate, more: Equipment
 ) -> list[dict[str, Any]]:
     """The first trials, and the winner's rules with fewer and with more variants."""
-    problem, count = (
-        search.problem([panel.pooling for panel in winner.design.panels]),
-        winner.design.variants,
-    )
+    poolings = [panel.pooling for panel in winner.design.panels]
+    problem, count = search.problem(poolings), winner.design.variants
     counts = {
         min(max(round(count * factor), 1), problem.most_variants) for factor in (0.25, 0.5, 2)
     }
@@ -185,8 +184,8 @@ def _trade_off(
     for other in [] if problem.rules.panels else sorted(counts - {count}):
         # More panels take more runs, which the winner's working rules may have no room for.
         needed = math.ceil(other / problem.largest_panel)
-        problem.most_panels = max(len(winner.design.panels), needed, problem.fewest_panels)
-        designs.append(search.fixed(problem, other))
+        most = max(len(poolings), needed, problem.fewest_panels)
+        designs.append(search.fixed(search.problem(poolings, most_panels=most), other))
     others = [search.candidate(design) for design in designs if design]
     tried = [(candidate, {}, trial) for candidate, trial in contest.tried]
     tried += [

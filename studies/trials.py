@@ -27,7 +27,7 @@ Or, if it failed, only `error`, and a `traceback` if the fault is heelprick's.""
 
 OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
 PAIRED = (*METRICS, *OUTCOMES)
-_BULKY = ("by_weekday", "mean_daily", "reported_by_age")
+_BULKY = ("by_weekday", "mean_backlog", "reported_by_age")
 
 
 class Trials:

@@ -1,11 +1,11 @@
 import pytest
 
 from heelprick.analytic import optimize, predict_workload
+from heelprick.analytic.lab_search import LabSearch
 from heelprick.reports.scenario_file import complete_file
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers, plan
-from heelprick.studies.candidates import Search
 from heelprick.studies.recommendation import recommended_scenario
 
 ONE = Workers(jobs=1)
@@ -15,7 +15,7 @@ AS_NOW = {"plan.max_wait_hours": [], "plan.dna_days": []}
 
 @pytest.mark.parametrize(("variants", "panels", "cost"), [(90, 4, 28.933), (352, 8, 66.829)])
 def test_the_best_dorfman_design_for_a_batch_of_51(batch_of_51, variants, panels, cost):
-    search = Search(load(batch_of_51, {"design.variants": variants}), {})
+    search = LabSearch(load(batch_of_51, {"design.variants": variants}), {})
     design = search.fixed(search.problem(("dorfman",)))
     assert len(design.panels) == panels
     assert predict_workload(batch_of_51, design).dna_cost_per_newborn == pytest.approx(

@@ -1,0 +1,58 @@
+"""Cards that run out of punches."""
+
+from collections.abc import Callable, Generator
+
+import numpy as np
+from simpy import Event
+
+from .context import Context
+from .instruments import FollowUp
+from .pooling.step import NOBODY, Outcome
+from .results_book import ResultsBook
+from .units import DAY, PLENTY
+
+
+class Cards:
+    """`resume` gets the tests that were held up, once their new cards have come."""
+
+    def __init__(
+        self, context: Context, results: ResultsBook, resume: Callable[[list[FollowUp]], None]
+    ) -> None:
+        self.context, self.newborns = context, context.registry.newborns
+        self.results, self.resume = results, resume
+        self._punches = context.scenario.lab.punches_per_card or PLENTY
+        self.run_out = self._punches <= len(context.design.panels)
+        """Whether they can: a card gives one punch, and at most one more for each panel."""
+
+    def punch(self, work: list[FollowUp]) -> list[FollowUp]:
+        """The further tests that can go ahead. Those whose card is used up wait for a new one."""
+        ready: list[FollowUp] = []
+        held: list[FollowUp] = []
+        for panel, members, step, place in work:
+            if step.fresh_punch:
+                used_up = self.newborns.punches[members[:, 0]] >= self._punches
+                if np.count_nonzero(used_up):
+                    held.append((panel, members[used_up], step, place))
+                    members = members[~used_up]
+                self.newborns.punches[members] += 1
+            if len(members):
+                ready.append((panel, members, step, place))
+        if held:
+            self.context.env.process(self._replace(held))
+        return ready
+
+    def _replace(self, held: list[FollowUp]) -> Generator[Event]:
+        context, newborns = self.context, self.newborns
+        cards = np.unique(np.concatenate([members for _, members, _, _ in held]))
+        context.ledger.totals["cards_used_up"] += context.registry.share(cards) * len(cards)
+        yield context.env.timeout(context.scenario.arrivals.repeat_wait_days * DAY)
+        work: list[FollowUp] = []
+        for panel, members, step, place in held:
+            back = newborns.returns[members[:, 0]]
+            newborns.no_specimen[members[~back]] = True
+            self.results.enter(panel, members[~back], Outcome(NOBODY, NOBODY, ()), context.env.now)
+            newborns.punches[members[back]] = 1
+            if back.any():
+                work.append((panel, members[back], step, place))
+        if work:
+            self.resume(work)
