@@ -27,6 +27,10 @@ $(BIN)/pip:
 	$(BIN)/python -m pip install -q -e .
 	@touch $@
 
-.venv/%.stamp: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -q -e ".[$*]"
-	@touch $@
+.venv/test.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e ".[test]"
+	@touch $@ .venv/demo.stamp
+
+.venv/dev.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	@touch $@ .venv/test.stamp .venv/demo.stamp

@@ -1,10 +1,10 @@
 """Scenario sections that steer the simulation and the studies built on it."""
 
 import datetime
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 from .data import Frozen
-from .design import Pooling
+from .design import POOLINGS, Pooling
 from .laboratory import Disruption
 from .values import (
     CHOICE,
@@ -94,7 +94,7 @@ class Plan(Frozen):
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
         91, "Length of a first trial, if less than run.days", CHOICE
     )
-    pooling: tuple[Pooling, ...] = setting(get_args(Pooling), "Schemes to try", CHOICE)
+    pooling: tuple[Pooling, ...] = setting(POOLINGS, "Schemes to try", CHOICE)
     max_wait_hours: tuple[Hours, ...] = setting(
         (0, 24, 48), "Waiting rules to try, beside the laboratory's own", CHOICE
     )

@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from ..analytic import optimize
 from ..scenarios import Design, Scenario, load
-from ..scenarios.design import Pooling
+from ..scenarios.design import POOLINGS
 from ..scenarios.process import PROCESSES
 from ..scenarios.values import NOT_IN_TEXTBOOK
 from .bridge import without
@@ -20,7 +20,6 @@ class Check(NamedTuple):
     """Whether the formula to check is the one with part-filled pools and controls."""
 
 
-SCHEMES = get_args(Pooling)
 PANELS = ((20,), (2, 30), (1, 5, 14, 40))
 CARRIER_RATES = (0.01, 0.0286, 0.08, 0.25)
 POOL_SIZES = (3, 5, 8, 12, 20)
@@ -36,16 +35,16 @@ _LONG = {
 def standard_cases(base: Scenario) -> Iterator[Check]:
     """Every process, scheme, number of panels and assay; other settings take turns among them."""
     # Four long ones at real rates, in which a small error stands out.
-    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in SCHEMES[1:])):
+    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in POOLINGS[1:])):
         long = load(base, {"screening.process": process, "design.pooling": scheme} | _LONG)
         yield Check(f"{process}, {scheme}, as optimized", long, optimize(long))
-    turns = itertools.product(PROCESSES, SCHEMES, PANELS, ASSAYS)
+    turns = itertools.product(PROCESSES, POOLINGS, PANELS, ASSAYS)
     for n, (process, scheme, panels, assay) in enumerate(turns):
         carriers = CARRIER_RATES[(n + n // 9) % 4]
         size = POOL_SIZES[n % 5] if carriers < 0.2 else POOL_SIZES[n % 2]
         very_high = {"irt.very_high_top": "2%"} if n % 2 and process.startswith("irt") else {}
         yield _case(base, process, scheme, panels, size, carriers, assay, None, very_high)
-    for n, (scheme, batch, assay) in enumerate(itertools.product(SCHEMES, BATCHES, ASSAYS)):
+    for n, (scheme, batch, assay) in enumerate(itertools.product(POOLINGS, BATCHES, ASSAYS)):
         # With errors, the chance that three-stage pooling needs a third plate is approximate.
         controls = 0 if scheme == "three-stage" and assay != (1, 1) else 4
         process, extra = ("dna", "irt-dna")[n % 4 == 3], {"lab.controls_per_run": controls}
@@ -60,7 +59,7 @@ def standard_cases(base: Scenario) -> Iterator[Check]:
         {"name": "A", "share": 0.6},
         {"name": "B", "share": 0.4, "carrier_rate": 0.02, "cf_rate": 0.001, "irt_ratio": 1.3},
     ]
-    for process, scheme in itertools.product(PROCESSES, SCHEMES[1:]):
+    for process, scheme in itertools.product(PROCESSES, POOLINGS[1:]):
         yield _case(
             base, process, scheme, PANELS[1], 8, 0.08, (1, 1), None, {"population.groups": groups}
         )

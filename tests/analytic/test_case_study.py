@@ -97,7 +97,7 @@ def test_paper_irt_has_the_papers_prevalences(irt):
     ],
 )
 def test_where_one_panel_is_best(real, changes, last):
-    panels = column(real({"costs": changes}), "panels")
+    panels = column(real({"costs": changes}), "panel_count")
     assert (np.flatnonzero(panels == 1) + 1).tolist() == list(range(1, last + 1))
 
 
@@ -111,11 +111,11 @@ def test_other_costs(real):
 
 def test_all_variants_with_and_without_a_pool_limit(real):
     free = frontier(real({"design.max_panels": "none"})).table.set_index("variants")
-    assert free.index[free.panels == 2].tolist() == list(range(5, 16))
-    assert (free.panels[352], free.cost_per_newborn[352]) == (36, near(20.818))
+    assert free.index[free.panel_count == 2].tolist() == list(range(5, 16))
+    assert (free.panel_count[352], free.cost_per_newborn[352]) == (36, near(20.818))
     limited = real({"design.max_panels": "none", "design.max_pool_size": 32})
     limited = frontier(limited).table.set_index("variants")
-    assert limited.index[limited.panels == 10].tolist() == list(range(234, 324))
+    assert limited.index[limited.panel_count == 10].tolist() == list(range(234, 324))
     assert limited.panel_sizes[352] == [2, 8, 9, 11, 15, 22, 30, 41, 52, 72, 90]
     assert limited.cost_per_newborn[352] == near(27.336)
 
