@@ -6,7 +6,8 @@ from statistics import median
 from typing import Any
 
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
-from .common import NOT_VALIDATED, closing, notes
+from .closing import closing
+from .common import NOT_VALIDATED, notes
 from .drawing import legend_below, log_y, seaborn
 from .words import METRICS, count, figure, percent
 

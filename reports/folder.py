@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError
-from ..scenarios.saving import draft_of, write_whole
-from ..scenarios.text import inert
+from ..scenarios.saving import draft_of, inert, write_whole
 from .words import setting
 
 RESULT = "result.json"

@@ -1,10 +1,12 @@
 """The report of `plan`."""
 
+import math
 from functools import partial
 from typing import Any
 
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
-from .common import NOT_VALIDATED, closing, design_table, notes, panel_variants
+from .closing import closing
+from .common import NOT_VALIDATED, design_table, notes, panel_variants
 from .drawing import GRAY, colors, legend_below
 from .words import (
     COST,
@@ -36,55 +38,10 @@ BOTTLENECKS = {
 
 
 def report(result: Data) -> Report:
-    best, tried = result["recommended"], result["trade_off"]
-    rows = [
-        [
-            "Closest" if entry is best and not result["met_in_search"] else KINDS[entry["kind"]],
-            entry["design"]["variants"],
-            len(entry["design"]["panels"]),
-            plus_minus(entry["simulated"]["cost_per_newborn"], COST),
-            MISSED(entry["simulated"]["false_negatives_per_newborn"]["mean"]),
-            percent(entry["lab"]["share_on_time"]),
-            percent(entry["lab"]["dna_share_on_time"]),
-            "met"
-            if entry["meets_targets"]
-            else "overloaded"
-            if entry["lab"]["overloaded"]
-            else "NOT MET",
-        ]
-        for entry in (best, *result["alternatives"])
-    ]
-    trials = [
-        [
-            "+".join(dict.fromkeys(row["pooling"])),
-            _in_words(row["settings"]) or "none",
-            row["variants"],
-            row["panel_count"],
-            COST(row["simulated"]["cost_per_newborn"]["mean"]),
-            MISSED(row["simulated"]["false_negatives_per_newborn"]["mean"]),
-            percent(row["share_on_time"]),
-            percent(row["dna_share_on_time"]),
-            "chosen" if row["chosen"] else "met" if row["meets_targets"] else "not met",
-        ]
-        for row in tried
-    ]
-    other_sizes = [
-        row
-        for row, entry in zip(trials, tried, strict=True)
-        if entry["variants"] != best["design"]["variants"]
-    ]
-    alt = (
-        f"{count(len(tried), 'candidate')} and the recommended design; the table below has the "
-        "values."
-    )
-    trade_off: list[Block] = [
-        Text(
-            f"{result['priced']:,} designs were priced by formula. These were simulated, most "
-            "only briefly, so their figures are rough."
-        ),
-        Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
-        Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
-        Table(["Pooling", "Changes", *COLUMNS], trials, 2, [8]),
+    best = result["recommended"]
+    others: list[Block] = [
+        Text(f"{KINDS[entry['kind']]}: {design_in_brief(entry['design'])}.")
+        for entry in result["alternatives"]
     ]
     estimation = (
         "Candidates are priced by formula, tried briefly, and the finalists confirmed at full "
@@ -92,41 +49,81 @@ def report(result: Data) -> Report:
         f"{result['fresh_seed']}, with "
         f"{count(result['scenario']['run']['replications'], 'replication')} and 95% t intervals."
     )
-    brief = (
-        [
-            Table(
-                COLUMNS,
-                [row[2:] for row in other_sizes[:: -(-len(other_sizes) // 5)]],
-                0,
-                [6],
-            )
-        ]
-        if other_sizes
-        else []
-    )
     return Report(
         f"Plan: {result['scenario']['name']}",
         [
             Section("", _answer(result)),
             Section("The recommended design", [design_table(best["design"])]),
-            Section(
-                "Side by side, on fresh newborns", [Table(["", *COLUMNS], rows, also_words=[7])]
-            ),
-            Section(
-                "The other designs",
-                [
-                    Text(f"{KINDS[e['kind']]}: {design_in_brief(e['design'])}.")
-                    for e in result["alternatives"]
-                ],
-                "page",
-            ),
-            Section("Other numbers of variants, in brief trials", brief, "screen"),
-            Section("The trade-off", trade_off, "page"),
+            Section("Side by side, on fresh newborns", [_side_by_side(result)]),
+            Section("The other designs", others, "page"),
+            Section("Other numbers of variants, in brief trials", _other_sizes(result), "screen"),
+            Section("The trade-off", _trade_off(result), "page"),
             panel_variants(best["design"]),
             notes(result, NOT_VALIDATED),
             *closing(result, ("Estimation", estimation)),
         ],
     )
+
+
+def _side_by_side(result: Data) -> Table:
+    best, rows = result["recommended"], []
+    for entry in (best, *result["alternatives"]):
+        simulated, lab = entry["simulated"], entry["lab"]
+        failure = "overloaded" if lab["overloaded"] else "NOT MET"
+        rows.append(
+            [
+                "Closest"
+                if entry is best and not result["met_in_search"]
+                else KINDS[entry["kind"]],
+                entry["design"]["variants"],
+                len(entry["design"]["panels"]),
+                plus_minus(simulated["cost_per_newborn"], COST),
+                MISSED(simulated["false_negatives_per_newborn"]["mean"]),
+                percent(lab["share_on_time"]),
+                percent(lab["dna_share_on_time"]),
+                "met" if entry["meets_targets"] else failure,
+            ]
+        )
+    return Table(["", *COLUMNS], rows, also_words=[7])
+
+
+def _cells(trial: Data) -> list[Any]:
+    return [
+        trial["variants"],
+        trial["panel_count"],
+        COST(trial["simulated"]["cost_per_newborn"]["mean"]),
+        MISSED(trial["simulated"]["false_negatives_per_newborn"]["mean"]),
+        percent(trial["share_on_time"]),
+        percent(trial["dna_share_on_time"]),
+        "chosen" if trial["chosen"] else "met" if trial["meets_targets"] else "not met",
+    ]
+
+
+def _other_sizes(result: Data) -> list[Block]:
+    """At most five, evenly spread."""
+    size = result["recommended"]["design"]["variants"]
+    rows = [_cells(trial) for trial in result["trade_off"] if trial["variants"] != size]
+    return [Table(COLUMNS, rows[:: math.ceil(len(rows) / 5)], 0, [6])] if rows else []
+
+
+def _trade_off(result: Data) -> list[Block]:
+    rows = [
+        ["+".join(dict.fromkeys(t["pooling"])), _in_words(t["settings"]) or "none", *_cells(t)]
+        for t in result["trade_off"]
+    ]
+    alt = (
+        f"{count(len(rows), 'candidate')} and the recommended design; the table below has the "
+        "values."
+    )
+    return [
+        Text(
+            f"{result['priced']:,} designs were priced by formula. These were simulated, most "
+            "only briefly, so their figures are rough."
+        ),
+        Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
+        Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
+        Table(["Pooling", "Changes", *COLUMNS], rows, 2, [8]),
+    ]
 
 
 def _answer(result: Data) -> list[Block]:

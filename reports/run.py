@@ -4,15 +4,8 @@ from functools import partial
 
 from . import run_figures
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
-from .common import (
-    NOT_VALIDATED,
-    closing,
-    design_table,
-    keeping_up,
-    notes,
-    optimality,
-    panel_variants,
-)
+from .closing import closing
+from .common import NOT_VALIDATED, design_table, keeping_up, notes, optimality, panel_variants
 from .run_laboratory import bench, turnaround, workload
 from .words import (
     CAUSES,

@@ -12,7 +12,7 @@ from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
 from ..scenarios.values import ASSUMPTION
 from .blocks import Data
-from .common import lookup
+from .closing import lookup
 
 EXAMPLES: dict[str, Any] = {
     "variants.file": "CFTR2_25September2024.xlsx",

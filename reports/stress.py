@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
-from .common import NOT_VALIDATED, closing, design_table, keeping_up, notes, panel_variants
+from .closing import closing
+from .common import NOT_VALIDATED, design_table, keeping_up, notes, panel_variants
 from .drawing import GRAY, colors, error_bar, legend_below, seaborn
 from .words import COST, MISSED, births, count, design_in_brief, percent, signed, with_interval
 

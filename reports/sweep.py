@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
-from .common import NOT_VALIDATED, closing, notes
+from .closing import closing
+from .common import NOT_VALIDATED, notes
 from .drawing import GRAY, colors, error_bar, legend_below, seaborn
 from .words import (
     COST,

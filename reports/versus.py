@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from .blocks import Block, Data, Figure, Report, Section, Table, Text
-from .common import NOT_VALIDATED, closing, notes
+from .closing import closing
+from .common import NOT_VALIDATED, notes
 from .drawing import error_bar, legend_below
 from .words import COST, MISSED, Metric, design_in_brief, percent, with_interval
 

@@ -1,7 +1,8 @@
-"""Writing a file whole or not at all."""
+"""Writing files safely: whole or not at all, and with users' names as mere text."""
 
 import os
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 
@@ -22,3 +23,9 @@ def write_whole(path: Path, text: str) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def inert(cell: Any) -> Any:
+    """A CSV cell that a spreadsheet will not take for a formula."""
+    starts = "=", "+", "-", "@", "\t", "\r"
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(starts) else cell

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
-from ..scenarios.text import inert
+from ..scenarios.saving import inert
 from .units import HOUR
 
 EVENT_COLUMNS = ("hour", "event", "job", "panel", "count")

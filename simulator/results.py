@@ -1,5 +1,6 @@
 """What a simulation shows, over its replications."""
 
+import copy
 import dataclasses
 import datetime
 import functools
@@ -81,9 +82,9 @@ class Simulation:
         counts["sampled_misses"] = self._total("sampled_misses").sum()
         return MappingProxyType({name: round(count) for name, count in counts.items()})
 
-    @functools.cached_property
+    @property
     def lab(self) -> Performance:
-        return performance(self.scenario, self._ledgers)
+        return copy.deepcopy(self._lab)  # it holds lists, and a result must not change
 
     @property
     def costs(self) -> dict[str, Estimate]:
@@ -170,7 +171,7 @@ class Simulation:
         return {
             "simulated": {name: plain(estimate) for name, estimate in self.metrics.items()},
             "counts": dict(counts),
-            "lab": plain(self.lab),
+            "lab": plain(self._lab),
             "costs": {name: plain(estimate) for name, estimate in self.costs.items()},
             "missed": {
                 "by_cause": {cause: plain(estimate) for cause, estimate in self.missed.items()},
@@ -189,6 +190,10 @@ class Simulation:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.scenario, self.design, self._ledgers)
+
+    @functools.cached_property
+    def _lab(self) -> Performance:
+        return performance(self.scenario, self._ledgers)
 
     def _total(self, name: str) -> Floats:
         return totals(self._ledgers, name)

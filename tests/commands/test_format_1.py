@@ -63,6 +63,16 @@ def test_a_saved_result_is_drawn(in_process, name):
                 block.draw(Canvas().subplots())
 
 
+def test_a_result_that_lacks_a_later_key_is_drawn_and_run(tmp_path):
+    older = saved_as("result.json")
+    del older["scenario"]["lab"]["repair_hours"]
+    (tmp_path / "older.json").write_text(json.dumps(older))
+    [inputs] = [section for section in report_of(older).sections if section.title == "Inputs"]
+    names = [row[0] for row in inputs.blocks[1].rows]
+    assert ("lab.run_hours" in names, "lab.repair_hours" in names) == (True, False)
+    assert load(tmp_path / "older.json").lab.repair_hours == load().lab.repair_hours
+
+
 def test_a_saved_run_shows_its_own_cost(in_process):
     cost = saved_as("result.json")["simulated"]["cost_per_newborn"]["mean"]
     assert f"${cost:.3f}" in in_process("report", FIXTURES)[0]

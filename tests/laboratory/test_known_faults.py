@@ -92,6 +92,7 @@ def test_reading_results_twice_changes_nothing():
     read, fresh = (simulate(scenario, one_panel("dorfman", 6)) for _ in range(2))
     first, daily = read.to_dict(), read.daily
     daily["wells"] = 0
+    read.lab.mean_backlog.clear()
     read.values("false_negatives_per_newborn")[:] = 1
     read.values("missed/irt")[:] = 1
     assert read.to_dict() == first
