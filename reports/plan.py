@@ -69,12 +69,11 @@ def _side_by_side(result: Data) -> Table:
     best, rows = result["recommended"], []
     for entry in (best, *result["alternatives"]):
         simulated, lab = entry["simulated"], entry["lab"]
+        closest = entry is best and not result["met_in_search"]
         failure = "overloaded" if lab["overloaded"] else "NOT MET"
         rows.append(
             [
-                "Closest"
-                if entry is best and not result["met_in_search"]
-                else KINDS[entry["kind"]],
+                "Closest" if closest else KINDS[entry["kind"]],
                 entry["design"]["variants"],
                 len(entry["design"]["panels"]),
                 plus_minus(simulated["cost_per_newborn"], COST),
