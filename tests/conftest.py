@@ -1,11 +1,13 @@
 """Reference files that the project may not ship, and the rule that CI skips nothing."""
 
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from heelprick.cli import main
 from heelprick.scenarios import load
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -32,6 +34,23 @@ def cftr2_2020(data_file):
 @pytest.fixture(scope="session")
 def cftr2_2024(data_file):
     return data_file("CFTR2_25September2024.xlsx")
+
+
+@pytest.fixture
+def in_process(tmp_path, monkeypatch, capsys):
+    """Runs a command in an empty folder, without the second that a new interpreter takes."""
+
+    def run(*arguments, code=0):
+        monkeypatch.setattr(sys, "argv", ["heelprick", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        out, err = capsys.readouterr()
+        assert ended.value.code == code, err
+        return out, err
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # main sets it for good otherwise
+    return run
 
 
 def pytest_sessionfinish(session):

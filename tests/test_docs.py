@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from commands.command import QUICK, heelprick
+from commands.command import QUICK
 
 from heelprick.reports.reference import MARKER, reference
 
@@ -27,7 +27,7 @@ def examples(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
 )
-def test_the_examples_run(page, tmp_path, data_file):
+def test_the_examples_run(page, tmp_path, data_file, in_process):
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     for name in WORKBOOKS:
         if any(name in text for _, text in examples(page)):
@@ -43,7 +43,7 @@ def test_the_examples_run(page, tmp_path, data_file):
                 shorter = QUICK * (
                     command in ("run", "stress", "plan", "sweep", "versus", "validate")
                 )
-                assert heelprick(command, *arguments, *shorter, cwd=tmp_path)[0]
+                assert in_process(command, *arguments, *shorter)[0]
     if program := "\n".join(text for kind, text in examples(page) if kind == "python"):
         subprocess.run(
             [sys.executable, "-c", program], cwd=tmp_path, check=True, capture_output=True

@@ -65,7 +65,7 @@ def test_the_frontier_comes_as_json_and_as_csv(tmp_path):
     ]
 
 
-def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_path):
+def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_path, in_process):
     (tmp_path / "v.csv").write_text("variant,count\na,30\nb,5\nc,1\n")
     heelprick(
         "run",
@@ -78,11 +78,11 @@ def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_pat
         cwd=tmp_path,
     )
     (tmp_path / "v.csv").unlink()
-    heelprick("run", "a/result.json", "--out=b", cwd=tmp_path)
-    heelprick("report", "a/result.json", "--out=c", cwd=tmp_path)
+    in_process("run", "a/result.json", "--jobs=1", "--out=b")
+    in_process("report", "a/result.json", "--out=c")
     for name in "b/result.json", "b/daily.csv", "c/report.html":
         assert (tmp_path / name).read_bytes() == (tmp_path / "a" / name[2:]).read_bytes()
-    born = as_json("run", "a/result.json", cwd=tmp_path)["counts"]["born"]
+    born = json.loads((tmp_path / "a/result.json").read_bytes())["counts"]["born"]
     assert (tmp_path / "a/newborns.csv").read_text().count("\n") == born + 1
 
 

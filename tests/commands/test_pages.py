@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from commands.command import QUICK, heelprick
+from commands.command import QUICK
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = next(
@@ -33,8 +33,8 @@ CLIPPED = """() => [...document.querySelectorAll("body *")].filter(element => {
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
 @pytest.mark.parametrize("name", COMMANDS)
-def test_a_report_is_whole_on_a_phone_and_on_a_wide_screen(tmp_path, name):
-    heelprick(*COMMANDS[name], "--out=.", cwd=tmp_path)
+def test_a_report_is_whole_on_a_phone_and_on_a_wide_screen(tmp_path, in_process, name):
+    in_process(*COMMANDS[name], "--out=.")
     address, messages, requests = (tmp_path / "report.html").as_uri(), [], []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()

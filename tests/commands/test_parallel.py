@@ -12,7 +12,7 @@ from commands.command import HEELPRICK, as_json, heelprick
 
 SWEEP = [
     *("sweep", "ny-universal", "--variants=v.csv", "--vary=lab.instruments=3,4,5,6,7,8"),
-    *("--set=run.days=100", "--set=run.replications=3"),
+    *("--set=run.days=150", "--set=run.replications=3"),
 ]
 
 
@@ -40,6 +40,8 @@ def started(arguments, home, out):
         cwd=home,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        # A job that a shell starts in the background inherits deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     deadline = time.monotonic() + 120
     while not list(out.glob(".heelprick-points/*.json")):
