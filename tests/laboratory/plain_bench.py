@@ -304,8 +304,9 @@ class Bench:
         yield self.env.timeout(self.scenario.arrivals.repeat_wait_days * DAY)
         for index, well in retests:
             newborn = well.members[0]
-            newborn.punches = 1
-            if not newborn.returns:
+            if newborn.returns:
+                newborn.punches = 1
+            else:
                 newborn.no_specimen = True
                 newborn.panel_done[index].succeed()
         yield from self.queue_retests([(i, w) for i, w in retests if w.members[0].returns])

@@ -79,7 +79,8 @@ def test_named_laboratory(name):
     assert any(newborn.referred for newborn in plain.measured)
 
 
-@pytest.mark.parametrize("seed", range(80))
+# In 1491, a further retest is wanted of a newborn whose new card never came.
+@pytest.mark.parametrize("seed", [*range(80), 1491])
 def test_random_laboratory(seed):
     assert_same(*random_laboratory(seed))
 
