@@ -5,9 +5,12 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
-from laboratory.labs import assert_binomial, assert_mean, ideal, logged, one_panel
+from laboratory.labs import ALL, assert_binomial, assert_mean, ideal, logged, one_panel, realistic
 
+from heelprick.scenarios import Panel
 from heelprick.simulator import simulate
+from heelprick.simulator.assay import Assay
+from heelprick.simulator.newborns import Newborns
 
 MANY = {"arrivals.per_day": 3300, "run.days": 10, "population.cf_rate": 0}
 
@@ -111,3 +114,14 @@ def test_a_failed_run_gives_no_calls():
     assert_mean(
         logged(ideal(MANY | settings | {"run.days": 3}), one_panel()).newborns.referred, 0.1
     )
+
+
+@pytest.mark.parametrize(("rich", "positive"), [(47, [0]), (49, [])])
+def test_one_rich_punch_can_drown_a_carrier(rich, positive):
+    """Beside one ordinary punch and the rich one, its allele is 1 / (2 (2 + rich)) of the DNA."""
+    scenario, newborns = realistic({"assay.detection_limit": 0.01}), Newborns(3)
+    newborns.alleles[0, 0], newborns.log_yield[2] = 1, math.log(rich)
+    assay = Assay(scenario, Panel(ALL, "dorfman", 3), newborns, np.random.default_rng)
+    assay.mark(slice(0, 3))
+    assert assay.read(np.array([[0, 1, 2]]), "pool").tolist() == positive
+    assert assay.read(np.array([[2], [0]]), "retest").tolist() == [1]
