@@ -14,6 +14,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
@@ -32,6 +33,8 @@ UNITED_STATES = {
     "lab.technicians": 60,
 }
 OVERLOADED = {"lab.instruments": 1}
+LIBRARIES = "import typer, rich.console, pydantic, numpy, scipy.special"
+"""What `design` cannot do without."""
 
 Case = tuple[str, str, dict[str, Any]]
 """The model, a built-in scenario, and its settings."""
@@ -95,8 +98,8 @@ def in_turn(title: str, cases: dict[str, Case], repeats: int) -> list[list[Measu
     return rounds
 
 
-def spread(ratios: list[float]) -> str:
-    return f"{statistics.median(ratios):.3g} times ({min(ratios):.3g} to {max(ratios):.3g})"
+def spread(values: Sequence[float], unit: str = "times") -> str:
+    return f"{statistics.median(values):.3g} {unit} ({min(values):.3g} to {max(values):.3g})"
 
 
 def against_baseline(name: str, days: int, share: float, repeats: int) -> None:
@@ -121,23 +124,33 @@ def longer(title: str, settings: dict[str, Any], days: int, times: int, repeats:
     )
 
 
-def command(*arguments: str) -> float:
-    """The seconds that a whole command takes."""
+def python(*arguments: str) -> float:
+    """The seconds that a whole process takes."""
     start = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-m", "heelprick.cli", *arguments], check=True, capture_output=True
-    )
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
     return time.perf_counter() - start
+
+
+def heelprick(arguments: str) -> float:
+    return python("-m", "heelprick.cli", *arguments.split())
 
 
 def commands(replications: int, repeats: int) -> None:
     print("\nWhole commands")
-    for arguments in ["--help"], ["design"], ["run"], ["run", "ideal"]:
-        seconds = statistics.median(command(*arguments) for _ in range(repeats))
-        print(f"  {seconds:6.2f} s  heelprick {' '.join(arguments)}", flush=True)
-    job = "sweep", "ny-universal", "--vary=run.seed=1,2", f"--set=run.replications={replications}"
-    ratios = [command(*job, "--jobs=1") / command(*job, "--jobs=2") for _ in range(repeats)]
-    print(f"  heelprick {' '.join(job)}\n  Two jobs are {spread(ratios)} as fast as one.")
+    # The quick ones are measured more often, as a moment's noise is more of their time.
+    quick = [
+        (heelprick("--help"), heelprick("design"), python("-c", LIBRARIES))
+        for _ in range(3 * repeats)
+    ]
+    slow = [(heelprick("run"), heelprick("run ideal")) for _ in range(repeats)]
+    names = "--help", "design", LIBRARIES, "run", "run ideal"
+    for name, times in zip(
+        names, [*zip(*quick, strict=True), *zip(*slow, strict=True)], strict=True
+    ):
+        print(f"  {spread(times, 's'):<24}{name}", flush=True)
+    job = f"sweep ny-universal --vary=run.seed=1,2 --set=run.replications={replications}"
+    ratios = [heelprick(f"{job} --jobs=1") / heelprick(f"{job} --jobs=2") for _ in range(repeats)]
+    print(f"  heelprick {job}\n  Two jobs are {spread(ratios)} as fast as one.")
 
 
 def main() -> None:
