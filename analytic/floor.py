@@ -5,10 +5,6 @@ from .pooling import SCHEMES
 from .problem import Problem, with_rules
 
 
-def floor_depends_on_pooling(scenario: Scenario) -> bool:
-    return bool(scenario.design.min_group_sensitivity) and scenario.assay.sensitivity < 1
-
-
 def by_depth(scenario: Scenario) -> list[Problem]:
     """The scenario's problem and, where "best" has a choice, one for each shallower scheme.
 
@@ -16,7 +12,7 @@ def by_depth(scenario: Scenario) -> list[Problem]:
     some positives.
     """
     problem, rules = Problem(scenario), scenario.design
-    if not (floor_depends_on_pooling(scenario) and rules.pooling == "best"):
+    if not (problem.floor_is_cautious and rules.pooling == "best"):
         return [problem]
     fewest = 2 if (rules.pool_size or 1) > 1 else 1  # a forced pool rules out individual tests
     return [problem] + [

@@ -6,7 +6,7 @@ from ..scenarios import Design, InputError, Scenario
 from .breakpoints import FLOOR
 from .budget import within_budget
 from .cutoff import with_best_cutoff
-from .floor import by_depth, floor_depends_on_pooling, in_reach
+from .floor import by_depth, in_reach
 from .own_panels import own_design
 from .partition import partition
 from .prediction import predict
@@ -26,9 +26,8 @@ def optimize(scenario: Scenario) -> Design:
         raise scenario.refusal(
             "individual tests have no pools", "design.pool_size", "design.pooling"
         )
-    if floor_depends_on_pooling(scenario):
-        return _above_floor(scenario)
-    return _solved(Problem(scenario))
+    problem = Problem(scenario)
+    return _above_floor(scenario) if problem.floor_is_cautious else _solved(problem)
 
 
 def _solved(problem: Problem) -> Design:

@@ -16,6 +16,11 @@ Rows = NDArray[np.intp]
 """Rows of the variant table, commonest first."""
 Price = Callable[[Floats, Numbers], Offers]
 
+CAUTIOUS_FLOOR = (
+    "The floor is held as if all variants were on one panel. With an assay that misses, several "
+    "panels find more, so a cheaper design may meet it; try your own in design.panels."
+)
+
 
 class Family(NamedTuple):
     """The cheapest partitions of several sets of variants. The last set is the whole."""
@@ -89,6 +94,10 @@ class Problem:
         return (self.pathway.sensitivity(self.found(coverage)) >= floor - 1e-12).all(axis=-1)
 
     @property
+    def floor_is_cautious(self) -> bool:
+        return bool(self.rules.min_group_sensitivity) and self.scenario.assay.sensitivity < 1
+
+    @property
     def floor_in_reach(self) -> bool:
         return bool(self.meets_floor(self.frequencies.sum(axis=0)))
 
@@ -106,6 +115,8 @@ class Problem:
     ) -> Design:
         if coverage is None:
             coverage = sum(self.predict.panel(panel)[1].coverage for panel in panels)
+        if self.floor_is_cautious and not self.rules.panels:
+            notes = (*notes, CAUTIOUS_FLOOR)
         return Design(tuple(panels), min(1.0, coverage), proven_optimal=proven, notes=notes)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .problem import Problem, Rows
+from .problem import CAUTIOUS_FLOOR, Problem, Rows
 
 
 class Selection:
@@ -32,7 +32,8 @@ class Selection:
             if not left[:, worst].any():
                 name = problem.scenario.strata[worst].name
                 raise problem.scenario.refusal(
-                    f"with every variant, the sensitivity for {name} is {sensitivity[worst]:.4%}",
+                    f"with every variant, the sensitivity for {name} is {sensitivity[worst]:.4%}"
+                    + f". {CAUTIOUS_FLOOR}" * problem.floor_is_cautious,
                     "design.min_group_sensitivity",
                 )
             needed.append(int(left[:, worst].argmax()))

@@ -147,7 +147,7 @@ def commands(replications: int, repeats: int) -> None:
     for name, times in zip(
         names, [*zip(*quick, strict=True), *zip(*slow, strict=True)], strict=True
     ):
-        print(f"  {spread(times, 's'):<24}{name}", flush=True)
+        print(f"  {spread(times, 's'):<28}{name}", flush=True)
     job = f"sweep ny-universal --vary=run.seed=1,2 --set=run.replications={replications}"
     ratios = [heelprick(f"{job} --jobs=1") / heelprick(f"{job} --jobs=2") for _ in range(repeats)]
     print(f"  heelprick {job}\n  Two jobs are {spread(ratios)} as fast as one.")

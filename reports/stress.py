@@ -93,7 +93,7 @@ def report(result: Data) -> Report:
             Section("", [Text(lead, "lead"), keeping_up(normal["lab"], result["scenario"])]),
             Section("Shocks", blocks),
             Section(
-                f"Breaking points, judged over {result['days']} days",
+                f"Breaking points, judged over {result['days']} days and not by cost",
                 [_points(result["breaking_points"])],
             ),
             Section("The shocks in detail", figures, "page"),

@@ -24,9 +24,6 @@ _REPLACES: dict[str, dict[str, Any]] = {
         "design.choose_irt_top": False,
     },
     "design.max_panels": {"design.exact_panels": None},
-    "costs.dna_fixed": {"costs.dna_prices": ()},
-    "costs.dna_per_variant": {"costs.dna_prices": ()},
-    "costs.dna_exponent": {"costs.dna_prices": ()},
     "variants.file": {"variants.counts": None},
     "variants.counts": {"variants.file": None},
     "population.births_per_year": {"arrivals.per_day": None},
@@ -35,6 +32,7 @@ _REPLACES: dict[str, dict[str, Any]] = {
 }
 # For these "none" is a value, no limit; for the other keys it unsets.
 _LIMITS = ("design.variants", "design.max_panels")
+_PRICE_FORMULA = ("costs.dna_fixed", "costs.dna_per_variant", "costs.dna_exponent")
 _HEADING = ("format", "name")
 # What was read from files. A loaded scenario holds it, but no user sets it.
 _CONTENTS = ("variants.table", "arrivals.record")
@@ -92,6 +90,9 @@ class _Draft:
             self._make_way(key, value)
             if layer.origin and key not in _HEADING:
                 self.origins[key] = layer.origin
+            if key in _PRICE_FORMULA and not _empty(self.values.get("costs.dna_prices")):
+                problem = "costs.dna_prices is used in its place; first set costs.dna_prices = []"
+                raise self._refusal(problem, {key: value})
             self._set(key, _located(key, value, layer.folder))
 
     def _make_way(self, key: str, value: Any) -> None:

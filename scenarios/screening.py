@@ -118,7 +118,9 @@ class Costs(Frozen):
     dna_per_variant: Money = setting(1, "Part that grows with the panel", PAPER)
     dna_exponent: Annotated[float, Number(0, 4)] = setting(1, "How fast it grows", PAPER)
     dna_prices: tuple[Price, ...] = setting(
-        (), "A price list by panel size, in place of the three keys above", CHOICE
+        (),
+        "A price list by panel size, in place of the three keys above, which are refused after it",
+        CHOICE,
     )
     sequencing: Money = setting(220, "Sequencing one specimen", f"2016 price ({SEQUENCING})")
     per_run: Money = setting(0, "Each instrument run", PAPER, ("other", 0))

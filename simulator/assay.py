@@ -39,8 +39,11 @@ class Assay:
         self.stream = functools.cache(draw)
         # Every specimen brings two alleles. Exactly at the limit counts as detected.
         self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9) * (panel.pool_size > 1)
-        self._rich = 4 * math.sqrt(math.log1p(scenario.assay.yield_cv**2))
-        self._weak = math.log(self._needed * panel.pool_size or 1e-300) + self._rich
+        # Four standard deviations up is rare enough to be worked out each time.
+        self._log_rich = 4 * math.sqrt(math.log1p(scenario.assay.yield_cv**2))
+        # Below this, a carrier could be lost in a full pool of punches that are all nearly rich.
+        needed_in_pool = self._needed * panel.pool_size
+        self._log_weak = math.log(needed_in_pool) + self._log_rich if self._needed else -math.inf
         self._marks = np.zeros(0, np.uint8)
 
     def mark(self, rows: slice) -> None:
@@ -53,8 +56,8 @@ class Assay:
         marks[:] = 0
         marks[carriers] = PLAIN
         if self._needed:
-            marks[log_yield > self._rich] = DOUBTFUL
-            marks[carriers[log_yield[carriers] < self._weak]] = DOUBTFUL
+            marks[log_yield > self._log_rich] = DOUBTFUL
+            marks[carriers[log_yield[carriers] < self._log_weak]] = DOUBTFUL
 
     def read(self, wells: Rows, kind: str) -> Rows:
         """Which wells are positive. `wells` has a row of newborns for each."""

@@ -28,7 +28,10 @@ class Lot:
     """When its wait for more began."""
     joined: int
     unread: list[int] | None = None
-    """For an array that is spread over plates: its wells that have no result yet."""
+    """For an array that is spread over plates: how many of its wells have no result yet.
+
+    The one number is in a list so that the array's parts share it.
+    """
 
     def cut(self, room: int) -> "Lot":
         """Leave the first whole units that fit, or the first wells of one. Gives the rest."""
@@ -165,7 +168,7 @@ class Batcher:
         """The due panel with the oldest place, then any others that may share its plate."""
         first, oldest = [], math.inf
         for line in self.lines:
-            place = line.queue[0][0] if line.queue else line.loose_since
+            place = line.queue[0][0] if line.queue else line.loose_since  # place(), inlined
             if place < oldest and line.is_due(self._full, expired):
                 first, oldest = [line], place
         if self.panels_per_plate == 1:

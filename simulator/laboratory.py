@@ -59,7 +59,7 @@ class Laboratory:
         }
         self.bench = cast(Bench, self.tiers["panel"])
         self.outcomes = Outcomes(self.context)
-        self.mail = Mail(self.context)
+        self.mail = Mail(self.context, self.arrivals.delivery_time)
 
     def run(self) -> Ledger:
         """Go on until every measured newborn has a result."""
@@ -141,7 +141,7 @@ class Laboratory:
             yield env.timeout(closes - opens)
             technicians.resize(0)
             instruments.offer(0)
-            self.ledger.add("staff_hours", day, (technicians.station.worked - worked) / HOUR)
+            self.ledger.add_on_day("staff_hours", day, (technicians.station.worked - worked) / HOUR)
 
     def _readings(self) -> dict[str, Reading]:
         bench = self.bench

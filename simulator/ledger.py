@@ -67,10 +67,10 @@ class Ledger:
     def __post_init__(self) -> None:
         self.daily = defaultdict(np.zeros(self.warmup_days + self.days + 1).copy)
 
-    def add(self, name: str, day: int, amount: float) -> None:
+    def add_on_day(self, name: str, day: int, amount: float) -> None:
         self.daily[name][day + self.warmup_days if day < self.days else -1] += amount
 
-    def add_by_day(
+    def add_at_times(
         self, name: str, times: Floats | Rows, amounts: Floats | Rows | None = None
     ) -> None:
         """Add an amount for each of these times; by default 1."""

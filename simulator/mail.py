@@ -8,13 +8,13 @@ import numpy as np
 from .context import Context
 from .newborns import Cohort
 from .pooling.step import NOBODY
-from .units import DAY, Rows, seconds
+from .units import DAY, Rows
 
 
 class Mail:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, delivery_time: int) -> None:
         self.context, self.newborns = context, context.registry.newborns
-        self.delivery_time = seconds(context.scenario.arrivals.delivery_hour)
+        self.delivery_time = delivery_time
         self._parcels: defaultdict[int, list[Rows]] = defaultdict(list)
         self._never: defaultdict[int, list[int]] = defaultdict(list)
         """Repeat cards that will not come, by the day on which they are due."""
@@ -27,7 +27,7 @@ class Mail:
         never = self.newborns.no_specimen[cohort.rows].nonzero()[0]
         for row, offset in zip(never.tolist(), offsets[never].tolist(), strict=True):
             self._never[first + offset].append(cohort.rows.start + row)
-        ledger.add_by_day("given_up", received[never])
+        ledger.add_at_times("given_up", received[never])
 
         last = int(offsets.max(initial=0))
         offsets[never] = last + 1
@@ -35,7 +35,7 @@ class Mail:
         order = offsets.argsort(kind="stable")
         edges = offsets.searchsorted(np.arange(last + 2, dtype=offsets.dtype), sorter=order)
         rows, days = order + cohort.rows.start, np.arange(first, first + last + 1)
-        ledger.add_by_day("specimens", days * DAY + self.delivery_time, np.diff(edges))
+        ledger.add_at_times("specimens", days * DAY + self.delivery_time, np.diff(edges))
         for day, (start, stop) in enumerate(itertools.pairwise(edges.tolist()), first):
             if stop > start:
                 self._parcels[day].append(rows[start:stop])

@@ -101,7 +101,7 @@ class Registry:
         return self.cohorts[-1]
 
     def finished(self) -> Cohort | None:
-        """Take out the oldest cohort, if all of it is reported."""
+        """Take out the oldest cohort, if all of it is reported. Results must be posted first."""
         if not self.cohorts:
             return None
         newborns, rows = self.newborns, self.cohorts[0].rows

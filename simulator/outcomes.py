@@ -37,8 +37,8 @@ class Outcomes:
         wanted = has_cf | bool(self.context.logs.newborns)
         sweat_tests = self.clinic.tests_needed(len(newborns), referred[attending])
         diagnosed = self.clinic.book(seen, sweat_tests, wanted)
-        ledger.add_by_day("referrals", called.reported)
-        ledger.add_by_day("reported", newborns.reported)
+        ledger.add_at_times("referrals", called.reported)
+        ledger.add_at_times("reported", newborns.reported)
         if not cohort.measured:
             return
 

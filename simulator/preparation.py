@@ -49,7 +49,7 @@ class Preparation:
         ledger = self.context.ledger
         ledger.totals["extractions"] += self._extractions
         ledger.totals["staff_hours"] += self._staff_time / HOUR
-        ledger.add_by_day("punches", np.array(self._punched[::2]), np.array(self._punched[1::2]))
+        ledger.add_at_times("punches", np.array(self._punched[::2]), np.array(self._punched[1::2]))
         self._extractions, self._staff_time, self._punched = 0.0, 0.0, []
 
     def _log(self) -> bool:

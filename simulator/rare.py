@@ -131,7 +131,7 @@ class Sample:
 
     def _test(self, members: Rows, step: Step, assay: Assay) -> None:
         members, cf = members[(members < self.count).any(axis=1)], self.cf
-        if step.fresh_punch:
+        if step.fresh_punch:  # the rule of cards.py, without the wait
             rows = members[:, 0]
             used_up = cf.punches[rows] >= (self.scenario.lab.punches_per_card or math.inf)
             cf.punches[rows] = np.where(used_up, 1, cf.punches[rows] + 1)

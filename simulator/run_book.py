@@ -43,20 +43,20 @@ class RunBook:
         time, number, fails, panel, wells, first_run, share = notes.T
         ours, panels = wells * share, len(self.context.design.panels)
         run, part = _starts(number), _starts(number * panels + panel)  # a panel's part of a plate
-        ledger.add_by_day("retests", time, wells * (1 - first_run))
+        ledger.add_at_times("retests", time, wells * (1 - first_run))
 
         runs = np.add.reduceat(ours, run) / np.add.reduceat(wells, run)
         totals["runs"] += runs.sum()
         totals["failed_runs"] += float(runs @ fails[run])
         totals["staff_hours"] += runs.sum() * self._staff_time / HOUR
-        ledger.add_by_day("runs", time[run])
+        ledger.add_at_times("runs", time[run])
         hours = np.full(len(run), self._instrument_time / HOUR)
-        ledger.add_by_day("instrument_hours", time[run], hours)
+        ledger.add_at_times("instrument_hours", time[run], hours)
 
         time, fails, panel = time[part], fails[part], panel[part].astype(np.intp)
         wells, ours = np.add.reduceat(wells, part), np.add.reduceat(ours, part)
         controls = self._controls * ours / wells
-        ledger.add_by_day("wells", time, wells + self._controls)
+        ledger.add_at_times("wells", time, wells + self._controls)
         for kind, amounts in (
             ("test_wells", ours * (1 - fails)),
             ("control_wells", controls * (1 - fails)),
@@ -65,7 +65,7 @@ class RunBook:
             for index, amount in enumerate(np.bincount(panel, amounts).tolist()):
                 totals[f"{kind}/{index}"] += amount
         for index in range(panels):
-            ledger.add_by_day(f"plates_panel_{index + 1}", time[panel == index])
+            ledger.add_at_times(f"plates_panel_{index + 1}", time[panel == index])
 
 
 def _starts(keys: Floats) -> Rows:

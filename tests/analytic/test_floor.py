@@ -44,6 +44,18 @@ def test_a_refusal_names_the_most_that_any_pooling_finds(rules, most):
         optimize(floored(0.96, pooling="best", **rules))
 
 
+def test_a_cautious_floor_says_that_several_panels_may_meet_it():
+    """Half the cases have two different variants, and on two panels they get two chances."""
+    two = {"variants.counts": [1, 1]}
+    with pytest.raises(InputError, match=r"90\.2500%.*several panels find more"):
+        optimize(load(floored(0.93), two))
+    assert "several panels" in optimize(load(floored(0.93, pooling="best"), two)).notes[-1]
+    own = load(floored(0.93, panels=[{"size": 1, "pool_size": 8}] * 2), two)
+    missed = predict(own, optimize(own)).false_negatives_per_newborn / own.population.cf_rate
+    assert missed == approx((0.0975 + 0.0975**2) / 2)
+    assert missed < 1 - 0.93
+
+
 def test_a_laboratorys_search_counts_the_stages_of_its_own_schemes():
     search = LabSearch(floored(0.89), {})
     assert search.fixed(search.problem(["dorfman"])).panels[0].pooling == "dorfman"

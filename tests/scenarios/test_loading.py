@@ -230,9 +230,11 @@ def test_without_its_budget_or_panels_a_design_has_the_default_variants(key, val
     ("key", "value", "price"),
     [("fixed", 7, 7 + 3), ("per_variant", 2, 10 + 6), ("exponent", 2, 10 + 9)],
 )
-def test_of_a_price_list_and_the_formula_the_last_holds(key, value, price):
+def test_a_price_list_is_never_dropped_or_kept_silently(key, value, price):
     quote, term = {"costs.dna_prices": [{"up_to": 90, "price": 50}]}, {f"costs.dna_{key}": value}
-    assert load(load("ideal", quote), term).costs.well(3) == price
+    with pytest.raises(InputError, match="dna_prices is used in its place"):
+        load(load("ideal", quote), term)
+    assert load(load("ideal", quote), {"costs.dna_prices": []} | term).costs.well(3) == price
     assert load(load("ideal", term), quote).costs.well(3) == 50
 
 
