@@ -3,9 +3,6 @@
 python benchmarks/optimizer.py CFTR2_25September2024.xlsx
 """
 
-# Pyright cannot follow the editable install's mapping of folders to packages.
-# pyright: reportMissingImports=false
-
 import argparse
 import statistics
 import timeit
