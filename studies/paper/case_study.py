@@ -34,12 +34,13 @@ class CaseStudy:
         if process == "IRT/DNA":
             rules["pooling"] = "individual"
         changes = {f"design.{key}": value for key, value in rules.items()}
-        if half:
-            changes["costs.dna_fixed"] = costs.dna_fixed / 2
-            changes["costs.dna_per_variant"] = costs.dna_per_variant / 2
+        if half and costs.dna_prices:
             changes["costs.dna_prices"] = [
                 {"up_to": line.up_to, "price": line.price / 2} for line in costs.dna_prices
             ]
+        elif half:
+            changes["costs.dna_fixed"] = costs.dna_fixed / 2
+            changes["costs.dna_per_variant"] = costs.dna_per_variant / 2
         return load(base, changes)
 
     def curve(self, process: str = "P-DNA", half: bool = False, **rules: Any) -> Curve:
