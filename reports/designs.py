@@ -68,7 +68,7 @@ def _frontier(entries: list[Data]) -> list[Block]:
     rows = [
         [
             entry["variants"],
-            len(entry["panel_sizes"]),
+            entry["panel_count"],
             percent(entry["coverage"], 2),
             COST(entry["cost_per_newborn"]),
             MISSED(entry["false_negatives_per_newborn"]),

@@ -107,6 +107,6 @@ class Bench:
             self._offer_to_show(read)
 
     def _offer_to_show(self, plate: ReadPlate) -> None:
-        if merit(plate) > self._best_merit:
-            self._best_merit = merit(plate)
+        if (its_merit := merit(plate)) > self._best_merit:
+            self._best_merit = its_merit
             self.context.ledger.plate = plate_map(plate, self.lab.controls_per_run)

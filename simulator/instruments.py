@@ -75,8 +75,7 @@ class Instruments:
     def _joined(self) -> None:
         if self._wait:
             self.env.timeout(self._wait).callbacks.append(self._look)
-        if not self._due:
-            self._look()
+        self._look()
 
     def _look(self, _: Any = None) -> None:
         """The queue has changed, or a wait has run out. A due plate stays so until loaded."""

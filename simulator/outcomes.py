@@ -46,6 +46,7 @@ class Outcomes:
         cf = affected[newborns.alleles[affected, 1] > 0]
         why = causes(scenario, self.screened, newborns[cf])
         ages = newborns.reported - newborns.born
+        diagnosis_ages = (diagnosed - seen.born)[has_cf]
         deadline = scenario.targets.on_time_days * DAY
         on_time = (ages <= deadline) & ~newborns.no_specimen
         tested = newborns.had_panel.nonzero()[0]
@@ -70,7 +71,7 @@ class Outcomes:
             "carriers_referred": count(called.alleles[:, 0]) - count(called.alleles[:, 1]),
             "sweat_tests": sweat_tests.sum(),
             "diagnosed": count(has_cf),
-            "diagnosis_days": (diagnosed - seen.born)[has_cf].sum() / DAY,
+            "diagnosis_days": diagnosis_ages.sum() / DAY,
             **{f"missed/{cause}": count(why == index) for index, cause in enumerate(CAUSES)},
         }
         for index in range(len(scenario.population.groups)):
@@ -80,7 +81,7 @@ class Outcomes:
             ledger.totals[name] += float(amount)
         ledger.ages["result"].add(ages)
         ledger.ages["dna_result"].add(ages.take(tested))
-        ledger.ages["diagnosis"].add((diagnosed - seen.born)[has_cf])
+        ledger.ages["diagnosis"].add(diagnosis_ages)
         quota = math.ceil(POOL_MATES * len(cohort.days) / ledger.days)
         self.pool_mates.append(newborns[tested[:: max(1, len(tested) // quota)]])
         if self.context.logs.newborns:

@@ -16,13 +16,12 @@ MOST_NOTES = 2000
 
 
 class Preparation:
-    """Work is noted as it is asked for and done, and posted to the ledger in bulk."""
+    """Punches are noted with their times, and posted to the daily table in bulk."""
 
     def __init__(self, context: Context, technicians: Technicians) -> None:
         self.context, self.env, self.technicians = context, context.env, technicians
         self._plan = functools.lru_cache(4096)(functools.partial(_plan, context.scenario.lab))
         self._begins = self._log if context.logs.events else None
-        self._extractions = self._staff_time = 0.0
         self._punched: list[int] = []
 
     def order(
@@ -30,8 +29,9 @@ class Preparation:
     ) -> None:
         """`share` is the measured newborns' part of the work."""
         tasks, each, lysis = self._plan(punches, aliquots)
-        self._extractions += share * punches
-        self._staff_time += share * each * tasks
+        totals = self.context.ledger.totals
+        totals["extractions"] += share * punches
+        totals["staff_hours"] += share * each * tasks / HOUR
 
         def finish(_: Event) -> None:
             self._punched += self.env.now - lysis, punches
@@ -46,11 +46,9 @@ class Preparation:
         self.technicians.work(each, priority, self._begins, ready, lysis)
 
     def post(self) -> None:
-        ledger = self.context.ledger
-        ledger.totals["extractions"] += self._extractions
-        ledger.totals["staff_hours"] += self._staff_time / HOUR
-        ledger.add_at_times("punches", np.array(self._punched[::2]), np.array(self._punched[1::2]))
-        self._extractions, self._staff_time, self._punched = 0.0, 0.0, []
+        times, punches = np.reshape(self._punched, (-1, 2)).T
+        self.context.ledger.add_at_times("punches", times, punches)
+        self._punched = []
 
     def _log(self) -> bool:
         self.context.logs.event(self.env.now, "preparation started")

@@ -33,9 +33,8 @@ class Sequencing:
             env.timeout(delay).callbacks.append(self._start_runs)
 
     def holding(self) -> list[Rows]:
-        return [lot.members[:, 0] for *_, lot in self.batcher.lines[0].queue] + [
-            *self._running.values()
-        ]
+        waiting = [lot.members[:, 0] for *_, lot in self.batcher.lines[0].queue]
+        return [*waiting, *self._running.values()]
 
     def _start_runs(self, _: Any) -> None:
         env = self.context.env

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytic import Prediction, frontier
+from ...analytic.numeric import Floats
 from ...scenarios import Design, Scenario
-
-Floats = NDArray[np.float64]
 
 COHORT = 1_485_358
 """New York's newborns of 2007 to 2012, for whom the paper counts cases."""
