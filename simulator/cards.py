@@ -7,9 +7,25 @@ from simpy import Event
 
 from .context import Context
 from .instruments import FollowUp
+from .newborns import Newborns
 from .pooling.step import NOBODY, Outcome
 from .results_book import ResultsBook
-from .units import DAY, PLENTY
+from .units import DAY, PLENTY, Flags, Rows
+
+
+def take_punch(newborns: Newborns, rows: Rows, per_card: int | None) -> Flags:
+    """Punch the cards that have a punch left. Gives which are used up."""
+    used_up = newborns.punches[rows] >= (per_card or PLENTY)
+    newborns.punches[rows[~used_up]] += 1
+    return used_up
+
+
+def renew_cards(newborns: Newborns, rows: Rows) -> Flags:
+    """Punch the new cards that come, and give up on the others. Gives which came."""
+    came = newborns.returns[rows]
+    newborns.punches[rows[came]] = 1
+    newborns.no_specimen[rows[~came]] = True
+    return came
 
 
 class Cards:
@@ -20,8 +36,8 @@ class Cards:
     ) -> None:
         self.context, self.newborns = context, context.registry.newborns
         self.results, self.resume = results, resume
-        self._punches = context.scenario.lab.punches_per_card or PLENTY
-        self.run_out = self._punches <= len(context.design.panels)
+        self._punches = context.scenario.lab.punches_per_card
+        self.run_out = (self._punches or PLENTY) <= len(context.design.panels)
         """Whether they can: a card gives one punch, and at most one more for each panel."""
 
     def punch(self, work: list[FollowUp]) -> list[FollowUp]:
@@ -30,11 +46,10 @@ class Cards:
         held: list[FollowUp] = []
         for panel, members, step, place in work:
             if step.fresh_punch:
-                used_up = self.newborns.punches[members[:, 0]] >= self._punches
+                used_up = take_punch(self.newborns, members[:, 0], self._punches)
                 if np.count_nonzero(used_up):
                     held.append((panel, members[used_up], step, place))
                     members = members[~used_up]
-                self.newborns.punches[members] += 1
             if len(members):
                 ready.append((panel, members, step, place))
         if held:
@@ -42,17 +57,15 @@ class Cards:
         return ready
 
     def _replace(self, held: list[FollowUp]) -> Generator[Event]:
-        context, newborns = self.context, self.newborns
+        context = self.context
         cards = np.unique(np.concatenate([members for _, members, _, _ in held]))
         context.ledger.totals["cards_used_up"] += context.registry.share(cards) * len(cards)
         yield context.env.timeout(context.scenario.arrivals.repeat_wait_days * DAY)
         work: list[FollowUp] = []
         for panel, members, step, place in held:
-            back = newborns.returns[members[:, 0]]
-            newborns.no_specimen[members[~back]] = True
-            self.results.enter(panel, members[~back], Outcome(NOBODY, NOBODY, ()), context.env.now)
-            newborns.punches[members[back]] = 1
-            if back.any():
-                work.append((panel, members[back], step, place))
+            came = renew_cards(self.newborns, members[:, 0])
+            self.results.enter(panel, members[~came], Outcome(NOBODY, NOBODY, ()), context.env.now)
+            if came.any():
+                work.append((panel, members[came], step, place))
         if work:
             self.resume(work)

@@ -12,6 +12,7 @@ import numpy as np
 
 from .assay import Assay
 from .batcher import Line
+from .cards import renew_cards, take_punch
 from .causes import CAUSES, FOUND, causes
 from .clinic import loss_rates
 from .irt import Irt
@@ -130,14 +131,11 @@ class Sample:
                     self._test(members[:, places].reshape(-1, places.shape[1]), step, assay)
 
     def _test(self, members: Rows, step: Step, assay: Assay) -> None:
-        members, cf = members[(members < self.count).any(axis=1)], self.cf
-        if step.fresh_punch:  # the rule of cards.py, without the wait
+        members = members[(members < self.count).any(axis=1)]
+        if step.fresh_punch:  # no one here need wait for a new card
             rows = members[:, 0]
-            used_up = cf.punches[rows] >= (self.scenario.lab.punches_per_card or math.inf)
-            cf.punches[rows] = np.where(used_up, 1, cf.punches[rows] + 1)
-            gone = used_up & ~cf.returns[rows]
-            cf.no_specimen[rows[gone]] = True
-            cf.punches[rows[gone]] = self.scenario.lab.punches_per_card or 0
+            gone = take_punch(self.cf, rows, self.scenario.lab.punches_per_card)
+            gone[gone] = ~renew_cards(self.cf, rows[gone])
             members = members[~gone]
         if len(members):
             outcome = step.read(members, assay)
