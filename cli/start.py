@@ -29,7 +29,7 @@ def init(
     source: Annotated[
         str,
         Argument(
-            metavar="SCENARIO", help="The built-in to start from, or a name for the new file."
+            metavar="SCENARIO", help="The built-in or file to extend, or a name for the new file."
         ),
     ] = DEFAULT,
     list_built_ins: Annotated[bool, Option("--list", help="Name the built-in scenarios.")] = False,
@@ -53,7 +53,7 @@ def init(
         print(json.dumps({"format": FORMAT, "built_ins": built_ins()}) if as_json else lines)
         return
     path = out if out and out.suffix == ".toml" else Path(out or "", "scenario.toml")
-    if source.endswith(".toml") and not out:
+    if source.endswith(".toml") and not out and not os.path.lexists(source):
         source, path = DEFAULT, Path(source)
     writes = bool(out) or not as_json
     if writes and os.path.lexists(path):

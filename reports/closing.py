@@ -5,7 +5,7 @@ from typing import Any
 from ..scenarios.keys import Key, keys
 from ..scenarios.values import ASSUMPTION, CHOICE
 from .blocks import Block, Data, Section, Table, Text
-from .words import count, setting
+from .words import count, percent, setting
 
 
 def closing(result: Data, *method: tuple[str, str]) -> list[Section]:
@@ -29,11 +29,20 @@ def _inputs(result: Data) -> list[list[str]]:
         except KeyError:  # the result was saved before there was such a key
             continue
         kind, source = _origin(key, value, given)
+        if key.name == "irt.top" and (chosen := _chosen_cutoff(result)):
+            value, kind, source = chosen, "a choice", "chosen with the design"
         idle = kind == "a choice" and value in (None, [], False)
         if kind == "yours" or (_applies(key, result) and not idle):
             as_typed = value == key.parsed_default and isinstance(key.default, str)
             rows.append([key.name, setting(key.default if as_typed else value), kind, source])
     return sorted(rows, key=lambda row: ("yours", "assumed", "sourced", "a choice").index(row[2]))
+
+
+def _chosen_cutoff(result: Data) -> str | None:
+    """A design's own cutoff holds in place of the scenario's."""
+    if design := result.get("recommended", result).get("design"):
+        return design["irt_top"] and percent(design["irt_top"], 2)
+    return "each design's own" if result["scenario"]["design"]["choose_irt_top"] else None
 
 
 def _applies(key: Key, result: Data) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from ..analytic import predict
 from ..scenarios import Design, Scenario, load
 from ..scenarios.keys import ideal_values
-from ..scenarios.values import EFFECTS, Effect
+from ..scenarios.values import EFFECTS, NOT_IN_TEXTBOOK, Effect
 from ..simulator import Estimate, Simulation
 from ..simulator.engine import Map, simulate_all
 from ..simulator.units import Floats
@@ -100,8 +100,10 @@ def _rungs(
     """The ideal laboratory, and one for each effect but the last, which is the real one."""
     paired = {"run.replications": real.cost_per_newborn.replications, "run.precision": None}
     scenario = load(real.scenario, paired)
+    # The formulas are held against assay errors alone, without the real laboratory's overheads.
+    apart = effects == ["assay_error"] and without(scenario, *NOT_IN_TEXTBOOK) is not scenario
     between = []
-    for done, effect in enumerate(effects[:-1], 1):
+    for done, effect in enumerate(effects if apart else effects[:-1], 1):
         rung = without(scenario, *set(EFFECTS).difference(effects[:done]))
         # Only the rung with assay errors alone is held against a formula; the rest give a cost.
         between.append(rung if effect == "assay_error" else load(rung, {"run.cf_samples": 100}))

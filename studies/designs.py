@@ -22,24 +22,26 @@ def design_document(
     scenario: Scenario, with_frontier: bool = False, with_break_even: bool = False
 ) -> dict[str, Any]:
     contents: dict[str, Any] = {"notes": []}
+    rules, asked = scenario.design, scenario
     try:
         design = optimize(scenario)
-    except InputError:
-        if not with_frontier or with_break_even:
+    except InputError as refusal:
+        if not with_frontier or with_break_even or rules.budget is not None or rules.panels:
             raise
-        design = None  # the frontier stops at the limits, whatever design.variants asks for
+        # The frontier does not depend on design.variants, so a number that fails does not stop it.
+        asked = load(scenario, {"design.variants": frontier(scenario).designs[-1].variants})
+        design = optimize(asked)
+        contents["notes"].append(f"The design shown is the frontier's largest. Refused: {refusal}.")
     if with_frontier:
-        family = frontier(scenario)
-        design = design or family.designs[-1]
+        family = frontier(scenario.under(design))
         contents["frontier"] = family.rows()
         contents["notes"] += [note for entry in family.designs for note in entry.notes]
-    assert design
     prediction = predict(scenario, design)
     contents["notes"] += design.notes
     if with_break_even:
         contents["break_even"] = dataclasses.asdict(break_even(scenario))
-    if scenario.design.min_group_sensitivity and not scenario.design.panels:
-        contents["floor"] = _cost_of_floor(scenario, prediction)
+    if rules.min_group_sensitivity and not rules.panels:
+        contents["floor"] = _cost_of_floor(asked, prediction)
     if design.irt_top:
         contents["irt_assumption"] = _under_other_spreads(scenario, design)
     workload = workload_of(scenario, design)

@@ -75,7 +75,10 @@ def _outcomes(trial: Trial) -> dict[str, Any]:
 def _newborns(scenario: Scenario) -> tuple[Any, ...]:
     arrivals = scenario.arrivals
     pattern = arrivals.per_day, arrivals.record, arrivals.by_weekday, arrivals.by_month
-    return scenario.strata, scenario.births_per_year, pattern
+    surges = [
+        (e.day, e.days, e.births_factor) for e in scenario.disruptions if e.births_factor != 1
+    ]
+    return scenario.strata, scenario.births_per_year, pattern, sorted(surges)
 
 
 def _per_further_case(base: Trial, other: Trial) -> dict[str, Any] | None:

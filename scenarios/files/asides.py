@@ -23,10 +23,12 @@ _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)
 
 def is_aside(row: list[str]) -> bool:
     first, *rest = itertools.dropwhile(lambda text: not text, row)
-    if is_total(row) or _COMMENT.match(first) or is_footnote(first):
+    has_number = any(map(is_number, rest))
+    is_starred_name = has_number and _words(first) < 3
+    if is_total(row) or _COMMENT.match(first) or (is_footnote(first) and not is_starred_name):
         return True
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
-    if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
+    if has_number or any(itertools.dropwhile(bool, rest)):
         return False
     sentence = " ".join([first, *rest]).strip()
     is_rule = not any(map(str.isalnum, sentence))

@@ -8,6 +8,7 @@ import sys
 import pytest
 from commands.command import HEELPRICK, QUICK, as_json, heelprick
 
+from heelprick.reports.closing import closing
 from heelprick.scenarios import load
 from heelprick.scenarios.keys import keys
 from heelprick.scenarios.layers import built_ins
@@ -57,12 +58,28 @@ def test_variants_says_what_was_kept_and_left_out(tmp_path, cftr2_2024):
 
 def test_the_frontier_comes_as_json_and_as_csv(tmp_path):
     one_panel = ["design", "ideal", "--set=design.max_panels=1", "--set=design.max_panel_size=40"]
-    listed = as_json(*one_panel, "--frontier", cwd=tmp_path)["frontier"]
+    result = as_json(*one_panel, "--frontier", cwd=tmp_path)
+    assert result["design"]["variants"] == 40
+    assert any("90 variants do not fit" in note for note in result["notes"])
+    listed = result["frontier"]
     rows = list(csv.DictReader(io.StringIO(heelprick(*one_panel, "--csv", cwd=tmp_path)[0])))
     assert [entry["variants"] for entry in listed] == list(range(1, 41))
     assert [float(row["cost_per_newborn"]) for row in rows] == [
         e["cost_per_newborn"] for e in listed
     ]
+
+
+def test_a_chosen_cutoff_holds_in_the_frontier_and_in_the_inputs(in_process):
+    chosen = "--set=design.budget=3", "--set=design.choose_irt_top=true", "--json"
+    result = json.loads(in_process("design", "--frontier", *chosen)[0])
+    design, top = result["design"], result["design"]["irt_top"]
+    assert top != result["scenario"]["irt"]["top"]
+    row = result["frontier"][design["variants"] - 1]
+    assert {name: row[name] for name in METRICS} == pytest.approx(
+        {name: result["analytic"][name] for name in METRICS}
+    )
+    rows = closing(result)[0].blocks[1].rows
+    assert ["irt.top", f"{top:.2%}", "a choice", "chosen with the design"] in rows
 
 
 def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_path, in_process):
@@ -96,6 +113,8 @@ def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_pat
         ("run --jobs 0", "jobs = 0"),
         ("design --set design.variants=352", "design.max_panels = 2"),
         ("design --set design.budget=1", "needs 1.5"),
+        ("design --frontier --set design.budget=1", "needs 1.5"),
+        ("design --frontier --set design.pooling=individual --set design.pool_size=4", "no pools"),
         ("sweep", "--vary"),
         ("sweep --range costs.irt=3:1", "the lower first"),
         ("sweep --range costs.irt=1:3 --hold-design", "goes with --vary"),
@@ -143,6 +162,16 @@ def test_init_as_json_writes_nothing_and_so_minds_no_file(in_process, tmp_path):
     assert "extends" in json.loads(in_process("init", "--json")[0])["text"]
     assert "there already" in in_process("init", "--json", "--out=.", code=2)[1]
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("options", [[], ["--json"], ["--out=."]], ids=str)
+def test_init_extends_a_file_that_is_there(in_process, tmp_path, options):
+    (tmp_path / "mine.toml").write_text("lab.instruments = 7")
+    screen, _ = in_process("init", "mine.toml", *options)
+    if "--json" in options:
+        (tmp_path / "scenario.toml").write_text(json.loads(screen)["text"], "utf-8")
+    assert load(tmp_path / "scenario.toml").lab.instruments == 7
+    assert (tmp_path / "mine.toml").read_text() == "lab.instruments = 7"
 
 
 def test_init_writes_a_file_that_means_what_it_extends(tmp_path):

@@ -234,3 +234,9 @@ def test_counts_in_a_scenario():
 def test_impossible_counts_in_a_scenario(counts):
     with pytest.raises(InputError, match=r"variants\.counts"):
         load("ideal", {"variants.counts": counts})
+
+
+def test_a_starred_name_with_a_count_is_no_footnote(tmp_path):
+    (tmp_path / "v.csv").write_text("variant,count\nA1B,3\n*Private,1\n*Estimated\n")
+    variants = load("ideal", {"variants.file": tmp_path / "v.csv"}).variants.table.variants
+    assert [variant.frequency for variant in variants] == [0.75, 0.25]

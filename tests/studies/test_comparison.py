@@ -161,3 +161,13 @@ def test_a_budget_that_holds_only_by_formula_is_a_target_not_met():
     }
     result = compare(load("ideal", changes), workers=ONE).to_dict()
     assert result["unmet"] == ["$55.000 a newborn, against $12.000"]
+
+
+def test_overheads_beside_assay_errors_are_the_laboratorys_effect():
+    changes = {"assay.sensitivity": 0.95, "costs.per_extraction": 5, **LARGE_DAYS}
+    result = compare(load("ideal", changes), workers=ONE)
+    assert result.because("cost_per_newborn") == "laboratory"
+    steps = {step.name: step.change for step in result.bridge["cost_per_newborn"].steps}
+    assert set(steps) == {"assay_error", "overhead"}
+    retested = sum(panel.retests_per_specimen for panel in result.analytic.panels)
+    assert near(steps["overhead"], 5 * (1 + retested))

@@ -162,3 +162,13 @@ def test_a_crash_is_never_called_bad_input(monkeypatch):
     result = uncertainty(scenario, {"costs.irt": (1, 2)}, 4, workers=ONE)
     assert result["uncertainty"] is None
     assert "Too few draws" in str(report_of(result.to_dict()))
+
+
+@pytest.mark.parametrize(
+    ("event", "same"), [({"births_factor": 3}, False), ({"closed": True}, True)]
+)
+def test_side_by_side_knows_that_a_surge_brings_other_newborns(event, same):
+    base = load("small-state", {"run": {"days": 28, "replications": 2, "cf_samples": 100}})
+    other = load(base, {"disruptions": [{"day": 0, "days": 7, **event}]})
+    first, second = versus([base, other], workers=ONE)["scenarios"]
+    assert second["same_newborns"] == (first["counts"]["born"] == second["counts"]["born"]) == same
