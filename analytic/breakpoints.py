@@ -28,16 +28,7 @@ class Frontier:
 
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {
-                "variants": design.variants,
-                "coverage": design.coverage,
-                "panel_count": len(design.panels),
-                "panel_sizes": [panel.size for panel in design.panels],
-                "pooling": [panel.pooling for panel in design.panels],
-                "pool_sizes": [panel.pool_size for panel in design.panels],
-                **prediction.metrics,
-                "proven_optimal": design.proven_optimal,
-            }
+            {**design.outline(), **prediction.metrics, "proven_optimal": design.proven_optimal}
             for design, prediction in zip(self.designs, self.predictions, strict=True)
         ]
 

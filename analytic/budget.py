@@ -59,7 +59,9 @@ class BudgetSearch:
             notes = [WITH_ERRORS] * (not problem.error_free)
             design = problem.design(family.panels(subset), problem.error_free, *notes)
             if self.cost(design) <= self.budget:
-                return dataclasses.replace(design, gap_bound=0.0 if problem.error_free else None)
+                return dataclasses.replace(
+                    design, gap_bound_per_newborn=0.0 if problem.error_free else None
+                )
         least = int(costs.argmin())
         possible = np.isfinite(costs[least])
         raise self._too_small(problem.design(family.panels(least), False) if possible else None)
@@ -103,7 +105,7 @@ class BudgetSearch:
         gap = self._gap(best, start, dearer)
         notes = [HEURISTIC.format(most_enumerated(problem))] * (gap != 0)
         design = problem.design(best.panels, gap == 0, *notes)
-        return dataclasses.replace(design, gap_bound=gap)
+        return dataclasses.replace(design, gap_bound_per_newborn=gap)
 
     def _gap(self, best: Design, start: Design | None, dearer: list[Design]) -> float | None:
         """Theorem 2, where theorem 1 holds: nothing in the budget matches the next breakpoint."""

@@ -61,7 +61,11 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
         "an assumed log-normal distribution of levels in CF."
     )
     return dataclasses.replace(
-        design, irt_top=top, proven_optimal=False, gap_bound=None, notes=(*design.notes, note)
+        design,
+        irt_top=top,
+        proven_optimal=False,
+        gap_bound_per_newborn=None,
+        notes=(*design.notes, note),
     )
 
 

@@ -25,7 +25,8 @@ class PanelPrediction:
     prevalence: float
     well_price: float
     tests_per_specimen: float
-    retests_per_specimen: float
+    share_retested: float
+    """Individually; a sub-pool does not count."""
     sensitivity: float
     false_positive_rate: float
 

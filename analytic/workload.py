@@ -34,7 +34,7 @@ class Workload:
     dna_tests_per_newborn: float
     referrals_per_newborn: float
     false_negatives_per_newborn: float
-    mean_batch: float
+    mean_batch_specimens: float
     runs_per_day: float
     staff_hours_per_day: float
     share_of_capacity: float
@@ -142,7 +142,7 @@ class WorkloadModel:
                 "cost_per_newborn": prediction.cost_per_newborn + overhead,
                 "dna_cost_per_newborn": prediction.dna_cost_per_newborn + overhead,
             },
-            mean_batch=self.batches.mean,
+            mean_batch_specimens=self.batches.mean,
             runs_per_day=daily * runs,
             staff_hours_per_day=daily * hours,
             share_of_capacity=daily * runs / most_runs,

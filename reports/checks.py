@@ -2,6 +2,8 @@
 
 from collections import Counter
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from statistics import median
 from typing import Any
 
@@ -61,10 +63,11 @@ def validate_report(result: Data) -> Report:
 
 def paper_report(result: Data) -> Report:
     rows = result["table"]
+    agree = [row["agrees"] for row in rows if not row["recheck"]]
     lead = (
-        f"Of {len(rows)} values that El Hajj, Bish, Bish and Kay (2021) print, "
-        f"{sum(row['agrees'] for row in rows)} agree with the optimizer at the printed precision. "
-        "Each of the others is marked, with its cause where that is known."
+        f"Of {len(agree)} values that El Hajj, Bish, Bish and Kay (2021) print, {sum(agree)} agree "
+        "with the optimizer at the printed precision. Each of the others is marked, with its cause "
+        f"where that is known. A further {count(len(rows) - len(agree), 'row')} test such causes."
     )
     if result["other_inputs"]:
         lead += f" {result['other_inputs']}"
@@ -88,7 +91,10 @@ def paper_report(result: Data) -> Report:
         [
             Section("", [Text(lead, "lead")]),
             Section("Figures", figures, "page"),
-            *(Section(table["title"], _printed(table["rows"])) for table in result["tables"]),
+            *(
+                Section(title, _printed([*own]))
+                for title, own in groupby(rows, itemgetter("title"))
+            ),
             Section("Table 4, simulated", _simulated(simulated) if simulated else []),
             notes(result, NOT_VALIDATED),
             *closing(result, *(method if simulated else unsimulated.items())),

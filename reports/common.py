@@ -16,14 +16,14 @@ def design_table(design: Data, analytic: Data | None = None) -> Table:
         header += ["Of alleles", "Price of a well", "Retested"]
         for row, panel in zip(rows, analytic["panels"], strict=True):
             row += [percent(panel["coverage"], 2), f"${panel['well_price']:,.2f}"]
-            row.append(percent(panel["retests_per_specimen"]))
+            row.append(percent(panel["share_retested"]))
     return Table(header, rows, words=2)
 
 
 def optimality(design: Data) -> Text:
     if design["proven_optimal"]:
         return Text("The design is proven optimal for the textbook formulas.", "aside")
-    gap = design["gap_bound"]
+    gap = design["gap_bound_per_newborn"]
     bound = (
         f" The best within the budget misses at most {figure(gap * 1e6)} per million fewer."
         if gap

@@ -47,7 +47,7 @@ def listed(items: Iterable[str]) -> str:
 
 
 def with_interval(estimate: Data | None, show: Callable[[float], str], sign: bool = False) -> str:
-    if not estimate or estimate["mean"] is None:
+    if not estimate:
         return "-"
     mean = signed(show(estimate["mean"])) if sign else show(estimate["mean"])
     return mean if estimate["low"] is None else f"{mean} ({interval(estimate, show)})"
@@ -113,8 +113,8 @@ STEPS = CAUSES | {
     "irt_cutoff": "daily IRT cutoff and season",
     "cards": "unusable and used-up cards",
     "batching": "part-filled pools",
-    "controls": "controls",
-    "failed_runs": "failed runs",
+    "control_wells": "controls",
+    "failed_wells": "failed runs",
     "overhead": "runs, extractions and staff",
     "sweat_tests": "sweat tests repeated or never done",
     "missed_earlier": "missed earlier for another cause",

@@ -80,7 +80,7 @@ class Design:
     irt_top: float | None = None
     """The IRT cutoff, if it was chosen with the panels; it then overrides the scenario's."""
     proven_optimal: bool = False
-    gap_bound: float | None = None
+    gap_bound_per_newborn: float | None = None
     """No design within the budget misses fewer cases per newborn by more than this."""
     notes: tuple[str, ...] = ()
 
@@ -103,6 +103,17 @@ class Design:
         import pandas as pd
 
         return pd.DataFrame([panel.to_dict() for panel in self.panels])
+
+    def outline(self) -> dict[str, Any]:
+        """As columns of one row."""
+        return {
+            "variants": self.variants,
+            "coverage": self.coverage,
+            "panel_count": len(self.panels),
+            "panel_sizes": [panel.size for panel in self.panels],
+            "pooling": [panel.pooling for panel in self.panels],
+            "pool_sizes": [panel.pool_size for panel in self.panels],
+        }
 
     def to_dict(self) -> dict[str, Any]:
         panels = [panel.to_dict() for panel in self.panels]

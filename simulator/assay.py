@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..scenarios import Panel, Scenario
 from .newborns import Newborns, with_alleles
-from .population import Draw
+from .population import Draw, log_yield_spread
 from .units import Flags, Rows
 
 PLAIN, DOUBTFUL = 1, 2
@@ -40,7 +40,7 @@ class Assay:
         # Every specimen brings two alleles. Exactly at the limit counts as detected.
         self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9) * (panel.pool_size > 1)
         # Four standard deviations up is rare enough to be worked out each time.
-        self._log_rich = 4 * math.sqrt(math.log1p(scenario.assay.yield_cv**2))
+        self._log_rich = 4 * log_yield_spread(scenario)
         # Below this, a carrier could be lost in a full pool of punches that are all nearly rich.
         needed_in_pool = self._needed * panel.pool_size
         self._log_weak = math.log(needed_in_pool) + self._log_rich if self._needed else -math.inf

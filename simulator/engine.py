@@ -53,8 +53,6 @@ def simulate_all(cases: Sequence[Case], spread: Map = map) -> list[Simulation]:
         for index, ledger in enumerate(spread(replicate, tasks)):
             ledgers[index % len(cases)].append(ledger)
         results = [Simulation(*case, tuple(own)) for case, own in zip(cases, ledgers, strict=True)]
-        if not results[0].counts["born"]:
-            raise cases[0][0].refusal("no one was born in so short a run", "run.days")
         if run.precision is None or wanted >= run.max_replications:
             return results
         shortfall = max(metric.precision for metric in results[0].metrics.values()) / run.precision

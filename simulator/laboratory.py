@@ -107,7 +107,7 @@ class Laboratory:
                     self.bench.instruments.stop_waiting()
             yield env.timeout(day * DAY + self.mail.delivery_time - env.now)
             if len(rows := self.mail.deliver(day)):
-                self.context.logs.event(env.now, "delivery", count=len(rows))
+                self.context.logs.event(env.now, "delivery", specimens=len(rows))
                 self._route(0, rows)
 
     def _route(self, first: int, rows: Rows) -> None:

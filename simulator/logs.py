@@ -7,7 +7,7 @@ from typing import Any, TextIO
 from ..scenarios.saving import inert
 from .units import HOUR
 
-EVENT_COLUMNS = ("hour", "event", "job", "panel", "count")
+EVENT_COLUMNS = ("hour", "event", "run", "panel", "wells", "specimens")
 NEWBORN_COLUMNS = (
     *("newborn", "group", "allele_1", "allele_2", "irt_ng_ml", "born_hour", "received_hour"),
     *("reported_hour", "tests", "variants_found", "referred", "diagnosed_hour", "missed_because"),
@@ -23,9 +23,19 @@ class Logs:
             if writer:
                 writer.writerow(("replication", *columns))
 
-    def event(self, time: int, what: str, job: Any = "", panel: Any = "", count: Any = "") -> None:
+    def event(
+        self,
+        time: int,
+        what: str,
+        run: Any = "",
+        panel: Any = "",
+        wells: Any = "",
+        specimens: Any = "",
+    ) -> None:
         if self.events:
-            self.events.writerow((self.replication + 1, time / HOUR, what, job, panel, count))
+            self.events.writerow(
+                (self.replication + 1, time / HOUR, what, run, panel, wells, specimens)
+            )
 
     def newborn_rows(self, columns: Sequence[Iterable[Any]]) -> None:
         if self.newborns:

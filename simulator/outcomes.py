@@ -64,7 +64,7 @@ class Outcomes:
             "unusable_cards": count(newborns.unusable),
             "irt_tests": count(newborns.had_irt),
             "dna_specimens": len(tested),
-            "dna_carriers": count(newborns.had_panel[affected]),
+            "dna_specimens_with_variant": count(newborns.had_panel[affected]),
             "diluted": count(newborns.diluted),
             "sequenced": count(newborns.had_sequencing),
             "referrals": len(referred),

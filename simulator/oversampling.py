@@ -1,13 +1,11 @@
 """Drawing CF newborns so that every way of being missed is common, with weights that undo it."""
 
-import math
-
 import numpy as np
 
 from ..scenarios import Panel, Scenario
 from .assay import Assay
 from .newborns import Newborns
-from .population import Draw, Population, pick
+from .population import Draw, Population, as_log_yields, pick
 from .units import Flags, Floats, Rows
 
 # Shares of the sample: as in nature, off the panels, evenly over the panels, with a low IRT.
@@ -51,9 +49,9 @@ def oversample(
     scenario = population.scenario
     cf.returns = draw("repeat").random(count) >= scenario.arrivals.repeat_never_comes
     if scenario.assay.detection_limit and scenario.assay.yield_cv:
-        rng, variance = draw("yield"), math.log1p(scenario.assay.yield_cv**2)
+        rng = draw("yield")
         z = rng.standard_normal(count) - WEAKER_BY * (rng.random(count) < WEAK_PUNCHES)
-        cf.log_yield = math.sqrt(variance) * z - variance / 2
+        cf.log_yield = as_log_yields(scenario, z.copy())
         weights /= 1 - WEAK_PUNCHES + WEAK_PUNCHES * _likelier(z, -WEAKER_BY)
     return cf, weights
 

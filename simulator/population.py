@@ -55,10 +55,7 @@ class Population:
         """What will befall each card and family; it has nothing to do with genes."""
         scenario, count = self.scenario, len(newborns)
         if scenario.assay.detection_limit and scenario.assay.yield_cv:
-            variance = math.log(1 + scenario.assay.yield_cv**2)
-            logs = draw("yield").standard_normal(out=newborns.log_yield)
-            logs *= math.sqrt(variance)
-            logs -= variance / 2
+            as_log_yields(scenario, draw("yield").standard_normal(out=newborns.log_yield))
         if rate := scenario.arrivals.unusable_card_rate:
             newborns.unusable = draw("card").random(count, np.float32) < rate
         if rate := scenario.arrivals.repeat_never_comes:
@@ -96,6 +93,18 @@ class Population:
     def _genotypes(self) -> Floats:
         rates = [(1 - self.carrier_rate - self.cf_rate).clip(0), self.carrier_rate, self.cf_rate]
         return np.column_stack(rates) * self.shares[:, None]
+
+
+def as_log_yields(scenario: Scenario, normals: Floats) -> Floats:
+    """Standard normal numbers become, in place, the logs of DNA yields with a mean of 1."""
+    spread = log_yield_spread(scenario)
+    normals *= spread
+    normals -= spread**2 / 2
+    return normals
+
+
+def log_yield_spread(scenario: Scenario) -> float:
+    return math.sqrt(math.log1p(scenario.assay.yield_cv**2))
 
 
 def pick(weights: Floats, uniforms: Floats) -> Rows:

@@ -30,7 +30,7 @@ class Preparation:
         """`share` is the measured newborns' part of the work."""
         tasks, each, lysis = self._plan(punches, aliquots)
         totals = self.context.ledger.totals
-        totals["extractions"] += share * punches
+        totals["punches"] += share * punches
         totals["staff_hours"] += share * each * tasks / HOUR
 
         def finish(_: Event) -> None:

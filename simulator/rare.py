@@ -43,7 +43,7 @@ def estimate_misses(lab: Laboratory) -> dict[str, float]:
     chances["no_specimen"] += no_card
     totals = {f"rate/{cause}": float(weights @ chance) for cause, chance in chances.items()}
     missed = weights * sum(chances.values())
-    totals["sampled_misses"] = int(np.count_nonzero(missed))
+    totals["samples_at_risk"] = int(np.count_nonzero(missed))
     for index in range(len(scenario.population.groups)):
         own = float(missed[sample.cf.group == index].sum())
         totals[f"missed_share/{index}"] = own / cases[index] if cases[index] else 0.0

@@ -24,9 +24,8 @@ if TYPE_CHECKING:
 
 COUNTS = (
     *("born", "cf", "carriers", "reported", "in_progress", "unusable_cards", "irt_tests"),
-    *("dna_specimens", "extractions", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
-    *("dna_carriers", "diluted", "sequenced", "referrals", "carriers_referred", "sweat_tests"),
-    "diagnosed",
+    *("dna_specimens", "punches", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
+    *("diluted", "sequenced", "referrals", "carriers_referred", "sweat_tests", "diagnosed"),
 )
 WELLS = ("test_wells", "control_wells", "failed_wells")
 DNA_COSTS = (*WELLS, "runs", "extractions", "staff")
@@ -47,6 +46,10 @@ class Simulation:
     scenario: Scenario
     design: Design
     _ledgers: tuple[Ledger, ...]
+
+    def __post_init__(self) -> None:
+        if not self.total("born").any():
+            raise self.scenario.refusal("no one was born in so short a run", "run.days")
 
     @property
     def cost_per_newborn(self) -> Estimate:
@@ -76,10 +79,9 @@ class Simulation:
     @functools.cached_property
     def counts(self) -> Mapping[str, int]:
         """Summed over replications."""
-        counts = {name: self._total(name).sum() for name in COUNTS}
+        counts = {name: self.total(name).sum() for name in COUNTS}
         counts |= {name: self._wells(name).sum() for name in WELLS}
-        counts["missed"] = sum(self._total(f"missed/{cause}").sum() for cause in CAUSES)
-        counts["sampled_misses"] = self._total("sampled_misses").sum()
+        counts["missed"] = sum(self.total(f"missed/{cause}").sum() for cause in CAUSES)
         return MappingProxyType({name: round(count) for name, count in counts.items()})
 
     @property
@@ -103,16 +105,16 @@ class Simulation:
         return tuple(
             GroupResult(
                 group.name,
-                Estimate.of(1 - self._total(f"missed_share/{index}"), 0, 1),
+                Estimate.of(1 - self.total(f"missed_share/{index}"), 0, 1),
                 Estimate.of(
-                    ratio(self._total(f"referrals/{index}"), self._total(f"born/{index}")), 0
+                    ratio(self.total(f"referrals/{index}"), self.total(f"born/{index}")), 0
                 ),
             )
             for index, group in enumerate(self.scenario.population.groups)
         )
 
     @property
-    def replications(self) -> "pd.DataFrame":
+    def by_replication(self) -> "pd.DataFrame":
         """A row of metrics for each replication; their means and errors are the estimates'."""
         import pandas as pd
 
@@ -145,11 +147,11 @@ class Simulation:
         costs = self._costs()
         match kind:
             case "false_negatives_per_newborn":
-                return np.sum([self._total(f"rate/{cause}") for cause in CAUSES], axis=0)
+                return np.sum([self.total(f"rate/{cause}") for cause in CAUSES], axis=0)
             case "missed":
-                return self._total(f"rate/{item}")
+                return self.total(f"rate/{item}")
             case "mean_age_at_diagnosis_days":
-                return ratio(self._total("diagnosis_days"), self._total("diagnosed"))
+                return ratio(self.total("diagnosis_days"), self.total("diagnosed"))
             case "cost":
                 amounts = [costs[item]]
             case "cost_per_newborn":
@@ -159,15 +161,19 @@ class Simulation:
             case "dna_tests_per_newborn":
                 amounts = [self._wells(item).sum(axis=1) for item in WELLS]
             case "share_on_time":
-                amounts = [self._total("on_time")]
+                amounts = [self.total("on_time")]
             case _:
-                amounts = [self._total(COUNTS[COUNTS.index(kind.removesuffix("_per_newborn"))])]
+                amounts = [self.total(COUNTS[COUNTS.index(kind.removesuffix("_per_newborn"))])]
         return self._per_newborn(np.sum(amounts, axis=0))
+
+    def total(self, name: str) -> Floats:
+        """One of the ledgers' totals, for each replication."""
+        return totals(self._ledgers, name)
 
     def to_dict(self) -> dict[str, Any]:
         plain, counts, first = dataclasses.asdict, self.counts, self._ledgers[0]
         low, high = exact_count_interval(counts["missed"], counts["born"])
-        raw = {cause: round(self._total(f"missed/{cause}").sum()) for cause in CAUSES}
+        raw = {cause: round(self.total(f"missed/{cause}").sum()) for cause in CAUSES}
         return {
             "simulated": {name: plain(estimate) for name, estimate in self.metrics.items()},
             "counts": dict(counts),
@@ -195,25 +201,22 @@ class Simulation:
     def _lab(self) -> Performance:
         return performance(self.scenario, self._ledgers)
 
-    def _total(self, name: str) -> Floats:
-        return totals(self._ledgers, name)
-
     def _wells(self, kind: str) -> Floats:
         """By [replication, panel]."""
-        return np.column_stack([self._total(f"{kind}/{n}") for n in range(len(self.design.panels))])
+        return np.column_stack([self.total(f"{kind}/{n}") for n in range(len(self.design.panels))])
 
     def _per_newborn(self, amounts: Floats) -> Floats:
-        return ratio(amounts, self._total("born"))
+        return ratio(amounts, self.total("born"))
 
     def _costs(self) -> dict[str, Floats]:
         prices = self.scenario.costs
         well_prices = prices.well([panel.size for panel in self.design.panels])
         return {
-            "irt": prices.irt * self._total("irt_tests"),
+            "irt": prices.irt * self.total("irt_tests"),
             **{kind: self._wells(kind) @ well_prices for kind in WELLS},
-            "runs": prices.per_run * self._total("runs"),
-            "extractions": prices.per_extraction * self._total("extractions"),
-            "staff": prices.per_staff_hour * self._total("staff_hours"),
-            "sequencing": prices.sequencing * self._total("sequenced"),
-            "sweat": prices.sweat * self._total("sweat_tests"),
+            "runs": prices.per_run * self.total("runs"),
+            "extractions": prices.per_extraction * self.total("punches"),
+            "staff": prices.per_staff_hour * self.total("staff_hours"),
+            "sequencing": prices.sequencing * self.total("sequenced"),
+            "sweat": prices.sweat * self.total("sweat_tests"),
         }

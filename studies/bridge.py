@@ -20,8 +20,8 @@ from ..simulator.units import Floats
 
 RUNGS: tuple[Effect, ...] = ("assay_error", "irt_cutoff", "cards", "batching", "dilution")
 COST_ITEMS = {
-    "controls": ("control_wells",),
-    "failed_runs": ("failed_wells",),
+    "control_wells": ("control_wells",),
+    "failed_wells": ("failed_wells",),
     "overhead": ("runs", "extractions", "staff"),
 }
 BY_RULE = ("irt", "not_on_panel")

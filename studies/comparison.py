@@ -74,7 +74,7 @@ class Comparison:
             }
             for name, check in self.verdict_details.items()
         }
-        return pd.DataFrame.from_dict(rows, orient="index")
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
 
     def because(self, metric: str) -> str | None:
         """Why a metric differs: "laboratory", "unexplained", or "unchecked" for lack of events."""

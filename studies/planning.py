@@ -65,9 +65,8 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
 
     fresh = load(scenario, {"run.seed": (scenario.run.seed + FRESH_SEED) % 2**53})
     entries = [("recommended", winner.settings | as_settings(more), winner.design)]
-    recommended, *alternatives = _reported(
-        fresh, [*entries, *_alternatives(scenario, own, winner, pool)], contest.trials
-    )
+    entries += _alternatives(scenario, own, winner, pool)
+    recommended, *alternatives = reported = _reported(fresh, entries, contest.trials)
     search = LabSearch(load(scenario, as_settings(more)), winner.settings, top)
     trade_off = _trade_off(contest, search, winner, more)
     return result_of(
@@ -87,7 +86,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         fresh_seed=fresh.run.seed,
         priced=len(pool),
         trade_off=trade_off,
-        table=[_row(entry) for entry in (recommended, *alternatives)],
+        table=[_row(entry, design) for entry, (*_, design) in zip(reported, entries, strict=True)],
     )
 
 
@@ -132,7 +131,7 @@ def _reported(fresh: Scenario, entries: list[Entry], trials: Trials) -> list[dic
     results = trials.require(
         [(load(fresh, settings), design) for _, settings, design in entries], "Fresh seeds"
     )
-    reported = [
+    return [
         {
             "kind": kind,
             "settings": settings,
@@ -141,34 +140,20 @@ def _reported(fresh: Scenario, entries: list[Entry], trials: Trials) -> list[dic
             "workload": predict_workload(load(fresh, settings), design).to_dict(),
             "meets_targets": not unmet(fresh, trial),
             "unmet": unmet(fresh, trial),
+            "change": change(results[0], trial),
             **shown(trial),
         }
         for (kind, settings, design), trial in zip(entries, results, strict=True)
     ]
-    for entry, trial in zip(reported[1:], results[1:], strict=True):
-        entry["change"] = change(results[0], trial)
-    return reported
 
 
-def _row(entry: dict[str, Any]) -> dict[str, Any]:
+def _row(entry: dict[str, Any], design: Design) -> dict[str, Any]:
     return (
-        {"kind": entry["kind"], **_outline(entry["design"])}
+        {"kind": entry["kind"], **design.outline()}
         | {key: entry[key] for key in ("settings", "meets_targets")}
         | {key: entry["lab"][key] for key in ON_TIME}
         | flat(entry["simulated"], METRICS)
     )
-
-
-def _outline(design: dict[str, Any]) -> dict[str, Any]:
-    """As in a row of the frontier."""
-    panels = design["panels"]
-    return {
-        "variants": design["variants"],
-        "panel_count": len(panels),
-        "panel_sizes": [panel["size"] for panel in panels],
-        "pooling": [panel["pooling"] for panel in panels],
-        "pool_sizes": [panel["pool_size"] for panel in panels],
-    }
 
 
 def _trade_off(
@@ -193,7 +178,7 @@ def _trade_off(
     ]
     return [
         {
-            **_outline(candidate.design.to_dict()),
+            **candidate.design.outline(),
             "settings": candidate.settings | as_settings(equipment),
             "meets_targets": not unmet(contest.scenario, trial),
             "chosen": candidate is winner,

@@ -12,7 +12,7 @@ from ..simulator import Estimate
 from ..simulator.estimate import ratio
 from .notes import precision_unused
 from .result import Result, flat, result_of
-from .trials import OUTCOMES, PAIRED, Trial, Trials, change, shown
+from .trials import PAIRED, Trial, Trials, change, shown
 from .workers import Workers
 
 
@@ -45,7 +45,6 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
                 "design": design.to_dict(),
                 "analytic": prediction.to_dict(),
                 **shown(trial),
-                "outcomes": _outcomes(trial),
                 "change": change(trials[0], trial),
                 "cost_per_further_case": _per_further_case(trials[0], trial),
                 "analytic_cost_per_further_case": cost_per_further_case(predictions[0], prediction),
@@ -62,14 +61,6 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
     ]
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
     return result_of("versus", first, used=used, notes=notes, scenarios=entries, table=table)
-
-
-def _outcomes(trial: Trial) -> dict[str, Any]:
-    def estimate(name: str) -> dict[str, Any] | None:
-        values, highest = trial["values"][name], 1 if name == "share_on_time" else np.inf
-        return None if values is None else dataclasses.asdict(Estimate.of(values, 0, highest))
-
-    return {name: estimate(name) for name in OUTCOMES}
 
 
 def _newborns(scenario: Scenario) -> tuple[Any, ...]:

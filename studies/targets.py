@@ -1,5 +1,6 @@
 """Holding a simulated laboratory against the scenario's targets."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..scenarios import Scenario, load
@@ -28,34 +29,38 @@ def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False)
 
     With a margin, the unfavorable end of each interval must meet its target too.
     """
+    return [words for _, words in _shortfalls(scenario, result, with_margin)]
+
+
+def _shortfalls(
+    scenario: Scenario, result: dict[str, Any], with_margin: bool = False
+) -> Iterator[tuple[str, str]]:
+    """For each target that is missed, the bottleneck that it points to, and words for it."""
     targets, lab, simulated = scenario.targets, result["lab"], result["simulated"]
 
     def value(estimate: dict[str, Any], worse: str) -> float:
         return estimate[worse] if with_margin and estimate[worse] is not None else estimate["mean"]
 
-    cost = value(simulated["cost_per_newborn"], "high")
-    missed = value(simulated["false_negatives_per_newborn"], "high") * 1e6
-    used, problems = lab["instrument_utilization"], []
     if lab["overloaded"]:
-        problems.append(f"the {lab['busiest']} do not keep up")
+        yield lab["busiest"], f"the {lab['busiest']} do not keep up"
     if lab["clinic_overloaded"]:
-        problems.append("the sweat clinic has too few appointments")
+        yield "clinic", "the sweat clinic has too few appointments"
+    wanted = {name: getattr(targets, f"min_{name}") or 0 for name in ON_TIME}
+    delay = "arrival" if lab["share_received_on_time"] < max(wanted.values()) else "testing_time"
     for name, whose in ON_TIME.items():
-        share, least = value(lab[f"{name}_interval"], "low"), getattr(targets, f"min_{name}") or 0
+        share, least = value(lab[f"{name}_interval"], "low"), wanted[name]
         if share < least:
             places = 1 if least - share > 0.001 else 3  # so that a miss does not read as a tie
-            problems.append(f"{share:.{places}%} {whose} on time, against {100 * least:g}%")
-    if targets.max_cost_per_newborn is not None and cost > targets.max_cost_per_newborn:
-        problems.append(f"${cost:.3f} a newborn, against ${targets.max_cost_per_newborn:.3f}")
-    if targets.max_missed_per_million is not None and missed > targets.max_missed_per_million:
-        problems.append(
-            f"{missed:.3g} missed in a million, against {targets.max_missed_per_million:g}"
-        )
-    if targets.max_instrument_utilization is not None and used > targets.max_instrument_utilization:
-        problems.append(
-            f"instruments {used:.0%} busy, against {targets.max_instrument_utilization:.0%}"
-        )
-    return problems
+            yield delay, f"{share:.{places}%} {whose} on time, against {100 * least:g}%"
+    cost, most = value(simulated["cost_per_newborn"], "high"), targets.max_cost_per_newborn
+    if most is not None and cost > most:
+        yield "budget", f"${cost:.3f} a newborn, against ${most:.3f}"
+    used, most = lab["instrument_utilization"], targets.max_instrument_utilization
+    if most is not None and used > most:
+        yield "instruments", f"instruments {used:.0%} busy, against {most:.0%}"
+    missed = value(simulated["false_negatives_per_newborn"], "high") * 1e6
+    if (most := targets.max_missed_per_million) is not None and missed > most:
+        yield "missed_cases", f"{missed:.3g} missed in a million, against {most:g}"
 
 
 def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[str]:
@@ -70,21 +75,6 @@ def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[s
 
 def bottleneck(scenario: Scenario, result: dict[str, Any]) -> str:
     """What stands in the way of a result that misses its targets."""
-    lab, targets = result["lab"], scenario.targets
-    if lab["overloaded"] or lab["never_clear"]:
-        return lab["busiest"]
-    if lab["clinic_overloaded"]:
-        return "clinic"
-    if lateness(scenario, result):
-        wanted = max(getattr(targets, f"min_{name}") or 0 for name in ON_TIME)
-        return "arrival" if lab["share_received_on_time"] < wanted else "testing_time"
-    if (
-        targets.max_cost_per_newborn is not None
-        and result["simulated"]["cost_per_newborn"]["mean"] > targets.max_cost_per_newborn
-    ):
-        return "budget"
-    busy = (
-        targets.max_instrument_utilization is not None
-        and lab["instrument_utilization"] > targets.max_instrument_utilization
-    )
-    return "instruments" if busy else "missed_cases"
+    if result["lab"]["never_clear"]:
+        return result["lab"]["busiest"]
+    return next(_shortfalls(scenario, result))[0]

@@ -22,7 +22,7 @@ from ..simulator.ledger import Ledger
 from .workers import Workers
 
 Trial = dict[str, Any]
-"""`simulated`, `counts` and `lab` as in `run`, with `values` and `backlog` for each replication.
+"""The keys that are `shown`, with `values` and `backlog` for each replication.
 Or, if it failed, only `error`, and a `traceback` if the fault is heelprick's."""
 
 OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
@@ -91,7 +91,7 @@ class Trials:
 
 def shown(trial: Trial) -> dict[str, Any]:
     """What a result keeps of a trial."""
-    return {key: trial.get(key) for key in ("simulated", "counts", "lab", "groups")}
+    return {key: trial.get(key) for key in ("simulated", "outcomes", "counts", "lab", "groups")}
 
 
 def change(base: Trial, other: Trial) -> dict[str, Any]:
@@ -125,10 +125,10 @@ def _joined(case: Case, replications: list[Any]) -> Trial:
     scenario, design = case
     if failures := [result for result in replications if not isinstance(result, Ledger)]:
         return failures[0]
-    simulation = Simulation(scenario.under(design), design, tuple(replications))
-    if not simulation.counts["born"]:
-        return _failed(scenario.refusal("no one was born in so short a run", "run.days"))
-    return _trial(simulation)
+    try:
+        return _trial(Simulation(scenario.under(design), design, tuple(replications)))
+    except InputError as error:
+        return _failed(error)
 
 
 def _failed(error: Exception) -> Trial:
@@ -147,6 +147,7 @@ def _trial(simulation: Simulation) -> Trial:
         values["mean_age_at_diagnosis_days"] = None
     return {
         "simulated": whole["simulated"],
+        "outcomes": {name: _outcome(name, values[name]) for name in OUTCOMES},
         "counts": whole["counts"],
         "groups": whole["groups"],
         "lab": {key: value for key, value in whole["lab"].items() if key not in _BULKY},
@@ -155,6 +156,11 @@ def _trial(simulation: Simulation) -> Trial:
             simulation.daily_columns()["backlog"], (-1, simulation.scenario.run.days)
         ).tolist(),
     }
+
+
+def _outcome(name: str, values: list[float] | None) -> dict[str, Any] | None:
+    highest = 1 if name == "share_on_time" else np.inf
+    return None if values is None else dataclasses.asdict(Estimate.of(values, 0, highest))
 
 
 def _fingerprint(scenario: Scenario, design: Design) -> str:

@@ -68,7 +68,7 @@ def events(metric: str, analytic: float, simulation: Simulation) -> float:
     """How many chance events the metric rests on."""
     counts = simulation.counts
     if metric == "false_negatives_per_newborn":
-        return counts["sampled_misses"]
+        return simulation.total("samples_at_risk").sum()
     if metric == "referrals_per_newborn":
         return max(counts["referrals"], math.floor(analytic * counts["born"]))
-    return counts["dna_carriers"]
+    return simulation.total("dna_specimens_with_variant").sum()

@@ -30,29 +30,33 @@ class Workers:
             raise InputError(f"jobs = {self.jobs}: must be a whole number from 1 to 1,024")
 
     def map(
-        self, task: Callable[[Any], Any], items: Sequence[Any], label: str = "Simulating"
+        self, function: Callable[[Any], Any], items: Sequence[Any], label: str = "Simulating"
     ) -> Iterator[Any]:
         """The results in order, each as soon as it and those before it are ready."""
         if not items:
             return
         self.on_progress(label, 0, len(items))
         results = (
-            _on_cluster(self.scheduler, task, items) if self.scheduler else self._here(task, items)
+            _on_cluster(self.scheduler, function, items)
+            if self.scheduler
+            else self._here(function, items)
         )
         for done, result in enumerate(results, 1):
             self.on_progress(label, done, len(items))
             yield result
 
-    def _here(self, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+    def _here(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         if self.jobs == 1 or len(items) == 1:
-            return map(task, items)
+            return map(function, items)
         from joblib import Parallel, delayed
 
         parallel = Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
-        return iter(parallel(delayed(task)(item) for item in items))
+        return iter(parallel(delayed(function)(item) for item in items))
 
 
-def _on_cluster(address: str, task: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+def _on_cluster(
+    address: str, function: Callable[[Any], Any], items: Sequence[Any]
+) -> Iterator[Any]:
     try:
         from distributed import Client
         from distributed.comm.addressing import resolve_address
@@ -77,7 +81,7 @@ def _on_cluster(address: str, task: Callable[[Any], Any], items: Sequence[Any]) 
             ) from None
         # Dask gives the tasks of a worker that dies to the others.
         futures = [
-            client.submit(_call, pickle.dumps((task, item)), pure=False, priority=-n)
+            client.submit(_call, pickle.dumps((function, item)), pure=False, priority=-n)
             for n, item in enumerate(items)
         ][::-1]
         while futures:
@@ -86,5 +90,5 @@ def _on_cluster(address: str, task: Callable[[Any], Any], items: Sequence[Any]) 
 
 def _call(pickled: bytes) -> Any:
     """As bytes, a task is safe from Dask's search for tasks and keys inside arguments."""
-    task, item = pickle.loads(pickled)
-    return task(item)
+    function, item = pickle.loads(pickled)
+    return function(item)

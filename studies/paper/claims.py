@@ -25,6 +25,8 @@ class Claim(NamedTuple):
     """Why the print differs, if it does so with the paper's own inputs."""
     uses: Uses = "all"
     """Which of the user's inputs it depends on. Processes with IRT have rates of their own."""
+    recheck: bool = False
+    """It works out a value that is already listed again, under a suspected cause."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Row:
     agrees: bool
     """Equal at the printed precision."""
     cause: str | None
+    recheck: bool
 
 
 def judged(claim: Claim, other_inputs: str | None = None) -> Row:
@@ -49,6 +52,5 @@ def judged(claim: Claim, other_inputs: str | None = None) -> Row:
         number, digits = float(value), len(printed.partition(".")[2])
         more = 0 if number.is_integer() and not digits else 1
         shown, agrees = f"{number:,.{digits + more}f}", f"{number:,.{digits}f}" == printed
-    return Row(
-        item, printed, shown, number, agrees, None if agrees else other_inputs or claim.cause
-    )
+    cause = None if agrees else other_inputs or claim.cause
+    return Row(item, printed, shown, number, agrees, cause, claim.recheck)

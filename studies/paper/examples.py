@@ -83,7 +83,8 @@ def example_claims(example: Example) -> Iterator[Claim]:
         if _written(design) != written:
             own = [{"variants": names.split(",")} for names in re.findall(r"{(.*?)}", written)]
             design = optimize(load(scenario, {"design.panels": own}))
-            yield from figures(f"{item}, the printed design", design, cost, missed, cause)
+            for claim in figures(f"{item}, the printed design", design, cost, missed, cause):
+                yield claim._replace(recheck=True)
     yield Claim("5 panels: best design", "none fits", _written(best(5)), uses="none")
 
 

@@ -99,7 +99,7 @@ def _two_panels(study: CaseStudy) -> Iterator[Figure]:
         ("9a", "size", "Size", "Variants on the panel (number)"),
         ("9b", "coverage", "Coverage", "Share of CF-causing alleles"),
         ("10a", "pool_size", "Pool size", "Pool size (specimens)"),
-        ("10b", "retests_per_specimen", "Chance of a retest", "Retests per specimen"),
+        ("10b", "share_retested", "Chance of a retest", "Retests per specimen"),
     ):
         lines = {f"Panel {index + 1}": two.panel(index, name) for index in (0, 1)}
         yield _figure(number, f"{title} for each of two panels", label, lines)

@@ -29,7 +29,7 @@ def panel_claims(study: CaseStudy) -> Iterator[Claim]:
             for name in (
                 "size",
                 "pool_size",
-                "retests_per_specimen",
+                "share_retested",
                 "well_price",
                 "tests_per_specimen",
             )

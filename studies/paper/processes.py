@@ -71,7 +71,7 @@ def process_claims(study: CaseStudy) -> Iterator[Claim]:
         yield from _line(process, item, printed, cost, *causes)
         item = f"{item}, with pools at all newborns' prevalence"
         for claim in _line(process, item, printed, study.underpriced(half), TOO_LOW):
-            yield claim._replace(uses="all")
+            yield claim._replace(uses="all", recheck=True)
 
     irt, label = study.curve("IRT/DNA"), "IRT processes"
     by_irt = irt.of(lambda _, p: p.false_negatives_by_irt_per_newborn) * COHORT
@@ -80,10 +80,14 @@ def process_claims(study: CaseStudy) -> Iterator[Claim]:
     carriers, found = _referred(irt)
     yield from _line(label, "carriers referred", _IRT_CARRIERS, carriers, OTHER_SHARE)
     scaled = carriers * SENT_TO_DNA / COHORT / irt.scenario.irt.top
-    yield from _line(label, "carriers referred, scaled to 5.384%", _IRT_CARRIERS, scaled)
+    yield from _line(
+        label, "carriers referred, scaled to 5.384%", _IRT_CARRIERS, scaled, recheck=True
+    )
     yield from _line(label, "CF referred", _IRT_FOUND, found, OTHER_CASES)
     misprint = "A misprint: 251 less the printed 0.69 is 250.31."
-    yield from _line(label, "260 less all missed", _IRT_FOUND, CASES - irt.missed, misprint)
+    yield from _line(
+        label, "260 less all missed", _IRT_FOUND, CASES - irt.missed, misprint, recheck=True
+    )
 
     dna = study.curve()
     carriers, found = _referred(dna)
@@ -98,11 +102,12 @@ def _referred(curve: Curve) -> tuple[Floats, Floats]:
     return curve.of(lambda _, p: p.carriers_referred_per_newborn) * COHORT, cases - curve.missed
 
 
-def _line(process: str, item: str, printed: str, values: Floats, *causes: str) -> Iterator[Claim]:
+def _line(
+    process: str, item: str, printed: str, values: Floats, *causes: str, recheck: bool = False
+) -> Iterator[Claim]:
     """With one cause for the whole line, or one for each value."""
     for at, (count, text) in enumerate(zip(COUNTS, printed.split(), strict=True)):
         cause = causes[at % len(causes)] if causes else UNKNOWN
         label = f"{process}, {count} variants: {item}"
-        yield Claim(
-            label, text, values[count], cause, "all" if process == "P-DNA" else "all but rates"
-        )
+        uses = "all" if process == "P-DNA" else "all but rates"
+        yield Claim(label, text, values[count], cause, uses, recheck)

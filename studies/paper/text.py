@@ -49,7 +49,7 @@ def _panels(study: CaseStudy) -> Iterator[Claim]:
             ("Panels for 352 variants", "11", curve.panels[VARIANTS]),
             ("Cost of 352 variants ($)", "27.34", curve.cost[VARIANTS]),
         ):
-            yield Claim(item + given, printed, value, POOL_LIMIT)
+            yield Claim(item + given, printed, value, POOL_LIMIT, recheck=bool(given))
     two, alone = study.curve(), study.curve(max_panels=1, pooling="individual")
     yield Claim("Cost of 132 variants on two panels ($)", "27.53", two.cost[132])
     yield Claim("Cost of 14 variants, tested individually ($)", "28.11", alone.cost[14])
@@ -63,8 +63,7 @@ def _example_3(study: CaseStudy) -> Iterator[Claim]:
     one, two = study.curve(max_panels=1).dna_cost[90], curve.dna_cost[90]
     alone = study.curve(max_panels=1, pooling="individual").dna_cost[90]
     retests = sum(
-        curve.panel(k, "retests_per_specimen")[90] * curve.panel(k, "well_price")[90]
-        for k in (0, 1)
+        curve.panel(k, "share_retested")[90] * curve.panel(k, "well_price")[90] for k in (0, 1)
     )
     for item, printed, value, cause in (
         ("DNA cost, tested individually ($)", "100", alone, UNKNOWN),
@@ -91,7 +90,9 @@ def _processes(study: CaseStudy) -> Iterator[Claim]:
         yield Claim(f"IRT/P-DNA, {item}", printed, value, cause, "all but rates")
     low = ", with pools at all newborns' prevalence"
     cheap = study.underpriced(max_panels=4)[TWO_PANELS]
-    yield Claim(f"IRT/P-DNA, 180 variants on four panels: cost ($){low}", "2.78", cheap)
+    yield Claim(
+        f"IRT/P-DNA, 180 variants on four panels: cost ($){low}", "2.78", cheap, recheck=True
+    )
     yield Claim("P-DNA, 5 variants: DNA ($)", "4.44", dna.dna_cost[5])
     yield Claim("P-DNA, 5 variants: sweat tests ($)", "3.81", dna.sweat_cost[5])
     fewer = first(dna.missed < irt.missed[TWO_PANELS])
@@ -105,7 +106,9 @@ def _processes(study: CaseStudy) -> Iterator[Claim]:
             ("at its least ($ a newborn)", "1.08", least),
             ("variants at its least", "21", first(ratio == least)),
         ):
-            yield Claim(f"Cost per further case: {item}{given}", printed, value, cause)
+            yield Claim(
+                f"Cost per further case: {item}{given}", printed, value, cause, recheck=bool(given)
+            )
 
 
 def _summary(study: CaseStudy) -> Iterator[Claim]:
@@ -124,7 +127,7 @@ def _summary(study: CaseStudy) -> Iterator[Claim]:
     cause = "The print holds only while the second panel has room."
     item = "Most that a common pool size adds (%)"
     yield Claim(item, "9", largest(extra), cause)
-    yield Claim(f"{item}, while the second panel has room", "9", largest(extra[room]))
+    yield Claim(f"{item}, while the second panel has room", "9", largest(extra[room]), recheck=True)
 
 
 def _when_pooling_pays(_: CaseStudy) -> Iterator[Claim]:
@@ -156,9 +159,17 @@ def _arrays(study: CaseStudy) -> Iterator[Claim]:
                     costs[pooling] = curve.cost[15]
                 two = span(curve.panels == 2) if curve else ""
                 printed = printed if printed == "15" else f"{printed} to 15"
-                yield Claim(f"{item}: two panels are best ({pooling})", printed, two, unstated)
+                yield Claim(
+                    f"{item}: two panels are best ({pooling})",
+                    printed,
+                    two,
+                    unstated,
+                    recheck=bool(given),
+                )
             best = min(costs, key=costs.__getitem__, default="")
-            yield Claim(f"{item}: the cheaper scheme", cheaper, best, POOL_LIMIT)
+            yield Claim(
+                f"{item}: the cheaper scheme", cheaper, best, POOL_LIMIT, recheck=bool(given)
+            )
 
 
 def _exponents(study: CaseStudy) -> Iterator[Claim]:

@@ -102,7 +102,7 @@ def test_controls_and_failed_runs_are_paid_for():
     plates = sum(outcomes.plates(units, 92)) / 0.9
     wells = outcomes.mean_wells(units) / 0.9 + 4 * plates
     workload = predict_workload(scenario, Design((DORFMAN,)))
-    assert (workload.mean_batch, workload.runs_per_day) == approx((10, plates))
+    assert (workload.mean_batch_specimens, workload.runs_per_day) == approx((10, plates))
     assert workload.dna_tests_per_newborn == approx(wells / 10)
     assert workload.dna_cost_per_newborn == approx(11 * wells / 10)
 
@@ -141,5 +141,5 @@ def test_batches_that_are_given_replace_the_arrivals(batch):
         wells += weights[size] * (outcomes.mean_wells(units) + 4 * sum(outcomes.plates(units, 92)))
     specimens = sum(size * weight for size, weight in weights.items())
     workload = predict_workload(scenario, Design((DORFMAN,)), batch)
-    assert workload.mean_batch == approx(specimens / sum(weights.values()))
+    assert workload.mean_batch_specimens == approx(specimens / sum(weights.values()))
     assert workload.dna_tests_per_newborn == approx(wells / specimens)

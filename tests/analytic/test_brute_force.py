@@ -106,7 +106,7 @@ def check_budget(scenario, place, factor):
         return
     design = optimize(scenario)
     true = plain.of(design)
-    assert (design.proven_optimal, design.gap_bound) == (True, 0)
+    assert (design.proven_optimal, design.gap_bound_per_newborn) == (True, 0)
     assert true.cost <= budget * (1 + 1e-11)
     assert true.missed == approx(min(outcome.missed for outcome in fitting), rel=1e-9, abs=1e-13)
     assert true.sensitivity >= (scenario.design.min_group_sensitivity or 0) - 1e-12
@@ -176,9 +176,9 @@ def test_what_the_heuristic_for_long_tables_claims_is_true(counts, rules, place,
     design = search.improved()
     true = plain.of(design)
     assert true.cost <= budget * (1 + 1e-11)
-    assert design.proven_optimal == (design.gap_bound == 0)
-    if design.gap_bound is not None:
-        assert true.missed <= min(fitting) + design.gap_bound + 1e-13
+    assert design.proven_optimal == (design.gap_bound_per_newborn == 0)
+    if design.gap_bound_per_newborn is not None:
+        assert true.missed <= min(fitting) + design.gap_bound_per_newborn + 1e-13
 
 
 @settings(max_examples=40)

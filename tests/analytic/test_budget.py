@@ -82,8 +82,8 @@ def test_theorem_2_against_every_set_on_one_panel():
             design, result = within(scenario, budget)
             best = min(s.missed for s in sets if s.cost <= budget * (1 + 1e-12))
             theorem = below.false_negatives_per_newborn - above.false_negatives_per_newborn
-            assert result.false_negatives_per_newborn - best <= design.gap_bound + 1e-18
-            assert design.gap_bound <= theorem * (1 + 1e-9)
+            assert result.false_negatives_per_newborn - best <= design.gap_bound_per_newborn + 1e-18
+            assert design.gap_bound_per_newborn <= theorem * (1 + 1e-9)
             assert design.proven_optimal == (share == 0)
 
 

@@ -166,7 +166,7 @@ def test_groups_that_are_alike_are_no_groups(process, asked):
     split = load(whole, {"population.groups": groups})
     one, other = optimize(whole), optimize(split)
     assert (other.panels, other.proven_optimal) == (one.panels, one.proven_optimal)
-    assert other.gap_bound == approx(one.gap_bound)
+    assert other.gap_bound_per_newborn == approx(one.gap_bound_per_newborn)
     expected, ours = predict(whole, one), predict(split, other)
     assert ours.metrics == approx(expected.metrics, rel=1e-9)
     sensitivity = 1 - expected.false_negatives_per_newborn / whole.population.cf_rate

@@ -18,7 +18,7 @@ MANY = {"arrivals.per_day": 3300, "run.days": 10, "population.cf_rate": 0}
 def test_failed_runs_are_repeated_without_a_new_punch():
     settings = {"arrivals.per_day": 100, "run.days": 20, "lab.plate_wells": 2}
     counts = simulate(ideal(settings | {"lab.failed_run_rate": 0.25}), one_panel()).counts
-    assert counts["test_wells"] == counts["extractions"] == 2000
+    assert counts["test_wells"] == counts["punches"] == 2000
     assert counts["runs"] - counts["failed_runs"] == 1000
     assert counts["failed_wells"] == 2 * counts["failed_runs"]
     # The failures before 1000 successes are negative binomial.
@@ -91,7 +91,7 @@ def test_a_true_pool_is_unexplained_if_its_retests_all_miss():
 def test_a_retest_takes_a_punch_and_a_sub_pool_does_not():
     settings = MANY | {"population.carrier_rate": 0.1}
     counts = simulate(ideal(settings), one_panel("three-stage", 6, subpool_size=3)).counts
-    assert_binomial((counts["extractions"] - 33_000) / 3, 11_000, 1 - 0.9**3)
+    assert_binomial((counts["punches"] - 33_000) / 3, 11_000, 1 - 0.9**3)
 
 
 def test_a_card_with_no_punch_left_is_replaced_or_given_up():

@@ -101,7 +101,7 @@ def assert_same(scenario, design):
 def assert_same_plates(engine, plain, end):
     controls = plain.scenario.lab.controls_per_run
     set_ups = engine.events[engine.events.event == "set-up started"]
-    theirs = zip(engine.seconds("set-up started"), set_ups.panel, set_ups["count"], strict=True)
+    theirs = zip(engine.seconds("set-up started"), set_ups.panel, set_ups.wells, strict=True)
     ours = [
         (run.started, index + 1, len(wells) + controls)
         for run in plain.bench.runs

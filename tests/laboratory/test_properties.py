@@ -160,8 +160,8 @@ def no_time_runs_backward(run):
     assert not (newborns.diagnosed_hour < newborns.reported_hour).any()
     stage = {"set-up started": 0, "run ended": 1, "plate read": 2, "run failed": 2}
     runs = run.events[run.events.event.isin(list(stage))]
-    runs = runs.assign(stage=runs.event.map(stage)).sort_values(["job", "stage"])
-    assert not (runs.groupby("job").hour.diff() < 0).any()
+    runs = runs.assign(stage=runs.event.map(stage)).sort_values(["run", "stage"])
+    assert not (runs.groupby("run").hour.diff() < 0).any()
 
 
 def work_starts_only_on_duty(scenario, run):
@@ -183,9 +183,9 @@ def work_starts_only_on_duty(scenario, run):
 
 def no_more_runs_than_instruments(scenario, run):
     set_ups = run.events[run.events.event == "set-up started"]
-    wells = set_ups.groupby("job")["count"].sum()
+    wells = set_ups.groupby("run")["wells"].sum()
     assert (wells <= (scenario.lab.plate_wells or np.inf)).all()
-    starts = np.sort((set_ups.drop_duplicates("job").hour.to_numpy() * HOUR).round())
+    starts = np.sort((set_ups.drop_duplicates("run").hour.to_numpy() * HOUR).round())
     ended = np.searchsorted(np.sort(run.seconds("run ended")), starts, side="right")
     assert (np.arange(1, len(starts) + 1) - ended <= (scenario.lab.instruments or np.inf)).all()
 

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from heelprick.analytic import optimize, predict
+from heelprick.reports.render import report_of
 from heelprick.scenarios import load
 from heelprick.studies import reproduce_paper
 from heelprick.studies.paper.case_study import CaseStudy
@@ -63,7 +64,7 @@ def test_agreement_is_at_the_printed_precision(printed, value, recomputed, agree
 
 
 def test_what_reproduces(paper):
-    table_4 = paper["tables"][3]["rows"]
+    table_4 = [row for row in paper["table"] if row["title"].startswith("Table 4")]
     assert [row["agrees"] for row in table_4 if row["item"].startswith("P-DNA")] == [True] * 25
     assert paper["other_inputs"] is None
     assert all(agree(rows(paper, "IRT processes", "less IRT's 9") + rows(paper, "missed by IRT")))
@@ -84,6 +85,17 @@ def test_known_causes_are_shown_by_recomputation(paper):
     assert agree(rows(paper, "a common pool size adds")) == [False, True]
     assert agree(rows(paper, "61 to 75", "cheaper")) == [False, True]
     assert rows(paper, "pooling pays")[0].value == approx(1 - 3 ** (-1 / 3), abs=2e-6)
+
+
+def test_a_printed_value_is_counted_once(paper):
+    """Table 4 has 6 lines of costs and 7 of counts, each for 5 numbers of variants."""
+    table = paper.table
+    printed, again = table[~table.recheck], table[table.recheck]
+    assert printed.title.str.startswith("Table 4").sum() == 13 * 5
+    assert set(again.printed) <= set(printed.printed)
+    lead = report_of(paper.to_dict()).sections[0].blocks[0].text
+    assert f"Of {len(printed)} values" in lead
+    assert f"print, {printed.agrees.sum()} agree" in lead
 
 
 def test_printed_designs_of_tables_1_and_2(paper):
@@ -135,9 +147,10 @@ def test_figures(paper):
 def test_other_inputs_are_named_and_the_print_is_not_blamed(changes, cause):
     result = reproduce_paper(load("ideal", changes))
     assert cause in result["other_inputs"]
-    differing = [row for t in result["tables"][2:] for row in t["rows"] if not row["agrees"]]
+    examples = [row for row in result["table"] if "five variants" in row["title"]]
+    differing = [row for row in result["table"] if not (row["agrees"] or row in examples)]
     assert [row["printed"] for row in differing if cause not in row["cause"]] == ["0.308"]
-    assert not any("inputs" in (r["cause"] or "") for t in result["tables"][:2] for r in t["rows"])
+    assert examples and not any("inputs" in (row["cause"] or "") for row in examples)
 
 
 def test_own_rates_do_not_reach_the_irt_processes(scenario):

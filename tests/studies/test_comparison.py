@@ -97,9 +97,9 @@ def test_the_steps_have_the_size_that_theory_gives():
     result = compare(load("ideal", changes), workers=ONE)
     steps = {step.name: step.change for step in result.bridge["cost_per_newborn"].steps}
     in_batch = (2 + 7 * (1 - 0.9**7) + 3 * (1 - 0.9**3)) / 10
-    assert set(steps) == {"batching", "controls"}
+    assert set(steps) == {"batching", "control_wells"}
     assert near(steps["batching"], 11 * (in_batch - (1 / 7 + 1 - 0.9**7)))
-    assert near(steps["controls"], 11 * 4 * (2 - 0.9**10) / 10)
+    assert near(steps["control_wells"], 11 * 4 * (2 - 0.9**10) / 10)
     assert result.because("cost_per_newborn") == "laboratory"
 
 
@@ -112,6 +112,9 @@ def test_precision_adds_replications_up_to_the_limit():
     precise = simulate(load(loose, {"run.precision": "3%"}), design)
     assert 3 < precise.cost_per_newborn.replications < 200
     assert max(metric.precision for metric in precise.metrics.values()) <= 0.03
+    assert precise.by_replication.cost_per_newborn.sem() == pytest.approx(
+        precise.cost_per_newborn.standard_error
+    )
     capped = compare(load(loose, {"run.precision": 1e-4, "run.max_replications": 5}), workers=ONE)
     assert capped.simulated.cost_per_newborn.replications == 5
     assert any("max_replications" in note for note in capped.to_dict()["notes"])
@@ -169,5 +172,5 @@ def test_overheads_beside_assay_errors_are_the_laboratorys_effect():
     assert result.because("cost_per_newborn") == "laboratory"
     steps = {step.name: step.change for step in result.bridge["cost_per_newborn"].steps}
     assert set(steps) == {"assay_error", "overhead"}
-    retested = sum(panel.retests_per_specimen for panel in result.analytic.panels)
+    retested = sum(panel.share_retested for panel in result.analytic.panels)
     assert near(steps["overhead"], 5 * (1 + retested))
