@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Workload:
     max_births_per_year_by_instruments: float | None
     """What the instruments can sustain, with every pool and plate full."""
     max_births_per_year_by_technicians: float | None
-    """An upper bound: every staff hour used, and no plate part-filled."""
+    """An upper bound: every staff hour used, and no plate or extraction batch part-filled."""
     backlog_growth_per_day: float
 
     @property
@@ -82,6 +82,14 @@ def _given(batch: int | Mapping[int, float]) -> Batches:
     return Batches(sizes, chances / chances.sum())
 
 
+class Capacity(NamedTuple):
+    """The most in a day with every plate full: runs, and the specimens that each station allows."""
+
+    runs: float
+    by_instruments: float
+    by_technicians: float
+
+
 class WorkloadModel:
     """One scenario's batches and capacity, for predicting many designs."""
 
@@ -96,6 +104,7 @@ class WorkloadModel:
                 irt = screened.irt.model_copy(update={"rounding": "nearest"})
                 gathered = screened.model_copy(update={"irt": irt})
         self.predict = Predictor(screened)
+        self._unrounded = self.predict if screened is scenario else Predictor(scenario)
         batches = batch_sizes(gathered, self.predict.pathway.to_panel)
         if not batches.mean:
             raise scenario.refusal("hardly any specimen is sent to DNA", "irt.top")
@@ -110,13 +119,11 @@ class WorkloadModel:
         wells = [Well(panel.prevalence, scenario.assay) for panel in panels]
         works = [work(p, w, self.batches, lab) for p, w in zip(pooled, wells, strict=True)]
         room = room_on_plate(lab)
-        flat_out = [full_plates(p.unit(w), room) for p, w in zip(pooled, wells, strict=True)]
-        least_runs, least_hours = self._runs_and_hours(flat_out)
-        most_runs = self._most_runs(round(self._minutes_after_run(flat_out)))
+        now = self._capacity(design, self.predict)
         daily = scenario.births_per_year / 365 * self.to_panel
-        if (wanted := daily * self._runs_and_hours(works)[0]) > most_runs:
+        if (wanted := daily * self._runs_and_hours(works)[0]) > now.runs:
             # Batches that wait for an instrument share plates, until those are full.
-            works = [_fewer_plates(w, most_runs / wanted, room) for w in works]
+            works = [_fewer_plates(w, now.runs / wanted, room) for w in works]
         prediction = self.predict.combine(
             coverages,
             [
@@ -132,10 +139,8 @@ class WorkloadModel:
         runs, hours = self._runs_and_hours(works)
         punches = 1 + sum(w.retests for w in works)
         overhead = self.to_panel * float(overhead_cost(scenario.costs, runs, punches, hours))
-        by_instruments = most_runs / least_runs if least_runs else math.inf
-        by_technicians = (
-            most_staff_hours_per_day(scenario) / least_hours if least_hours else math.inf
-        )
+        # With many more births, extraction batches are full and a daily cutoff is hardly rounded.
+        most = self._capacity(design, self._unrounded, 1 / (lab.extraction_batch or math.inf))
         return Workload(
             **prediction.metrics
             | {
@@ -145,10 +150,29 @@ class WorkloadModel:
             mean_batch_specimens=self.batches.mean,
             runs_per_day=daily * runs,
             staff_hours_per_day=daily * hours,
-            share_of_capacity=daily * runs / most_runs,
-            max_births_per_year_by_instruments=self._births(by_instruments),
-            max_births_per_year_by_technicians=self._births(by_technicians),
-            backlog_growth_per_day=max(0.0, daily - min(by_instruments, by_technicians)),
+            share_of_capacity=daily * runs / now.runs,
+            max_births_per_year_by_instruments=self._births(most.by_instruments),
+            max_births_per_year_by_technicians=self._births(most.by_technicians),
+            backlog_growth_per_day=max(0.0, daily - min(now.by_instruments, now.by_technicians)),
+        )
+
+    def _capacity(
+        self, design: Design, predict: Predictor, extractions: float | None = None
+    ) -> Capacity:
+        scenario, room = self.scenario, room_on_plate(self.scenario.lab)
+        wells = [
+            Well(predict.panel(panel)[1].prevalence, scenario.assay) for panel in design.panels
+        ]
+        flat_out = [
+            full_plates(Pooled.of(panel, scenario).unit(well), room)
+            for panel, well in zip(design.panels, wells, strict=True)
+        ]
+        runs, hours = self._runs_and_hours(flat_out, extractions)
+        most_runs = self._most_runs(round(self._minutes_after_run(flat_out)))
+        return Capacity(
+            most_runs,
+            most_runs / runs if runs else math.inf,
+            most_staff_hours_per_day(scenario) / hours if hours else math.inf,
         )
 
     def _minutes_after_run(self, works: Sequence[Work]) -> float:
@@ -160,20 +184,25 @@ class WorkloadModel:
         return lab.readout_minutes + extractions * lab.extraction_minutes + handling
 
     def _births(self, specimens_per_day: float) -> float | None:
-        return None if math.isinf(specimens_per_day) else specimens_per_day * 365 / self.to_panel
+        births = specimens_per_day * 365 / self._unrounded.pathway.to_panel
+        return None if math.isinf(births) else births
 
-    def _runs_and_hours(self, works: Sequence[Work]) -> tuple[float, float]:
-        """Per specimen."""
+    def _runs_and_hours(
+        self, works: Sequence[Work], extractions: float | None = None
+    ) -> tuple[float, float]:
+        """Per specimen, as is `extractions`: the batches of first punches. By default, today's."""
         lab, batches = self.scenario.lab, self.batches
         plates = sum(w.plates for w in works)
         sharing = min(len(works), lab.panels_per_plate or len(works))
         packed = sum(tests(lab, w) for w in works) / (lab.plate_wells or math.inf)
         runs = max(plates / sharing * tries_per_run(lab), packed)
-        extractions = np.ceil(batches.sizes / (lab.extraction_batch or batches.sizes.max()))
+        if extractions is None:
+            begun = np.ceil(batches.sizes / (lab.extraction_batch or batches.sizes.max()))
+            extractions = float(begun @ batches.chances) / batches.mean
         hours = (
             runs * (lab.setup_minutes + lab.readout_minutes) / 60
             + lab.punch_seconds / 3600
-            + lab.extraction_minutes / 60 * (extractions @ batches.chances) / batches.mean
+            + lab.extraction_minutes / 60 * extractions
             + sum(preparation_hours(lab, w) for w in works)
         )
         return float(runs), float(hours)

@@ -57,6 +57,19 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None = None) -> Text:
         )
     if not busy:
         return Text("The laboratory keeps up: it has no limit on instruments or staff.", "lead")
+    if workload and (growth := workload["backlog_growth_per_day"]):
+        return Text(
+            f"The laboratory may not keep up: by formula its backlog grows by {figure(growth)} "
+            "specimens a day, which a run that is short, or close to capacity, may not show "
+            f"({', '.join(busy)}).",
+            "warning",
+        )
+    if lab["never_clear"] and scenario["disruptions"]:
+        return Text(
+            "Work was waiting all through the last week, perhaps for a disruption "
+            f"({', '.join(busy)}). Raise run.days to see whether the laboratory catches up.",
+            "warning",
+        )
     if lab["never_clear"]:
         return Text(
             "The laboratory only just keeps up: work is always waiting, and the "

@@ -101,6 +101,7 @@ def _answer(result: Data) -> list[Block]:
     )
     ages, diagnosed = lab["age_at_result_days"], lab["age_at_diagnosis_days"]["median"]
     diagnosis = f" CF is diagnosed at a median of {diagnosed:.0f} days." if diagnosed else ""
+    with_dna = f", and {percent(lab['dna_share_on_time'])} of those that need DNA"
     blocks: list[Block] = [
         Text(
             f"{PROCESSES[scenario['screening']['process']]} for "
@@ -112,8 +113,8 @@ def _answer(result: Data) -> list[Block]:
         Text(
             f"{percent(lab['share_on_time'])} of results are ready by day "
             f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, "
-            f"95th percentile {ages['p95']:.1f}), and {percent(lab['dna_share_on_time'])} of those "
-            f"that need DNA.{diagnosis}",
+            f"95th percentile {ages['p95']:.1f})"
+            f"{with_dna if result['counts']['dna_specimens'] else ''}.{diagnosis}",
             "lead",
         ),
     ]

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,18 +57,20 @@ class Lot:
 
 Plate = list[Lot]
 """Panel after panel."""
+Share = Callable[[Rows], float]
+"""How many of these newborns are measured, as a share."""
 
 
 class Line:
     """One panel's queue: wells that are ready, and loose specimens too few for a full unit."""
 
-    def __init__(self, panel: int, procedure: Procedure) -> None:
-        self.panel, self.procedure = panel, procedure
+    def __init__(self, panel: int, procedure: Procedure, share: Share) -> None:
+        self.panel, self.procedure, self._share = panel, procedure, share
         self.queue: list[tuple[int, int, Lot]] = []
         self.wells = 0
         self.loose, self.loose_since = NOBODY, math.inf
-        self.fills: defaultdict[int, int] = defaultdict(int)
-        """Specimens, by how many were laid out together."""
+        self.fills: defaultdict[int, float] = defaultdict(float)
+        """Measured specimens, by how many were laid out together."""
         self._turn = 0
 
     def add_specimens(self, rows: Rows, now: int) -> None:
@@ -76,8 +78,9 @@ class Line:
         rows = np.concatenate([self.loose, rows]) if len(self.loose) else rows
         pooled = len(rows) // size * size
         if pooled:
-            self.fills[size] += pooled
-            self.add(rows[:pooled].reshape(-1, size), self.procedure.step, True, now, now, now)
+            members = rows[:pooled].reshape(-1, size)
+            self.fills[size] += pooled * self._share(members)
+            self.add(members, self.procedure.step, True, now, now, now)
             self.loose_since = math.inf
         self.loose = rows[pooled:]
         if pooled < len(rows) and now < self.loose_since:
@@ -86,7 +89,7 @@ class Line:
     def close_unit(self, now: int) -> None:
         """Stop waiting for more: pool the loose specimens as they are."""
         since = int(self.loose_since)
-        self.fills[len(self.loose)] += len(self.loose)
+        self.fills[len(self.loose)] += len(self.loose) * self._share(self.loose)
         for members, step in self.procedure.part_filled(self.loose):
             self.add(members, step, True, since, since, now)
         self.loose, self.loose_since = NOBODY, math.inf
@@ -132,12 +135,13 @@ class Batcher:
     def __init__(
         self,
         procedures: Sequence[Procedure],
+        share: Share,
         plate_wells: int | None,
         max_wait: int | None,
         controls: int = 0,
         panels_per_plate: int | None = 1,
     ) -> None:
-        self.lines = [Line(panel, procedure) for panel, procedure in enumerate(procedures)]
+        self.lines = [Line(panel, procedure, share) for panel, procedure in enumerate(procedures)]
         self.plate_wells, self.controls = plate_wells or PLENTY, controls
         self.max_wait = math.inf if max_wait is None else max_wait
         self.panels_per_plate = panels_per_plate or len(self.lines)

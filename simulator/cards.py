@@ -17,6 +17,7 @@ def take_punch(newborns: Newborns, rows: Rows, per_card: int | None) -> Flags:
     """Punch the cards that have a punch left. Gives which are used up."""
     used_up = newborns.punches[rows] >= (per_card or PLENTY)
     newborns.punches[rows[~used_up]] += 1
+    newborns.card_used_up[rows[used_up]] = True
     return used_up
 
 
@@ -58,8 +59,6 @@ class Cards:
 
     def _replace(self, held: list[FollowUp]) -> Generator[Event]:
         context = self.context
-        cards = np.unique(np.concatenate([members for _, members, _, _ in held]))
-        context.ledger.totals["cards_used_up"] += context.registry.share(cards) * len(cards)
         yield context.env.timeout(context.scenario.arrivals.repeat_wait_days * DAY)
         work: list[FollowUp] = []
         for panel, members, step, place in held:

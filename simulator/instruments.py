@@ -34,7 +34,12 @@ class Instruments:
         self.logs, self.technicians, self.on_result = context.logs, technicians, on_result
         self._wait = None if lab.max_wait_hours is None else seconds(lab.max_wait_hours)
         self.batcher = Batcher(
-            procedures, lab.plate_wells, self._wait, lab.controls_per_run, lab.panels_per_plate
+            procedures,
+            context.registry.share,
+            lab.plate_wells,
+            self._wait,
+            lab.controls_per_run,
+            lab.panels_per_plate,
         )
         self.failed_run_rate = lab.failed_run_rate
         self._breakdown_rate, self._retests_first = lab.breakdown_rate, lab.retest_order == "first"

@@ -42,6 +42,7 @@ class Newborns:
         self.open_tests = np.zeros(count, np.int16)
         self.punches = np.ones(count, np.int16)
         """Taken from its present card for DNA; the first is counted in advance."""
+        self.card_used_up = np.zeros(count, bool)
         self.diluted = np.zeros(count, bool)
         self.no_specimen = np.zeros(count, bool)
 

@@ -62,6 +62,7 @@ class Outcomes:
                 (newborns.received - newborns.born <= deadline) & ~newborns.no_specimen
             ),
             "unusable_cards": count(newborns.unusable),
+            "cards_used_up": count(newborns.card_used_up),
             "irt_tests": count(newborns.had_irt),
             "dna_specimens": len(tested),
             "dna_specimens_with_variant": count(newborns.had_panel[affected]),

@@ -109,7 +109,7 @@ class Sample:
             self._panel(line, assay, rows[matters], self.draw(name))
 
     def _panel(self, line: Line, assay: Assay, rows: Rows, rng: np.random.Generator) -> None:
-        fills = dict(sorted(line.fills.items())) or {1: 1}
+        fills = {size: count for size, count in sorted(line.fills.items()) if count} or {1: 1}
         fill = np.array(list(fills))[
             pick(np.array(list(fills.values()), float), rng.random(len(rows)))
         ]

@@ -23,7 +23,8 @@ class Sequencing:
     def __init__(self, context: Context, onward: Onward) -> None:
         self.context, self.onward, self.settings = context, onward, context.scenario.sequencing
         self.wait = seconds(self.settings.max_wait_hours)
-        self.batcher = Batcher([procedure_for(Panel(("all",)))], self.settings.batch, self.wait)
+        singly = [procedure_for(Panel(("all",)))]
+        self.batcher = Batcher(singly, context.registry.share, self.settings.batch, self.wait)
         self._running: dict[int, Rows] = {}
 
     def accept(self, rows: Rows) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
-from ..simulator import Estimate
+from ..simulator import Estimate, Simulation
 
 STAND_IN = (
     "Variant frequencies come from the stand-in table, a curve through figures in the paper. For "
@@ -36,6 +36,15 @@ def precision_missed(scenario: Scenario, simulated: Mapping[str, Any]) -> Iterat
     reached = max(Estimate(**estimate).precision for estimate in simulated.values())
     if wanted is not None and reached > wanted:
         yield f"run.max_replications ended the run at ±{reached:.2%}, short of ±{wanted:.2%}."
+
+
+def cards_ran_out(simulation: Simulation) -> Iterator[str]:
+    may_be_lost = simulation.scenario.arrivals.repeat_never_comes and simulation.design.panels[1:]
+    if may_be_lost and simulation.counts["cards_used_up"]:
+        yield (
+            "Cards ran out of punches. The estimate of missed cases spends them in the order of "
+            "the panels, and can understate those with no usable specimen; see the raw count."
+        )
 
 
 def _about(scenario: Scenario) -> Iterator[str]:

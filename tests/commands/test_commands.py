@@ -218,3 +218,19 @@ def test_output_survives_a_closed_pipe_and_a_narrow_console(tmp_path):
             job.stdout.close()
             assert b"Traceback" not in job.stderr.read()
         assert (tmp_path / "out/frontier.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("changes", "said", "not_said"),
+    [
+        ("lab.instruments=1 run.warmup_days=0 run.days=7", "may not keep up", "keeps up"),
+        ("disruptions=[{day=0,days=28,closed=true}]", "perhaps for a disruption", "keeps up"),
+        ("arrivals.unusable_card_rate=1 arrivals.repeat_never_comes=1", "0.0% of", "need DNA"),
+        ("lab.punches_per_card=2", "Cards ran out of punches", "may not keep up"),
+    ],
+)
+def test_run_claims_no_more_than_it_saw(in_process, changes, said, not_said):
+    options = [f"--set={change}" for change in changes.split()]
+    screen = " ".join(in_process("run", "ny-universal", *QUICK, *options)[0].split())
+    assert said in screen
+    assert not_said not in screen

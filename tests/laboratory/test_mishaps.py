@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from laboratory.labs import ALL, assert_binomial, assert_mean, ideal, logged, one_panel, realistic
 
-from heelprick.scenarios import Panel
+from heelprick.scenarios import Design, Panel
 from heelprick.simulator import simulate
 from heelprick.simulator.assay import Assay
 from heelprick.simulator.newborns import Newborns
@@ -106,6 +106,14 @@ def test_a_card_with_no_punch_left_is_replaced_or_given_up():
     assert_binomial(used_up / 5, 1980, 1 - 0.9**5)
     assert_binomial((hours == given_up).sum(), used_up, 0.25)
     assert not run.newborns.referred[hours == given_up].any()
+
+
+def test_a_card_that_two_panels_find_empty_counts_once():
+    """Every pool is falsely positive, so each newborn needs a retest on both panels."""
+    settings = {"lab.punches_per_card": 1, "assay.specificity": 1e-9, "arrivals.per_day": 20}
+    design = Design((Panel(ALL[:1], "dorfman", 5), Panel(ALL[1:], "dorfman", 4)))
+    counts = simulate(ideal(settings), design).counts
+    assert counts["cards_used_up"] == counts["born"]
 
 
 def test_a_failed_run_gives_no_calls():

@@ -164,3 +164,20 @@ def test_groups_that_are_all_alike_give_the_result_of_no_groups():
     assert a.daily.equals(b.daily)
     assert a.cost_per_newborn == b.cost_per_newborn
     assert a.false_negatives_per_newborn.mean == pytest.approx(b.false_negatives_per_newborn.mean)
+
+
+@pytest.mark.parametrize("warmup_days", [0, 200])
+def test_only_the_measured_days_pools_dilute(warmup_days):
+    """One allele in 20 is detected: in pools of 4, but not in the measured days' pools of 40."""
+    changes = {
+        "variants.counts": [1],
+        "population": {"carrier_rate": 0, "cf_rate": 1e-9},
+        "arrivals.per_day": 4,
+        "disruptions": [{"day": 0, "days": 7, "births_factor": 10}],
+        "design.pool_size": 40,
+        "assay.detection_limit": 0.05,
+        "lab.max_wait_hours": 0,
+        "run": {"days": 7, "warmup_days": warmup_days, "replications": 2, "cf_samples": 100},
+    }
+    scenario = load("ideal", changes)
+    assert simulate(scenario, optimize(scenario)).missed["dilution"].mean / 1e-9 == pytest.approx(1)
