@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln, xlog1py, xlogy
 
 from ..scenarios import Scenario
+from ..scenarios.laboratory import Lab
 from ..scenarios.values import WEEKDAYS
 from .numeric import Floats
 from .year import DAYS, dates_of_year, is_open
@@ -53,20 +54,27 @@ def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
         else:
             chances += times * np.exp(xlogy(counts, mean * share) - mean * share - log_factorials)
     if daily:
-        whole = {"up": np.ceil, "nearest": lambda x: np.floor(x + 0.5), "down": np.floor}
-        picked = whole[scenario.irt.rounding]((counts * scenario.irt.top).round(9))
-        chances = np.bincount(picked.astype(int), chances)
+        chances = np.bincount(passed(scenario, counts, scenario.irt.top), chances)
     sizes = np.flatnonzero(chances > 1e-12 * chances.sum())
     return Batches(sizes, chances[sizes] / chances[sizes].sum())
 
 
-def share_sent(scenario: Scenario) -> float:
-    """The share that a daily IRT cutoff passes, once each delivery's count is rounded."""
-    at_once = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
-    scenario = scenario.model_copy(update={"lab": at_once})
-    dates = dates_of_year(scenario)
-    deliveries = _gathered(scenario, dates, _born(scenario, dates), _delay(scenario))
-    return min(batch_sizes(scenario, 1).mean / deliveries.mean(), 1)
+def deliveries(scenario: Scenario) -> Batches:
+    """The specimens that a daily IRT cutoff ranks together."""
+    lab = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
+    irt = scenario.irt.model_copy(update={"cutoff": "fixed"})
+    return batch_sizes(scenario.model_copy(update={"lab": lab, "irt": irt}), 1)
+
+
+def passed(scenario: Scenario, sizes: NDArray[np.int64], top: float) -> NDArray[np.int64]:
+    """How many of each delivery a daily cutoff passes."""
+    whole = {"up": np.ceil, "nearest": lambda x: np.floor(x + 0.5), "down": np.floor}
+    return whole[scenario.irt.rounding]((sizes * top).round(9)).astype(np.int64)
+
+
+def plate_wait_hours(lab: Lab) -> float:
+    """How long a part-filled plate waits for more. One with no limit on wells never does."""
+    return (lab.max_wait_hours or 0) if lab.plate_wells else 0
 
 
 def _born(scenario: Scenario, dates: list[datetime.date]) -> Floats:
@@ -111,13 +119,13 @@ def _gathered(
         if not is_open(scenario, date):
             continue
         # Unless told to wait, the bench runs what it has before the day's delivery is ready.
-        if since is not None and weekday in lab.dna_days and (lab.max_wait_hours or 0) < 24:
+        if since is not None and weekday in lab.dna_days and plate_wait_hours(lab) < 24:
             means.append(delivered)
             delivered, since = 0.0, None
         if weekday in arrivals.courier_days or arrivals.replays == "specimens":
             delivered, on_the_way = delivered + on_the_way, 0.0
             since = day if since is None else since
-        waited = since is not None and 24 * (day - since) >= (lab.max_wait_hours or 0)
+        waited = since is not None and 24 * (day - since) >= plate_wait_hours(lab)
         if waited and weekday in lab.dna_days:
             means.append(delivered)
             delivered, since = 0.0, None

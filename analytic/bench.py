@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from ..scenarios.laboratory import Lab
-from .batches import Batches
+from .batches import Batches, plate_wait_hours
 from .numeric import Floats, Numbers
 from .pooling import Pooled, Unit, Well
 from .pooling.scheme import Round
@@ -50,7 +50,7 @@ def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
         start=0 * wells,
     )
     # Retests that wait a day or more ride with the next batch's pools.
-    shared = (lab.max_wait_hours or 0) >= 24
+    shared = plate_wait_hours(lab) >= 24
     plates = np.maximum(np.ceil((wells if shared else totals[0]) / room), sizes > 0)
     plates = plates if shared else plates + later
     amounts = wells, plates, aliquots, retests, later, found, false_alarms

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..scenarios import Scenario
 from ..scenarios.process import Findings, Test
+from .batches import Batches
 from .irt import irt_bands
 from .numeric import Floats, Numbers
 
@@ -15,9 +16,9 @@ class Pathway:
     [group, CF-causing alleles, variants that the panels would report].
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, ranked: Batches | None = None) -> None:
         self.costs = scenario.costs
-        shares = irt_bands(scenario)
+        shares = irt_bands(scenario, ranked)
         alleles, band, reported = np.indices((3, 3, 3))
         high = very_high = np.zeros_like(band, dtype=bool)
         variants = np.zeros_like(band)

@@ -73,9 +73,9 @@ class Prediction:
 class Predictor:
     """Predicts many designs for one scenario, and works out each panel once."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, pathway: Pathway | None = None) -> None:
         self.scenario = scenario
-        self.pathway = Pathway(scenario)
+        self.pathway = pathway or Pathway(scenario)
         self.names = [variant.name for variant in scenario.variants.table.variants]
         self.frequencies = np.array([group.frequencies for group in scenario.strata]).T
         """By [variant, group]."""

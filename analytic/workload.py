@@ -14,10 +14,11 @@ from ..scenarios import Design, InputError, Scenario
 from ..scenarios.laboratory import Lab
 from ..scenarios.metrics import METRICS
 from ..scenarios.screening import Costs
-from .batches import Batches, batch_sizes, share_sent
+from .batches import Batches, batch_sizes, deliveries, passed, plate_wait_hours
 from .bench import Work, full_plates, room_on_plate, work
 from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
 from .numeric import Numbers
+from .pathway import Pathway
 from .pooling import Pooled, Well
 from .prediction import Predictor
 
@@ -94,17 +95,17 @@ class WorkloadModel:
     """One scenario's batches and capacity, for predicting many designs."""
 
     def __init__(self, scenario: Scenario, most_sizes: int = 500) -> None:
-        self.scenario = screened = gathered = scenario
+        self.scenario = gathered = scenario
+        self.predict = self._unrounded = Predictor(scenario)
         if scenario.ranks_irt_daily:
-            if not (sent := share_sent(scenario)):
+            ranked, lab = deliveries(scenario), scenario.lab
+            if not (sent := passed(scenario, ranked.sizes, scenario.irt.top) @ ranked.chances):
                 raise scenario.refusal("no specimen is ever sent to DNA", "irt.top", "irt.rounding")
-            screened, lab = scenario.at_irt_top(sent), scenario.lab
-            if (lab.max_wait_hours or 0) >= 24 or not set(lab.open_days) <= set(lab.dna_days):
+            self.predict = Predictor(scenario, Pathway(scenario, ranked))
+            if plate_wait_hours(lab) >= 24 or not set(lab.open_days) <= set(lab.dna_days):
                 # A batch is several deliveries, each of which was rounded already.
-                irt = screened.irt.model_copy(update={"rounding": "nearest"})
-                gathered = screened.model_copy(update={"irt": irt})
-        self.predict = Predictor(screened)
-        self._unrounded = self.predict if screened is scenario else Predictor(scenario)
+                rule = {"top": float(sent / ranked.mean), "rounding": "nearest"}
+                gathered = scenario.model_copy(update={"irt": scenario.irt.model_copy(update=rule)})
         batches = batch_sizes(gathered, self.predict.pathway.to_panel)
         if not batches.mean:
             raise scenario.refusal("hardly any specimen is sent to DNA", "irt.top")

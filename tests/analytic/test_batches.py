@@ -1,5 +1,8 @@
 """Part-filled pools, ragged arrays and plates, against enumeration of every outcome."""
 
+import math
+from statistics import NormalDist
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -143,3 +146,27 @@ def test_batches_that_are_given_replace_the_arrivals(batch):
     workload = predict_workload(scenario, Design((DORFMAN,)), batch)
     assert workload.mean_batch_specimens == approx(specimens / sum(weights.values()))
     assert workload.dna_tests_per_newborn == approx(wells / specimens)
+
+
+def test_the_higher_irt_of_two_is_passed():
+    """A CF newborn is missed if its one healthy neighbor's level is higher: a normal difference."""
+    changes = {
+        "variants.counts": [1],
+        "population": {"carrier_rate": 0, "cf_rate": 1e-9},
+        "arrivals.per_day": 2,
+        "irt": {"cutoff": "daily", "top": 0.5, "cf_spread": 1.5},
+        "irt.calibration": {"top": 0.05, "cf": 0.9, "carrier": 0.1},
+    }
+    scenario, normal = load("paper-irt", changes), NormalDist()
+    apart = 1.5 * normal.inv_cdf(0.9) - normal.inv_cdf(0.05)
+    missed = predict_workload(scenario, Design((Panel(("1",)),))).false_negatives_per_newborn
+    assert missed / 1e-9 == approx(normal.cdf(-apart / math.hypot(1, 1.5)), rel=1e-5)
+
+
+def test_a_plate_with_no_limit_does_not_wait():
+    """Each day's 10 specimens are run that day, with 4 controls."""
+    lab = {"controls_per_run": 4, "max_wait_hours": 72}
+    workload = predict_workload(
+        load(BASE, {"lab": lab, "arrivals.per_day": 10}), Design((Panel(("1",)),))
+    )
+    assert (workload.runs_per_day, workload.dna_tests_per_newborn) == approx((1, 1.4))

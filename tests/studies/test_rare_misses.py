@@ -6,7 +6,7 @@ import math
 import pytest
 from scipy import stats
 
-from heelprick.analytic import optimize, predict
+from heelprick.analytic import optimize, predict, predict_workload
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
 from heelprick.simulator.estimate import exact_count_interval
@@ -181,3 +181,17 @@ def test_only_the_measured_days_pools_dilute(warmup_days):
     }
     scenario = load("ideal", changes)
     assert simulate(scenario, optimize(scenario)).missed["dilution"].mean / 1e-9 == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("births", "rounding"), [(2000, "up"), (5000, "up"), (5000, "nearest"), (20_000, "down")]
+)
+def test_the_batch_formulas_know_what_a_small_deliverys_ranking_misses(births, rounding):
+    irt = {"cutoff": "daily", "rounding": rounding, "very_high_top": 0.01}
+    changes = {"population.births_per_year": births, "irt": irt, "lab.max_wait_hours": 0}
+    scenario = load("paper-irt", changes)
+    design = optimize(scenario)
+    predicted, simulated = predict_workload(scenario, design), simulate(scenario, design)
+    for name in "false_negatives_per_newborn", "referrals_per_newborn":
+        estimate = simulated.metrics[name]
+        assert abs(estimate.mean - predicted.metrics[name]) <= 4 * estimate.standard_error, name
