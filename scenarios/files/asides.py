@@ -13,6 +13,7 @@ VARIANT_LIKE = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)? ?%?", re.IGNORECASE)
+_MARKS = tuple("*†‡§")
 _TOTAL = re.compile(
     r"\W*((grand |sub-?)?(totals?|sum)\b(?!\(|.*(del|dup))|all( variants| alleles)?$)",
     re.IGNORECASE,
@@ -23,17 +24,24 @@ _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)
 
 def is_aside(row: list[str]) -> bool:
     first, *rest = itertools.dropwhile(lambda text: not text, row)
-    has_number = any(map(is_number, rest))
-    is_starred_name = has_number and _words(first) < 3
-    if is_total(row) or _COMMENT.match(first) or (is_footnote(first) and not is_starred_name):
+    if is_total(row) or _COMMENT.match(first) or is_footnote(first):
         return True
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
-    if has_number or any(itertools.dropwhile(bool, rest)):
+    if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
         return False
     sentence = " ".join([first, *rest]).strip()
     is_rule = not any(map(str.isalnum, sentence))
     is_prose = (_words(first) >= 2 and _words(sentence) >= 3) or ": " in first
     return is_rule or (is_prose and not first[0].isdigit() and not VARIANT_LIKE.search(sentence))
+
+
+def is_doubtful(row: list[str]) -> bool:
+    """Marked like a footnote but with a number: neither a dated remark nor plainly a variant."""
+    first, *rest = itertools.dropwhile(lambda text: not text, row)
+    numbers = [*filter(is_number, rest)]
+    if not (first.startswith(_MARKS) and numbers) or is_total(row):
+        return False
+    return not (all(map(is_year, numbers)) if is_footnote(first) else VARIANT_LIKE.search(first))
 
 
 def is_total(row: list[str]) -> bool:
@@ -42,13 +50,17 @@ def is_total(row: list[str]) -> bool:
 
 def is_footnote(text: str) -> bool:
     """A marked remark or a whole sentence, but not a starred name such as "* F508del"."""
-    if text.startswith(tuple("*†‡§")):
+    if text.startswith(_MARKS):
         return _words(text) >= 3 or not any(map(str.isdigit, text))
     return text.endswith(".") and _words(text) >= 5
 
 
 def is_number(text: str) -> bool:
     return len(text) < 40 and bool(_NUMBER.fullmatch(text))
+
+
+def is_year(text: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", text))
 
 
 def starts_with_variant(text: str) -> bool:

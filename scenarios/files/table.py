@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import InputError
-from .asides import is_aside, is_footnote, is_number, starts_with_variant
+from .asides import is_aside, is_doubtful, is_footnote, is_number, is_year, starts_with_variant
 from .sheets import Rows, Sheet
 
 Columns = dict[str, list[int]]
@@ -62,11 +62,15 @@ class Table:
         if self.sheet.flaw:
             raise InputError(self.sheet.flaw)
         header = self.sheet.rows.get(self.header_row, [])
-        rows = {
-            number: row
-            for number, row in self.sheet.rows.items()
-            if number > self.header_row and row != header and not is_aside(row)
+        below = {
+            n: row for n, row in self.sheet.rows.items() if n > self.header_row and row != header
         }
+        for number, row in below.items():
+            if is_doubtful(row):
+                raise self.cell(number, row.index(next(filter(None, row)))).error(
+                    "this may be a footnote or data. Delete the row, or take the mark off its name."
+                )
+        rows = {number: row for number, row in below.items() if not is_aside(row)}
         if not rows:
             raise InputError(f"{self.sheet.place} has no rows of data. Check that it was saved.")
         if self.sheet.delimiter:
@@ -83,7 +87,7 @@ class Table:
                     f"the row has {len(row)} cells where the table has {width}. Put a name "
                     f"or number that holds {self.sheet.delimiter!r} in quotation marks."
                 )
-            if re.fullmatch(r"(19|20)\d\d", row[-1]) and any(row[:-1]) and is_aside(row[:-1]):
+            if is_year(row[-1]) and any(row[:-1]) and is_aside(row[:-1]):
                 raise self.cell(number, len(row) - 1).error(
                     f"{row[-1]} may be the year at the end of a remark. Delete the row if it is "
                     "one, or shorten the name."

@@ -236,7 +236,10 @@ def test_impossible_counts_in_a_scenario(counts):
         load("ideal", {"variants.counts": counts})
 
 
-def test_a_starred_name_with_a_count_is_no_footnote(tmp_path):
-    (tmp_path / "v.csv").write_text("variant,count\nA1B,3\n*Private,1\n*Estimated\n")
-    variants = load("ideal", {"variants.file": tmp_path / "v.csv"}).variants.table.variants
-    assert [variant.frequency for variant in variants] == [0.75, 0.25]
+@pytest.mark.parametrize(
+    "row", ["*Private,1", "* Patients,89052", "* Other rare variants,240", "† From CFTR2, 2020"]
+)
+def test_a_marked_row_with_a_number_is_neither_kept_nor_skipped(tmp_path, row):
+    (tmp_path / "v.csv").write_text(f"variant,count\nA1B,3\n{row}\n*Estimated\n", "utf-8")
+    with pytest.raises(InputError, match=r"row 3.*a footnote or data"):
+        load("ideal", {"variants.file": tmp_path / "v.csv"})
