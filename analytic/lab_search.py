@@ -20,8 +20,9 @@ from .selection import Selection
 from .workload import Workload, WorkloadModel
 
 BATCH_SIZES = 15
-BUDGET_SHARES = (1.06, 1.03, 1, 0.97, 0.94)
-"""The formulas are a little off the simulation, so aim on both sides of the budget."""
+BUDGET_SHARES = (1.06, 1.03, 1, 0.97, 0.94, 0.8, 0.6)
+"""The formulas are a little off the simulation, so aim on both sides of the budget; and well
+below it, in case no design that large meets the other targets."""
 NOTE = "Heuristic: the best design that the search found for this laboratory."
 CUTOFF_NOTE = (
     "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
@@ -127,9 +128,13 @@ class LabSearch:
 
         if not counts:
             raise InputError("no design is within the limits on panels and the floor for groups")
+        bought = []
         for share in BUDGET_SHARES:
             at = bisect.bisect(counts, False, key=lambda count, share=share: fits(count, share))
-            yield design(counts[at] if at < len(counts) else fewest)
+            bought.append(counts[at] if at < len(counts) else fewest)
+        # A few variants fewer may spare a whole panel, and its runs.
+        bought.append(bought[0] - bought[0] % problem.largest_panel)
+        yield from (design(count) for count in dict.fromkeys(bought) if count >= fewest)
 
 
 def _labeled(design: Design | None) -> Design | None:

@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..scenarios import Scenario
 from .partition import partition
 from .problem import Problem
+from .selection import Selection
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,14 @@ def break_even(scenario: Scenario) -> BreakEven:
         raise scenario.refusal("a price list has no fixed and variable part", "costs.dna_prices")
     if rules.budget is not None or rules.panels:
         raise scenario.refusal("the thresholds are for a number of variants", "design.variants")
+    asked = Problem(scenario)
+    rows = Selection(asked)(asked.variants)
+    if rows is None:
+        raise scenario.refusal(
+            "no set this small was found that meets the floor",
+            "design.variants",
+            "design.min_group_sensitivity",
+        )
 
     def best(ratio: float, several: bool) -> tuple[float, float]:
         """The wells per specimen of the best such design, and their variable cost."""
@@ -41,7 +48,7 @@ def break_even(scenario: Scenario) -> BreakEven:
             problem = Problem(priced, fewest_panels=max(2, rules.exact_panels or 1))
         else:
             problem = Problem(priced, fewest_panels=1, most_panels=1)
-        design = partition(problem, np.arange(problem.variants))
+        design = partition(problem, rows)
         if design is None:
             raise scenario.refusal(
                 "the limits must allow both one panel and several",

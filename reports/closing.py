@@ -5,7 +5,7 @@ from typing import Any
 from ..scenarios.keys import Key, keys
 from ..scenarios.values import ASSUMPTION, CHOICE
 from .blocks import Block, Data, Section, Table, Text
-from .words import count, percent, setting
+from .words import count, listed, percent, setting
 
 
 def closing(result: Data, *method: tuple[str, str]) -> list[Section]:
@@ -31,6 +31,8 @@ def _inputs(result: Data) -> list[list[str]]:
         kind, source = _origin(key, value, given)
         if key.name == "irt.top" and (chosen := _chosen_cutoff(result)):
             value, kind, source = chosen, "a choice", "chosen with the design"
+        if any(f"{name}.".startswith(f"{key.name}.") for name in result.get("varied", ())):
+            value, kind, source = "varies", "yours", "the sweep"
         idle = kind == "a choice" and value in (None, [], False)
         if kind == "yours" or (_applies(key, result) and not idle):
             as_typed = value == key.parsed_default and isinstance(key.default, str)
@@ -40,9 +42,12 @@ def _inputs(result: Data) -> list[list[str]]:
 
 def _chosen_cutoff(result: Data) -> str | None:
     """A design's own cutoff holds in place of the scenario's."""
-    if design := result.get("recommended", result).get("design"):
-        return design["irt_top"] and percent(design["irt_top"], 2)
-    return "each design's own" if result["scenario"]["design"]["choose_irt_top"] else None
+    entries = result.get("points") or result.get("scenarios") or [result.get("recommended", result)]
+    entries = entries[:1] if result["command"] == "versus" else entries
+    tops = {entry["design"]["irt_top"] for entry in entries if entry.get("design")}
+    if len(tops) > 1:
+        return "varies"
+    return next((percent(top, 2) for top in tops if top), None)
 
 
 def _applies(key: Key, result: Data) -> bool:
@@ -96,4 +101,6 @@ def _method(result: Data, own: tuple[tuple[str, str], ...]) -> list[tuple[str, s
         f"NumPy's PCG64, with a named stream for each use of chance, from seed {result['seed']}.",
         "Code access": "heelprick's source holds the model, and result.json every input.",
     }
+    if varied := result.get("varied"):
+        items["Data"] += f" This table describes the scenario before {listed(varied)} varied."
     return list((items | dict(own)).items())

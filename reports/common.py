@@ -41,7 +41,7 @@ def notes(result: Data, *more: str) -> Section:
     return Section("", [Text(note, "aside") for note in (*result["notes"], *more)], "caveats")
 
 
-def keeping_up(lab: Data, scenario: Data, workload: Data | None = None) -> Text:
+def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
     limits = scenario["lab"]
     busy = [
         f"{count(limits[name + 's'], name)} {percent(lab[name + '_utilization'], 0)} busy"

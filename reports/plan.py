@@ -71,9 +71,11 @@ def _side_by_side(result: Data) -> Table:
         simulated, lab = entry["simulated"], entry["lab"]
         closest = entry is best and not result["met_in_search"]
         failure = "overloaded" if lab["overloaded"] else "NOT MET"
+        top = entry["design"]["irt_top"]
+        cutoff = f" (IRT {percent(top, 2)})" if top != best["design"]["irt_top"] else ""
         rows.append(
             [
-                "Closest" if closest else KINDS[entry["kind"]],
+                "Closest" if closest else KINDS[entry["kind"]] + cutoff,
                 entry["design"]["variants"],
                 len(entry["design"]["panels"]),
                 plus_minus(simulated["cost_per_newborn"], COST),
@@ -129,7 +131,6 @@ def _answer(result: Data) -> list[Block]:
     best = result["recommended"]
     added = [f"lab.{name}" for name in result["add"]]
     habits = {key: value for key, value in best["settings"].items() if key not in added}
-    habits |= {"irt.top": best["design"]["irt_top"]} if best["design"]["irt_top"] else {}
     opening = "Recommended" if result["met_in_search"] else "Closest to the targets"
     blocks: list[Block] = [
         Text(
@@ -182,7 +183,9 @@ def _answer(result: Data) -> list[Block]:
     elif result["pooling_pays"] and all(p["pool_size"] == 1 for p in best["design"]["panels"]):
         blocks.append(
             Text(
-                "Pooling would cost less, but no pooled design did as well on the targets.", "lead"
+                "Pooling would cost less, but no pooled design that was tried did as well on the "
+                "targets.",
+                "lead",
             )
         )
     return blocks
@@ -198,7 +201,7 @@ def _in_words(changes: Data) -> str:
             )
         if key == "lab.max_wait_hours":
             return f"plates waiting up to {value:g} h" if value else "no waiting for fuller plates"
-        return f"the top {100 * value:g}% of IRT" if key == "irt.top" else count(value, key[4:-1])
+        return count(value, key[4:-1])
 
     return "; ".join(phrase(*change) for change in changes.items())
 

@@ -90,7 +90,13 @@ def report(result: Data) -> Report:
     return Report(
         f"Stress test: {result['scenario']['name']}",
         [
-            Section("", [Text(lead, "lead"), keeping_up(normal["lab"], result["scenario"])]),
+            Section(
+                "",
+                [
+                    Text(lead, "lead"),
+                    keeping_up(normal["lab"], result["scenario"], result["workload"]),
+                ],
+            ),
             Section("Shocks", blocks),
             Section(
                 f"Breaking points, judged over {result['days']} days and not by cost",

@@ -43,6 +43,8 @@ def report(result: Data) -> Report:
         )
     if done and (overloaded := sum(point["lab"]["overloaded"] for point in done)):
         lead += f" The laboratory is overloaded at {overloaded}."
+    if swamped := sum(point["lab"]["clinic_overloaded"] for point in done):
+        lead += f" The sweat clinic is overloaded at {swamped}."
     rows = [[*map(setting, point["settings"].values()), *_cells(point)] for point in points]
     table = Table(
         [*keys, COST.label, MISSED.label, "On time", "Instruments busy"],
@@ -92,7 +94,8 @@ def _cells(point: Data) -> list[str]:
         plus_minus(simulated["cost_per_newborn"], COST),
         plus_minus(simulated["false_negatives_per_newborn"], MISSED),
         percent(lab["share_on_time"]),
-        "overloaded" if lab["overloaded"] else percent(lab["instrument_utilization"], 0),
+        ("overloaded" if lab["overloaded"] else percent(lab["instrument_utilization"], 0))
+        + ", clinic overloaded" * lab["clinic_overloaded"],
     ]
 
 

@@ -27,7 +27,8 @@ def report(result: Data) -> Report:
         Text(
             f"{name} {entry['name']}: {design_in_brief(entry['design'])}."
             + (_against_first(entry["change"]) if entry is not entries[0] else "")
-            + " It is overloaded." * entry["lab"]["overloaded"],
+            + " It is overloaded." * entry["lab"]["overloaded"]
+            + " Its sweat clinic is overloaded." * entry["lab"]["clinic_overloaded"],
             "lead",
         )
         for name, entry in zip(names, entries, strict=True)

@@ -140,6 +140,11 @@ def pooling(panel: Data) -> str:
 
 
 def design_in_brief(design: Data) -> str:
+    cutoff = f", for the top {percent(design['irt_top'], 2)} of IRT" if design["irt_top"] else ""
+    return _panels_in_brief(design) + cutoff
+
+
+def _panels_in_brief(design: Data) -> str:
     panels = design["panels"]
     if len(panels) > 3:
         sizes = [panel["pool_size"] for panel in panels]

@@ -17,7 +17,7 @@ from ..simulator import Simulation
 from ..simulator.engine import simulate_all
 from .bridge import Bridge, bridges, without
 from .fixed_design import workload_of
-from .notes import cards_ran_out, precision_missed
+from .notes import about_simulation, precision_missed
 from .result import document
 from .targets import unmet, with_budget
 from .verdicts import Verdict, judge_all
@@ -94,7 +94,7 @@ class Comparison:
             notes=[
                 *self.design.notes,
                 *precision_missed(self.scenario, simulated["simulated"]),
-                *cards_ran_out(self.simulated),
+                *about_simulation(self.simulated),
             ],
             start=self.scenario.start.isoformat(),
             births_per_year=self.scenario.births_per_year,

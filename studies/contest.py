@@ -1,5 +1,6 @@
 """Choosing among candidates by simulation, and sizing the laboratory for the winner."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -96,7 +97,8 @@ class Contest:
         def shortfall(tried: tuple[Candidate, Trial]) -> tuple[Any, ...]:
             candidate, trial = tried
             late = round(lateness(self.scenario, trial), 2)
-            return len(unmet(self.scenario, trial)), late, self.merit(candidate)
+            over = max(_cost(trial) - (self.budget or math.inf), 0)
+            return len(unmet(self.scenario, trial)), late, over, self.merit(candidate)
 
         return min(self.tried, key=shortfall)[0]
 

@@ -38,12 +38,17 @@ def precision_missed(scenario: Scenario, simulated: Mapping[str, Any]) -> Iterat
         yield f"run.max_replications ended the run at ±{reached:.2%}, short of ±{wanted:.2%}."
 
 
-def cards_ran_out(simulation: Simulation) -> Iterator[str]:
+def about_simulation(simulation: Simulation) -> Iterator[str]:
+    if simulation.lab.clinic_overloaded:
+        yield (
+            "The sweat clinic has too few appointments, so its queue and the age at diagnosis grow "
+            "with the length of the run."
+        )
     may_be_lost = simulation.scenario.arrivals.repeat_never_comes and simulation.design.panels[1:]
     if may_be_lost and simulation.counts["cards_used_up"]:
         yield (
             "Cards ran out of punches. The estimate of missed cases spends them in the order of "
-            "the panels, and can understate those with no usable specimen; see the raw count."
+            "the panels, and can understate those with no usable specimen."
         )
 
 
@@ -59,6 +64,10 @@ def _about(scenario: Scenario) -> Iterator[str]:
         cure = "; arrivals.scale_file = true scales the file to it" * bool(record)
         births = scenario.births_per_year
         yield f"population.births_per_year is not used: [arrivals] gives {births:,.0f}{cure}."
+    for rate in "carrier_rate", "cf_rate":
+        own = [getattr(group, rate) for group in scenario.population.groups]
+        if own and None not in own and f"population.{rate}" in given:
+            yield f"population.{rate} is not used: each group has its own."
     if record and arrivals.replays == "specimens":
         days = {
             WEEKDAYS[(record.start.weekday() + n) % 7]

@@ -15,7 +15,7 @@ from .contest import Contest, Equipment, as_settings
 from .notes import precision_unused
 from .result import Result, flat, result_of
 from .targets import ON_TIME, bottleneck, unmet, with_budget
-from .trials import Trials, change, shown
+from .trials import Trial, Trials, change, notes_of, shown
 from .workers import Workers
 
 FRESH_SEED = 1_000_003
@@ -66,13 +66,15 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     fresh = load(scenario, {"run.seed": (scenario.run.seed + FRESH_SEED) % 2**53})
     entries = [("recommended", winner.settings | as_settings(more), winner.design)]
     entries += _alternatives(scenario, own, winner, pool)
-    recommended, *alternatives = reported = _reported(fresh, entries, contest.trials)
+    cases = [(load(fresh, settings), design) for _, settings, design in entries]
+    trials = contest.trials.require(cases, "Fresh seeds")
+    recommended, *alternatives = reported = _reported(fresh, entries, trials)
     search = LabSearch(load(scenario, as_settings(more)), winner.settings, top)
     trade_off = _trade_off(contest, search, winner, more)
     return result_of(
         "plan",
         given,
-        notes=[*winner.design.notes, *precision_unused(given)],
+        notes=[*winner.design.notes, *precision_unused(given), *notes_of(trials)],
         recommended=recommended,
         alternatives=alternatives,
         met_in_search=met_in_search,
@@ -126,11 +128,8 @@ def _alternatives(
     yield from ((kind, {}, design) for kind, design in others.items())
 
 
-def _reported(fresh: Scenario, entries: list[Entry], trials: Trials) -> list[dict[str, Any]]:
+def _reported(fresh: Scenario, entries: list[Entry], results: list[Trial]) -> list[dict[str, Any]]:
     """On newborns that played no part in choosing. Changes are from the first entry."""
-    results = trials.require(
-        [(load(fresh, settings), design) for _, settings, design in entries], "Fresh seeds"
-    )
     return [
         {
             "kind": kind,
@@ -149,7 +148,7 @@ def _reported(fresh: Scenario, entries: list[Entry], trials: Trials) -> list[dic
 
 def _row(entry: dict[str, Any], design: Design) -> dict[str, Any]:
     return (
-        {"kind": entry["kind"], **design.outline()}
+        {"kind": entry["kind"], **design.outline(), "irt_top": design.irt_top}
         | {key: entry[key] for key in ("settings", "meets_targets")}
         | {key: entry["lab"][key] for key in ON_TIME}
         | flat(entry["simulated"], METRICS)

@@ -12,7 +12,7 @@ from ..simulator import Estimate
 from ..simulator.estimate import ratio
 from .notes import precision_unused
 from .result import Result, flat, result_of
-from .trials import PAIRED, Trial, Trials, change, shown
+from .trials import PAIRED, Trial, Trials, change, notes_of, shown
 from .workers import Workers
 
 
@@ -30,7 +30,7 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
     cases = [(scenario, optimize(scenario)) for scenario in alike]
     trials = Trials(workers or Workers()).require(cases, "Scenarios")
     predictions = [predict(*case) for case in cases]
-    entries, notes = [], [*precision_unused(*scenarios)]
+    entries, notes = [], [*precision_unused(*scenarios), *notes_of(trials)]
     for (scenario, design), prediction, trial in zip(cases, predictions, trials, strict=True):
         same = _newborns(scenario) == _newborns(first)
         if not same:

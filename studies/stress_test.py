@@ -8,12 +8,12 @@ from ..analytic import optimize
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
 from .breaking_points import breaking_points
-from .fixed_design import held_keys
+from .fixed_design import held_keys, workload_of
 from .notes import precision_unused
 from .result import Result, flat, result_of
 from .shocks import FEWEST_DAYS, StressCase, disrupted, shocks
 from .targets import unmet_under_shock, with_budget
-from .trials import PAIRED, Trial, Trials, change, shown
+from .trials import PAIRED, Trial, Trials, change, notes_of, shown
 from .workers import Workers
 
 
@@ -51,6 +51,7 @@ def stress(
         except InputError as error:
             notes.append(f'"{shock.name}" does not apply: {error}')
     results = trials.run([(shocked, design) for _, shocked in applied], "Shocks")
+    notes += notes_of([normal, *results])
     cases = [_case("Normal", None, base, normal, normal)]
     cases += [
         _case(shock.name, shock.ends, shocked, trial, normal)
@@ -67,7 +68,15 @@ def stress(
         f'"{e["name"]}" could not be judged: {e["error"]}' for e in cases + points if e["error"]
     ]
     contents = {"days": days, "cases": cases, "breaking_points": points, "table": table}
-    return result_of("stress", scenario, notes=notes, design=design.to_dict(), **contents)
+    workload = workload_of(base, design)
+    return result_of(
+        "stress",
+        scenario,
+        notes=notes,
+        design=design.to_dict(),
+        workload=workload and workload.to_dict(),
+        **contents,
+    )
 
 
 def _case(

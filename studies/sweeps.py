@@ -14,12 +14,12 @@ from ..scenarios.metrics import METRICS
 from .fixed_design import held_keys
 from .notes import precision_missed
 from .result import Result, flat, result_of
-from .trials import Trials, shown
+from .trials import Trials, notes_of, shown
 from .workers import Workers
 
 MOST_POINTS = 10_000
 DRAWS = 50
-LAB = ("instrument_utilization", "share_on_time", "overloaded")
+LAB = ("instrument_utilization", "share_on_time", "overloaded", "clinic_overloaded")
 
 Input = tuple[dict[str, Any], Scenario | InputError]
 """A point's settings, and the scenario that they give."""
@@ -109,7 +109,14 @@ def _simulate(
     """A point for each input. Refused before any work, if fewer than `fewest` can be simulated."""
     points, cases = [], {}
     for index, (settings, scenario) in enumerate(inputs):
-        point = {"settings": settings, "design": None, "analytic": None, **shown({}), "error": None}
+        point = {
+            "settings": settings,
+            "design": None,
+            "analytic": None,
+            **shown({}),
+            "error": None,
+            "notes": [],
+        }
         points.append(point)
         try:
             if isinstance(scenario, InputError):
@@ -127,7 +134,7 @@ def _simulate(
         raise InputError(f"too many draws failed: {error}" if cases else error)
     trials = Trials(workers or Workers()).run(list(cases.values()), "Points")
     for index, trial in zip(cases, trials, strict=True):
-        points[index] |= shown(trial) | {"error": trial.get("error")}
+        points[index] |= shown(trial) | {"error": trial.get("error"), "notes": notes_of([trial])}
     return points
 
 
@@ -142,7 +149,7 @@ def _result(
         else:
             used[label] = scenario
             notes += [f"At {label}: {n}" for n in precision_missed(scenario, point["simulated"])]
-            notes += point["design"]["notes"]
+            notes += point["design"]["notes"] + point["notes"]
     contents = {"varied": list(inputs[0][0]), "points": points, "table": [*map(_row, points)]}
     return result_of("sweep", base, used=used, notes=notes, **contents, **more)
 
@@ -152,9 +159,11 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
     return {
         **point["settings"],
         "variants": design and design["variants"],
+        "irt_top": design and design["irt_top"],
         "panel_count": design and len(design["panels"]),
         **{f"analytic_{name}": analytic and analytic[name] for name in METRICS},
         **flat(point["simulated"], METRICS),
+        **flat(point["outcomes"], ["mean_age_at_diagnosis_days"]),
         **{name: lab and lab[name] for name in LAB},
         "error": point["error"],
     }

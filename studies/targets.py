@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..scenarios import Scenario, load
-from .trials import Trial, change
+from .trials import Trial
 
 ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
 
@@ -65,8 +65,7 @@ def _shortfalls(
 
 def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[str]:
     problems = unmet(scenario, trial)
-    cf = sum(group.share * group.cf_rate for group in scenario.strata)
-    loss = change(normal, trial)["false_negatives_per_newborn"]["mean"] / cf if cf else 0
+    loss = trial["share_missed"] - normal["share_missed"]
     allowed = scenario.stress.max_sensitivity_loss
     if allowed is not None and loss > allowed:
         problems.append(f"a further {loss:.2%} of CF newborns missed, against {100 * allowed:g}%")

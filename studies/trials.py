@@ -19,11 +19,13 @@ from ..scenarios.saving import write_whole
 from ..simulator import Estimate, Simulation
 from ..simulator.engine import Case, replicate, simulate_all
 from ..simulator.ledger import Ledger
+from .notes import about_simulation
 from .workers import Workers
 
 Trial = dict[str, Any]
-"""The keys that are `shown`, with `values` and `backlog` for each replication.
-Or, if it failed, only `error`, and a `traceback` if the fault is heelprick's."""
+"""The keys that are `shown`, `notes`, the `share_missed` of CF newborns, and `values` and
+`backlog` for each replication. Or, if it failed, only `error`, and a `traceback` if the fault is
+heelprick's."""
 
 OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
 PAIRED = (*METRICS, *OUTCOMES)
@@ -94,6 +96,10 @@ def shown(trial: Trial) -> dict[str, Any]:
     return {key: trial.get(key) for key in ("simulated", "outcomes", "counts", "lab", "groups")}
 
 
+def notes_of(trials: Iterable[Trial]) -> list[str]:
+    return [note for trial in trials for note in trial.get("notes", ())]
+
+
 def change(base: Trial, other: Trial) -> dict[str, Any]:
     """The change from `base`, with intervals that gain from their sharing newborns."""
 
@@ -145,12 +151,15 @@ def _trial(simulation: Simulation) -> Trial:
     values: dict[str, Any] = {name: simulation.values(name).tolist() for name in PAIRED}
     if not simulation.counts["diagnosed"]:
         values["mean_age_at_diagnosis_days"] = None
+    cf = sum(group.share * group.cf_rate for group in simulation.scenario.strata)
     return {
         "simulated": whole["simulated"],
         "outcomes": {name: _outcome(name, values[name]) for name in OUTCOMES},
         "counts": whole["counts"],
         "groups": whole["groups"],
         "lab": {key: value for key, value in whole["lab"].items() if key not in _BULKY},
+        "notes": [*about_simulation(simulation)],
+        "share_missed": simulation.false_negatives_per_newborn.mean / cf if cf else 0,
         "values": values,
         "backlog": np.reshape(
             simulation.daily_columns()["backlog"], (-1, simulation.scenario.run.days)

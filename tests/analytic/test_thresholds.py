@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from heelprick.analytic import BreakEven, break_even
+from heelprick.analytic import BreakEven, break_even, optimize
 from heelprick.scenarios import InputError, load
 
 from .plain import BruteForce, partitions
@@ -57,3 +57,13 @@ def test_a_flat_price_never_favors_several_panels():
 def test_refusals(changes, message):
     with pytest.raises(InputError, match=message):
         break_even(load(SMALL, changes))
+
+
+def test_the_thresholds_are_for_the_variants_that_a_floor_calls_for(with_groups):
+    groups = [{"name": "A", "share": 0.95}, {"name": "B", "share": 0.05}]
+    rules = {"variants": 2, "min_group_sensitivity": 0.8}
+    scenario = with_groups(([70, 30, 0], [10, 0, 90]), groups, {"design": rules})
+    price = break_even(scenario).dna_fixed
+    below, above = (optimize(load(scenario, {"costs.dna_fixed": f * price})) for f in (0.99, 1.01))
+    assert [panel.variants for panel in below.panels] == [("v0",), ("v2",)]
+    assert len(above.panels) == 1

@@ -111,3 +111,10 @@ def test_where_nothing_meets_the_targets_the_bottleneck_is_named(changes, bottle
     )
     assert not result["recommended"]["meets_targets"]
     assert result["bottleneck"] == bottleneck
+
+
+def test_a_budget_that_reaches_a_further_panel_is_also_tried_without_it():
+    """Individual tests cost $1 a panel and $1 a variant, so $90 buy 88 variants on two panels."""
+    changes = {"costs": {"dna_fixed": 1, "sweat": 0}, "design.max_panel_size": 50}
+    search = LabSearch(load("ideal", changes), {})
+    assert {88, 50} <= {design.variants for design in search.within(search.problem(()), 90)}

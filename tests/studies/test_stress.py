@@ -127,3 +127,21 @@ def test_in_a_short_run_shocks_are_whole_and_on_the_days_they_name():
     reopens = datetime.date(2025, 1, 1) + datetime.timedelta(case(result, "Closed")["ends_day"])
     assert reopens == datetime.date(2025, 1, 21)  # the Tuesday after the second Monday's week
     assert case(result, "50% more births")["ends_day"] <= result["days"]
+
+
+def test_lost_sensitivity_is_a_share_of_each_cases_own_cf_newborns():
+    """A fifth of the families are lost in normal times."""
+    own = [
+        {"name": "More CF", "set": {"population.cf_rate": 0.002}},
+        {
+            "name": "Less CF",
+            "set": {"population.cf_rate": 5e-4, "clinic.lost_with_two_variants": 0.3},
+        },
+    ]
+    changes = {"population.cf_rate": 0.001, "clinic.lost_with_two_variants": 0.2}
+    changes |= {"stress": {"shocks": own, "standard_shocks": False, "days": 28}}
+    result = stress(load("ideal", KNOWN | changes), workers=ONE)
+    assert case(result, "More CF")["unmet"] == []
+    assert case(result, "Less CF")["unmet"] == [
+        "a further 10.00% of CF newborns missed, against 1%"
+    ]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from heelprick.reports.closing import closing
 from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.metrics import METRICS
@@ -172,3 +173,44 @@ def test_side_by_side_knows_that_a_surge_brings_other_newborns(event, same):
     other = load(base, {"disruptions": [{"day": 0, "days": 7, **event}]})
     first, second = versus([base, other], workers=ONE)["scenarios"]
     assert second["same_newborns"] == (first["counts"]["born"] == second["counts"]["born"]) == same
+
+
+BRIEF = {"run": {"days": 28, "replications": 2, "cf_samples": 100}}
+
+
+def test_a_sweeps_inputs_show_no_value_that_was_not_used():
+    chosen = load("small-state", BRIEF | {"design.budget": 3, "design.choose_irt_top": True})
+    result = sweep(chosen, {"lab.instruments": [3], "design.variants": [2]}, workers=ONE)
+    inputs = {row[0]: row[1] for row in closing(result.to_dict())[0].blocks[1].rows}
+    assert (inputs["lab.instruments"], inputs["irt.top"]) == ("varies", "5%")
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda scenario: sweep(scenario, {"run.seed": [1]}, workers=ONE),
+        lambda scenario: versus([scenario, scenario], workers=ONE),
+    ],
+    ids=["sweep", "versus"],
+)
+def test_a_study_says_when_cards_ran_out(study):
+    notes = study(load("ny-irt-pooled", BRIEF | {"lab.punches_per_card": 1}))["notes"]
+    assert sum("Cards ran out" in note for note in notes) == 1
+
+
+def test_an_overloaded_clinic_is_named():
+    """New York refers about 1.7 newborns a day."""
+    scenario = load("ny-irt-pooled", BRIEF)
+    swept = sweep(scenario, {"clinic.appointments_per_day": [1, 9]}, workers=ONE)
+    assert swept.table.clinic_overloaded.tolist() == [True, False]
+    assert "clinic is overloaded at 1." in str(report_of(swept.to_dict()))
+    both = versus([scenario, load(scenario, {"clinic.appointments_per_day": 1})], workers=ONE)
+    assert str(report_of(both.to_dict())).count("Its sweat clinic is overloaded") == 1
+
+
+def test_a_rate_that_every_group_replaces_is_said_to_be_unused():
+    groups = [{"name": name, "share": 0.5, "cf_rate": 1e-4} for name in "AB"]
+    scenario = load("small-state", BRIEF | {"population.groups": groups})
+    vary = {"population.cf_rate": [1e-3], "population.carrier_rate": [0.02]}
+    unused = [note for note in sweep(scenario, vary, workers=ONE)["notes"] if "not used" in note]
+    assert unused == ["population.cf_rate is not used: each group has its own."]
