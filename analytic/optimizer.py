@@ -66,14 +66,7 @@ def _above_floor(scenario: Scenario) -> Design:
 def commonest(problem: Problem) -> Design:
     """The breakpoint design for `design.variants` (definition 3)."""
     scenario, rules = problem.scenario, problem.rules
-    count, select = problem.variants, Selection(problem)
-    rows = select(count)
-    if rows is None:
-        raise scenario.refusal(
-            f"no set this small was found that meets the floor; {len(select.needed)} variants do",
-            "design.variants",
-            "design.min_group_sensitivity",
-        )
+    count, rows = problem.variants, Selection(problem).asked()
     design = partition(problem, rows)
     if design is None:
         raise scenario.refusal(

@@ -22,6 +22,17 @@ class Selection:
                 return rows
         return None
 
+    def asked(self) -> Rows:
+        """The set for `design.variants`."""
+        rows = self(self.problem.variants)
+        if rows is None:
+            raise self.problem.scenario.refusal(
+                f"no set this small was found that meets the floor; {len(self.needed)} variants do",
+                "design.variants",
+                "design.min_group_sensitivity",
+            )
+        return rows
+
     def _needed(self) -> list[int]:
         problem = self.problem
         left, needed = problem.frequencies.copy(), []

@@ -31,14 +31,7 @@ def break_even(scenario: Scenario) -> BreakEven:
         raise scenario.refusal("a price list has no fixed and variable part", "costs.dna_prices")
     if rules.budget is not None or rules.panels:
         raise scenario.refusal("the thresholds are for a number of variants", "design.variants")
-    asked = Problem(scenario)
-    rows = Selection(asked)(asked.variants)
-    if rows is None:
-        raise scenario.refusal(
-            "no set this small was found that meets the floor",
-            "design.variants",
-            "design.min_group_sensitivity",
-        )
+    rows = Selection(Problem(scenario)).asked()
 
     def best(ratio: float, several: bool) -> tuple[float, float]:
         """The wells per specimen of the best such design, and their variable cost."""

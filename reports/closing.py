@@ -31,7 +31,7 @@ def _inputs(result: Data) -> list[list[str]]:
         kind, source = _origin(key, value, given)
         if key.name == "irt.top" and (chosen := _chosen_cutoff(result)):
             value, kind, source = chosen, "a choice", "chosen with the design"
-        if any(f"{name}.".startswith(f"{key.name}.") for name in result.get("varied", ())):
+        if any(sets(name, key.name) for name in result.get("varied", ())):
             value, kind, source = "varies", "yours", "the sweep"
         idle = kind == "a choice" and value in (None, [], False)
         if kind == "yours" or (_applies(key, result) and not idle):
@@ -63,9 +63,14 @@ def lookup(scenario: Data, key: str) -> Any:
     return scenario
 
 
+def sets(name: str, key: str) -> bool:
+    """Whether a name is this key, or a part of it such as "disruptions.0.days"."""
+    return f"{name}.".startswith(f"{key}.")
+
+
 def _origin(key: Key, value: Any, given: dict[str, str]) -> tuple[str, str]:
     for name, place in given.items():
-        if f"{name}.".startswith(f"{key.name}."):
+        if sets(name, key.name):
             return "yours", place
     default = key.parsed_default
     if value != default and key.effect and value == key.parsed_ideal:

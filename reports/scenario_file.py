@@ -12,7 +12,7 @@ from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
 from ..scenarios.values import ASSUMPTION
 from .blocks import Data
-from .closing import lookup
+from .closing import lookup, sets
 
 EXAMPLES: dict[str, Any] = {
     "variants.file": "CFTR2_25September2024.xlsx",
@@ -38,7 +38,7 @@ HEADER = """\
 def starter_file(scenario: Data, path: Path, extends: str, ideal: bool) -> str:
     """A file that extends a scenario, and sets only what was given on the command line."""
     given = [key for key, place in scenario["origins"] if place == "--set"]
-    active = [key for key in keys() if any(f"{name}.".startswith(f"{key}.") for name in given)]
+    active = [key for key in keys() if any(sets(name, key) for name in given)]
     parent = extends if extends in built_ins() else _relative(Path(extends), path.parent)
     opening = [f"extends = {toml(parent)}", *["ideal = true"] * ideal]
     name = scenario["name"] if scenario["name"] != built_ins().get(extends) else "Our laboratory"

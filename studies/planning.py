@@ -68,7 +68,10 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     entries += _alternatives(scenario, own, winner, pool)
     cases = [(load(fresh, settings), design) for _, settings, design in entries]
     trials = contest.trials.require(cases, "Fresh seeds")
-    recommended, *alternatives = reported = _reported(fresh, entries, trials)
+    recommended, *alternatives = reported = [
+        _reported(entry, its_scenario, trial, trials[0])
+        for entry, (its_scenario, _), trial in zip(entries, cases, trials, strict=True)
+    ]
     search = LabSearch(load(scenario, as_settings(more)), winner.settings, top)
     trade_off = _trade_off(contest, search, winner, more)
     return result_of(
@@ -128,22 +131,20 @@ def _alternatives(
     yield from ((kind, {}, design) for kind, design in others.items())
 
 
-def _reported(fresh: Scenario, entries: list[Entry], results: list[Trial]) -> list[dict[str, Any]]:
-    """On newborns that played no part in choosing. Changes are from the first entry."""
-    return [
-        {
-            "kind": kind,
-            "settings": settings,
-            "design": design.to_dict(),
-            "analytic": predict(fresh, design).to_dict(),
-            "workload": predict_workload(load(fresh, settings), design).to_dict(),
-            "meets_targets": not unmet(fresh, trial),
-            "unmet": unmet(fresh, trial),
-            "change": change(results[0], trial),
-            **shown(trial),
-        }
-        for (kind, settings, design), trial in zip(entries, results, strict=True)
-    ]
+def _reported(entry: Entry, fresh: Scenario, trial: Trial, recommended: Trial) -> dict[str, Any]:
+    """On newborns that played no part in choosing."""
+    (kind, settings, design), problems = entry, unmet(fresh, trial)
+    return {
+        "kind": kind,
+        "settings": settings,
+        "design": design.to_dict(),
+        "analytic": predict(fresh, design).to_dict(),
+        "workload": predict_workload(fresh, design).to_dict(),
+        "meets_targets": not problems,
+        "unmet": problems,
+        "change": change(recommended, trial),
+        **shown(trial),
+    }
 
 
 def _row(entry: dict[str, Any], design: Design) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from heelprick.simulator import engine
 from heelprick.studies import Workers, sweep, trials, uncertainty, versus
 
 ONE = Workers(jobs=1)
+BRIEF = {"run": {"days": 28, "replications": 2, "cf_samples": 100}}
 QUICK = {
     "arrivals.per_day": 4000,
     "run": {"days": 1, "warmup_days": 0, "replications": 4, "cf_samples": 2000},
@@ -169,13 +170,10 @@ def test_a_crash_is_never_called_bad_input(monkeypatch):
     ("event", "same"), [({"births_factor": 3}, False), ({"closed": True}, True)]
 )
 def test_side_by_side_knows_that_a_surge_brings_other_newborns(event, same):
-    base = load("small-state", {"run": {"days": 28, "replications": 2, "cf_samples": 100}})
+    base = load("small-state", BRIEF)
     other = load(base, {"disruptions": [{"day": 0, "days": 7, **event}]})
     first, second = versus([base, other], workers=ONE)["scenarios"]
     assert second["same_newborns"] == (first["counts"]["born"] == second["counts"]["born"]) == same
-
-
-BRIEF = {"run": {"days": 28, "replications": 2, "cf_samples": 100}}
 
 
 def test_a_sweeps_inputs_show_no_value_that_was_not_used():
