@@ -5,13 +5,13 @@ from typing import Any
 
 from ..scenarios import InputError
 from ..scenarios.scenario import FORMAT
-from . import checks, designs, plan, run, stress, sweep, versus
+from . import checks, designs, plan, run, stress, sweep, variants, versus
 from .blocks import Data, Report
 
 REPORTS: dict[str, Callable[[Data], Report]] = {
     "run": run.report,
     "design": designs.design_report,
-    "variants": designs.variants_report,
+    "variants": variants.variants_report,
     "validate": checks.validate_report,
     "paper": checks.paper_report,
     "stress": stress.report,
