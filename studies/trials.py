@@ -1,25 +1,20 @@
 """Many simulations, each kept as it finishes, so that a long job can go on where it stopped."""
 
-import contextlib
 import dataclasses
-import hashlib
 import itertools
-import json
 import traceback
 from collections.abc import Iterable, Sequence
-from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..scenarios import Design, InputError, Scenario
 from ..scenarios.metrics import METRICS
-from ..scenarios.saving import write_whole
 from ..simulator import Estimate, Simulation
 from ..simulator.engine import Case, replicate, simulate_all
 from ..simulator.ledger import Ledger
 from .notes import about_simulation
+from .points import Points, key_of
 from .workers import Workers
 
 Trial = dict[str, Any]
@@ -33,30 +28,30 @@ _BULKY = ("by_weekday", "mean_backlog", "reported_by_age")
 
 
 class Trials:
-    """A point is filed under all that it depends on, so one scenario never gets another's."""
+    """Simulates each case once, however often it is asked for."""
 
     def __init__(self, workers: Workers) -> None:
-        self.workers, self.folder = workers, Path(workers.save_in) if workers.save_in else None
-        self._known: dict[str, Trial] = {}
+        self.workers, self.points = workers, Points(workers)
 
     def run(self, cases: Sequence[Case], label: str) -> list[Trial]:
         """A trial for each case. One that fails does not stop the others."""
-        keys = [_fingerprint(*case) for case in cases]
-        if not self._known:
-            self._say_what_is_saved(keys)
-        todo = {key: case for key, case in zip(keys, cases, strict=True) if not self._recall(key)}
+        keys = [key_of(*case) for case in cases]
+        finished = self.points.recall(keys)
+        todo = {key: case for key, case in zip(keys, cases, strict=True) if key not in finished}
         fixed = {key: case for key, case in todo.items() if case[0].run.precision is None}
         tasks = [(*case, n) for case in fixed.values() for n in range(case[0].run.replications)]
         results = self.workers.map(_try_replicate, tasks, label)
         for key, case in fixed.items():
-            self._keep(key, _joined(case, [*itertools.islice(results, case[0].run.replications)]))
+            self.points.keep(
+                key, _joined(case, [*itertools.islice(results, case[0].run.replications)])
+            )
         next(results, None)  # lets the workers wind down
         # How many replications these take is not known beforehand, so each is one task.
         precise = {key: case for key, case in todo.items() if key not in fixed}
         results = self.workers.map(_try_whole, [*precise.values()], label)
         for key, trial in zip(precise, results, strict=True):
-            self._keep(key, trial)
-        return [self._known[key] for key in keys]
+            self.points.keep(key, trial)
+        return [self.points[key] for key in keys]
 
     def require(self, cases: Sequence[Case], label: str) -> list[Trial]:
         """The same, for a job that cannot go on without each of them."""
@@ -67,28 +62,6 @@ class Trials:
             if "error" in trial:
                 raise InputError(trial["error"])
         return trials
-
-    def _say_what_is_saved(self, first_keys: Iterable[str]) -> None:
-        saved = {path.stem for path in self.folder.glob("*.json")} if self.folder else set()
-        if saved.intersection(first_keys):
-            self.workers.on_note(f"Going on from the points saved in {self.folder}.")
-        elif saved:
-            self.workers.on_note(
-                f"The scenario or the command has changed since points were saved in {self.folder}"
-                "; none is used for other inputs than its own."
-            )
-
-    def _recall(self, key: str) -> bool:
-        if key not in self._known and self.folder:
-            with contextlib.suppress(OSError, ValueError):
-                self._known[key] = json.loads((self.folder / f"{key}.json").read_bytes())
-        return key in self._known
-
-    def _keep(self, key: str, trial: Trial) -> None:
-        text = json.dumps(trial)
-        self._known[key] = json.loads(text)
-        if self.folder and "error" not in trial:
-            write_whole(self.folder / f"{key}.json", text)
 
 
 def shown(trial: Trial) -> dict[str, Any]:
@@ -170,10 +143,3 @@ def _trial(simulation: Simulation) -> Trial:
 def _outcome(name: str, values: list[float] | None) -> dict[str, Any] | None:
     highest = 1 if name == "share_on_time" else np.inf
     return None if values is None else dataclasses.asdict(Estimate.of(values, 0, highest))
-
-
-def _fingerprint(scenario: Scenario, design: Design) -> str:
-    inputs = scenario.model_dump_json(exclude={"origins", "name"})
-    return hashlib.sha256(
-        f"{metadata.version('heelprick')} {inputs} {design}".encode()
-    ).hexdigest()[:32]
