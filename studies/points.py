@@ -16,7 +16,7 @@ Point = dict[str, Any]
 
 def key_of(scenario: Scenario, design: Design) -> str:
     """A point is filed under all that it depends on, so one scenario never gets another's."""
-    inputs = scenario.model_dump_json(exclude={"origins", "name"})
+    inputs = scenario.model_dump(mode="json", exclude={"origins", "name"})
     return _checksum(f"{versions()} {inputs} {design}")
 
 
@@ -77,4 +77,4 @@ class Points:
 
 
 def _checksum(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:32]

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 from ..scenarios import Scenario
 from ..scenarios.scenario import FORMAT
 from .notes import about_inputs
+from .versions import versions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +21,8 @@ def heading(
     return {
         "format": FORMAT,
         "command": command,
-        "version": metadata.version("heelprick"),
+        "version": versions()["heelprick"],
+        "numpy_version": versions()["NumPy"],
         "stand_in": any(scenario.variants.table.stand_in for scenario in used.values()),
         "notes": list(dict.fromkeys([*about_inputs(used), *notes])),
     }

@@ -10,15 +10,20 @@ import numpy as np
 _COMPUTING = ("scenarios", "analytic", "simulator", "studies")
 
 
-@functools.cache
 def versions() -> dict[str, str]:
-    """Two checkouts can share a version number, so the source has a checksum as well."""
-    root, source = Path(__file__).parents[1], hashlib.sha256()
-    files = (path for package in _COMPUTING for path in (root / package).rglob("[!.]*.py"))
-    for path in sorted(files, key=Path.as_posix):
-        source.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return {
         "heelprick": metadata.version("heelprick"),
-        "source": source.hexdigest()[:12],
-        "numpy": np.__version__,
+        "source": _source(),
+        "NumPy": np.__version__,
     }
+
+
+@functools.cache
+def _source() -> str:
+    """A checksum of the code, since two checkouts can share a version number."""
+    root, source = Path(__file__).parents[1], hashlib.sha256()
+    files = (path for package in _COMPUTING for path in (root / package).rglob("*.py"))
+    for path in sorted(files, key=Path.as_posix):
+        if all(part.isidentifier() for part in path.relative_to(root).with_suffix("").parts):
+            source.update(path.read_bytes().replace(b"\r\n", b"\n"))  # not an editor's copies
+    return source.hexdigest()[:12]

@@ -1,15 +1,21 @@
 """Where work runs: on this machine's cores, or on a Dask cluster."""
 
-import pickle
-from collections.abc import Callable, Iterator, Sequence
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError
-
-CONNECT_SECONDS = 4
-WORKER_SECONDS = 20
+from .cluster import WorkersLost, on_cluster
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,58 +43,68 @@ class Workers:
             return
         self.on_progress(label, 0, len(items))
         results = (
-            _on_cluster(self.scheduler, function, items)
+            on_cluster(self.scheduler, function, items)
             if self.scheduler
-            else self._here(function, items)
+            else _here(self.jobs, function, items)
         )
-        for done, result in enumerate(results, 1):
-            self.on_progress(label, done, len(items))
-            yield result
-
-    def _here(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        if self.jobs == 1 or len(items) == 1:
-            return map(function, items)
-        from joblib import Parallel, delayed
-
-        parallel = Parallel(self.jobs or -1, return_as="generator", max_nbytes=None)
-        return iter(parallel(delayed(function)(item) for item in items))
-
-
-def _on_cluster(
-    address: str, function: Callable[[Any], Any], items: Sequence[Any]
-) -> Iterator[Any]:
-    try:
-        from distributed import Client
-        from distributed.comm.addressing import resolve_address
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In heelprick\'s folder, run: pip install ".[cluster]"'
-        ) from None
-    try:
-        client = Client(resolve_address(address), timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TimeoutError) as error:
-        raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error}). "
-            "Start one with `dask scheduler`, or leave the option out to use this machine."
-        ) from None
-    with client:
         try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"--scheduler {address}: it has no workers. Start some with `dask worker "
-                f"{address}`."
+            with contextlib.closing(results):
+                for done, result in enumerate(results, 1):
+                    self.on_progress(label, done, len(items))
+                    yield result
+        except WorkersLost as loss:
+            saved = self.save_in and any(Path(self.save_in).glob("*.json"))
+            kept = (
+                f" The finished points are kept in {self.save_in}; the same job goes on from them."
+            )
+            raise InputError(f"{loss}{kept if saved else ''}") from None
+
+
+def _here(
+    jobs: int | None, function: Callable[[Any], Any], items: Sequence[Any]
+) -> Generator[Any, None, None]:
+    if jobs == 1 or len(items) == 1:
+        yield from map(function, items)
+        return
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(
+        jobs or -1,
+        return_as="generator",
+        max_nbytes=None,
+        initializer=_end_with,
+        initargs=(os.getpid(),),
+    )
+    try:
+        try:
+            results: Any = parallel(delayed(function)(item) for item in items)
+        except OSError as error:
+            raise WorkersLost(
+                f"the worker processes cannot be started ({error.strerror}). Try fewer --jobs."
             ) from None
-        # Dask gives the tasks of a worker that dies to the others.
-        futures = [
-            client.submit(_call, pickle.dumps((function, item)), pure=False, priority=-n)
-            for n, item in enumerate(items)
-        ][::-1]
-        while futures:
-            yield futures.pop().result()
+        try:
+            for result in results:  # noqa: UP028 (`yield from` would close it, with a warning)
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # that results were left unused
+                results.close()
+    except BrokenExecutor:
+        raise WorkersLost(
+            "a worker process was lost: it was killed, perhaps for lack of memory. "
+            "Fewer --jobs need less."
+        ) from None
 
 
-def _call(pickled: bytes) -> Any:
-    """As bytes, a task is safe from Dask's search for tasks and keys inside arguments."""
-    function, item = pickle.loads(pickled)
-    return function(item)
+def _end_with(parent: int) -> None:
+    """Starts each local worker. A parent that is killed cannot tell it to stop, so it watches."""
+
+    def watch() -> None:
+        if sys.platform == "win32" and (process := multiprocessing.parent_process()):
+            process.join()  # there an orphan keeps its parent's number
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches them all; the parent answers it
+    threading.Thread(target=watch, daemon=True).start()
