@@ -19,6 +19,7 @@ from .options import (
     Variants,
     scenario_from,
 )
+from .streams import say
 
 
 def run(
@@ -79,7 +80,7 @@ def design(
     from ..reports.folder import as_csv
     from ..scenarios import InputError
     from ..studies.designs import design_document
-    from .output import Output, say
+    from .output import Output
 
     if csv and (as_json or out):
         raise InputError(
@@ -146,7 +147,7 @@ def paper(
 ) -> None:
     """The paper's tables and figures, printed beside recomputed."""
     from ..studies import reproduce_paper
-    from .output import PAGE, Output, say
+    from .output import PAGE, Output
 
     scenario = scenario_from("ideal", changes, variants, seed=seed)
     output = Output(out, as_json, "paper.csv", PAGE)

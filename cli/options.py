@@ -1,11 +1,14 @@
 """The options that commands share, and how their text becomes values."""
 
+import json
 import re
 import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
+
+from .streams import say
 
 if TYPE_CHECKING:
     from ..scenarios import Scenario
@@ -45,7 +48,21 @@ def scenario_from(
         key, text = key_and_text(change, "--set", "KEY=VALUE, such as lab.instruments=3")
         overrides.pop(key, None)  # so that the last one given is the last one set
         overrides[key] = text if key == "name" and text[:1] != '"' else value_of(text)
-    return load(source, overrides | ({} if seed is None else {"run.seed": seed}))
+    scenario = load(source, overrides | ({} if seed is None else {"run.seed": seed}))
+    if source.endswith(".json"):
+        _say_if_made_otherwise(Path(source))
+    return scenario
+
+
+def _say_if_made_otherwise(result: Path) -> None:
+    from importlib import metadata
+
+    from ..scenarios.files.text import read_text
+
+    saved = json.loads(read_text(result).replace("\N{NO-BREAK SPACE}", " "))
+    for name, key in ("heelprick", "version"), ("NumPy", "numpy_version"):
+        if saved.get(key, here := metadata.version(name)) != here:
+            say(f"{result} was made with {name} {saved[key]}; with {here} its numbers may differ.")
 
 
 def key_and_text(given: str, option: str, form: str) -> tuple[str, str]:

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,12 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from ..reports import folder, render
 from ..reports.folder import RESULT
 from ..reports.render import report_of
-from ..reports.terminal import plain, show
+from ..reports.terminal import show
+from ..scenarios.saving import tidy
 from ..studies import Workers
+from .streams import say
 
 PAGE, SAVED_POINTS = "report.html", ".heelprick-points"
-
-
-def say(message: str) -> None:
-    print(plain(message).plain, file=sys.stderr)
 
 
 class Output:
@@ -30,6 +27,7 @@ class Output:
         self.out, self.as_json, self.names = out, as_json, (RESULT, *names)
         if out:
             folder.check(out, self.names)
+            tidy(out / SAVED_POINTS)
             if (out / RESULT).exists():
                 say(f"The result in {out} will be replaced when this one is ready.")
 
@@ -69,7 +67,7 @@ class Output:
             )
 
     def deliver(self, result: dict[str, Any], files: Mapping[str, folder.Content] = {}) -> None:
-        """Save first, so that a closed pipe loses nothing; a full disk still shows the result."""
+        """Save first, since a reader can keep the screen waiting; a full disk still shows it."""
         text = json.dumps(result, indent=1, allow_nan=False)
         try:
             if self.out:

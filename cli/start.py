@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .options import DEFAULT, Ideal, Json, Out, Set, Variants, scenario_from
+from .streams import say
 
 
 def variants(
@@ -78,17 +79,24 @@ def report(
     from ..reports.render import report_of
     from ..reports.terminal import show
     from ..scenarios import InputError
-    from .output import PAGE, say
+    from .output import PAGE
 
-    file = file / folder.RESULT if file.is_dir() else file
     try:
+        file = file / folder.RESULT if file.is_dir() else file
         result = json.loads(file.read_bytes())
         drawn, page = report_of(result), render(result) if out else ""
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RuntimeError,
+    ) as error:
         raise InputError(
             f"{file}: damaged, or not a result that heelprick saved ({error!r})"
         ) from None

@@ -13,9 +13,6 @@ GRAY = "#555555"
 
 def seaborn() -> Any:
     """It takes a second or more to load, so only a report with figures does."""
-    import matplotlib
-
-    matplotlib.use("agg")
     import seaborn
 
     return seaborn
@@ -27,6 +24,7 @@ def colors(count: int = 10) -> list[Any]:
 
 
 def svg(figure: Figure) -> str:
+    """Drawn without pyplot, so that the calling program's backend and figures are left alone."""
     sns = seaborn()
     import matplotlib.figure
     import matplotlib.rcsetup

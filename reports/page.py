@@ -9,7 +9,7 @@ from .blocks import Figure, Report, Table
 from .drawing import svg
 
 
-def html(report: Report, version: str) -> str:
+def html(report: Report, version: str, numpy_version: str | None = None) -> str:
     pages = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -20,5 +20,5 @@ def html(report: Report, version: str) -> str:
     opening, *rest = (s for s in report.sections if s.blocks and s.where != "screen")
     sections = [opening, *sorted(rest, key=lambda section: section.where != "caveats")]
     return pages.from_string(template).render(
-        title=report.title, sections=sections, version=version
+        title=report.title, sections=sections, version=version, numpy_version=numpy_version
     )

@@ -1,5 +1,6 @@
 """From a result to its report."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -34,4 +35,6 @@ def render(result: Any) -> str:
     from .page import html
 
     data = result if isinstance(result, dict) else result.to_dict()
-    return html(report_of(data), data["version"])
+    # The name of a file need not be UTF-8, but a page and its figures must be.
+    data = json.loads(json.dumps(data, ensure_ascii=False).encode(errors="replace"))
+    return html(report_of(data), data["version"], data.get("numpy_version"))

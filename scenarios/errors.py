@@ -7,6 +7,11 @@ from typing import Any
 
 from .data import Frozen
 
+OUT_OF_MEMORY = (
+    "this machine ran out of memory. It grows with the newborns who wait for a result at one "
+    "time, the variants, run.cf_samples, run.days times run.replications, and --jobs; lower one"
+)
+
 
 class InputError(ValueError):
     """Something that the user gave cannot be used. The message names the cause and the cure."""

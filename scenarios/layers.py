@@ -1,6 +1,7 @@
 """A scenario as a stack of layers: the files that it extends, its own, then the overrides."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -55,7 +56,7 @@ def stack(source: str | Path, below: tuple[Path, ...] = ()) -> Iterator[Layer]:
 
 def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
     where = f'{below[-1]}: extends = "{asked}"' if below else asked
-    if not path.exists():
+    if not os.path.exists(path):  # noqa: PTH110 (pathlib raises if the name is too long)
         raise InputError(
             f"{where}: no such file or built-in scenario{nearest(asked, built_ins())} "
             f"The built-ins are {', '.join(built_ins())}."

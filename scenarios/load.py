@@ -1,5 +1,6 @@
 """Merge a scenario's layers, read the files that it names, and check the whole."""
 
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -230,7 +231,10 @@ def _empty(value: Any) -> bool:
 def _located(key: str, value: Any, folder: Path) -> Any:
     """The value, with any file name in it made relative to the file that gave it."""
     if key.rpartition(".")[2] == "file" and isinstance(value, str | Path):
-        return None if value == "none" else str(folder / Path(value).expanduser())
+        if "\0" in str(value):
+            raise InputError(f"{key} = {value!r}: no file's name holds a null character")
+        # Unlike pathlib, this leaves alone a name such as Excel's ~$table.xlsx.
+        return None if value == "none" else str(folder / os.path.expanduser(value))  # noqa: PTH111
     if key == "design.panels" and isinstance(value, list | tuple):
         return [
             {name: _located(name, item, folder) for name, item in panel.items()}

@@ -1,6 +1,5 @@
 """Running replications."""
 
-import contextlib
 import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,7 +9,7 @@ from typing import Any
 from ..scenarios import Design, Scenario
 from .laboratory import Laboratory
 from .ledger import Ledger
-from .logs import Logs
+from .logs import Logs, log_file
 from .rare import estimate_misses
 from .results import Simulation
 
@@ -27,13 +26,7 @@ def simulate(
     newborn_log: str | Path | None = None,
 ) -> Simulation:
     """Run the design in the scenario's laboratory, on one core. The logs are CSV files."""
-    with contextlib.ExitStack() as stack:
-        events, newborns = (
-            stack.enter_context(Path(path).open("w", encoding="utf-8", newline=""))
-            if path
-            else None
-            for path in (event_log, newborn_log)
-        )
+    with log_file(event_log) as events, log_file(newborn_log) as newborns:
         logged = functools.partial(replicate, logs=Logs(events, newborns))
         return simulate_all([(scenario, design)], lambda _, tasks: map(logged, tasks))[0]
 

@@ -1,10 +1,12 @@
 """The event log and the per-newborn table, written row by row as the run goes."""
 
+import contextlib
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, TextIO
 
-from ..scenarios.saving import inert
+from ..scenarios.spreadsheets import inert, mark_encoding
 from .units import HOUR
 
 EVENT_COLUMNS = ("hour", "event", "run", "panel", "wells", "specimens")
@@ -12,6 +14,16 @@ NEWBORN_COLUMNS = (
     *("newborn", "group", "allele_1", "allele_2", "irt_ng_ml", "born_hour", "received_hour"),
     *("reported_hour", "tests", "variants_found", "referred", "diagnosed_hour", "missed_because"),
 )
+
+
+@contextlib.contextmanager
+def log_file(path: str | Path | None) -> Iterator[TextIO | None]:
+    if not path:
+        yield None
+        return
+    with Path(path).open("w", encoding="utf-8", errors="replace", newline="") as file:
+        yield file
+    mark_encoding(Path(path))
 
 
 class Logs:
