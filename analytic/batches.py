@@ -40,23 +40,27 @@ def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
     arrivals, delay = scenario.arrivals, _delay(scenario)
     means = _gathered(scenario, dates, _born(scenario, dates), delay)
     fixed = (arrivals.per_day or arrivals.record) and np.count_nonzero(delay) == 1
-    counts = np.arange(int(means.max() + 10 * means.max() ** 0.5 + 20))
     daily = scenario.ranks_irt_daily
     share = 1 if daily else min(to_panel, 1)
-    chances, log_factorials = np.zeros(len(counts)), gammaln(counts + 1)
+    counts, weights = [], []
     for mean, times in zip(
         *np.unique(means.round(0 if fixed else 2), return_counts=True), strict=True
     ):
+        # A batch can hold millions, so only the sizes within reach of its mean are listed.
+        sent, reach = mean * share, 10 * (mean * share) ** 0.5 + 20
+        k = np.arange(max(int(sent - reach), 0), int(sent + reach))
         if fixed:
-            k = counts[: int(mean) + 1]
+            k = k[k <= mean]
             ways = gammaln(mean + 1) - gammaln(k + 1) - gammaln(mean - k + 1)
-            chances[k] += times * np.exp(ways + xlogy(k, share) + xlog1py(mean - k, -share))
+            logs = ways + xlogy(k, share) + xlog1py(mean - k, -share)
         else:
-            chances += times * np.exp(xlogy(counts, mean * share) - mean * share - log_factorials)
-    if daily:
-        chances = np.bincount(passed(scenario, counts, scenario.irt.top), chances)
-    sizes = np.flatnonzero(chances > 1e-12 * chances.sum())
-    return Batches(sizes, chances[sizes] / chances[sizes].sum())
+            logs = xlogy(k, sent) - sent - gammaln(k + 1)
+        counts.append(passed(scenario, k, scenario.irt.top) if daily else k)
+        weights.append(times * np.exp(logs))
+    sizes, which = np.unique(np.concatenate(counts), return_inverse=True)
+    chances = np.bincount(which, np.concatenate(weights))
+    likely = chances > 1e-12 * chances.sum()
+    return Batches(sizes[likely], chances[likely] / chances[likely].sum())
 
 
 def deliveries(scenario: Scenario) -> Batches:
