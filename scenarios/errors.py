@@ -8,8 +8,8 @@ from typing import Any
 from .data import Frozen
 
 OUT_OF_MEMORY = (
-    "this machine ran out of memory. It grows with the newborns who wait for a result at one "
-    "time, the variants, run.cf_samples, run.days times run.replications, and --jobs; lower one"
+    "this machine has too little memory for the job. Memory grows with the newborns who wait for "
+    "a result, the variants and panels, run.cf_samples, run.days, run.replications and --jobs."
 )
 
 

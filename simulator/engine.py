@@ -9,6 +9,7 @@ from typing import Any
 from ..scenarios import Design, Scenario
 from .laboratory import Laboratory
 from .ledger import Ledger
+from .limits import check_size
 from .logs import Logs, log_file
 from .rare import estimate_misses
 from .results import Simulation
@@ -59,6 +60,7 @@ def simulate_all(cases: Sequence[Case], spread: Map = map) -> list[Simulation]:
 
 def replicate(task: tuple[Scenario, Design, int], logs: Logs | None = None) -> Ledger:
     scenario, design, number = task
+    check_size(scenario, design)
     logs = logs or Logs()
     logs.replication = number
     lab = Laboratory(scenario, design, number, logs)

@@ -16,6 +16,7 @@ from .clock import Clock
 from .context import Context, Tier
 from .irt import Irt
 from .ledger import Ledger
+from .limits import check_queue, out_of_memory
 from .logs import Logs
 from .mail import Mail
 from .newborns import Registry
@@ -31,6 +32,7 @@ TIERS: dict[Test, type[Tier]] = {"irt": Irt, "panel": Bench, "sequencing": Seque
 # Births go on after the measured days, so that the last pools fill as the others did. They stop
 # early if there is a queue to work off, and in the end if a pool just never fills.
 COOL_DOWN_DAYS, LONGEST_COOL_DOWN_DAYS = 60, 3650
+YEARS_TO_JUDGE_A_QUEUE = 20
 
 
 class Laboratory:
@@ -63,6 +65,12 @@ class Laboratory:
 
     def run(self) -> Ledger:
         """Go on until every measured newborn has a result."""
+        try:
+            return self._run()
+        except MemoryError:
+            raise out_of_memory(self.context.scenario, self.registry, self._behind()) from None
+
+    def _run(self) -> Ledger:
         env, ledger = self.env, self.ledger
         env.process(self._shifts())
         finished = env.process(self._days())
@@ -75,8 +83,12 @@ class Laboratory:
             )
         ledger.behind = self._behind()
         ledger.totals["in_progress"] = self._in_progress()
+        waiting = self.registry.unreported(ledger.days)
         while finished.is_alive:
             self._advance(env.now + DAY)
+            if env.now == (ledger.days + 365 * YEARS_TO_JUDGE_A_QUEUE) * DAY:
+                left = self.registry.unreported(ledger.days)
+                check_queue(self.context.scenario, waiting, left, YEARS_TO_JUDGE_A_QUEUE)
         self.bench.close_books()
         return ledger
 

@@ -1,5 +1,6 @@
 """What one replication counts."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,16 +12,23 @@ from .station import Reading
 from .units import DAY, Floats, Rows
 
 BINS_PER_DAY = 96
+_EVEN_BINS = 5 * 365 * BINS_PER_DAY
 
 
 class Ages:
-    """A histogram of ages, to the quarter of an hour."""
+    """A histogram of ages, to the quarter of an hour.
+
+    Past five years its bins widen with the age, so a queue of centuries takes little memory.
+    """
 
     def __init__(self) -> None:
         self.counts: Floats = np.zeros(1)
 
     def add(self, ages: Floats) -> None:
-        self.merge(np.bincount((ages * (BINS_PER_DAY / DAY)).astype(np.intp)))
+        bins = ages * (BINS_PER_DAY / DAY)
+        late = bins > _EVEN_BINS
+        bins[late] = _EVEN_BINS * (1 + np.log(bins[late] / _EVEN_BINS))
+        self.merge(np.bincount(bins.astype(np.intp)))
 
     def merge(self, counts: Any) -> None:
         if len(counts) > len(self.counts):
@@ -32,7 +40,10 @@ class Ages:
         running = np.cumsum(self.counts)
         if not running[-1]:
             return None
-        return (int(np.searchsorted(running, share * running[-1])) + 0.5) / BINS_PER_DAY
+        middle = int(np.searchsorted(running, share * running[-1])) + 0.5
+        if middle > _EVEN_BINS:
+            middle = _EVEN_BINS * math.exp(middle / _EVEN_BINS - 1)
+        return middle / BINS_PER_DAY
 
 
 class RunRecord(NamedTuple):

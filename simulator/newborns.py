@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from ..scenarios.process import Findings
 from .units import Rows
 
+MOST_HELD = 30_000_000
+"""Newborns in the registry at once, who take 2.2 GB."""
+
 
 class Newborns:
     """Times are in seconds from the start of day 0."""
@@ -59,6 +62,13 @@ class Newborns:
         for name, column in vars(self).items():
             column[rows] = getattr(other, name)
 
+    def grow(self, count: int) -> None:
+        """In place, and a column at a time, so that only one is ever held twice."""
+        columns = vars(self)
+        for name, column in columns.items():
+            columns[name] = np.zeros((count, *column.shape[1:]), column.dtype)
+            columns[name][: len(column)] = column
+
     def findings(self, rows: Rows | slice = slice(None)) -> Findings:
         return Findings(self.high[rows], self.very_high[rows], self.variants[rows])
 
@@ -91,10 +101,10 @@ class Registry:
                 break
             start = max(start, taken.stop)
         rows = slice(start, start + len(newborns))
+        if rows.stop > MOST_HELD:
+            raise MemoryError
         if rows.stop > len(self.newborns):
-            larger = Newborns(rows.stop * 3 // 2)
-            larger[: len(self.newborns)] = self.newborns
-            vars(self.newborns).update(vars(larger))  # in place: others hold this object
+            self.newborns.grow(min(rows.stop * 3 // 2, MOST_HELD))
         self.newborns[rows] = newborns
         self.newborns.measured[rows] = measured
         self.cohorts.append(Cohort(rows, days, measured))
@@ -113,6 +123,12 @@ class Registry:
 
     def holds_any_born_before(self, day: int) -> bool:
         return bool(self.cohorts) and self.cohorts[0].days.start < day
+
+    def unreported(self, born_before: int) -> int:
+        """Results must be posted first."""
+        waiting = (self.newborns.open_tests > 0) | np.isnan(self.newborns.reported)
+        cohorts = (cohort for cohort in self.cohorts if cohort.days.start < born_before)
+        return sum(int(np.count_nonzero(waiting[cohort.rows])) for cohort in cohorts)
 
     def share(self, rows: Rows) -> float:
         """The share of these newborns who are measured, and so of what is spent on them."""

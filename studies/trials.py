@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..scenarios import Design, InputError, Scenario
+from ..scenarios.errors import OUT_OF_MEMORY
 from ..scenarios.metrics import METRICS
 from ..simulator import Estimate, Simulation
 from ..simulator.engine import Case, replicate, simulate_all
@@ -113,6 +114,8 @@ def _joined(case: Case, replications: list[Any]) -> Trial:
 def _failed(error: Exception) -> Trial:
     if isinstance(error, InputError):
         return {"error": str(error)}
+    if isinstance(error, MemoryError):
+        return {"error": OUT_OF_MEMORY}
     return {
         "error": f"a fault in heelprick, not in the input ({type(error).__name__}: {error})",
         "traceback": "".join(traceback.format_exception(error)),
