@@ -36,12 +36,15 @@ def irt_bands(scenario: Scenario, ranked: Batches | None = None) -> Floats:
         for n, caught in enumerate((healthy, point.carrier, point.cf))
     ]
 
-    def above(top: float) -> Floats:
+    def above(top: float, ranked: Batches | None, at_least: float = 0) -> Floats:
         tops, chances = _cutoffs(scenario, ranked, top) if ranked else ([top], [1.0])
-        shifts = _shift(shares, means, spread, np.reshape(tops, (-1, 1, 1)))
-        return np.tensordot(chances, ndtr((means + shifts) / spread), 1)
+        shifts = _shift(shares, means, spread, np.reshape(tops, (-1, 1, 1)).clip(at_least))
+        return np.tensordot(chances, ndtr((means + shifts) / spread), 1) * bool(top)
 
-    high, very_high = (above(top) if top else 0 * means for top in (irt.top, irt.very_high_top))
+    very_high_top, by_level = irt.very_high_top or 0, irt.very_high_cutoff == "fixed"
+    very_high = above(very_high_top, None if by_level else ranked)
+    # Whoever is above the very high level is high too, whatever its rank.
+    high = above(irt.top, ranked, very_high_top * by_level)
     return shares[..., None] * np.stack([1 - high, high - very_high, very_high], axis=-1)
 
 

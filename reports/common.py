@@ -51,13 +51,11 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
     if lab["overloaded"]:
         growth = figure(lab["backlog_growth_per_day"])
         return Text(
-            f"The laboratory is overloaded: its backlog grows by {growth} specimens a day, and the "
-            f"{lab['busiest']} limit it ({', '.join(busy)}).",
+            f"The laboratory is overloaded: its backlog grows by {growth} specimens a day, and "
+            f"{_limit(lab, scenario, busy)}.",
             "warning",
         )
-    if not busy:
-        return Text("The laboratory keeps up: it has no limit on instruments or staff.", "lead")
-    if workload and (growth := workload["backlog_growth_per_day"]):
+    if busy and workload and (growth := workload["backlog_growth_per_day"]):
         return Text(
             f"The laboratory may not keep up: by formula its backlog grows by {figure(growth)} "
             "specimens a day, which a run that is short, or close to capacity, may not show "
@@ -66,20 +64,55 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
         )
     if lab["never_clear"] and scenario["disruptions"]:
         return Text(
-            "Work was waiting all through the last week, perhaps for a disruption "
-            f"({', '.join(busy)}). Raise run.days to see whether the laboratory catches up.",
+            "Work was waiting all through the last week, perhaps for a disruption: "
+            f"{_limit(lab, scenario, busy)}. Raise run.days to see whether the laboratory "
+            "catches up.",
+            "warning",
+        )
+    if (age := lab["age_at_dna_result_days"]["median"] or 0) > scenario["targets"]["on_time_days"]:
+        wait = limits["max_wait_hours"]
+        cause = (
+            " Work is always waiting, and " + _limit(lab, scenario, busy) + "."
+            if lab["never_clear"]
+            else " Pools and plates wait until they are full; set lab.max_wait_hours."
+            if wait is None
+            else f" Part-filled plates wait up to {wait:g} hours." * (wait > 0)
+        )
+        return Text(
+            f"Most DNA results are late: half come after {figure(age)} days of life.{cause}",
             "warning",
         )
     if lab["never_clear"]:
         return Text(
-            "The laboratory only just keeps up: work is always waiting, and the "
-            f"{lab['busiest']} limit it ({', '.join(busy)}).",
+            "The laboratory only just keeps up: work is always waiting, and "
+            f"{_limit(lab, scenario, busy)}.",
             "warning",
         )
-    text = f"The laboratory keeps up: {', '.join(busy)}"
-    text += (
-        "." if lab["plate_fill"] is None else f", with plates {percent(lab['plate_fill'], 0)} full."
-    )
+    if not busy:
+        return Text("The laboratory keeps up: it has no limit on instruments or staff.", "lead")
+    return Text(f"The laboratory keeps up: {', '.join(busy)}.{_room(lab, workload)}", "lead")
+
+
+def _limit(lab: Data, scenario: Data, busy: list[str]) -> str:
+    """What limits the laboratory. A station that is away looks idle, so its share is not given."""
+    station, last_week = lab["busiest"], scenario["run"]["days"] - 7
+    key, away = {
+        "instruments": ("instruments_down", "instruments are out of service"),
+        "technicians": ("technicians_absent", "technicians are absent"),
+    }[station]
+    if any(
+        e[key] and e["day"] - 7 < last_week <= e["day"] + e["days"] for e in scenario["disruptions"]
+    ):
+        return away
+    return f"the {station} limit it ({', '.join(busy)})"
+
+
+def _room(lab: Data, workload: Data | None) -> str:
+    """Why a busy instrument may have room for many times the births."""
+    fill, text = lab["plate_fill"], ""
+    if fill is not None:
+        text = f" Its plates are {percent(fill, 0)} full"
+        text += ", so more births would mostly fill them, not add runs." if fill < 0.5 else "."
     bounds = {
         "instruments": "max_births_per_year_by_instruments",
         "technicians": "max_births_per_year_by_technicians",
@@ -87,7 +120,7 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
     if most := {name: workload[key] for name, key in bounds.items() if workload and workload[key]}:
         limit = min(most, key=most.__getitem__)
         text += (
-            f" With full plates, the {limit} would limit it at about {births(most[limit])} births "
-            "a year."
+            f" With every plate full, the {limit} could take about {births(most[limit])} births a "
+            "year; results would be late before that."
         )
-    return Text(text, "lead")
+    return text

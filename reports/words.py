@@ -113,6 +113,7 @@ STEPS = CAUSES | {
     "irt_cutoff": "daily IRT cutoff and season",
     "cards": "unusable and used-up cards",
     "batching": "part-filled pools",
+    "calendar": "the calendar and queues",
     "control_wells": "controls",
     "failed_wells": "failed runs",
     "overhead": "runs, extractions and staff",

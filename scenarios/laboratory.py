@@ -8,7 +8,6 @@ from .data import Frozen
 from .errors import Conflict
 from .values import (
     CHOICE,
-    PAPER,
     WEEKDAYS,
     Count,
     Dates,
@@ -35,16 +34,16 @@ class Assay(Frozen):
     """How one well is read. Errors are independent from well to well."""
 
     sensitivity: PositiveRate = setting(
-        1, "Chance that a well with a detectable variant is positive", PAPER, ("assay_error", 1)
+        1, "Chance that a well with a detectable variant is positive", ideal=("assay_error", 1)
     )
     specificity: PositiveRate = setting(
-        1, "Chance that a well without one is negative", PAPER, ("assay_error", 1)
+        1, "Chance that a well without one is negative", ideal=("assay_error", 1)
     )
     detection_limit: Annotated[float, Number(0, 0.5, rate=True)] = setting(
         "1%",
-        "Smallest allele fraction that is detected",
-        "qPCR in general, not CFTR or blood spots (PMC7768420, PMC6828737)",
-        ("dilution", 0),
+        "Smallest allele fraction that is detected. The default is known of qPCR in general "
+        "(PMC7768420, PMC6828737), not of CFTR or blood spots",
+        ideal=("dilution", 0),
     )
     yield_cv: Annotated[float, Number(0, 3, rate=True)] = setting(
         "15%", "Coefficient of variation of a punch's DNA yield (log-normal)", ideal=("dilution", 0)
@@ -79,14 +78,14 @@ class Lab(Frozen):
     retest_order: Literal["first", "in-turn"] = setting(
         "first", "A retest keeps its pool's place in the queue, or joins at the back"
     )
-    open_days: Weekdays = setting(WEEKDAYS[:5], "Days with a shift", ideal=("batching", WEEKDAYS))
+    open_days: Weekdays = setting(WEEKDAYS[:5], "Days with a shift", ideal=("deliveries", WEEKDAYS))
     dna_days: Weekdays = setting(
         WEEKDAYS, "Days on which runs start, if they have a shift", ideal=("batching", WEEKDAYS)
     )
     opens_hour: HourOfDay = setting(8, "Start of the shift", ideal=("batching", 0))
     closes_hour: HourOfDay = setting(18, "End of the shift", ideal=("batching", 24))
     holidays: Annotated[tuple[str, ...], Dates()] = setting(
-        ("01-01", "07-04", "12-25"), "Days with no shift and no delivery", ideal=("batching", ())
+        ("01-01", "07-04", "12-25"), "Days with no shift and no delivery", ideal=("deliveries", ())
     )
     setup_minutes: HandsOn = setting(40, "Staffed set-up of a run", LUMINEX, ("batching", 0))
     run_hours: Hours = setting(4, "Unattended part of a run", LUMINEX)

@@ -112,22 +112,22 @@ class Arrivals(Frozen):
         SSA,
     )
     min_collection_hours: Hours = setting(
-        24, "Youngest age at which a card is collected", ideal=("batching", 0)
+        24, "Youngest age at which a card is collected", ideal=("deliveries", 0)
     )
     collection_delay_hours: Hours = setting(
         6.85,
         "Mean further wait for collection (exponential)",
         "set so that 97% are collected by 48 hours (PMID 32240266)",
-        ("batching", 0),
+        ("deliveries", 0),
     )
     transit_hours: Hours = setting(
-        12, "Mean time until a card can go with a delivery (exponential)", ideal=("batching", 0)
+        12, "Mean time until a card can go with a delivery (exponential)", ideal=("deliveries", 0)
     )
     courier_days: Weekdays = setting(
-        WEEKDAYS[:5], "Days with a delivery", "New York (wadsworth.org)", ("batching", WEEKDAYS)
+        WEEKDAYS[:5], "Days with a delivery", "New York (wadsworth.org)", ("deliveries", WEEKDAYS)
     )
     delivery_hour: HourOfDay = setting(
-        8.5, "Time of the day's delivery", "New York's first (wadsworth.org)", ("batching", 0)
+        8.5, "Time of the day's delivery", "New York's first (wadsworth.org)", ("deliveries", 0)
     )
     unusable_card_rate: Rate = setting(
         "3%",

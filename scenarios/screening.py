@@ -62,6 +62,12 @@ class Irt(Frozen):
         NEW_YORK,
         ("irt_cutoff", "fixed"),
     )
+    very_high_cutoff: Literal["fixed", "daily"] = setting(
+        "fixed",
+        "The level that the very high share exceeds over a year, or with a daily irt.cutoff that "
+        "share of each delivery, rounded likewise",
+        CHOICE,
+    )
     rounding: Literal["up", "nearest", "down"] = setting(
         "up", "How a daily top share becomes a whole number of specimens"
     )
@@ -114,18 +120,18 @@ class Costs(Frozen):
 
     irt: Money = setting(1.5, "One IRT test", PAPER)
     sweat: Money = setting(161.4, "One sweat test", PAPER)
-    dna_fixed: Money = setting(10, "Fixed part of a well's price", PAPER)
-    dna_per_variant: Money = setting(1, "Part that grows with the panel", PAPER)
-    dna_exponent: Annotated[float, Number(0, 4)] = setting(1, "How fast it grows", PAPER)
+    dna_fixed: Money = setting(10, "Fixed part of a well's price; the paper's base case")
+    dna_per_variant: Money = setting(1, "Part that grows with the panel; likewise")
+    dna_exponent: Annotated[float, Number(0, 4)] = setting(1, "How fast it grows; likewise")
     dna_prices: tuple[Price, ...] = setting(
         (),
         "A price list by panel size, in place of the three keys above, which are refused after it",
         CHOICE,
     )
     sequencing: Money = setting(220, "Sequencing one specimen", f"2016 price ({SEQUENCING})")
-    per_run: Money = setting(0, "Each instrument run", PAPER, ("other", 0))
-    per_extraction: Money = setting(0, "Each punch extracted for DNA", PAPER, ("other", 0))
-    per_staff_hour: Money = setting(0, "Each hour of hands-on work", PAPER, ("other", 0))
+    per_run: Money = setting(0, "Each instrument run", ideal=("other", 0))
+    per_extraction: Money = setting(0, "Each punch extracted for DNA", ideal=("other", 0))
+    per_staff_hour: Money = setting(0, "Each hour of hands-on work", ideal=("other", 0))
 
     @model_validator(mode="after")
     def _prices_rise(self) -> Self:

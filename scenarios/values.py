@@ -17,7 +17,9 @@ PAPER = "El Hajj et al. 2021"
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 # The ways in which a real laboratory departs from the ideal one.
-Effect = Literal["irt_cutoff", "cards", "batching", "assay_error", "dilution", "other"]
+Effect = Literal[
+    "irt_cutoff", "deliveries", "cards", "batching", "assay_error", "dilution", "other"
+]
 EFFECTS: tuple[Effect, ...] = get_args(Effect)
 NOT_IN_TEXTBOOK: tuple[Effect, ...] = tuple(e for e in EFFECTS if e != "assay_error")
 

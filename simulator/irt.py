@@ -20,11 +20,18 @@ class Cutoff(NamedTuple):
     share_passed: float
 
 
+def season(context: Context, day: int) -> float:
+    """How far the season moves levels on this day, in standard deviations."""
+    settings = context.scenario.irt
+    angle = 2 * math.pi * (context.calendar.date(day).timetuple().tm_yday - 15) / 365.25
+    return math.log1p(settings.seasonal_swing * math.cos(angle)) / settings.log_sd
+
+
 class Irt:
     def __init__(self, context: Context, onward: Onward) -> None:
         self.context, self.onward, self.settings = context, onward, context.scenario.irt
-        self.tops = (self.settings.top, self.settings.very_high_top)
-        self.fixed = [context.population.irt_cutoff(top) for top in self.tops]
+        tops = self.settings.top, self.settings.very_high_top
+        self.fixed = [context.population.irt_cutoff(top) for top in tops]
         self.daily = context.scenario.ranks_irt_daily
         self.history: list[tuple[float, ...]] = []
         """For each batch, its measured specimens and the fields of its two cutoffs."""
@@ -37,22 +44,18 @@ class Irt:
     def holding(self) -> list[Rows]:
         return list(self._running)
 
-    def season(self, day: int) -> float:
-        """How far the season moves levels, in standard deviations."""
-        angle = 2 * math.pi * (self.context.calendar.date(day).timetuple().tm_yday - 15) / 365.25
-        return math.log1p(self.settings.seasonal_swing * math.cos(angle)) / self.settings.log_sd
-
     def _finish(self, _: Any) -> None:
         rows, registry = self._running.popleft(), self.context.registry
         newborns, levels = registry.newborns, registry.newborns.irt[rows]
+        shift = season(self.context, self.context.env.now // DAY)
+        high, very_high = (Cutoff(level - shift, level - shift, 0) for level in self.fixed)
         if self.daily:  # the season moves all of a day's levels alike, and so no one's rank
             ranked = np.sort(levels)[::-1]
-            high, very_high = (self._by_rank(ranked, top) for top in self.tops)
-        else:
-            shift = self.season(self.context.env.now // DAY)
-            high, very_high = (Cutoff(level - shift, level - shift, 0) for level in self.fixed)
+            high = self._by_rank(ranked, self.settings.top)
+            if self.settings.very_high_cutoff == "daily":
+                very_high = self._by_rank(ranked, self.settings.very_high_top)
         newborns.had_irt[rows] = True
-        newborns.high[rows] = levels >= high.level
+        newborns.high[rows] = levels >= min(high.level, very_high.level)
         if self.settings.very_high_top:
             newborns.very_high[rows] = levels >= very_high.level
         if share := registry.share(rows):

@@ -141,19 +141,19 @@ class Laboratory:
         technicians, instruments = self.bench.technicians, self.bench.instruments
         opens = seconds(lab.opens_hour)
         closes = max(seconds(lab.closes_hour), opens + 1)
-        first = -self.ledger.warmup_days
+        first, booked = -self.ledger.warmup_days, 0
         for day, today in enumerate(self.calendar.days(first), first):
-            if not (today.technicians or today.instruments):
-                continue
-            yield env.timeout(day * DAY + opens - env.now)
-            worked = technicians.station.worked
-            technicians.resize(today.technicians)
-            instruments.failed_run_rate = today.failed_run_rate
-            instruments.offer(today.instruments)
-            yield env.timeout(closes - opens)
-            technicians.resize(0)
-            instruments.offer(0)
-            self.ledger.add_on_day("staff_hours", day, (technicians.station.worked - worked) / HOUR)
+            if today.technicians or today.instruments:
+                yield env.timeout(day * DAY + opens - env.now)
+                technicians.resize(today.technicians)
+                instruments.failed_run_rate = today.failed_run_rate
+                instruments.offer(today.instruments)
+                yield env.timeout(closes - opens)
+                technicians.resize(0)
+                instruments.offer(0)
+            worked = technicians.station.worked_by((day + 1) * DAY)
+            self.ledger.add_on_day("staff_hours", day, (worked - booked) / HOUR)
+            booked = worked
 
     def _readings(self) -> dict[str, Reading]:
         bench = self.bench

@@ -6,8 +6,9 @@ import numpy as np
 
 from .causes import CAUSES
 from .context import Context
+from .irt import season
 from .newborns import Newborns
-from .units import HOUR, Floats, Rows
+from .units import DAY, HOUR, Floats, Rows, seconds
 
 
 def log_newborns(
@@ -18,7 +19,9 @@ def log_newborns(
     names = np.array(["", *(v.name for v in scenario.variants.table.variants), "unlisted"], object)
     level, diagnosis, cause = np.full((3, count), "", object)
     if scenario.process.uses("irt"):
-        above_median = newborns.irt - context.population.irt_mean[0, 0]
+        above_median = (
+            newborns.irt + _seasons(context, newborns) - context.population.irt_mean[0, 0]
+        )
         ng_ml = scenario.irt.median_ng_ml * np.exp(above_median * scenario.irt.log_sd)
         level[:] = (ng_ml * scenario.strata[0].irt_ratio).round(1)
     diagnosis[seen[0]] = (seen[1] / HOUR).round(4)
@@ -44,3 +47,11 @@ def log_newborns(
             cause,
         ]
     )
+
+
+def _seasons(context: Context, newborns: Newborns) -> Floats:
+    """On the day when each IRT was read: soon after delivery, or as the last tier."""
+    first = context.scenario.process.tiers[0].test == "irt"
+    read = newborns.received + seconds(context.scenario.irt.hours) if first else newborns.reported
+    days, day = np.unique(read // DAY, return_inverse=True)
+    return np.array([season(context, int(each)) for each in days])[day]

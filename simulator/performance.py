@@ -124,7 +124,7 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
         technician_utilization=busy["technicians"],
         overloaded=bool(behind and rising),
         never_clear=bool(behind),
-        busiest=max(behind or filter(limits.get, limits), key=busy.__getitem__, default=None),
+        busiest=_busiest(scenario, behind or [name for name in limits if limits[name]], busy),
         backlog_growth_per_day=growth,
         share_on_time=on_time.mean,
         share_on_time_interval=on_time,
@@ -146,6 +146,20 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
             name: _by_weekday(values, scenario.start.weekday()) for name, values in daily.items()
         },
         mean_backlog=daily["backlog"].mean(axis=0).round(2).tolist(),
+    )
+
+
+def _busiest(scenario: Scenario, stations: list[str], busy: dict[str, float]) -> str | None:
+    """A station with no one left on duty is as busy as can be, though it works no hours."""
+    last = [e for e in scenario.disruptions if e.day < scenario.run.days <= e.day + e.days + 7]
+    away = {
+        "instruments": sum(event.instruments_down for event in last),
+        "technicians": sum(event.technicians_absent for event in last),
+    }
+    return max(
+        stations,
+        key=lambda name: (away[name] >= (getattr(scenario.lab, name) or math.inf), busy[name]),
+        default=None,
     )
 
 
@@ -175,11 +189,13 @@ def _by_age(ages: Ages) -> list[float]:
 def _by_weekday(values: Floats, first: int) -> dict[str, dict[str, float]]:
     days = {name: values[:, (index - first) % 7 :: 7] for index, name in enumerate(WEEKDAYS)}
     return {
-        name: {
-            "mean": float(day.mean()),
-            "p95": float(np.quantile(day, 0.95)),
-            "peak": float(day.max()),
-        }
+        name: {"mean": float(day.mean()), "p95": _p95(day), "peak": float(day.max())}
         for name, day in days.items()
         if day.size
     }
+
+
+def _p95(values: Floats) -> float:
+    """As np.quantile gives it, which is ten times as slow on a small array."""
+    ranked = np.sort(values, axis=None)
+    return float(np.interp(0.95 * (len(ranked) - 1), np.arange(len(ranked)), ranked))

@@ -90,6 +90,7 @@ class Sample:
             (self.cf.very_high, batch[4:]),
         ):
             flag[rows] = self.cf.irt[rows] >= np.where(replaced < passed, next_level, level)
+        self.cf.high[rows] |= self.cf.very_high[rows]
 
     def _panels(self, rows: Rows) -> None:
         self.cf.had_panel[rows] = True

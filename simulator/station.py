@@ -62,6 +62,10 @@ class Station:
         self._overtime += _left(ends[:beyond], now) - _left(self._overtime_ends, now)
         self._overtime_ends, self.ends = ends[:beyond], ends[beyond:]
 
+    def worked_by(self, time: int) -> int:
+        """The work done by this time, overtime included, if no further job starts before it."""
+        return self.worked - _left(self.ends + self._overtime_ends, time)
+
     def reading(self, waiting: Iterable[tuple[int, int]]) -> Reading:
         """`waiting` is the queue now: so many items, since such a time."""
         now = self.env.now

@@ -66,6 +66,8 @@ def bridges(real: Simulation, spread: Map) -> tuple[dict[str, Bridge], Simulatio
         effect: after - before
         for effect, (before, after) in zip(effects, pairwise(core), strict=False)
     }
+    if "batching" in cost and all(panel.pool_size == 1 for panel in design.panels):
+        cost["calendar"] = cost.pop("batching")  # there are no pools to be part-filled
     for name, items in COST_ITEMS.items():
         cost[name] = np.sum([real.values(f"cost/{item}") for item in items], axis=0)
     referred = scenario.costs.sweat * real.values("referrals")
@@ -91,7 +93,13 @@ def _acts(effect: Effect, real: Simulation) -> bool:
         return False
     if effect == "dilution":
         return real.counts["diluted"] > 0
-    return without(real.scenario, effect) is not real.scenario
+    return without(real.scenario, *_with_deliveries([effect], real.scenario)) is not real.scenario
+
+
+def _with_deliveries(effects: list[Effect], scenario: Scenario) -> list[Effect]:
+    """The size of deliveries acts first on a daily IRT cutoff, and without one on the pools."""
+    first = "irt_cutoff" if scenario.ranks_irt_daily else "batching"
+    return [*effects, "deliveries"] if first in effects else effects
 
 
 def _rungs(
@@ -104,7 +112,9 @@ def _rungs(
     apart = effects == ["assay_error"] and without(scenario, *NOT_IN_TEXTBOOK) is not scenario
     between = []
     for done, effect in enumerate(effects if apart else effects[:-1], 1):
-        rung = without(scenario, *set(EFFECTS).difference(effects[:done]))
+        rung = without(
+            scenario, *set(EFFECTS).difference(_with_deliveries(effects[:done], scenario))
+        )
         # Only the rung with assay errors alone is held against a formula; the rest give a cost.
         between.append(rung if effect == "assay_error" else load(rung, {"run.cf_samples": 100}))
     return [(rung, design) for rung in (without(scenario, *EFFECTS), *between)]

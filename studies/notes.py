@@ -68,6 +68,13 @@ def _about(scenario: Scenario) -> Iterator[str]:
         own = [getattr(group, rate) for group in scenario.population.groups]
         if own and None not in own and f"population.{rate}" in given:
             yield f"population.{rate} is not used: each group has its own."
+    groups = scenario.population.groups
+    if len(groups) > 1 and (alike := [group.name for group in groups if not group.column]):
+        yield (
+            f"No variant frequencies of their own are given for these groups: {', '.join(alike)}. "
+            "They take the table's, so their sensitivity says nothing of equity. Real groups "
+            "differ in which variants they carry; give each a column in variants.file."
+        )
     if record and arrivals.replays == "specimens":
         days = {
             WEEKDAYS[(record.start.weekday() + n) % 7]

@@ -125,8 +125,9 @@ class PlainLaboratory:
         today.append(newborn.irt)
         yield self.env.timeout(round(settings.hours * HOUR))
         passes = functools.partial(self.in_top, today) if daily else self.above_cutoff
-        newborn.high = passes(newborn.irt, settings.top)
-        newborn.very_high = passes(newborn.irt, settings.very_high_top or 0)
+        far_passes = passes if settings.very_high_cutoff == "daily" else self.above_cutoff
+        newborn.very_high = far_passes(newborn.irt, settings.very_high_top or 0)
+        newborn.high = newborn.very_high or passes(newborn.irt, settings.top)
 
     def in_top(self, levels, level, top):
         count = Fraction(top).limit_denominator(10**7) * len(levels)

@@ -78,6 +78,7 @@ def random_laboratory(seed):
     kinds += [{"instruments_down": 1}] * 2 * (settings["lab.instruments"] != "none")
     kinds += [{"technicians_absent": 1}] * 2 * (settings["lab.technicians"] != "none")
     settings["disruptions"] = [outage | rng.choice(kinds)] if rng.random() < 0.6 else []
+    settings["irt.very_high_cutoff"] = ("fixed", "daily")[seed % 2]
     ambiguous = not errors and settings["screening.process"] in ("dna", "irt-dna")
     panels = rng.choice([["12345"], ["1", "2345"], ["1", "23", "45"]])
     design = Design(tuple(random_panel(rng, tuple(names), ambiguous) for names in panels))

@@ -149,6 +149,7 @@ def test_memory_does_not_grow_with_the_length_of_the_run():
 
 BIRTH = ["allele_1", "allele_2", "irt_ng_ml", "born_hour"]
 COMMON = {"screening.process": "irt-dna", "population.births_per_year": 20_000, "run.days": 30}
+COMMON |= {"irt.seasonal_swing": 0}  # as in the ideal laboratory
 
 
 @pytest.mark.parametrize(

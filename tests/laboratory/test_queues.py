@@ -27,13 +27,28 @@ LABS = {
 }
 
 
-@pytest.mark.parametrize("station", ["instruments", "technicians"])
 @pytest.mark.parametrize("name", LABS)
-def test_littles_law(name, station):
+def test_littles_law(name):
+    """The lengths come from a head count in the plain model; the rates and waits from the engine.
+
+    Work is timed here in whole minutes, so a count in the middle of each minute is exact.
+    """
     settings, design = LABS[name]
-    queue = simulate(realistic(EMPTY_AT_BOTH_ENDS | settings), design).lab.queues[station]
-    assert queue.mean_length > 0
-    assert queue.mean_length == pytest.approx(queue.served_per_hour * queue.mean_wait_hours)
+    whole_minutes = {"lab.punch_seconds": 0, "lab.pooling_seconds": 0}
+    scenario = realistic(EMPTY_AT_BOTH_ENDS | settings | whole_minutes)
+    plain, seen = PlainLaboratory(scenario, design), []
+
+    def count_heads():
+        yield plain.env.timeout(30)
+        while plain.env.now < 35 * DAY:
+            seen.append(sum(map(len, plain.bench.queues)))
+            yield plain.env.timeout(60)
+
+    plain.env.process(count_heads())
+    plain.run()
+    queue = simulate(scenario, design).lab.queues["instruments"]
+    assert np.mean(seen) > 0
+    assert np.mean(seen) == pytest.approx(queue.served_per_hour * queue.mean_wait_hours)
 
 
 @pytest.mark.parametrize("name", LABS)
