@@ -37,6 +37,13 @@ def own_design(problem: Problem) -> Design:
         for row in scenario.variants.table.left_out
         if row.name in screened and not problem.predict.indices([row.name])
     ]
+    table = scenario.variants.table
+    known = {row.name for row in (*table.variants, *table.left_out)}
+    if lacking := [name for names in contents for name in names if name not in known]:
+        notes.append(
+            f"Not in {table.source}: {', '.join(lacking)}. Each takes a place on its panel, and "
+            "its carriers are not counted. Check that the table has none under another name."
+        )
     panels = family.panels(0)
     notes += [
         f"These panels do not meet design.min_group_sensitivity: for {name} they find {share:.2%} "

@@ -15,6 +15,11 @@ def variants(
     file: Annotated[
         Path | None, Argument(metavar="FILE", help="Without one, the stand-in table.")
     ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    column: Annotated[
+        str | None, Option(metavar="HEADER", help="The column of counts or frequencies.")
+    ] = None,
+    changes: Set = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -22,7 +27,9 @@ def variants(
     from ..studies.variant_list import variants_document
     from .output import Output
 
-    result = variants_document(scenario_from(DEFAULT, variants=file))
+    named = {"sheet": sheet, "column": column}
+    chosen = [f"variants.{k}={json.dumps(v, ensure_ascii=False)}" for k, v in named.items() if v]
+    result = variants_document(scenario_from(DEFAULT, [*(changes or ()), *chosen], file))
     Output(out, as_json, "variants.csv").deliver(result)
 
 
@@ -62,6 +69,8 @@ def init(
             f"{path} is there already. Move it, or name another file with --out NAME.toml."
         )
     scenario = scenario_from(source, changes, variants, ideal)
+    for _, account in scenario.readings:
+        say(account)
     text = starter_file(scenario.model_dump(mode="json"), path, source, ideal)
     if writes:
         write_whole(path, text)

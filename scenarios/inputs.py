@@ -1,6 +1,7 @@
 """The variant table and the panels that a scenario's files and names stand for."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -9,6 +10,7 @@ import numpy as np
 from .data import VariantTable
 from .errors import InputError
 from .files.names import match_names
+from .files.nomenclature import key as spelling
 from .files.panel import read_names
 from .files.variants import read_variants, table_from_counts
 from .population import Group
@@ -23,29 +25,43 @@ class VariantSource(NamedTuple):
     table: VariantTable
     columns: Mapping[str | None, tuple[float, ...]]
     """In the table's order. Empty unless some group names a column; None is the usual column."""
+    accounts: tuple[str, ...] = ()
+    """How the file was read."""
 
     @classmethod
     def read(cls, scenario: Scenario) -> Self:
-        file, counts = scenario.variants.file, scenario.variants.counts
-        if not (headers := _headers(scenario)):
-            if file:
-                return cls(read_variants(Path(file)), {})
-            return cls(table_from_counts(counts) if counts else stand_in(), {})
-        if not file:
+        given, headers = scenario.variants, _headers(scenario)
+        if not given.file and headers:
             raise scenario.refusal("a group's column needs a variants.file", "population.groups")
-        tables = [read_variants(Path(file), header) for header in headers]
+        if not given.file:
+            return cls(table_from_counts(given.counts) if given.counts else stand_in(), {})
+        accounts: list[str] = []
+        tables = [
+            read_variants(
+                Path(given.file),
+                header or given.column,
+                sheet=given.sheet,
+                name_column=given.name_column,
+                class_column=given.class_column,
+                on_read=accounts.append,
+            )
+            for header in headers or [None]
+        ]
+        if not headers:
+            return cls(tables[0], {}, tuple(accounts))
         notes = tuple(dict.fromkeys(note for table in tables for note in table.notes))
         shares = [{variant.name: variant.frequency for variant in t.variants} for t in tables]
         columns = [tuple(share.get(v.name, 0) for v in tables[0].variants) for share in shares]
         table = tables[0].model_copy(update={"notes": notes})
-        return cls(table, dict(zip(headers, columns, strict=True)))
+        return cls(table, dict(zip(headers, columns, strict=True)), tuple(accounts))
 
     @classmethod
     def kept_in(cls, scenario: Scenario) -> Self:
         """What a loaded scenario still holds of its file."""
         groups = scenario.population.groups
         columns = {group.column: group.frequencies for group in groups if group.frequencies}
-        return cls(scenario.variants.table, columns)
+        accounts = tuple(said for section, said in scenario.readings if section == "variants")
+        return cls(scenario.variants.table, columns, accounts)
 
     def serves(self, scenario: Scenario) -> bool:
         return set(_headers(scenario)) == set(self.columns)
@@ -76,17 +92,32 @@ def _headers(scenario: Scenario) -> list[str | None]:
     return headers if any(headers) else []
 
 
-def panel_names(scenario: Scenario) -> tuple[OwnPanel, ...]:
-    """The laboratory's own panels, with each name spelled as the variant table has it."""
+def panel_names(scenario: Scenario, on_read: Callable[[str, str], object]) -> tuple[OwnPanel, ...]:
+    """The laboratory's own panels, with each name spelled as the variant table has it.
+
+    `on_read` is given the key of each panel that has a file, and how that was read.
+    """
     panels: list[OwnPanel] = []
     home: dict[str, int] = {}
     for index, panel in enumerate(scenario.design.panels):
         key = f"design.panels.{index}"
-        typed = panel.variants + (read_names(Path(panel.file)) if panel.file else ())
+        typed = panel.variants
+        if panel.file:
+            typed += read_names(
+                Path(panel.file),
+                sheet=panel.sheet,
+                column=panel.column,
+                place=index,
+                on_read=functools.partial(on_read, key),
+            )
+        elif panel.sheet or panel.column:
+            raise scenario.refusal("a sheet or column needs a file", key)
         try:
             names = match_names(typed, scenario.variants.table) if typed else ()
         except InputError as error:
             raise scenario.refusal(str(error), key) from None
+        # Kits list each base change, and a table may have one row for them all.
+        names = tuple(dict.fromkeys(names)) if len({*map(spelling, typed)}) == len(typed) else names
         if not (names or panel.size):
             raise scenario.refusal("a panel needs variants, a file or a size", key)
         if names and panel.size not in (None, len(names)):
@@ -98,5 +129,6 @@ def panel_names(scenario: Scenario) -> tuple[OwnPanel, ...]:
                 )
                 raise scenario.refusal(f"{name} is on {other}; a variant has one place", key)
             home[name] = index
-        panels.append(panel.model_copy(update={"variants": names, "file": None}))
+        unset = dict.fromkeys(["file", "sheet", "column"])
+        panels.append(panel.model_copy(update={"variants": names, **unset}))
     return tuple(panels)

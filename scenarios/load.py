@@ -1,6 +1,8 @@
 """Merge a scenario's layers, read the files that it names, and check the whole."""
 
+import functools
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -34,6 +36,12 @@ _REPLACES: dict[str, dict[str, Any]] = {
 # For these "none" is a value, no limit; for the other keys it unsets.
 _LIMITS = ("design.variants", "design.max_panels")
 _PRICE_FORMULA = ("costs.dna_fixed", "costs.dna_per_variant", "costs.dna_exponent")
+_HOW_TO_READ_VARIANTS = tuple(
+    f"variants.{name}" for name in ("sheet", "column", "name_column", "class_column")
+)
+_HOW_TO_READ_DAYS = tuple(
+    f"arrivals.{name}" for name in ("sheet", "column", "date_column", "file_holds")
+)
 _HEADING = ("format", "name")
 # What was read from files. A loaded scenario holds it, but no user sets it.
 _CONTENTS = ("variants.table", "arrivals.record")
@@ -67,12 +75,15 @@ class _Draft:
         self.origins: dict[str, str] = {}
         self.variants: VariantSource | None = None
         """None until the table is read."""
+        self.readings: dict[str, str] = {}
+        """How the daily counts and each panel's file were read."""
 
     def resume(self, scenario: Scenario) -> None:
         """Start from a scenario that was loaded before, so that its files are not needed."""
         self.values = dict(_flatten(dict(scenario)))
         self.origins = dict(self.values.pop("origins"))
         self.variants = VariantSource.kept_in(scenario)
+        self.readings = {key: said for key, said in scenario.readings if key != "variants"}
 
     def add(self, layer: Layer) -> None:
         given = dict(_flatten(layer.values))
@@ -106,8 +117,15 @@ class _Draft:
             self._reset({"design.variants": usual, "design.choose_irt_top": False})
         if key in ("variants.file", "variants.counts") and not (_empty(value) and _empty(before)):
             self.variants = None
-        if key == "arrivals.file" or (key == "arrivals.file_holds" and value != before):
+        if key in _HOW_TO_READ_VARIANTS and value != before:
+            self.variants = None
+        if key == "arrivals.file" or (key in _HOW_TO_READ_DAYS and value != before):
             self.values["arrivals.record"] = None
+        if renamed := re.fullmatch(r"(design\.panels)|(design\.panels\.\d+)\.(file|variants)", key):
+            stale = f"{renamed[1] or renamed[2]}."
+            self.readings = {
+                k: v for k, v in self.readings.items() if not f"{k}.".startswith(stale)
+            }
 
     def _reset(self, values: Mapping[str, Any]) -> None:
         self.values.update(values)
@@ -151,12 +169,25 @@ class _Draft:
         values, scenario = self.values, self._checked()
         arrivals = scenario.arrivals
         if arrivals.file and not arrivals.record:
-            values["arrivals.record"] = read_daily_counts(Path(arrivals.file), arrivals.file_holds)
+            values["arrivals.record"] = read_daily_counts(
+                Path(arrivals.file),
+                arrivals.file_holds,
+                sheet=arrivals.sheet,
+                column=arrivals.column,
+                date_column=arrivals.date_column,
+                on_read=functools.partial(self.readings.__setitem__, "arrivals"),
+            )
         if not (self.variants and self.variants.serves(scenario)):
             self.variants = VariantSource.read(scenario)
         values["variants.table"], values["population.groups"] = self.variants.mixed(scenario)
         scenario = self._checked()
-        values["design.panels"] = panel_names(scenario)
+        values["design.panels"] = panel_names(scenario, self.readings.__setitem__)
+        held = {"arrivals": scenario.arrivals.record}
+        values["readings"] = [("variants", said) for said in self.variants.accounts] + [
+            (key, said)
+            for key, said in sorted(self.readings.items())
+            if held.get(key, scenario.design.panels)
+        ]
         for name in "pooling", "pool_size":
             key, panels = f"design.{name}", scenario.design.panels
             later = self.origins.get(key) not in (None, self.origins.get("design.panels"))

@@ -14,6 +14,7 @@ from .values import (
     Flag,
     HourOfDay,
     Hours,
+    Label,
     Number,
     OptionalRate,
     OptionalText,
@@ -29,11 +30,15 @@ SSA = "US births 2010 to 2014 (Social Security Administration, via FiveThirtyEig
 
 
 class Variants(Frozen):
-    """The CF-causing variants and their frequencies. With neither key, the stand-in table."""
+    """The CF-causing variants and their frequencies. With no file or counts, the stand-in table."""
 
     file: OptionalText = setting(
         None, "A CFTR2 workbook, or a table of names with counts or frequencies", CHOICE
     )
+    sheet: Label = setting(None, "The file's sheet, if several hold a table", CHOICE)
+    column: Label = setting(None, "Header or number of its counts or frequencies", CHOICE)
+    name_column: Label = setting(None, "Header or number of its names", CHOICE)
+    class_column: Label = setting(None, "Header or number of what says CF-causing", CHOICE)
     counts: Annotated[tuple[float, ...] | None, Weights()] = setting(
         None, "Allele counts, for variants named 1, 2, 3 and so on", CHOICE
     )
@@ -47,7 +52,7 @@ class Group(Frozen):
     share: PositiveRate = setting(..., "Share of births; the shares add up to 1", CHOICE)
     carrier_rate: OptionalRate = setting(None, "In place of the population's", CHOICE)
     cf_rate: OptionalRate = setting(None, "In place of the population's", CHOICE)
-    column: OptionalText = setting(
+    column: Label = setting(
         None, "Header of the column in variants.file with this group's frequencies", CHOICE
     )
     irt_ratio: Annotated[float, Number(0.1, 10)] = setting(
@@ -99,6 +104,9 @@ class Arrivals(Frozen):
     file: OptionalText = setting(
         None, "Daily counts to replay, in place of births_per_year", CHOICE
     )
+    sheet: Label = setting(None, "The file's sheet, if several hold a table", CHOICE)
+    column: Label = setting(None, "Header or number of its counts", CHOICE)
+    date_column: Label = setting(None, "Header or number of its dates", CHOICE)
     file_holds: Annotated[Counted | None, TextOrNone(get_args(Counted))] = setting(
         None, "Births, or specimens received; needed if the file's header does not say", CHOICE
     )

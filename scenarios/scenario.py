@@ -60,6 +60,8 @@ class Scenario(Frozen):
     plan: Plan = Plan()
     origins: tuple[tuple[str, str], ...] = ()
     """Each key that the user set, with the file or option that set it."""
+    readings: tuple[tuple[str, str], ...] = ()
+    """How each file was read, by the section that names it."""
 
     @property
     def process(self) -> Process:
@@ -102,6 +104,7 @@ class Scenario(Frozen):
         """This scenario at the design's IRT cutoff, once the design is checked against it."""
         table = self.variants.table
         known = {variant.name for variant in (*table.variants, *table.left_out)}
+        known |= {name for panel in self.design.panels for name in panel.variants}
         names = [name for panel in design.panels for name in panel.variants]
         if not names or len(set(names)) < len(names):
             raise InputError("a design needs at least one panel, and no variant on two")

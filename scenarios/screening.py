@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from .data import Frozen
 from .design import POOLINGS, ArrayRetest, Pooling, check_layout
@@ -16,6 +16,7 @@ from .values import (
     PAPER,
     Flag,
     Hours,
+    Label,
     Limit,
     Money,
     Number,
@@ -152,6 +153,11 @@ class OwnPanel(Frozen):
 
     variants: tuple[str, ...] = setting((), "Variant names, as people type them", CHOICE)
     file: OptionalText = setting(None, "A file of such names", CHOICE)
+    # A loaded panel holds its names and no file, so these two are never saved.
+    sheet: Annotated[Label, Field(exclude=True)] = setting(None, "The file's sheet", CHOICE)
+    column: Annotated[Label, Field(exclude=True)] = setting(
+        None, "Header or number of its names", CHOICE
+    )
     size: Limit = setting(None, "Or this many of the commonest on no other panel", CHOICE)
     pooling: Annotated[Pooling | None, TextOrNone(POOLINGS)] = setting(
         None, "In place of design.pooling", CHOICE

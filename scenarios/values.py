@@ -166,6 +166,13 @@ class TextOrNone(Kind):
         return (f"one of {words}" if words else "text in quotes") + ', or "none"'
 
 
+class LabelOrNone(TextOrNone):
+    """The name of a sheet or a column, which may be a number such as 2024."""
+
+    def parse(self, value: Any) -> str | None:
+        return super().parse(str(value) if type(value) is int else value)
+
+
 @dataclass(frozen=True)
 class YesOrNo(Kind):
     def parse(self, value: Any) -> bool:
@@ -193,5 +200,6 @@ Count = Annotated[int, Number(0, 100_000, whole=True)]
 Size = Annotated[int, Number(1, 100_000, whole=True)]
 Limit = Annotated[int | None, Number(1, 100_000, whole=True, none="none")]
 OptionalText = Annotated[str | None, TextOrNone()]
+Label = Annotated[str | None, LabelOrNone()]
 Flag = Annotated[bool, YesOrNo()]
 Weekdays = Annotated[tuple[str, ...], DaysOfWeek()]

@@ -85,3 +85,4 @@ def _about(scenario: Scenario) -> Iterator[str]:
             yield f"{record.source} has specimens on closed days; they arrive on the next open one."
     if any(event.day >= scenario.run.days for event in scenario.disruptions):
         yield f"A disruption starts after the {scenario.run.days} days that are measured."
+    yield from (account for _, account in scenario.readings)

@@ -4,64 +4,88 @@ import datetime
 import itertools
 import re
 import statistics
-from collections.abc import Collection
 from pathlib import Path
 
 from ..data import Counted, DailyCounts
 from ..errors import InputError
 from . import numbers
-from .asides import is_number
 from .dates import dates, readings
-from .sheets import Sheet, read_sheets
-from .table import Cell, Table, find_tables, the_table, words
+from .headers import find_table
+from .non_data import TOTAL
+from .sheets import read_sheets
+from .table import Cell, Layout, OnRead, Table, row_numbers, unheard, words
+from .text import shown
 
 MIN_DAYS = 7
 MAX_GAP_DAYS = 92
 MAX_PER_DAY = 1_000_000
 
-_MEANINGS = {
-    "ignored": r"week|\b(dow|wday|day of year|cumulative|running|average|mean|rate|percent)\b|%",
-    "day": r"^((day|date) of (the )?month|day|dd|dom)$",
-    "month": r"^(month|mm|mo)$",
-    "year": r"^(year|yyyy|yr)$",
-    "date": r"\b(date|datetime|birthdate|dob|timestamp)\b|^(day of birth|\w+ on)$",
+_KINDS: dict[Counted, str] = {
     "specimens": r"\b(specimens?|samples?|cards?|dbs|(blood ?)?spots?|received|screened|tested)\b",
     "births": r"\b((live)?births?|born|newborns|babies|deliveries)\b",
-    "count": r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w",
-    "other": r"[^\W\d]",
 }
-_COUNTS = ("births", "specimens", "count", "other")
+_COUNT = r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w"
+_FILLERS = r"\b(of|no|live|daily|per|day|all|nbs|newborn|blood|dried)\b|#"
+_LAYOUT = Layout(
+    meanings={
+        "ignored": r"week|\b(dow|wday|day of year|cumulative|running|[ym]td|to date|average|mean"
+        r"|rate|percent)\b|%",
+        "day": r"^((day|date) of (the )?month|day|dd|dom)$",
+        "month": r"^(month|mm|mo)$",
+        "year": r"^(year|yyyy|yr)$",
+        "date": r"\b(date|datetime|birthdate|dob|timestamp)\b|^(day of birth|\w+ on)$",
+        "count": "|".join([*_KINDS.values(), _COUNT]),
+        "other": r"[^\W\d]",
+    },
+    keys=("date", "day"),
+    is_key=lambda text: bool(readings(text)),
+    amounts=("chosen", "count", "other"),
+    wanted='"date" (or "year", "month", "day") and "count"',
+    section="arrivals",
+    settings={"date": "date_column", "day": "date_column"},
+)
 
 
-def read_daily_counts(path: Path, holds: Counted | None = None) -> DailyCounts:
+def read_daily_counts(
+    path: Path,
+    holds: Counted | None = None,
+    *,
+    sheet: str | None = None,
+    column: str | None = None,
+    date_column: str | None = None,
+    on_read: OnRead = unheard,
+) -> DailyCounts:
     """One count for each day from the file's first date to its last.
 
     `holds` says what is counted, whatever the header does. It decides what a missing day becomes.
     """
-    sheets = read_sheets(path)
-    tables = find_tables(sheets, _MEANINGS, _enough) or [t for s in sheets if (t := _bare(s))]
-    table = the_table(tables, sheets, '"date" (or "year", "month", "day") and "count"')
-    columns, rows = table.columns, table.body()
-    kind = "births" if "births" in columns else "specimens" if "specimens" in columns else None
-    births = (holds or kind) == "births"
-    counted = sorted(index for meaning in _COUNTS[:-1] for index in columns.get(meaning, ()))
-    column = table.only(counted or columns["other"])
+    table = find_table(read_sheets(path, sheet), _LAYOUT, {"chosen": column, "date": date_column})
+    date_cells = {row: _date_cell(table, row) for row in table.body}
+    dated = [row for row, cell in date_cells.items() if readings(cell.text)] or table.body
+    index, kind = _counts_column(table, dated)
+    _leave_out_sums(table, index, set(dated))
+    rows = [row for row in table.body if row not in table.left_out]
+    table.check_not_struck(rows, index)
 
-    date_cells = [_date_cell(table, row) for row in rows]
     cells: dict[datetime.date, Cell] = {}
-    for day, cell in zip(dates(date_cells), date_cells, strict=True):
-        if (first := cells.setdefault(day, cell)) is not cell:
-            raise cell.error(f"{day} is also in row {first.row}. Give each day one row.")
+    for day, row in zip(dates([date_cells[row] for row in rows]), rows, strict=True):
+        if (first := cells.setdefault(day, date_cells[row])).row != row:
+            raise date_cells[row].error(f"{day} is also in row {first.row}. Give each day one row.")
     known = {
         day: _count(cell)
         for day in sorted(cells)
-        if (cell := table.cell(cells[day].row, column)).text
+        if (cell := table.cell(cells[day].row, index)).text
     }
     days = _span(known, cells, path)
+    if not column and _only_grows(list(known.values())):
+        raise table.header(index).error(
+            "the numbers keep growing, like a running total. Give each day's own count. If these "
+            f"are such counts, the column must be named. {table.cure()}"
+        )
 
-    notes = []
-    if not counted:
-        notes.append(f"The counts are those of column {table.header(column).column}.")
+    notes, births = [], (holds or kind) == "births"
+    if hidden := table.sheet.hidden.intersection(rows):
+        notes.append(f"Hidden days are read like the others ({row_numbers(hidden)}).")
     if (min(cells), max(cells)) != (days[0], days[-1]):
         notes.append(f"Dates with no count before {days[0]} or after {days[-1]} are left out.")
     missing = [day for day in days if day not in known]
@@ -73,8 +97,11 @@ def read_daily_counts(path: Path, holds: Counted | None = None) -> DailyCounts:
             f"Each is taken as {taken}."
         )
     counts = known | {day: _usual(day, known, path) if births else 0 for day in missing}
+    table.remarks.insert(0, f"The days run from {days[0]} to {days[-1]}.")
+    parts = table.having("year", "month") if len(table.cell(rows[0], _day(table)).text) < 5 else []
+    on_read(table.account(dates=[*parts, _day(table)], counts=[index]))
     return DailyCounts(
-        source=path.name,
+        source=shown(path.name),
         start=days[0],
         counts=tuple(counts[day] for day in days),
         kind=kind,
@@ -82,26 +109,80 @@ def read_daily_counts(path: Path, holds: Counted | None = None) -> DailyCounts:
     )
 
 
-def _enough(found: Collection[str]) -> bool:
-    return ("date" in found or "day" in found) and any(m in found for m in _COUNTS)
+def _day(table: Table) -> int:
+    return table.column("date", "day")
 
 
-def _bare(sheet: Sheet) -> Table | None:
-    """Dates beside numbers can be read under a header in any words, or none."""
-    header: list[str] = []
-    for number, row in itertools.islice(sheet.rows.items(), 2):
-        if len(row) == 2 and readings(row[0]) and is_number(row[1]):
-            label = words(" ".join(header[1:]))
-            if not re.search(_MEANINGS["ignored"], label) and not re.search(r"\d", "".join(header)):
-                meaning = next((m for m in _COUNTS if re.search(_MEANINGS[m], label)), "count")
-                return Table(sheet, number - 1, {"date": [0], meaning: [1]})
-        header = row
+def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
+    """Of several columns of numbers, only one that is plainly headed as the count is taken."""
+    if "chosen" in table.columns:
+        return table.column("chosen"), _kind(table, table.column("chosen"))
+    taken = table.having("date", "day", "month", "year")
+    free = [index for index in range(table.width) if index not in taken]
+    values = {i: [numbers.value(table.cell(row, i)) for row in rows] for i in free}
+    numeric = [i for i in free if any(value is not None for value in values[i])]
+    totals = {
+        total: part
+        for total, part in itertools.permutations(numeric[:20], 2)
+        if numbers.is_running_total(values[total], values[part])
+        or numbers.is_running_total(values[total][::-1], values[part][::-1])
+    }
+    left = [i for i in numeric if i not in totals and i not in table.having("ignored")]
+    worded = [i for i in table.having("count") if i not in totals]
+    if len(worded) == 1 and _is_plain(table.header(worded[0]).text):
+        left = worded
+    if not (left := list(dict.fromkeys([*worded, *left]))):
+        raise InputError(
+            f"{table.sheet.place}: no header was found for each day's own count. {table.cure()}"
+        )
+    index = table.only(left)
+    return index, _kind(table, index, *(total for total, part in totals.items() if part == index))
+
+
+def _is_plain(header: str) -> bool:
+    """False for "Repeat specimens", which may be only a part of what is wanted."""
+    return not re.sub("|".join([*_KINDS.values(), _FILLERS, _COUNT]), "", words(header)).strip()
+
+
+def _kind(table: Table, *columns: int) -> Counted | None:
+    """What the first of these headers that tells says is counted."""
+    for index, kind in itertools.product(columns, _KINDS):
+        if re.search(_KINDS[kind], words(table.header(index).text)):
+            return kind
     return None
 
 
+def _leave_out_sums(table: Table, index: int, dated: set[int]) -> None:
+    """A row with no date that adds up the days next to it is a total, whatever it is called."""
+    runs = [list(run) for _, run in itertools.groupby(table.body, dated.__contains__)]
+    sums = [
+        sum(numbers.value(table.cell(row, index)) or 0 for row in run if row in dated)
+        for run in runs
+    ]
+    for at, run in enumerate(runs):
+        for row in (row for row in run if row not in dated):
+            value = numbers.value(table.cell(row, index))
+            beside = [n for n in (at - 1, at + 1) if 0 <= n < len(runs) and len(runs[n]) > 1]
+            if value and value in (sum(sums), *(sums[n] for n in beside)):
+                table.left_out[row] = TOTAL
+
+
+def _only_grows(counts: list[int]) -> bool:
+    """Whether the counts rise steadily to several times the least, bar a few fresh starts."""
+    steps = [after - before for before, after in itertools.pairwise(counts)]
+    rises = [step for step in steps if step > 0]
+    return (
+        len(rises) > len(steps) / 2
+        and sum(step < 0 for step in steps) < len(steps) / 10
+        and max(rises) < 2.5 * statistics.fmean(rises)
+        and max(counts) > 3 * min(counts)
+        and min(rises) > 1
+    )
+
+
 def _date_cell(table: Table, row: int) -> Cell:
-    cell = table.cell(row, table.column("date", "day"))
-    if "year" in table.columns and "month" in table.columns and len(cell.text) <= 4:
+    cell = table.cell(row, _day(table))
+    if "year" in table.columns and "month" in table.columns and 0 < len(cell.text) <= 4:
         year, month = (table.cell(row, table.column(part)).text for part in ("year", "month"))
         parts = (part.removesuffix(".0") for part in (year, month, cell.text))
         # A year of two digits would be taken for a day.

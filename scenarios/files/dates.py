@@ -6,14 +6,14 @@ import re
 from .table import Cell
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
+_EXCEL_EPOCHS = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
 _TRIMMINGS = re.compile(
     r"[t ]\d{1,2}:\d\d.*|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b"
 )
 
 
 def dates(cells: list[Cell]) -> list[datetime.date]:
-    found = [readings(cell.text) for cell in cells]
+    found = [readings(cell.text, cell.sheet.from_1904) for cell in cells]
     orders, decider = {"dmy", "mdy", "ymd"}, cells[0]
     for cell, options in zip(cells, found, strict=True):
         if not options:
@@ -33,15 +33,33 @@ def dates(cells: list[Cell]) -> list[datetime.date]:
                 "row tells which. Write the dates like 2024-01-31."
             )
     order = min(orders)
-    return [options[order] for options in found]
+    days = [options[order] for options in found]
+    _check_not_half_converted(cells, days, [len(options) == 3 for options in found])
+    return days
 
 
-def readings(text: str) -> dict[str, datetime.date]:
+def _check_not_half_converted(
+    cells: list[Cell], days: list[datetime.date], certain: list[bool]
+) -> None:
+    """A spreadsheet that expects the other order of day and month swaps the two where it can, up
+    to the 12th, and leaves the later days as text."""
+    converted = [i for i, day in enumerate(days) if certain[i] and day.day != day.month]
+    in_order = days in (sorted(days), sorted(days, reverse=True))
+    if converted and not all(certain) and not in_order and max(days[i].day for i in converted) < 13:
+        date, text = cells[converted[0]], cells[certain.index(False)]
+        raise date.error(
+            f"date cells such as {date.quoted} are mixed with text such as {text.quoted} in row "
+            f"{text.row}, so a spreadsheet may have swapped day and month in some. Give the file "
+            "as it was first exported."
+        )
+
+
+def readings(text: str, from_1904: bool = False) -> dict[str, datetime.date]:
     """The date that a text means under each order of day, month and year that fits it."""
     text = _TRIMMINGS.sub("", text[:60].casefold()).strip()
     parts = re.findall(r"[0-9]+|[^\W\d_]+", text)
     if re.fullmatch(r"[1-7][0-9]{4}([.,][0-9]+)?", text):  # Excel's days, where a format was lost
-        certain = _EXCEL_EPOCH + datetime.timedelta(int(parts[0]))
+        certain = _EXCEL_EPOCHS[from_1904] + datetime.timedelta(int(parts[0]))
     elif re.fullmatch(r"[0-9]{8}", text):
         certain = _date(text[:4], text[4:6], text[6:])
     elif len(parts) != 3:

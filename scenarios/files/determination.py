@@ -1,20 +1,37 @@
-"""Which rows of a variant table are CF-causing, by CFTR2's current determination."""
+"""Which rows of a variant table are CF-causing, by CFTR2's determination or ClinVar's class."""
 
 import datetime
 import re
+from collections.abc import Iterable
 
 from .dates import readings
 from .names import RENAMED
-from .table import Cell, Table, words
+from .nomenclature import key
+from .table import Cell, Table, quote, words
 
 _PREVIOUS = r"\b(previous|prior|old|former)\b"
-_NOT_CAUSING = r"^(non|not?\b)|\b(varying|unknown|uncertain|benign|related|review|vus|vv?cc)\b"
+_CAUSING = r"(cf|disease) ?causing( variant| mutation)?|yes"
+_PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*"
+_NOT_CAUSING = (
+    r"^(non|not?\b)|\b(varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
+    r"|drug response|risk factor|low penetrance|polymorphism)\b"
+)
+# Only a column of classes holds these.
+NOT_CF = re.compile(
+    r"no[nt] ?(cf|disease) ?causing|varying( clinical)? consequences?|(likely )?benign|vus|vv?cc"
+    r"|(unknown|uncertain)( clinical)? significance|conflicting .*"
+)
+# Pathogenic in some of ClinVar's records, but of varying consequence by CFTR2, and so common that
+# they would outrank nearly every CF-causing variant. The cDNA names are those of 5T.
+_VARYING = ("R117H", "L997F", "D1270N", "5T", "c.1210-7_1210-6del", "c.1210-11T>G")
 _DATE = r"\d+[-/.]\w+[-/.]\d+|((\d+\w{0,2} ?)?[a-z]{3,} ?(\d+\w{0,2},? )?)?\d{4}(?![-/.]\d)"
 
 
 def current_column(table: Table) -> int | None:
     """The column of current determinations, if the table classifies its variants."""
-    if not (columns := table.columns.get("determination")):
+    if "determination" in table.named:
+        return table.column("determination")
+    if not (columns := table.having("determination") or _holding_classes(table)):
         return None
     headers = {index: words(table.header(index).text) for index in columns}
     left = [i for i in columns if not re.search(_PREVIOUS, headers[i])]
@@ -26,9 +43,15 @@ def current_column(table: Table) -> int | None:
     if len(left) != 1:
         raise table.header(columns[-1]).error(
             "it is not clear which column has the current determination. "
-            'Put "current" in the header of that one.'
+            + table.cure("determination")
         )
     return left[0]
+
+
+def _holding_classes(table: Table) -> list[int]:
+    free = [i for i in range(table.width) if i not in table.having(*table.layout.keys)]
+    texts = {i: {table.cell(row, i).text for row in table.body} for i in free}
+    return [i for i in free if any(NOT_CF.fullmatch(words(text)) for text in texts[i])]
 
 
 def _dates(header: str) -> list[datetime.date]:
@@ -40,16 +63,36 @@ def _dates(header: str) -> list[datetime.date]:
     return []
 
 
-def reason_to_leave_out(cell: Cell) -> str | None:
+def is_clinvars(cell: Cell) -> bool:
+    return "clinvar" in cell.column.casefold()
+
+
+def taken_as_causing(kept: list[Cell]) -> list[str]:
+    """A note, if the table classes its variants as pathogenic rather than as CF-causing."""
+    classes = sorted({cell.text for cell in kept if re.fullmatch(_PATHOGENIC, words(cell.text))})
+    if not classes:
+        return []
+    note = (
+        f"Taken as CF-causing: the classes {', '.join(map(quote, classes))} in column "
+        f"{kept[0].column}. A pathogenic variant need not cause CF."
+    )
+    but = f" {', '.join(_VARYING[:3])} and 5T are left out, as their consequence varies."
+    return [note + but * is_clinvars(kept[0])]
+
+
+def reason_to_leave_out(cell: Cell, names: Iterable[str]) -> str | None:
     """None if the determination is CF-causing."""
     said = words(cell.text)
-    if re.fullmatch(r"(cf|disease) ?causing( variant| mutation)?|yes", said):
-        return None
+    if is_clinvars(cell) and not said:
+        return "not classified in ClinVar"
+    if re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", said):
+        varies = is_clinvars(cell) and {*map(key, names)} & {*map(key, _VARYING)}
+        return "Varying clinical consequence" if varies else None
     if re.search(r"new name|renamed", said):
         # The new name stands beside the previous determination.
         found = (re.search(r"renamed (?:to |as )?(.+)\)", t) for t in cell.sheet.rows[cell.row])
         return next((RENAMED + new[1] for new in found if new), "listed under a new name")
-    if re.search(_NOT_CAUSING, said):
+    if re.search(_NOT_CAUSING, said) or is_clinvars(cell):
         return cell.text
     raise cell.error(
         f"{cell.quoted} does not say whether the variant causes CF. Write CF-causing, "

@@ -1,83 +1,218 @@
-"""The many spellings of a variant's name."""
+"""The columns that hold names, and finding a typed name in a variant table."""
 
+import collections
 import difflib
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from ..data import VariantTable
 from ..errors import InputError
-from .table import quote
+from .nomenclature import (
+    NAME,
+    base_changes,
+    fits_the_protein,
+    form,
+    indel_place,
+    is_tract,
+    is_variant,
+    key,
+    names_in,
+    unmarked,
+)
+from .table import Table, quote
 
 RENAMED = "renamed to "
 
 # Headers of the columns that hold names.
 NAME_MEANINGS = {
-    "alternative": r"\b(alternative|alternate|alias(es)?|synonyms?|other names?)\b",
+    "alternative": r"\b(alternative|alternate \w+|alias(es)?|synonyms?|other names?)\b",
     "legacy": r"\b(legacy|(traditional|common) name)\b",
+    "name": r"^((cftr2?|cf|panel) )?((variant|mutation)s?( names?)?|allele( name)?|names?)$"
+    r"|^name of (the )?(variant|mutation)$|^hgvs consequence$",
     "protein": r"\b(protein|hgvs ?p|amino acid)\b",
-    "cdna": r"\b(c ?dna|hgvs ?c?|nucleotide)\b",
-    "name": r"^((cftr2?|cf|panel) )?((variant|mutation)s?( names?)?|allele( name)?|names?)$",
+    "cdna": r"\b(c ?dna|hgvs ?c?|nucleotide|transcript consequence)\b",
 }
 # The columns that can give a row its own name, the best first.
 NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
 
-_SPELLINGS = [
-    (r"\s|^nm_[\d.]+(\(cftr\))?:", ""),
-    (r"[‐‑‒–—−]", "-"),
-    (r"-*[>→]", ">"),
-    (r"^p\.\(?(.*?)\)?$", r"\1"),
-    (r"^(?:δ|∆|delta|del|d)-?([a-z]\d+)$", r"\1del"),
-    (r"(?<=\d|s)(\*|ter)(?=\d*$)", "x"),
-    # HGVS no longer spells out the bases of a deletion or duplication. The "c." itself stays,
-    # since legacy names number the same bases differently.
-    (r"^(c\..*\d(?:del|dup))(?:[acgt]+|\d+)(?=$|ins)", r"\1"),
-]
+# A deletion or insertion in a run of like bases can be numbered from several places.
+_INDEL_SLACK = 10
 
 
-def key(name: str) -> str:
-    """What all the spellings of one name have in common."""
-    text = unicodedata.normalize("NFKC", name).casefold()
-    for pattern, replacement in _SPELLINGS:
-        text = re.sub(pattern, replacement, text)
-    return text
+def name_columns(table: Table) -> list[int]:
+    """The columns that give a row its name, the best first. Their cells outrank their headers."""
+    if "name" not in table.named:
+        filled = {
+            i: [text for row in table.body[:200] if (text := table.cell(row, i).text)]
+            for i in range(table.width)
+        }
+        held = [i for i, texts in filled.items() if 2 * sum(map(is_variant, texts)) > len(texts)]
+        if {*held} & {*table.having(*NAME_COLUMNS)}:
+            named = {i for i, texts in filled.items() if not texts or any(map(names_in, texts))}
+            for meaning in table.columns.keys() & {*NAME_COLUMNS}:
+                if meaning == "name" or table.columns[meaning][1:]:
+                    table.columns[meaning] = [i for i in table.columns[meaning] if i in named]
+        elif held := [
+            i
+            for i in held
+            if 2 * len(filled[i]) > len(table.body[:200]) and i not in table.having("alternative")
+        ]:
+            table.columns |= {meaning: [] for meaning in NAME_COLUMNS} | {"name": held}
+        table.columns = {meaning: at for meaning, at in table.columns.items() if at}
+    return [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
 
 
 def match_names(names: Sequence[str], table: VariantTable) -> tuple[str, ...]:
-    """The table's own name for each name as it was typed."""
-    entries = (*table.variants, *table.left_out)
-    own = {entry.name: entry.name for entry in entries}
+    """The table's own name for each name as it was typed.
+
+    A well-formed name that the table surely lacks stays as it is. All others are refused at once.
+    """
+    own = {entry.name: entry.name for entry in (*table.variants, *table.left_out)}
     for entry in table.left_out:
         if entry.reason.startswith(RENAMED):
             own[entry.name] = own.get(entry.reason.removeprefix(RENAMED), entry.name)
     if all(name in own for name in names):
         return tuple(own[name] for name in names)
+    index, matched, unknown = _Index(table, own), [], collections.defaultdict(list)
+    for name in names:
+        fits = [own[name]] if name in own else index.fits(name)
+        if len(fits) == 1 or (not fits and index.surely_lacks(name)):
+            matched += fits or [unmarked(name)]
+        elif fits:
+            problem = f"fits {len(fits)} variants in {table.source}: {' and '.join(fits)}"
+            unknown[f"{problem}. Give the one that is meant."].append(name)
+        else:
+            unknown[f"is not in {table.source}{index.cure(name)}"].append(name)
+    if unknown:
+        raise InputError(" ".join(_sentence(*pair) for pair in unknown.items()))
+    return tuple(matched)
 
-    # For each key, the variants that it fits, and how the table spells it for each.
-    spellings: dict[str, dict[str, str]] = {}
-    for entry in entries:
-        for alias in entry.aliases:
-            spellings.setdefault(key(alias), {})[own[entry.name]] = alias
-    spellings |= {key(name): {} for name in own}  # a name outranks another variant's alias
-    for name, target in own.items():
-        spellings[key(name)][target] = name
-    return tuple(own.get(name) or _match(name, spellings, table) for name in names)
+
+def _sentence(problem: str, names: list[str]) -> str:
+    listed = ", ".join(map(quote, names))
+    return f"Each of {listed} {problem}" if names[1:] else f"{listed} {problem}"
 
 
-def _match(name: str, spellings: dict[str, dict[str, str]], table: VariantTable) -> str:
-    fits = list(spellings.get(key(name), ()))
-    if len(fits) == 1:
-        return fits[0]
-    if fits:
-        raise InputError(
-            f"{quote(name)} fits {len(fits)} variants in {table.source}: {' and '.join(fits)}. "
-            "Give the one that is meant."
+def _synonyms(text: str) -> list[str]:
+    """The names of one variant in "G542X (c.1624G>T)*". R117H;5T is one name, and not R117H."""
+    text = unmarked(text)
+    first = NAME.match(text)
+    if not first or not is_variant(text):
+        return [text]
+    others = names_in(text[first.end() :])
+    if re.match(r" ?[;/]| or | (in cis )?with |\W+$", text[first.end() :]) and others:
+        is_one_name = len({form(name) for name in (first[0], *others)}) <= len(others)
+        if is_one_name:
+            return [re.sub(r" \(.*", "", text)]
+    if tracts := [name for name in others if is_tract(name)]:
+        is_setting = re.match(
+            r"\W*(with )?" + re.escape(tracts[0]) + r"\)?( \(|$)", text[first.end() :]
         )
-    if table.stand_in:
-        raise InputError(
-            f"{quote(name)} is not in {table.source}, which names variants by rank only "
-            '(F508del, G542X, "rank 3", "rank 4" and so on). Give a real list with --variants FILE.'
-        )
-    close = difflib.get_close_matches(key(name), spellings, n=1)
-    cure = f"Did you mean {min(spellings[close[0]].values())}?" if close else "Check its spelling."
-    raise InputError(f"{quote(name)} is not in {table.source}. {cure}")
+        return [f"{first[0]};{tracts[0]}"] if is_setting else [text]
+    return [first[0], *others]
+
+
+class _Index:
+    """A variant table, by the keys of all its names."""
+
+    def __init__(self, table: VariantTable, own: dict[str, str]) -> None:
+        self.table = table
+        self.spellings: dict[str, dict[str, str]] = collections.defaultdict(dict)
+        """For each key, the variants that it fits, and how the table spells it for each."""
+        self.changes: dict[str, set[str]] = collections.defaultdict(set)
+        self.own = {key(name): target for name, target in own.items()}
+        forms: collections.Counter[str] = collections.Counter()
+        for entry in (*table.variants, *table.left_out):
+            given = [*entry.aliases, entry.name]
+            parts = [part for text in given if " " in text for part in _synonyms(text)]
+            if re.fullmatch(r"[A-Z]\d+[A-Z]/[A-Z]\d+[A-Z]", entry.name):
+                parts += entry.name.split("/")  # kits list Q359K/T360K as two names
+            for name in (*parts, *given):
+                self.spellings[key(name)][own[entry.name]] = name
+                self.changes[own[entry.name]] |= base_changes(name)
+            forms.update({form(name) for name in (*parts, *given) if NAME.match(name)})
+        rows = len(table.variants) + len(table.left_out)
+        self.forms = {kind for kind, n in forms.items() if n > rows * (kind != "protein") / 2}
+        """The forms in which the table names its variants. Many have no protein name."""
+
+    def fits(self, text: str) -> list[str]:
+        """The variants that agree with all that is said, or else with any of it."""
+        if whole := self.spellings.get(key(text)):
+            return [self.own[key(text)]] if key(text) in self.own else list(whole)
+        names, changes = _synonyms(text), base_changes(text)
+        found = [
+            [v for v in self.spellings.get(key(name), ()) if not self._differs(v, name, changes)]
+            for name in names
+        ]
+        every = list(dict.fromkeys(variant for variants in found for variant in variants))
+        agreed = [v for v in every if all(v in variants for variants in found if variants)]
+        # A variant's own name outranks another's alias.
+        return [v for v in agreed if v == self.own.get(key(names[0]))] or agreed or every
+
+    def _differs(self, variant: str, name: str, changes: set[str]) -> bool:
+        """S549R(T>G) is not the S549R that a table knows only as c.1645A>C."""
+        known = self.changes[variant]
+        return bool(fits_the_protein(name) and changes and known and not changes & known)
+
+    def surely_lacks(self, text: str) -> bool:
+        names = _synonyms(text)
+        return not self._may_lack_its_c(names[0]) and any(map(self._would_find, names))
+
+    def cure(self, text: str) -> str:
+        """The end of the sentence that says that a name is not in the table."""
+        name = _synonyms(text)[0]
+        if self.table.stand_in:
+            return (
+                ', which names variants by rank only (F508del, G542X, "rank 3", "rank 4" and so '
+                "on). Give a real list with --variants FILE."
+            )
+        if self._may_lack_its_c(name) and re.match(r"\d{3}", name):
+            return '. Legacy names number the bases differently, so a cDNA name needs its "c.".'
+        if hint := self._hint(name):
+            return f". Did you mean {hint}?"
+        if self.forms and NAME.fullmatch(name) and fits_the_protein(name) is not False:
+            other = "legacy" if "legacy" in self.forms and form(name) != "legacy" else "cDNA"
+            return f". It may be there under another name; add its {other} name in brackets."
+        return ". Check its spelling."
+
+    def _may_lack_its_c(self, name: str) -> bool:
+        return key(f"c.{name}") in self.spellings
+
+    def _would_find(self, name: str) -> bool:
+        """Whether this is a real name, by which the variant would be found if it were there."""
+        said, kind = key(name), form(name)
+        if self.table.stand_in or not NAME.fullmatch(name) or fits_the_protein(name) is False:
+            return False
+        if is_tract(name):
+            return bool(self.forms)
+        if re.fullmatch(r"[a-z]\d+([a-z]|del)", said):
+            return bool(self.forms & {"legacy", "protein"})
+        if re.fullmatch(r"c\.\d+[-+]\d+[acgt]>[acgt]", said):
+            return bool(self.forms & {"legacy", "cdna"}) and not self._has_rough_place(name)
+        if re.fullmatch(r"c\.-?\d+[acgt]>[acgt]", said):  # its legacy name is of the protein
+            return "cdna" in self.forms
+        if kind == "legacy" and "legacy" in self.forms:
+            return bool(re.match(r"\d{3}", name) or re.match("cftr(del|dup)e", said))
+        if "cdna" not in self.forms or (place := indel_place(name)) is None:
+            return False
+        listed = (a for v in self.table.variants for a in (v.name, *v.aliases) if form(a) == "cdna")
+        return not any(abs(place - (indel_place(a) or -99)) <= _INDEL_SLACK for a in listed)
+
+    def _has_rough_place(self, name: str) -> bool:
+        """Deep in an intron, legacy names such as 3849+10kbC>T give no exact place."""
+        return "cdna" not in self.forms and bool(re.search(r"[-+]\d{3}", name))
+
+    def _hint(self, name: str) -> str:
+        """A name that differs by a slip of the keys. A different number is a different variant."""
+        said = key(name)
+        close = [key(f"c.{name}")] if self._may_lack_its_c(name) else []
+        if not close and not (is_variant(name) and fits_the_protein(name) is not False):
+            numbers = re.findall(r"\d+", said)
+            alike = [
+                known
+                for known in self.spellings
+                if re.findall(r"\d+", known) == numbers
+                or (fits_the_protein(name) is False and sorted(known) == sorted(said))
+            ]
+            close = difflib.get_close_matches(said, alike, n=2, cutoff=0.7)
+        return min(self.spellings[close[0]].values()) if len(close) == 1 else ""

@@ -1,8 +1,12 @@
 """Counts and shares as they are written on either side of the Atlantic."""
 
+import contextlib
+import itertools
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
+from ..errors import InputError
 from .table import Cell
 
 _DECIMAL = re.compile(r"(\d{1,15}[.,]?|\d{0,15}[.,]\d{1,40})(e[-+]?\d{1,2})?", re.IGNORECASE)
@@ -32,6 +36,30 @@ def share(cell: Cell, percent: bool) -> Decimal:
     """A fraction of 1, to the places written. No share reaches 1,000, so any mark is decimal."""
     value = _decimal(_unsigned(cell).removesuffix("%").strip(), cell)
     return value.scaleb(-2) if percent else value
+
+
+def value(cell: Cell) -> Decimal | None:
+    """The number in a cell of any column, for comparing columns and rows."""
+    with contextlib.suppress(InputError):
+        return Decimal(count(cell))
+    with contextlib.suppress(InputError):
+        return share(cell, percent=False)
+    return None
+
+
+def half_step(number: Decimal) -> Decimal:
+    """The most that rounding to the places written can have changed a number."""
+    return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
+
+
+def is_running_total(totals: Sequence[Decimal | None], parts: Sequence[Decimal | None]) -> bool:
+    """Whether one column grows by the other from row to row, bar a few fresh starts."""
+    steps = [
+        abs(after - before - part) <= (0 if part == int(part) else 3 * half_step(part))
+        for (before, after), part in zip(itertools.pairwise(totals), parts[1:], strict=True)
+        if before and after and part
+    ]
+    return len(steps) >= 2 and sum(steps) >= 0.8 * len(steps)
 
 
 def _unsigned(cell: Cell) -> str:

@@ -1,23 +1,20 @@
 """From a workbook or delimited text to rows of text."""
 
 import csv
-import datetime
 import io
 import itertools
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable
-from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import InputError
-from .text import decode, read_bytes
+from . import workbook
+from .text import decode, read_bytes, shown
 
-MAX_UNPACKED_MB = 50
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
+MAX_CHARACTERS = 50_000_000
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 
@@ -31,17 +28,24 @@ class Sheet(NamedTuple):
     rows: Rows
     delimiter: str | None = None  # None in a workbook
     flaw: str = ""  # matters only if this turns out to be the right way to split the text
+    title: str = ""  # as `place`, without the folder
+    hidden: frozenset[int] = frozenset()
+    filtered: bool = False
+    struck: frozenset[tuple[int, int]] = frozenset()  # by row and column
+    from_1904: bool = False  # whether the workbook counts its days from that year
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """A workbook's visible sheets, or a text file split at each delimiter that it may have."""
+def read_sheets(path: Path, wanted: str | None = None) -> list[Sheet]:
+    """A workbook's wanted or visible sheets, or a text split at each delimiter that it may have."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{path} is an old Excel file (.xls) or has a password. Save it as plain .xlsx or CSV."
         )
     if data.startswith(b"PK\x03\x04"):
-        sheets = _workbook(data, path)
+        sheets = _pages(data, path, wanted)
+    elif wanted:
+        raise InputError(f'{path} is not a workbook, so it has no sheet "{wanted}". Name none.')
     else:
         text = decode(data, path)
         sheets = [_split(text, d, path) for d in "\t;,|" if d == "\t" or d in text]
@@ -60,55 +64,47 @@ def _split(text: str, delimiter: str, path: Path) -> Sheet:
         return Sheet(str(path), {}, delimiter, flaw)
     number, last = rows.popitem()
     flaw = f"{path}, row {number}: a quotation mark is never closed. Close it or remove it."
-    return Sheet(str(path), rows, delimiter, "" if last == ["end"] else flaw)
+    return Sheet(str(path), rows, delimiter, "" if last == ["end"] else flaw, shown(path.name))
 
 
-def _workbook(data: bytes, path: Path) -> list[Sheet]:
-    try:
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_MB * 2**20:
-            raise InputError(
-                f"{path} unpacks to more than the limit of {MAX_UNPACKED_MB} MB. "
-                "Save the one sheet that is needed as CSV."
-            )
-        import openpyxl  # slow to load, and most runs read no workbook
-
+def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
+    with workbook.opened(data, path) as book:
+        pages = [page for page in book.worksheets if page.sheet_state == "visible"]
+        if wanted:
+            pages = [p for p in book.worksheets if p.title.strip().casefold() == wanted.casefold()]
+            if not pages:
+                titles = ", ".join(f'"{page.title}"' for page in book.worksheets)
+                raise InputError(f'{path} has no sheet "{wanted}". Its sheets are {titles}.')
         sheets = []
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            pages: list[Any] = [page for page in book.worksheets if page.sheet_state == "visible"]
-            for page in pages:
-                page.reset_dimensions()  # some programs state too few rows
-                rows = _filled(([_text(cell) for cell in row] for row in page.iter_rows()), path)
-                place = f'{path}, sheet "{page.title}"' if len(pages) > 1 else str(path)
-                sheets.append(Sheet(place, rows))
+        for page in pages:
+            struck: set[tuple[int, int]] = set()
+            rows = _filled(workbook.texts(page, struck), path)
+            hidden, filtered = workbook.hidden_rows(page)
+            sheets.append(
+                Sheet(
+                    f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
+                    rows,
+                    title=f'{shown(path.name)}, sheet "{page.title}"',
+                    hidden=hidden,
+                    filtered=filtered,
+                    struck=frozenset(struck),
+                    from_1904=book.epoch.year == 1904,
+                )
+            )
         return sheets
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook raises nearly anything
-        raise InputError(
-            f"{path} is damaged or is not an Excel workbook. "
-            "Download it again, or save it as .xlsx or CSV."
-        ) from error
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    if type(value) in (int, float) and "%" in (style := cell.number_format or ""):
-        # Keep the sign that the user sees, or a percent header would divide by 100 again.
-        # A sign in quotes or after a backslash is only a label, and Excel does not scale for it.
-        scales = "%" in re.sub(r'"[^"]*"|\\.', "", style)
-        return f"{Decimal(repr(value)).scaleb(2 if scales else 0):f}%"
-    return "" if value is None else str(value)
 
 
 def _filled(rows: Iterable[list[str]], path: Path) -> Rows:
     filled: Rows = {}
-    cells = 0
+    cells = characters = 0
     for number, row in enumerate(rows, start=1):
         cells += len(row) or 1
+        # A workbook stores a text once, however many cells show it.
+        if (characters := characters + sum(map(len, row))) > MAX_CHARACTERS:
+            raise InputError(
+                f"{path} is over the limit of {MAX_CHARACTERS:,} characters. "
+                "Save only the table that is needed."
+            )
         row = [" ".join(_INVISIBLE.sub("", text).split()) for text in row]
         if any(row):
             filled[number] = row

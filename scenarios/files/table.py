@@ -1,19 +1,39 @@
-"""The table in a sheet: its header, found by meaning, and its rows without titles and notes."""
+"""A table in a sheet: its columns, its rows of data, and an account of how it was read."""
 
+import functools
 import itertools
 import re
 import statistics
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..errors import InputError
-from .asides import is_aside, is_doubtful, is_footnote, is_number, is_year, starts_with_variant
+from .non_data import COMMENT, is_doubtful, is_number, is_year, non_data
 from .sheets import Rows, Sheet
 
 Columns = dict[str, list[int]]
+OnRead = Callable[[str], object]
+"""Is told in a few sentences how a file was read."""
 
-HEADER_WITHIN_ROWS = 100
+MOST_QUOTED = 12
+
+
+class Layout(NamedTuple):
+    """What one kind of table looks like."""
+
+    meanings: Mapping[str, str]
+    """Patterns of headers. A header takes the first meaning that fits it."""
+    keys: tuple[str, ...]
+    """The meanings of the columns that say what a row is about: a name or a date."""
+    is_key: Callable[[str], bool]
+    amounts: Collection[str]
+    """A header needs one of these meanings too, if there are any."""
+    wanted: str
+    section: str
+    """Where a scenario names the sheet and the columns."""
+    settings: Mapping[str, str] = {}
+    """The scenario's key that names the column of each meaning, if it is not "column"."""
 
 
 class Cell(NamedTuple):
@@ -30,117 +50,156 @@ class Cell(NamedTuple):
         return quote(self.text) if self.text else "an empty cell"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
     sheet: Sheet
-    header_row: int  # 0 if there is none
+    layout: Layout
+    header_rows: tuple[int, ...]
+    headers: list[str]
     columns: Columns  # for each meaning, the columns that have it
+    named: Collection[str] = ()  # the meanings whose column the user chose
+    left_out: dict[int, str] = field(default_factory=dict)  # rows below the header, and why
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def header_row(self) -> int:
+        return max(self.header_rows, default=0)
+
+    @property
+    def width(self) -> int:
+        return max(len(self.sheet.rows[row]) for row in self.body)
 
     def header(self, index: int) -> Cell:
-        return self.cell(self.header_row, index)
+        return self.cell(self.header_row, index)._replace(text=_at(self.headers, index))
 
     def cell(self, row: int, index: int) -> Cell:
-        header, texts = self.sheet.rows.get(self.header_row, []), self.sheet.rows.get(row, [])
-        name = quote(header[index]) if any(header[index : index + 1]) else str(index + 1)
-        return Cell(texts[index] if index < len(texts) else "", self.sheet, row, name)
+        name = quote(header) if (header := _at(self.headers, index)) else str(index + 1)
+        return Cell(_at(self.sheet.rows.get(row, []), index), self.sheet, row, name)
+
+    def first_cell(self, row: int) -> Cell:
+        return self.cell(row, next(i for i, text in enumerate(self.sheet.rows[row]) if text))
+
+    def having(self, *meanings: str) -> list[int]:
+        return [index for meaning in meanings for index in self.columns.get(meaning, ())]
 
     def column(self, *meanings: str) -> int:
         """The one column with the first of these meanings that any column has."""
-        return self.only(next(self.columns[m] for m in meanings if m in self.columns))
+        meaning = next(m for m in meanings if m in self.columns)
+        return self.only(self.columns[meaning], meaning)
 
-    def only(self, columns: list[int]) -> int:
+    def only(self, columns: list[int], meaning: str = "") -> int:
         first, *others = columns
         if others:
+            rivals = " or ".join(self.header(index).column for index in [first, *others[1:4]])
             raise self.header(others[0]).error(
-                f"either this column or {self.header(first).column} could be the one to read. "
-                "Delete the one that does not apply."
+                f"either this column or {rivals} could be the one to read. {self.cure(meaning)}"
             )
         return first
 
+    def cure(self, meaning: str = "") -> str:
+        setting = self.layout.settings.get(meaning, "column")
+        return f'Name the one to read with --set {self.layout.section}.{setting}="HEADER".'
+
+    @functools.cached_property
     def body(self) -> list[int]:
-        """The numbers of the rows that hold data."""
+        """The numbers of the rows that may hold data."""
         if self.sheet.flaw:
             raise InputError(self.sheet.flaw)
-        header = self.sheet.rows.get(self.header_row, [])
-        below = {
-            n: row for n, row in self.sheet.rows.items() if n > self.header_row and row != header
-        }
-        for number, row in below.items():
-            if is_doubtful(row):
-                raise self.cell(number, row.index(next(filter(None, row)))).error(
+        headers = [self.sheet.rows[number] for number in self.header_rows]
+        keys, rows = self.having(*self.layout.keys), {}
+        for number, row in self.sheet.rows.items():
+            keyed = any(self.layout.is_key(_at(row, index)) for index in keys)
+            kind = non_data(row)
+            if number <= self.header_row:
+                self._check_title(number, keyed and kind != COMMENT)
+            elif row in headers:
+                self.left_out[number] = "the header again"
+            elif any((number, index) in self.sheet.struck for index in keys):
+                self.left_out[number] = "struck out"
+            elif not keyed and is_doubtful(row):
+                raise self.first_cell(number).error(
                     "this may be a footnote or data. Delete the row, or take the mark off its name."
                 )
-        rows = {number: row for number, row in below.items() if not is_aside(row)}
+            elif kind and (not keyed or (kind == COMMENT and re.match(r"#(?!\d+ )|//", row[0]))):
+                self.left_out[number] = kind
+            else:
+                rows[number] = row
         if not rows:
             raise InputError(f"{self.sheet.place} has no rows of data. Check that it was saved.")
         if self.sheet.delimiter:
-            self._check_splits(rows, len(header))
+            self._check_splits(rows)
         return list(rows)
 
-    def _check_splits(self, rows: Rows, width: int) -> None:
+    def _check_title(self, number: int, keyed: bool) -> None:
+        row, keys = self.sheet.rows[number], self.having(*self.layout.keys)
+        has_amount = any(is_number(text) for index, text in enumerate(row) if index not in keys)
+        if keyed and (has_amount or not self.layout.amounts):
+            raise self.first_cell(number).error(
+                f"this stands above the header in row {self.header_row}. Move it below."
+            )
+
+    def _check_splits(self, rows: Rows) -> None:
         """A delimiter that was meant as text puts a wrong value in each column after it."""
         usual = statistics.mode(map(len, rows.values()))
-        width = width or usual
+        width = len(self.headers) or usual
         for number, row in rows.items():
-            if any(row[width:]) or len(row) > max(width, usual):
+            is_grid = not self.layout.amounts and all(map(self.layout.is_key, filter(None, row)))
+            if not is_grid and (any(row[width:]) or len(row) > max(width, usual)):
                 raise self.cell(number, width).error(
                     f"the row has {len(row)} cells where the table has {width}. Put a name "
                     f"or number that holds {self.sheet.delimiter!r} in quotation marks."
                 )
-            if is_year(row[-1]) and any(row[:-1]) and is_aside(row[:-1]):
+            if is_year(row[-1]) and any(row[:-1]) and non_data(row[:-1]):
                 raise self.cell(number, len(row) - 1).error(
                     f"{row[-1]} may be the year at the end of a remark. Delete the row if it is "
                     "one, or shorten the name."
                 )
 
+    def check_not_struck(self, rows: Iterable[int], column: int) -> None:
+        for row in (row for row in rows if (row, column) in self.sheet.struck):
+            raise self.cell(row, column).error("this is struck out. Correct it, or delete the row.")
 
-def find_tables(
-    sheets: list[Sheet], meanings: Mapping[str, str], enough: Callable[[Collection[str]], bool]
-) -> list[Table]:
-    """The table of each sheet that has one. A header takes the first meaning that fits it."""
-    best: dict[str, tuple[tuple[bool, int, int], Table]] = {}
-    for sheet in sheets:
-        top = list(itertools.islice(sheet.rows.items(), HEADER_WITHIN_ROWS))
-        rows = [*(row for _, row in top), [], []]
-        found = [_columns(row, meanings) for row in rows]
-        for i, (number, row) in enumerate(top):
-            # A title can read like a header, and so can a header split at the wrong delimiter.
-            below = rows[i + 1]
-            has_data = any(is_number(t) or starts_with_variant(t) for t in below[: len(row)])
-            is_title = enough(found[i + 2]) and rows[i + 2] != row
-            merit = (has_data and not is_title, len(found[i]), min(len(row), len(below)))
-            if enough(found[i]) and (sheet.place not in best or merit > best[sheet.place][0]):
-                best[sheet.place] = merit, Table(sheet, number, found[i])
-    return [table for _, table in best.values()]
+    def account(self, **read: Iterable[int]) -> str:
+        """The sheet, the header, the columns that were `read`, and each row that was not."""
+        header = f"header in {row_numbers(self.header_rows)}" if self.headers else "no header"
+        columns = [
+            f"{what} from column {' and '.join(names)}"
+            for what, indexes in read.items()
+            if (names := [self.header(index).column for index in indexes])
+        ]
+        top = min(self.header_rows, default=0) + (not self.headers)
+        titles = [number for number in self.sheet.rows if number < top]
+        skipped = [f"{row_numbers(titles)} (above the table)"] * bool(titles)
+        for reason in dict.fromkeys(self.left_out[row] for row in sorted(self.left_out)):
+            rows = sorted(row for row, said in self.left_out.items() if said == reason)
+            texts = [quote(self._label(row), 30) for row in rows if len(rows) <= MOST_QUOTED]
+            skipped.append(f"{row_numbers(rows)} ({reason}{': ' * bool(texts)}{', '.join(texts)})")
+        return " ".join(
+            [
+                f"Read {self.sheet.title}: {'; '.join([header, *columns])}.",
+                f"Left out {'; '.join(skipped)}." if skipped else "No row was left out.",
+                *self.remarks,
+            ]
+        )
 
-
-def _columns(row: list[str], meanings: Mapping[str, str]) -> Columns:
-    columns: Columns = {}
-    first = next(filter(None, row), "")
-    if not starts_with_variant(first) and not is_footnote(first):
-        for index, text in enumerate(map(words, row)):
-            if meaning := next((m for m in meanings if re.search(meanings[m], text)), None):
-                columns.setdefault(meaning, []).append(index)
-    return columns
-
-
-def the_table(tables: list[Table], sheets: list[Sheet], wanted: str) -> Table:
-    """The one table that a file holds, though several sheets may show it in different orders."""
-    if not tables:
-        flaws = [sheet.flaw for sheet in sheets if sheet.flaw]
-        missing = f"{sheets[0].place}: no header was found. The table needs a row with {wanted}."
-        raise InputError(flaws[0] if flaws else missing)
-    for other in tables[1:]:
-        if _content(other) != _content(tables[0]):
-            raise InputError(
-                f"{tables[0].sheet.place} and {other.sheet.place} hold different tables. "
-                "Save the one to read as a file of its own."
-            )
-    return tables[0]
+    def _label(self, row: int) -> str:
+        keys = (self.cell(row, index).text for index in self.having(*self.layout.keys))
+        return next(filter(None, keys), self.first_cell(row).text)
 
 
-def _content(table: Table) -> list[list[str]]:
-    return sorted(sorted(filter(None, table.sheet.rows[row])) for row in table.body())
+def unheard(account: str) -> None:
+    """For a caller that wants only the contents."""
+
+
+def row_numbers(numbers: Iterable[int]) -> str:
+    """Such as "rows 1 to 9, 12". Of very many, only how many there are."""
+    ordered = sorted(numbers)
+    groups = itertools.groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in group] for _, group in groups]
+    if len(runs) > 2 * MOST_QUOTED:
+        return f"{len(ordered):,} rows"
+    listed = (f"{r[0]} to {r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)
+    return f"row{'s' * (len(ordered) > 1)} {', '.join(listed)}"
 
 
 def words(text: str) -> str:
@@ -149,6 +208,10 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|[%#]", text.casefold()))
 
 
-def quote(text: str) -> str:
-    shown = "".join(c if c.isprintable() else "?" for c in text[:60])
-    return f'"{shown}..."' if len(text) > 60 else f'"{shown}"'
+def quote(text: str, most: int = 60) -> str:
+    shown = "".join(c if c.isprintable() else "?" for c in text[:most])
+    return f'"{shown}..."' if len(text) > most else f'"{shown}"'
+
+
+def _at(row: list[str], index: int) -> str:
+    return row[index] if index < len(row) else ""

@@ -14,6 +14,11 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), path)
 
 
+def shown(name: str) -> str:
+    """A file's name as text that can be saved, though its bytes may not be UTF-8."""
+    return re.sub(r"[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", name)
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():

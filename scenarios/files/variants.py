@@ -1,90 +1,113 @@
-"""A table of variants: CFTR2's list, or names with counts or frequencies."""
+"""A table of variants: CFTR2's list, a gnomAD export, or names with counts or frequencies."""
 
 import collections
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..data import LeftOut, Variant, VariantTable
 from ..errors import InputError
-from . import numbers
-from .asides import is_total
-from .determination import current_column, reason_to_leave_out
-from .frequencies import from_frequencies, unlisted
-from .names import NAME_COLUMNS, NAME_MEANINGS, key
-from .sheets import Sheet, read_sheets
-from .table import Cell, Table, find_tables, the_table, words
+from . import amounts
+from .determination import current_column, reason_to_leave_out, taken_as_causing
+from .frequencies import from_counts, from_frequencies, unlisted
+from .headers import find_table
+from .names import NAME_COLUMNS, NAME_MEANINGS, name_columns
+from .nomenclature import MARKS, is_variant, key, unmarked
+from .sheets import read_sheets
+from .table import Cell, Layout, OnRead, Table, row_numbers, unheard
+from .text import shown
+from .variant_rows import VariantRows, is_name
 
 MAX_VARIANTS = 5_000
 
-_MEANINGS = {
-    "ignored": r"pancreatic|cumulative|\b(rank|changed? (from|since)|homozygo\w+|hemizygo\w+)\b",
-    "determination": r"determination|classification|interpretation|(clinical|cftr2) "
-    r"(significance|consequence|status)|^(status|cf causing)$",
-    "frequency": r"\b(freq|frequency|frequencies|af|share|proportion|fraction)\b",
-    "percent": r"\b(percent|percentage|pct)\b|%",
-    "count": r"\b(counts?|alleles|chromosomes)\b|^(n|ac|number|observed|occurrences)$",
-    **NAME_MEANINGS,
-}
-_AMOUNTS = ("count", "frequency", "percent")
-_PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
-_REMAINDER = re.compile(
-    r"(all |the )?(others?|remaining|remainder|rest|unlisted|unknown|unidentified)"
-    r"( (or|and|others?|unknown|rare|cftr|variants?|mutations?|alleles?|n \d+))*"
+_LAYOUT = Layout(
+    meanings={
+        "ignored": r"pancreatic|\b(cum|cumul\w+|rank|changed? (from|since))\b",
+        "determination": r"determination|classification|interpretation|(clinical|cftr2) "
+        r"(significance|consequence|status)|^(status|cf causing|pathogenicity)$",
+        **amounts.MEANINGS,
+        **NAME_MEANINGS,
+    },
+    keys=NAME_COLUMNS,
+    is_key=is_variant,
+    amounts=("chosen", *amounts.MEANINGS),
+    wanted='"variant" and either "count" or "frequency"',
+    section="variants",
+    settings=dict.fromkeys(NAME_COLUMNS, "name_column") | {"determination": "class_column"},
 )
 
 
-def read_variants(path: Path, header: str | None = None) -> VariantTable:
+def read_variants(
+    path: Path,
+    header: str | None = None,
+    *,
+    sheet: str | None = None,
+    name_column: str | None = None,
+    class_column: str | None = None,
+    on_read: OnRead = unheard,
+) -> VariantTable:
     """The CF-causing variants of a workbook or a text table, commonest first.
 
-    `header` names the column of counts or frequencies, where there is one for each group.
+    `header` names the column of counts or frequencies.
     """
-    sheets = read_sheets(path)
-    tables = _with_column(sheets, header) if header else find_tables(sheets, _MEANINGS, _enough)
-    tables = [table for table in tables if "determination" in table.columns] or tables
-    table = the_table(tables, sheets, '"variant" and either "count" or "frequency"')
-    rows = table.body()
-    _check_size(len(rows), table.sheet.place)
+    named = {"chosen": header, "name": name_column, "determination": class_column}
+    table = find_table(read_sheets(path, sheet), _LAYOUT, named)
+    columns, status = name_columns(table), current_column(table)
+    if status is None:
+        _check_needs_no_classes(table)
+    rows = VariantRows(table, columns)
+    found = amounts.find_amounts(table, rows.variants or table.body, rows.real)
+    rows.sort_out(found.column)
+    data = sorted([*rows.variants, *rows.rest])
+    table.check_not_struck(data, found.column.place)
 
-    status = current_column(table)
-    # A row such as "Other" has its share of the alleles, but no panel can test for it.
-    rest = {row: label for row in rows if (label := _remainder(table, row))}
-    names = _names(table, [row for row in rows if row not in rest]) | {r: (rest[r],) for r in rest}
-    reasons = {
-        row: reason
-        for row in rows
-        if status is not None and (row not in rest or table.cell(row, status).text)
-        if (reason := reason_to_leave_out(table.cell(row, status)))
-    }
-    causing = [row for row in rows if row not in reasons]
+    reasons = {}
+    for row in data if status is not None else ():
+        cell, given = table.cell(row, status or 0), [table.cell(row, i).text for i in columns]
+        if (cell.text or row not in rows.rest) and (reason := reason_to_leave_out(cell, given)):
+            reasons[row] = reason
+    causing = [row for row in data if row not in reasons]
+    _check_size(len(causing), table.sheet.place)
+    names = _names(table, columns, rows.variants, reasons)
 
-    column = table.column(*_AMOUNTS)
-    cells = [table.cell(row, column) for row in causing]
-    if "count" in table.columns:
-        counts = [numbers.count(cell) for cell in cells]
-        total = sum(counts) or 1
-        shares, notes = [count / total for count in counts], _short_of_total(table, column, rows)
+    if found.column.meaning == "count":
+        counts, shares, notes = from_counts(found, causing, rows, classified=status is not None)
     else:
-        counts = [None] * len(cells)
-        others = [table.cell(row, column) for row in reasons]
-        shares, notes = from_frequencies(table.header(column), cells, others)
-
+        counts = [None] * len(causing)
+        cells = ([found.column.cell(row) for row in group] for group in (causing, reasons))
+        shares, notes = from_frequencies(found.column.header, *cells)
     variants = [
         Variant(name=names[row][0], frequency=share, count=count, aliases=names[row][1:])
         for row, share, count in zip(causing, shares, counts, strict=True)
-        if row not in rest
+        if row in names
     ]
     if not any(variant.frequency for variant in variants):
-        raise table.header(column).error(
+        raise found.column.header.error(
             "no CF-causing variant has a value above 0. Give at least one."
         )
-    if lumped := [names[row][0] for row in causing if row in rest]:
+    if lumped := [rows.labels[row].text for row in causing if row not in names]:
         share = unlisted([variant.frequency for variant in variants])
-        notes.append(f'"{lumped[0]}" is not one variant. {share}')
-    left_out = [LeftOut(name=names[r][0], reason=reasons[r], aliases=names[r][1:]) for r in reasons]
+        notes += [f'"{lumped[0]}" is not one variant. {share}']
+    if status is not None:
+        notes += taken_as_causing([table.cell(row, status) for row in causing])
+    if re.search(amounts.MEANINGS["people"], found.column.said):
+        notes += [f"Column {found.column.header.column} is read as alleles, as it was named."]
+    notes += _about_hidden(table, data)
+
+    table.left_out |= dict.fromkeys(reasons, "not CF-causing")
+    table.left_out |= {row: "counted as unlisted variants" for row in causing if row not in names}
+    kind = "counts" if found.column.meaning == "count" else "frequencies"
+    classes = [] if status is None else [status]
+    on_read(table.account(names=columns, **{kind: [found.column.place]}, classes=classes))
+    left_out = [
+        LeftOut(name=name, reason=reason, aliases=tuple(aliases))
+        for row, reason in reasons.items()
+        if row in names or row in rows.rest
+        for name, *aliases in [names.get(row, (rows.labels[row].text,))]
+    ]
     return VariantTable(
-        source=path.name,
+        source=shown(path.name),
         variants=tuple(sorted(variants, key=lambda variant: (-variant.frequency, variant.name))),
         left_out=tuple(sorted(left_out, key=lambda entry: entry.name)),
         notes=tuple(notes),
@@ -103,33 +126,6 @@ def table_from_counts(counts: Sequence[float]) -> VariantTable:
     return VariantTable(source=source, variants=tuple(sorted(variants, key=lambda v: -v.frequency)))
 
 
-def _with_column(sheets: list[Sheet], header: str) -> list[Table]:
-    """The tables with this column as their only amounts. Whole numbers are counts, unless the
-    header says otherwise."""
-    meanings = {"chosen": f"^{re.escape(words(header))}$", **_MEANINGS}
-    tables = find_tables(sheets, meanings, lambda found: "chosen" in found and len(found) > 1)
-    tables = [table for table in tables if any(name in table.columns for name in NAME_COLUMNS)]
-    if not tables:
-        raise InputError(f'{sheets[0].place}: no header has both "variant" and "{header}".')
-    said = next(
-        (m for m in ("frequency", "percent", "count") if re.search(_MEANINGS[m], words(header))),
-        None,
-    )
-    chosen = []
-    for table in tables:
-        texts = [table.cell(row, table.column("chosen")).text for row in table.body()]
-        texts = [re.sub(r"[.,]00?$", "", text) for text in texts]
-        whole = not any(re.search(r"%|[eE]-|^0?[.,]|[.,](\d{1,2}|\d{4,})$", t) for t in texts)
-        columns = {m: at for m, at in table.columns.items() if m not in _AMOUNTS}
-        columns[said or ("count" if whole else "frequency")] = table.columns["chosen"]
-        chosen.append(Table(table.sheet, table.header_row, columns))
-    return chosen
-
-
-def _enough(found: Collection[str]) -> bool:
-    return any(m in found for m in NAME_COLUMNS) and any(m in found for m in _AMOUNTS)
-
-
 def _check_size(variants: int, place: str) -> None:
     if variants > MAX_VARIANTS:
         raise InputError(
@@ -138,35 +134,33 @@ def _check_size(variants: int, place: str) -> None:
         )
 
 
-def _remainder(table: Table, row: int) -> str | None:
-    texts = [table.cell(row, table.column(m)).text for m in NAME_COLUMNS if m in table.columns]
-    if any(_is_name(text) and not _REMAINDER.fullmatch(words(text)) for text in texts):
-        return None
-    return next((text for text in texts if _REMAINDER.fullmatch(words(text))), None)
+def _check_needs_no_classes(table: Table) -> None:
+    """A list of all the variants in a population is mostly of harmless ones."""
+    for row in table.body:
+        if "synonymous_variant" in (texts := table.sheet.rows[row]):
+            raise table.cell(row, texts.index("synonymous_variant")).error(
+                "the table lists harmless variants too, and no column says which cause CF. Export "
+                'it from the gnomAD browser, which adds "ClinVar Clinical Significance".'
+            )
 
 
-def _short_of_total(table: Table, column: int, rows: list[int]) -> list[str]:
-    """A note if the table's own total shows that it lists only some of the variants."""
-
-    def whole(row: int) -> int:
-        try:
-            return numbers.count(table.cell(row, column))
-        except InputError:  # totals and rows that are left out need no count
-            return 0
-
-    totals = (n for n, row in table.sheet.rows.items() if n > table.header_row and is_total(row))
-    stated, listed = max(map(whole, totals), default=0), sum(map(whole, rows))
-    note = (
-        f"The total row says {stated:,} alleles, but the rows add up to {listed:,}. Frequencies "
-        'are shares of those listed. To count the rest, give it a row named "Other".'
-    )
-    return [note] if stated > listed else []
+def _about_hidden(table: Table, rows: list[int]) -> list[str]:
+    """A filter is only a view. A row that was hidden by hand may have been meant as deleted."""
+    if not (hidden := table.sheet.hidden.intersection(rows)):
+        return []
+    if not table.sheet.filtered:
+        raise table.first_cell(min(hidden)).error("the row is hidden. Show it, or delete it.")
+    return [
+        f"A filter hides {row_numbers(hidden)}. Hidden rows are read like the others, since a "
+        "frequency is a share of all the alleles."
+    ]
 
 
-def _names(table: Table, rows: list[int]) -> dict[int, tuple[str, ...]]:
+def _names(
+    table: Table, columns: list[int], rows: list[int], reasons: dict[int, str]
+) -> dict[int, tuple[str, ...]]:
     """For each row, a name that no other row has, then its aliases."""
-    columns = [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
-    given = {row: [c for i in columns if _is_name((c := table.cell(row, i)).text)] for row in rows}
+    given = {row: [c for i in columns if is_name((c := table.cell(row, i)).text)] for row in rows}
     uses = collections.Counter(key(cells[0].text) for cells in given.values() if cells)
     taken: dict[str, Cell] = {}
     names = {}
@@ -177,19 +171,19 @@ def _names(table: Table, rows: list[int]) -> dict[int, tuple[str, ...]]:
         cell = cells[0]
         if uses[key(cell.text)] > 1 and "cdna" in table.columns:
             cdna = table.cell(row, table.column("cdna"))
-            cell = cdna if _is_name(cdna.text) else cell
-        if (first := taken.setdefault(key(cell.text), cell)) is not cell:
+            cell = cdna if is_name(cdna.text) else cell
+        name = _bare(cell.text)
+        if (first := taken.setdefault(key(name), cell)) is not cell:
+            if row in reasons and first.row in reasons:  # gnomAD names some by other transcripts
+                continue
             raise cell.error(f"{cell.quoted} is also in row {first.row}. List each variant once.")
-        cells += [table.cell(row, index) for index in table.columns.get("alternative", ())]
+        cells += [table.cell(row, index) for index in table.having("alternative")]
         aliases = (part.strip() for c in cells for part in re.split(r"\|| or (?![^[]*])", c.text))
-        name = cell.text.rstrip("†‡ ")
-        names[row] = tuple(
-            dict.fromkeys([name, *(a.rstrip("†‡ ") for a in aliases if _is_name(a))])
-        )
+        names[row] = tuple(dict.fromkeys([name, *(_bare(a) for a in aliases if is_name(a))]))
     return names
 
 
-def _is_name(text: str) -> bool:
-    """False for a blank, or a placeholder such as "p.?" or "No protein name"."""
-    label = words(re.sub(r"^[cp]\.", "", text)).lstrip("# ")
-    return not re.fullmatch(_PLACEHOLDER, label)
+def _bare(name: str) -> str:
+    """Without footnote marks. In an invented name, a star may be a part of it."""
+    is_real = name[:1] != "*" and name[-1:] in MARKS and is_variant(name)
+    return unmarked(name) if is_real else name.rstrip("†‡ ")

@@ -60,7 +60,6 @@ def test_a_column_of_a_workbook(workbook, top):
     ("text", "message"),
     [
         ("F508del\nG542X\nΔF508", "row 3, column 1.*also in row 1"),
-        ("F508del, G542X", "one name on each line"),
         ("F508del\nVariant\nG542X", "row 1.*above the header"),
         ("n,variant\n1,F508del\n2,", "row 3.*name is missing"),
         ("Variant\n", "no rows of data"),

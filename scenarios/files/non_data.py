@@ -1,4 +1,4 @@
-"""Telling data from the totals, footnotes and remarks around it.
+"""Non-data rows: the totals, comments, footnotes and remarks around a table.
 
 A row that is skipped by mistake changes a result unseen, and one that is kept by mistake only
 gets a message. So a doubtful row is kept.
@@ -7,7 +7,12 @@ gets a message. So a doubtful row is kept.
 import itertools
 import re
 
-VARIANT_LIKE = re.compile(
+from .nomenclature import names_in
+
+TOTAL, COMMENT, FOOTNOTE, REMARK = "a total", "a comment", "a footnote", "a remark"
+
+# Looser than a well-formed name, so that a mistyped or invented one is not taken for a remark.
+_VARIANT_LIKE = re.compile(
     r"\b([a-z]\d+[a-z]|\dt)\b|\b[cp]\.[(\[]?[\w*-]|\d(del|ins|dup)|[acgt]-?>"
     r"|(del[a-z]*|δ) ?[a-z]?\d|\b(exon|intron|deletion|insertion|duplication)",
     re.IGNORECASE,
@@ -22,30 +27,36 @@ _TOTAL = re.compile(
 _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)s? ?:)")
 
 
-def is_aside(row: list[str]) -> bool:
+def non_data(row: list[str]) -> str | None:
+    """What the row is, if it is not data."""
     first, *rest = itertools.dropwhile(lambda text: not text, row)
-    if is_total(row) or _COMMENT.match(first) or is_footnote(first):
-        return True
+    if _TOTAL.match(first):
+        return TOTAL
+    if _COMMENT.match(first):
+        return COMMENT
+    if is_footnote(first):
+        return FOOTNOTE
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
     if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
-        return False
+        return None
     sentence = " ".join([first, *rest]).strip()
     is_rule = not any(map(str.isalnum, sentence))
     is_prose = (_words(first) >= 2 and _words(sentence) >= 3) or ": " in first
-    return is_rule or (is_prose and not first[0].isdigit() and not VARIANT_LIKE.search(sentence))
+    is_remark = is_prose and not first[0].isdigit() and not may_name_a_variant(sentence)
+    return REMARK if is_rule or is_remark else None
 
 
 def is_doubtful(row: list[str]) -> bool:
     """Marked like a footnote but with a number: neither a dated remark nor plainly a variant."""
     first, *rest = itertools.dropwhile(lambda text: not text, row)
     numbers = [*filter(is_number, rest)]
-    if not (first.startswith(_MARKS) and numbers) or is_total(row):
+    if not (first.startswith(_MARKS) and numbers) or _TOTAL.match(first):
         return False
-    return not (all(map(is_year, numbers)) if is_footnote(first) else VARIANT_LIKE.search(first))
+    return not (all(map(is_year, numbers)) if is_footnote(first) else may_name_a_variant(first))
 
 
-def is_total(row: list[str]) -> bool:
-    return bool(_TOTAL.match(next(filter(None, row))))
+def may_name_a_variant(text: str) -> bool:
+    return bool(_VARIANT_LIKE.search(text) or names_in(text))
 
 
 def is_footnote(text: str) -> bool:
@@ -65,7 +76,7 @@ def is_year(text: str) -> bool:
 
 def starts_with_variant(text: str) -> bool:
     word = text.partition(" ")[0] if not text.casefold().startswith("delta ") else text
-    return any(map(str.isdigit, text)) and bool(VARIANT_LIKE.search(word))
+    return any(map(str.isdigit, text)) and bool(_VARIANT_LIKE.search(word))
 
 
 def _words(text: str) -> int:

@@ -1,0 +1,227 @@
+"""Which column of a variant table holds the alleles, by its header and by its arithmetic."""
+
+import contextlib
+import itertools
+import re
+import statistics
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..errors import InputError
+from . import numbers
+from .table import Cell, Table, words
+
+_ALLELES = r"(alleles?|allelic|chromosomes?)"
+_PEOPLE = r"(patient|individual|person|subject|infant|newborn|case)s?|people|children|babies|pwcf"
+MEANINGS = {
+    "people": rf"^(?!.*\b{_ALLELES}\b.*\b({_PEOPLE})).*\b({_PEOPLE})\b(?! {_ALLELES})|zygo",
+    "frequency": r"\b(freq|frequency|frequencies|af|share|proportion|fraction)\b",
+    "percent": r"\b(percent|percentage|pct)\b|%",
+    "count": r"\b(counts?|alleles|chromosomes)\b"
+    r"|^(n|ac|number|observed|occurrences)( (observed|found|positive|detected|n \d+))?$",
+}
+# A header of these words alone cannot mean a denominator, or only some of the alleles.
+_PLAIN = re.compile(
+    rf"\b({_ALLELES}|counts?|n|no|number|ac|af|observed|occurrences|reported|of|in|cf|cftr2?|\d+"
+    r"|freq|frequency|share|proportion|fraction|percent|percentage|pct)\b|[%# ]"
+)
+_TWO_NUMBERS = re.compile(r"([\d.,' ]+%?) ?\( ?(<? ?[\d.,]+ ?%?) ?\)")
+
+
+class Column(NamedTuple):
+    """A column, or one of the two numbers in each cell of a column such as "n (%)"."""
+
+    table: Table
+    place: int
+    meaning: str | None
+    part: int = 0
+
+    @property
+    def header(self) -> Cell:
+        return self.table.header(self.place)
+
+    def cell(self, row: int) -> Cell:
+        cell = self.table.cell(row, self.place)
+        both = self.part and _TWO_NUMBERS.fullmatch(cell.text)
+        return cell._replace(text=both[self.part].strip()) if both else cell
+
+    def value(self, row: int) -> Decimal | None:
+        return numbers.value(self.cell(row))
+
+    def share(self, row: int) -> Decimal | None:
+        cell = self.cell(row)
+        with contextlib.suppress(InputError):
+            return numbers.share(cell, bool(re.search("%|per ?cent|pct", self.said + cell.text)))
+        return None
+
+    @property
+    def is_plain(self) -> bool:
+        return bool(self.meaning) and not _PLAIN.sub("", self.said)
+
+    @property
+    def said(self) -> str:
+        return words(self.header.text)
+
+
+class Amounts(NamedTuple):
+    column: Column
+    whole: tuple[Decimal, Decimal] | None = None
+    """The least and the most that the counts are out of, if another column tells."""
+    beside: Column | None = None
+    """The column that tells, or a column of shares that disagrees with the counts."""
+    allele_numbers: Column | None = None
+    """In a sample of the population, how many alleles were read at each variant's place."""
+
+
+def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
+    """`rows` are those that surely name a variant; `real` is whether the names are CFTR's."""
+    columns = _columns(table, rows)
+    if chosen := _chosen(table, columns, rows):
+        return Amounts(chosen, allele_numbers=_allele_numbers(chosen, columns, rows))
+    for column in columns:  # gnomAD has this beside a pair of columns for each ancestry
+        if column.said in ("allele count", "ac") and (an := _allele_numbers(column, columns, rows)):
+            return Amounts(column, allele_numbers=an)
+
+    values = {c[1:]: [c.value(row) for row in rows] for c in columns}
+
+    def of(column: Column) -> list[Decimal | None]:
+        return values[column[1:]]
+
+    numeric = [c for c in columns if 2 * sum(v is not None for v in of(c)) >= len(rows)]
+    pairs = list(itertools.permutations(numeric[:20], 2))
+    derived = [a for a, b in pairs if numbers.is_running_total(of(a), of(b))]
+    derived += [c for c in numeric if (real or numeric[1:]) and _numbers_the_rows(c, of(c))]
+    derived += [
+        a
+        for (a, b) in pairs
+        if b.meaning == "people" and _is_share(a) and _whole(b, a, rows)
+        if not re.search(_ALLELES, a.said)
+    ]
+    denominators = [a for a, b in pairs if b not in derived and _is_denominator(of(a), of(b), b)]
+    constant = [c for c in denominators if len({*of(c)}) == 1 and not _is_share(c)]
+    left = [c for c in columns if c not in derived and c not in constant]
+    shares = [c for c in left if _is_share(c)]
+    counts = [c for c in left if c.meaning == "count"]
+    unknown = [c for c in left if c in numeric and c.meaning is None]
+
+    if not counts:  # whole numbers that a column of shares bears out are counts
+        counts = [
+            c._replace(meaning="count")
+            for c in (*unknown, *shares)
+            if all(v == int(v) for v in of(c) if v)
+            and "%" not in c.header.text + c.cell(rows[0]).text
+            if c.meaning != "percent" and any(_whole(c, s, rows) for s in shares if s != c)
+        ]
+    rivals = counts or [c for c in shares if c.meaning == "frequency"] or shares
+    if not rivals:
+        raise _no_amounts(table, [c for c in numeric if c in left])
+    table.only([c.place for c in rivals])
+    column = rivals[0]
+    others = [s for s in shares if s[1::2] != column[1::2] and s in numeric] if counts else []
+    wholes = [(whole, s) for s in others if (whole := _whole(column, s, rows))]
+    if not wholes and (not column.is_plain or column in denominators):
+        table.only([column.place, *(c.place for c in unknown if c.place != column.place)])
+    if real and not wholes and _only_grows([column.value(row) for row in rows]):
+        raise column.header.error(f"the numbers look like a running total. {table.cure()}")
+    if wholes:
+        return Amounts(column, *min(wholes, key=lambda pair: pair[0]))
+    for total in constant if counts else ():
+        if (size := of(total)[0]) and re.search(f"{_ALLELES}|total|^n$", total.said):
+            return Amounts(column, (size, size), total)
+    return Amounts(column, beside=next((s for s in others if len(rows) > 1), None))
+
+
+def _columns(table: Table, rows: list[int]) -> list[Column]:
+    meanings = {index: meaning for meaning, at in table.columns.items() for index in at}
+    columns = []
+    for index in range(max(table.width, len(table.headers))):
+        meaning = meanings.get(index)
+        if meaning not in (None, "chosen", *MEANINGS):
+            continue
+        pairs = [m for row in rows if (m := _TWO_NUMBERS.fullmatch(table.cell(row, index).text))]
+        said = table.header(index).text + "".join(pair[0] for pair in pairs[:1])
+        if 2 * len(pairs) > len(rows) and "%" in said and meaning != "people":
+            first = 2 if re.match(r"[^(]*%", said) else 1
+            columns.append(Column(table, index, "count", first))
+            columns.append(Column(table, index, "percent", 3 - first))
+        else:
+            columns.append(Column(table, index, meaning))
+    return columns
+
+
+def _chosen(table: Table, columns: list[Column], rows: list[int]) -> Column | None:
+    """The column that the user named. Whole numbers are counts, unless headed as percent."""
+    if "chosen" not in table.columns:
+        return None
+    column = next(c for c in columns if c.place == table.column("chosen"))
+    if column.part:
+        return column
+    texts = [re.sub(r"[.,]00?$", "", column.cell(row).text) for row in rows]
+    whole = not any(re.search(r"%|[eE]-|^0?[.,]|[.,](\d{1,2}|\d{4,})$", t) for t in texts)
+    said = next((m for m in list(MEANINGS)[1:] if re.search(MEANINGS[m], column.said)), None)
+    if said == "frequency" and whole and "%" not in column.said:
+        said = None
+    return column._replace(meaning=said or ("count" if whole else "frequency"))
+
+
+def _allele_numbers(counts: Column, columns: list[Column], rows: list[int]) -> Column | None:
+    header = re.sub(r"\bac\b", "an", counts.said.replace("allele count", "allele number"))
+    paired = (c for c in columns if c.said == header != counts.said)
+    return next((c for c in paired if any(c.value(row) for row in rows)), None)
+
+
+def _is_share(column: Column) -> bool:
+    return column.meaning in ("frequency", "percent")
+
+
+def _whole(counts: Column, shares: Column, rows: list[int]) -> tuple[Decimal, Decimal] | None:
+    """The range of denominators that turn every count into its share, rounded or cut short."""
+    pairs = [(c, s) for row in rows if (c := counts.value(row)) and (s := shares.share(row))]
+    if len({count for count, _ in pairs}) < 2:
+        return None
+    for scale, above in (1, 1), (1, 2), (100, 1):  # the last is for percentages not headed so
+        steps = [max(numbers.half_step(share), share / 10**6) for _, share in pairs]
+        ends = [(c / (s + above * h), c / (s - h)) for (c, s), h in zip(pairs, steps, strict=True)]
+        low, high = scale * max(end[0] for end in ends), scale * min(end[1] for end in ends)
+        if low <= high and low >= max(pairs)[0] * Decimal("0.9"):
+            return low, high
+    return None
+
+
+def _is_denominator(
+    values: Sequence[Decimal | None], parts: Sequence[Decimal | None], column: Column
+) -> bool:
+    """Much the same in each row, and never below another column that varies as counts do."""
+    pairs = [(v, p) for v, p in zip(values, parts, strict=True) if v and p]
+    if len(pairs) < 2 or any(part > value for value, part in pairs) or _is_share(column):
+        return False
+    return _is_level([v for v, _ in pairs]) and not _is_level([p for _, p in pairs])
+
+
+def _is_level(values: list[Decimal]) -> bool:
+    return 5 * statistics.median_low(values) >= 4 * max(values)
+
+
+def _only_grows(values: Sequence[Decimal | None]) -> bool:
+    given = [value for value in values if value]
+    return len(given) > 2 and given == sorted({*given}) and _is_level(given)
+
+
+def _numbers_the_rows(column: Column, values: Sequence[Decimal | None]) -> bool:
+    if re.search(rf"count|{_ALLELES}", column.said) or _is_share(column):
+        return False
+    steps = {(b or 0) - (a or 0) for a, b in itertools.pairwise([0, *values])}
+    return len(values) > 2 and steps <= {1, 2, 3} and (values[-1] or 0) <= len(values) + 2
+
+
+def _no_amounts(table: Table, numeric: list[Column]) -> InputError:
+    if numeric and all(column.meaning == "people" for column in numeric):
+        return numeric[0].header.error(
+            "this counts patients, and shares of patients are not shares of alleles, since each "
+            "has two. Give allele counts or allele frequencies."
+        )
+    return InputError(
+        f"{table.sheet.place}: no header was found that says which column holds the allele "
+        f"counts or frequencies. {table.cure()}"
+    )

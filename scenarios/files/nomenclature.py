@@ -1,0 +1,165 @@
+"""What the name of a CFTR variant looks like, in its legacy, cDNA and protein forms."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Literal
+
+from .protein import PROTEIN
+
+Form = Literal["legacy", "cdna", "protein"]
+
+_THREE = "ala arg asn asp cys gln glu gly his ile leu lys met phe pro ser thr trp tyr val ter"
+_LETTER: dict[str, str] = dict(zip(_THREE.split(), "arndcqeghilkmfpstwyvx", strict=True))
+_ACID = f"(?:{'|'.join(_LETTER)}|[{''.join(_LETTER.values())}])"
+_DASH = "[-‐‑‒–—−]"
+_ARROW = rf" ?{_DASH}{{0,2}}[>→] ?"
+_DELTA = r"(?:\[delta\]|delta|del|[δ∆?d])"  # "?" is what a code page makes of Δ
+
+_AMINO = (
+    rf"{_ACID}\d{{1,4}}(?:_{_ACID}\d{{1,4}})?"
+    rf"(?:(?:del)?ins{_ACID}{{0,9}}| ?del|dup|{_ACID}?(?:fs|ext)(?:ter|[x*])?[\d?]*"
+    rf"|{_ACID}|stop|[*=])"
+)
+_PLACE = rf"-?\d{{1,9}}(?: ?(?:\+|{_DASH}) ?\d+(?:[.,]\d)?(?: ?kb)?)?"
+_EDIT = (
+    r"(?:(?:del|dup|ins|inv)(?:\d+(?:\.\d+)?(?:kb|bp)?|[acgt]+| (?-i:[ACGT]+)\b)?){1,3}"
+    rf"(?:{_ARROW}[acgt]+)?|[acgt]+(?:{_ARROW}|/)[acgt]+|(?:[acgt]+[\[(]\d+[\])])+"
+)
+_INTRON = r"(?:ivs ?(?:\d{1,2}[ab]?|i) ?\+?)"
+_EXON = r"(?:pr|\d{1,2}[ab]?)(?![\d+]|\w*>)"
+_EXONS = rf"{_EXON}(?:(?:[,_]|{_DASH}|, | and | to ){_EXON}(?:\b|(?=del|dup|ins)))*"
+_TRACT = (
+    r"(?:(?:ivs ?[89]|poly[- ]?t)\W{0,2})?(?:\(?tg\)?\d\d\W?)?(?:5t?/7t?/9t|[3579]t|t[579])"
+    r"|\(?tg\)?\d\d"
+)
+_SHAPES = (
+    rf"p\. ?\({_AMINO}\)|(?:p\. ?)?{_AMINO}|{_DELTA}[ -]?{_ACID}\d{{1,4}}|{_TRACT}",
+    rf"(?:[cg]\. ?\*?|{_INTRON})?{_PLACE}(?:_{_INTRON}?\*?{_PLACE})? ?(?:{_EDIT})",
+    r"[cgp]\.\[(?:[^][\s]|\[\d+\]){1,200}\]|[cg]\.[-*\d(][^\s,|;]{1,99}(?:\]|(?:del|dup|ins)\w*)",
+    rf"(?:cftr[ -]?)?(?:del(?:e|etion)?|dup(?:lication)?)(?: of)? ?(?:ex(?:ons?)? ?)?{_EXONS}"
+    r"(?:ins\d+)?",
+    rf"(?:cftr[ -]?)?ex(?:ons?)? ?{_EXONS} ?(?:del(?:etion)?|dup(?:lication)?)",
+    r"(?:cftr)?\d+ ?kb ?del|(?:whole|entire|total)[ -]gene deletion",
+)
+_REFERENCE = r"(?:(?:n[mcgp]_|enst|lrg_)[\dt.]+(?: ?\(cftr\))? ?: ?|cftr ?[: ] ?(?=[cp]\.))"
+NAME = re.compile(
+    rf"(?<![^\W_])(?<![a-z]\.){_REFERENCE}?(?:{'|'.join(_SHAPES)})(?![a-z\d])", re.IGNORECASE
+)
+
+MARKS = "*†‡§¶#^⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ"
+_BRACKETS = r"\((?:[^()]|\([^()]*\))*\)|\[[^][]*\]"
+_JOINED = rf"(?:[;/]| / | or | (?:in cis )?with |(?:{_DASH}|; )(?={_TRACT})){NAME.pattern}"
+# A name with all that belongs to it: a second name, a base change, a remark, a footnote mark.
+ENTRY = re.compile(
+    rf"{NAME.pattern}(?>{_JOINED}| ?(?:{_BRACKETS})| [acgt]{_ARROW}[acgt]\b|[{MARKS}]+(?!\w))*",
+    re.IGNORECASE,
+)
+
+# Legacy names count bases from the start of the transcript, and cDNA names from the start codon:
+# 621+1G>T is c.489+1G>T. They also number the exons in this way, as current names do up to 5.
+_LEGACY_OFFSET = 132
+_LEGACY_EXONS = "pr 1 2 3 4 5 6a 6b 7 8 9 10 11 12 13 14a 14b 15 16 17a 17b 18 19 20 21 22 23 24"
+# The three of ACMG-23 whose cDNA name, as ClinVar gives it, does not follow from that rule.
+_CDNA_NAMES = {"3849+10kbc>t": "c.3718-2477c>t", "3659delc": "c.3528del", "2184dela": "c.2052del"}
+_SPELLINGS = [
+    (rf"^{_REFERENCE}|\s", ""),
+    (_DASH, "-"),
+    (r"-*[>→]", ">"),
+    (r"(?<=\d),(?=\dkb)", "."),
+    (r"^p\.\(?(.*?)\)?$", r"\1"),
+    (rf"^{_DELTA}-?({_ACID}\d+|[a-z]\d+)$", r"\1del"),
+    (r"(?<=\d|s)(\*|ter|stop)(?=\d*$)", "x"),
+    # HGVS does not spell out the bases of a deletion or duplication.
+    (r"^(c\..*\d(?:del|dup))(?:[acgt]+|\d+)(?=$|ins)", r"\1"),
+    (r"^(\d+)-\d+(del\d+ins)", r"\1\2"),
+    (r"^(?:ivs[89]|poly-?t)\W*(?=\d[t/]|t\d|\(?tg)", ""),
+    (r"^(?:t([579])|(5)t?/7t?/9t)$", r"\1\2t"),
+    (r"^\(?tg\)?(\d\d)\W?t?(\d)t?$", r"\2t;tg\1"),
+    (r"(?<=\w)(?:[-/(]|(?:incis)?with)(\dt|tg\d\d)\)?$|inciswith", r";\1"),
+]
+
+
+def is_variant(text: str) -> bool:
+    """Whether a cell names a CFTR variant, and says nothing else outside brackets."""
+    return len(text) < 300 and bool(ENTRY.fullmatch(text.strip(MARKS[1:] + " ").lstrip("* ")))
+
+
+def names_in(text: str) -> list[str]:
+    return NAME.findall(text[:2000])
+
+
+def form(name: str) -> Form:
+    if re.match(rf"{_REFERENCE}?[cg]\.", name, re.IGNORECASE):
+        return "cdna"
+    spelled_out = rf"{_REFERENCE}?p\.|({'|'.join(_LETTER)})\d"
+    return "protein" if re.match(spelled_out, name, re.IGNORECASE) else "legacy"
+
+
+def fits_the_protein(name: str) -> bool | None:
+    """Whether CFTR has the amino acid that a name starts from. None for a name of bases."""
+    if not (start := re.match(r"([a-z])(\d+)", key(name))):
+        return None
+    return PROTEIN[int(start[2]) - 1 : int(start[2])] in (start[1], "?")
+
+
+def is_tract(name: str) -> bool:
+    """Whether this is the poly-T or TG tract, which is often given as another variant's setting."""
+    return bool(re.fullmatch(_TRACT, name, re.IGNORECASE))
+
+
+def base_changes(text: str) -> set[str]:
+    """The "c>a" of Y1092X(C>A) or of c.3276C>A."""
+    found = re.findall(rf"(?<![a-z])([acgt]){_ARROW}([acgt])\b", text.casefold())
+    return {f"{old}>{new}" for old, new in found}
+
+
+def indel_place(name: str) -> int | None:
+    """About where a deletion or insertion starts, in cDNA numbers."""
+    if not (start := re.match(r"(c\.)?(\d{1,5}).*(del|ins|dup|\[)", key(name))):
+        return None
+    return int(start[2]) - (0 if start[1] else _LEGACY_OFFSET)
+
+
+def unmarked(name: str) -> str:
+    """Without its footnote marks. The star of G542* is none."""
+    name = name.strip(MARKS[1:] + " ").lstrip("* ")
+    return name if NAME.fullmatch(name) else name.rstrip(MARKS + " ")
+
+
+@functools.lru_cache(maxsize=50_000)
+def key(name: str) -> str:
+    """What all the spellings of one name have in common."""
+    text = unicodedata.normalize("NFKC", name[:300]).casefold()
+    for pattern, replacement in _SPELLINGS:
+        text = re.sub(pattern, replacement, text)
+    text = _CDNA_NAMES.get(text, text)
+    if re.fullmatch(_AMINO, text):
+        text = re.sub("|".join(_LETTER), lambda acid: _LETTER[acid[0]], text)
+    if lost := re.fullmatch(r"([a-z])(\d{1,4})del", text):  # F311del and F312del are one change
+        after = PROTEIN[int(lost[2]) - 1 :]
+        return f"{lost[1]}{int(lost[2]) + max(len(after) - len(after.lstrip(lost[1])) - 1, 0)}del"
+    swap = re.fullmatch(r"(\d{3,4})((?:[-+]\d+)?[acgt]>[acgt])", text)
+    if swap and int(swap[1]) > _LEGACY_OFFSET:
+        return f"c.{int(swap[1]) - _LEGACY_OFFSET}{swap[2]}"
+    if re.match(r"\d+(del|ins)", text):  # 3199del6 is 3199delATAGTG
+        return re.sub(r"[acgt]{4,}", lambda bases: str(len(bases[0])), text).removesuffix("bp")
+    return _exon_key(text) or text
+
+
+def _exon_key(text: str) -> str | None:
+    """CFTRdele2,3 is also CFTRdele2-3, and not CFTRdele23."""
+    spans = r"(?P<listed>(?:pr|\d)(?:[\dab,_-]|and|to)*)"
+    kind, exon = r"(?P<kind>del|dup)(?:e|etion|lication)?", r"(?P<described>ex(?:ons?)?)"
+    said = re.fullmatch(rf"(?:cftr-?)?{kind}(?:of)?{exon}?{spans}", text)
+    if not (said := said or re.fullmatch(rf"(?:cftr-?)?{exon}{spans}{kind}", text)):
+        return None
+    order: Sequence[str] = _LEGACY_EXONS.split()[: 6 if said["described"] else None]
+    exons = []
+    for span in re.split(",?and|,", said["listed"]):
+        ends = re.split("[-_]|to", span)
+        if not {*ends} <= {*order}:
+            return None
+        exons += order[order.index(ends[0]) : order.index(ends[-1]) + 1]
+    return f"cftr{said['kind']}e{','.join(exons)}" if exons else None

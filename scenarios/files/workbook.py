@@ -1,0 +1,82 @@
+"""An Excel workbook's cells as text, with what the formatting says about them."""
+
+import contextlib
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+
+MAX_UNPACKED_MB = 50
+
+
+@contextlib.contextmanager
+def opened(data: bytes, path: Path) -> Iterator[Any]:
+    """The workbook. Its sheets are parsed as they are read, so damage can show at any time."""
+    import openpyxl  # slow to load, and most runs read no workbook
+    from defusedxml import DefusedXmlException
+
+    try:
+        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_MB * 2**20:
+            raise InputError(
+                f"{path} unpacks to more than the limit of {MAX_UNPACKED_MB} MB. "
+                "Save the one sheet that is needed as CSV."
+            )
+        with warnings.catch_warnings(action="ignore"):  # about features that do not matter here
+            yield openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook raises nearly anything
+        problem = "is damaged or is not an Excel workbook"
+        if any(isinstance(cause, DefusedXmlException) for cause in (error, error.__cause__)):
+            problem = "defines XML entities, which can fill the memory and which Excel never writes"
+        raise InputError(
+            f"{path} {problem}. Download it again, or save it as .xlsx or CSV."
+        ) from error
+
+
+def texts(page: Any, struck: set[tuple[int, int]]) -> Iterator[list[str]]:
+    """Each row of a sheet. The row and column of each struck-out cell are added to `struck`."""
+    page.reset_dimensions()  # some programs state too few rows
+    for number, row in enumerate(page.iter_rows(), start=1):
+        struck.update((number, i) for i, c in enumerate(row) if c.value and c.font.strike)
+        yield [_text(cell) for cell in row]
+
+
+def hidden_rows(page: Any) -> tuple[frozenset[int], bool]:
+    """The rows that are out of sight, and whether the sheet has a filter.
+
+    openpyxl gives these only if it loads every cell, and a small file can merge billions.
+    """
+    from defusedxml.ElementTree import iterparse
+
+    hidden, number, filtered = set(), 0, False
+    with page._get_source() as source:
+        for _, element in iterparse(source):
+            tag = element.tag.rpartition("}")[2]
+            filtered |= tag in ("autoFilter", "tablePart")
+            if tag == "row":
+                number = int(float(element.get("r", number + 1)))
+                if element.get("hidden") in ("1", "true"):
+                    hidden.add(number)
+                element.clear()
+    return frozenset(hidden), filtered
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if type(value) in (int, float) and "%" in (style := cell.number_format or ""):
+        # Keep the sign that the user sees, or a percent header would divide by 100 again.
+        # A sign in quotes or after a backslash is only a label, and Excel does not scale for it.
+        scales = "%" in re.sub(r'"[^"]*"|\\.', "", style)
+        return f"{Decimal(repr(value)).scaleb(2 if scales else 0):f}%"
+    return "" if value is None else str(value)
