@@ -3,7 +3,6 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Sequence
 from typing import Literal
 
 from .protein import PROTEIN
@@ -60,7 +59,9 @@ ENTRY = re.compile(
 # Legacy names count bases from the start of the transcript, and cDNA names from the start codon:
 # 621+1G>T is c.489+1G>T. They also number the exons in this way, as current names do up to 5.
 _LEGACY_OFFSET = 132
-_LEGACY_EXONS = "pr 1 2 3 4 5 6a 6b 7 8 9 10 11 12 13 14a 14b 15 16 17a 17b 18 19 20 21 22 23 24"
+_LEGACY_EXONS = re.findall(
+    r"\w+", "pr 1 2 3 4 5 6a 6b 7 8 9 10 11 12 13 14a 14b 15 16 17a 17b 18 19 20 21 22 23 24"
+)
 # The three of ACMG-23 whose cDNA name, as ClinVar gives it, does not follow from that rule.
 _CDNA_NAMES = {"3849+10kbc>t": "c.3718-2477c>t", "3659delc": "c.3528del", "2184dela": "c.2052del"}
 _SPELLINGS = [
@@ -155,7 +156,7 @@ def _exon_key(text: str) -> str | None:
     said = re.fullmatch(rf"(?:cftr-?)?{kind}(?:of)?{exon}?{spans}", text)
     if not (said := said or re.fullmatch(rf"(?:cftr-?)?{exon}{spans}{kind}", text)):
         return None
-    order: Sequence[str] = _LEGACY_EXONS.split()[: 6 if said["described"] else None]
+    order = _LEGACY_EXONS[: 6 if said["described"] else None]
     exons = []
     for span in re.split(",?and|,", said["listed"]):
         ends = re.split("[-_]|to", span)
