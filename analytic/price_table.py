@@ -11,7 +11,7 @@ _LOWEST, _STEPS = 1e-9, 2**17
 
 
 def tabulated(price: Price, costs: Costs, widest: int) -> Price:
-    """The costs of `price` to a part in a billion. It gives no layouts.
+    """The costs of `price` to a few parts in a billion. It gives no layouts.
 
     A step of the table in which the best layout changes has a kink, so its panels are priced anew.
     """

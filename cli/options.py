@@ -80,7 +80,7 @@ def value_of(text: str) -> Any:
         value = tomllib.loads(f"value = {'0' * (text[:1] == '.' and text[1:].isdigit())}{text}")[
             "value"
         ]
-    except (tomllib.TOMLDecodeError, RecursionError):
+    except (ValueError, RecursionError):
         return text
     return value if isinstance(value, int | float | str | list | dict) else text
 

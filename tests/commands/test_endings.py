@@ -51,6 +51,7 @@ def test_notes_do_not_stray_into_the_json_when_standard_error_is_closed():
         (["run", LONG], "no such file"),
         (["run", "--variants", "~$table.xlsx"], "does not exist"),
         (["run", "--set", r'variants.file="\u0000"'], "null character"),
+        (["run", f"--set=run.days={'9' * 5000}"], "must be a whole number"),
         (["init", f"--set=name={NOT_UTF8}"], "not UTF-8"),
     ],
 )
@@ -71,7 +72,7 @@ def test_a_name_that_is_not_utf8_is_shown_as_well_as_it_can_be(in_process, tmp_p
 
 @pytest.mark.parametrize(
     ("error", "code", "said"),
-    [(MemoryError, 2, "ran out of memory"), (KeyError, 3, "a fault in heelprick")],
+    [(MemoryError, 2, "too little memory"), (KeyError, 3, "a fault in heelprick")],
 )
 def test_no_failure_exits_as_a_difference_does(in_process, monkeypatch, error, code, said):
     def fail(_):
