@@ -7,6 +7,8 @@ from .newborns import MOST_HELD, Registry
 from .pooling import procedure_for
 
 LARGEST_FULL_ARRAY = 1_000_000
+MOST_POOL_MATES = 5_000_000_000
+"""Each oversampled CF newborn is tested in an array of its own, so fewer allow a larger one."""
 LONGEST_QUEUE_YEARS = 500
 _BYTES_A_DAY = 200
 """The least that a replication's daily counts take, in its ledger and in the joined table."""
@@ -15,11 +17,15 @@ _BYTES_A_DAY = 200
 def check_size(scenario: Scenario, design: Design) -> None:
     """Refuse at once what would fail after hours."""
     run, largest = scenario.run, max(procedure_for(panel).specimens for panel in design.panels)
-    if largest > LARGEST_FULL_ARRAY and scenario.lab.max_wait_hours is None:
+    most = max(LARGEST_FULL_ARRAY, MOST_POOL_MATES // run.cf_samples)
+    if largest > most and scenario.lab.max_wait_hours is None:
+        rules = scenario.design
+        key = "panels" if rules.panels else "pool_size" if rules.pool_size else "max_pool_size"
         raise scenario.refusal(
             f"an array of {largest:,} specimens is too large to simulate in a laboratory that "
-            f"waits until it is full, as the ideal one does; the most is {LARGEST_FULL_ARRAY:,}",
-            "design.panels" if scenario.design.panels else "design.pool_size",
+            f"waits until it is full, as the ideal one does; with {run.cf_samples:,} CF samples "
+            f"(run.cf_samples) the most is {most:,}. Use shorter rows",
+            f"design.{key}",
         )
     needed = _BYTES_A_DAY * (run.warmup_days + run.days) * run.replications
     try:

@@ -12,9 +12,10 @@ from ..analytic.breakpoints import breakpoints
 from ..analytic.problem import Problem
 from ..scenarios import Design, Scenario, load
 from ..scenarios.metrics import METRICS
-from ..scenarios.values import NOT_IN_TEXTBOOK
+from ..scenarios.values import EFFECTS, NOT_IN_TEXTBOOK
 from ..simulator import Simulation
 from ..simulator.engine import simulate_all
+from ..simulator.limits import check_size
 from .bridge import Bridge, bridges, without
 from .fixed_design import workload_of
 from .notes import about_simulation, precision_missed
@@ -126,6 +127,7 @@ def compare(
     """Predict and simulate a design (by default the optimizer's), and explain each difference."""
     workers, design = workers or Workers(), design or optimize(scenario)
     analytic = predict(scenario, design)
+    check_size(without(scenario, *EFFECTS), design)  # the ideal laboratory is simulated last
     [simulated] = simulate_all([(scenario, design)], workers.map)
     bridge, ideal = bridges(simulated, functools.partial(workers.map, label="Explaining the gap"))
     textbook = without(scenario, *NOT_IN_TEXTBOOK) is scenario

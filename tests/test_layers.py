@@ -2,8 +2,10 @@
 
 import ast
 import importlib
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -60,6 +62,23 @@ def test_a_layer_imports_only_those_below_it(layer):
 )
 def test_a_forbidden_import_is_seen(line):
     assert list(packages_imported(line, ["heelprick", "simulator"])) == ["analytic"]
+
+
+def test_each_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = [need for extra in project["optional-dependencies"].values() for need in extra]
+    declared = set(re.findall(r"[\w-]+", " ".join([*project["dependencies"], *extras])))
+    imported = {
+        name
+        for layer in MAY_IMPORT
+        for file in (ROOT / layer).rglob("*.py")
+        for node in ast.walk(ast.parse(file.read_text("utf-8")))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for name in re.findall(r"^(?:from|import) (\w+)", ast.unparse(node))
+    }
+    libraries = imported - sys.stdlib_module_names - {"pydantic_core"}  # pydantic pins its core
+    assert "matplotlib" in libraries
+    assert libraries <= declared
 
 
 @pytest.mark.parametrize("layer", PUBLIC)

@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +108,6 @@ def test_drawing_leaves_the_callers_matplotlib_alone():
 
 def test_help_explains_the_argument(in_process):
     assert "A TOML file, a built-in's name" in " ".join(in_process("run", "--help")[0].split())
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    [lowest] = re.findall(r"typer>=(\d+)\.(\d+)", " ".join(project["project"]["dependencies"]))
+    assert tuple(map(int, lowest)) >= (0, 26), "earlier ones lose this help with Click 8.5"

@@ -53,6 +53,22 @@ def test_a_vast_array_is_refused_where_it_would_have_to_fill(in_process):
     array = "--set=design.pooling=array", "--set=design.pool_size=10000"
     err = in_process("run", *QUICK, *array, code=2)[1]
     assert "design.pool_size = 10000: an array of 100,000,000 specimens" in err
+    assert "Simulating" not in err
+
+
+def test_a_vast_array_that_the_optimizer_chose_is_refused_with_the_key_that_limits_it():
+    rare = {"design.pooling": "array", "population": {"carrier_rate": 1e-7, "cf_rate": 0}}
+    with pytest.raises(InputError, match=r'design.max_pool_size = "none": an array of'):
+        simulated("ideal", rare)
+
+
+def test_an_array_of_over_a_million_is_simulated_with_few_cf_samples():
+    """Nearly every row and column of 1,100 holds a carrier, so all are retested."""
+    changes = {
+        "design": {"pooling": "array", "pool_size": 1100, "max_panels": 1},
+        "population.cf_rate": 0,
+    }
+    assert simulated("ideal", changes).dna_tests_per_newborn.mean == pytest.approx(1 + 2 / 1100)
 
 
 def test_the_most_variants_are_partitioned_without_limits():
