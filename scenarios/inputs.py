@@ -1,6 +1,5 @@
 """The variant table and the panels that a scenario's files and names stand for."""
 
-import functools
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -101,14 +100,14 @@ def panel_names(scenario: Scenario, on_read: Callable[[str, str], object]) -> tu
     home: dict[str, int] = {}
     for index, panel in enumerate(scenario.design.panels):
         key = f"design.panels.{index}"
-        typed = panel.variants
+        typed, said = panel.variants, list[str]()
         if panel.file:
             typed += read_names(
                 Path(panel.file),
                 sheet=panel.sheet,
                 column=panel.column,
                 place=index,
-                on_read=functools.partial(on_read, key),
+                on_read=said.append,
             )
         elif panel.sheet or panel.column:
             raise scenario.refusal("a sheet or column needs a file", key)
@@ -118,6 +117,10 @@ def panel_names(scenario: Scenario, on_read: Callable[[str, str], object]) -> tu
             raise scenario.refusal(str(error), key) from None
         # Kits list each base change, and a table may have one row for them all.
         names = tuple(dict.fromkeys(names)) if len({*map(spelling, typed)}) == len(typed) else names
+        if len(names) < len(typed):
+            said.append(f"The {len(typed)} names of {key} stand for {len(names)} variants.")
+        if said:
+            on_read(key, " ".join(said))
         if not (names or panel.size):
             raise scenario.refusal("a panel needs variants, a file or a size", key)
         if names and panel.size not in (None, len(names)):

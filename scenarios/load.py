@@ -36,12 +36,11 @@ _REPLACES: dict[str, dict[str, Any]] = {
 # For these "none" is a value, no limit; for the other keys it unsets.
 _LIMITS = ("design.variants", "design.max_panels")
 _PRICE_FORMULA = ("costs.dna_fixed", "costs.dna_per_variant", "costs.dna_exponent")
-_HOW_TO_READ_VARIANTS = tuple(
-    f"variants.{name}" for name in ("sheet", "column", "name_column", "class_column")
-)
-_HOW_TO_READ_DAYS = tuple(
-    f"arrivals.{name}" for name in ("sheet", "column", "date_column", "file_holds")
-)
+# These are said of one file, and do not hold for another that takes its place.
+_HOW_TO_READ = {
+    "variants.file": [f"variants.{k}" for k in ("sheet", "column", "name_column", "class_column")],
+    "arrivals.file": [f"arrivals.{k}" for k in ("sheet", "column", "date_column")],
+}
 _HEADING = ("format", "name")
 # What was read from files. A loaded scenario holds it, but no user sets it.
 _CONTENTS = ("variants.table", "arrivals.record")
@@ -99,6 +98,7 @@ class _Draft:
         for key, value in given.items():
             if key == "name" and not isinstance(value, str):
                 raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
+            files = {file: self.values.get(file) for file in _HOW_TO_READ}
             self._make_way(key, value)
             if layer.origin and key not in _HEADING:
                 self.origins[key] = layer.origin
@@ -106,6 +106,8 @@ class _Draft:
                 problem = "costs.dna_prices is used in its place; first set costs.dna_prices = []"
                 raise self._refusal(problem, {key: value})
             self._set(key, _located(key, value, layer.folder))
+            for file in (file for file, old in files.items() if old and old != self.values[file]):
+                self._reset({how: None for how in _HOW_TO_READ[file] if how not in given})
 
     def _make_way(self, key: str, value: Any) -> None:
         """Drop the values that this one replaces, and what was read from files for the old one."""
@@ -117,9 +119,10 @@ class _Draft:
             self._reset({"design.variants": usual, "design.choose_irt_top": False})
         if key in ("variants.file", "variants.counts") and not (_empty(value) and _empty(before)):
             self.variants = None
-        if key in _HOW_TO_READ_VARIANTS and value != before:
+        if key in _HOW_TO_READ["variants.file"] and value != before:
             self.variants = None
-        if key == "arrivals.file" or (key in _HOW_TO_READ_DAYS and value != before):
+        is_how = key in (*_HOW_TO_READ["arrivals.file"], "arrivals.file_holds")
+        if key == "arrivals.file" or (is_how and value != before):
             self.values["arrivals.record"] = None
         if renamed := re.fullmatch(r"(design\.panels)|(design\.panels\.\d+)\.(file|variants)", key):
             stale = f"{renamed[1] or renamed[2]}."
@@ -167,6 +170,11 @@ class _Draft:
 
     def finish(self) -> Scenario:
         values, scenario = self.values, self._checked()
+        for file, hows in _HOW_TO_READ.items():
+            for how in (
+                how for how in hows if not _empty(values.get(how)) and not values.get(file)
+            ):
+                raise scenario.refusal(f"needs {file}", how)
         arrivals = scenario.arrivals
         if arrivals.file and not arrivals.record:
             values["arrivals.record"] = read_daily_counts(

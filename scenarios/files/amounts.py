@@ -1,6 +1,7 @@
 """Which column of a variant table holds the alleles, by its header and by its arithmetic."""
 
 import contextlib
+import functools
 import itertools
 import re
 import statistics
@@ -10,16 +11,21 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from . import numbers
+from .nomenclature import key, names_in
 from .table import Cell, Table, words
 
 _ALLELES = r"(alleles?|allelic|chromosomes?)"
-_PEOPLE = r"(patient|individual|person|subject|infant|newborn|case)s?|people|children|babies|pwcf"
+_PEOPLE = (
+    r"pa[ctz]ient\w*|(individual|person|subject|infant|newborn|case)s?|people|children|babies"
+    r"|families|pwcf|one copy"
+)
 MEANINGS = {
     "people": rf"^(?!.*\b{_ALLELES}\b.*\b({_PEOPLE})).*\b({_PEOPLE})\b(?! {_ALLELES})|zygo",
     "frequency": r"\b(freq|frequency|frequencies|af|share|proportion|fraction)\b",
     "percent": r"\b(percent|percentage|pct)\b|%",
     "count": r"\b(counts?|alleles|chromosomes)\b"
-    r"|^(n|ac|number|observed|occurrences)( (observed|found|positive|detected|n \d+))?$",
+    r"|^(n|ac|number|observed|occurrences|positive)"
+    r"( (observed|found|positive|detected|(n )?\d+))?$",
 }
 # A header of these words alone cannot mean a denominator, or only some of the alleles.
 _PLAIN = re.compile(
@@ -83,11 +89,7 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
         if column.said in ("allele count", "ac") and (an := _allele_numbers(column, columns, rows)):
             return Amounts(column, allele_numbers=an)
 
-    values = {c[1:]: [c.value(row) for row in rows] for c in columns}
-
-    def of(column: Column) -> list[Decimal | None]:
-        return values[column[1:]]
-
+    of = functools.cache(lambda column: [column.value(row) for row in rows])
     numeric = [c for c in columns if 2 * sum(v is not None for v in of(c)) >= len(rows)]
     pairs = list(itertools.permutations(numeric[:20], 2))
     derived = [a for a, b in pairs if numbers.is_running_total(of(a), of(b))]
@@ -99,6 +101,10 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
         if not re.search(_ALLELES, a.said)
     ]
     denominators = [a for a, b in pairs if b not in derived and _is_denominator(of(a), of(b), b)]
+    parts = [c for c in numeric if c not in derived and c.meaning in ("count", None)]
+    summed = numbers.sum_of_the_others({c: of(c) for c in parts})
+    if summed and summed.meaning and not _is_level([v for v in of(summed) if v]):
+        derived += [c for c in parts if c != summed]  # regions or years, beside all of them
     constant = [c for c in denominators if len({*of(c)}) == 1 and not _is_share(c)]
     left = [c for c in columns if c not in derived and c not in constant]
     shares = [c for c in left if _is_share(c)]
@@ -113,6 +119,9 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
             and "%" not in c.header.text + c.cell(rows[0]).text
             if c.meaning != "percent" and any(_whole(c, s, rows) for s in shares if s != c)
         ]
+    if not (counts or shares):
+        counts = [c._replace(meaning="count") for c in unknown if c.said in ("no", "#", "total")]
+        counts = counts if len(numeric) == 1 else []
     rivals = counts or [c for c in shares if c.meaning == "frequency"] or shares
     if not rivals:
         raise _no_amounts(table, [c for c in numeric if c in left])
@@ -122,7 +131,7 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
     wholes = [(whole, s) for s in others if (whole := _whole(column, s, rows))]
     if not wholes and (not column.is_plain or column in denominators):
         table.only([column.place, *(c.place for c in unknown if c.place != column.place)])
-    if real and not wholes and _only_grows([column.value(row) for row in rows]):
+    if real and not wholes and _only_grows(column, rows):
         raise column.header.error(f"the numbers look like a running total. {table.cure()}")
     if wholes:
         return Amounts(column, *min(wholes, key=lambda pair: pair[0]))
@@ -130,6 +139,22 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
         if (size := of(total)[0]) and re.search(f"{_ALLELES}|total|^n$", total.said):
             return Amounts(column, (size, size), total)
     return Amounts(column, beside=next((s for s in others if len(rows) > 1), None))
+
+
+def about_patients(column: Column) -> list[str]:
+    """A note if the user named a column of patients, or if a title says that it is one."""
+    table = column.table
+    titles = (words(" ".join(row)) for n, row in table.sheet.rows.items() if n < table.header_row)
+    of_people = rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
+    is_titled = not re.search(_ALLELES, column.said) and any(
+        re.search(of_people, t) for t in titles
+    )
+    if not (is_titled or re.search(MEANINGS["people"], column.said)):
+        return []
+    return [
+        f"Column {column.header.column} is read as alleles, though it may count patients. Shares "
+        "of patients are not shares of alleles, since each has two."
+    ]
 
 
 def _columns(table: Table, rows: list[int]) -> list[Column]:
@@ -178,7 +203,7 @@ def _is_share(column: Column) -> bool:
 def _whole(counts: Column, shares: Column, rows: list[int]) -> tuple[Decimal, Decimal] | None:
     """The range of denominators that turn every count into its share, rounded or cut short."""
     pairs = [(c, s) for row in rows if (c := counts.value(row)) and (s := shares.share(row))]
-    if len({count for count, _ in pairs}) < 2:
+    if len({count for count, _ in pairs}) < min(2, len(rows)) or not pairs:
         return None
     for scale, above in (1, 1), (1, 2), (100, 1):  # the last is for percentages not headed so
         steps = [max(numbers.half_step(share), share / 10**6) for _, share in pairs]
@@ -203,9 +228,12 @@ def _is_level(values: list[Decimal]) -> bool:
     return 5 * statistics.median_low(values) >= 4 * max(values)
 
 
-def _only_grows(values: Sequence[Decimal | None]) -> bool:
-    given = [value for value in values if value]
-    return len(given) > 2 and given == sorted({*given}) and _is_level(given)
+def _only_grows(column: Column, rows: list[int]) -> bool:
+    """A list may go from rare to common, but then not from F508del, and not so evenly."""
+    given = [value for row in rows if (value := column.value(row))]
+    first = {key(name) for name in names_in(" ".join(column.table.sheet.rows[rows[0]]))}
+    is_odd = "f508del" in first or (len(given) > 5 and _is_level(given))
+    return len(given) > 2 and given == sorted({*given}) and is_odd
 
 
 def _numbers_the_rows(column: Column, values: Sequence[Decimal | None]) -> bool:

@@ -4,6 +4,7 @@ import datetime
 import itertools
 import re
 import statistics
+from decimal import Decimal
 from pathlib import Path
 
 from ..data import Counted, DailyCounts
@@ -25,7 +26,7 @@ _KINDS: dict[Counted, str] = {
     "births": r"\b((live)?births?|born|newborns|babies|deliveries)\b",
 }
 _COUNT = r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w"
-_FILLERS = r"\b(of|no|live|daily|per|day|all|nbs|newborn|blood|dried)\b|#"
+_FILLERS = r"\b(of|no|live|daily|per|day|all|nbs|newborn|blood|dried|at|in|the|lab|laboratory)\b|#"
 _LAYOUT = Layout(
     meanings={
         "ignored": r"week|\b(dow|wday|day of year|cumulative|running|[ym]td|to date|average|mean"
@@ -83,6 +84,10 @@ def read_daily_counts(
             f"are such counts, the column must be named. {table.cure()}"
         )
 
+    for day in (days[0], days[-1]):
+        if 2 * known[day] == sum(known.values()) and sum(map(bool, known.values())) > MIN_DAYS:
+            raise cells[day].error("this row adds up all the others, like a total. Delete it.")
+
     notes, births = [], (holds or kind) == "births"
     if hidden := table.sheet.hidden.intersection(rows):
         notes.append(f"Hidden days are read like the others ({row_numbers(hidden)}).")
@@ -127,16 +132,28 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
         if numbers.is_running_total(values[total], values[part])
         or numbers.is_running_total(values[total][::-1], values[part][::-1])
     }
-    left = [i for i in numeric if i not in totals and i not in table.having("ignored")]
-    worded = [i for i in table.having("count") if i not in totals]
-    if len(worded) == 1 and _is_plain(table.header(worded[0]).text):
-        left = worded
+    passed = {*totals, *(i for i in numeric if numeric[1:] and _numbers_the_rows(values[i]))}
+    left = [i for i in numeric if i not in passed and i not in table.having("ignored")]
+    worded = [i for i in table.having("count") if i not in passed]
+    plain = [i for i in worded if _is_plain(table.header(i).text)]
+    summed = numbers.sum_of_the_others({i: values[i] for i in left})
+    if summed in worded and plain in ([], [summed]):  # boys, girls, and all
+        left = worded = [i for i in worded if i == summed]
+    elif len(worded) == 1 and plain:
+        # "Total" may be the year's, in each row; and a column with no header may be anything.
+        is_vague = not _kind(table, *worded) and len({*values.get(worded[0], ())}) == 1
+        left = [i for i in left if is_vague or not table.header(i).text]
     if not (left := list(dict.fromkeys([*worded, *left]))):
         raise InputError(
             f"{table.sheet.place}: no header was found for each day's own count. {table.cure()}"
         )
     index = table.only(left)
     return index, _kind(table, index, *(total for total, part in totals.items() if part == index))
+
+
+def _numbers_the_rows(values: list[Decimal | None]) -> bool:
+    first = values[0]
+    return first is not None and first < 3 and values == [first + n for n in range(len(values))]
 
 
 def _is_plain(header: str) -> bool:
@@ -171,12 +188,13 @@ def _only_grows(counts: list[int]) -> bool:
     """Whether the counts rise steadily to several times the least, bar a few fresh starts."""
     steps = [after - before for before, after in itertools.pairwise(counts)]
     rises = [step for step in steps if step > 0]
-    return (
-        len(rises) > len(steps) / 2
-        and sum(step < 0 for step in steps) < len(steps) / 10
-        and max(rises) < 2.5 * statistics.fmean(rises)
-        and max(counts) > 3 * min(counts)
-        and min(rises) > 1
+    falls = sum(step < 0 for step in steps)
+    if len(rises) <= len(steps) / 2 or falls >= len(steps) / 10 or min(rises) < 2:
+        return False
+    # A total that starts late in its year is large already, but never falls and rises unevenly.
+    is_uneven = not falls and len(steps) > 9 and len({*rises}) > 3
+    return is_uneven or (
+        max(counts) > 3 * min(counts) and max(rises) < 2.5 * statistics.fmean(rises)
     )
 
 

@@ -10,16 +10,16 @@ from .nomenclature import key
 from .table import Cell, Table, quote, words
 
 _PREVIOUS = r"\b(previous|prior|old|former)\b"
-_CAUSING = r"(cf|disease) ?causing( variant| mutation)?|yes"
-_PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*"
+_CAUSING = r"(cf|disease) ?causing( variant| mutation)?"
+_PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*|l?p|p lp"
 _NOT_CAUSING = (
-    r"^(non|not?\b)|\b(varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
+    r"^(non|not?\b|(n|false|l?b)$)|\b(neutral|rd|varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
     r"|drug response|risk factor|low penetrance|polymorphism)\b"
 )
-# Only a column of classes holds these.
-NOT_CF = re.compile(
-    r"no[nt] ?(cf|disease) ?causing|varying( clinical)? consequences?|(likely )?benign|vus|vv?cc"
-    r"|(unknown|uncertain)( clinical)? significance|conflicting .*"
+_NOT_CF = (
+    r"no[nt] ?(cf|disease) ?(causing|related)|varying( clinical)? consequences?|(likely )?benign"
+    r"|vus|vv?cc|(unknown|uncertain)( clinical)? significance|conflicting .*|polymorphisms?"
+    r"|cftr (rd|related)"
 )
 # Pathogenic in some of ClinVar's records, but of varying consequence by CFTR2, and so common that
 # they would outrank nearly every CF-causing variant. The cDNA names are those of 5T.
@@ -49,9 +49,18 @@ def current_column(table: Table) -> int | None:
 
 
 def _holding_classes(table: Table) -> list[int]:
-    free = [i for i in range(table.width) if i not in table.having(*table.layout.keys)]
-    texts = {i: {table.cell(row, i).text for row in table.body} for i in free}
-    return [i for i in free if any(NOT_CF.fullmatch(words(text)) for text in texts[i])]
+    """The columns whose cells are classes, under whatever header."""
+    found = []
+    for index in sorted({*range(table.width)} - {*table.having(*table.layout.keys)}):
+        said = [words(table.cell(row, index).text) for row in table.body]
+        causing = sum(bool(re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", text)) for text in said)
+        if 2 * causing >= len(said) or any(re.fullmatch(f"(({_NOT_CF}) ?)+", t) for t in {*said}):
+            found.append(index)
+    return found
+
+
+def mentions_another_class(text: str) -> bool:
+    return bool(re.search(rf"\b({_NOT_CF})\b", words(text)))
 
 
 def _dates(header: str) -> list[datetime.date]:
@@ -85,7 +94,7 @@ def reason_to_leave_out(cell: Cell, names: Iterable[str]) -> str | None:
     said = words(cell.text)
     if is_clinvars(cell) and not said:
         return "not classified in ClinVar"
-    if re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", said):
+    if re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}|yes|y|true", said):
         varies = is_clinvars(cell) and {*map(key, names)} & {*map(key, _VARYING)}
         return "Varying clinical consequence" if varies else None
     if re.search(r"new name|renamed", said):

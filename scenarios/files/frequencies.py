@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 from . import numbers
-from .amounts import Amounts
+from .amounts import Amounts, Column
 from .non_data import TOTAL
 from .table import Cell, words
 from .variant_rows import VariantRows
@@ -13,6 +13,13 @@ from .variant_rows import VariantRows
 # Counts that make up less than this of their denominator are of a general population, in which
 # about 2% of alleles cause CF. Among patients, F508del alone is far more.
 _POPULATION_SHARE = 0.1
+# A list with classes is whole if it has this much: CFTR2 has not yet classed the last few percent.
+_COMPLETE = 0.95
+_NUMBER = r"\d{1,3}(?:[, .]\d{3}){1,3}|\d{1,12}"
+_STATED = re.compile(
+    rf"(?:\bn ?[=:]|\((?:out )?of) ?({_NUMBER})|({_NUMBER}) (?:CF )?(?:alleles|chromosomes)",
+    re.IGNORECASE,
+)
 
 
 def from_counts(
@@ -30,42 +37,48 @@ def from_counts(
             return counts, rates, [unlisted(rates)]
         return counts, [rate / total for rate in rates], []
 
-    listed = sum(column.value(row) or 0 for row in (*rows.variants, *rows.rest))
-    totals = [column.value(row) for row, reason in table.left_out.items() if reason == TOTAL]
-    in_header = re.search(r"\bn ?= ?(\d[\d,. ]*\d)", column.header.text, re.IGNORECASE)
-    stated = max(filter(None, totals), default=0)
-    stated = stated or (int(re.sub(r"\D", "", in_header[1])[:15]) if in_header else 0)
+    listed = int(sum(column.value(row) or 0 for row in (*rows.variants, *rows.rest)))
+    stated, where = _stated(column)
+    implied = _implied(found, rows, listed, stated)
+    beside = found.beside.header.column if found.beside else ""
     # Where some variants do not cause CF, nothing tells how many of the unlisted ones do.
-    whole = 0 if classified else _denominator(found, rows, int(listed), int(stated))
-    shares = [count / (whole or sum(counts) or 1) for count in counts]
-    if whole and found.beside:
-        beside = found.beside.header.column
-        said = f"By column {beside}, the counts are out of {whole:,} alleles."
-        return counts, shares, [f"{said} {unlisted(shares)}" if not rows.rest else said]
+    if implied and not classified and listed >= _POPULATION_SHARE * implied:
+        shares = [count / implied for count in counts]
+        said = f"By column {beside}, the counts are out of {implied:,} alleles."
+        return counts, shares, [said if rows.rest else f"{said} {unlisted(shares)}"]
+    if implied and where != "The total row":
+        stated, where = implied, f"Column {beside}"
     note = (
-        f"The {'total row' if any(totals) else 'header'} says {int(stated):,} alleles, but the "
-        f"rows add up to {int(listed):,}. Frequencies are shares of those listed. To count the "
-        'rest, give it a row named "Other".'
+        f"{where} says {stated:,} alleles, but the rows add up to {listed:,}. Frequencies are "
+        'shares of those listed. To count the rest, give it a row named "Other".'
     )
-    return counts, shares, [note] if stated > listed else []
+    is_whole = listed >= stated * (_COMPLETE if classified and where != "The total row" else 1)
+    return counts, [count / (sum(counts) or 1) for count in counts], [] if is_whole else [note]
 
 
-def _denominator(found: Amounts, rows: VariantRows, listed: int, stated: int) -> int:
-    """The number of CF-causing alleles, if another column shows that not all are listed; else 0."""
+def _stated(column: Column) -> tuple[int, str]:
+    """The number of alleles that the table gives for itself, and where."""
+    table = column.table
+    totals = [column.value(row) for row, reason in table.left_out.items() if reason == TOTAL]
+    if any(totals):
+        return int(max(filter(None, totals))), "The total row"
+    around = [n for n in table.sheet.rows if n < table.header_row or n in table.left_out]
+    texts = {"The header": column.header.text}
+    texts |= {f"Row {n}": " ".join(table.sheet.rows[n])[:500] for n in around}
+    for where, text in texts.items():
+        if found := _STATED.search(text):
+            return int(re.sub(r"\D", "", found[1] or found[2])), where
+    return 0, ""
+
+
+def _implied(found: Amounts, rows: VariantRows, listed: int, stated: int) -> int:
+    """The number of alleles, if another column shows that not all are listed; else 0."""
     column, beside, table = found.column, found.beside, rows.table
     if beside is None:
         return 0
     if found.whole and found.whole[1] >= sum(column.value(row) or 0 for row in rows.variants):
         low, high = found.whole
-        if low <= listed:
-            return 0
-        if listed < _POPULATION_SHARE * float(low):
-            table.remarks.append(
-                f"By column {beside.header.column} the variants are few of the alleles, as in a "
-                "general population, so frequencies are shares of those listed."
-            )
-            return 0
-        return stated if low <= stated <= high else round((low + high) / 2)
+        return 0 if low <= listed else stated if low <= stated <= high else round((low + high) / 2)
     problem = (
         f"the counts in column {column.header.column} do not fit column {beside.header.column}"
     )
@@ -82,7 +95,7 @@ def from_frequencies(
 ) -> tuple[list[float], list[str]]:
     """The shares of the `causing` cells, and notes. The `others` are rows that are left out."""
     cells = causing + [cell for cell in others if cell.text]
-    percent_header = bool({"%", "percent", "percentage", "pct"} & {*words(header.text).split()})
+    percent_header = bool(re.search(r"\b(percent|percentage|pct)\b|(?<!95 )%", words(header.text)))
     values = [numbers.share(cell, percent_header or "%" in cell.text) for cell in cells]
     bare = [cell for cell, v in zip(cells, values, strict=True) if v and "%" not in cell.text]
     signed = any("%" in cell.text for cell in cells)
@@ -114,6 +127,11 @@ def from_frequencies(
     notes = []
     if not complete:
         notes.append(f"The frequencies add up to {float(total):.6g}. {unlisted(shares)}")
+        if total < _POPULATION_SHARE:
+            notes.append(
+                "So small a sum suggests frequencies in the general population. If they are, give "
+                "allele counts instead, or the results will be far too poor."
+            )
     elif abs(excess) > 1e-6:
         notes.append(f"The frequencies add up to {float(total):.6g} and were scaled to 1.")
     return shares, notes

@@ -84,8 +84,8 @@ def the_table(tables: list[Table], sheets: list[Sheet], layout: Layout, named: N
                 f"{table.sheet.place} and {other.sheet.place} hold different tables. "
                 f'Name the one to read with --set {layout.section}.sheet="NAME".'
             )
-    if unread := sum(bool(s.rows) and s.place != table.sheet.place for s in sheets):
-        table.remarks.append(f"Sheets not read: {unread}.")
+    if unread := [quote(s.name) for s in sheets if s.rows and s.name != table.sheet.name]:
+        table.remarks.append(f"Sheets not read: {', '.join(unread)}.")
     return table
 
 

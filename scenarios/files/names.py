@@ -1,4 +1,4 @@
-"""The columns that hold names, and finding a typed name in a variant table."""
+"""Finding a typed name in a variant table."""
 
 import collections
 import difflib
@@ -10,6 +10,8 @@ from ..errors import InputError
 from .nomenclature import (
     NAME,
     base_changes,
+    codon_changes,
+    fits_the_gene,
     fits_the_protein,
     form,
     indel_place,
@@ -19,47 +21,12 @@ from .nomenclature import (
     names_in,
     unmarked,
 )
-from .table import Table, quote
+from .table import quote
 
 RENAMED = "renamed to "
 
-# Headers of the columns that hold names.
-NAME_MEANINGS = {
-    "alternative": r"\b(alternative|alternate \w+|alias(es)?|synonyms?|other names?)\b",
-    "legacy": r"\b(legacy|(traditional|common) name)\b",
-    "name": r"^((cftr2?|cf|panel) )?((variant|mutation)s?( names?)?|allele( name)?|names?)$"
-    r"|^name of (the )?(variant|mutation)$|^hgvs consequence$",
-    "protein": r"\b(protein|hgvs ?p|amino acid)\b",
-    "cdna": r"\b(c ?dna|hgvs ?c?|nucleotide|transcript consequence)\b",
-}
-# The columns that can give a row its own name, the best first.
-NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
-
 # A deletion or insertion in a run of like bases can be numbered from several places.
 _INDEL_SLACK = 10
-
-
-def name_columns(table: Table) -> list[int]:
-    """The columns that give a row its name, the best first. Their cells outrank their headers."""
-    if "name" not in table.named:
-        filled = {
-            i: [text for row in table.body[:200] if (text := table.cell(row, i).text)]
-            for i in range(table.width)
-        }
-        held = [i for i, texts in filled.items() if 2 * sum(map(is_variant, texts)) > len(texts)]
-        if {*held} & {*table.having(*NAME_COLUMNS)}:
-            named = {i for i, texts in filled.items() if not texts or any(map(names_in, texts))}
-            for meaning in table.columns.keys() & {*NAME_COLUMNS}:
-                if meaning == "name" or table.columns[meaning][1:]:
-                    table.columns[meaning] = [i for i in table.columns[meaning] if i in named]
-        elif held := [
-            i
-            for i in held
-            if 2 * len(filled[i]) > len(table.body[:200]) and i not in table.having("alternative")
-        ]:
-            table.columns |= {meaning: [] for meaning in NAME_COLUMNS} | {"name": held}
-        table.columns = {meaning: at for meaning, at in table.columns.items() if at}
-    return [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
 
 
 def match_names(names: Sequence[str], table: VariantTable) -> tuple[str, ...]:
@@ -119,7 +86,7 @@ class _Index:
         self.table = table
         self.spellings: dict[str, dict[str, str]] = collections.defaultdict(dict)
         """For each key, the variants that it fits, and how the table spells it for each."""
-        self.changes: dict[str, set[str]] = collections.defaultdict(set)
+        self.names: dict[str, list[str]] = collections.defaultdict(list)
         self.own = {key(name): target for name, target in own.items()}
         forms: collections.Counter[str] = collections.Counter()
         for entry in (*table.variants, *table.left_out):
@@ -129,7 +96,7 @@ class _Index:
                 parts += entry.name.split("/")  # kits list Q359K/T360K as two names
             for name in (*parts, *given):
                 self.spellings[key(name)][own[entry.name]] = name
-                self.changes[own[entry.name]] |= base_changes(name)
+                self.names[own[entry.name]].append(name)
             forms.update({form(name) for name in (*parts, *given) if NAME.match(name)})
         rows = len(table.variants) + len(table.left_out)
         self.forms = {kind for kind, n in forms.items() if n > rows * (kind != "protein") / 2}
@@ -139,20 +106,30 @@ class _Index:
         """The variants that agree with all that is said, or else with any of it."""
         if whole := self.spellings.get(key(text)):
             return [self.own[key(text)]] if key(text) in self.own else list(whole)
-        names, changes = _synonyms(text), base_changes(text)
+        names = _synonyms(text)
         found = [
-            [v for v in self.spellings.get(key(name), ()) if not self._differs(v, name, changes)]
+            [v for v in self.spellings.get(key(name), ()) if not self._differs(v, name, text)]
             for name in names
         ]
         every = list(dict.fromkeys(variant for variants in found for variant in variants))
+        # G542X (c.1652G>A) is a slip, and neither name can be trusted.
+        for name, variants in zip(names, found, strict=True):
+            if every and not variants and form(name) == "legacy" and key(name) in self.own:
+                return [self.own[key(name)], *every]
         agreed = [v for v in every if all(v in variants for variants in found if variants)]
         # A variant's own name outranks another's alias.
         return [v for v in agreed if v == self.own.get(key(names[0]))] or agreed or every
 
-    def _differs(self, variant: str, name: str, changes: set[str]) -> bool:
-        """S549R(T>G) is not the S549R that a table knows only as c.1645A>C."""
-        known = self.changes[variant]
-        return bool(fits_the_protein(name) and changes and known and not changes & known)
+    def _differs(self, variant: str, name: str, text: str) -> bool:
+        """One change of the protein can come of several changes of the bases, and a kit tests
+        for those: S549R(T>G) is not the S549R that a table knows only as c.1645A>C."""
+        if not fits_the_protein(name):
+            return False
+        known = " ".join(self.names[variant])
+        if "c." in known and (exact := codon_changes(text, name)):
+            return not exact & codon_changes(known, name)
+        given, listed = base_changes(text), base_changes(known)
+        return bool(given and listed and not given & listed)
 
     def surely_lacks(self, text: str) -> bool:
         names = _synonyms(text)
@@ -168,9 +145,11 @@ class _Index:
             )
         if self._may_lack_its_c(name) and re.match(r"\d{3}", name):
             return '. Legacy names number the bases differently, so a cDNA name needs its "c.".'
+        if not fits_the_gene(name) and key(name.removeprefix("c.")) in self.spellings:
+            return '. A legacy name has no "c.".'
         if hint := self._hint(name):
             return f". Did you mean {hint}?"
-        if self.forms and NAME.fullmatch(name) and fits_the_protein(name) is not False:
+        if self.forms and NAME.fullmatch(name) and fits_the_gene(name):
             other = "legacy" if "legacy" in self.forms and form(name) != "legacy" else "cDNA"
             return f". It may be there under another name; add its {other} name in brackets."
         return ". Check its spelling."
@@ -181,7 +160,7 @@ class _Index:
     def _would_find(self, name: str) -> bool:
         """Whether this is a real name, by which the variant would be found if it were there."""
         said, kind = key(name), form(name)
-        if self.table.stand_in or not NAME.fullmatch(name) or fits_the_protein(name) is False:
+        if self.table.stand_in or not NAME.fullmatch(name) or not fits_the_gene(name):
             return False
         if is_tract(name):
             return bool(self.forms)

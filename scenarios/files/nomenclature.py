@@ -28,21 +28,23 @@ _EDIT = (
 )
 _INTRON = r"(?:ivs ?(?:\d{1,2}[ab]?|i) ?\+?)"
 _EXON = r"(?:pr|\d{1,2}[ab]?)(?![\d+]|\w*>)"
-_EXONS = rf"{_EXON}(?:(?:[,_]|{_DASH}|, | and | to ){_EXON}(?:\b|(?=del|dup|ins)))*"
+_EXONS = rf"{_EXON}(?:(?:[,_]|{_DASH}|, |,? and | to | through ){_EXON}(?:\b|(?=del|dup|ins)))*"
 _TRACT = (
     r"(?:(?:ivs ?[89]|poly[- ]?t)\W{0,2})?(?:\(?tg\)?\d\d\W?)?(?:5t?/7t?/9t|[3579]t|t[579])"
-    r"|\(?tg\)?\d\d"
+    r"|\(?tg\)?\d\d|(?:ivs ?[89] )?poly[- ]?t(?: tract)?"
 )
 _SHAPES = (
+    rf"(?:cftr[ -]?)?(?:del(?:e|etion)?|dup(?:lication)?)(?: of)? ?(?:ex(?:ons?)? ?)?{_EXONS}"
+    r"(?:ins\d+)?",
     rf"p\. ?\({_AMINO}\)|(?:p\. ?)?{_AMINO}|{_DELTA}[ -]?{_ACID}\d{{1,4}}|{_TRACT}",
     rf"(?:[cg]\. ?\*?|{_INTRON})?{_PLACE}(?:_{_INTRON}?\*?{_PLACE})? ?(?:{_EDIT})",
     r"[cgp]\.\[(?:[^][\s]|\[\d+\]){1,200}\]|[cg]\.[-*\d(][^\s,|;]{1,99}(?:\]|(?:del|dup|ins)\w*)",
-    rf"(?:cftr[ -]?)?(?:del(?:e|etion)?|dup(?:lication)?)(?: of)? ?(?:ex(?:ons?)? ?)?{_EXONS}"
-    r"(?:ins\d+)?",
     rf"(?:cftr[ -]?)?ex(?:ons?)? ?{_EXONS} ?(?:del(?:etion)?|dup(?:lication)?)",
     r"(?:cftr)?\d+ ?kb ?del|(?:whole|entire|total)[ -]gene deletion",
 )
-_REFERENCE = r"(?:(?:n[mcgp]_|enst|lrg_)[\dt.]+(?: ?\(cftr\))? ?: ?|cftr ?[: ] ?(?=[cp]\.))"
+_REFERENCE = (
+    r"(?:(?:n[mcgp]_|enst|lrg_)[\dt.]+(?: ?\(cftr\))? ?: ?|cftr(?: ?: ?|[ -])(?!del|dup|ex))"
+)
 NAME = re.compile(
     rf"(?<![^\W_])(?<![a-z]\.){_REFERENCE}?(?:{'|'.join(_SHAPES)})(?![a-z\d])", re.IGNORECASE
 )
@@ -52,7 +54,7 @@ _BRACKETS = r"\((?:[^()]|\([^()]*\))*\)|\[[^][]*\]"
 _JOINED = rf"(?:[;/]| / | or | (?:in cis )?with |(?:{_DASH}|; )(?={_TRACT})){NAME.pattern}"
 # A name with all that belongs to it: a second name, a base change, a remark, a footnote mark.
 ENTRY = re.compile(
-    rf"{NAME.pattern}(?>{_JOINED}| ?(?:{_BRACKETS})| [acgt]{_ARROW}[acgt]\b|[{MARKS}]+(?!\w))*",
+    rf"{NAME.pattern}(?>{_JOINED}| ?(?:{_BRACKETS})|[ -][acgt]{_ARROW}[acgt]\b|[{MARKS}]+(?!\w))*",
     re.IGNORECASE,
 )
 
@@ -62,12 +64,17 @@ _LEGACY_OFFSET = 132
 _LEGACY_EXONS = re.findall(
     r"\w+", "pr 1 2 3 4 5 6a 6b 7 8 9 10 11 12 13 14a 14b 15 16 17a 17b 18 19 20 21 22 23 24"
 )
+# The last base of each exon, in cDNA numbers, as the names of ClinVar's records have them.
+_EXON_ENDS = (
+    *(53, 164, 273, 489, 579, 743, 869, 1116, 1209, 1392, 1584, 1679, 1766, 2490, 2619, 2657),
+    *(2908, 2988, 3139, 3367, 3468, 3717, 3873, 3963, 4136, 4242),
+)
 # The three of ACMG-23 whose cDNA name, as ClinVar gives it, does not follow from that rule.
 _CDNA_NAMES = {"3849+10kbc>t": "c.3718-2477c>t", "3659delc": "c.3528del", "2184dela": "c.2052del"}
 _SPELLINGS = [
     (rf"^{_REFERENCE}|\s", ""),
     (_DASH, "-"),
-    (r"-*[>→]", ">"),
+    (r"-*[>→]|(?<=\d[acgt])-(?=[acgt]$)", ">"),
     (r"(?<=\d),(?=\dkb)", "."),
     (r"^p\.\(?(.*?)\)?$", r"\1"),
     (rf"^{_DELTA}-?({_ACID}\d+|[a-z]\d+)$", r"\1del"),
@@ -76,6 +83,7 @@ _SPELLINGS = [
     (r"^(c\..*\d(?:del|dup))(?:[acgt]+|\d+)(?=$|ins)", r"\1"),
     (r"^(\d+)-\d+(del\d+ins)", r"\1\2"),
     (r"^(?:ivs[89]|poly-?t)\W*(?=\d[t/]|t\d|\(?tg)", ""),
+    (r"^(?:ivs[89])?poly-?t(?:tract)?$", "5t"),
     (r"^(?:t([579])|(5)t?/7t?/9t)$", r"\1\2t"),
     (r"^\(?tg\)?(\d\d)\W?t?(\d)t?$", r"\2t;tg\1"),
     (r"(?<=\w)(?:[-/(]|(?:incis)?with)(\dt|tg\d\d)\)?$|inciswith", r";\1"),
@@ -105,9 +113,37 @@ def fits_the_protein(name: str) -> bool | None:
     return PROTEIN[int(start[2]) - 1 : int(start[2])] in (start[1], "?")
 
 
+def fits_the_gene(name: str) -> bool:
+    """False for a name that starts from an amino acid or a splice site that CFTR does not have."""
+    if intronic := re.match(r"c\.(\d{1,9})([-+])\d", key(name)):
+        return int(intronic[1]) - (intronic[2] == "-") in _EXON_ENDS
+    return fits_the_protein(name) is not False
+
+
+def is_pair(text: str) -> bool:
+    """Whether a text names two variants, as a genotype does, and a few complex alleles."""
+    names = [name for name in names_in(re.sub(r"\(.*?\)", "", text)) if not is_tract(name)]
+    return len({*map(form, names)}) < len(names) and " or " not in text and ";" not in text
+
+
+def is_genotype(text: str) -> bool:
+    """Q359K/T360K is one allele, and F508del;I1027T too. F508del/G542X is a patient."""
+    keys = [key(name) for name in names_in(re.sub(r"\(.*?\)", "", text))]
+    is_said = re.search(r"(?i)(homo|hetero)zygo|\];\[|/ ?(other|unknown|\?|wt|-)$", text)
+    is_twice = len(keys) == 2 and keys[0] == keys[1] and is_pair(text.replace(";", "/"))
+    return bool(keys) and bool(is_said or is_twice or ("f508del" in keys and is_pair(text)))
+
+
 def is_tract(name: str) -> bool:
     """Whether this is the poly-T or TG tract, which is often given as another variant's setting."""
     return bool(re.fullmatch(_TRACT, name, re.IGNORECASE))
+
+
+def codon_changes(text: str, name: str) -> set[str]:
+    """The "3276c>a" of each c.3276C>A in a text that lies in the codon of a protein `name`."""
+    swaps = re.findall(rf"(?:c\.\[?|;)(\d{{1,4}})([acgt]){_ARROW}([acgt])", text.casefold())
+    codon = re.findall(r"\d+", key(name))[0]
+    return {f"{at}{old}>{new}" for at, old, new in swaps if str((int(at) + 2) // 3) == codon}
 
 
 def base_changes(text: str) -> set[str]:
@@ -151,7 +187,7 @@ def key(name: str) -> str:
 
 def _exon_key(text: str) -> str | None:
     """CFTRdele2,3 is also CFTRdele2-3, and not CFTRdele23."""
-    spans = r"(?P<listed>(?:pr|\d)(?:[\dab,_-]|and|to)*)"
+    spans = r"(?P<listed>(?:pr|\d)(?:[\dab,_-]|and|to|through)*)"
     kind, exon = r"(?P<kind>del|dup)(?:e|etion|lication)?", r"(?P<described>ex(?:ons?)?)"
     said = re.fullmatch(rf"(?:cftr-?)?{kind}(?:of)?{exon}?{spans}", text)
     if not (said := said or re.fullmatch(rf"(?:cftr-?)?{exon}{spans}{kind}", text)):
@@ -159,7 +195,7 @@ def _exon_key(text: str) -> str | None:
     order = _LEGACY_EXONS[: 6 if said["described"] else None]
     exons = []
     for span in re.split(",?and|,", said["listed"]):
-        ends = re.split("[-_]|to", span)
+        ends = re.split("[-_]|to|through", span)
         if not {*ends} <= {*order}:
             return None
         exons += order[order.index(ends[0]) : order.index(ends[-1]) + 1]

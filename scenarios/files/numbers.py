@@ -3,11 +3,14 @@
 import contextlib
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
 from ..errors import InputError
 from .table import Cell
+
+Key = TypeVar("Key")
 
 _DECIMAL = re.compile(r"(\d{1,15}[.,]?|\d{0,15}[.,]\d{1,40})(e[-+]?\d{1,2})?", re.IGNORECASE)
 _GROUPED = re.compile(r"([1-9]\d{0,2}([ .,'’])\d{3}(?:\2\d{3}){0,3})(?!\2)([.,]0+)?")
@@ -60,6 +63,15 @@ def is_running_total(totals: Sequence[Decimal | None], parts: Sequence[Decimal |
         if before and after and part
     ]
     return len(steps) >= 2 and sum(steps) >= 0.8 * len(steps)
+
+
+def sum_of_the_others(columns: Mapping[Key, Sequence[Decimal | None]]) -> Key | None:
+    """The column that adds up two or more others in each row, if those are all that there are."""
+    sums = [sum(value or 0 for value in row) for row in zip(*columns.values(), strict=True)]
+    for name, values in columns.items() if len(columns) > 2 and any(sums) else ():
+        if [2 * (value or 0) for value in values] == sums:
+            return name
+    return None
 
 
 def _unsigned(cell: Cell) -> str:

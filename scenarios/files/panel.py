@@ -1,32 +1,32 @@
-"""The names on a laboratory's own panel, as laboratories print them."""
+"""The names on a laboratory's own panel: a list, a grid, or a column of a table."""
 
 import itertools
 import re
 from pathlib import Path
 
 from .headers import by_header, the_table
-from .names import NAME_COLUMNS, NAME_MEANINGS, name_columns
-from .nomenclature import ENTRY, MARKS, form, is_tract, is_variant, key, names_in
-from .non_data import COMMENT, FOOTNOTE, is_number, may_name_a_variant, non_data
-from .sheets import Sheet, read_sheets
-from .table import Cell, Layout, OnRead, Table, unheard, words
+from .lines import lists_variants, names_on
+from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, name_columns
+from .nomenclature import MARKS, form, is_variant, key, names_in
+from .non_data import COMMENT, HIDDEN, STRUCK, is_number, may_name_a_variant, non_data
+from .sheets import Rows, Sheet, read_sheets
+from .table import Layout, OnRead, Table, unheard, words
 
-_TITLE = re.compile(r"\b(panel|list|variants|mutations)\b|:$", re.IGNORECASE)
-_BULLET = re.compile(r"^([-–•·*]|\d+[.)]|# ?\d+[.)]?) ")
-_LABEL = re.compile(
-    r"^((cftr|cf|(exon|intron)s? \w+|panel|variants?|mutations?|tested|detected|included) ?)+: ",
+_HEADING = re.compile(
+    r"\b(panel|list|variants|mutations)\b|:$|^(exon|intron|tier|class|page) [\divx]+\w?( of \d+)?$",
     re.IGNORECASE,
 )
-_BETWEEN = re.compile(r'([\s,;|"•·=]|\band\b|[-–] |\.$)*')
-_COMPLEX_ALLELE = re.compile(r"[A-Z]\d+([A-Z]|del);[A-Z]\d+([A-Z]|del)")
-_TICKS = {"yes", "no", "y", "n", "true", "false", "x", "✓", ""}
-# CFTRdele2,3 and R117H;5T are one name each, and their first halves are other variants.
-_ONE_NAME = re.compile(r"(dele?|dup) ?\d[^,]*,\d|;(\dT|TG\d|[A-Z]\d+[A-Z])|\[.*;", re.IGNORECASE)
+_MISTYPED = re.compile(r"\b(?!rs|ex|int|chr)([a-z]{1,4}\d\d|\d{3,}[a-z+])", re.IGNORECASE)
+_NOT_TESTED = re.compile(
+    r"\bnot (\w+ )?(tested|included|covered|screened|detected|(on|in|of) (\w+ )?(panel|kit|test))\b"
+    r"|\b(no longer|except|excluded|excluding|removed|dropped|retired|discontinued)\b|^reflex"
+)
+_TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
 
 _LAYOUT = Layout(
     meanings=NAME_MEANINGS,
     keys=NAME_COLUMNS,
-    is_key=lambda text: bool(_entries(text)),
+    is_key=lists_variants,
     amounts=(),
     wanted='"variant"',
     section="design.panels.N",
@@ -46,193 +46,166 @@ def read_names(
     sheets = [each for each in read_sheets(path, sheet) if each.rows or each.flaw]
     table = the_table(_tables(sheets, layout, column), sheets, layout, {"name": column})
     if table.headers:
-        choices, further = name_columns(table), _further_columns(table)
+        choices, further = name_columns(table), further_columns(table)
     else:
         choices, further = table.columns["name"][:1], table.columns["name"][1:]
-    table.left_out |= {row: "hidden" for row in table.body if row in table.sheet.hidden}
+    table.left_out |= {row: HIDDEN for row in table.body if row in table.sheet.hidden}
     rows = [row for row in table.body if row not in table.left_out]
-    _check_marks(table, rows)
 
-    names: dict[str, tuple[str, Cell]] = {}
+    names: dict[str, tuple[str, int]] = {}
     for row in rows:
-        given = [cell for index in choices if (cell := table.cell(row, index)).text]
-        cells = given[:1] + [cell for index in further if (cell := table.cell(row, index)).text]
-        if not cells:
-            raise table.cell(row, choices[0]).error(
-                "the name is missing. Give it, or delete the row."
-            )
+        given = [index for index in choices if table.cell(row, index).text][:1]
+        cells = [cell for index in (*given, *further) if (cell := table.cell(row, index)).text]
         for index in further:
             table.check_not_struck([row], index)
-        if all(_is_heading(cell.text) for cell in cells):
+        if _is_heading(" ".join(table.sheet.rows[row]).strip()):
             table.left_out[row] = "a heading"
             continue
-        for name in _names_of(cells):
-            first = names.setdefault(key(name), (name, cells[0]))[1]
-            others = [table.cell(first.row, index).text for index in choices[1:]]
-            if first.row != row and others == [table.cell(row, i).text for i in choices[1:]]:
-                raise (
-                    cells[0]
-                    ._replace(text=name)
-                    .error(f'"{name}" is also in row {first.row}. List each variant once.')
-                )
+        if not cells:
+            blank = table.cell(row, choices[0])
+            raise blank.error("the name is missing. Give it, or delete the row.")
+        for name in names_on(*(cell.text for cell in cells)):
+            first = names.setdefault(key(name), (name, row))[1]
+            # A kit's table has a row for each base change of S549R, and tells them apart by cDNA.
+            if first != row and all(
+                table.cell(first, i).text == table.cell(row, i).text for i in choices[1:]
+            ):
+                raise cells[0].error(f'"{name}" is also in row {first}. List each variant once.')
+    if not names:
+        raise table.first_cell(table.body[0]).error("no name is left to read. Give at least one.")
     _check_nothing_lost(table, [name for name, _ in names.values()])
+    if not column:
+        _check_all_are_tested(table, [row for row in rows if row not in table.left_out])
     table.remarks.insert(0, f"Names found: {len(names):,}.")
     on_read(table.account(names=[*choices, *further]))
     return tuple(name for name, _ in names.values())
 
 
-def _entries(text: str) -> list[str]:
-    """The variants in a cell or line that holds nothing else but separators."""
-    text = _LABEL.sub("", _BULLET.sub("", text[:20_000]))
-    entries, at = [], 0
-    while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-        if not (entry := ENTRY.match(text, at)):
-            return []
-        parts = re.split(r";(?![^[(]*[])])", entry[0])
-        is_list = all(is_variant(p) and not is_tract(p) for p in parts)
-        is_list &= not _COMPLEX_ALLELE.match(entry[0]) or len(parts) > 2
-        entries += parts if is_list else [entry[0]]
-        at = entry.end()
-    return entries
-
-
-def _names_of(cells: list[Cell]) -> list[str]:
-    """A line with one name in each of several forms is one variant. Any other is a list."""
-    names = []
-    for cell in cells:
-        names += _entries(cell.text) or [_BULLET.sub("", cell.text).strip(',;" ')]
-    first, *others = names
-    if others and all(map(is_variant, names)) and len({*map(form, names)}) == len(names):
-        return [f"{first} ({', '.join(others)})"]
-    return [name for name in names if name]
-
-
 def _is_heading(text: str) -> bool:
-    return bool(_TITLE.search(text)) and not may_name_a_variant(text)
+    return bool(_HEADING.search(text)) and not names_in(text)
 
 
 def _tables(sheets: list[Sheet], layout: Layout, column: str | None) -> list[Table]:
     tables = by_header(sheets, layout, {"name": column})
     if sheets[0].delimiter is not None:
-        sheets = [] if tables else [_best_split(sheets)]
+        sheets = [] if tables else [max(sheets, key=_has_columns)]
     bare = [sheet for sheet in sheets if all(sheet is not table.sheet for table in tables)]
     if column:
-        place = int(column) - 1 if re.fullmatch("[1-9][0-9]?", column) else None
-        found = [Table(s, layout, (), [], {"name": [place or 0]}, ("name",)) for s in bare]
-        return tables or (found if place is not None else [])
-    with_names = [s for s in bare if any(_entries(t) for row in s.rows.values() for t in row)]
+        if tables or not re.fullmatch("[1-9][0-9]?", column):
+            return tables
+        return [Table(s, layout, (), [], {"name": [int(column) - 1]}, ("name",)) for s in bare]
+    with_names = [s for s in bare if any(any(map(lists_variants, r)) for r in s.rows.values())]
     return tables + [_bare(sheet, layout) for sheet in with_names or ([] if tables else bare)]
 
 
-def _best_split(sheets: list[Sheet]) -> Sheet:
-    """Whole lines, unless a delimiter stands between columns and not only between or in names."""
+def _has_columns(sheet: Sheet) -> bool:
+    """Whether a text's delimiter stands between columns, and not only between or within names."""
+    top, rows = _parts(sheet)
+    if sheet.flaw or any(sum(map(bool, row)) < 2 for row in rows.values()):
+        return False
+    if sheet.delimiter == "\t" or _header(sheet, top, rows):
+        return True
+    is_list = all(lists_variants((sheet.delimiter or "").join(row)) for row in rows.values())
+    filled = {index for row in rows.values() for index, text in enumerate(row) if text}
+    return not is_list and filled != {*_name_holders(rows)}
 
-    def is_split(sheet: Sheet) -> bool:
-        top = _last_title(sheet)
-        rows = [row for n, row in sheet.rows.items() if n > top and not _is_remark(row)]
-        lines = [(sheet.delimiter or "").join(row) for row in rows]
-        is_whole = all(map(_ONE_NAME.search, lines)) or all(map(_entries, lines))
-        return all(sum(map(bool, row)) > 1 for row in rows) and not is_whole
 
-    return max(sheets, key=is_split)
+def _parts(sheet: Sheet) -> tuple[int, Rows]:
+    """The last row of the titles, and the rows below it that may hold names."""
+    rows = {number: row for number, row in sheet.rows.items() if not _is_remark(row)}
+    lines = {number: " ".join(row).strip() for number, row in rows.items()}
+    first = 0
+    if any(map(names_in, lines.values())):  # else the names are invented, and any line may be one
+        name_like = r"\S*\d\S*|\w+ \d{1,3}"
+        first = min(
+            n for n, t in lines.items() if may_name_a_variant(t) or re.fullmatch(name_like, t)
+        )
+    top = max((number for number in sheet.rows if number < first), default=0)
+    return top, {number: row for number, row in rows.items() if number > top}
 
 
 def _is_remark(row: list[str]) -> bool:
-    return not any(map(_entries, row)) and bool(non_data(row) or _is_heading(" ".join(row)))
+    line, kind = " ".join(row).strip(), non_data(row)
+    if any(map(lists_variants, row)):
+        return kind == COMMENT and not lists_variants(line)
+    return _is_heading(line) or kind == COMMENT or (bool(kind) and not names_in(line))
 
 
-def _last_title(sheet: Sheet) -> int:
-    """The last row above the first CFTR name, if none of them could be a mistyped name."""
-    last = 0
-    for number, row in sheet.rows.items():
-        line = " ".join(row).strip()
-        if any(map(_entries, row)):
-            return last
-        if may_name_a_variant(line) or re.fullmatch(r"\S*\d\S*|\w+ \d{1,3}", line):
-            return last if names_in(line) else 0
-        last = number
-    return 0
+def _header(sheet: Sheet, top: int, rows: Rows) -> list[str]:
+    """The last title, if it has a word above each column."""
+    header = sheet.rows.get(top, [])
+    is_worded = sum(map(bool, header)) > 1 and all(re.match(r"\D|$", text) for text in header)
+    fits = {len(header)} == {*map(len, rows.values())}
+    return header if is_worded and fits and non_data(header) != COMMENT else []
+
+
+def _name_holders(rows: Rows) -> list[int]:
+    """The columns that can hold names. In a single row, any word may be a mistyped one."""
+    texts = [(index, text) for row in rows.values() for index, text in enumerate(row) if text]
+    tests = (
+        lambda text: len(rows) > 1 and (names_in(text) or _MISTYPED.search(text)),
+        lambda text: len(rows) > 1 and may_name_a_variant(text),
+        lambda text: not is_number(text),
+        bool,
+    )
+    holders = ({index for index, text in texts if test(text)} for test in tests)
+    return sorted(next(filter(None, holders), {0}))
 
 
 def _bare(sheet: Sheet, layout: Layout) -> Table:
-    """Without a header in known words, the names are in the columns that can hold them."""
-    top = _last_title(sheet)
-    rows = {n: row for n, row in sheet.rows.items() if n > top and not _is_remark(row)}
-    texts = [(index, text) for row in rows.values() for index, text in enumerate(row) if text]
-    named = {index for index, text in texts if _entries(text)}
-    columns = sorted(
-        named
-        or {index for index, text in texts if may_name_a_variant(text)}
-        or {index for index, text in texts if not is_number(text)}
-        or {index for index, _ in texts}
-        or {0}
-    )
-    header = sheet.rows.get(top, [])
-    is_header = sum(map(bool, header)) > 1 and {len(header)} == {*map(len, rows.values())}
-    table = Table(sheet, layout, (top,) * bool(top), header * is_header, {"name": columns})
-    if is_header and len({form(table.cell(min(rows), i).text) for i in columns}) == len(columns):
+    """The table of a sheet that has no header in known words."""
+    top, rows = _parts(sheet)
+    columns, header = _name_holders(rows), _header(sheet, top, rows)
+    table = Table(sheet, layout, (top,) * bool(top), header, {"name": columns})
+    first = [table.cell(min(rows, default=0), index).text for index in columns]
+    if header and len({*map(form, first)}) == len(columns):
         table.columns["name"] = columns[:1]
-    elif is_header or not named:
+    elif header or not any(names_in(" ".join(row)) for row in rows.values()):
         table.only(columns)
-    for number, row in rows.items() if sheet.delimiter == "," and columns[1:] else ():
-        if any(
-            re.search(r"(dele?|dup) ?\d\w*,\d", f"{a[-12:]},{b}") and not _entries(b)
-            for a, b in itertools.pairwise(row)
-            if "," not in a
-        ):
-            raise table.first_cell(number).error(
-                "a name may have been split at its comma. Put one name on each line."
-            )
+    for number, row in rows.items() if sheet.delimiter == "," else ():
+        for before, after in itertools.pairwise(row):
+            if "," not in before and after[:1].isdigit() and is_variant(f"{before},{after}"):
+                raise table.first_cell(number).error(
+                    "a name may have been split at its comma. Put it in quotation marks."
+                )
     return table
 
 
-def _further_columns(table: Table) -> list[int]:
-    """The columns into which the list runs on. A column of names in another form holds aliases."""
-    if table.named:
-        return []
-    chosen = table.having(*NAME_COLUMNS)
-    further = []
+def _check_all_are_tested(table: Table, rows: list[int]) -> None:
+    """A heading, a remark or a column of ticks can say that a listed variant is not tested."""
+    cure = (
+        "Keep only the variants that are on the panel. If all are, name their column with --set "
+        f'{table.layout.section}.column="HEADER OR NUMBER".'
+    )
+    for number, row in table.sheet.rows.items():
+        line = " ".join(row).strip()
+        is_prose = number not in rows and (line.endswith(".") or non_data(row) == COMMENT)
+        is_heeded = number <= max(rows) and not (is_prose or _is_out_of_sight(table, number))
+        if is_heeded and (said := _NOT_TESTED.search(words(line))):
+            problem = f'"{said[0]}" may mark variants that are not on the panel.'
+            raise table.first_cell(number).error(f"{problem} {cure}")
     for index in range(table.width):
-        if index in chosen or index in table.having("alternative"):
-            continue
-        forms = [
-            form(names[0]) in {form(table.cell(row, i).text) for i in chosen[:1]}
-            for row in table.body
-            if (names := _entries(table.cell(row, index).text))
-        ]
-        header = words(table.header(index).text)
-        if forms and (not header or re.search(r"\bcont(inued|d)?\b", header)):
-            further.append(index)
-        elif 2 * sum(forms) > len(forms):
-            table.only([chosen[0], index])
-    return further
-
-
-def _check_marks(table: Table, rows: list[int]) -> None:
-    """A column of yes and no may say which of the listed variants are on the panel."""
-    for index in range(table.width) if not table.named else ():
-        said = {words(table.cell(row, index).text) or table.cell(row, index).text for row in rows}
-        is_class = re.search("caus|patho|acmg", words(table.header(index).text))
+        said = {table.cell(row, index).text.casefold() for row in rows}
+        is_class = re.search("caus|patho|acmg|count|allele", words(table.header(index).text))
         if len(said) > 1 and said <= _TICKS and not is_class:
-            raise table.header(index).error(
-                "this column marks only some of the variants. Delete or hide those that are not "
-                f"on the panel. If all are, the column of names must be named. {table.cure()}"
-            )
+            raise table.header(index).error(f"this column marks only some of the rows. {cure}")
+
+
+def _is_out_of_sight(table: Table, row: int) -> bool:
+    return table.left_out.get(row) in (HIDDEN, STRUCK)
 
 
 def _check_nothing_lost(table: Table, names: list[str]) -> None:
     """A skipped row may mention a variant only as a comment, or as the footnote to a name."""
-    if not names:
-        raise table.first_cell(table.body[0]).error("no name is left to read. Give at least one.")
     marks = {mark for name in names for mark in MARKS if mark in name}
     listed = {key(name) for text in names for name in names_in(text)}
-    for row, reason in table.left_out.items():
+    titles = (row for row in table.sheet.rows if row < table.header_row)
+    for row in (*titles, *table.left_out):
         cell = table.first_cell(row)
         mentioned = {key(name) for name in names_in(" ".join(table.sheet.rows[row]))}
-        is_explained = reason in (COMMENT, "hidden", "struck out") or cell.text[0] in marks
-        is_bullet = reason == FOOTNOTE and cell.text[0] in MARKS
-        if mentioned - listed and not is_explained:
+        is_explained = non_data(table.sheet.rows[row]) == COMMENT or cell.text[0] in marks
+        if mentioned - listed and not (is_explained or _is_out_of_sight(table, row)):
             raise cell.error(
                 f"{cell.quoted} mentions a variant that is not in the list. Give the name a line "
-                f"of its own{', without remarks' * is_bullet}, or start this line with #."
+                "of its own, or start this line with #."
             )

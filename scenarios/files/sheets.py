@@ -28,7 +28,8 @@ class Sheet(NamedTuple):
     rows: Rows
     delimiter: str | None = None  # None in a workbook
     flaw: str = ""  # matters only if this turns out to be the right way to split the text
-    title: str = ""  # as `place`, without the folder
+    file: str = ""  # without its folder
+    name: str = ""  # of a workbook's sheet
     hidden: frozenset[int] = frozenset()
     filtered: bool = False
     struck: frozenset[tuple[int, int]] = frozenset()  # by row and column
@@ -84,7 +85,8 @@ def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
                 Sheet(
                     f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
                     rows,
-                    title=f'{shown(path.name)}, sheet "{page.title}"',
+                    file=shown(path.name),
+                    name=page.title,
                     hidden=hidden,
                     filtered=filtered,
                     struck=frozenset(struck),

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..errors import InputError
-from .non_data import COMMENT, is_doubtful, is_number, is_year, non_data
+from .non_data import COMMENT, STRUCK, is_doubtful, is_number, is_year, non_data
 from .sheets import Rows, Sheet
 
 Columns = dict[str, list[int]]
@@ -43,14 +43,15 @@ class Cell(NamedTuple):
     column: str
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self.sheet.place}, row {self.row}, column {self.column}: {problem}")
+        row = f", row {self.row}" * bool(self.row)  # a table may have no header
+        return InputError(f"{self.sheet.place}{row}, column {self.column}: {problem}")
 
     @property
     def quoted(self) -> str:
         return quote(self.text) if self.text else "an empty cell"
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     sheet: Sheet
     layout: Layout
@@ -113,9 +114,10 @@ class Table:
             if number <= self.header_row:
                 self._check_title(number, keyed and kind != COMMENT)
             elif row in headers:
+                self._check_same_table(number)
                 self.left_out[number] = "the header again"
             elif any((number, index) in self.sheet.struck for index in keys):
-                self.left_out[number] = "struck out"
+                self.left_out[number] = STRUCK
             elif not keyed and is_doubtful(row):
                 raise self.first_cell(number).error(
                     "this may be a footnote or data. Delete the row, or take the mark off its name."
@@ -137,6 +139,14 @@ class Table:
             raise self.first_cell(number).error(
                 f"this stands above the header in row {self.header_row}. Move it below."
             )
+
+    def _check_same_table(self, number: int) -> None:
+        """A header may come again on a new page. Under a new title, it starts another table."""
+        rows = self.sheet.rows
+        title = rows.get(number - 1) or rows.get(number - 2) or []
+        is_title = re.match(r"table\b(?!.*\bcont)", words(" ".join(title)))
+        if is_title and title != next(iter(rows.values())):
+            raise self.first_cell(number).error("a second table starts here. Keep one of them.")
 
     def _check_splits(self, rows: Rows) -> None:
         """A delimiter that was meant as text puts a wrong value in each column after it."""
@@ -163,7 +173,7 @@ class Table:
         """The sheet, the header, the columns that were `read`, and each row that was not."""
         header = f"header in {row_numbers(self.header_rows)}" if self.headers else "no header"
         columns = [
-            f"{what} from column {' and '.join(names)}"
+            f"{what} from column{'s' * (len(names) > 1)} {', '.join(names)}"
             for what, indexes in read.items()
             if (names := [self.header(index).column for index in indexes])
         ]
@@ -174,9 +184,10 @@ class Table:
             rows = sorted(row for row, said in self.left_out.items() if said == reason)
             texts = [quote(self._label(row), 30) for row in rows if len(rows) <= MOST_QUOTED]
             skipped.append(f"{row_numbers(rows)} ({reason}{': ' * bool(texts)}{', '.join(texts)})")
+        sheet = f", sheet {quote(self.sheet.name)}" * bool(self.sheet.name)
         return " ".join(
             [
-                f"Read {self.sheet.title}: {'; '.join([header, *columns])}.",
+                f"Read {self.sheet.file}{sheet}: {'; '.join([header, *columns])}.",
                 f"Left out {'; '.join(skipped)}." if skipped else "No row was left out.",
                 *self.remarks,
             ]

@@ -1,29 +1,39 @@
 """Which rows of a variant table are variants, which are totals, and which stand for the rest."""
 
 import re
+import statistics
 from collections.abc import Iterable
 from decimal import Decimal
 
 from . import numbers
 from .amounts import Column
 from .dates import readings
-from .determination import NOT_CF
-from .nomenclature import fits_the_protein, form, is_tract, is_variant, key, names_in
+from .determination import mentions_another_class
+from .lines import the_variant
+from .nomenclature import fits_the_protein, is_genotype, is_pair, names_in
 from .non_data import REMARK, TOTAL, may_name_a_variant
 from .table import Cell, Table, words
 
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
-# Among invented names, any other label may be a name.
-_SURELY_THE_REST = re.compile(
-    r"((all |the )?(others?|remaining|remainder|rest|unlisted|unknown|unidentified)"
-    r"( (or|and|others?|unknown|rare|cftr|variants?|mutations?|alleles?|n \d+))*"
-    r"|not (identified|detected))"
+# The stand-in table's names, dbSNP's and gnomAD's.
+_IDENTIFIER = re.compile(r"rank \d+|rs\d+|(chr)?7[-:]\d{9}[-:][ACGT]+[-:>][ACGT]+")
+# The rest is known by its words alone, so each must be known: "Other benign variants" is not it.
+_SURELY_THE_REST = r"others?|remaining|remainder|rest|unlisted|unknown|unidentified"
+_NOT_FOUND = (
+    r"(un|(not|none) |no \w+ )"
+    r"(identified|detected|determined|characteri[sz]ed|genotyped|typed|tested|found|known|listed)"
 )
-_THE_REST = re.compile(
-    r"\b(others?|remain\w+|rest|rare|private|misc\w*|missing|blank|un\w+(ed|wn)"
-    r"|(not|none) \w+d|autres?|otr[ao]s|outr[ao]s|altr[ei]|andere|sonstige|overige)\b"
+_THE_REST = (
+    rf"{_SURELY_THE_REST}|{_NOT_FOUND}|rarer?|private|misc(ellaneous)?|missing|blank"
+    r"|autres?|otr[ao]s|outr[ao]s|altr[ei]|andere|sonstige|overige"
+)
+_BESIDE_THE_REST = (
+    r"\b(all|the|or|and|each|than|less|known|cf|cftr|causing|pathogenic|total|combined"
+    r"|variants?|mutations?|alleles?|chromosomes|n|\d+)\b|[% ]"
 )
 _A_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b|^n( \d+)*$")
+# "Not detected" can also count the alleles of everyone who carries nothing, which are far more.
+_MOST_UNDETECTED = 3
 
 
 def is_name(text: str) -> bool:
@@ -36,21 +46,13 @@ class VariantRows:
         self.table = table
         cells = {row: [table.cell(row, index) for index in name_columns] for row in table.body}
         self.labels = {row: _label(given) for row, given in cells.items()}
-        self.rest = [row for row, cell in self.labels.items() if _is_surely_the_rest(cell.text)]
+        self.rest = [r for r, cell in self.labels.items() if _says(_SURELY_THE_REST, cell.text)]
         """Rows such as "Other", which have a share of the alleles but which no panel can hold."""
-        named = [row for row, given in cells.items() if any(is_variant(c.text) for c in given)]
+        named = [row for row, cell in self.labels.items() if _is_well_formed(cell.text)]
+        self._usual = statistics.mode(_shape(cell.text) for cell in self.labels.values())
         self.real = self._are_real(named)
         """Whether the names are CFTR's. If they are invented, any text may be one."""
-        self.variants = (
-            named
-            if self.real
-            else [
-                row
-                for row, cell in self.labels.items()
-                if row not in self.rest
-                and not re.fullmatch(r"(sub ?)?total|n \d+", words(cell.text))
-            ]
-        )
+        self.variants = named if self.real else self._invented()
 
     def _are_real(self, named: list[int]) -> bool:
         """True if most are well formed, or if the few others are not plainly invented, as v2 is."""
@@ -63,91 +65,84 @@ class VariantRows:
         invented = all(re.fullmatch(r"[^\W\d]*[ _-]?\d\w*", text) for text in others)
         return len(named) > len(others) or (len(others) <= 8 and not invented)
 
+    def _invented(self) -> list[int]:
+        """The rows whose labels look like most, or at least say nothing of totals or the rest."""
+        return [
+            row
+            for row, cell in self.labels.items()
+            if row not in self.rest
+            and not re.fullmatch(r"(sub ?)?total|n \d+", words(cell.text))
+            and not (_says(_THE_REST, cell.text) and self._stands_out(row))
+        ]
+
+    def _stands_out(self, row: int) -> bool:
+        text = self.labels[row].text
+        return _shape(text) != self._usual or words(text) in ("overall", "combined")
+
     def sort_out(self, column: Column) -> None:
         """Leaves out totals and headings, and refuses a row that nothing explains."""
-        table, named = self.table, set(self.variants)
-        for cell in self.labels.values():
-            if not is_variant(cell.text) and _is_mangled(cell.text):
-                raise cell.error(
-                    f"{cell.quoted} is a date or a spreadsheet's error, not a name. Type the name "
-                    "again, in a cell that is formatted as text."
-                )
-        self._check_genotypes()
-        values = {row: column.value(row) for row in (*table.body, *table.left_out)}
-        odd = [row for row in table.body if row not in named]
-        self.rest = [row for row in odd if row in self.rest or self._is_the_rest(row)]
-        sums, doubts = _Sums(table, values, self.variants, self.rest, column), []
+        table = self.table
+        self._check_labels()
+        odd = sorted({*table.body} - {*self.variants})
+        self.rest = [row for row in odd if _says(_THE_REST, self.labels[row].text)]
+        sums = _Sums(column, self.variants, self.rest)
+        for row in (*self.variants[:1], *self.variants[-1:]) if not self.real else ():
+            if self._stands_out(row) and sums.adds_up_the_others(row):
+                raise _unexplained(self.labels[row])
         for row in odd:
-            cell = self.labels[row]
-            said = words(cell.text)
+            cell, said = self.labels[row], words(self.labels[row].text)
             if row in self.rest:
-                if sums.heads_its_rows(row) and not _is_surely_the_rest(cell.text):
-                    doubts.append(row)
+                is_vast = sums.of([row]) > _MOST_UNDETECTED * sums.of(self.variants) > 0
+                is_sure = _says(_SURELY_THE_REST, cell.text)
+                if self.real and (sums.heads_its_rows(row) or (is_vast and not is_sure)):
+                    raise _unexplained(cell)
             elif not column.cell(row).text and cell.text and not may_name_a_variant(cell.text):
                 table.left_out[row] = REMARK
             elif _A_TOTAL.search(said) or (sums.is_total(row) and not _is_near_a_name(cell.text)):
                 table.left_out[row] = TOTAL
             else:
-                doubts.append(row)
-        for row in [row for row, reason in table.left_out.items() if reason == TOTAL]:
+                raise _unexplained(cell)
+        for row, reason in table.left_out.items():
             label = self.labels.get(row) or table.first_cell(row)
-            if _THE_REST.search(words(label.text)) and values[row] and not sums.is_total(row):
+            is_partial = reason == TOTAL and re.search(rf"\b({_THE_REST})\b", words(label.text))
+            if is_partial and column.value(row) and not sums.is_total(row):
                 raise _unexplained(label)
-        is_worded = len(doubts) == 1 and not re.search(r"\d", self.labels[doubts[0]].text)
-        if is_worded and sums.completes_a_total(doubts[0]):
-            self.rest.append(doubts.pop())
-        if not self.real and len(self.variants) > 3 and sums.adds_up_the_others(self.variants[-1]):
-            doubts.append(self.variants[-1])
-        # "Not detected" can also count the alleles of everyone who carries nothing.
-        doubts += [
-            row
-            for row in self.rest
-            if self.real and (values[row] or 0) > 9 * sums.of(self.variants) > 0
-            if not words(self.labels[row].text).startswith("other")
-        ]
-        if doubts:
-            raise _unexplained(self.labels[min(doubts)])
 
-    def _is_the_rest(self, row: int) -> bool:
-        said = words(text := self.labels[row].text)
-        outside = re.sub(r"\(.*\)", "", text)
-        return bool(_THE_REST.search(said)) and not (_A_TOTAL.search(said) or names_in(outside))
-
-    def _check_genotypes(self) -> None:
-        """Q359K/T360K is one allele, and R117H/5T too. F508del/G542X is a patient."""
-        for cell in self.labels.values():
-            first, _, second = (
-                part.strip() for part in re.sub(r"\(.*", "", cell.text).partition("/")
+    def check_no_classes_in_the_text(self) -> None:
+        """A heading or a bracket may say that some variants do not cause CF."""
+        table = self.table
+        headings = [row for row, reason in table.left_out.items() if reason in (REMARK, TOTAL)]
+        cells = [table.first_cell(row) for row in headings if row < max(self.variants, default=0)]
+        cells += [self.labels[row] for row in self.variants if self.real]
+        for cell in (cell for cell in cells if mentions_another_class(cell.text)):
+            raise cell.error(
+                f"{cell.quoted} says that some variants may not cause CF. Delete those, or give "
+                'each row its class in a column "classification".'
             )
-            is_pair = is_variant(first) and second and not is_tract(second) and len(second) > 1
-            if is_pair and is_variant(second):
-                same_form = form(first) == form(second)
-                is_pair = same_form and (first == second or "f508del" in (key(first), key(second)))
-            if is_pair or (names_in(cell.text) and re.search("(?i)(homo|hetero)zygo", cell.text)):
+
+    def _check_labels(self) -> None:
+        cells = list(self.labels.values())
+        pairs = [cell for cell in cells if is_pair(cell.text)]
+        for cell in cells:
+            if _is_mangled(cell.text):
+                raise cell.error(
+                    f"{cell.quoted} is a date or a spreadsheet's error, not a name. Type the name "
+                    "again, in a cell that is formatted as text."
+                )
+            if is_genotype(cell.text) or (2 * len(pairs) > len(cells) > 1 and cell is pairs[0]):
                 raise cell.error(
                     f"{cell.quoted} is a genotype. Give a row for each variant, with its alleles: "
                     "a patient with two copies counts twice."
-                )
-            remarks = re.findall(r"\((.*?)\)", cell.text) if self.real else ()
-            if any(NOT_CF.fullmatch(words(remark)) for remark in remarks):
-                raise cell.error(
-                    f'{cell.quoted} holds a class. Move it to a column "classification".'
                 )
 
 
 class _Sums:
     """The arithmetic of a column. Shares need only add up within their rounding."""
 
-    def __init__(
-        self,
-        table: Table,
-        values: dict[int, Decimal | None],
-        variants: list[int],
-        rest: list[int],
-        column: Column,
-    ) -> None:
-        self.table, self.values, self.variants, self.rest = table, values, variants, rest
-        self.exact, self.data = column.meaning == "count", {*variants, *rest}
+    def __init__(self, column: Column, variants: list[int], rest: list[int]) -> None:
+        self.values = {row: column.value(row) for row in column.table.sheet.rows}
+        self.variants, self.data = variants, {*variants, *rest}
+        self.exact = column.meaning == "count"
 
     def of(self, rows: Iterable[int]) -> Decimal:
         return sum((self.values[row] or Decimal() for row in rows), Decimal())
@@ -159,16 +154,11 @@ class _Sums:
         return any(self._adds_up(row, list(group)) for group in groups)
 
     def heads_its_rows(self, row: int) -> bool:
+        """As "Rare variants" does, if they are listed under it."""
         return self._adds_up(row, self._block(row, 1))
 
     def adds_up_the_others(self, row: int) -> bool:
-        return self.exact and self._adds_up(row, list(self.data - {row}))
-
-    def completes_a_total(self, row: int) -> bool:
-        """Whether a total includes this row, which is smaller than the variants together."""
-        totals = (other for other, reason in self.table.left_out.items() if reason == TOTAL)
-        is_minor = 0 < (self.values[row] or 0) < self.of(self.variants)
-        return self.exact and is_minor and any(self._adds_up(t, [*self.data, row]) for t in totals)
+        return self.exact and len(self.data) > 3 and self._adds_up(row, list(self.data - {row}))
 
     def _block(self, row: int, step: int) -> list[int]:
         block = []
@@ -184,14 +174,26 @@ class _Sums:
         return abs(total - self.of(parts)) <= slack
 
 
+def _is_well_formed(text: str) -> bool:
+    return bool(the_variant(text) or _IDENTIFIER.fullmatch(text))
+
+
 def _label(cells: list[Cell]) -> Cell:
     """The cell that says best what a row is."""
-    fits = (is_variant, lambda text: is_name(text) and not _is_surely_the_rest(text), bool)
+    fits = (_is_well_formed, lambda text: is_name(text) and not _says(_THE_REST, text), bool)
     return next((cell for fit in fits for cell in cells if fit(cell.text)), cells[0])
 
 
-def _is_surely_the_rest(text: str) -> bool:
-    return bool(_SURELY_THE_REST.fullmatch(words(re.sub(r"\(.*\)$", "", text))))
+def _says(pattern: str, text: str) -> bool:
+    """Whether a label has one of these phrases, and only words that may stand beside them."""
+    said = words(re.sub(r"(?<=.)\(.*\)", "", text))
+    if not re.search(rf"\b({pattern})\b", said):
+        return False
+    return not re.sub(rf"\b({_THE_REST})\b|{_BESIDE_THE_REST}", "", said)
+
+
+def _shape(text: str) -> tuple[bool, bool, bool]:
+    return any(map(str.isdigit, text)), " " in text, len(text) > 2
 
 
 def _is_mangled(text: str) -> bool:

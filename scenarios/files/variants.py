@@ -12,7 +12,8 @@ from . import amounts
 from .determination import current_column, reason_to_leave_out, taken_as_causing
 from .frequencies import from_counts, from_frequencies, unlisted
 from .headers import find_table
-from .names import NAME_COLUMNS, NAME_MEANINGS, name_columns
+from .lines import the_variant
+from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, name_columns
 from .nomenclature import MARKS, is_variant, key, unmarked
 from .sheets import read_sheets
 from .table import Cell, Layout, OnRead, Table, row_numbers, unheard
@@ -25,9 +26,10 @@ _LAYOUT = Layout(
     meanings={
         "ignored": r"pancreatic|\b(cum|cumul\w+|rank|changed? (from|since))\b",
         "determination": r"determination|classification|interpretation|(clinical|cftr2) "
-        r"(significance|consequence|status)|^(status|cf causing|pathogenicity)$",
+        r"(significance|consequence|status)|^(status|cf causing|causes cf|pathogenicity)$",
         **amounts.MEANINGS,
         **NAME_MEANINGS,
+        "described": r"\b(exon|intron|position|codon|year|sweat|age|class|tier|id|cost|price)\b",
     },
     keys=NAME_COLUMNS,
     is_key=is_variant,
@@ -56,9 +58,13 @@ def read_variants(
     columns, status = name_columns(table), current_column(table)
     if status is None:
         _check_needs_no_classes(table)
+    for index in further_columns(table):
+        raise table.header(index).error("the list goes on here. Put these rows below the others.")
     rows = VariantRows(table, columns)
     found = amounts.find_amounts(table, rows.variants or table.body, rows.real)
     rows.sort_out(found.column)
+    if status is None:
+        rows.check_no_classes_in_the_text()
     data = sorted([*rows.variants, *rows.rest])
     table.check_not_struck(data, found.column.place)
 
@@ -72,7 +78,7 @@ def read_variants(
     names = _names(table, columns, rows.variants, reasons)
 
     if found.column.meaning == "count":
-        counts, shares, notes = from_counts(found, causing, rows, classified=status is not None)
+        counts, shares, notes = from_counts(found, causing, rows, classified=bool(reasons))
     else:
         counts = [None] * len(causing)
         cells = ([found.column.cell(row) for row in group] for group in (causing, reasons))
@@ -91,8 +97,7 @@ def read_variants(
         notes += [f'"{lumped[0]}" is not one variant. {share}']
     if status is not None:
         notes += taken_as_causing([table.cell(row, status) for row in causing])
-    if re.search(amounts.MEANINGS["people"], found.column.said):
-        notes += [f"Column {found.column.header.column} is read as alleles, as it was named."]
+    notes += amounts.about_patients(found.column)
     notes += _about_hidden(table, data)
 
     table.left_out |= dict.fromkeys(reasons, "not CF-causing")
@@ -184,6 +189,7 @@ def _names(
 
 
 def _bare(name: str) -> str:
-    """Without footnote marks. In an invented name, a star may be a part of it."""
+    """Without a number or footnote marks. In an invented name, a star may be a part of it."""
+    name = the_variant(name) or name
     is_real = name[:1] != "*" and name[-1:] in MARKS and is_variant(name)
     return unmarked(name) if is_real else name.rstrip("†‡ ")

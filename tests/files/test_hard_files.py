@@ -35,9 +35,14 @@ VARIANTS = {
     "v-name-of-mutation.csv": ({"F508del": 0.7, "G542X": 0.03}, "rest, 27%"),
     "v-n-and-percent.csv": ({"F508del": 0.7, "G542X": 0.03}, "rest, 27%"),
     "v-frequency-is-count.csv": ({"F508del": 0.7, "G542X": 0.2, "G551D": 0.1}, ""),
+    "v-merged-header.xlsx": ({"F508del": 740 / 772, "G542X": 32 / 772}, ""),
     "v-two-row-header.xlsx": ({"F508del": 0.7, "G542X": 0.1}, "rest, 20%"),
 }
-DAYS = {"d-year-to-date.csv": (600,) * 7, "d-1904-numbers.xlsx": tuple(range(600, 607))}
+DAYS = {
+    "d-year-to-date.csv": (600,) * 7,
+    "d-merged-header.xlsx": (590,) * 7,
+    "d-1904-numbers.xlsx": tuple(range(600, 607)),
+}
 PANELS = {
     "p-grid-under-title.csv": "F508del G542X G551D N1303K W1282X R553X",
     "p-continued-column.csv": "F508del E60X G542X R75X",
@@ -56,9 +61,7 @@ REFUSED = {
     "v-alleles-tested.csv": '"Number positive".*"Number of alleles tested".*variants.column',
     "v-percent-of-patients.csv": "shares of patients are not shares of alleles",
     "v-genotypes.csv": "row 2.*is a genotype",
-    "v-merged-header.xlsx": "Number of alleles Both regions.*variants.column",
     "v-mangled-names.xlsx": "row 3.*a date or a spreadsheet's error",
-    "d-merged-header.xlsx": "Live births Both sexes.*arrivals.column",
     "d-repeat-specimens.csv": '"Initial".*"Repeat specimens".*arrivals.column',
     "d-half-swapped-year.xlsx": "date cells.*mixed with text.*swapped day and month",
 }
@@ -109,11 +112,11 @@ def test_refusals(name):
 
 
 def test_naming_the_column_settles_a_refusal():
-    table = read_variants(FILES / "v-merged-header.xlsx", "Number of alleles Both regions")
-    assert frequencies(table) == {"F508del": 740 / 772, "G542X": 32 / 772}
+    table = read_variants(FILES / "v-merged-header.xlsx", "2")
+    assert frequencies(table)["F508del"] == pytest.approx(0.769, abs=1e-3)
     table = read_variants(FILES / "v-alleles-tested.csv", "Number positive")
     assert [variant.count for variant in table.variants] == [1400, 50, 40]
-    assert read_daily_counts(FILES / "d-merged-header.xlsx", column="4").counts == (590,) * 7
+    assert read_daily_counts(FILES / "d-merged-header.xlsx", column="2").counts == (300,) * 7
     assert read_daily_counts(FILES / "d-repeat-specimens.csv", column="initial").counts[0] == 600
 
 

@@ -1,0 +1,69 @@
+"""The names on one line of a list, as laboratories print them."""
+
+import html
+import re
+
+from .nomenclature import ENTRY, form, is_tract, is_variant
+
+_ENTRY = "\0"  # stands in for a variant while the words around it are judged
+_BULLET = re.compile(r"^([-–•·*]|\d+[.)]|# ?\d+[.)]?) ")
+_LEAD_IN = re.compile(
+    r"^[^\0]*:|^(\(?\d{1,3}[.)]?|[a-z][.)]) ?(?=\0)"
+    r"|^[a-z\d ]*\b(detects?|includes?|covers?|for|are|mutations|variants) (?=\0)",
+    re.IGNORECASE,
+)
+_AROUND_NAMES = re.compile(
+    r"""(\0|[][\s"'=:/–-]|aka|also known as|legacy|formerly|[\d.]+ ?%|\.$)*""", re.IGNORECASE
+)
+_COMPLEX_ALLELE = re.compile(r"[A-Z]\d+([A-Z]|del);[A-Z]\d+([A-Z]|del)")
+
+
+def names_on(*cells: str) -> list[str]:
+    """Each variant in a row's cells, and as it was typed, whatever else could be meant as one.
+
+    "F508del c.1521_1523del G542X c.1624G>T" is two variants, since its forms take turns.
+    """
+    names = [name for text in cells for name in _items(text) if name]
+    forms = [form(name) for name in names]
+    size = len({*forms})
+    if size > 1 and all(map(is_variant, names)) and forms == forms[:size] * (len(names) // size):
+        starts = range(0, len(names), size)
+        return [f"{names[at]} ({', '.join(names[at + 1 : at + size])})" for at in starts]
+    return names
+
+
+def lists_variants(text: str) -> bool:
+    """Whether a text holds variants, and nothing that could be a mistyped one."""
+    return is_variant(text) or {*map(is_variant, names_on(text))} == {True}
+
+
+def the_variant(text: str) -> str | None:
+    """The one variant that a cell names, such as "1. F508del c.1521_1523del", in its usual form."""
+    if is_variant(text):
+        return text
+    names, first = names_on(text), ENTRY.search(text[:300])
+    is_alone = first and len(names) == 1 and not any(map(str.isalpha, text[: first.start()]))
+    return names[0] if is_alone and is_variant(names[0]) else None
+
+
+def _items(text: str) -> list[str]:
+    text = " ".join(re.sub(r"</?\w+>| # .*", " ", html.unescape(_BULLET.sub("", text))).split())
+    if len(text) > 20_000 or not (entries := ENTRY.findall(text)):
+        return [text.strip(',;" ')]
+    names, waiting = [], iter(entries)
+    for item in re.split(r"[,;|•·]|\band\b", ENTRY.sub(_ENTRY, text)):
+        own = [next(waiting) for _ in range(item.count(_ENTRY))]
+        item = _LEAD_IN.sub("", item.strip()) if own else item
+        if _AROUND_NAMES.fullmatch(item):
+            names += [name for entry in own for name in _apart(entry)]
+        else:
+            pieces = zip(item.split(_ENTRY), [*own, ""], strict=True)
+            names.append("".join(before + entry for before, entry in pieces).strip('" '))
+    return names
+
+
+def _apart(entry: str) -> list[str]:
+    """A semicolon parts a list, but joins the two changes of one allele, as in R117H;5T."""
+    parts = re.split(r";(?![^[(]*[])])", entry)
+    is_list = all(is_variant(part) and not is_tract(part) for part in parts)
+    return parts if is_list and (parts[2:] or not _COMPLEX_ALLELE.match(entry)) else [entry]
