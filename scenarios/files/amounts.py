@@ -16,8 +16,8 @@ from .table import Cell, Table, words
 
 _ALLELES = r"(alleles?|allelic|chromosomes?)"
 _PEOPLE = (
-    r"pa[ctz]ient\w*|(individual|person|subject|infant|newborn|case)s?|people|children|babies"
-    r"|families|pwcf|one copy"
+    r"pa[ctz]ient\w*|(individual|person|subject|infant|newborn(?! screen)|case)s?|people|children"
+    r"|babies|families|pwcf|one copy"
 )
 MEANINGS = {
     "people": rf"^(?!.*\b{_ALLELES}\b.*\b({_PEOPLE})).*\b({_PEOPLE})\b(?! {_ALLELES})|zygo",
@@ -100,7 +100,7 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
         if b.meaning == "people" and _is_share(a) and _whole(b, a, rows)
         if not re.search(_ALLELES, a.said)
     ]
-    denominators = [a for a, b in pairs if b not in derived and _is_denominator(of(a), of(b), b)]
+    denominators = [a for a, b in pairs if b not in derived and _is_denominator(of(a), of(b))]
     parts = [c for c in numeric if c not in derived and c.meaning in ("count", None)]
     summed = numbers.sum_of_the_others({c: of(c) for c in parts})
     if summed and summed.meaning and not _is_level([v for v in of(summed) if v]):
@@ -130,7 +130,8 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
     others = [s for s in shares if s[1::2] != column[1::2] and s in numeric] if counts else []
     wholes = [(whole, s) for s in others if (whole := _whole(column, s, rows))]
     if not wholes and (not column.is_plain or column in denominators):
-        table.only([column.place, *(c.place for c in unknown if c.place != column.place)])
+        doubts = [*unknown, *(others if column in denominators else ())]
+        table.only([column.place, *(c.place for c in doubts if c.place != column.place)])
     if real and not wholes and _only_grows(column, rows):
         raise column.header.error(f"the numbers look like a running total. {table.cure()}")
     if wholes:
@@ -149,7 +150,10 @@ def about_patients(column: Column) -> list[str]:
     is_titled = not re.search(_ALLELES, column.said) and any(
         re.search(of_people, t) for t in titles
     )
-    if not (is_titled or re.search(MEANINGS["people"], column.said)):
+    above = words(table.cell(table.header_row - 1, column.place).text) if column.place else ""
+    if not (
+        is_titled or re.fullmatch(_PEOPLE, above) or re.search(MEANINGS["people"], column.said)
+    ):
         return []
     return [
         f"Column {column.header.column} is read as alleles, though it may count patients. Shares "
@@ -214,12 +218,10 @@ def _whole(counts: Column, shares: Column, rows: list[int]) -> tuple[Decimal, De
     return None
 
 
-def _is_denominator(
-    values: Sequence[Decimal | None], parts: Sequence[Decimal | None], column: Column
-) -> bool:
+def _is_denominator(values: Sequence[Decimal | None], parts: Sequence[Decimal | None]) -> bool:
     """Much the same in each row, and never below another column that varies as counts do."""
     pairs = [(v, p) for v, p in zip(values, parts, strict=True) if v and p]
-    if len(pairs) < 2 or any(part > value for value, part in pairs) or _is_share(column):
+    if len(pairs) < 2 or any(part > value for value, part in pairs):
         return False
     return _is_level([v for v, _ in pairs]) and not _is_level([p for _, p in pairs])
 

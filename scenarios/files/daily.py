@@ -4,6 +4,7 @@ import datetime
 import itertools
 import re
 import statistics
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 
@@ -140,9 +141,14 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
     if summed in worded and plain in ([], [summed]):  # boys, girls, and all
         left = worded = [i for i in worded if i == summed]
     elif len(worded) == 1 and plain:
-        # "Total" may be the year's, in each row; and a column with no header may be anything.
-        is_vague = not _kind(table, *worded) and len({*values.get(worded[0], ())}) == 1
-        left = [i for i in left if is_vague or not table.header(i).text]
+        # "Total" may be the year's, and "Number" of plates. With no header, it may be anything.
+        own, is_vague = values.get(plain[0], []), not _kind(table, *plain)
+        left = [
+            i
+            for i in left
+            if not table.header(i).text
+            or (is_vague and (len({*own}) == 1 or _sum(values[i]) > _sum(own)))
+        ]
     if not (left := list(dict.fromkeys([*worded, *left]))):
         raise InputError(
             f"{table.sheet.place}: no header was found for each day's own count. {table.cure()}"
@@ -151,9 +157,12 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
     return index, _kind(table, index, *(total for total, part in totals.items() if part == index))
 
 
+def _sum(values: Iterable[Decimal | None]) -> Decimal:
+    return sum(filter(None, values), Decimal())
+
+
 def _numbers_the_rows(values: list[Decimal | None]) -> bool:
-    first = values[0]
-    return first is not None and first < 3 and values == [first + n for n in range(len(values))]
+    return any(sorted(v or 0 for v in values) == [*range(n, n + len(values))] for n in (0, 1, 2))
 
 
 def _is_plain(header: str) -> bool:
@@ -173,8 +182,7 @@ def _leave_out_sums(table: Table, index: int, dated: set[int]) -> None:
     """A row with no date that adds up the days next to it is a total, whatever it is called."""
     runs = [list(run) for _, run in itertools.groupby(table.body, dated.__contains__)]
     sums = [
-        sum(numbers.value(table.cell(row, index)) or 0 for row in run if row in dated)
-        for run in runs
+        _sum(numbers.value(table.cell(row, index)) for row in run if row in dated) for run in runs
     ]
     for at, run in enumerate(runs):
         for row in (row for row in run if row not in dated):

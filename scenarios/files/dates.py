@@ -44,8 +44,8 @@ def _check_not_half_converted(
     """A spreadsheet that expects the other order of day and month swaps the two where it can, up
     to the 12th, and leaves the later days as text."""
     converted = [i for i, day in enumerate(days) if certain[i] and day.day != day.month]
-    in_order = days in (sorted(days), sorted(days, reverse=True))
-    if converted and not all(certain) and not in_order and max(days[i].day for i in converted) < 13:
+    is_scattered = len({days[i].month for i in converted}) > 1
+    if is_scattered and not all(certain) and max(days[i].day for i in converted) < 13:
         date, text = cells[converted[0]], cells[certain.index(False)]
         raise date.error(
             f"date cells such as {date.quoted} are mixed with text such as {text.quoted} in row "

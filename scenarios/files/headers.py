@@ -18,6 +18,8 @@ Named = Mapping[str, str | None]
 
 def find_table(sheets: list[Sheet], layout: Layout, named: Named) -> Table:
     tables = by_header(sheets, layout, named) or by_content(sheets, layout, named)
+    # A sheet that classes its variants is the full list, and any other is drawn from it.
+    tables = [table for table in tables if "determination" in table.columns] or tables
     return the_table(tables, sheets, layout, named)
 
 
@@ -127,7 +129,8 @@ def _meanings(
     for meaning, label in chosen.items():
         at = [i for i, text in enumerate(headers) if text.casefold() == label.casefold()]
         at = at or [i for i, text in enumerate(said) if text and text == words(label)]
-        is_place = re.fullmatch(r"[1-9][0-9]?", label) and not any(map(str.isdigit, headers))
+        is_data = any(is_number(text) and not is_year(text) for text in headers)
+        is_place = re.fullmatch(r"[1-9][0-9]?", label) and not is_data
         if not at and is_place and (int(label) <= len(headers) or not headers):
             at = [int(label) - 1]
         taken.update(at)

@@ -5,6 +5,7 @@ import re
 
 from .nomenclature import ENTRY, form, is_tract, is_variant
 
+MISTYPED = re.compile(r"\b(?:[A-Z]{1,4}\d\d|\d{3,}(?:[A-Za-z+]|-\d+[ACGT]))\S*")
 _ENTRY = "\0"  # stands in for a variant while the words around it are judged
 _BULLET = re.compile(r"^([-–•·*]|\d+[.)]|# ?\d+[.)]?) ")
 _LEAD_IN = re.compile(

@@ -2,7 +2,7 @@
 
 import re
 
-from .lines import lists_variants
+from .lines import MISTYPED, lists_variants
 from .nomenclature import form, key, names_in
 from .table import Table, words
 
@@ -23,27 +23,29 @@ _SAMPLE = 200
 def name_columns(table: Table) -> list[int]:
     """The columns that give a row its name, the best first. Their cells outrank their headers."""
     if "name" not in table.named:
-        rows = table.body[:_SAMPLE]
-        filled = [[t for row in rows if (t := table.cell(row, i).text)] for i in range(table.width)]
-        held = [
-            i for i, texts in enumerate(filled) if 2 * sum(map(lists_variants, texts)) > len(texts)
-        ]
-        if {*held} & {*table.having(*NAME_COLUMNS)}:
-            for meaning in table.columns.keys() & {*NAME_COLUMNS}:
-                at = table.columns[meaning]
-                kept = [i for i in at if i in held]
-                if not kept and (meaning == "name" or at[1:]):
-                    kept = [i for i in at if any(names_in(table.cell(r, i).text) for r in rows)]
-                    table.columns[meaning] = kept
-                table.columns[meaning] = kept or table.columns[meaning]
-        elif held := [
-            i
-            for i in held
-            if 2 * len(filled[i]) > len(rows) and i not in table.having("alternative")
-        ]:
-            table.columns |= {meaning: [] for meaning in NAME_COLUMNS} | {"name": held}
-        table.columns = {meaning: at for meaning, at in table.columns.items() if at}
+        _go_by_the_cells(table)
     return [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
+
+
+def _go_by_the_cells(table: Table) -> None:
+    rows, columns = table.body[:_SAMPLE], table.columns
+    filled = {i: [t for r in rows if (t := table.cell(r, i).text)] for i in range(table.width)}
+    headed = table.having(*NAME_COLUMNS, "alternative")
+    held = [i for i, texts in filled.items() if 2 * sum(map(lists_variants, texts)) > len(texts)]
+    held += [i for i in headed if i not in held and any(map(MISTYPED.fullmatch, filled.get(i, ())))]
+    unheaded = [i for i in held if i not in headed and 2 * len(filled[i]) > len(rows)]
+    if {*held} & {*table.having(*NAME_COLUMNS)}:
+        for meaning in columns.keys() & {*NAME_COLUMNS}:
+            at = columns[meaning]
+            if meaning == "name" or at[1:]:  # "Name" may be a gene's, and "Protein" a domain's
+                mixed = [i for i in at if any(map(names_in, filled.get(i, ())))]
+                columns[meaning] = [i for i in at if i in held] or mixed
+        legacy = [i for i in unheaded if form(filled[i][0]) == "legacy"]
+        if len(legacy) == 1 and not table.having("legacy", "name"):
+            columns["legacy"] = legacy
+    elif unheaded:
+        columns |= {meaning: [] for meaning in NAME_COLUMNS} | {"name": unheaded}
+    table.columns = {meaning: at for meaning, at in columns.items() if at}
 
 
 def further_columns(table: Table) -> list[int]:
@@ -53,14 +55,14 @@ def further_columns(table: Table) -> list[int]:
     own, further = table.having(*NAME_COLUMNS), []
     for index in sorted({*range(table.width)} - {*table.having(*NAME_COLUMNS, "alternative")}):
         header = words(table.header(index).text)
-        pairs = [
-            (text, table.cell(row, own[0]).text)
-            for row in table.body[:_SAMPLE]
-            if lists_variants(text := table.cell(row, index).text)
+        cells = [
+            (table.cell(r, index).text, table.cell(r, own[0]).text) for r in table.body[:_SAMPLE]
         ]
+        pairs = [(text, name) for text, name in cells if lists_variants(text)]
         # A name in another form is the same variant's.
         others = sum(form(a) == form(b) and key(a) != key(b) for a, b in pairs)
-        if pairs and (not header or re.search(r"\bcont(inued|d)?\b", header)):
+        has_names = pairs or any(MISTYPED.fullmatch(text) for text, _ in cells)
+        if has_names and (not header or re.search(r"\bcont(inued|d)?\b", header)):
             further.append(index)
         elif 2 * others > len(pairs) and not re.search(
             "name|old|former|previous|note|comment", header

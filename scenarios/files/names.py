@@ -171,7 +171,7 @@ class _Index:
         if re.fullmatch(r"c\.-?\d+[acgt]>[acgt]", said):  # its legacy name is of the protein
             return "cdna" in self.forms
         if kind == "legacy" and "legacy" in self.forms:
-            return bool(re.match(r"\d{3}", name) or re.match("cftr(del|dup)e", said))
+            return bool(re.match(r"\d{3}", name) or re.match("(?i)cftr ?(del|dup)e", name))
         if "cdna" not in self.forms or (place := indel_place(name)) is None:
             return False
         listed = (a for v in self.table.variants for a in (v.name, *v.aliases) if form(a) == "cdna")

@@ -69,8 +69,13 @@ _EXON_ENDS = (
     *(53, 164, 273, 489, 579, 743, 869, 1116, 1209, 1392, 1584, 1679, 1766, 2490, 2619, 2657),
     *(2908, 2988, 3139, 3367, 3468, 3717, 3873, 3963, 4136, 4242),
 )
-# The three of ACMG-23 whose cDNA name, as ClinVar gives it, does not follow from that rule.
-_CDNA_NAMES = {"3849+10kbc>t": "c.3718-2477c>t", "3659delc": "c.3528del", "2184dela": "c.2052del"}
+# Common variants whose cDNA name, as ClinVar gives it, does not follow from that rule.
+_CDNA_NAMES = {
+    "3849+10kbc>t": "c.3718-2477c>t",
+    "3659delc": "c.3528del",
+    "2184dela": "c.2052del",
+    "cftrdele2,3": "c.54-5940_273+10250del",
+}
 _SPELLINGS = [
     (rf"^{_REFERENCE}|\s", ""),
     (_DASH, "-"),
@@ -80,7 +85,7 @@ _SPELLINGS = [
     (rf"^{_DELTA}-?({_ACID}\d+|[a-z]\d+)$", r"\1del"),
     (r"(?<=\d|s)(\*|ter|stop)(?=\d*$)", "x"),
     # HGVS does not spell out the bases of a deletion or duplication.
-    (r"^(c\..*\d(?:del|dup))(?:[acgt]+|\d+)(?=$|ins)", r"\1"),
+    (r"^(c\..*\d(?:del|dup))(?:[acgt]+|\d+(?:kb|bp)?)(?=$|ins)", r"\1"),
     (r"^(\d+)-\d+(del\d+ins)", r"\1\2"),
     (r"^(?:ivs[89]|poly-?t)\W*(?=\d[t/]|t\d|\(?tg)", ""),
     (r"^(?:ivs[89])?poly-?t(?:tract)?$", "5t"),
@@ -171,7 +176,9 @@ def key(name: str) -> str:
     text = unicodedata.normalize("NFKC", name[:300]).casefold()
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
-    text = _CDNA_NAMES.get(text, text)
+    text = _exon_key(text) or text
+    if text in _CDNA_NAMES:
+        return _CDNA_NAMES[text]
     if re.fullmatch(_AMINO, text):
         text = re.sub("|".join(_LETTER), lambda acid: _LETTER[acid[0]], text)
     if lost := re.fullmatch(r"([a-z])(\d{1,4})del", text):  # F311del and F312del are one change
@@ -182,7 +189,7 @@ def key(name: str) -> str:
         return f"c.{int(swap[1]) - _LEGACY_OFFSET}{swap[2]}"
     if re.match(r"\d+(del|ins)", text):  # 3199del6 is 3199delATAGTG
         return re.sub(r"[acgt]{4,}", lambda bases: str(len(bases[0])), text).removesuffix("bp")
-    return _exon_key(text) or text
+    return text
 
 
 def _exon_key(text: str) -> str | None:

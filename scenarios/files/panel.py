@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from .headers import by_header, the_table
-from .lines import lists_variants, names_on
+from .lines import MISTYPED, lists_variants, names_on
 from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, name_columns
 from .nomenclature import MARKS, form, is_variant, key, names_in
 from .non_data import COMMENT, HIDDEN, STRUCK, is_number, may_name_a_variant, non_data
@@ -16,17 +16,17 @@ _HEADING = re.compile(
     r"\b(panel|list|variants|mutations)\b|:$|^(exon|intron|tier|class|page) [\divx]+\w?( of \d+)?$",
     re.IGNORECASE,
 )
-_MISTYPED = re.compile(r"\b(?!rs|ex|int|chr)([a-z]{1,4}\d\d|\d{3,}[a-z+])", re.IGNORECASE)
 _NOT_TESTED = re.compile(
-    r"\bnot (\w+ )?(tested|included|covered|screened|detected|(on|in|of) (\w+ )?(panel|kit|test))\b"
-    r"|\b(no longer|except|excluded|excluding|removed|dropped|retired|discontinued)\b|^reflex"
+    r"\bnot (\w+ )?(tested|included|covered|screened|detected|reported)\b|^reflex"
+    r"|\bnot (\w+ )?(on|in|of) (\w+ )?(panel|kit|test)\b"
+    r"|\b(no longer|except|excluded|excluding|removed|dropped|withdrawn|retired|discontinued)\b"
 )
 _TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
 
 _LAYOUT = Layout(
     meanings=NAME_MEANINGS,
     keys=NAME_COLUMNS,
-    is_key=lists_variants,
+    is_key=lambda text: is_variant(text) or _is_mostly_names(text),
     amounts=(),
     wanted='"variant"',
     section="design.panels.N",
@@ -81,6 +81,11 @@ def read_names(
     return tuple(name for name, _ in names.values())
 
 
+def _is_mostly_names(text: str) -> bool:
+    names = names_on(text)
+    return 2 * sum(map(is_variant, names)) > len(names)
+
+
 def _is_heading(text: str) -> bool:
     return bool(_HEADING.search(text)) and not names_in(text)
 
@@ -116,7 +121,7 @@ def _parts(sheet: Sheet) -> tuple[int, Rows]:
     lines = {number: " ".join(row).strip() for number, row in rows.items()}
     first = 0
     if any(map(names_in, lines.values())):  # else the names are invented, and any line may be one
-        name_like = r"\S*\d\S*|\w+ \d{1,3}"
+        name_like = r"(\W+ |\d+\W )?\S*\d\S*|\w+ \d{1,3}"
         first = min(
             n for n, t in lines.items() if may_name_a_variant(t) or re.fullmatch(name_like, t)
         )
@@ -143,7 +148,7 @@ def _name_holders(rows: Rows) -> list[int]:
     """The columns that can hold names. In a single row, any word may be a mistyped one."""
     texts = [(index, text) for row in rows.values() for index, text in enumerate(row) if text]
     tests = (
-        lambda text: len(rows) > 1 and (names_in(text) or _MISTYPED.search(text)),
+        lambda text: len(rows) > 1 and (names_in(text) or MISTYPED.search(text)),
         lambda text: len(rows) > 1 and may_name_a_variant(text),
         lambda text: not is_number(text),
         bool,
@@ -202,7 +207,14 @@ def _check_nothing_lost(table: Table, names: list[str]) -> None:
     titles = (row for row in table.sheet.rows if row < table.header_row)
     for row in (*titles, *table.left_out):
         cell = table.first_cell(row)
-        mentioned = {key(name) for name in names_in(" ".join(table.sheet.rows[row]))}
+        line = " ".join(table.sheet.rows[row])
+        mentioned = {key(name) for name in names_in(line)}
+        if (
+            row > table.header_row
+            and not mentioned
+            and re.search(rf"(: |s ){MISTYPED.pattern}$", line)
+        ):
+            mentioned = {line}
         is_explained = non_data(table.sheet.rows[row]) == COMMENT or cell.text[0] in marks
         if mentioned - listed and not (is_explained or _is_out_of_sight(table, row)):
             raise cell.error(

@@ -219,6 +219,7 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|[%#]", text.casefold()))
 
 
+@functools.lru_cache(maxsize=10_000)
 def quote(text: str, most: int = 60) -> str:
     shown = "".join(c if c.isprintable() else "?" for c in text[:most])
     return f'"{shown}..."' if len(text) > most else f'"{shown}"'

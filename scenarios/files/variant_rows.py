@@ -15,8 +15,10 @@ from .non_data import REMARK, TOTAL, may_name_a_variant
 from .table import Cell, Table, words
 
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
-# The stand-in table's names, dbSNP's and gnomAD's.
-_IDENTIFIER = re.compile(r"rank \d+|rs\d+|(chr)?7[-:]\d{9}[-:][ACGT]+[-:>][ACGT]+")
+# The stand-in table's names, dbSNP's, gnomAD's, and legacy names that follow no rule.
+_IDENTIFIER = re.compile(
+    r"rank \d+|rs\d+|(chr)?7[-:]\d{9}[-:][ACGT]+[-:>][ACGT]+|(c\.|IVS|CFTR|\d)\S*(del|ins|dup|>)\S*"
+)
 # The rest is known by its words alone, so each must be known: "Other benign variants" is not it.
 _SURELY_THE_REST = r"others?|remaining|remainder|rest|unlisted|unknown|unidentified"
 _NOT_FOUND = (
@@ -149,8 +151,8 @@ class _Sums:
 
     def is_total(self, row: int) -> bool:
         """Whether it adds up the whole table, all above it, or the block above or below it."""
-        above = [other for other in self.data if other < row]
-        groups = self.data, self.variants, above, self._block(row, -1), self._block(row, 1)
+        above = (other for other in self.data if other < row)
+        groups = self._block(row, -1), self._block(row, 1), above, self.data, self.variants
         return any(self._adds_up(row, list(group)) for group in groups)
 
     def heads_its_rows(self, row: int) -> bool:

@@ -58,6 +58,8 @@ def read_variants(
     columns, status = name_columns(table), current_column(table)
     if status is None:
         _check_needs_no_classes(table)
+        if len(table.body) > 2 * MAX_VARIANTS:  # too many, whichever of them are totals
+            _check_size(len(table.body), table.sheet.place)
     for index in further_columns(table):
         raise table.header(index).error("the list goes on here. Put these rows below the others.")
     rows = VariantRows(table, columns)

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
@@ -30,7 +31,9 @@ def opened(data: bytes, path: Path) -> Iterator[Any]:
                 "Save the one sheet that is needed as CSV."
             )
         with warnings.catch_warnings(action="ignore"):  # about features that do not matter here
-            yield openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            yield openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True, rich_text=True
+            )
     except InputError:
         raise
     except Exception as error:  # a damaged workbook raises nearly anything
@@ -46,7 +49,7 @@ def texts(page: Any, struck: set[tuple[int, int]]) -> Iterator[list[str]]:
     """Each row of a sheet. The row and column of each struck-out cell are added to `struck`."""
     page.reset_dimensions()  # some programs state too few rows
     for number, row in enumerate(page.iter_rows(), start=1):
-        struck.update((number, i) for i, c in enumerate(row) if c.value and c.font.strike)
+        struck.update((number, i) for i, c in enumerate(row) if c.value and _is_struck(c))
         yield [_text(cell) for cell in row]
 
 
@@ -64,14 +67,27 @@ def hidden_rows(page: Any) -> tuple[frozenset[int], bool]:
             filtered |= tag in ("autoFilter", "tablePart")
             if tag == "row":
                 number = int(float(element.get("r", number + 1)))
-                if element.get("hidden") in ("1", "true"):
+                if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
                     hidden.add(number)
                 element.clear()
     return frozenset(hidden), filtered
 
 
+def _is_struck(cell: Any) -> bool:
+    return not _standing(cell) if isinstance(cell.value, list) else bool(cell.font.strike)
+
+
+def _standing(cell: Any) -> str:
+    """Mixed text, less what is struck out or raised: 8 with footnote 1 is not 81."""
+    fonts = (getattr(run, "font", cell.font) for run in cell.value)
+    kept = (not font.strike and font.vertAlign != "superscript" for font in fonts)
+    return "".join(map(str, itertools.compress(cell.value, kept))).strip()
+
+
 def _text(cell: Any) -> str:
     value = cell.value
+    if isinstance(value, list):
+        return _standing(cell) or str(value)
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     if type(value) in (int, float) and "%" in (style := cell.number_format or ""):

@@ -39,6 +39,8 @@ TITLES = [
 FOOTERS = [["* Provisional"], ["Source: the registry"], ["Checked by the second reader."], []]
 TOTALS = ["Total", "All mutations", "Gesamt", "Σ", "Razem", "合計", "Overall", "N", "Ensemble", ""]
 REMAINDERS = ["Other", "Other (<1%)", "Not identified", "Autres", "Rare", "Muut", "Pozostałe", "?"]
+COUNTS = ["n", "Count", "Alleles", "No. of alleles", "No.", "Anzahl", "Found"]
+STRAYS = ["Wild type", "Unaffected", "Other benign variants", "Mean", "Patients", "Not mutated"]
 
 
 def maybe(rng, chance=0.5):
@@ -54,6 +56,18 @@ def dressed(rng, header, rows, saved, workbook):
     text = io.StringIO()
     csv.writer(text, delimiter=rng.choice(",;\t")).writerows(lines)
     return saved(text.getvalue())
+
+
+def assembled(rng, needed, extras):
+    """The header and the rows. A column is its choice of headers, its cells and its total."""
+    columns = list(needed)
+    for extra in extras:
+        columns.insert(rng.randint(0, len(columns)), extra)
+    headers, cells, totals = zip(*columns, strict=True)
+    body = [list(row) for row in zip(*cells, strict=True)]
+    if maybe(rng):
+        body.insert(rng.choice([0, len(body), len(body)]), list(totals))
+    return [rng.choice(choices) for choices in headers], body
 
 
 def share_read(case):
@@ -79,34 +93,34 @@ def test_variant_tables(saved, workbook):
         if maybe(rng, 0.3):
             rng.shuffle(rows)
         amounts = [count for _, count in rows]
-        columns = [
-            (
-                rng.choice(["Variant", "Mutation", "Legacy name", "Mutación", "CFTR change"]),
-                [name for name, _ in rows],
-                rng.choice(TOTALS),
-            ),
-            (
-                rng.choice(["n", "Count", "Alleles", "No. of alleles", "No.", "Anzahl", "Found"]),
-                amounts,
-                whole,
-            ),
-        ]
+        percent = (["%", "Percent", "Anteil"], [f"{100 * n / whole:.2f}" for n in amounts], "100")
+        share = (["Allele frequency", "Frequency"], [f"{n / whole:.4f}" for n in amounts], "1")
+        counted = (COUNTS, amounts, whole)
+        both = (["n (%)"], [f"{n} ({100 * n / whole:.1f})" for n in amounts], f"{whole} (100)")
+        name = ["Variant", "Mutation", "Legacy name", "Mutación", "CFTR change"]
+        label = (name, [name for name, _ in rows], rng.choice(TOTALS))
+        amount = rng.choice([counted, counted, counted, percent, share, both])
         extras = [
-            (["%", "Percent", "Anteil"], [f"{100 * n / whole:.1f}" for n in amounts], "100.0"),
-            (["Allele frequency"], [f"{n / whole:.4f}" for n in amounts], "1"),
+            percent,
+            share,
             (["Total chromosomes", "Alleles tested", "N"], [whole] * len(rows), whole),
             (["Cumulative", "Alleles so far"], list(itertools.accumulate(amounts)), ""),
+            (
+                ["Cum. %", "% so far"],
+                [f"{100 * n / whole:.2f}" for n in itertools.accumulate(amounts)],
+                "",
+            ),
             (["Patients", "Patient count", "Homozygotes"], [n * 2 // 3 for n in amounts], ""),
-            (["Rank", "#", "Number"], list(range(1, len(rows) + 1)), ""),
+            (["% of patients"], [f"{130 * n / whole:.1f}" for n in amounts], ""),
+            (["Rank", "#", "Number", "No."], list(range(1, len(rows) + 1)), ""),
             (["Exon", "Sweat chloride"], [rng.randint(1, 110) for _ in rows], ""),
+            (["cDNA name", "HGVS"], [NAMES.get(name, [""])[0] for name, _ in rows], ""),
             (["Remark"], [rng.choice(["", "common", "see text"]) for _ in rows], ""),
         ]
-        for headers, cells, total in rng.sample(extras, rng.randint(0, 3)):
-            columns.insert(rng.randint(0, len(columns)), (rng.choice(headers), cells, total))
-        header, cells, totals = zip(*columns, strict=True)
-        body = [list(row) for row in zip(*cells, strict=True)]
-        if maybe(rng):
-            body.insert(rng.choice([0, len(body), len(body)]), list(totals))
+        header, body = assembled(rng, [label, amount], rng.sample(extras, rng.randint(0, 3)))
+        if maybe(rng, 0.1) and amount is counted:  # a row that is neither a variant nor the rest
+            stray = {name: rng.choice(STRAYS) for name in name} | dict.fromkeys(COUNTS, whole // 3)
+            body.append([stray.get(text, "") for text in header])
         table = read_variants(dressed(rng, [header], body, saved, workbook))
         right = {name: count / whole for name, count in zip(names, counts, strict=True)}
         return {v.name: v.frequency for v in table.variants}, pytest.approx(right, abs=1e-3)
@@ -120,32 +134,42 @@ def test_panel_lists(saved, workbook):
 
     def case(rng):
         names = rng.sample(list(NAMES), rng.randint(2, 9))
-        styles = ["{0}", "{0}", "{0} ({1})", "{1} ({0})", "{1}", "NM_000492.4(CFTR):{1}", "{0}†"]
-        style = rng.choice(styles)
+        styles = ["{0} ({1})", "{1} ({0})", "{1}", "NM_000492.4(CFTR):{1}", "{0}†", "{0} {1}"]
+        style = rng.choice(["{0}"] * 4 + styles)
         texts = [style.format(name, NAMES[name][0]) for name in names]
+        if maybe(rng, 0.15):  # so the list must be refused, and not read without it
+            at = rng.randrange(len(names))
+            names[at] = texts[at] = rng.choice(["G55ID", "W846", "1717-1G", "3905in"])
         header = [[rng.choice(["Variant", "Mutations", "Our panel", "Legacy name"])]] * maybe(rng)
         width = rng.randint(2, 4)
         lines = [texts[at : at + width] for at in range(0, len(texts), width)]
-        layout = rng.choice(["list", "bullets", "grid", "lines", "table"])
+        bullet, between = rng.choice(["- ", "• ", "* ", "1. "]), rng.choice([", ", "; ", " "])
+        lead = rng.choice(["ACMG: ", "Exon 11: ", "The test detects ", "We screen for "])
+        layouts = {
+            "list": [[text] for text in texts],
+            "bullets": [[bullet + text] for text in texts],
+            "grid": lines,
+            "lines": [[between.join(line)] for line in lines],
+            "labeled": [[lead + between.join(line)] for line in lines],
+            "sentence": [[f"{lead}{', '.join(texts[:-1])} and {texts[-1]}."]],
+            "table": [
+                [at + 1, text, NAMES.get(name, [""])[0], rng.randint(1, 27)]
+                for at, (name, text) in enumerate(zip(names, texts, strict=True))
+            ],
+        }
+        rows = layouts[layout := rng.choice(list(layouts))]
         if layout == "table":
             header = [["No.", rng.choice(["Variant", "Mutación"]), "cDNA name", "Exon"]]
-            rows = [
-                [at + 1, text, NAMES[name][0], rng.randint(1, 27)]
-                for at, (name, text) in enumerate(zip(names, texts, strict=True))
-            ]
-        else:
-            bullet, between = rng.choice(["- ", "• ", "* ", "1. "]), rng.choice([", ", "; ", " "])
-            rows = {
-                "list": [[text] for text in texts],
-                "bullets": [[bullet + text] for text in texts],
-                "grid": lines,
-                "lines": [[between.join(line)] for line in lines],
-            }[layout]
         rows += [[rng.choice(["Total", "Total: 9", "Variants in all"])]] * maybe(rng, 0.3)
-        found = match_names(read_names(dressed(rng, header, rows, saved, workbook)), table)
-        return set(found), set(names)
+        if len(rows[0]) == 1 and maybe(rng):  # pasted, so with no quotation marks
+            path = saved(
+                "\n".join(" ".join(line) for line in [*rng.sample(TITLES, 1), *header, *rows])
+            )
+        else:
+            path = dressed(rng, header, rows, saved, workbook)
+        return set(match_names(read_names(path), table)), set(names)
 
-    assert share_read(case) > 0.4
+    assert share_read(case) > 0.6
 
 
 def test_daily_counts(saved, workbook):
@@ -157,12 +181,12 @@ def test_daily_counts(saved, workbook):
         small = [rng.randint(0, 30) for _ in days]
         columns = [
             (
-                rng.choice(["Date", "Date received", "Datum", "Day"]),
+                ["Date", "Date received", "Datum", "Day"],
                 [f"{day:{style}}" for day in days],
                 rng.choice(TOTALS),
             ),
             (
-                rng.choice(["Births", "Specimens", "Count", "Initial", "Accessioned", "Anzahl"]),
+                ["Births", "Specimens", "Count", "Initial", "Accessioned", "Anzahl"],
                 counts,
                 sum(counts),
             ),
@@ -171,16 +195,14 @@ def test_daily_counts(saved, workbook):
             (["Births YTD", "Specimens so far", "Total"], list(itertools.accumulate(counts)), ""),
             (["Repeat specimens", "Still births", "Unsatisfactory"], small, sum(small)),
             (["Weekday", "Tag"], [f"{day:%a}" for day in days], ""),
+            (["N", "Number", "#", ""], list(range(1, len(days) + 1)), ""),
+            (["Total", "Capacity"], [sum(counts)] * len(days), ""),
             (["Week"], [day.isocalendar().week for day in days], ""),
             (["% unsatisfactory"], [f"{n / 7:.1f}" for n in small], ""),
             (["Remark"], [rng.choice(["", "", "snow"]) for _ in days], ""),
         ]
-        for headers, cells, total in rng.sample(extras, rng.randint(0, 2)):
-            columns.insert(rng.randint(0, len(columns)), (rng.choice(headers), cells, total))
-        header, cells, totals = zip(*columns, strict=True)
-        body = [list(row) for row in zip(*cells, strict=True)][:: rng.choice([1, 1, -1])]
-        if maybe(rng):
-            body.insert(rng.choice([0, len(body)]), list(totals))
+        header, body = assembled(rng, columns, rng.sample(extras, rng.randint(0, 2)))
+        body = body[:: rng.choice([1, 1, -1])]
         record = read_daily_counts(dressed(rng, [header], body, saved, workbook))
         return (record.start, record.counts), (start, tuple(counts))
 

@@ -170,7 +170,7 @@ def test_other_wordings_that_are_read(saved, name, old, new):
     [("v-n-row.csv", "n = 200", new) for new in ("Chromosomes", "Patients", "Number of alleles")]
     + [
         ("v-wild-type.csv", "Wild type", new)
-        for new in ("WT", "Normal", "Negative", "Not detected")
+        for new in ("WT", "Normal", "Negative", "Not detected", "Unaffected")
     ],
 )
 def test_other_rows_that_are_asked_about(saved, name, old, new):

@@ -83,6 +83,21 @@ def test_limit_on_unpacked_size(workbook):
         read_variants(path)
 
 
+@pytest.mark.parametrize("read", TABLE_READERS)
+@pytest.mark.parametrize("part", ["xl/worksheets/sheet1.xml", "xl/workbook.xml", "xl/styles.xml"])
+def test_a_workbook_that_repeats_an_xml_entity(workbook, rewritten, read, part):
+    def with_entity(xml):
+        xml = xml.replace("A1B", "&large;" * 100)
+        return (
+            f'<!DOCTYPE x [<!ENTITY large "{"x" * 10_000}">]>'
+            + xml[xml.index("<", 1) * xml.startswith("<?") :]
+        )
+
+    path = rewritten(workbook([["variant", "count"], ["A1B", 1]]), {part: with_entity})
+    with pytest.raises(InputError, match="defines XML entities"):
+        read(path)
+
+
 def test_text_files_and_the_stand_in_load_no_slow_library(saved):
     code = (
         "import pathlib, sys\n"
