@@ -26,7 +26,7 @@ def variants_report(result: Data) -> Report:
     blocks: list[Block] = [
         Text(kept + (f"; {zeros} of them with a frequency of 0." if zeros else "."), "lead"),
         Table(["Rank", "Variant", "Frequency", "Together"], rows, words=2),
-        Text(f"Left out {count(len(left_out), 'row')}. --json lists every name, kept or left out."),
+        Text(f"Left out {count(len(left_out), 'row')} by class. --json lists every name."),
     ]
     if reasons:
         blocks.append(Table(["Because", "Rows"], reasons.most_common()))

@@ -20,7 +20,8 @@ _PEOPLE = (
     r"|babies|families|pwcf|one copy"
 )
 MEANINGS = {
-    "people": rf"^(?!.*\b{_ALLELES}\b.*\b({_PEOPLE})).*\b({_PEOPLE})\b(?! {_ALLELES})|zygo",
+    "people": rf"^(?!.*\b({_ALLELES}|(frequency|count) (in|among))\b.*\b({_PEOPLE}))"
+    rf".*\b({_PEOPLE})\b(?! {_ALLELES})|zygo",
     "frequency": r"\b(freq|frequency|frequencies|af|share|proportion|fraction)\b",
     "percent": r"\b(percent|percentage|pct)\b|%",
     "count": r"\b(counts?|alleles|chromosomes)\b"
@@ -66,6 +67,10 @@ class Column(NamedTuple):
         return bool(self.meaning) and not _PLAIN.sub("", self.said)
 
     @property
+    def names_alleles(self) -> bool:
+        return bool(re.search(_ALLELES, self.said))
+
+    @property
     def said(self) -> str:
         return words(self.header.text)
 
@@ -93,12 +98,16 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
     numeric = [c for c in columns if 2 * sum(v is not None for v in of(c)) >= len(rows)]
     pairs = list(itertools.permutations(numeric[:20], 2))
     derived = [a for a, b in pairs if numbers.is_running_total(of(a), of(b))]
-    derived += [c for c in numeric if (real or numeric[1:]) and _numbers_the_rows(c, of(c))]
+    derived += [
+        c
+        for c in numeric
+        if (numeric[1:] or (real and c.said != "n")) and _numbers_the_rows(c, of(c))
+    ]
     derived += [
         a
         for (a, b) in pairs
         if b.meaning == "people" and _is_share(a) and _whole(b, a, rows)
-        if not re.search(_ALLELES, a.said)
+        if not a.names_alleles
     ]
     denominators = [a for a, b in pairs if b not in derived and _is_denominator(of(a), of(b))]
     parts = [c for c in numeric if c not in derived and c.meaning in ("count", None)]
@@ -124,7 +133,7 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
         counts = counts if len(numeric) == 1 else []
     rivals = counts or [c for c in shares if c.meaning == "frequency"] or shares
     if not rivals:
-        raise _no_amounts(table, [c for c in numeric if c in left])
+        raise _no_amounts(table, [c for c in left if c in numeric or c.meaning])
     table.only([c.place for c in rivals])
     column = rivals[0]
     others = [s for s in shares if s[1::2] != column[1::2] and s in numeric] if counts else []
@@ -143,16 +152,14 @@ def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
 
 
 def about_patients(column: Column) -> list[str]:
-    """A note if the user named a column of patients, or if a title says that it is one."""
+    """A note if the header or a title speaks of patients, and the header not of alleles."""
     table = column.table
     titles = (words(" ".join(row)) for n, row in table.sheet.rows.items() if n < table.header_row)
-    of_people = rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
-    is_titled = not re.search(_ALLELES, column.said) and any(
-        re.search(of_people, t) for t in titles
-    )
     above = words(table.cell(table.header_row - 1, column.place).text) if column.place else ""
-    if not (
-        is_titled or re.fullmatch(_PEOPLE, above) or re.search(MEANINGS["people"], column.said)
+    of_people = rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
+    if column.names_alleles or not (
+        re.search(rf"\b({_PEOPLE})\b|zygo", f"{above} {column.said}")
+        or any(re.search(of_people, title) for title in titles)
     ):
         return []
     return [

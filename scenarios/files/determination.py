@@ -11,7 +11,8 @@ from .table import Cell, Table, quote, words
 
 _PREVIOUS = r"\b(previous|prior|old|former)\b"
 _CAUSING = r"(cf|disease) ?causing( variant| mutation)?"
-_PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*|l?p|p lp"
+_PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*"
+_ABBREVIATED = {"p", "lp", "p lp"}
 _NOT_CAUSING = (
     r"^(non|not?\b|(n|false|l?b)$)|\b(neutral|rd|varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
     r"|drug response|risk factor|low penetrance|polymorphism)\b"
@@ -54,7 +55,9 @@ def _holding_classes(table: Table) -> list[int]:
     for index in sorted({*range(table.width)} - {*table.having(*table.layout.keys)}):
         said = [words(table.cell(row, index).text) for row in table.body]
         causing = sum(bool(re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", text)) for text in said)
-        if 2 * causing >= len(said) or any(re.fullmatch(f"(({_NOT_CF}) ?)+", t) for t in {*said}):
+        is_short = {*said} & _ABBREVIATED and {*said} <= {*_ABBREVIATED, "b", "lb", "vus", ""}
+        has_others = any(re.fullmatch(f"(({_NOT_CF}) ?)+", text) for text in {*said})
+        if is_short or has_others or 2 * causing >= len(said):
             found.append(index)
     return found
 
@@ -76,9 +79,13 @@ def is_clinvars(cell: Cell) -> bool:
     return "clinvar" in cell.column.casefold()
 
 
+def _is_pathogenic(cell: Cell) -> bool:
+    return (said := words(cell.text)) in _ABBREVIATED or bool(re.fullmatch(_PATHOGENIC, said))
+
+
 def taken_as_causing(kept: list[Cell]) -> list[str]:
     """A note, if the table classes its variants as pathogenic rather than as CF-causing."""
-    classes = sorted({cell.text for cell in kept if re.fullmatch(_PATHOGENIC, words(cell.text))})
+    classes = sorted({cell.text for cell in kept if _is_pathogenic(cell)})
     if not classes:
         return []
     note = (
@@ -94,7 +101,7 @@ def reason_to_leave_out(cell: Cell, names: Iterable[str]) -> str | None:
     said = words(cell.text)
     if is_clinvars(cell) and not said:
         return "not classified in ClinVar"
-    if re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}|yes|y|true", said):
+    if re.fullmatch(f"{_CAUSING}|yes|y|true", said) or _is_pathogenic(cell):
         varies = is_clinvars(cell) and {*map(key, names)} & {*map(key, _VARYING)}
         return "Varying clinical consequence" if varies else None
     if re.search(r"new name|renamed", said):

@@ -15,6 +15,7 @@ from .variant_rows import VariantRows
 _POPULATION_SHARE = 0.1
 # A list with classes is whole if it has this much: CFTR2 has not yet classed the last few percent.
 _COMPLETE = 0.95
+_ROUNDING = 0.002  # percentages are often nudged, so that they add up to 100
 _NUMBER = r"\d{1,3}(?:[, .]\d{3}){1,3}|\d{1,12}"
 _STATED = re.compile(
     rf"(?:\bn ?[=:]|\((?:out )?of) ?({_NUMBER})|({_NUMBER}) (?:CF )?(?:alleles|chromosomes)",
@@ -79,10 +80,13 @@ def _implied(found: Amounts, rows: VariantRows, listed: int, stated: int) -> int
     if found.whole and found.whole[1] >= sum(column.value(row) or 0 for row in rows.variants):
         low, high = found.whole
         return 0 if low <= listed else stated if low <= stated <= high else round((low + high) / 2)
+    shares = [(int(column.value(r) or 0) / (listed or 1), beside.share(r)) for r in rows.variants]
+    if all(abs(own - float(given or 0)) < _ROUNDING for own, given in shares):
+        return 0
     problem = (
         f"the counts in column {column.header.column} do not fit column {beside.header.column}"
     )
-    if rows.real and (found.whole or beside.is_plain):
+    if rows.real and (found.whole or beside.is_plain or not column.is_plain):
         raise beside.header.error(
             f"{problem}, so one of them may be of patients, or a row may be a total. {table.cure()}"
         )

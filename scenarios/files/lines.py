@@ -14,7 +14,8 @@ _LEAD_IN = re.compile(
     re.IGNORECASE,
 )
 _AROUND_NAMES = re.compile(
-    r"""(\0|[][\s"'=:/–-]|aka|also known as|legacy|formerly|[\d.]+ ?%|\.$)*""", re.IGNORECASE
+    r"""(\0|[][\s"'=:/–-]|aka|also known as|legacy|formerly|(exon|intron) \d+|[\d.]+ ?%|\.$)*""",
+    re.IGNORECASE,
 )
 _COMPLEX_ALLELE = re.compile(r"[A-Z]\d+([A-Z]|del);[A-Z]\d+([A-Z]|del)")
 
@@ -25,11 +26,13 @@ def names_on(*cells: str) -> list[str]:
     "F508del c.1521_1523del G542X c.1624G>T" is two variants, since its forms take turns.
     """
     names = [name for text in cells for name in _items(text) if name]
-    forms = [form(name) for name in names]
-    size = len({*forms})
-    if size > 1 and all(map(is_variant, names)) and forms == forms[:size] * (len(names) // size):
-        starts = range(0, len(names), size)
-        return [f"{names[at]} ({', '.join(names[at + 1 : at + size])})" for at in starts]
+    groups: list[list[str]] = []
+    for name in names:
+        if not groups or form(name) == form(names[0]):
+            groups.append([])
+        groups[-1].append(name)
+    if all(map(is_variant, names)) and all(1 < len(g) == len({*map(form, g)}) for g in groups):
+        return [f"{first} ({', '.join(others)})" for first, *others in groups]
     return names
 
 
@@ -52,7 +55,7 @@ def _items(text: str) -> list[str]:
     if len(text) > 20_000 or not (entries := ENTRY.findall(text)):
         return [text.strip(',;" ')]
     names, waiting = [], iter(entries)
-    for item in re.split(r"[,;|•·]|\band\b", ENTRY.sub(_ENTRY, text)):
+    for item in re.split(r"[,;|•·&]|\band\b", ENTRY.sub(_ENTRY, text)):
         own = [next(waiting) for _ in range(item.count(_ENTRY))]
         item = _LEAD_IN.sub("", item.strip()) if own else item
         if _AROUND_NAMES.fullmatch(item):

@@ -18,6 +18,12 @@ NAME_MEANINGS = {
 NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
 
 _SAMPLE = 200
+_PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
+
+
+def is_name(text: str) -> bool:
+    """False for a blank, or a placeholder such as "p.?" or "No protein name"."""
+    return not re.fullmatch(_PLACEHOLDER, words(re.sub(r"^[cp]\.", "", text)).lstrip("# "))
 
 
 def name_columns(table: Table) -> list[int]:

@@ -71,6 +71,8 @@ def _synonyms(text: str) -> list[str]:
         is_one_name = len({form(name) for name in (first[0], *others)}) <= len(others)
         if is_one_name:
             return [re.sub(r" \(.*", "", text)]
+    if "reflex" in text.casefold():  # a further test, for those who have this variant
+        others = names_in(re.split("(?i)reflex", text[first.end() :])[0])
     if tracts := [name for name in others if is_tract(name)]:
         is_setting = re.match(
             r"\W*(with )?" + re.escape(tracts[0]) + r"\)?( \(|$)", text[first.end() :]

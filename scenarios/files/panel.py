@@ -6,14 +6,15 @@ from pathlib import Path
 
 from .headers import by_header, the_table
 from .lines import MISTYPED, lists_variants, names_on
-from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, name_columns
+from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
 from .nomenclature import MARKS, form, is_variant, key, names_in
 from .non_data import COMMENT, HIDDEN, STRUCK, is_number, may_name_a_variant, non_data
 from .sheets import Rows, Sheet, read_sheets
 from .table import Layout, OnRead, Table, unheard, words
 
 _HEADING = re.compile(
-    r"\b(panel|list|variants|mutations)\b|:$|^(exon|intron|tier|class|page) [\divx]+\w?( of \d+)?$",
+    r"\b(panel|list|variants|mutations|analysis|assay)\b|:$"
+    r"|^(exon|intron|tier|class|page) [\divx]+\w?( of \d+)?$",
     re.IGNORECASE,
 )
 _NOT_TESTED = re.compile(
@@ -54,8 +55,8 @@ def read_names(
 
     names: dict[str, tuple[str, int]] = {}
     for row in rows:
-        given = [index for index in choices if table.cell(row, index).text][:1]
-        cells = [cell for index in (*given, *further) if (cell := table.cell(row, index)).text]
+        given = [index for index in choices if is_name(table.cell(row, index).text)][:1]
+        cells = [c for index in (*given, *further) if is_name((c := table.cell(row, index)).text)]
         for index in further:
             table.check_not_struck([row], index)
         if _is_heading(" ".join(table.sheet.rows[row]).strip()):
@@ -184,7 +185,9 @@ def _check_all_are_tested(table: Table, rows: list[int]) -> None:
     )
     for number, row in table.sheet.rows.items():
         line = " ".join(row).strip()
-        is_prose = number not in rows and (line.endswith(".") or non_data(row) == COMMENT)
+        is_prose = number not in rows and (
+            re.search(r"(?i)\.$|other|not listed", line) or non_data(row) == COMMENT
+        )
         is_heeded = number <= max(rows) and not (is_prose or _is_out_of_sight(table, number))
         if is_heeded and (said := _NOT_TESTED.search(words(line))):
             problem = f'"{said[0]}" may mark variants that are not on the panel.'

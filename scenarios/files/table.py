@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..errors import InputError
-from .non_data import COMMENT, STRUCK, is_doubtful, is_number, is_year, non_data
+from .non_data import COMMENT, FOOTNOTE, STRUCK, is_doubtful, is_number, is_year, non_data
 from .sheets import Rows, Sheet
 
 Columns = dict[str, list[int]]
@@ -182,7 +182,8 @@ class Table:
         skipped = [f"{row_numbers(titles)} (above the table)"] * bool(titles)
         for reason in dict.fromkeys(self.left_out[row] for row in sorted(self.left_out)):
             rows = sorted(row for row, said in self.left_out.items() if said == reason)
-            texts = [quote(self._label(row), 30) for row in rows if len(rows) <= MOST_QUOTED]
+            is_quoted = len(rows) <= MOST_QUOTED and reason not in (COMMENT, FOOTNOTE)
+            texts = [quote(self._label(row), 30) for row in rows if is_quoted]
             skipped.append(f"{row_numbers(rows)} ({reason}{': ' * bool(texts)}{', '.join(texts)})")
         sheet = f", sheet {quote(self.sheet.name)}" * bool(self.sheet.name)
         return " ".join(

@@ -10,14 +10,15 @@ from .amounts import Column
 from .dates import readings
 from .determination import mentions_another_class
 from .lines import the_variant
+from .name_columns import is_name
 from .nomenclature import fits_the_protein, is_genotype, is_pair, names_in
 from .non_data import REMARK, TOTAL, may_name_a_variant
 from .table import Cell, Table, words
 
-_PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
 # The stand-in table's names, dbSNP's, gnomAD's, and legacy names that follow no rule.
 _IDENTIFIER = re.compile(
-    r"rank \d+|rs\d+|(chr)?7[-:]\d{9}[-:][ACGT]+[-:>][ACGT]+|(c\.|IVS|CFTR|\d)\S*(del|ins|dup|>)\S*"
+    r"rank \d+|rs\d+|(chr)?7[-:]\d{9}[-:][ACGT]+[-:>][ACGT]+"
+    r"|(c\.|IVS|CFTR|del|dup|\d)\S*(del|ins|dup|>)\S*"
 )
 # The rest is known by its words alone, so each must be known: "Other benign variants" is not it.
 _SURELY_THE_REST = r"others?|remaining|remainder|rest|unlisted|unknown|unidentified"
@@ -30,17 +31,12 @@ _THE_REST = (
     r"|autres?|otr[ao]s|outr[ao]s|altr[ei]|andere|sonstige|overige"
 )
 _BESIDE_THE_REST = (
-    r"\b(all|the|or|and|each|than|less|known|cf|cftr|causing|pathogenic|total|combined"
+    r"\b(all|the|of|or|and|each|than|less|known|cf|cftr|causing|pathogenic|total|combined"
     r"|variants?|mutations?|alleles?|chromosomes|n|\d+)\b|[% ]"
 )
 _A_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b|^n( \d+)*$")
 # "Not detected" can also count the alleles of everyone who carries nothing, which are far more.
 _MOST_UNDETECTED = 3
-
-
-def is_name(text: str) -> bool:
-    """False for a blank, or a placeholder such as "p.?" or "No protein name"."""
-    return not re.fullmatch(_PLACEHOLDER, words(re.sub(r"^[cp]\.", "", text)).lstrip("# "))
 
 
 class VariantRows:
@@ -96,8 +92,13 @@ class VariantRows:
             if row in self.rest:
                 is_vast = sums.of([row]) > _MOST_UNDETECTED * sums.of(self.variants) > 0
                 is_sure = _says(_SURELY_THE_REST, cell.text)
-                if self.real and (sums.heads_its_rows(row) or (is_vast and not is_sure)):
+                if self.real and is_vast and not is_sure:
                     raise _unexplained(cell)
+                if self.real and sums.heads_its_rows(row):
+                    raise cell.error(
+                        f"{cell.quoted} adds up the rows below it. Delete it if it is their total, "
+                        "or move it to the end if it counts further alleles."
+                    )
             elif not column.cell(row).text and cell.text and not may_name_a_variant(cell.text):
                 table.left_out[row] = REMARK
             elif _A_TOTAL.search(said) or (sums.is_total(row) and not _is_near_a_name(cell.text)):

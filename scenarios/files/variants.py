@@ -13,12 +13,12 @@ from .determination import current_column, reason_to_leave_out, taken_as_causing
 from .frequencies import from_counts, from_frequencies, unlisted
 from .headers import find_table
 from .lines import the_variant
-from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, name_columns
+from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
 from .nomenclature import MARKS, is_variant, key, unmarked
 from .sheets import read_sheets
 from .table import Cell, Layout, OnRead, Table, row_numbers, unheard
 from .text import shown
-from .variant_rows import VariantRows, is_name
+from .variant_rows import VariantRows
 
 MAX_VARIANTS = 5_000
 
@@ -179,7 +179,7 @@ def _names(
         if uses[key(cell.text)] > 1 and "cdna" in table.columns:
             cdna = table.cell(row, table.column("cdna"))
             cell = cdna if is_name(cdna.text) else cell
-        name = _bare(cell.text)
+        name = _bare(the_variant(cell.text) or cell.text)
         if (first := taken.setdefault(key(name), cell)) is not cell:
             if row in reasons and first.row in reasons:  # gnomAD names some by other transcripts
                 continue
@@ -191,7 +191,6 @@ def _names(
 
 
 def _bare(name: str) -> str:
-    """Without a number or footnote marks. In an invented name, a star may be a part of it."""
-    name = the_variant(name) or name
+    """Without footnote marks. In an invented name, a star may be a part of it."""
     is_real = name[:1] != "*" and name[-1:] in MARKS and is_variant(name)
     return unmarked(name) if is_real else name.rstrip("†‡ ")

@@ -40,6 +40,9 @@ def panel(saved):
         "F508del c.1521_1523delCTT G542X c.1624G>T/ c.54-5940_273+10250del21kb",
         "CFTR F508del: c.1521_1523del/ c.1624G>T, also known as G542X/ CFTRdele2,3",
         "F508del/ G542X (c.1756G>T)/ CFTRdele2,3*/ * Includes the 21 kb deletion",
+        "F508del c.1521_1523del p.Phe508del, G542X c.1624G>T/ CFTRdele2,3",
+        "Deletion analysis/ F508del exon 11 & G542X (with reflex to 5T/7T/9T)/ CFTRdele2,3",
+        "Legacy;cDNA/ F508del;c.1521_1523del/ n/a;c.1624G>T/ CFTRdele2,3;-",
         'Mutación,cDNA/ F508del,c.1521_1523del/ G542X,c.1624G>T/ "CFTRdele2,3",',
     ],
 )
