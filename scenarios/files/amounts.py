@@ -1,7 +1,6 @@
 """Which column of a variant table holds the alleles, by its header and by its arithmetic."""
 
 import contextlib
-import functools
 import itertools
 import re
 import statistics
@@ -33,6 +32,7 @@ _PLAIN = re.compile(
     rf"\b({_ALLELES}|counts?|n|no|number|ac|af|observed|occurrences|reported|of|in|cf|cftr2?|\d+"
     r"|freq|frequency|share|proportion|fraction|percent|percentage|pct)\b|[%# ]"
 )
+_MOST_COMPARED = 20
 _TWO_NUMBERS = re.compile(r"([\d.,' ]+%?) ?\( ?(<? ?[\d.,]+ ?%?) ?\)")
 
 
@@ -62,6 +62,10 @@ class Column(NamedTuple):
             return numbers.share(cell, bool(re.search("%|per ?cent|pct", self.said + cell.text)))
         return None
 
+    def can_be_told_by(self, shares: "Column") -> bool:
+        """Whether these are counts, and the shares are other numbers than themselves."""
+        return self.meaning == "count" and (self.place, self.part) != (shares.place, shares.part)
+
     @property
     def is_plain(self) -> bool:
         return bool(self.meaning) and not _PLAIN.sub("", self.said)
@@ -88,67 +92,88 @@ class Amounts(NamedTuple):
 def find_amounts(table: Table, rows: list[int], real: bool) -> Amounts:
     """`rows` are those that surely name a variant; `real` is whether the names are CFTR's."""
     columns = _columns(table, rows)
-    if chosen := _chosen(table, columns, rows):
-        return Amounts(chosen, allele_numbers=_allele_numbers(chosen, columns, rows))
-    for column in columns:  # gnomAD has this beside a pair of columns for each ancestry
-        if column.said in ("allele count", "ac") and (an := _allele_numbers(column, columns, rows)):
-            return Amounts(column, allele_numbers=an)
+    chosen = _chosen(table, columns, rows)
+    # gnomAD has "Allele Count" beside a pair of columns for each ancestry.
+    for column in [chosen] if chosen else [c for c in columns if c.said in ("allele count", "ac")]:
+        if allele_numbers := _allele_numbers(column, columns, rows):
+            return Amounts(column, allele_numbers=allele_numbers)
+    if chosen:
+        return _borne_out(chosen, [*filter(_is_share, columns)], rows) or Amounts(chosen)
 
-    of = functools.cache(lambda column: [column.value(row) for row in rows])
-    numeric = [c for c in columns if 2 * sum(v is not None for v in of(c)) >= len(rows)]
-    pairs = list(itertools.permutations(numeric[:20], 2))
-    derived = [a for a, b in pairs if numbers.is_running_total(of(a), of(b))]
-    derived += [
-        c
-        for c in numeric
-        if (numeric[1:] or (real and c.said != "n")) and _numbers_the_rows(c, of(c))
-    ]
-    derived += [
-        a
-        for (a, b) in pairs
-        if b.meaning == "people" and _is_share(a) and _whole(b, a, rows)
-        if not a.names_alleles
-    ]
-    denominators = [a for a, b in pairs if b not in derived and _is_denominator(of(a), of(b))]
-    parts = [c for c in numeric if c not in derived and c.meaning in ("count", None)]
-    summed = numbers.sum_of_the_others({c: of(c) for c in parts})
-    if summed and summed.meaning and not _is_level([v for v in of(summed) if v]):
-        derived += [c for c in parts if c != summed]  # regions or years, beside all of them
-    constant = [c for c in denominators if len({*of(c)}) == 1 and not _is_share(c)]
-    left = [c for c in columns if c not in derived and c not in constant]
-    shares = [c for c in left if _is_share(c)]
-    counts = [c for c in left if c.meaning == "count"]
-    unknown = [c for c in left if c in numeric and c.meaning is None]
+    values = {c: [c.value(row) for row in rows] for c in columns}
+    values = {c: v for c, v in values.items() if 2 * v.count(None) <= len(rows)}
+    derived = _derived(values, rows, real)
+    pairs = itertools.permutations([c for c in values if c not in derived][:_MOST_COMPARED], 2)
+    denominators = [a for a, b in pairs if _is_denominator(values[a], values[b])]
+    constant = [c for c in denominators if len({*values[c]}) == 1 and not _is_share(c)]
+    left = [c for c in columns if c not in (*derived, *constant) and (c.meaning or c in values)]
+    column = _the_one(table, left, rows)
 
-    if not counts:  # whole numbers that a column of shares bears out are counts
-        counts = [
-            c._replace(meaning="count")
-            for c in (*unknown, *shares)
-            if all(v == int(v) for v in of(c) if v)
-            and "%" not in c.header.text + c.cell(rows[0]).text
-            if c.meaning != "percent" and any(_whole(c, s, rows) for s in shares if s != c)
-        ]
-    if not (counts or shares):
-        counts = [c._replace(meaning="count") for c in unknown if c.said in ("no", "#", "total")]
-        counts = counts if len(numeric) == 1 else []
+    shares = [c for c in left if _is_share(c) and c in values and column.can_be_told_by(c)]
+    if found := _borne_out(column, shares, rows):
+        return found
+    if not column.is_plain or column in denominators:
+        doubts = [c for c in left if not c.meaning] + shares * (column in denominators)
+        table.only([column.place, *(c.place for c in doubts if c.place != column.place)])
+    if real and _only_grows(column, rows):
+        raise column.header.error(f"the numbers look like a running total. {table.cure()}")
+    for total in constant if column.meaning == "count" else ():
+        if (size := values[total][0]) and re.search(f"{_ALLELES}|total|^n$", total.said):
+            return Amounts(column, (size, size), total)
+    return Amounts(column, beside=next(iter(shares), None))
+
+
+def _derived(
+    values: dict[Column, list[Decimal | None]], rows: list[int], real: bool
+) -> set[Column]:
+    """Running totals, row numbers, shares of patients, and the parts of a column that sums them."""
+    derived = set()
+    for a, b in itertools.permutations([*values][:_MOST_COMPARED], 2):
+        is_of_people = b.meaning == "people" and _is_share(a) and not a.names_alleles
+        if numbers.is_running_total(values[a], values[b]) or (is_of_people and _whole(b, a, rows)):
+            derived.add(a)
+    for column in values:
+        has_rival = len(values) > 1 or (real and column.said != "n")
+        if has_rival and _numbers_the_rows(column, values[column]):
+            derived.add(column)
+    parts = {c: v for c, v in values.items() if c not in derived and c.meaning in ("count", None)}
+    summed = numbers.sum_of_the_others(parts)
+    # The sum of those found and those not found is a denominator, and so is level.
+    if summed and summed.meaning and not _is_level([*filter(None, values[summed])]):
+        derived |= parts.keys() - {summed}
+    return derived
+
+
+def _the_one(table: Table, columns: list[Column], rows: list[int]) -> Column:
+    """Counts outrank frequencies, and those outrank percentages."""
+    shares = [c for c in columns if _is_share(c)]
+    counts = [c for c in columns if c.meaning == "count"] or [
+        c._replace(meaning="count") for c in columns if _shows_counts(c, columns, rows)
+    ]
     rivals = counts or [c for c in shares if c.meaning == "frequency"] or shares
     if not rivals:
-        raise _no_amounts(table, [c for c in left if c in numeric or c.meaning])
+        raise _no_amounts(table, columns)
     table.only([c.place for c in rivals])
-    column = rivals[0]
-    others = [s for s in shares if s[1::2] != column[1::2] and s in numeric] if counts else []
-    wholes = [(whole, s) for s in others if (whole := _whole(column, s, rows))]
-    if not wholes and (not column.is_plain or column in denominators):
-        doubts = [*unknown, *(others if column in denominators else ())]
-        table.only([column.place, *(c.place for c in doubts if c.place != column.place)])
-    if real and not wholes and _only_grows(column, rows):
-        raise column.header.error(f"the numbers look like a running total. {table.cure()}")
-    if wholes:
-        return Amounts(column, *min(wholes, key=lambda pair: pair[0]))
-    for total in constant if counts else ():
-        if (size := of(total)[0]) and re.search(f"{_ALLELES}|total|^n$", total.said):
-            return Amounts(column, (size, size), total)
-    return Amounts(column, beside=next((s for s in others if len(rows) > 1), None))
+    return rivals[0]
+
+
+def _shows_counts(column: Column, columns: list[Column], rows: list[int]) -> bool:
+    """Whole numbers are counts if a column of shares bears them out, or "No." stands alone."""
+    if column.meaning not in (None, "frequency"):
+        return False
+    if "%" in column.header.text + column.cell(rows[0]).text:
+        return False
+    if any(value != int(value) for value in filter(None, map(column.value, rows))):
+        return False
+    if columns == [column]:
+        return column.said in ("no", "#")
+    return any(_whole(column, c, rows) for c in columns if _is_share(c) and c != column)
+
+
+def _borne_out(counts: Column, shares: list[Column], rows: list[int]) -> Amounts | None:
+    """The counts, with the least denominator that a column of shares gives them."""
+    fits = [(w, c) for c in shares if counts.can_be_told_by(c) and (w := _whole(counts, c, rows))]
+    return Amounts(counts, *min(fits, key=lambda fit: fit[0])) if fits else None
 
 
 def about_patients(column: Column) -> list[str]:
@@ -190,7 +215,8 @@ def _chosen(table: Table, columns: list[Column], rows: list[int]) -> Column | No
     """The column that the user named. Whole numbers are counts, unless headed as percent."""
     if "chosen" not in table.columns:
         return None
-    column = next(c for c in columns if c.place == table.column("chosen"))
+    place = table.column("chosen")
+    column = next((c for c in columns if c.place == place), Column(table, place, None))
     if column.part:
         return column
     texts = [re.sub(r"[.,]00?$", "", column.cell(row).text) for row in rows]

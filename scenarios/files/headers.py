@@ -123,7 +123,7 @@ def _meanings(
     headers: list[str], layout: Layout, chosen: Mapping[str, str]
 ) -> Iterator[tuple[int, str]]:
     first = next(filter(None, headers), "")
-    if starts_with_variant(first) or is_footnote(first):
+    if starts_with_variant(first) or is_footnote(first) or (chosen and layout.is_key(first)):
         return
     said, taken = [words(header) for header in headers], set()
     for meaning, label in chosen.items():

@@ -22,6 +22,8 @@ _NOT_TESTED = re.compile(
     r"|\bnot (\w+ )?(on|in|of) (\w+ )?(panel|kit|test)\b"
     r"|\b(no longer|except|excluded|excluding|removed|dropped|withdrawn|retired|discontinued)\b"
 )
+_DISCLAIMER = re.compile(r"(?i)^(?!.*(following|below)).*(\.|\b(is|are|will|may)\b[^:]*)$")
+_ENDS_IN_A_TYPO = re.compile(rf"(: |s ){MISTYPED.pattern}$")
 _TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
 
 _LAYOUT = Layout(
@@ -186,7 +188,7 @@ def _check_all_are_tested(table: Table, rows: list[int]) -> None:
     for number, row in table.sheet.rows.items():
         line = " ".join(row).strip()
         is_prose = number not in rows and (
-            re.search(r"(?i)\.$|other|not listed", line) or non_data(row) == COMMENT
+            _DISCLAIMER.search(line[:500]) or non_data(row) == COMMENT
         )
         is_heeded = number <= max(rows) and not (is_prose or _is_out_of_sight(table, number))
         if is_heeded and (said := _NOT_TESTED.search(words(line))):
@@ -212,11 +214,7 @@ def _check_nothing_lost(table: Table, names: list[str]) -> None:
         cell = table.first_cell(row)
         line = " ".join(table.sheet.rows[row])
         mentioned = {key(name) for name in names_in(line)}
-        if (
-            row > table.header_row
-            and not mentioned
-            and re.search(rf"(: |s ){MISTYPED.pattern}$", line)
-        ):
+        if row > table.header_row and not mentioned and _ENDS_IN_A_TYPO.search(line):
             mentioned = {line}
         is_explained = non_data(table.sheet.rows[row]) == COMMENT or cell.text[0] in marks
         if mentioned - listed and not (is_explained or _is_out_of_sight(table, row)):

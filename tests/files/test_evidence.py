@@ -90,6 +90,24 @@ def test_variant_tables_that_are_refused(lines, text, message):
         read_variants(lines(text))
 
 
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("name,North n,North %,South n/ F508del,140,70,9/ G542X,8,4,1", "North n"),
+        ("F508del,140/ G542X,8/ Other,52", "2"),
+        ("Mutación;Alelos/ F508del;140/ G542X;8/ Otras;52", "Alelos"),
+    ],
+)
+def test_named_columns(lines, text, column):
+    table = read_variants(lines(text), column)
+    assert [variant.frequency for variant in table.variants] == [0.7, 0.04]
+
+
+def test_a_column_number_beyond_the_table(lines):
+    with pytest.raises(InputError, match="row 1, column 9: an empty cell is not a number"):
+        read_variants(lines("F508del,140/ G542X,8"), "9")
+
+
 def days(saved, header, row, length=14):
     start = datetime.date(2024, 1, 1)
     rows = (f"{start + datetime.timedelta(n)},{row(n, 600 + n * 37 % 50)}" for n in range(length))

@@ -57,6 +57,8 @@ def test_ways_to_print_three_variants(panel, text):
         ("Our panel/ 1. G55ID/ 2. G542X", '"G55ID" is not in'),
         ("ACMG: F508del, G542X/ Additional: W846", "row 2.*not in the list"),
         ("F508del/ Not included: G551D", 'row 2.*"not included"'),
+        ("F508del/ Other variants, not tested:/ G551D", 'row 2.*"not tested"'),
+        ("F508del/ The following are not tested./ G551D", 'row 2.*"not tested"'),
         ("F508del/ Removed in 2020:/ G551D", 'row 2.*"removed"'),
         ("Variant,Status/ F508del,active/ G551D,retired", 'row 3.*"retired"'),
         ("Variant,On panel/ F508del,1/ G551D,0", "marks only some"),
@@ -75,6 +77,11 @@ def test_lists_that_are_asked_about(panel, text, message):
 )
 def test_a_near_name_is_another_variant(name):
     assert match_names([name], TABLE) == (name,)
+
+
+def test_naming_the_column_says_that_all_are_tested(saved):
+    path = saved("ACMG: F508del, G542X\nReflex: G551D\n")
+    assert read_names(path, column="1") == ("F508del", "G542X", "G551D")
 
 
 def test_a_name_that_the_table_lacks_takes_a_place_with_a_note(in_process, saved):
