@@ -66,13 +66,15 @@ class BudgetSearch:
         possible = np.isfinite(costs[least])
         raise self._too_small(problem.design(family.panels(least), False) if possible else None)
 
-    def breakpoint(self) -> tuple[Design | None, list[Design]]:
+    def breakpoint(self, thorough: bool = True) -> tuple[Design | None, list[Design]]:
         """The best breakpoint design that fits, and those after the last that fits.
 
         With assay errors, the best need not be the last.
         """
         most = max(self.useful, self.problem.fewest_panels)
-        designs = [design for design in breakpoints(self.problem) if design.variants <= most]
+        designs = [
+            design for design in breakpoints(self.problem, thorough) if design.variants <= most
+        ]
         results = self.problem.predict.each(design.panels for design in designs)
         fitting = [
             at for at, result in enumerate(results) if result.cost_per_newborn <= self.budget

@@ -1,12 +1,14 @@
 """The design that a scenario asks for."""
 
 import contextlib
+import dataclasses
 
 from ..scenarios import Design, InputError, Scenario
 from .breakpoints import FLOOR
 from .budget import within_budget
 from .cutoff import with_best_cutoff
 from .floor import by_depth, in_reach
+from .imperfect import fewest_missed
 from .own_panels import own_design
 from .partition import partition
 from .prediction import predict
@@ -27,7 +29,28 @@ def optimize(scenario: Scenario) -> Design:
             "individual tests have no pools", "design.pool_size", "design.pooling"
         )
     problem = Problem(scenario)
-    return _above_floor(scenario) if problem.floor_is_cautious else _solved(problem)
+    design = _above_floor(scenario) if problem.floor_is_cautious else _solved(problem)
+    if rules.budget is None or scenario.assay.sensitivity == 1:
+        return design
+    return _despite_losses(scenario, design, rules.budget)
+
+
+def _despite_losses(scenario: Scenario, cheap: Design, budget: float) -> Design:
+    """Cheap pooling buys the most variants, but fewer stages may find more CF newborns."""
+    rules, designs = scenario.design, [cheap]
+    for pooling in "dorfman", "individual":
+        allowed = rules.pooling == "best" if pooling == "dorfman" else not rules.pool_size
+        with contextlib.suppress(InputError):
+            if allowed and pooling != rules.pooling:
+                designs.append(_solved(Problem(with_rules(scenario, pooling=pooling))))
+    each = []
+    for top in dict.fromkeys(design.irt_top for design in designs):
+        known = [design for design in designs if design.irt_top == top]
+        best = fewest_missed(Problem(scenario.under(known[0])), budget, known)
+        about_cutoff = known[0].notes[-1:] if top else ()
+        notes = tuple(dict.fromkeys((*best.notes, *about_cutoff)))
+        each.append(dataclasses.replace(best, irt_top=top, notes=notes))
+    return min(each, key=lambda design: predict(scenario, design).false_negatives_per_newborn)
 
 
 def _solved(problem: Problem) -> Design:

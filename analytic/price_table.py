@@ -19,7 +19,10 @@ def tabulated(price: Price, costs: Costs, widest: int) -> Price:
     dearest = 1 + np.argmax(costs.well(np.arange(1, widest + 1)))
     table = price(grid, dearest)
     wells = table.cost / (costs.well(dearest) or 1)
-    slopes, kinked = np.diff(wells) / np.diff(grid), np.diff(table[1:]).any(axis=0)
+    slopes, kinked = (
+        np.diff(wells) / np.diff(grid),
+        np.count_nonzero(np.diff(table[1:]), axis=0) > 0,
+    )
 
     def looked_up(prevalence: Floats, sizes: Numbers) -> Offers:
         steps = _STEPS * (1 - np.log(prevalence.clip(_LOWEST)) / np.log(_LOWEST))

@@ -30,13 +30,16 @@ class Offers(NamedTuple):
 
 def pool_limit(scenario: Scenario) -> int:
     """The largest pool that the rules allow and in which one carrier is still detected."""
-    limit, assay = scenario.design.max_pool_size or LARGEST_POOL, scenario.assay
+    return min(scenario.design.max_pool_size or LARGEST_POOL, largest_detected(scenario.assay))
+
+
+def largest_detected(assay: Assay) -> int:
     if not assay.detection_limit:
-        return limit
+        return LARGEST_POOL
     sigma = math.sqrt(math.log1p(assay.yield_cv**2))
     weak = math.exp(sigma * ndtri(WEAK_PUNCH) - sigma**2 / 2)
     # Its allele fraction is weak / (2 * (weak + size - 1)).
-    return min(limit, math.floor(weak / (2 * assay.detection_limit) - weak + 1 + 1e-9))
+    return math.floor(weak / (2 * assay.detection_limit) - weak + 1 + 1e-9)
 
 
 class Pricer:
@@ -63,10 +66,13 @@ class Pricer:
         return max((scheme.wells_per_call for _, scheme in pooled), default=1)
 
     def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+        return self._priced(self.wells(self.allowed, prevalence), sizes)
+
+    def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> Offers:
+        """The fewest wells a specimen, by these schemes or else individually."""
         if self.rules.pool_size:
-            return self.at(self.rules.pool_size, prevalence, sizes)
-        well = Well(prevalence, self.assay)
-        return self._priced(self._free(well, self.allowed), sizes)
+            return self._fixed(Well(prevalence, ERROR_FREE), self.rules.pool_size, schemes)
+        return self._free(Well(prevalence, self.assay), schemes)
 
     def at(self, pool_size: int, prevalence: Floats, sizes: Numbers) -> Offers:
         """With the pool size fixed. The split is chosen for an error-free assay."""
