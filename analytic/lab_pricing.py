@@ -30,19 +30,22 @@ class Menu:
                 hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60
                 hours = hours + preparation_hours(lab, done)
                 overhead = overhead_cost(prices, done.plates, done.retests, hours)
-                curves = np.broadcast_arrays(tests(lab, done), overhead, done.plates, _GRID)[:3]
+                amounts = tests(lab, done), overhead, done.plates, done.retests
+                curves = np.broadcast_arrays(*amounts, _GRID)[:-1]
                 self.entries.append((name, (code, size, split), np.array(curves)))
 
 
 class LabPricer(Pricer):
-    """`per_plate` is a charge for scarce instrument time, which steers toward fewer runs."""
+    """Two charges steer it: `per_plate` toward fewer runs, `per_retest` toward fewer delays."""
 
-    def __init__(self, menu: Menu, pooling: Collection[str], per_plate: float = 0) -> None:
+    def __init__(
+        self, menu: Menu, pooling: Collection[str], per_plate: float = 0, per_retest: float = 0
+    ) -> None:
         super().__init__(menu.scenario)
         self.allowed = [(code, s) for code, s in self.allowed if list(SCHEMES)[code] in pooling]
         self._entries = [
-            (layout, wells, overhead + per_plate * plates)
-            for name, layout, (wells, overhead, plates) in menu.entries
+            (layout, wells, overhead + per_plate * plates + per_retest * retests)
+            for name, layout, (wells, overhead, plates, retests) in menu.entries
             if name in pooling or name == "individual"
         ]
 

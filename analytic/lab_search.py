@@ -2,8 +2,9 @@
 
 import bisect
 import dataclasses
+import functools
 from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,33 +13,18 @@ from .lab_pricing import LabPricer, Menu
 from .ordered import shortest_path
 from .own_panels import own_design
 from .partition import partition
-from .pooling import Pooled, Well
-from .prediction import Predictor
-from .pricing import ERROR_FREE
 from .problem import Problem
 from .selection import Selection
-from .workload import Workload, WorkloadModel
+from .workload import WorkloadModel
 
 BATCH_SIZES = 15
-BUDGET_SHARES = (1.06, 1.03, 1, 0.97, 0.94, 0.8, 0.6)
-"""The formulas are a little off the simulation, so aim on both sides of the budget; and well
-below it, in case no design that large meets the other targets."""
+PLATE_CHARGES = (30, 1000)
+"""For instrument time, in prices of a well for one variant."""
+RETEST_CHARGES = (0.7, 4)
+"""For the delay of a retest, in prices of a well for the largest panel."""
+BUDGET_SHARES = (1.02, 1, 0.98, 0.96, 0.93, 0.88)
+"""The formulas are a little off the simulation, so aim on both sides of the budget."""
 NOTE = "Heuristic: the best design that the search found for this laboratory."
-CUTOFF_NOTE = (
-    "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
-    "rests on an assumed distribution; `heelprick design` shows how much that matters."
-)
-
-
-class Candidate(NamedTuple):
-    settings: dict[str, Any]
-    """The scenario keys that change."""
-    design: Design
-    workload: Workload
-    missed: float
-    """By the textbook, which does not depend on the working rules."""
-    rounds: int
-    """Runs that a specimen may need, summed over the panels."""
 
 
 class LabSearch:
@@ -58,37 +44,35 @@ class LabSearch:
             ]
             free |= {"design.panels": bare}
         self.scenario = load(scenario, settings | free).at_irt_top(irt_top or scenario.irt.top)
-        self.settings, self.irt_top = settings, irt_top
-        self.model, self.predict = (
-            WorkloadModel(self.scenario, BATCH_SIZES),
-            Predictor(self.scenario),
-        )
-        self.menu = Menu(self.model)
+        self.model = WorkloadModel(self.scenario, BATCH_SIZES)
+
+    @functools.cached_property
+    def menu(self) -> Menu:
+        return Menu(self.model)
 
     def problem(
-        self, pooling: Collection[str], charge: float = 0, most_panels: int | None = None
+        self, pooling: Collection[str], per_plate: float = 0, per_retest: float = 0
     ) -> Problem:
-        """`charge` is for each plate, in prices of a well."""
-        per_plate = charge * (float(self.scenario.costs.well(1)) or 1)
-        return Problem(
-            self.scenario, LabPricer(self.menu, pooling, per_plate), most_panels=most_panels
-        )
+        """The charges are in the units of PLATE_CHARGES and RETEST_CHARGES."""
+        problem = Problem(self.scenario)
+        prices = self.scenario.costs.well([1, min(problem.largest_panel, problem.variants)])
+        charges = np.multiply([per_plate, per_retest], np.where(prices > 0, prices, 1))
+        problem.pricer = LabPricer(self.menu, pooling, *charges)
+        return problem
 
-    def candidate(self, design: Design) -> Candidate:
-        return Candidate(
-            self.settings,
-            dataclasses.replace(
-                design,
-                irt_top=self.irt_top,
-                notes=design.notes + (CUTOFF_NOTE,) * bool(self.irt_top),
-            ),
-            self.model.workload(design),
-            float(f"{self.predict(design.panels).false_negatives_per_newborn:.9g}"),
-            sum(
-                len(Pooled.of(p, self.scenario).unit(Well(0.1, ERROR_FREE)).rounds)
-                for p in design.panels
-            ),
-        )
+    def problems(self, charged: bool = True) -> list[Problem]:
+        """Each scheme that `plan` may use, and their mix: at least cost, lighter, and quicker."""
+        named = self.scenario.plan.pooling
+        schemes = [(name,) for name in named] + [named]
+        # With assay errors, a scheme of many stages may lose too much to meet a floor for groups.
+        schemes = [some for some in schemes if self.problem(some).floor_in_reach] or schemes
+        if not charged:
+            return [self.problem(some) for some in schemes]
+        two_rounds = [some for some in schemes if some == ("dorfman",)] or schemes[-1:]
+        return [
+            *(self.problem(some, charge) for some in schemes for charge in (0, *PLATE_CHARGES)),
+            *(self.problem(some, 0, charge) for some in two_rounds for charge in RETEST_CHARGES),
+        ]
 
     def pooling_pays(self, variants: int) -> bool | None:
         """Whether pools cost less than individual tests; None if the two were not both tried."""
@@ -107,30 +91,34 @@ class LabSearch:
         rows = Selection(problem)(count or problem.variants)
         return None if rows is None else _labeled(partition(problem, rows, thorough=False))
 
-    def within(self, problem: Problem, budget: float) -> Iterator[Design | None]:
-        """The most variants that the budget buys, or if it buys none, the fewest there can be."""
+    def within(
+        self, problem: Problem, budget: float, shares: Collection[float] = BUDGET_SHARES
+    ) -> Iterator[Design | None]:
+        """The most variants that each share of the budget buys, or else the fewest there can be."""
         rules = self.scenario.design
         if rules.panels:
             yield self.fixed(problem)
             return
         fewest = max(problem.fewest_panels, len(Selection(problem).needed))
         counts = range(problem.most_variants, fewest - 1, -1)
+        if not counts:
+            raise InputError("no design is within the limits on panels and the floor for groups")
         family = shortest_path(problem, np.arange(problem.most_variants), problem.pricer)
 
+        @functools.cache
         def design(count: int) -> Design | None:
             if rules.min_group_sensitivity:
                 return self.fixed(problem, count)
             return _labeled(problem.design(family.panels(count), False))
 
-        def fits(count: int, share: float) -> bool:
+        @functools.cache
+        def cost(count: int) -> float:
             chosen = design(count)
-            return bool(chosen and self.model.workload(chosen).cost_per_newborn <= budget * share)
+            return self.model.workload(chosen).cost_per_newborn if chosen else np.inf
 
-        if not counts:
-            raise InputError("no design is within the limits on panels and the floor for groups")
         bought = []
-        for share in BUDGET_SHARES:
-            at = bisect.bisect(counts, False, key=lambda count, share=share: fits(count, share))
+        for share in shares:
+            at = bisect.bisect(counts, False, key=lambda n, share=share: cost(n) <= budget * share)
             bought.append(counts[at] if at < len(counts) else fewest)
         # A few variants fewer may spare a whole panel, and its runs.
         bought.append(bought[0] - bought[0] % problem.largest_panel)

@@ -45,6 +45,8 @@ class Workload:
     max_births_per_year_by_technicians: float | None
     """An upper bound: every staff hour used, and no plate or extraction batch part-filled."""
     backlog_growth_per_day: float
+    outside_range: str | None = None
+    """Why the cost, wells and runs are not to be relied on here; the capacities still hold."""
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -154,6 +156,7 @@ class WorkloadModel:
             share_of_capacity=daily * runs / now.runs,
             max_births_per_year_by_instruments=self._births(most.by_instruments),
             max_births_per_year_by_technicians=self._births(most.by_technicians),
+            outside_range=_outside_range(lab, wanted / now.runs),
             backlog_growth_per_day=max(0.0, daily - min(now.by_instruments, now.by_technicians)),
         )
 
@@ -207,6 +210,16 @@ class WorkloadModel:
             + sum(preparation_hours(lab, w) for w in works)
         )
         return float(runs), float(hours)
+
+
+def _outside_range(lab: Lab, wanted: float) -> str | None:
+    """`wanted` is the share of the possible runs that the batches would take if none waited."""
+    every_day = set(lab.open_days) <= set(lab.dna_days)
+    if plate_wait_hours(lab):
+        return "part-filled plates wait for more specimens"
+    if wanted > (1.1 if every_day else 0.9):
+        return "batches queue for the instruments, and share plates"
+    return None
 
 
 def _fewer_plates(work: Work, share: float, room: float) -> Work:

@@ -7,6 +7,7 @@ from .words import (
     METRICS,
     MISSED,
     PROCESSES,
+    Metric,
     births,
     design_in_brief,
     dollars,
@@ -25,14 +26,15 @@ def design_report(result: Data) -> Report:
     )
     columns = [analytic, workload] if workload else [analytic]
     rows = [
-        [show.label, *(show(column[name]) for column in columns)] for name, show in METRICS.items()
+        [show.label, *(_known(column[name], show) for column in columns)]
+        for name, show in METRICS.items()
     ]
     header = ["By formula", "Full pools, no controls", "In real batches (approximate)"]
     groups = [
         [
             g["name"],
             percent(g["sensitivity"], 2),
-            METRICS["referrals_per_newborn"](g["referrals_per_newborn"]),
+            _known(g["referrals_per_newborn"], METRICS["referrals_per_newborn"]),
         ]
         for g in analytic["groups"]
     ]
@@ -44,7 +46,10 @@ def design_report(result: Data) -> Report:
                 "Breakpoint designs", _frontier(result["frontier"]) if "frontier" in result else []
             ),
             Section("", [Text(lead, "lead"), design_table(design, analytic), optimality(design)]),
-            Section("", [Table(header[: len(columns) + 1], rows), *_capacity(workload)]),
+            Section(
+                "",
+                [Table(header[: len(columns) + 1], rows), *_doubts(result), *_capacity(workload)],
+            ),
             Section(
                 "", [Table(["Group", "CF found", "Referrals per 1,000"], groups)] if groups else []
             ),
@@ -52,6 +57,24 @@ def design_report(result: Data) -> Report:
             notes(result, limits, NOT_VALIDATED),
         ],
     )
+
+
+def _known(value: float | None, show: Metric) -> str:
+    return "not known" if value is None else show(value)
+
+
+def _doubts(result: Data) -> list[Block]:
+    doubts = {
+        "The formulas cannot say who is missed": result.get("diluted"),
+        "The formula for real batches does not hold here": (result["workload"] or {}).get(
+            "outside_range"
+        ),
+    }
+    return [
+        Text(f"{what}: {why}. `heelprick run` simulates that.", "warning")
+        for what, why in doubts.items()
+        if why
+    ]
 
 
 def _frontier(entries: list[Data]) -> list[Block]:
@@ -66,7 +89,7 @@ def _frontier(entries: list[Data]) -> list[Block]:
             entry["panel_count"],
             percent(entry["coverage"], 2),
             COST(entry["cost_per_newborn"]),
-            MISSED(entry["false_negatives_per_newborn"]),
+            _known(entry["false_negatives_per_newborn"], MISSED),
             brief(entry["panel_sizes"]),
             brief(entry["pool_sizes"]),
             "yes" if entry["proven_optimal"] else "no",
@@ -89,20 +112,16 @@ def _frontier(entries: list[Data]) -> list[Block]:
 def _capacity(workload: Data | None) -> list[Block]:
     if not workload:
         return []
-    text = f"That is {figure(workload['runs_per_day'])} runs a day"
-    if most := workload["max_births_per_year_by_instruments"]:
-        text += (
-            f". With every plate full, the instruments could sustain about {births(most)} "
-            "births a year"
+    runs, most = workload["runs_per_day"], workload["max_births_per_year_by_instruments"]
+    sentences = [f"That is {figure(runs)} runs a day."] if runs is not None else []
+    if most:
+        sentences.append(
+            f"With every plate full, the instruments could sustain about {births(most)} births "
+            "a year."
         )
     if growth := workload["backlog_growth_per_day"]:
-        return [
-            Text(
-                f"{text}. The laboratory is overloaded, by {figure(growth)} specimens a day.",
-                "warning",
-            )
-        ]
-    return [Text(f"{text}.")]
+        sentences.append(f"The laboratory is overloaded, by {figure(growth)} specimens a day.")
+    return [Text(" ".join(sentences), "warning" if growth else "plain")] if sentences else []
 
 
 def _trade_offs(result: Data) -> list[Block]:

@@ -194,13 +194,14 @@ def _bridges(result: Data) -> list[Block]:
             Figure(f"{show.label}, step by step", alt, draw, 1 + 0.36 * len(rows)),
             Table(["Step", show.label, "95% interval"], rows),
         ]
-    if batches := result["workload"]:
+    if (batches := result["workload"]) and (doubt := batches.get("outside_range")):
+        blocks.append(Text(f"The formula for real batches does not hold here: {doubt}."))
+    elif batches:
         blocks.append(
             Text(
                 "The formulas that know part-filled pools, controls and failed runs give "
                 f"{COST(batches['cost_per_newborn'])} a newborn and "
-                f"{figure(batches['runs_per_day'])} runs a day. They leave out follow-up, and "
-                "how waiting batches merge."
+                f"{figure(batches['runs_per_day'])} runs a day. They leave out follow-up."
             )
         )
     return blocks

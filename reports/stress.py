@@ -1,6 +1,7 @@
 """The report of `stress`."""
 
 import textwrap
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -30,7 +31,7 @@ def report(result: Data) -> Report:
     held = sum(case["meets_targets"] for case in shocks)
     lead = (
         f"The design ({design_in_brief(result['design'])}) meets its targets under {held} of "
-        f"{count(len(shocks), 'shock')}, each judged over {result['days']} days. In normal times "
+        f"{count(len(shocks), 'shock')}. In normal times "
         f"it costs {COST(normal['simulated']['cost_per_newborn']['mean'])} a newborn and misses "
         f"{MISSED(normal['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
         "million."
@@ -38,30 +39,19 @@ def report(result: Data) -> Report:
     if unjudged := len(result["cases"]) - len(ran):
         lead += f" {count(unjudged, 'further shock')} could not be judged."
     rows = [_row(case) for case in ran]
+    header = ["Targets", "On time", "DNA on time", "Further late results", "Further missed cases"]
     blocks: list[Block] = [
-        Table(
-            [
-                "",
-                "Targets",
-                "On time",
-                "DNA on time",
-                "Change in cost",
-                "Change in missed per million",
-                "Days to recover",
-            ],
-            rows,
-            2,
-        ),
+        Table(["", *header, "Days to recover"], rows, 2),
+        Text(_method(result), "aside"),
         *(Text(f"{case['name']}: {'; '.join(case['unmet'])}.", "warning") for case in failed),
     ]
     changes = [
         [
             case["name"],
-            with_interval(case["change"]["cost_per_newborn"], COST, sign=True),
+            _cost(case),
             with_interval(case["change"]["false_negatives_per_newborn"], _per_million, sign=True),
-            with_interval(
-                case["change"]["share_on_time"], lambda share: f"{100 * share:z.2f}", sign=True
-            ),
+            with_interval(_further(case)["missed"], _cases, sign=True),
+            with_interval(_further(case)["late"], _results, sign=True),
         ]
         for case in ran[1:]
     ]
@@ -79,14 +69,16 @@ def report(result: Data) -> Report:
             4,
         ),
         Table(
-            ["Change from normal (95% interval)", COST.label, MISSED.label, "On time (points)"],
+            ["Change from normal (95% interval)", COST.label, MISSED.label, *header[:2:-1]],
             changes,
         ),
+        Text(
+            "A passing shock is never shown as a saving. Its backlog may fill plates, but repairs "
+            "and overtime are not priced.",
+            "aside",
+        ),
     ]
-    length = (
-        f"{result['days']} days of births in each case, on the same newborns. Breaking points are "
-        "found by bisection, with fewer replications and without the budget."
-    )
+    length = f"{result['days']} days of births in each case, on the same newborns."
     return Report(
         f"Stress test: {result['scenario']['name']}",
         [
@@ -98,10 +90,7 @@ def report(result: Data) -> Report:
                 ],
             ),
             Section("Shocks", blocks),
-            Section(
-                f"Breaking points, judged over {result['days']} days and not by cost",
-                [_points(result["breaking_points"])],
-            ),
+            Section("Breaking points, whatever the cost", _points(result)),
             Section("The shocks in detail", figures, "page"),
             Section("The design", [design_table(result["design"])], "page"),
             panel_variants(result["design"]),
@@ -111,26 +100,67 @@ def report(result: Data) -> Report:
     )
 
 
+def _method(result: Data) -> str:
+    if "shock_date" not in result:
+        return f"Each case is judged over {result['days']} days."
+    return (
+        "A passing shock is judged among the newborns it touches, who are born from a week before "
+        f"it starts until it ends. The standard ones come in the busiest season, in the week of "
+        f"{result['shock_date']}. The other shares, and all counts, are over {result['days']} days."
+    )
+
+
+def _judged(case: Data) -> Data:
+    """The shares on time that the verdict rests on."""
+    return case["lab"] if case["ends_day"] is None else case.get("touched") or case["lab"]
+
+
+def _further(case: Data) -> Data:
+    return case.get("further") or {"late": None, "missed": None}
+
+
 def _row(case: Data) -> list[Any]:
-    change, days = case["change"], case["days_to_recover"]
+    days = case["days_to_recover"]
+
+    def further(name: str, show: Callable[[float], str]) -> str:
+        estimate = _further(case)[name]
+        if not estimate or case["name"] == "Normal":
+            return "-"
+        unclear = estimate["low"] is not None and estimate["low"] <= 0 <= estimate["high"]
+        return "none seen" if unclear else signed(show(estimate["mean"]))
+
     return [
         case["name"],
         "met" if case["meets_targets"] else "NOT MET",
-        percent(case["lab"]["share_on_time"]),
-        percent(case["lab"]["dna_share_on_time"]),
-        signed(COST(change["cost_per_newborn"]["mean"])),
-        signed(_per_million(change["false_negatives_per_newborn"]["mean"])),
+        percent(_judged(case)["share_on_time"]),
+        percent(_judged(case)["dna_share_on_time"]),
+        further("late", _results),
+        further("missed", _cases),
         "-" if case["ends_day"] is None else "not in the run" if days is None else days,
     ]
+
+
+def _cost(case: Data) -> str:
+    change = case["change"]["cost_per_newborn"]
+    passing = case["ends_day"] is not None
+    return "no rise" if passing and change["mean"] <= 0 else with_interval(change, COST, sign=True)
+
+
+def _results(number: float) -> str:
+    return f"{number:z,.0f}"
+
+
+def _cases(number: float) -> str:
+    return f"{number:z,.2f}"
 
 
 def _per_million(rate: float) -> str:
     return f"{rate * 1e6:z.2f}"
 
 
-def _points(points: list[Data]) -> Table:
+def _points(result: Data) -> list[Block]:
     rows = []
-    for point in points:
+    for point in result["breaking_points"]:
         label, show = POINTS[point["name"]]
         if point["error"]:
             rows.append([label, "not known", "the search failed"])
@@ -142,12 +172,17 @@ def _points(points: list[Data]) -> Table:
             else f"at {show(point['fails_at'])}: {'; '.join(point['unmet'])}"
         )
         rows.append([label, holds, fails])
-    return Table(["", "Targets hold to", "And fail"], rows, also_words=[2])
+    method = (
+        "Births and the detection limit are judged over a year. An outage is judged among the "
+        "newborns it touches, in the busiest season and from the worst weekday."
+    )
+    table = Table(["", "Targets hold to", "And fail"], rows, also_words=[2])
+    return [table, Text(method, "aside")] if "shock_date" in result else [table]
 
 
 def _on_time(cases: list[Data], target: float | None, axes: Any) -> None:
     for row, case in enumerate(cases):
-        estimate = case["lab"]["dna_share_on_time_interval"]
+        estimate = _judged(case)["dna_share_on_time_interval"]
         axes.errorbar(
             100 * estimate["mean"],
             row,

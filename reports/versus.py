@@ -9,7 +9,7 @@ from .blocks import Block, Data, Figure, Report, Section, Table, Text
 from .closing import closing
 from .common import NOT_VALIDATED, notes
 from .drawing import error_bar, legend_below
-from .words import COST, MISSED, Metric, design_in_brief, percent, with_interval
+from .words import COST, MISSED, Metric, design_in_brief, percent, setting, with_interval
 
 ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "cost_per_newborn": (COST.label, COST),
@@ -38,11 +38,16 @@ def report(result: Data) -> Report:
         [label, *(show(own[name]["mean"]) if own[name] else "-" for own in estimates)]
         for name, (label, show) in ROWS.items()
     ]
+    levels.append(["DNA on time", *(percent(e["lab"]["dna_share_on_time"]) for e in entries)])
+    if "differences" in result:
+        levels.append(["Targets", *("met" if e["meets_targets"] else "NOT MET" for e in entries)])
+    unmet = [
+        Text(f"{name} misses its targets: {'; '.join(entry['unmet'])}.", "warning")
+        for name, entry in zip(names, entries, strict=True)
+        if entry.get("unmet")
+    ]
     changes = [
-        [
-            label,
-            *(with_interval(entry["change"][name], show, sign=True) for entry in entries[1:]),
-        ]
+        [label, *(_change(entry["change"][name], show) for entry in entries[1:])]
         for name, (label, show) in ROWS.items()
     ]
     changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
@@ -59,7 +64,8 @@ def report(result: Data) -> Report:
     return Report(
         "Scenarios side by side",
         [
-            Section("", [*key, Table(["", *names], levels), figure]),
+            Section("", [*key, Table(["", *names], levels), *unmet, figure]),
+            Section("Inputs that differ", _differences(result, names)),
             Section(
                 "Change from (1)"
                 + ", on the same newborns" * all(e["same_newborns"] for e in entries),
@@ -69,6 +75,18 @@ def report(result: Data) -> Report:
             *closing(result),
         ],
     )
+
+
+def _differences(result: Data, names: list[str]) -> list[Block]:
+    rows = [
+        [row["key"], *(textwrap.shorten(setting(v), 80, placeholder=" ...") for v in row["values"])]
+        for row in result.get("differences", ())
+    ]
+    return [Table(["", *names], rows, len(names) + 1)] if rows else []
+
+
+def _change(estimate: Data | None, show: Callable[[float], str]) -> str:
+    return with_interval(estimate, show, sign=True) if estimate else "too few events"
 
 
 def _against_first(change: Data) -> str:

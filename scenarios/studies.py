@@ -56,6 +56,9 @@ class Targets(Frozen):
     on_time_days: Annotated[float, Number(0, 365, above_low=True)] = setting(
         7, "Oldest age at which a result is on time", ACHDNC
     )
+    over_days: Annotated[int, Number(28, 3650, whole=True)] = setting(
+        365, "plan and stress judge the targets over this many days, or run.days if more", CHOICE
+    )
     max_cost_per_newborn: OptionalMoney = setting(None, "Highest cost per newborn", CHOICE)
     max_missed_per_million: Annotated[float | None, Number(0, 1e6, none="none")] = setting(
         None, "Most missed cases in a million newborns", CHOICE
@@ -77,7 +80,9 @@ class Stress(Frozen):
     """The stress test."""
 
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
-        91, "Length of each case, or run.days if less, but at least 28", CHOICE
+        91,
+        "Least days for which the standard shocks and the recovery from them are followed",
+        CHOICE,
     )
     standard_shocks: Flag = setting(True, "Run the standard shocks", CHOICE)
     max_sensitivity_loss: OptionalRate = setting(
@@ -92,14 +97,23 @@ class Plan(Frozen):
     """The search for this laboratory's best design."""
 
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
-        91, "Length of a first trial, if less than run.days", CHOICE
+        91, "Length of a first trial; a small laboratory's is longer", CHOICE
     )
     pooling: tuple[Pooling, ...] = setting(POOLINGS, "Schemes to try", CHOICE)
     max_wait_hours: tuple[Hours, ...] = setting(
-        (0, 24, 48), "Waiting rules to try, beside the laboratory's own", CHOICE
+        (0, 24, 48),
+        "If you set it, the only waits to try beside the laboratory's own. If not, the search "
+        "starts from these, and goes on to others",
+        CHOICE,
     )
     dna_days: tuple[Weekdays, ...] = setting(
-        (WEEKDAYS, ("mon", "wed", "fri"), ("mon", "thu")), "Run days to try, likewise", CHOICE
+        (WEEKDAYS, ("mon", "wed", "fri"), ("mon", "thu")),
+        "If you set it, the only run days to try beside the laboratory's own. If not, every set "
+        "of days is tried",
+        CHOICE,
     )
-    finalists: Size = setting(3, "Candidates that are simulated at full length", CHOICE)
+    detection_margin: Annotated[float, Number(1, 100)] = setting(
+        1.5, "Pools must hold at this multiple of assay.detection_limit", CHOICE
+    )
+    finalists: Size = setting(3, "Candidates that are simulated at full length together", CHOICE)
     max_extra: Count = setting(20, "Most instruments, or technicians, that might be added", CHOICE)

@@ -55,7 +55,9 @@ class Arrivals:
     def _block(self, start: int, length: int, draw: Draw) -> tuple[Rows, Newborns]:
         settings, days = self.settings, range(start, start + length)
         factors = [today.births_factor for today in islice(self.calendar.days(start), length)]
-        expected = np.multiply(self._pattern(days), factors) * self.per_day / self._pattern_mean
+        expected = (
+            np.multiply(self.calendar.births(days), factors) * self.per_day / self._pattern_mean
+        )
         if settings.per_day or settings.record:  # the counts are given: keep their running total
             running = np.floor(np.cumsum(expected.round(9)) + draw("births").random())
             counts = np.diff(running, prepend=0).astype(np.intp)
@@ -77,20 +79,6 @@ class Arrivals:
         newborns.no_specimen[again] = ~newborns.returns[again]
         newborns.received = day * DAY + self.delivery_time
         return counts, newborns
-
-    def _pattern(self, days: range) -> list[float]:
-        settings, dates = self.settings, map(self.calendar.date, days)
-        if settings.per_day:
-            return [1.0] * len(days)
-        if not settings.record:
-            by_weekday, by_month = settings.by_weekday, settings.by_month
-            return [by_weekday[date.weekday()] * by_month[date.month - 1] for date in dates]
-        counts = settings.record.counts
-        places = [(date - settings.record.start).days for date in dates]
-        # Outside the file, go round it in whole weeks, so that weekdays keep their counts.
-        return [
-            counts[at if 0 <= at < len(counts) else at % (len(counts) // 7 * 7)] for at in places
-        ]
 
     def _delay(self, count: int, draw: Draw) -> Floats | float:
         """From birth until the card could be delivered."""

@@ -43,6 +43,27 @@ class Calendar:
         years = map(self._year, itertools.count(first // YEAR))
         return itertools.islice(itertools.chain.from_iterable(years), first % YEAR, None)
 
+    def births(self, days: range) -> list[float]:
+        """Relative to each other, and without disruptions."""
+        settings, dates = self.scenario.arrivals, map(self.date, days)
+        if settings.per_day:
+            return [1.0] * len(days)
+        if not settings.record:
+            by_weekday, by_month = settings.by_weekday, settings.by_month
+            return [by_weekday[date.weekday()] * by_month[date.month - 1] for date in dates]
+        counts = settings.record.counts
+        places = [(date - settings.record.start).days for date in dates]
+        # Outside the file, go round it in whole weeks, so that weekdays keep their counts.
+        return [
+            counts[at if 0 <= at < len(counts) else at % (len(counts) // 7 * 7)] for at in places
+        ]
+
+    def season(self, day: int) -> float:
+        """How far the season moves IRT levels on this day, in standard deviations."""
+        settings = self.scenario.irt
+        angle = 2 * math.pi * (self.date(day).timetuple().tm_yday - 15) / 365.25
+        return math.log1p(settings.seasonal_swing * math.cos(angle)) / settings.log_sd
+
     def next_delivery(self, days: Rows) -> Rows:
         """For each of these days, the first with a delivery from it on."""
         if not len(days):

@@ -1,13 +1,15 @@
 """A mean over replications, with its interval."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .units import Floats
+
+FEW_EVENTS = 30
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,31 @@ class Estimate:
         half = student(count - 1, 0.975) * error
         return cls(mean, max(mean - half, lowest), min(mean + half, highest), error, count)
 
+    def resting_on(self, events: float, size: float, highest: float = math.inf) -> Self:
+        """With few events, replications can agree by luck: widen it to their Poisson interval.
+
+        `size` is what one event adds to the mean.
+        """
+        if self.low is None or self.high is None or events >= FEW_EVENTS:
+            return self
+        from scipy.special import gammaincinv
+
+        counts = (
+            float(gammaincinv(events, 0.025) if events else 0),
+            float(gammaincinv(events + 1, 0.975)),
+        )
+        low, high = sorted(self.mean + (count - events) * size for count in counts)
+        return replace(
+            self, low=max(min(self.low, low), 0), high=min(max(self.high, high), highest)
+        )
+
+    def times(self, factor: float) -> Self:
+        if self.low is None or self.high is None or self.standard_error is None:
+            return replace(self, mean=self.mean * factor)
+        low, high = sorted((self.low * factor, self.high * factor))
+        error = self.standard_error * abs(factor)
+        return replace(self, mean=self.mean * factor, low=low, high=high, standard_error=error)
+
     @property
     def precision(self) -> float:
         """Half the interval's width, as a share of the mean."""
@@ -55,6 +82,17 @@ def ratio(amounts: Floats, bases: Floats) -> Floats:
         return np.zeros(len(bases))
     overall = amounts.sum() / bases.sum()
     return overall + (amounts - overall * bases) / bases.mean()
+
+
+def rate(events: Floats, among: Floats) -> Estimate:
+    """From each replication's count of events, and of those to whom they might happen."""
+    return Estimate.of(ratio(events, among), 0).resting_on(events.sum(), 1 / max(among.sum(), 1), 1)
+
+
+def share_without(events: Floats, among: Floats) -> Estimate:
+    """One less their rate."""
+    share = Estimate.of(1 - ratio(events, among), 0, 1)
+    return share.resting_on(events.sum(), -1 / max(among.sum(), 1), 1)
 
 
 def exact_count_interval(count: int, trials: int) -> tuple[float, float]:

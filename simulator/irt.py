@@ -20,13 +20,6 @@ class Cutoff(NamedTuple):
     share_passed: float
 
 
-def season(context: Context, day: int) -> float:
-    """How far the season moves levels on this day, in standard deviations."""
-    settings = context.scenario.irt
-    angle = 2 * math.pi * (context.calendar.date(day).timetuple().tm_yday - 15) / 365.25
-    return math.log1p(settings.seasonal_swing * math.cos(angle)) / settings.log_sd
-
-
 class Irt:
     def __init__(self, context: Context, onward: Onward) -> None:
         self.context, self.onward, self.settings = context, onward, context.scenario.irt
@@ -47,7 +40,7 @@ class Irt:
     def _finish(self, _: Any) -> None:
         rows, registry = self._running.popleft(), self.context.registry
         newborns, levels = registry.newborns, registry.newborns.irt[rows]
-        shift = season(self.context, self.context.env.now // DAY)
+        shift = self.context.calendar.season(self.context.env.now // DAY)
         high, very_high = (Cutoff(level - shift, level - shift, 0) for level in self.fixed)
         if self.daily:  # the season moves all of a day's levels alike, and so no one's rank
             ranked = np.sort(levels)[::-1]

@@ -6,7 +6,6 @@ import numpy as np
 
 from .causes import CAUSES
 from .context import Context
-from .irt import season
 from .newborns import Newborns
 from .units import DAY, HOUR, Floats, Rows, seconds
 
@@ -54,4 +53,4 @@ def _seasons(context: Context, newborns: Newborns) -> Floats:
     first = context.scenario.process.tiers[0].test == "irt"
     read = newborns.received + seconds(context.scenario.irt.hours) if first else newborns.reported
     days, day = np.unique(read // DAY, return_inverse=True)
-    return np.array([season(context, int(each)) for each in days])[day]
+    return np.array([context.calendar.season(int(each)) for each in days])[day]

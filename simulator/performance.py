@@ -10,7 +10,7 @@ import numpy as np
 
 from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
-from .estimate import Estimate, ratio
+from .estimate import Estimate, ratio, share_without
 from .ledger import BINS_PER_DAY, Ages, Ledger, totals
 from .station import Reading
 from .units import DAY, HOUR, Floats
@@ -107,12 +107,12 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
     days, span = scenario.run.days, scenario.run.days * len(ledgers)
     growth = float(np.mean([_growth(ledger) for ledger in ledgers]))
     behind = [name for name in limits if 2 * sum(name in x.behind for x in ledgers) >= len(ledgers)]
-    on_time = Estimate.of(ratio(total("on_time"), total("born")), 0, 1)
+    on_time = share_without(total("born") - total("on_time"), total("born"))
     appointments = (
         (scenario.clinic.appointments_per_day or math.inf) * len(scenario.clinic.open_days) / 7
     )
-    dna_late = ratio(total("dna_specimens") - total("dna_on_time"), total("dna_specimens"))
-    dna_on_time = Estimate.of(1 - dna_late, 0, 1)
+    dna_late = total("dna_specimens") - total("dna_on_time")
+    dna_on_time = share_without(dna_late, total("dna_specimens"))
     columns = [daily_columns(ledger, 0) for ledger in ledgers]
     daily = {name: np.array([column[name] for column in columns]) for name in columns[0]}
     room = daily["runs"].sum() * (scenario.lab.plate_wells or 0)

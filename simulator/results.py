@@ -14,7 +14,7 @@ import numpy as np
 from ..scenarios import Design, Scenario
 from ..scenarios.metrics import METRICS
 from .causes import CAUSES
-from .estimate import Estimate, exact_count_interval, ratio
+from .estimate import Estimate, exact_count_interval, rate, ratio, share_without
 from .ledger import Ledger, totals
 from .performance import Performance, daily_columns, performance
 from .units import Floats
@@ -74,7 +74,7 @@ class Simulation:
 
     @functools.cached_property
     def metrics(self) -> Mapping[str, Estimate]:
-        return MappingProxyType({name: Estimate.of(self.values(name), 0) for name in METRICS})
+        return MappingProxyType({name: self.estimate(name) for name in METRICS})
 
     @functools.cached_property
     def counts(self) -> Mapping[str, int]:
@@ -91,9 +91,7 @@ class Simulation:
     @property
     def costs(self) -> dict[str, Estimate]:
         """Cost per newborn, item by item."""
-        return {
-            name: Estimate.of(self._per_newborn(cost), 0) for name, cost in self._costs().items()
-        }
+        return {item: self.estimate(f"cost/{item}") for item in self._costs}
 
     @property
     def missed(self) -> dict[str, Estimate]:
@@ -106,9 +104,7 @@ class Simulation:
             GroupResult(
                 group.name,
                 Estimate.of(1 - self.total(f"missed_share/{index}"), 0, 1),
-                Estimate.of(
-                    ratio(self.total(f"referrals/{index}"), self.total(f"born/{index}")), 0
-                ),
+                rate(self.total(f"referrals/{index}"), self.total(f"born/{index}")),
             )
             for index, group in enumerate(self.scenario.population.groups)
         )
@@ -137,6 +133,25 @@ class Simulation:
             **{name: np.concatenate([c[name] for c in columns]).tolist() for name in columns[0]},
         }
 
+    def estimate(self, name: str) -> Estimate:
+        """Of any of the `values`."""
+        born, prices = self.total("born"), self.scenario.costs
+        if name == "share_on_time":
+            return share_without(born - self.total("on_time"), born)
+        if name in ("referrals_per_newborn", "carriers_referred_per_newborn"):
+            return rate(self.total(name.removesuffix("_per_newborn")), born)
+        estimate = Estimate.of(self.values(name), 0)
+        counted = {"cost/sweat": ("sweat_tests", prices.sweat)}
+        if self.scenario.process.uses("sequencing"):
+            counted["cost/sequencing"] = "sequenced", prices.sequencing
+        if self.scenario.lab.failed_run_rate and (runs := self.total("runs").sum()):
+            wells = sum(self._costs[kind].sum() for kind in WELLS)
+            counted["cost/failed_wells"] = "failed_runs", wells / runs
+        if name not in counted:
+            return estimate
+        count, price = counted[name]
+        return estimate.resting_on(self.total(count).sum(), price / born.sum())
+
     def values(self, name: str) -> Floats:
         """One value for each replication, for pairing with another simulation's.
 
@@ -144,7 +159,7 @@ class Simulation:
         "mean_age_at_diagnosis_days".
         """
         kind, _, item = name.partition("/")
-        costs = self._costs()
+        costs = self._costs
         match kind:
             case "false_negatives_per_newborn":
                 return np.sum([self.total(f"rate/{cause}") for cause in CAUSES], axis=0)
@@ -208,6 +223,7 @@ class Simulation:
     def _per_newborn(self, amounts: Floats) -> Floats:
         return ratio(amounts, self.total("born"))
 
+    @functools.cached_property
     def _costs(self) -> dict[str, Floats]:
         prices = self.scenario.costs
         well_prices = prices.well([panel.size for panel in self.design.panels])

@@ -1,6 +1,7 @@
 """What the optimizer alone can say: a design, its frontier, and what its constraints cost."""
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any
 
 from ..analytic import (
@@ -11,11 +12,20 @@ from ..analytic import (
     optimize,
     predict,
 )
+from ..analytic.pricing import largest_detected
 from ..scenarios import Design, InputError, Scenario, load
 from .fixed_design import workload_of
 from .result import document
 
 SPREADS = (2 / 3, 1.5)
+_BY_BATCHES = (
+    *("cost_per_newborn", "dna_cost_per_newborn", "dna_tests_per_newborn"),
+    *("mean_batch_specimens", "runs_per_day", "staff_hours_per_day", "share_of_capacity"),
+)
+_BY_DILUTION = (
+    *("false_negatives_per_newborn", "sensitivity"),
+    *("referrals_per_newborn", "carriers_referred_per_newborn"),
+)
 
 
 def design_document(
@@ -34,25 +44,47 @@ def design_document(
         contents["notes"].append(f"The design shown is the frontier's largest. Refused: {refusal}.")
     if with_frontier:
         family = frontier(scenario.under(design))
-        contents["frontier"] = family.rows()
+        contents["frontier"] = [
+            _said(row, _BY_DILUTION, _diluted(scenario, entry))
+            for row, entry in zip(family.rows(), family.designs, strict=True)
+        ]
         contents["notes"] += [note for entry in family.designs for note in entry.notes]
     prediction = predict(scenario, design)
     contents["notes"] += design.notes
     if with_break_even:
         contents["break_even"] = dataclasses.asdict(break_even(scenario))
-    if rules.min_group_sensitivity and not rules.panels:
+    diluted = _diluted(scenario, design)
+    if rules.min_group_sensitivity and not (rules.panels or diluted):
         contents["floor"] = _cost_of_floor(asked, prediction)
-    if design.irt_top:
+    if design.irt_top and not diluted:
         contents["irt_assumption"] = _under_other_spreads(scenario, design)
-    workload = workload_of(scenario, design)
+    analytic, in_batches = _said(prediction.to_dict(), _BY_DILUTION, diluted), None
+    analytic["groups"] = [_said(group, _BY_DILUTION, diluted) for group in analytic["groups"]]
+    if workload := workload_of(scenario, design):
+        in_batches = _said(workload.to_dict(), _BY_BATCHES, workload.outside_range)
+        in_batches = _said(in_batches, _BY_DILUTION, diluted)
     return document(
         "design",
         scenario,
         design=design.to_dict(),
-        analytic=prediction.to_dict(),
-        workload=workload and workload.to_dict(),
+        analytic=analytic,
+        workload=in_batches,
+        diluted=diluted,
         **contents,
     )
+
+
+def _diluted(scenario: Scenario, design: Design) -> str | None:
+    """Why the formulas, which leave dilution out, cannot say who is found."""
+    size, most = max(panel.pool_size for panel in design.panels), largest_detected(scenario.assay)
+    limit = f"{100 * scenario.assay.detection_limit:g}%"
+    reason = f"at a detection limit of {limit}, a variant can be lost in a pool of more than {most}"
+    return reason if size > most else None
+
+
+def _said(figures: dict[str, Any], names: Collection[str], doubt: str | None) -> dict[str, Any]:
+    """Without the figures that a formula outside its range would give."""
+    return {name: None if doubt and name in names else value for name, value in figures.items()}
 
 
 def _cost_of_floor(scenario: Scenario, prediction: Prediction) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 from ..scenarios import Scenario
 from ..scenarios.values import WEEKDAYS
 from ..simulator import Estimate, Simulation
+from ..simulator.estimate import FEW_EVENTS
 
 STAND_IN = (
     "Variant frequencies come from the stand-in table, a curve through figures in the paper. For "
@@ -31,6 +32,15 @@ def precision_unused(*scenarios: Scenario) -> Iterator[str]:
         yield "run.precision is not used here; raise run.replications for narrower intervals."
 
 
+def about_advice(given: Scenario, used: Scenario) -> Iterator[str]:
+    yield from precision_unused(given)
+    if used.run.days > given.run.days:
+        yield (
+            f"Advice is judged over {used.run.days} days, not the {given.run.days} of run.days, so "
+            "that it holds in every season. Set targets.over_days for another length."
+        )
+
+
 def precision_missed(scenario: Scenario, simulated: Mapping[str, Any]) -> Iterator[str]:
     wanted = scenario.run.precision
     reached = max(Estimate(**estimate).precision for estimate in simulated.values())
@@ -43,6 +53,11 @@ def about_simulation(simulation: Simulation) -> Iterator[str]:
         yield (
             "The sweat clinic has too few appointments, so its queue and the age at diagnosis grow "
             "with the length of the run."
+        )
+    if 0 < simulation.counts["diagnosed"] < FEW_EVENTS:
+        yield (
+            f"Fewer than {FEW_EVENTS} CF newborns were diagnosed in all replications together. "
+            "That is too few events for an interval on the age at diagnosis, which is only rough."
         )
     may_be_lost = simulation.scenario.arrivals.repeat_never_comes and simulation.design.panels[1:]
     if may_be_lost and simulation.counts["cards_used_up"]:

@@ -19,6 +19,7 @@ def recommended_scenario(plan: Result) -> dict[str, Any]:
         "design.budget": None,
         "design.choose_irt_top": False,
         "irt.top": best["design"]["irt_top"] or scenario["irt"]["top"],
+        "run.days": plan.get("days", scenario["run"]["days"]),
         "targets.max_cost_per_newborn": plan["budget"],
     }
     for key, value in changes.items():

@@ -1,28 +1,44 @@
-"""The standard shocks of the stress test."""
+"""The shocks of the stress test, and when they come."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 from ..scenarios import Scenario, load
 from ..scenarios.laboratory import Disruption
-
-FEWEST_DAYS = 28
-"""Room for a shock of two weeks from the second Monday."""
+from ..simulator.calendar import Calendar
 
 
 class StressCase(NamedTuple):
     name: str
-    apply: Callable[[], Scenario]
-    ends: int | None = None
-    """The first day after it; None for one that lasts."""
+    change: Callable[[], Scenario] | None = None
+    """What lasts for the whole run."""
+    events: Sequence[Disruption] = ()
+    """What passes."""
+
+    def applied(self, normal: Scenario) -> Scenario:
+        return disrupted(self.change() if self.change else normal, *self.events)
+
+    @property
+    def ends(self) -> int | None:
+        """The first day after it; None for one that lasts."""
+        return None if self.change else max((e.day + e.days for e in self.events), default=None)
 
 
-def second_monday(scenario: Scenario) -> int:
-    """When shocks begin, which leaves time to see the recovery."""
-    return 7 + -scenario.start.weekday() % 7
+def busiest_monday(scenario: Scenario) -> int:
+    """When shocks begin: the second Monday of the three weeks with the most DNA specimens."""
+    calendar, days = Calendar(scenario), range(scenario.run.days)
+    specimens, top = calendar.births(days), scenario.irt.top
+    if scenario.process.tiers[0].test == "irt" and not scenario.ranks_irt_daily and top < 1:
+        level = NormalDist().inv_cdf(top)
+        specimens = [specimens[d] * NormalDist().cdf(level + calendar.season(d)) for d in days]
+    second = 7 + -scenario.start.weekday() % 7
+    mondays = range(second, max(len(days) - 14, second) + 1, 7)
+    return max(mondays, key=lambda day: round(sum(specimens[day - 7 : day + 14]), 9))
 
 
-def disrupted(scenario: Scenario, *events: Disruption | dict[str, Any]) -> Scenario:
+def disrupted(scenario: Scenario, *events: Disruption) -> Scenario:
     return load(scenario, {"disruptions": [*scenario.disruptions, *events]})
 
 
@@ -34,22 +50,19 @@ def with_births(scenario: Scenario, births_per_year: float) -> Scenario:
     )
 
 
-def shocks(scenario: Scenario) -> Iterator[StressCase]:
+def shocks(scenario: Scenario, monday: int) -> Iterator[StressCase]:
     if scenario.stress.standard_shocks:
-        yield from _standard(scenario)
+        yield from _standard(scenario, monday)
     for own in scenario.stress.shocks:
-        ends = None if own.set else max((e.day + e.days for e in own.disruptions), default=None)
-        yield StressCase(
-            own.name, lambda own=own: disrupted(load(scenario, own.set), *own.disruptions), ends
-        )
+        change = functools.partial(load, scenario, own.set) if own.set else None
+        yield StressCase(own.name, change, own.disruptions)
 
 
-def _standard(scenario: Scenario) -> Iterator[StressCase]:
-    monday, lab = second_monday(scenario), scenario.lab
+def _standard(scenario: Scenario, monday: int) -> Iterator[StressCase]:
+    lab = scenario.lab
 
     def for_days(name: str, days: int, after: int = 0, **what: Any) -> StressCase:
-        event = {"day": monday + after, "days": days, **what}
-        return StressCase(name, lambda: disrupted(scenario, event), monday + after + days)
+        return StressCase(name, None, [Disruption(day=monday + after, days=days, **what)])
 
     yield for_days("50% more births for 2 weeks", 14, births_factor=1.5)
     if lab.instruments:

@@ -1,17 +1,21 @@
 """Several scenarios on the same newborns."""
 
 import dataclasses
-from collections.abc import Sequence
+import functools
+import operator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..analytic import cost_per_further_case, optimize, predict
 from ..scenarios import InputError, Scenario, load
+from ..scenarios.keys import keys
 from ..simulator import Estimate
 from ..simulator.estimate import ratio
 from .notes import precision_unused
 from .result import Result, flat, result_of
+from .targets import unmet, with_budget
 from .trials import PAIRED, Trial, Trials, change, notes_of, shown
 from .workers import Workers
 
@@ -38,10 +42,13 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
                 f'"{scenario.name}" has other births, rates or variants than "{first.name}".'
             )
         notes += design.notes
+        problems = unmet(with_budget(scenario), trial)
         entries.append(
             {
                 "name": scenario.name,
                 "same_newborns": same,
+                "meets_targets": not problems,
+                "unmet": problems,
                 "design": design.to_dict(),
                 "analytic": prediction.to_dict(),
                 **shown(trial),
@@ -57,10 +64,25 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
         | flat(entry["change"], PAIRED, "change_in_")
         | flat(entry, ["cost_per_further_case"])
         | {"analytic_cost_per_further_case": entry["analytic_cost_per_further_case"]}
+        | {"meets_targets": entry["meets_targets"]}
+        | {"dna_share_on_time": entry["lab"]["dna_share_on_time"]}
         for entry in entries
     ]
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
-    return result_of("versus", first, used=used, notes=notes, scenarios=entries, table=table)
+    if first.run.days < first.targets.over_days:
+        notes.append(
+            f"The targets are judged over only {first.run.days} days, which may leave out the "
+            "busiest season. Raise run.days before you act on them."
+        )
+    contents = {"scenarios": entries, "differences": _differences(alike), "table": table}
+    return result_of("versus", first, used=used, notes=notes, **contents)
+
+
+def _differences(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
+    """Each input that is not the same in all, with its value in each."""
+    inputs = [dict(_inputs(scenario)) for scenario in scenarios]
+    rows = [{"key": key, "values": [own[key] for own in inputs]} for key in inputs[0]]
+    return [row for row in rows if any(value != row["values"][0] for value in row["values"])]
 
 
 def _newborns(scenario: Scenario) -> tuple[Any, ...]:
@@ -80,3 +102,12 @@ def _per_further_case(base: Trial, other: Trial) -> dict[str, Any] | None:
     )
     further = Estimate.of(-missed)
     return dataclasses.asdict(Estimate.of(ratio(cost, -missed))) if (further.low or 0) > 0 else None
+
+
+def _inputs(scenario: Scenario) -> Iterator[tuple[str, Any]]:
+    table, plain = scenario.variants.table, scenario.model_dump(mode="json")
+    yield "variant table", f"{table.source}, {len(table.variants):,} variants"
+    for key in keys():
+        section, *parts = key.split(".")
+        if section not in ("name", "run", "stress", "plan") and key != "variants.file":
+            yield key, functools.reduce(operator.getitem, parts, plain[section])

@@ -1,12 +1,25 @@
 """Holding a simulated laboratory against the scenario's targets."""
 
+import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..scenarios import Scenario, load
 from .trials import Trial
 
 ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
+MARGIN = 2
+"""Standard errors by which advice must meet a target, so that another run bears it out."""
+
+
+class Standing(NamedTuple):
+    """How a result stands against one target."""
+
+    excess: float
+    """Above 0 if it is missed. At 1, twice as many are late or missed as may be, or the cost is
+    a fifth too high."""
+    bottleneck: str
+    words: str
 
 
 def with_budget(scenario: Scenario) -> Scenario:
@@ -16,64 +29,79 @@ def with_budget(scenario: Scenario) -> Scenario:
     return load(scenario, {"targets.max_cost_per_newborn": budget})
 
 
-def lateness(scenario: Scenario, result: dict[str, Any]) -> float:
-    """By how much the shares on time fall short of their targets."""
-    return sum(
-        max(0, (getattr(scenario.targets, f"min_{name}") or 0) - result["lab"][name])
-        for name in ON_TIME
-    )
+def without_budget(scenario: Scenario) -> Scenario:
+    return load(scenario, {"targets.max_cost_per_newborn": None})
 
 
-def unmet(scenario: Scenario, result: dict[str, Any], with_margin: bool = False) -> list[str]:
-    """Each target that is missed, in words. `result` has the keys `simulated` and `lab`.
-
-    With a margin, the unfavorable end of each interval must meet its target too.
-    """
-    return [words for _, words in _shortfalls(scenario, result, with_margin)]
+def for_advice(scenario: Scenario) -> Scenario:
+    """As advice is judged: over a whole year, with as many replications in each case."""
+    days = max(scenario.run.days, scenario.targets.over_days)
+    return load(with_budget(scenario), {"run.days": days, "run.precision": None})
 
 
-def _shortfalls(
-    scenario: Scenario, result: dict[str, Any], with_margin: bool = False
-) -> Iterator[tuple[str, str]]:
-    """For each target that is missed, the bottleneck that it points to, and words for it."""
-    targets, lab, simulated = scenario.targets, result["lab"], result["simulated"]
+def unmet(scenario: Scenario, trial: Trial, margin: float = 0) -> list[str]:
+    """Each target that is missed, or is not met by `margin` standard errors, in words."""
+    return [each.words for each in standings(scenario, trial, margin) if each.excess > 0]
 
-    def value(estimate: dict[str, Any], worse: str) -> float:
-        return estimate[worse] if with_margin and estimate[worse] is not None else estimate["mean"]
+
+def excess(scenario: Scenario, trial: Trial, margin: float = 0) -> float:
+    """That of the worst target."""
+    return max((each.excess for each in standings(scenario, trial, margin)), default=-1)
+
+
+def bottleneck(scenario: Scenario, trial: Trial) -> str:
+    """What stands in the way of a result that misses its targets, or only just meets them."""
+    if trial["lab"]["never_clear"]:
+        return trial["lab"]["busiest"]
+    every = list(standings(scenario, trial))
+    return next((each for each in every if each.excess > 0), max(every)).bottleneck
+
+
+def standings(scenario: Scenario, trial: Trial, margin: float = 0) -> Iterator[Standing]:
+    """`trial` needs the keys `simulated`, `counts` and `lab`."""
+    targets, lab, simulated = scenario.targets, trial["lab"], trial["simulated"]
+
+    def beyond(estimate: dict[str, Any], most: float) -> float:
+        return (estimate["mean"] + margin * (estimate["standard_error"] or 0)) / (most or 1e-12) - 1
 
     if lab["overloaded"]:
-        yield lab["busiest"], f"the {lab['busiest']} do not keep up"
+        yield Standing(100, lab["busiest"], f"the {lab['busiest']} do not keep up")
     if lab["clinic_overloaded"]:
-        yield "clinic", "the sweat clinic has too few appointments"
-    wanted = {name: getattr(targets, f"min_{name}") or 0 for name in ON_TIME}
-    delay = "arrival" if lab["share_received_on_time"] < max(wanted.values()) else "testing_time"
-    for name, whose in ON_TIME.items():
-        share, least = value(lab[f"{name}_interval"], "low"), wanted[name]
-        if share < least:
-            places = 1 if least - share > 0.001 else 3  # so that a miss does not read as a tie
-            yield delay, f"{share:.{places}%} {whose} on time, against {100 * least:g}%"
-    cost, most = value(simulated["cost_per_newborn"], "high"), targets.max_cost_per_newborn
-    if most is not None and cost > most:
-        yield "budget", f"${cost:.3f} a newborn, against ${most:.3f}"
-    used, most = lab["instrument_utilization"], targets.max_instrument_utilization
-    if most is not None and used > most:
-        yield "instruments", f"instruments {used:.0%} busy, against {most:.0%}"
-    missed = value(simulated["false_negatives_per_newborn"], "high") * 1e6
-    if (most := targets.max_missed_per_million) is not None and missed > most:
-        yield "missed_cases", f"{missed:.3g} missed in a million, against {most:g}"
+        yield Standing(1, "clinic", "the sweat clinic has too few appointments")
+    for (name, whose), among in zip(ON_TIME.items(), ("born", "dna_specimens"), strict=True):
+        if not (least := getattr(targets, f"min_{name}")):
+            continue
+        share, count = lab[name], max(trial["counts"][among], 1)
+        # A few replications may agree by luck, and one has no error of its own.
+        binomial = math.sqrt(max(share * (1 - share), 0) / count)
+        error = max(lab[f"{name}_interval"]["standard_error"] or 0, binomial)
+        places = 1 if abs(least - share) > 0.001 else 3  # so that a miss does not read as a tie
+        yield Standing(
+            (least - share + margin * error) / max(1 - least, 0.01),
+            "arrival" if lab["share_received_on_time"] < least else _delay(scenario),
+            f"{share:.{places}%} {whose} on time, against {100 * least:g}%",
+        )
+    if (most := targets.max_cost_per_newborn) is not None:
+        cost = simulated["cost_per_newborn"]
+        words = f"${cost['mean']:.3f} a newborn, against ${most:.3f}"
+        yield Standing(5 * beyond(cost, most), "budget", words)
+    if (most := targets.max_instrument_utilization) is not None:
+        used = lab["instrument_utilization"]
+        words = f"instruments {used:.0%} busy, against {most:.0%}"
+        yield Standing(5 * (used * (1 + margin / 200) - most), "instruments", words)
+    if (most := targets.max_missed_per_million) is not None:
+        missed = simulated["false_negatives_per_newborn"]
+        words = f"{missed['mean'] * 1e6:.3g} missed in a million, against {most:g}"
+        yield Standing(beyond(missed, most / 1e6), "missed_cases", words)
 
 
-def unmet_under_shock(scenario: Scenario, trial: Trial, normal: Trial) -> list[str]:
-    problems = unmet(scenario, trial)
-    loss = trial["share_missed"] - normal["share_missed"]
-    allowed = scenario.stress.max_sensitivity_loss
-    if allowed is not None and loss > allowed:
-        problems.append(f"a further {loss:.2%} of CF newborns missed, against {100 * allowed:g}%")
-    return problems
-
-
-def bottleneck(scenario: Scenario, result: dict[str, Any]) -> str:
-    """What stands in the way of a result that misses its targets."""
-    if result["lab"]["never_clear"]:
-        return result["lab"]["busiest"]
-    return next(_shortfalls(scenario, result))[0]
+def _delay(scenario: Scenario) -> str:
+    """What makes results late once their cards have arrived."""
+    lab = scenario.lab
+    for event in scenario.disruptions:
+        if event.days > scenario.targets.on_time_days:
+            if event.instruments_down >= (lab.instruments or math.inf):
+                return "instruments"
+            if event.technicians_absent >= (lab.technicians or math.inf):
+                return "technicians"
+    return "testing_time"

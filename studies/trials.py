@@ -11,19 +11,21 @@ import numpy as np
 from ..scenarios import Design, InputError, Scenario
 from ..scenarios.errors import OUT_OF_MEMORY
 from ..scenarios.metrics import METRICS
+from ..scenarios.studies import Run
 from ..simulator import Estimate, Simulation
 from ..simulator.engine import Case, replicate, simulate_all
+from ..simulator.estimate import FEW_EVENTS
 from ..simulator.ledger import Ledger
 from .notes import about_simulation
 from .points import Points, key_of
 from .workers import Workers
 
 Trial = dict[str, Any]
-"""The keys that are `shown`, `notes`, the `share_missed` of CF newborns, and `values` and
-`backlog` for each replication. Or, if it failed, only `error`, and a `traceback` if the fault is
-heelprick's."""
+"""The keys that are `shown`, `notes`, and `values` and `backlog` for each replication. Or, if it
+failed, only `error`, and a `traceback` if the fault is heelprick's."""
 
-OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", "mean_age_at_diagnosis_days")
+_AGE = "mean_age_at_diagnosis_days"
+OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", _AGE)
 PAIRED = (*METRICS, *OUTCOMES)
 _BULKY = ("by_weekday", "mean_backlog", "reported_by_age")
 
@@ -39,7 +41,7 @@ class Trials:
         keys = [key_of(*case) for case in cases]
         finished = self.points.recall(keys)
         todo = {key: case for key, case in zip(keys, cases, strict=True) if key not in finished}
-        fixed = {key: case for key, case in todo.items() if case[0].run.precision is None}
+        fixed = {key: case for key, case in todo.items() if _in_parts(case[0].run)}
         tasks = [(*case, n) for case in fixed.values() for n in range(case[0].run.replications)]
         results = self.workers.map(_try_replicate, tasks, label)
         for key, case in fixed.items():
@@ -47,10 +49,9 @@ class Trials:
                 key, _joined(case, [*itertools.islice(results, case[0].run.replications)])
             )
         next(results, None)  # lets the workers wind down
-        # How many replications these take is not known beforehand, so each is one task.
-        precise = {key: case for key, case in todo.items() if key not in fixed}
-        results = self.workers.map(_try_whole, [*precise.values()], label)
-        for key, trial in zip(precise, results, strict=True):
+        whole = {key: case for key, case in todo.items() if key not in fixed}
+        results = self.workers.map(_try_whole, [*whole.values()], label)
+        for key, trial in zip(whole, results, strict=True):
             self.points.keep(key, trial)
         return [self.points[key] for key in keys]
 
@@ -85,6 +86,11 @@ def change(base: Trial, other: Trial) -> dict[str, Any]:
     return {name: paired(base["values"][name], other["values"][name]) for name in PAIRED}
 
 
+def _in_parts(run: Run) -> bool:
+    """Whether there are several replications to share out, and their number is known."""
+    return run.precision is None and run.replications > 1
+
+
 def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Trial:
     scenario, design, number = task
     try:
@@ -95,7 +101,7 @@ def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Trial:
 
 def _try_whole(case: Case) -> Trial:
     try:
-        return _trial(simulate_all([case])[0])
+        return _trial(simulate_all([case], lambda _, tasks: map(replicate, tasks))[0])
     except Exception as error:
         return _failed(error)
 
@@ -125,24 +131,21 @@ def _failed(error: Exception) -> Trial:
 def _trial(simulation: Simulation) -> Trial:
     whole = simulation.to_dict()
     values: dict[str, Any] = {name: simulation.values(name).tolist() for name in PAIRED}
-    if not simulation.counts["diagnosed"]:
-        values["mean_age_at_diagnosis_days"] = None
+    outcomes = {name: dataclasses.asdict(simulation.estimate(name)) for name in OUTCOMES}
+    if simulation.counts["diagnosed"] < FEW_EVENTS:  # ages are skewed, and a few say little
+        values[_AGE] = None
+        outcomes[_AGE] |= dict.fromkeys(("low", "high", "standard_error"))
     cf = sum(group.share * group.cf_rate for group in simulation.scenario.strata)
+    values["share_missed"] = (simulation.values("false_negatives_per_newborn") / (cf or 1)).tolist()
     return {
         "simulated": whole["simulated"],
-        "outcomes": {name: _outcome(name, values[name]) for name in OUTCOMES},
+        "outcomes": outcomes if simulation.counts["diagnosed"] else outcomes | {_AGE: None},
         "counts": whole["counts"],
         "groups": whole["groups"],
         "lab": {key: value for key, value in whole["lab"].items() if key not in _BULKY},
         "notes": [*about_simulation(simulation)],
-        "share_missed": simulation.false_negatives_per_newborn.mean / cf if cf else 0,
         "values": values,
         "backlog": np.reshape(
             simulation.daily_columns()["backlog"], (-1, simulation.scenario.run.days)
         ).tolist(),
     }
-
-
-def _outcome(name: str, values: list[float] | None) -> dict[str, Any] | None:
-    highest = 1 if name == "share_on_time" else np.inf
-    return None if values is None else dataclasses.asdict(Estimate.of(values, 0, highest))

@@ -43,6 +43,7 @@ def test_the_examples_run(page, tmp_path, data_file, in_process):
                 shorter = QUICK * (
                     command in ("run", "stress", "plan", "sweep", "versus", "validate")
                 )
+                shorter += ["--set=plan.dna_days=[]"] * (command == "plan")
                 assert in_process(command, *arguments, *shorter)[0]
     if program := "\n".join(text for kind, text in examples(page) if kind == "python"):
         subprocess.run(

@@ -10,6 +10,7 @@ from heelprick.studies.recommendation import recommended_scenario
 
 ONE = Workers(jobs=1)
 QUICK = {"run.days": 42, "run.replications": 3, "run.cf_samples": 200, "plan.finalists": 2}
+QUICK |= {"targets.over_days": 42}
 AS_NOW = {"plan.max_wait_hours": [], "plan.dna_days": []}
 
 

@@ -20,6 +20,7 @@ KNOWN = {
         "max_wait_hours": 23,
     },
     "run": {"days": 70, "replications": 2, "cf_samples": 500, "start": "2025-01-06"},
+    "targets.over_days": 70,
 }
 
 
@@ -43,7 +44,8 @@ def case(result, name):
 def test_recovery_takes_as_long_as_the_spare_capacity_needs(result):
     # 5 days leave 80 specimens, worked off at 4 a day; 4 left count as recovered.
     assert case(result, "One instrument")["days_to_recover"] == (80 - 4) / 4
-    assert case(result, "One instrument")["meets_targets"]
+    # The j-th specimen is held up 5 + j // 20 - j // 16 days, and 5 make it late.
+    assert case(result, "One instrument")["further"]["late"]["mean"] == pytest.approx(40)
     assert case(result, "Long outage")["days_to_recover"] is None
     assert not case(result, "Long outage")["meets_targets"]
 
@@ -60,9 +62,8 @@ def test_changes_are_paired_and_the_design_is_held(result):
 def test_the_breaking_points_are_where_theory_puts_them(result):
     points = {point["name"]: point for point in result["breaking_points"]}
     assert round(points["births_per_year"]["value"] / 365) == 20
-    # After d days down, the j-th specimen is held up d + j // 20 - j // 16 days, and 5 make it
-    # late. That is 40 of the 1,120 at d = 5 and 120 at d = 6, where 56 may be.
-    assert points["all_instruments_down_days"]["value"] == 5
+    # No one is late after 4 days down. After 5, 40 are, of the 192 whom it touches.
+    assert points["all_instruments_down_days"]["value"] == 4
     assert points["detection_limit"]["fails_at"] is None  # individual tests are not diluted
 
 
@@ -97,6 +98,7 @@ def test_a_mistaken_shock_is_refused_before_any_work(shock, said, tmp_path):
 BRIEF = KNOWN | {
     "arrivals.per_day": 2,
     "lab.instruments": "none",
+    "targets.over_days": 28,
     "run": {
         "days": 20,
         "warmup_days": 0,

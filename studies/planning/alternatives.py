@@ -1,0 +1,62 @@
+"""What a recommendation is measured against."""
+
+import contextlib
+import dataclasses
+
+from ...analytic import optimize
+from ...analytic.pricing import pool_limit
+from ...scenarios import Design, InputError, Scenario, load
+from .candidates import Candidate, Catalog, with_margin
+from .contest import FOR_COMPARISON, Contest, Round
+from .search import Search
+
+PLAIN = {"design.pool_size": None, "design.exact_panels": None, "design.common_pool_size": False}
+
+
+def other_designs(scenario: Scenario, own: Design, winner: Design) -> dict[str, Design]:
+    """The scenario's design, and the paper's optimum and individual tests where they differ.
+
+    A laboratory's own panels stay as they are in each.
+    """
+    same: dict[str, object] = {"design.variants": winner.variants}
+    if scenario.design.panels:
+        same = {"design.panels": [{"variants": panel.variants} for panel in winner.panels]}
+    others: dict[str, Design] = {}
+    with contextlib.suppress(InputError):  # the limits may not allow these
+        kit = same if scenario.design.panels else {}
+        others["paper"] = optimize(load(scenario, PLAIN | kit | {"design.pooling": "dorfman"}))
+    with contextlib.suppress(InputError):
+        individual = optimize(load(scenario, PLAIN | same | {"design.pooling": "individual"}))
+        others["individual"] = dataclasses.replace(individual, irt_top=winner.irt_top)
+    return others if any(alike(own, d) for d in others.values()) else {"scenario": own} | others
+
+
+def alike(one: Design, other: Design) -> bool:
+    return (one.panels, one.irt_top) == (other.panels, other.irt_top)
+
+
+def at_its_best(search: Search, design: Design, tried: list[Candidate]) -> Candidate:
+    """Under the cheapest working rules that meet the targets, or if none does, under today's."""
+    contest = search.contest
+    best = contest.winner(search.working_rules(design, tried), FOR_COMPARISON, budgeted=False)
+    return best or Candidate.as_now(design, contest.lab)
+
+
+def within_margin(scenario: Scenario, design: Design) -> bool:
+    return max(panel.pool_size for panel in design.panels) <= pool_limit(with_margin(scenario))
+
+
+def without_margin(contest: Contest, winner: Candidate) -> Candidate | None:
+    """A cheaper design under the same rules, with pools as large as the assumed limit allows."""
+    scenario, design = contest.scenario, winner.design
+    if pool_limit(scenario) == pool_limit(with_margin(scenario)):
+        return None
+    catalog = Catalog(scenario, contest.trials.workers, design.variants, design.irt_top)
+    larger = [
+        candidate
+        for candidate in catalog.under([winner]) + catalog.near(winner)
+        if not within_margin(scenario, candidate.design)
+    ]
+    best = contest.winner(larger, FOR_COMPARISON, budgeted=False)
+    cheaper = best and contest.cost(best, Round.FRESH) < contest.cost(winner, Round.FRESH)
+    return best if cheaper else None

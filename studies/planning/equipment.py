@@ -1,0 +1,160 @@
+"""The instruments and technicians that a laboratory needs, and what each further one buys.
+
+More is not always better (see docs/model.md), so every count that is named was itself simulated.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ..targets import ON_TIME, unmet
+from .candidates import Candidate
+from .contest import FIRST_ROUNDS, Contest, Round
+
+EQUIPMENT = ("instruments", "technicians")
+BEYOND_LEAST = 4
+"""Additions that are tried beyond the least of each kind that might do."""
+RIVALS, STEPS_SHOWN = 8, 4
+HELPS = 0.03
+"""The least fall in the excess over the targets that is worth a longer trial."""
+
+Equipment = dict[str, Any]
+Explore = Callable[[Candidate], list[Candidate]]
+"""The whole search, with the equipment of the given candidate; it gives all that was tried."""
+
+
+def equipment_of(candidate: Candidate) -> Equipment:
+    return {name: getattr(candidate, name) for name in EQUIPMENT}
+
+
+def with_additions(
+    contest: Contest, explore: Explore, now: Candidate, tried: list[Candidate]
+) -> tuple[Candidate | None, list[Candidate]]:
+    """The winner with the fewest additions, and all that was tried, in a laboratory that has none.
+
+    The search is run again with one less of each kind, until it finds nothing.
+    """
+    quick = _quick(contest, tried)
+    options = (_with(quick, counts) for counts in _additions(contest, now, quick))
+    winner = next(filter(None, map(contest.winner, options)), None)
+    searched, steps = [equipment_of(now)], [equipment_of(winner)] if winner else []
+    while winner and steps:
+        if (counts := steps.pop(0)) in searched:
+            continue
+        searched.append(counts)
+        latest = _with([winner], counts) + explore(now._replace(**counts))
+        tried = tried + latest
+        if better := contest.winner(latest):
+            winner = better
+            steps = [
+                counts | {name: count - 1}
+                for name, count in counts.items()
+                if count != getattr(now, name)
+            ]
+    return winner, tried
+
+
+def fewest(contest: Contest, winner: Candidate) -> Equipment | None:
+    """What the winner needs. Where something must be added, nothing is taken away."""
+    added = any(getattr(contest.lab, name) != count for name, count in equipment_of(winner).items())
+    for name, count in equipment_of(winner).items():
+        if added and count:
+            continue
+        counts = range(1, (count or contest.scenario.plan.max_extra + 1) + 1)
+        trials = (contest.winner([winner._replace(**{name: n})]) for n in counts)
+        if not (least := next(filter(None, trials), winner if count else None)):
+            return None
+        winner = least
+    return equipment_of(winner)
+
+
+def what_each_buys(
+    contest: Contest, winner: Candidate, tried: list[Candidate]
+) -> list[dict[str, Any]]:
+    """From the equipment at hand up to the winner's, and one more of each kind.
+
+    Each row has the best of a few designs for that equipment, or else the one that comes closest.
+    """
+    needed = equipment_of(winner)
+    path = [{name: getattr(contest.lab, name) for name in EQUIPMENT}]
+    for name in EQUIPMENT:
+        while path[-1][name] != needed[name]:
+            path.append(path[-1] | {name: path[-1][name] + 1})
+    path = path[:1] + path[1:][-STEPS_SHOWN:]
+    further = [needed | {name: count + 1} for name, count in needed.items() if count]
+    near_misses = _near_misses(contest, winner, tried)
+    rows = []
+    for counts in path + further if further else []:
+        if counts in further:
+            pairs = zip(near_misses, _with(near_misses, counts), strict=True)
+            helped = [c for was, c in pairs if contest.excess(c) < contest.excess(was) - HELPS]
+            entrants = _with([winner], counts) + helped
+            best = contest.winner(entrants)
+        else:
+            entrants = _with([winner], counts) + [c for c in tried if equipment_of(c) == counts]
+            best = winner if counts == needed else None
+        rows.append(_row(contest, best or contest.closest(entrants)[0], bool(best), winner))
+    return rows
+
+
+def _row(contest: Contest, shown: Candidate, holds: bool, winner: Candidate) -> dict[str, Any]:
+    [trial] = contest.run([shown], Round.FRESH)
+    return {
+        **equipment_of(shown),
+        **shown.design.outline(),
+        "design": shown.design.to_dict(),
+        "settings": shown.settings(contest.lab),
+        "chosen": shown == winner,
+        "meets_targets": holds,
+        "unmet": unmet(contest.scenario, trial),
+        **{key: trial["lab"][key] for key in (*ON_TIME, "overloaded")},
+        "simulated": trial["simulated"],
+    }
+
+
+def _additions(contest: Contest, now: Candidate, quick: list[Candidate]) -> Iterator[Equipment]:
+    """By the number added. Counts that fail a brief trial however ample the rest are left out."""
+    extra = contest.scenario.plan.max_extra
+    present = {name: count for name, count in equipment_of(now).items() if count}
+    ample = {name: count + extra for name, count in present.items()}
+
+    def might_do(counts: Equipment) -> bool:
+        return bool(contest.winner(_with(quick, counts), [Round.BRIEF]))
+
+    if not (present and contest.winner(_with(quick, ample), FIRST_ROUNDS)):
+        return
+    ranges = []
+    for name, count in present.items():
+        counts = range(count, count + extra + 1)
+        least = next(n for n in counts if any(might_do(r | {name: n}) for r in (ample, present)))
+        ranges.append(counts[least - count :][: BEYOND_LEAST + 1])
+    for counts in sorted(itertools.product(*ranges), key=lambda counts: (sum(counts), counts)):
+        if (more := dict(zip(present, counts, strict=True))) != present:
+            yield more
+
+
+def _quick(contest: Contest, tried: list[Candidate]) -> list[Candidate]:
+    """Those that came closest, and with the most run days each scheme's lightest design."""
+    most = max(candidate.run_days(contest.lab) for candidate in tried)
+    lightest: dict[Any, Candidate] = {}
+    for candidate in sorted(
+        (c for c in tried if c.run_days(contest.lab) == most),
+        key=lambda c: (c.max_wait_hours != 0, contest.by_formula(c).share_of_capacity),
+    ):
+        lightest.setdefault(frozenset(p.pooling for p in candidate.design.panels), candidate)
+    return [*contest.closest(tried)[:3], *lightest.values()]
+
+
+def _near_misses(contest: Contest, winner: Candidate, tried: list[Candidate]) -> list[Candidate]:
+    """Better than the winner but for the targets: at each level of merit, the one nearest them."""
+    own = [c for c in tried if equipment_of(c) == equipment_of(winner) and contest.keeps_up(c)]
+    better = [c for c in own if contest.merit(c) < contest.merit(winner)]
+    front: list[Candidate] = []
+    for candidate in sorted(better, key=contest.merit):
+        if not front or contest.excess(candidate) < contest.excess(front[-1]):
+            front.append(candidate)
+    return front[-RIVALS:]
+
+
+def _with(candidates: list[Candidate], counts: Equipment) -> list[Candidate]:
+    return [candidate._replace(**counts) for candidate in candidates]

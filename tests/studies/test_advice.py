@@ -1,0 +1,137 @@
+"""Advice that a director can act on: it holds in a separate year, and no one beats it by hand."""
+
+import pytest
+
+from heelprick.analytic import optimize
+from heelprick.reports.render import report_of
+from heelprick.scenarios import load
+from heelprick.simulator import simulate
+from heelprick.studies import Workers, plan, stress
+from heelprick.studies.targets import unmet
+
+ONE = Workers(jobs=1)
+LIGHT = {"run.replications": 4, "run.cf_samples": 100}
+AS_NOW = {"plan.max_wait_hours": [], "plan.dna_days": []}
+
+
+def another_year(scenario, changes=None):
+    scenario = load(scenario, {"run.seed": 99, "run.days": 365} | (changes or {}))
+    return simulate(scenario, optimize(scenario))
+
+
+def adopted(scenario, result):
+    best = result["recommended"]
+    panels = [
+        {k: v for k, v in p.items() if k not in ("size", "array_retest")}
+        for p in best["design"]["panels"]
+    ]
+    return load(scenario, best["settings"] | {"design.panels": panels})
+
+
+def holds(simulation):
+    return not unmet(simulation.scenario, simulation.to_dict())
+
+
+def by_kind(result):
+    return {entry["kind"]: entry for entry in result["alternatives"]}
+
+
+@pytest.fixture(scope="module")
+def outage():
+    shock = {"name": "Outage", "disruptions": [{"day": 12, "days": 16, "instruments_down": 2}]}
+    changes = {"stress": {"shocks": [shock], "standard_shocks": False, "days": 28}}
+    changes |= {"population.births_per_year": 100_000, "lab.plate_wells": 24}
+    return stress(load("ny-irt-pooled", LIGHT | changes), workers=ONE)
+
+
+def test_an_outage_is_judged_among_the_newborns_it_touches(outage):
+    normal, case = outage["cases"]
+    assert (normal["meets_targets"], case["meets_targets"]) == (True, False)
+    assert case["lab"]["dna_share_on_time"] > 0.8  # the year's average would forgive it
+    assert (case["touched"]["first_date"], case["touched"]["days"]) == ("2025-01-06", 23)
+    # Of 23 days' DNA specimens, those born in 11 of them cannot be on time.
+    assert case["touched"]["dna_share_on_time"] < 12 / 23
+    a_day = 100_000 / 365 * 0.05
+    assert 9 * a_day < case["further"]["late"]["mean"] < 30 * a_day
+    [point] = [p for p in outage["breaking_points"] if p["name"] == "all_instruments_down_days"]
+    assert point["value"] < 7
+
+
+def test_an_outage_is_no_saving(outage):
+    normal, case = outage["cases"]
+    costs = [each["simulated"]["cost_per_newborn"]["mean"] for each in (case, normal)]
+    assert costs[0] < costs[1]  # its plates are fuller
+    assert case["change"]["cost_per_newborn"]["mean"] == 0
+    assert "-$" not in str(report_of(outage.to_dict()))
+
+
+def test_the_most_births_hold_in_the_busiest_season():
+    lab = {"lab.instruments": 1, "lab.plate_wells": 24, "population.births_per_year": 100_000}
+    scenario = load("ny-irt-dna", LIGHT | lab | {"stress.standard_shocks": False})
+    result = stress(scenario, workers=ONE)
+    most = result["breaking_points"][0]["value"]
+    assert result["shock_date"][5:7] == "09"
+    assert holds(another_year(scenario, {"population.births_per_year": most}))
+    assert not holds(another_year(scenario, {"population.births_per_year": 1.15 * most}))
+
+
+def test_a_small_state_is_not_beaten_by_hand():
+    scenario = load("small-state", {"run.cf_samples": 100})
+    result = plan(scenario, workers=ONE)
+    panels = [{"size": 1, "pooling": "individual"}, {"size": 89, "pool_size": 4}]
+    by_hand = another_year("small-state", {"design.panels": panels, "lab.dna_days": ["tue", "fri"]})
+    planned = another_year(adopted(scenario, result))
+    assert holds(by_hand) and holds(planned)
+    assert planned.cost_per_newborn.mean <= by_hand.cost_per_newborn.high
+
+
+def test_a_users_own_lists_bind_the_search():
+    lists = {"plan.max_wait_hours": [24], "plan.dna_days": [["mon", "wed", "fri"]]}
+    result = plan(load("small-state", LIGHT | lists | {"design.variants": 5}), workers=ONE)
+    tried = [entry["settings"] for entry in (result["recommended"], *result["trade_off"])]
+    assert {s.get("lab.max_wait_hours", 0) for s in tried} <= {0, 24}
+    assert {tuple(s.get("lab.dna_days", ())) for s in tried} <= {(), ("mon", "wed", "fri")}
+
+
+def test_pools_hold_at_a_worse_detection_limit_and_the_margin_has_a_price():
+    """With even punches, 1.5% allows pools of 33, and 1% pools of 50."""
+    changes = {"population.births_per_year": 100_000, "assay.yield_cv": 0}
+    changes |= {"population.carrier_rate": 0.002, "targets.over_days": 28, "run.days": 28}
+    result = plan(load("ny-universal", LIGHT | AS_NOW | changes), workers=ONE)
+    best, free = result["recommended"], by_kind(result)["no_margin"]
+    sizes = [max(p["pool_size"] for p in entry["design"]["panels"]) for entry in (best, free)]
+    assert sizes[0] <= result["largest_pool"] == 33 < sizes[1] <= 50
+    price = -free["change"]["cost_per_newborn"]["mean"]
+    assert f"That margin costs ${price:.3f} a newborn" in str(report_of(result.to_dict()))
+
+
+def test_each_alternative_keeps_the_kit_and_gets_its_own_rules():
+    kit = ["F508del", "G542X", "rank 7", "rank 30"]
+    changes = {"design.panels": [{"variants": kit}], "population.births_per_year": 30_000}
+    changes |= {"plan.dna_days": [], "costs.dna_prices": [{"up_to": 4, "price": 50}]}
+    result = plan(load("ny-irt-dna", LIGHT | changes), workers=ONE)
+    others, saving = by_kind(result), {k: v["mean"] for k, v in result["saving"].items()}
+    assert all([p["variants"] for p in e["design"]["panels"]] == [kit] for e in others.values())
+    assert others["individual"]["settings"]["lab.max_wait_hours"] > 0
+
+    def cost(entry):
+        return entry["simulated"]["cost_per_newborn"]["mean"]
+
+    today, waiting, best = others["today"], others["individual"], result["recommended"]
+    assert saving["by_rules"] == pytest.approx(cost(today) - cost(waiting))
+    assert saving["by_design"] == pytest.approx(cost(waiting) - cost(best))
+
+
+def test_there_is_one_answer_on_equipment_and_it_holds():
+    changes = {"population.births_per_year": 60_000, "lab.instruments": 1}
+    changes |= {"design": {"max_panels": "none", "max_panel_size": 4, "variants": 20}}
+    changes |= {"plan.pooling": ["individual"], "lab.plate_wells": 16}
+    scenario = load("ny-irt-pooled", LIGHT | AS_NOW | changes)
+    result = plan(scenario, workers=ONE)
+    needed = 1 + result["add"]["instruments"]
+    assert result["fewest"]["instruments"] == needed
+    equipped = load(adopted(scenario, result), {"lab": result["fewest"]})
+    assert holds(another_year(equipped))
+    assert not holds(another_year(equipped, {"lab.instruments": needed - 1}))
+    table = {row["instruments"]: row["meets_targets"] for row in result["equipment"]}
+    assert [table[needed + more] for more in (-1, 0, 1)] == [False, True, True]
