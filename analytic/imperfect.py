@@ -4,18 +4,17 @@ The search for the cheapest partition is run again with a price on those losses.
 variants to individual tests, or to panels of their own, as far as the money goes.
 """
 
-import contextlib
 import dataclasses
+import functools
 import math
 
 import numpy as np
 
-from ..scenarios import Design, InputError
+from ..scenarios import Design
 from .budget import BudgetSearch
 from .numeric import Floats, Numbers
-from .partition import WITH_ERRORS
 from .pricing import Offers, Pricer, cheapest
-from .problem import Problem
+from .problem import Problem, with_rules
 
 _GRID = np.geomspace(1e-8, 1, 4000)
 PRICES = np.geomspace(0.015, 150, 9)
@@ -57,27 +56,34 @@ def _layouts(pricer: Pricer) -> list[Offers]:
 
 def fewest_missed(problem: Problem, budget: float, known: list[Design]) -> Design:
     """The best of the `known` designs, which fit the budget, and of those at each price."""
-    plain, layouts = BudgetSearch(problem, budget), _layouts(problem.pricer)
-    unit = budget / problem.pathway.to_panel / (1 - problem.scenario.assay.sensitivity)
-    searches: dict[float, BudgetSearch] = {}
-    found: dict[float, Design | None] = {}
+    plain = BudgetSearch(problem, budget)
+    others = [] if problem.chooses_common_size else _at_the_best_price(problem, budget)
+    designs = known + [design for design in others if not problem.below_floor(design.panels)]
+    design = min(designs, key=lambda d: (float(f"{plain.missed(d):.9g}"), plain.cost(d)))
+    notes = [note for note in design.notes if not note.startswith("Heuristic")]
+    return dataclasses.replace(
+        design, proven_optimal=False, gap_bound_per_newborn=None, notes=(NOTE, *notes)
+    )
 
+
+def _at_the_best_price(problem: Problem, budget: float) -> list[Design]:
+    """Whatever the floor for groups, which a search can hold only cautiously."""
+    scenario, layouts = (
+        with_rules(problem.scenario, min_group_sensitivity=None),
+        _layouts(problem.pricer),
+    )
+    unit = budget / problem.pathway.to_panel / (1 - scenario.assay.sensitivity)
+
+    def search(price: float) -> BudgetSearch:
+        return BudgetSearch(Problem(scenario, LossPricer(problem, layouts, price * unit)), budget)
+
+    @functools.cache
     def missed(price: float) -> float:
-        if price not in found:
-            priced = Problem(problem.scenario, LossPricer(problem, layouts, price * unit))
-            searches[price] = BudgetSearch(priced, budget)
-            found[price] = searches[price].breakpoint(thorough=False)[0]
-        return plain.missed(design) if (design := found[price]) else math.inf
+        design, _ = search(price).breakpoint(thorough=False)
+        return problem.predict(design.panels).false_negatives_per_newborn if design else math.inf
 
     best, step = min(PRICES, key=missed), PRICES[1] / PRICES[0]
     for _ in range(3):
         step **= 0.5
         best = min(best, best / step, best * step, key=missed)
-    designs = [*known, *filter(None, [found[best]])]
-    with contextlib.suppress(InputError):
-        designs.append(searches[best].improved())
-    design = min(designs, key=lambda d: (float(f"{plain.missed(d):.9g}"), plain.cost(d)))
-    notes = [note for note in design.notes if note != WITH_ERRORS and "Heuristic" not in note]
-    return dataclasses.replace(
-        design, proven_optimal=False, gap_bound_per_newborn=None, notes=(NOTE, *notes)
-    )
+    return [search(best).improved()] if missed(best) < math.inf else []

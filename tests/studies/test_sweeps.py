@@ -48,7 +48,7 @@ def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch, precision
     ]
     for rows in result["points"], result["table"]:
         assert all(list(row) == list(rows[0]) for row in rows)
-    assert "no room" in result["points"][1]["error"]
+    assert "too little memory" in result["points"][1]["error"]
     assert sum(note.startswith("Failed") for note in result["notes"]) == 3
 
 
