@@ -42,6 +42,9 @@ class VariantSource(NamedTuple):
                 sheet=given.sheet,
                 name_column=given.name_column,
                 class_column=given.class_column,
+                skip_rows=given.skip_rows,
+                keep_rows=given.keep_rows,
+                other_rows=given.other_rows,
                 on_read=accounts.append,
             )
             for header in headers or [None]
@@ -106,11 +109,12 @@ def panel_names(scenario: Scenario, on_read: Callable[[str, str], object]) -> tu
                 Path(panel.file),
                 sheet=panel.sheet,
                 column=panel.column,
+                skip_rows=panel.skip_rows,
                 place=index,
                 on_read=said.append,
             )
-        elif panel.sheet or panel.column:
-            raise scenario.refusal("a sheet or column needs a file", key)
+        elif panel.sheet or panel.column or panel.skip_rows:
+            raise scenario.refusal("a sheet, row or column needs a file", key)
         try:
             names = match_names(typed, scenario.variants.table) if typed else ()
         except InputError as error:
@@ -132,6 +136,6 @@ def panel_names(scenario: Scenario, on_read: Callable[[str, str], object]) -> tu
                 )
                 raise scenario.refusal(f"{name} is on {other}; a variant has one place", key)
             home[name] = index
-        unset = dict.fromkeys(["file", "sheet", "column"])
+        unset = dict.fromkeys(["file", "sheet", "column", "skip_rows"])
         panels.append(panel.model_copy(update={"variants": names, **unset}))
     return tuple(panels)

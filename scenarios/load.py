@@ -38,8 +38,11 @@ _LIMITS = ("design.variants", "design.max_panels")
 _PRICE_FORMULA = ("costs.dna_fixed", "costs.dna_per_variant", "costs.dna_exponent")
 # These are said of one file, and do not hold for another that takes its place.
 _HOW_TO_READ = {
-    "variants.file": [f"variants.{k}" for k in ("sheet", "column", "name_column", "class_column")],
-    "arrivals.file": [f"arrivals.{k}" for k in ("sheet", "column", "date_column")],
+    f"{section}.file": [f"{section}.{key}" for key in ("sheet", "column", "skip_rows", *own)]
+    for section, *own in [
+        ("variants", "name_column", "class_column", "keep_rows", "other_rows"),
+        ("arrivals", "date_column"),
+    ]
 }
 _HEADING = ("format", "name")
 # What was read from files. A loaded scenario holds it, but no user sets it.
@@ -157,7 +160,7 @@ class _Draft:
         change = {name: value}
         self._check_entry(key, index, change)
         if key == "design.panels" and name in ("file", "variants") and not _empty(value):
-            change = {"file": None, "variants": ()} | change
+            change = {"file": None, "variants": (), "skip_rows": None} | change
         self.values[key] = [*entries[:index], dict(entries[index]) | change, *entries[index + 1 :]]
 
     def _check_entry(self, key: str, index: int, entry: Any) -> None:
@@ -183,6 +186,7 @@ class _Draft:
                 sheet=arrivals.sheet,
                 column=arrivals.column,
                 date_column=arrivals.date_column,
+                skip_rows=arrivals.skip_rows,
                 on_read=functools.partial(self.readings.__setitem__, "arrivals"),
             )
         if not (self.variants and self.variants.serves(scenario)):

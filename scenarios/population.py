@@ -39,6 +39,9 @@ class Variants(Frozen):
     column: Label = setting(None, "Header or number of its counts or frequencies", CHOICE)
     name_column: Label = setting(None, "Header or number of its names", CHOICE)
     class_column: Label = setting(None, "Header or number of what says CF-causing", CHOICE)
+    skip_rows: Label = setting(None, 'Its rows to leave out, such as "5, 8-12"', CHOICE)
+    keep_rows: Label = setting(None, "Its rows that each are one CF-causing variant", CHOICE)
+    other_rows: Label = setting(None, "Its rows that count unlisted CF-causing alleles", CHOICE)
     counts: Annotated[tuple[float, ...] | None, Weights()] = setting(
         None, "Allele counts, for variants named 1, 2, 3 and so on", CHOICE
     )
@@ -107,6 +110,7 @@ class Arrivals(Frozen):
     sheet: Label = setting(None, "The file's sheet, if several hold a table", CHOICE)
     column: Label = setting(None, "Header or number of its counts", CHOICE)
     date_column: Label = setting(None, "Header or number of its dates", CHOICE)
+    skip_rows: Label = setting(None, 'Its rows to leave out, such as "5, 8-12"', CHOICE)
     file_holds: Annotated[Counted | None, TextOrNone(get_args(Counted))] = setting(
         None, "Births, or specimens received; needed if the file's header does not say", CHOICE
     )

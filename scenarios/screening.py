@@ -153,10 +153,13 @@ class OwnPanel(Frozen):
 
     variants: tuple[str, ...] = setting((), "Variant names, as people type them", CHOICE)
     file: OptionalText = setting(None, "A file of such names", CHOICE)
-    # A loaded panel holds its names and no file, so these two are never saved.
+    # A loaded panel holds its names and no file, so these three are never saved.
     sheet: Annotated[Label, Field(exclude=True)] = setting(None, "The file's sheet", CHOICE)
     column: Annotated[Label, Field(exclude=True)] = setting(
         None, "Header or number of its names", CHOICE
+    )
+    skip_rows: Annotated[Label, Field(exclude=True)] = setting(
+        None, 'Its rows to leave out, such as "5, 8-12"', CHOICE
     )
     size: Limit = setting(None, "Or this many of the commonest on no other panel", CHOICE)
     pooling: Annotated[Pooling | None, TextOrNone(POOLINGS)] = setting(

@@ -16,7 +16,7 @@ from .table import Cell, Table, words
 _ALLELES = r"(alleles?|allelic|chromosomes?)"
 _PEOPLE = (
     r"pa[ctz]ient\w*|(individual|person|subject|infant|newborn(?! screen)|case)s?|people|children"
-    r"|babies|families|pwcf|one copy"
+    r"|babies|families|pw ?cf|probands?|participants?|adults|one copy"
 )
 MEANINGS = {
     "people": rf"^(?!.*\b({_ALLELES}|(frequency|count) (in|among))\b.*\b({_PEOPLE}))"
@@ -29,11 +29,14 @@ MEANINGS = {
 }
 # A header of these words alone cannot mean a denominator, or only some of the alleles.
 _PLAIN = re.compile(
-    rf"\b({_ALLELES}|counts?|n|no|number|ac|af|observed|occurrences|reported|of|in|cf|cftr2?|\d+"
+    rf"\b({_ALLELES}|counts?|n|no|number|ac|af|observed|occurrences|reported|of|in|cf|cftr|\d+"
     r"|freq|frequency|share|proportion|fraction|percent|percentage|pct)\b|[%# ]"
 )
 _MOST_COMPARED = 20
-_TWO_NUMBERS = re.compile(r"([\d.,' ]+%?) ?\( ?(<? ?[\d.,]+ ?%?) ?\)")
+# Few countries have more of F508del than this among alleles, and many have among patients.
+_MOST_OF_ALLELES = 0.8
+_INTERVAL = re.compile(r"(?<=[\d%]) ?[(\[][\d.,]+%? ?([-–]|to) ?[\d.,]+%?[)\]]$")
+_TWO_NUMBERS = re.compile(r"([\d.,' ]+%?)(?:/ ?[\d,]+)? ?\( ?(<? ?[\d.,]+ ?%?) ?\)")
 
 
 class Column(NamedTuple):
@@ -51,7 +54,7 @@ class Column(NamedTuple):
     def cell(self, row: int) -> Cell:
         cell = self.table.cell(row, self.place)
         both = self.part and _TWO_NUMBERS.fullmatch(cell.text)
-        return cell._replace(text=both[self.part].strip()) if both else cell
+        return cell._replace(text=both[self.part].strip() if both else _INTERVAL.sub("", cell.text))
 
     def value(self, row: int) -> Decimal | None:
         return numbers.value(self.cell(row))
@@ -59,7 +62,7 @@ class Column(NamedTuple):
     def share(self, row: int) -> Decimal | None:
         cell = self.cell(row)
         with contextlib.suppress(InputError):
-            return numbers.share(cell, bool(re.search("%|per ?cent|pct", self.said + cell.text)))
+            return numbers.share(cell, self.says_percent or "%" in cell.text)
         return None
 
     def can_be_told_by(self, shares: "Column") -> bool:
@@ -67,8 +70,14 @@ class Column(NamedTuple):
         return self.meaning == "count" and (self.place, self.part) != (shares.place, shares.part)
 
     @property
+    def says_percent(self) -> bool:
+        return bool(re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.said))
+
+    @property
     def is_plain(self) -> bool:
-        return bool(self.meaning) and not _PLAIN.sub("", self.said)
+        """A hidden column never is: it may have been given up for another."""
+        is_hidden = self.place in self.table.sheet.hidden_columns
+        return bool(self.meaning) and not _PLAIN.sub("", self.said) and not is_hidden
 
     @property
     def names_alleles(self) -> bool:
@@ -176,15 +185,21 @@ def _borne_out(counts: Column, shares: list[Column], rows: list[int]) -> Amounts
     return Amounts(counts, *min(fits, key=lambda fit: fit[0])) if fits else None
 
 
-def about_patients(column: Column) -> list[str]:
-    """A note if the header or a title speaks of patients, and the header not of alleles."""
+def about_patients(column: Column, shares: list[float]) -> list[str]:
+    """A note if the header does not speak of alleles, and words or shares suggest patients."""
     table = column.table
     titles = (words(" ".join(row)) for n, row in table.sheet.rows.items() if n < table.header_row)
     above = words(table.cell(table.header_row - 1, column.place).text) if column.place else ""
-    of_people = rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
+    of_people = (
+        rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
+        r"|\bat least one (copy|allele)"
+    )
+    of_unknown = re.match(r"(number|no|n|count|#|percent\w*|%) of ", column.said)
     if column.names_alleles or not (
         re.search(rf"\b({_PEOPLE})\b|zygo", f"{above} {column.said}")
         or any(re.search(of_people, title) for title in titles)
+        or (of_unknown and not column.is_plain)
+        or (max(shares) > _MOST_OF_ALLELES and sum(shares) < 0.99)
     ):
         return []
     return [

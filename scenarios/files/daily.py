@@ -26,6 +26,7 @@ _KINDS: dict[Counted, str] = {
     "specimens": r"\b(specimens?|samples?|cards?|dbs|(blood ?)?spots?|received|screened|tested)\b",
     "births": r"\b((live)?births?|born|newborns|babies|deliveries)\b",
 }
+_NO_COUNT = ("", "closed", "holiday")
 _COUNT = r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w"
 _FILLERS = r"\b(of|no|live|daily|per|day|all|nbs|newborn|blood|dried|at|in|the|lab|laboratory)\b|#"
 _LAYOUT = Layout(
@@ -55,13 +56,15 @@ def read_daily_counts(
     sheet: str | None = None,
     column: str | None = None,
     date_column: str | None = None,
+    skip_rows: str | None = None,
     on_read: OnRead = unheard,
 ) -> DailyCounts:
     """One count for each day from the file's first date to its last.
 
     `holds` says what is counted, whatever the header does. It decides what a missing day becomes.
     """
-    table = find_table(read_sheets(path, sheet), _LAYOUT, {"chosen": column, "date": date_column})
+    sheets = read_sheets(path, sheet, skip_rows, _LAYOUT.section)
+    table = find_table(sheets, _LAYOUT, {"chosen": column, "date": date_column})
     date_cells = {row: _date_cell(table, row) for row in table.body}
     dated = [row for row, cell in date_cells.items() if readings(cell.text)] or table.body
     index, kind = _counts_column(table, dated)
@@ -76,18 +79,20 @@ def read_daily_counts(
     known = {
         day: _count(cell)
         for day in sorted(cells)
-        if (cell := table.cell(cells[day].row, index)).text
+        if (cell := table.cell(cells[day].row, index)).text.casefold() not in _NO_COUNT
     }
     days = _span(known, cells, path)
     if not column and _only_grows(list(known.values())):
         raise table.header(index).error(
             "the numbers keep growing, like a running total. Give each day's own count. If these "
-            f"are such counts, the column must be named. {table.cure()}"
+            f"are such counts, say so with --set arrivals.column={index + 1}."
         )
 
     for day in (days[0], days[-1]):
         if 2 * known[day] == sum(known.values()) and sum(map(bool, known.values())) > MIN_DAYS:
-            raise cells[day].error("this row adds up all the others, like a total. Delete it.")
+            raise cells[day].error(
+                f"this adds up all the others, like a total, so {cells[day].skip}."
+            )
 
     notes, births = [], (holds or kind) == "births"
     if hidden := table.sheet.hidden.intersection(rows):
@@ -136,18 +141,22 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
     passed = {*totals, *(i for i in numeric if numeric[1:] and _numbers_the_rows(values[i]))}
     left = [i for i in numeric if i not in passed and i not in table.having("ignored")]
     worded = [i for i in table.having("count") if i not in passed]
+    sums = {i: _sum(values[i]) for i in numeric}
+    # Beside the staff or the plates, specimens in any words are known by their number.
+    largest = [i for i in worded if all(sums.get(i, 0) > 3 * sums[j] for j in left if j != i)]
     plain = [i for i in worded if _is_plain(table.header(i).text)]
     summed = numbers.sum_of_the_others({i: values[i] for i in left})
+    if table.sheet.hidden_columns & {*worded}:  # it may have been given up for another
+        plain = largest = []
     if summed in worded and plain in ([], [summed]):  # boys, girls, and all
         left = worded = [i for i in worded if i == summed]
-    elif len(worded) == 1 and plain:
+    elif len(worded) == 1 and (plain or (largest and _is_whole(table.header(*worded).text))):
         # "Total" may be the year's, and "Number" of plates. With no header, it may be anything.
-        own, is_vague = values.get(plain[0], []), not _kind(table, *plain)
+        own, is_vague = values.get(worded[0], []), not _kind(table, *worded)
         left = [
             i
             for i in left
-            if not table.header(i).text
-            or (is_vague and (len({*own}) == 1 or _sum(values[i]) > _sum(own)))
+            if not table.header(i).text or (is_vague and (len({*own}) == 1 or sums[i] > _sum(own)))
         ]
     if not (left := list(dict.fromkeys([*worded, *left]))):
         raise InputError(
@@ -168,6 +177,11 @@ def _numbers_the_rows(values: list[Decimal | None]) -> bool:
 def _is_plain(header: str) -> bool:
     """False for "Repeat specimens", which may be only a part of what is wanted."""
     return not re.sub("|".join([*_KINDS.values(), _FILLERS, _COUNT]), "", words(header)).strip()
+
+
+def _is_whole(header: str) -> bool:
+    """True for "Cards logged in". A word before the noun, as in "Male births", picks a part."""
+    return bool(re.match("|".join(_KINDS.values()), re.sub(_FILLERS, "", words(header)).strip()))
 
 
 def _kind(table: Table, *columns: int) -> Counted | None:
@@ -197,8 +211,11 @@ def _only_grows(counts: list[int]) -> bool:
     steps = [after - before for before, after in itertools.pairwise(counts)]
     rises = [step for step in steps if step > 0]
     falls = sum(step < 0 for step in steps)
-    if len(rises) <= len(steps) / 2 or falls >= len(steps) / 10 or min(rises) < 2:
+    starts = len(counts) // 7 if len(counts) >= 14 else 0  # as of a total for the week to date
+    if len(rises) <= len(steps) / 2 or falls > starts or min(rises) < 2:
         return False
+    if len({*rises}) == 1:  # invented counts, which may simply be meant to grow
+        return rises[0] == min(counts)
     # A total that starts late in its year is large already, but never falls and rises unevenly.
     is_uneven = not falls and len(steps) > 9 and len({*rises}) > 3
     return is_uneven or (

@@ -17,7 +17,9 @@ def dates(cells: list[Cell]) -> list[datetime.date]:
     orders, decider = {"dmy", "mdy", "ymd"}, cells[0]
     for cell, options in zip(cells, found, strict=True):
         if not options:
-            raise cell.error(f"{cell.quoted} is not a date. Write it like 2024-01-31.")
+            raise cell.error(
+                f"{cell.quoted} is not a date. Write it like 2024-01-31, or {cell.skip}."
+            )
         if not orders & options.keys():
             raise cell.error(
                 f"{cell.quoted} has day and month in another order than {decider.quoted} in row "

@@ -14,7 +14,7 @@ _CAUSING = r"(cf|disease) ?causing( variant| mutation)?"
 _PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*"
 _ABBREVIATED = {"p", "lp", "p lp"}
 _NOT_CAUSING = (
-    r"^(non|not?\b|(n|false|l?b)$)|\b(neutral|rd|varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
+    r"^(non|not?\b|(n|false|0|l?b)$)|\b(neutral|rd|varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
     r"|drug response|risk factor|low penetrance|polymorphism)\b"
 )
 _NOT_CF = (
@@ -53,11 +53,19 @@ def _holding_classes(table: Table) -> list[int]:
     """The columns whose cells are classes, under whatever header."""
     found = []
     for index in sorted({*range(table.width)} - {*table.having(*table.layout.keys)}):
-        said = [words(table.cell(row, index).text) for row in table.body]
+        texts = {row: words(table.cell(row, index).text) for row in table.body}
+        said = list(texts.values())
         causing = sum(bool(re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", text)) for text in said)
         is_short = {*said} & _ABBREVIATED and {*said} <= {*_ABBREVIATED, "b", "lb", "vus", ""}
-        has_others = any(re.fullmatch(f"(({_NOT_CF}) ?)+", text) for text in {*said})
-        if is_short or has_others or 2 * causing >= len(said):
+        others = [row for row, text in texts.items() if re.fullmatch(f"(({_NOT_CF}) ?)+", text)]
+        others = [row for row in others if row not in table.sheet.kept]
+        if others and not causing and "" in said:
+            cell = table.cell(others[0], index)
+            raise cell.error(
+                f"{cell.quoted} says that this variant may not cause CF. If it does not, "
+                f"{cell.skip}. If it does, use --set variants.keep_rows={cell.row}."
+            )
+        if is_short or others or 2 * causing >= len(said):
             found.append(index)
     return found
 
@@ -101,7 +109,7 @@ def reason_to_leave_out(cell: Cell, names: Iterable[str]) -> str | None:
     said = words(cell.text)
     if is_clinvars(cell) and not said:
         return "not classified in ClinVar"
-    if re.fullmatch(f"{_CAUSING}|yes|y|true", said) or _is_pathogenic(cell):
+    if re.fullmatch(f"{_CAUSING}|cf|yes|y|true|1", said) or _is_pathogenic(cell):
         varies = is_clinvars(cell) and {*map(key, names)} & {*map(key, _VARYING)}
         return "Varying clinical consequence" if varies else None
     if re.search(r"new name|renamed", said):
@@ -112,5 +120,6 @@ def reason_to_leave_out(cell: Cell, names: Iterable[str]) -> str | None:
         return cell.text
     raise cell.error(
         f"{cell.quoted} does not say whether the variant causes CF. Write CF-causing, "
-        "Non CF-causing, Varying clinical consequence or Unknown significance."
+        "Non CF-causing, Varying clinical consequence or Unknown significance. Or use --set "
+        f"variants.keep_rows={cell.row} if it does, and {cell.skip} if not."
     )

@@ -2,12 +2,12 @@
 
 import math
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 
 from . import numbers
 from .amounts import Amounts, Column
 from .non_data import TOTAL
-from .table import Cell, words
 from .variant_rows import VariantRows
 
 # Counts that make up less than this of their denominator are of a general population, in which
@@ -18,7 +18,7 @@ _COMPLETE = 0.95
 _ROUNDING = 0.002  # percentages are often nudged, so that they add up to 100
 _NUMBER = r"\d{1,3}(?:[, .]\d{3}){1,3}|\d{1,12}"
 _STATED = re.compile(
-    rf"(?:\bn ?[=:]|\((?:out )?of) ?({_NUMBER})|({_NUMBER}) (?:CF )?(?:alleles|chromosomes)",
+    rf"(?:\bn ?[=:]|\((?:out )?of|\bper) ?({_NUMBER})|({_NUMBER}) (?:CF )?(?:alleles|chromosomes)",
     re.IGNORECASE,
 )
 
@@ -95,11 +95,11 @@ def _implied(found: Amounts, rows: VariantRows, listed: int, stated: int) -> int
 
 
 def from_frequencies(
-    header: Cell, causing: list[Cell], others: list[Cell]
+    column: Column, causing: list[int], others: Iterable[int]
 ) -> tuple[list[float], list[str]]:
-    """The shares of the `causing` cells, and notes. The `others` are rows that are left out."""
-    cells = causing + [cell for cell in others if cell.text]
-    percent_header = bool(re.search(r"\b(percent|percentage|pct)\b|(?<!95 )%", words(header.text)))
+    """The shares of the `causing` rows, and notes. The `others` are rows that are left out."""
+    cells = [*map(column.cell, causing), *(c for c in map(column.cell, others) if c.text)]
+    header, percent_header = column.header, column.says_percent
     values = [numbers.share(cell, percent_header or "%" in cell.text) for cell in cells]
     bare = [cell for cell, v in zip(cells, values, strict=True) if v and "%" not in cell.text]
     signed = any("%" in cell.text for cell in cells)

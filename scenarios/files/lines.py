@@ -14,7 +14,8 @@ _LEAD_IN = re.compile(
     re.IGNORECASE,
 )
 _AROUND_NAMES = re.compile(
-    r"""(\0|[][\s"'=:/–-]|aka|also known as|legacy|formerly|(exon|intron) \d+|[\d.]+ ?%|\.$)*""",
+    r"""(\0|[][\s"'=:/–-]|aka|also known as|legacy|formerly|rs\d+"""
+    r"""|(exon|intron) \d+|[\d.]+ ?%|\.$)*""",
     re.IGNORECASE,
 )
 _COMPLEX_ALLELE = re.compile(r"[A-Z]\d+([A-Z]|del);[A-Z]\d+([A-Z]|del)")

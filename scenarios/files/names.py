@@ -149,6 +149,8 @@ class _Index:
             return '. Legacy names number the bases differently, so a cDNA name needs its "c.".'
         if not fits_the_gene(name) and key(name.removeprefix("c.")) in self.spellings:
             return '. A legacy name has no "c.".'
+        if "/" in name and names_in(name):
+            return ". If that is several variants, write each name in full, with commas between."
         if hint := self._hint(name):
             return f". Did you mean {hint}?"
         if self.forms and NAME.fullmatch(name) and fits_the_gene(name):
@@ -177,6 +179,8 @@ class _Index:
         if "cdna" not in self.forms or (place := indel_place(name)) is None:
             return False
         listed = (a for v in self.table.variants for a in (v.name, *v.aliases) if form(a) == "cdna")
+        if kind == "legacy" and said.startswith("c."):  # known, but for an older way to write it
+            listed = (name for name in listed if re.search(r"\d(del|dup|ins)[ACGT\d]", name))
         return not any(abs(place - (indel_place(a) or -99)) <= _INDEL_SLACK for a in listed)
 
     def _has_rough_place(self, name: str) -> bool:

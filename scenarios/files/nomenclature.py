@@ -69,13 +69,20 @@ _EXON_ENDS = (
     *(53, 164, 273, 489, 579, 743, 869, 1116, 1209, 1392, 1584, 1679, 1766, 2490, 2619, 2657),
     *(2908, 2988, 3139, 3367, 3468, 3717, 3873, 3963, 4136, 4242),
 )
-# Common variants whose cDNA name, as ClinVar gives it, does not follow from that rule.
-_CDNA_NAMES = {
-    "3849+10kbc>t": "c.3718-2477c>t",
-    "3659delc": "c.3528del",
-    "2184dela": "c.2052del",
-    "cftrdele2,3": "c.54-5940_273+10250del",
-}
+# The variants on common kits whose cDNA name, as ClinVar writes it, does not follow from that rule.
+_CDNA_NAMES = dict(
+    re.findall(
+        r"(\S+)=(\S+)",
+        """cftrdele2,3=c.54-5940_273+10250del 394deltt=c.262_263del 444dela=c.313del
+        457tat>g=c.325_327delinsg 574dela=c.442del 663delt=c.531del 935dela=c.803del
+        936delta=c.805_806del 1078delt=c.948del 1288insta=c.1155_1156dup 1677delta=c.1545_1546del
+        1811+1.6kba>g=c.1680-886a>g 1949del84=c.1820_1903del 2043delg=c.1911del 2143delt=c.2012del
+        2183aa>g=c.2051_2052delinsg 2184dela=c.2052del 2184insa=c.2052dup 2307insa=c.2175dup
+        2347delg=c.2215del 2869insg=c.2737_2738insg 3171delc=c.3039del 3199del6=c.3067_3072del
+        3659delc=c.3528del 3667del4=c.3536_3539del 3791delc=c.3659del 3821delt=c.3691del
+        3849+10kbc>t=c.3718-2477c>t 3876dela=c.3744del 3905inst=c.3773dup 4016inst=c.3889dup""",
+    )
+)
 _SPELLINGS = [
     (rf"^{_REFERENCE}|\s", ""),
     (_DASH, "-"),
@@ -177,6 +184,8 @@ def key(name: str) -> str:
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
     text = _exon_key(text) or text
+    if re.match(r"\d+(del|ins)", text):  # 3199del6 is 3199delATAGTG
+        text = re.sub(r"[acgt]{4,}", lambda bases: str(len(bases[0])), text).removesuffix("bp")
     if text in _CDNA_NAMES:
         return _CDNA_NAMES[text]
     if re.fullmatch(_AMINO, text):
@@ -187,8 +196,6 @@ def key(name: str) -> str:
     swap = re.fullmatch(r"(\d{3,4})((?:[-+]\d+)?[acgt]>[acgt])", text)
     if swap and int(swap[1]) > _LEGACY_OFFSET:
         return f"c.{int(swap[1]) - _LEGACY_OFFSET}{swap[2]}"
-    if re.match(r"\d+(del|ins)", text):  # 3199del6 is 3199delATAGTG
-        return re.sub(r"[acgt]{4,}", lambda bases: str(len(bases[0])), text).removesuffix("bp")
     return text
 
 

@@ -10,7 +10,7 @@ import re
 from .nomenclature import names_in
 
 TOTAL, COMMENT, FOOTNOTE, REMARK = "a total", "a comment", "a footnote", "a remark"
-HIDDEN, STRUCK = "hidden", "struck out"
+HEADING, HIDDEN, STRUCK = "a heading", "hidden", "struck out"
 
 # Looser than a well-formed name, so that a mistyped or invented one is not taken for a remark.
 _VARIANT_LIKE = re.compile(

@@ -82,5 +82,5 @@ def _unsigned(cell: Cell) -> str:
 
 def _decimal(text: str, cell: Cell) -> Decimal:
     if not _DECIMAL.fullmatch(text):
-        raise cell.error(f"{cell.quoted} is not a number. Give one, or delete the row.")
+        raise cell.error(f"{cell.quoted} is not a number. Give one, or {cell.skip}.")
     return Decimal(text.replace(",", "."))

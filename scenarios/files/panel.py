@@ -8,7 +8,16 @@ from .headers import by_header, the_table
 from .lines import MISTYPED, lists_variants, names_on
 from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
 from .nomenclature import MARKS, form, is_variant, key, names_in
-from .non_data import COMMENT, HIDDEN, STRUCK, is_number, may_name_a_variant, non_data
+from .non_data import (
+    COMMENT,
+    FOOTNOTE,
+    HEADING,
+    HIDDEN,
+    STRUCK,
+    is_number,
+    may_name_a_variant,
+    non_data,
+)
 from .sheets import Rows, Sheet, read_sheets
 from .table import Layout, OnRead, Table, unheard, words
 
@@ -24,7 +33,6 @@ _NOT_TESTED = re.compile(
 )
 _DISCLAIMER = re.compile(r"(?i)^(?!.*(following|below)).*(\.|\b(is|are|will|may)\b[^:]*)$")
 _ENDS_IN_A_TYPO = re.compile(rf"(: |s ){MISTYPED.pattern}$")
-_TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
 
 _LAYOUT = Layout(
     meanings=NAME_MEANINGS,
@@ -41,12 +49,14 @@ def read_names(
     *,
     sheet: str | None = None,
     column: str | None = None,
+    skip_rows: str | None = None,
     place: int = 0,
     on_read: OnRead = unheard,
 ) -> tuple[str, ...]:
     """The names as typed. `place` is the panel's number, for messages."""
     layout = _LAYOUT._replace(section=f"design.panels.{place}")
-    sheets = [each for each in read_sheets(path, sheet) if each.rows or each.flaw]
+    sheets = read_sheets(path, sheet, skip_rows, layout.section)
+    sheets = [each for each in sheets if each.rows or each.flaw]
     table = the_table(_tables(sheets, layout, column), sheets, layout, {"name": column})
     if table.headers:
         choices, further = name_columns(table), further_columns(table)
@@ -62,11 +72,11 @@ def read_names(
         for index in further:
             table.check_not_struck([row], index)
         if _is_heading(" ".join(table.sheet.rows[row]).strip()):
-            table.left_out[row] = "a heading"
+            table.left_out[row] = HEADING
             continue
         if not cells:
             blank = table.cell(row, choices[0])
-            raise blank.error("the name is missing. Give it, or delete the row.")
+            raise blank.error(f"the name is missing. Give it, or {blank.skip}.")
         for name in names_on(*(cell.text for cell in cells)):
             first = names.setdefault(key(name), (name, row))[1]
             # A kit's table has a row for each base change of S549R, and tells them apart by cDNA.
@@ -78,7 +88,9 @@ def read_names(
         raise table.first_cell(table.body[0]).error("no name is left to read. Give at least one.")
     _check_nothing_lost(table, [name for name, _ in names.values()])
     if not column:
-        _check_all_are_tested(table, [row for row in rows if row not in table.left_out])
+        rows = [row for row in rows if row not in table.left_out]
+        _check_all_are_tested(table, rows)
+        table.remarks += table.about_headings(rows)
     table.remarks.insert(0, f"Names found: {len(names):,}.")
     on_read(table.account(names=[*choices, *further]))
     return tuple(name for name, _ in names.values())
@@ -181,9 +193,10 @@ def _bare(sheet: Sheet, layout: Layout) -> Table:
 
 def _check_all_are_tested(table: Table, rows: list[int]) -> None:
     """A heading, a remark or a column of ticks can say that a listed variant is not tested."""
+    section = table.layout.section
     cure = (
-        "Keep only the variants that are on the panel. If all are, name their column with --set "
-        f'{table.layout.section}.column="HEADER OR NUMBER".'
+        f'Leave out those that are not on the panel with --set {section}.skip_rows="ROWS". If all '
+        f'are, name their column with --set {section}.column="HEADER OR NUMBER".'
     )
     for number, row in table.sheet.rows.items():
         line = " ".join(row).strip()
@@ -194,10 +207,8 @@ def _check_all_are_tested(table: Table, rows: list[int]) -> None:
         if is_heeded and (said := _NOT_TESTED.search(words(line))):
             problem = f'"{said[0]}" may mark variants that are not on the panel.'
             raise table.first_cell(number).error(f"{problem} {cure}")
-    for index in range(table.width):
-        said = {table.cell(row, index).text.casefold() for row in rows}
-        is_class = re.search("caus|patho|acmg|count|allele", words(table.header(index).text))
-        if len(said) > 1 and said <= _TICKS and not is_class:
+    for index in table.ticks(rows):
+        if not re.search("caus|patho|acmg|count|allele", words(table.header(index).text)):
             raise table.header(index).error(f"this column marks only some of the rows. {cure}")
 
 
@@ -217,8 +228,9 @@ def _check_nothing_lost(table: Table, names: list[str]) -> None:
         if row > table.header_row and not mentioned and _ENDS_IN_A_TYPO.search(line):
             mentioned = {line}
         is_explained = non_data(table.sheet.rows[row]) == COMMENT or cell.text[0] in marks
-        if mentioned - listed and not (is_explained or _is_out_of_sight(table, row)):
-            raise cell.error(
-                f"{cell.quoted} mentions a variant that is not in the list. Give the name a line "
-                "of its own, or start this line with #."
-            )
+        if not mentioned - listed or is_explained or _is_out_of_sight(table, row):
+            continue
+        said = f"{cell.quoted} mentions a variant that is not in the list."
+        if table.left_out.get(row) != FOOTNOTE or cell.text[0] not in MARKS or row < table.body[-1]:
+            raise cell.error(f"{said} Give the name a line of its own, or {cell.skip}.")
+        table.remarks.append(f"In row {row}, {said}")

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,12 +31,27 @@ class Sheet(NamedTuple):
     file: str = ""  # without its folder
     name: str = ""  # of a workbook's sheet
     hidden: frozenset[int] = frozenset()
-    filtered: bool = False
+    hidden_columns: frozenset[int] = frozenset()
     struck: frozenset[tuple[int, int]] = frozenset()  # by row and column
     from_1904: bool = False  # whether the workbook counts its days from that year
+    skipped: Mapping[int, list[str]] = {}  # the rows that the user left out
+    kept: frozenset[int] = frozenset()  # the rows that the user says are data
+
+    def listed(self, numbers: str | None, key: str) -> frozenset[int]:
+        """The filled rows among those that the user lists under a key, as in "5, 8-12"."""
+        found: set[int] = set()
+        for part in numbers.split(",") if numbers else ():
+            if not (ends := re.fullmatch(r"(\d{1,7})(?: ?(?:-|to) ?(\d{1,7}))?", part.strip())):
+                raise InputError(f'{key} = "{numbers}": give the rows by number, as in "5, 8-12".')
+            found |= {n for n in self.rows if int(ends[1]) <= n <= int(ends[2] or ends[1])}
+        return frozenset(found)
+
+    def without(self, rows: frozenset[int]) -> "Sheet":
+        left = {number: row for number, row in self.rows.items() if number not in rows}
+        return self._replace(rows=left, skipped={number: self.rows[number] for number in rows})
 
 
-def read_sheets(path: Path, wanted: str | None = None) -> list[Sheet]:
+def read_sheets(path: Path, wanted: str | None, skip_rows: str | None, section: str) -> list[Sheet]:
     """A workbook's wanted or visible sheets, or a text split at each delimiter that it may have."""
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -52,6 +67,10 @@ def read_sheets(path: Path, wanted: str | None = None) -> list[Sheet]:
         sheets = [_split(text, d, path) for d in "\t;,|" if d == "\t" or d in text]
     if not any(sheet.rows or sheet.flaw for sheet in sheets):
         raise InputError(f"{path} is empty. Check that it was saved.")
+    key = f"{section}.skip_rows"
+    sheets = [sheet.without(sheet.listed(skip_rows, key)) for sheet in sheets]
+    if skip_rows and not any(sheet.skipped and sheet.rows for sheet in sheets):
+        raise InputError(f'{key} = "{skip_rows}" must leave out some rows of {path}, but not all.')
     return sheets
 
 
@@ -80,7 +99,7 @@ def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
         for page in pages:
             struck: set[tuple[int, int]] = set()
             rows = _filled(workbook.texts(page, struck), path)
-            hidden, filtered = workbook.hidden_rows(page)
+            hidden, hidden_columns = workbook.out_of_sight(page)
             sheets.append(
                 Sheet(
                     f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
@@ -88,7 +107,7 @@ def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
                     file=shown(path.name),
                     name=page.title,
                     hidden=hidden,
-                    filtered=filtered,
+                    hidden_columns=hidden_columns,
                     struck=frozenset(struck),
                     from_1904=book.epoch.year == 1904,
                 )

@@ -9,7 +9,17 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..errors import InputError
-from .non_data import COMMENT, FOOTNOTE, STRUCK, is_doubtful, is_number, is_year, non_data
+from .non_data import (
+    COMMENT,
+    FOOTNOTE,
+    HEADING,
+    REMARK,
+    STRUCK,
+    is_doubtful,
+    is_number,
+    is_year,
+    non_data,
+)
 from .sheets import Rows, Sheet
 
 Columns = dict[str, list[int]]
@@ -17,6 +27,7 @@ OnRead = Callable[[str], object]
 """Is told in a few sentences how a file was read."""
 
 MOST_QUOTED = 12
+_TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
 
 
 class Layout(NamedTuple):
@@ -41,10 +52,16 @@ class Cell(NamedTuple):
     sheet: Sheet
     row: int
     column: str
+    section: str
 
     def error(self, problem: str) -> InputError:
         row = f", row {self.row}" * bool(self.row)  # a table may have no header
         return InputError(f"{self.sheet.place}{row}, column {self.column}: {problem}")
+
+    @property
+    def skip(self) -> str:
+        """The cure for a row that does not belong."""
+        return f"leave the row out with --set {self.section}.skip_rows={self.row}"
 
     @property
     def quoted(self) -> str:
@@ -75,7 +92,9 @@ class Table:
 
     def cell(self, row: int, index: int) -> Cell:
         name = quote(header) if (header := _at(self.headers, index)) else str(index + 1)
-        return Cell(_at(self.sheet.rows.get(row, []), index), self.sheet, row, name)
+        name += " (hidden)" * (index in self.sheet.hidden_columns)
+        text = _at(self.sheet.rows.get(row, []), index)
+        return Cell(text, self.sheet, row, name, self.layout.section)
 
     def first_cell(self, row: int) -> Cell:
         return self.cell(row, next(i for i, text in enumerate(self.sheet.rows[row]) if text))
@@ -90,6 +109,12 @@ class Table:
 
     def only(self, columns: list[int], meaning: str = "") -> int:
         first, *others = columns
+        if others and self.header(first).text == self.header(others[0]).text != "":
+            raise self.header(others[0]).error(
+                f"columns {first + 1} and {others[0] + 1} have this header. If the list goes on "
+                "here, put these rows below the others. If not, either could be the one to read. "
+                + self.cure(meaning).replace('"HEADER"', "NUMBER")
+            )
         if others:
             rivals = " or ".join(self.header(index).column for index in [first, *others[1:4]])
             raise self.header(others[0]).error(
@@ -113,14 +138,17 @@ class Table:
             kind = non_data(row)
             if number <= self.header_row:
                 self._check_title(number, keyed and kind != COMMENT)
+            elif number in self.sheet.kept:
+                rows[number] = row
             elif row in headers:
                 self._check_same_table(number)
                 self.left_out[number] = "the header again"
             elif any((number, index) in self.sheet.struck for index in keys):
                 self.left_out[number] = STRUCK
             elif not keyed and is_doubtful(row):
-                raise self.first_cell(number).error(
-                    "this may be a footnote or data. Delete the row, or take the mark off its name."
+                cell = self.first_cell(number)
+                raise cell.error(
+                    f"this may be a footnote or data. Take the mark off its name, or {cell.skip}."
                 )
             elif kind and (not keyed or (kind == COMMENT and re.match(r"#(?!\d+ )|//", row[0]))):
                 self.left_out[number] = kind
@@ -136,8 +164,10 @@ class Table:
         row, keys = self.sheet.rows[number], self.having(*self.layout.keys)
         has_amount = any(is_number(text) for index, text in enumerate(row) if index not in keys)
         if keyed and (has_amount or not self.layout.amounts):
-            raise self.first_cell(number).error(
-                f"this stands above the header in row {self.header_row}. Move it below."
+            cell = self.first_cell(number)
+            raise cell.error(
+                f"this stands above the header in row {self.header_row}. Move it below, or "
+                f"{cell.skip}."
             )
 
     def _check_same_table(self, number: int) -> None:
@@ -146,7 +176,9 @@ class Table:
         title = rows.get(number - 1) or rows.get(number - 2) or []
         is_title = re.match(r"table\b(?!.*\bcont)", words(" ".join(title)))
         if is_title and title != next(iter(rows.values())):
-            raise self.first_cell(number).error("a second table starts here. Keep one of them.")
+            raise self.first_cell(number).error(
+                f"a second table starts here. Leave one out with {self.layout.section}.skip_rows."
+            )
 
     def _check_splits(self, rows: Rows) -> None:
         """A delimiter that was meant as text puts a wrong value in each column after it."""
@@ -159,15 +191,41 @@ class Table:
                     f"the row has {len(row)} cells where the table has {width}. Put a name "
                     f"or number that holds {self.sheet.delimiter!r} in quotation marks."
                 )
-            if is_year(row[-1]) and any(row[:-1]) and non_data(row[:-1]):
-                raise self.cell(number, len(row) - 1).error(
-                    f"{row[-1]} may be the year at the end of a remark. Delete the row if it is "
-                    "one, or shorten the name."
+            is_dated = is_year(row[-1]) and any(row[:-1]) and non_data(row[:-1])
+            if is_dated and number not in self.sheet.kept:
+                cell = self.cell(number, len(row) - 1)
+                raise cell.error(
+                    f"{row[-1]} may be the year at the end of a remark. If it is, {cell.skip}. If "
+                    "not, shorten the name."
                 )
 
     def check_not_struck(self, rows: Iterable[int], column: int) -> None:
-        for row in (row for row in rows if (row, column) in self.sheet.struck):
-            raise self.cell(row, column).error("this is struck out. Correct it, or delete the row.")
+        for cell in (self.cell(row, column) for row in rows if (row, column) in self.sheet.struck):
+            raise cell.error(f"this is struck out. Correct it, or {cell.skip}.")
+
+    def ticks(self, rows: list[int]) -> list[int]:
+        """The columns that mark some of these rows and not others."""
+        said = ({self.cell(r, index).text.casefold() for r in rows} for index in range(self.width))
+        return [index for index, texts in enumerate(said) if len(texts) > 1 and texts <= _TICKS]
+
+    def about_headings(self, rows: list[int]) -> list[str]:
+        """A heading in the midst of a list may set the rows below it apart, in any words."""
+        first, last = min(rows), max(rows)
+        headings = [
+            self.first_cell(row)
+            for row, reason in sorted(self.left_out.items())
+            if reason in (REMARK, HEADING) and first < row < last and row - 1 not in self.left_out
+        ]
+        headings = [cell for cell in headings if words(cell.text)]
+        key = f"{self.layout.section}.skip_rows"
+        for cell in (cell for cell in headings if re.match(r"no[nt]\b", words(cell.text))):
+            raise cell.error(
+                f"{cell.quoted} may set the rows below it apart. Leave them out, as in --set "
+                f"{key}={cell.row}-{last}. If they belong, {cell.skip}."
+            )
+        quoted = ", ".join(f"{cell.quoted} (row {cell.row})" for cell in headings[:MOST_QUOTED])
+        note = f"The rows below {quoted} are read like the others; {key} can leave them out."
+        return [note] * bool(headings)
 
     def account(self, **read: Iterable[int]) -> str:
         """The sheet, the header, the columns that were `read`, and each row that was not."""
@@ -180,6 +238,9 @@ class Table:
         top = min(self.header_rows, default=0) + (not self.headers)
         titles = [number for number in self.sheet.rows if number < top]
         skipped = [f"{row_numbers(titles)} (above the table)"] * bool(titles)
+        if asked := sorted(self.sheet.skipped.items()):
+            texts = [quote(next(filter(None, row)), 30) for _, row in asked[:MOST_QUOTED]]
+            skipped.append(f"{row_numbers(self.sheet.skipped)} (as asked: {', '.join(texts)})")
         for reason in dict.fromkeys(self.left_out[row] for row in sorted(self.left_out)):
             rows = sorted(row for row, said in self.left_out.items() if said == reason)
             is_quoted = len(rows) <= MOST_QUOTED and reason not in (COMMENT, FOOTNOTE)

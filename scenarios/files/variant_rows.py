@@ -9,7 +9,7 @@ from . import numbers
 from .amounts import Column
 from .dates import readings
 from .determination import mentions_another_class
-from .lines import the_variant
+from .lines import MISTYPED, the_variant
 from .name_columns import is_name
 from .nomenclature import fits_the_protein, is_genotype, is_pair, names_in
 from .non_data import REMARK, TOTAL, may_name_a_variant
@@ -34,14 +34,21 @@ _BESIDE_THE_REST = (
     r"\b(all|the|of|or|and|each|than|less|known|cf|cftr|causing|pathogenic|total|combined"
     r"|variants?|mutations?|alleles?|chromosomes|n|\d+)\b|[% ]"
 )
+_NUMBERED = re.compile(r"[^\W\d]*[ _-]?\d\w*")
+_NO_OWN_NAME = re.compile(rf"\b({_THE_REST}|(sub)?total|top|class|group|tier|exon)\b")
+_WORD = re.compile(r"\b[A-Za-z]{3}")
+_LEAST_TELLING = 10
 _A_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b|^n( \d+)*$")
 # "Not detected" can also count the alleles of everyone who carries nothing, which are far more.
 _MOST_UNDETECTED = 3
 
 
 class VariantRows:
-    def __init__(self, table: Table, name_columns: list[int]) -> None:
-        self.table = table
+    def __init__(
+        self, table: Table, name_columns: list[int], keep: frozenset[int], other: frozenset[int]
+    ) -> None:
+        """The user has said that each row in `keep` is a variant, and that `other` are the rest."""
+        self.table, self._other = table, other
         cells = {row: [table.cell(row, index) for index in name_columns] for row in table.body}
         self.labels = {row: _label(given) for row, given in cells.items()}
         self.rest = [r for r, cell in self.labels.items() if _says(_SURELY_THE_REST, cell.text)]
@@ -50,7 +57,9 @@ class VariantRows:
         self._usual = statistics.mode(_shape(cell.text) for cell in self.labels.values())
         self.real = self._are_real(named)
         """Whether the names are CFTR's. If they are invented, any text may be one."""
-        self.variants = named if self.real else self._invented()
+        self.variants = sorted({*(named if self.real else self._invented()), *keep} - other)
+        self.strays: list[int] = []
+        """Variants among CFTR's whose names are the laboratory's own, such as novel1."""
 
     def _are_real(self, named: list[int]) -> bool:
         """True if most are well formed, or if the few others are not plainly invented, as v2 is."""
@@ -60,7 +69,7 @@ class VariantRows:
             return False
         others = [self.labels[row].text for row in self.labels.keys() - {*named, *self.rest}]
         others = [text for text in others if not _A_TOTAL.search(words(text))]
-        invented = all(re.fullmatch(r"[^\W\d]*[ _-]?\d\w*", text) for text in others)
+        invented = all(map(_NUMBERED.fullmatch, others))
         return len(named) > len(others) or (len(others) <= 8 and not invented)
 
     def _invented(self) -> list[int]:
@@ -81,27 +90,36 @@ class VariantRows:
         """Leaves out totals and headings, and refuses a row that nothing explains."""
         table = self.table
         self._check_labels()
-        odd = sorted({*table.body} - {*self.variants})
-        self.rest = [row for row in odd if _says(_THE_REST, self.labels[row].text)]
+        odd = sorted({*table.body} - {*self.variants} - self._other)
+        self.rest = [*self._other, *(r for r in odd if _says(_THE_REST, self.labels[r].text))]
+        sums = _Sums(column, self.variants, self.rest)
+        self.strays = [r for r in odd if r not in self.rest and self._is_stray(r, sums)]
+        self.variants = sorted([*self.variants, *self.strays])
         sums = _Sums(column, self.variants, self.rest)
         for row in (*self.variants[:1], *self.variants[-1:]) if not self.real else ():
-            if self._stands_out(row) and sums.adds_up_the_others(row):
+            if (
+                row not in table.sheet.kept
+                and self._stands_out(row)
+                and sums.adds_up_the_others(row)
+            ):
                 raise _unexplained(self.labels[row])
-        for row in odd:
+        for row in (row for row in odd if row not in self.strays):
             cell, said = self.labels[row], words(self.labels[row].text)
             if row in self.rest:
                 is_vast = sums.of([row]) > _MOST_UNDETECTED * sums.of(self.variants) > 0
                 is_sure = _says(_SURELY_THE_REST, cell.text)
                 if self.real and is_vast and not is_sure:
                     raise _unexplained(cell)
-                if self.real and sums.heads_its_rows(row):
+                if self.real and sums.heads_its_rows(row) and sums.proves_total(row):
                     raise cell.error(
-                        f"{cell.quoted} adds up the rows below it. Delete it if it is their total, "
-                        "or move it to the end if it counts further alleles."
+                        f"{cell.quoted} adds up the rows below it. If it is their total, "
+                        f"{cell.skip}. If it counts further alleles, use variants.other_rows."
                     )
             elif not column.cell(row).text and cell.text and not may_name_a_variant(cell.text):
                 table.left_out[row] = REMARK
-            elif _A_TOTAL.search(said) or (sums.is_total(row) and not _is_near_a_name(cell.text)):
+            elif _A_TOTAL.search(said) or (
+                sums.proves_total(row) and not _is_near_a_name(cell.text)
+            ):
                 table.left_out[row] = TOTAL
             else:
                 raise _unexplained(cell)
@@ -111,20 +129,30 @@ class VariantRows:
             if is_partial and column.value(row) and not sums.is_total(row):
                 raise _unexplained(label)
 
+    def _is_stray(self, row: int, sums: "_Sums") -> bool:
+        """A total or a denominator would be no smaller than the commonest variant."""
+        text = self.labels[row].text
+        is_small = sums.values[row] is not None and sums.of([row]) < sums.most
+        is_numbered = _NUMBERED.fullmatch(text) and not sums.proves_total(row)
+        is_mistyped = MISTYPED.match(text) and not (names_in(text)[1:] or _WORD.search(text))
+        has_meaning = _NO_OWN_NAME.search(re.sub(r"\d", " ", words(text)))
+        return bool(is_small and (is_numbered or is_mistyped) and not has_meaning)
+
     def check_no_classes_in_the_text(self) -> None:
         """A heading or a bracket may say that some variants do not cause CF."""
         table = self.table
         headings = [row for row, reason in table.left_out.items() if reason in (REMARK, TOTAL)]
         cells = [table.first_cell(row) for row in headings if row < max(self.variants, default=0)]
         cells += [self.labels[row] for row in self.variants if self.real]
+        cells = [cell for cell in cells if cell.row not in table.sheet.kept]
         for cell in (cell for cell in cells if mentions_another_class(cell.text)):
             raise cell.error(
-                f"{cell.quoted} says that some variants may not cause CF. Delete those, or give "
-                'each row its class in a column "classification".'
+                f"{cell.quoted} says that some variants may not cause CF. Leave those out, and "
+                'this row, with --set variants.skip_rows="ROWS".'
             )
 
     def _check_labels(self) -> None:
-        cells = list(self.labels.values())
+        cells = [cell for row, cell in self.labels.items() if row not in self.table.sheet.kept]
         pairs = [cell for cell in cells if is_pair(cell.text)]
         for cell in cells:
             if _is_mangled(cell.text):
@@ -146,6 +174,7 @@ class _Sums:
         self.values = {row: column.value(row) for row in column.table.sheet.rows}
         self.variants, self.data = variants, {*variants, *rest}
         self.exact = column.meaning == "count"
+        self.most = max((self.of([row]) for row in variants), default=Decimal())
 
     def of(self, rows: Iterable[int]) -> Decimal:
         return sum((self.values[row] or Decimal() for row in rows), Decimal())
@@ -155,6 +184,11 @@ class _Sums:
         above = (other for other in self.data if other < row)
         groups = self._block(row, -1), self._block(row, 1), above, self.data, self.variants
         return any(self._adds_up(row, list(group)) for group in groups)
+
+    def proves_total(self, row: int) -> bool:
+        """Among rare variants, one count is often the sum of the next few by chance."""
+        is_slight = self.exact and self.of([row]) < min(_LEAST_TELLING, self.most)
+        return self.is_total(row) and not is_slight
 
     def heads_its_rows(self, row: int) -> bool:
         """As "Rare variants" does, if they are listed under it."""
@@ -210,9 +244,9 @@ def _is_near_a_name(text: str) -> bool:
 
 def _unexplained(cell: Cell) -> Exception:
     if not cell.text:
-        return cell.error("an empty cell is not a name. Give one, or delete the row.")
+        return cell.error(f"an empty cell is not a name. Give one, or {cell.skip}.")
     return cell.error(
-        f"{cell.quoted} is not plainly a CFTR variant, a total or the remaining alleles. Correct "
-        'the name, write "Other" if the row counts CF-causing alleles that are not listed, or '
-        "delete the row."
+        f"{cell.quoted} is not plainly a CFTR variant, a total or the remaining alleles. If it is "
+        f"one variant, use --set variants.keep_rows={cell.row}. If it counts unlisted CF-causing "
+        f"alleles, use --set variants.other_rows={cell.row}. If neither, {cell.skip}."
     )

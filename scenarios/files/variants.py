@@ -1,6 +1,7 @@
 """A table of variants: CFTR2's list, a gnomAD export, or names with counts or frequencies."""
 
 import collections
+import dataclasses
 import math
 import re
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from .lines import the_variant
 from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
 from .nomenclature import MARKS, is_variant, key, unmarked
 from .sheets import read_sheets
-from .table import Cell, Layout, OnRead, Table, row_numbers, unheard
+from .table import MOST_QUOTED, Cell, Layout, OnRead, Table, row_numbers, unheard
 from .text import shown
 from .variant_rows import VariantRows
 
@@ -47,6 +48,9 @@ def read_variants(
     sheet: str | None = None,
     name_column: str | None = None,
     class_column: str | None = None,
+    skip_rows: str | None = None,
+    keep_rows: str | None = None,
+    other_rows: str | None = None,
     on_read: OnRead = unheard,
 ) -> VariantTable:
     """The CF-causing variants of a workbook or a text table, commonest first.
@@ -54,7 +58,9 @@ def read_variants(
     `header` names the column of counts or frequencies.
     """
     named = {"chosen": header, "name": name_column, "determination": class_column}
-    table = find_table(read_sheets(path, sheet), _LAYOUT, named)
+    table = find_table(read_sheets(path, sheet, skip_rows, _LAYOUT.section), _LAYOUT, named)
+    keep, other = _told(table, "keep_rows", keep_rows), _told(table, "other_rows", other_rows)
+    table = dataclasses.replace(table, sheet=table.sheet._replace(kept=keep | other))
     columns, status = name_columns(table), current_column(table)
     if status is None:
         _check_needs_no_classes(table)
@@ -62,7 +68,7 @@ def read_variants(
             _check_size(len(table.body), table.sheet.place)
     for index in further_columns(table):
         raise table.header(index).error("the list goes on here. Put these rows below the others.")
-    rows = VariantRows(table, columns)
+    rows = VariantRows(table, columns, keep, other)
     found = amounts.find_amounts(table, rows.variants or table.body, rows.real)
     rows.sort_out(found.column)
     if status is None:
@@ -71,7 +77,7 @@ def read_variants(
     table.check_not_struck(data, found.column.place)
 
     reasons = {}
-    for row in data if status is not None else ():
+    for row in (row for row in data if status is not None and row not in keep | other):
         cell, given = table.cell(row, status or 0), [table.cell(row, i).text for i in columns]
         if (cell.text or row not in rows.rest) and (reason := reason_to_leave_out(cell, given)):
             reasons[row] = reason
@@ -83,8 +89,7 @@ def read_variants(
         counts, shares, notes = from_counts(found, causing, rows, classified=bool(reasons))
     else:
         counts = [None] * len(causing)
-        cells = ([found.column.cell(row) for row in group] for group in (causing, reasons))
-        shares, notes = from_frequencies(found.column.header, *cells)
+        shares, notes = from_frequencies(found.column, causing, reasons)
     variants = [
         Variant(name=names[row][0], frequency=share, count=count, aliases=names[row][1:])
         for row, share, count in zip(causing, shares, counts, strict=True)
@@ -98,9 +103,9 @@ def read_variants(
         share = unlisted([variant.frequency for variant in variants])
         notes += [f'"{lumped[0]}" is not one variant. {share}']
     if status is not None:
-        notes += taken_as_causing([table.cell(row, status) for row in causing])
-    notes += amounts.about_patients(found.column)
-    notes += _about_hidden(table, data)
+        notes += taken_as_causing([table.cell(row, status) for row in causing if row not in keep])
+    notes += amounts.about_patients(found.column, [variant.frequency for variant in variants])
+    notes += _about_doubtful_rows(rows, data, has_classes=status is not None)
 
     table.left_out |= dict.fromkeys(reasons, "not CF-causing")
     table.left_out |= {row: "counted as unlisted variants" for row in causing if row not in names}
@@ -133,6 +138,16 @@ def table_from_counts(counts: Sequence[float]) -> VariantTable:
     return VariantTable(source=source, variants=tuple(sorted(variants, key=lambda v: -v.frequency)))
 
 
+def _told(table: Table, key: str, numbers: str | None) -> frozenset[int]:
+    """The rows of which the user says what they are."""
+    rows = table.sheet.listed(numbers, f"variants.{key}")
+    if numbers and min(rows, default=0) <= table.header_row:
+        raise InputError(f'variants.{key} = "{numbers}" must name filled rows below the header.')
+    if rows:
+        table.remarks.append(f"variants.{key} names {row_numbers(rows)}.")
+    return rows
+
+
 def _check_size(variants: int, place: str) -> None:
     if variants > MAX_VARIANTS:
         raise InputError(
@@ -151,16 +166,25 @@ def _check_needs_no_classes(table: Table) -> None:
             )
 
 
-def _about_hidden(table: Table, rows: list[int]) -> list[str]:
-    """A filter is only a view. A row that was hidden by hand may have been meant as deleted."""
-    if not (hidden := table.sheet.hidden.intersection(rows)):
-        return []
-    if not table.sheet.filtered:
-        raise table.first_cell(min(hidden)).error("the row is hidden. Show it, or delete it.")
-    return [
-        f"A filter hides {row_numbers(hidden)}. Hidden rows are read like the others, since a "
-        "frequency is a share of all the alleles."
-    ]
+def _about_doubtful_rows(rows: VariantRows, data: list[int], has_classes: bool) -> list[str]:
+    """Notes on rows that are read, though something in the file sets them apart."""
+    table, notes = rows.table, []
+    if rows.strays:
+        quoted = ", ".join(rows.labels[row].quoted for row in rows.strays[:MOST_QUOTED])
+        notes.append(f"Taken as one variant each, though not named as CFTR variants are: {quoted}.")
+    if hidden := table.sheet.hidden.intersection(data):
+        notes.append(
+            f"Hidden rows are read like the others ({row_numbers(hidden)}), since a frequency is a "
+            "share of all the alleles. variants.skip_rows can leave them out."
+        )
+    if has_classes:
+        return notes
+    for index in {*table.ticks(rows.variants)} - {*table.having(*_LAYOUT.amounts, "ignored")}:
+        notes.append(
+            f"Column {table.header(index).column} marks only some rows, but all are read. If it "
+            "says which cause CF, name it in variants.class_column."
+        )
+    return notes + table.about_headings(data)
 
 
 def _names(
@@ -174,7 +198,7 @@ def _names(
     for row, cells in given.items():
         if not cells:
             blank = table.cell(row, columns[0])
-            raise blank.error(f"{blank.quoted} is not a name. Give one, or delete the row.")
+            raise blank.error(f"{blank.quoted} is not a name. Give one, or {blank.skip}.")
         cell = cells[0]
         if uses[key(cell.text)] > 1 and "cdna" in table.columns:
             cdna = table.cell(row, table.column("cdna"))

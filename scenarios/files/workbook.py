@@ -15,6 +15,7 @@ from typing import Any
 from ..errors import InputError
 
 MAX_UNPACKED_MB = 50
+_COLUMNS = range(1_000)  # no table is wider, and a sheet may hide 16,384 at a stroke
 
 
 @contextlib.contextmanager
@@ -53,24 +54,27 @@ def texts(page: Any, struck: set[tuple[int, int]]) -> Iterator[list[str]]:
         yield [_text(cell) for cell in row]
 
 
-def hidden_rows(page: Any) -> tuple[frozenset[int], bool]:
-    """The rows that are out of sight, and whether the sheet has a filter.
+def out_of_sight(page: Any) -> tuple[frozenset[int], frozenset[int]]:
+    """The hidden rows, from 1, and the hidden columns, from 0.
 
     openpyxl gives these only if it loads every cell, and a small file can merge billions.
     """
     from defusedxml.ElementTree import iterparse
 
-    hidden, number, filtered = set(), 0, False
+    rows, columns, number = set(), set(), 0
     with page._get_source() as source:
         for _, element in iterparse(source):
             tag = element.tag.rpartition("}")[2]
-            filtered |= tag in ("autoFilter", "tablePart")
-            if tag == "row":
+            size = element.get("ht", element.get("width"))
+            is_hidden = element.get("hidden") in ("1", "true") or size == "0"
+            if tag == "col" and is_hidden:
+                columns.update(_COLUMNS[int(element.get("min")) - 1 : int(element.get("max"))])
+            elif tag == "row":
                 number = int(float(element.get("r", number + 1)))
-                if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
-                    hidden.add(number)
+                if is_hidden:
+                    rows.add(number)
                 element.clear()
-    return frozenset(hidden), filtered
+    return frozenset(rows), frozenset(columns)
 
 
 def _is_struck(cell: Any) -> bool:

@@ -157,8 +157,9 @@ def test_struck_out_and_hidden_rows(workbook):
     assert read_names(workbook(ROWS, struck=["A3"], hidden=[4])) == ("F508del",)
     with pytest.raises(InputError, match=r"row 3.*struck out"):
         read_variants(workbook(ROWS, struck=["B3"]))
-    with pytest.raises(InputError, match=r"row 4.*hidden"):
-        read_variants(workbook(ROWS, hidden=[4]))
+    table = read_variants(workbook(ROWS, hidden=[4]))
+    assert len(table.variants) == 3
+    assert "Hidden rows are read like the others (row 4)" in table.notes[0]
 
 
 def test_text_that_is_partly_raised_or_struck_out(workbook, rewritten):
