@@ -85,7 +85,7 @@ class Column(NamedTuple):
 
     @property
     def said(self) -> str:
-        return words(self.header.text)
+        return self.table.said(self.place)
 
 
 class Amounts(NamedTuple):
@@ -189,7 +189,7 @@ def about_patients(column: Column, shares: list[float]) -> list[str]:
     """A note if the header does not speak of alleles, and words or shares suggest patients."""
     table = column.table
     titles = (words(" ".join(row)) for n, row in table.sheet.rows.items() if n < table.header_row)
-    above = words(table.cell(table.header_row - 1, column.place).text) if column.place else ""
+    above = words(table.text(table.header_row - 1, column.place)) if column.place else ""
     of_people = (
         rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
         r"|\bat least one (copy|allele)"
@@ -215,7 +215,7 @@ def _columns(table: Table, rows: list[int]) -> list[Column]:
         meaning = meanings.get(index)
         if meaning not in (None, "chosen", *MEANINGS):
             continue
-        pairs = [m for row in rows if (m := _TWO_NUMBERS.fullmatch(table.cell(row, index).text))]
+        pairs = [m for row in rows if (m := _TWO_NUMBERS.fullmatch(table.text(row, index)))]
         said = table.header(index).text + "".join(pair[0] for pair in pairs[:1])
         if 2 * len(pairs) > len(rows) and "%" in said and meaning != "people":
             first = 2 if re.match(r"[^(]*%", said) else 1
@@ -281,7 +281,7 @@ def _is_level(values: list[Decimal]) -> bool:
 def _only_grows(column: Column, rows: list[int]) -> bool:
     """A list may go from rare to common, but then not from F508del, and not so evenly."""
     given = [value for row in rows if (value := column.value(row))]
-    first = {key(name) for name in names_in(" ".join(column.table.sheet.rows[rows[0]]))}
+    first = {key(name) for name in names_in(column.table.line(rows[0]))}
     is_odd = "f508del" in first or (len(given) > 5 and _is_level(given))
     return len(given) > 2 and given == sorted({*given}) and is_odd
 

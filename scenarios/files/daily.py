@@ -4,7 +4,6 @@ import datetime
 import itertools
 import re
 import statistics
-from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from .dates import dates, readings
 from .headers import find_table
 from .non_data import TOTAL
 from .sheets import read_sheets
-from .table import Cell, Layout, OnRead, Table, row_numbers, unheard, words
+from .table import Cell, Layout, OnRead, Table, unheard
 from .text import shown
 
 MIN_DAYS = 7
@@ -94,9 +93,7 @@ def read_daily_counts(
                 f"this adds up all the others, like a total, so {cells[day].skip}."
             )
 
-    notes, births = [], (holds or kind) == "births"
-    if hidden := table.sheet.hidden.intersection(rows):
-        notes.append(f"Hidden days are read like the others ({row_numbers(hidden)}).")
+    notes, births = table.about_hidden(rows), (holds or kind) == "births"
     if (min(cells), max(cells)) != (days[0], days[-1]):
         notes.append(f"Dates with no count before {days[0]} or after {days[-1]} are left out.")
     missing = [day for day in days if day not in known]
@@ -109,7 +106,7 @@ def read_daily_counts(
         )
     counts = known | {day: _usual(day, known, path) if births else 0 for day in missing}
     table.remarks.insert(0, f"The days run from {days[0]} to {days[-1]}.")
-    parts = table.having("year", "month") if len(table.cell(rows[0], _day(table)).text) < 5 else []
+    parts = table.having("year", "month") if len(table.text(rows[0], _day(table))) < 5 else []
     on_read(table.account(dates=[*parts, _day(table)], counts=[index]))
     return DailyCounts(
         source=shown(path.name),
@@ -141,23 +138,12 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
     passed = {*totals, *(i for i in numeric if numeric[1:] and _numbers_the_rows(values[i]))}
     left = [i for i in numeric if i not in passed and i not in table.having("ignored")]
     worded = [i for i in table.having("count") if i not in passed]
-    sums = {i: _sum(values[i]) for i in numeric}
-    # Beside the staff or the plates, specimens in any words are known by their number.
-    largest = [i for i in worded if all(sums.get(i, 0) > 3 * sums[j] for j in left if j != i)]
-    plain = [i for i in worded if _is_plain(table.header(i).text)]
     summed = numbers.sum_of_the_others({i: values[i] for i in left})
-    if table.sheet.hidden_columns & {*worded}:  # it may have been given up for another
-        plain = largest = []
+    plain = [i for i in worded if not any(_qualifiers(table.said(i)))]
     if summed in worded and plain in ([], [summed]):  # boys, girls, and all
         left = worded = [i for i in worded if i == summed]
-    elif len(worded) == 1 and (plain or (largest and _is_whole(table.header(*worded).text))):
-        # "Total" may be the year's, and "Number" of plates. With no header, it may be anything.
-        own, is_vague = values.get(worded[0], []), not _kind(table, *worded)
-        left = [
-            i
-            for i in left
-            if not table.header(i).text or (is_vague and (len({*own}) == 1 or sums[i] > _sum(own)))
-        ]
+    elif len(worded) == 1:
+        left = [i for i in left if _is_a_rival(table, i, worded[0], values)]
     if not (left := list(dict.fromkeys([*worded, *left]))):
         raise InputError(
             f"{table.sheet.place}: no header was found for each day's own count. {table.cure()}"
@@ -166,28 +152,36 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
     return index, _kind(table, index, *(total for total, part in totals.items() if part == index))
 
 
-def _sum(values: Iterable[Decimal | None]) -> Decimal:
-    return sum(filter(None, values), Decimal())
+def _is_a_rival(
+    table: Table, other: int, counts: int, values: dict[int, list[Decimal | None]]
+) -> bool:
+    """Whether another column of numbers could be meant, in place of the one headed as counts."""
+    own = values.get(counts, [])
+    size, other_size = numbers.total(own), numbers.total(values[other])
+    before, after = _qualifiers(table.said(counts))
+    # "Repeat specimens" are only a part, and a hidden column may have been given up.
+    if before or counts in table.sheet.hidden_columns or not table.header(other).text:
+        return True
+    if not _kind(table, counts):  # "Total" may be the year's, and "Number" of plates
+        return bool(after) or len({*own}) == 1 or other_size > size
+    return bool(after) and 3 * other_size >= size  # "Cards logged in" dwarf the staff
 
 
 def _numbers_the_rows(values: list[Decimal | None]) -> bool:
     return any(sorted(v or 0 for v in values) == [*range(n, n + len(values))] for n in (0, 1, 2))
 
 
-def _is_plain(header: str) -> bool:
-    """False for "Repeat specimens", which may be only a part of what is wanted."""
-    return not re.sub("|".join([*_KINDS.values(), _FILLERS, _COUNT]), "", words(header)).strip()
-
-
-def _is_whole(header: str) -> bool:
-    """True for "Cards logged in". A word before the noun, as in "Male births", picks a part."""
-    return bool(re.match("|".join(_KINDS.values()), re.sub(_FILLERS, "", words(header)).strip()))
+def _qualifiers(header: str) -> tuple[str, str]:
+    """The unknown words before and after what is counted: ("male", "") for "Male births"."""
+    marked = re.sub("|".join([*_KINDS.values(), _COUNT]), "|", header)
+    before, _, after = re.sub(_FILLERS, "", marked).partition("|")
+    return before.strip(), after.strip("| ")
 
 
 def _kind(table: Table, *columns: int) -> Counted | None:
     """What the first of these headers that tells says is counted."""
     for index, kind in itertools.product(columns, _KINDS):
-        if re.search(_KINDS[kind], words(table.header(index).text)):
+        if re.search(_KINDS[kind], table.said(index)):
             return kind
     return None
 
@@ -196,7 +190,8 @@ def _leave_out_sums(table: Table, index: int, dated: set[int]) -> None:
     """A row with no date that adds up the days next to it is a total, whatever it is called."""
     runs = [list(run) for _, run in itertools.groupby(table.body, dated.__contains__)]
     sums = [
-        _sum(numbers.value(table.cell(row, index)) for row in run if row in dated) for run in runs
+        numbers.total(numbers.value(table.cell(row, index)) for row in run if row in dated)
+        for run in runs
     ]
     for at, run in enumerate(runs):
         for row in (row for row in run if row not in dated):
@@ -226,7 +221,7 @@ def _only_grows(counts: list[int]) -> bool:
 def _date_cell(table: Table, row: int) -> Cell:
     cell = table.cell(row, _day(table))
     if "year" in table.columns and "month" in table.columns and 0 < len(cell.text) <= 4:
-        year, month = (table.cell(row, table.column(part)).text for part in ("year", "month"))
+        year, month = (table.text(row, table.column(part)) for part in ("year", "month"))
         parts = (part.removesuffix(".0") for part in (year, month, cell.text))
         # A year of two digits would be taken for a day.
         if len(year) < 4:

@@ -34,7 +34,7 @@ def current_column(table: Table) -> int | None:
         return table.column("determination")
     if not (columns := table.having("determination") or _holding_classes(table)):
         return None
-    headers = {index: words(table.header(index).text) for index in columns}
+    headers = {index: table.said(index) for index in columns}
     left = [i for i in columns if not re.search(_PREVIOUS, headers[i])]
     left = [i for i in left if re.search(r"\b(current|latest|new)\b", headers[i])] or left
     if len(left) > 1:
@@ -53,7 +53,7 @@ def _holding_classes(table: Table) -> list[int]:
     """The columns whose cells are classes, under whatever header."""
     found = []
     for index in sorted({*range(table.width)} - {*table.having(*table.layout.keys)}):
-        texts = {row: words(table.cell(row, index).text) for row in table.body}
+        texts = {row: words(table.text(row, index)) for row in table.body}
         said = list(texts.values())
         causing = sum(bool(re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", text)) for text in said)
         is_short = {*said} & _ABBREVIATED and {*said} <= {*_ABBREVIATED, "b", "lb", "vus", ""}

@@ -38,7 +38,7 @@ def from_counts(
             return counts, rates, [unlisted(rates)]
         return counts, [rate / total for rate in rates], []
 
-    listed = int(sum(column.value(row) or 0 for row in (*rows.variants, *rows.rest)))
+    listed = int(numbers.total(map(column.value, rows.variants + rows.rest)))
     stated, where = _stated(column)
     implied = _implied(found, rows, listed, stated)
     beside = found.beside.header.column if found.beside else ""
@@ -65,7 +65,7 @@ def _stated(column: Column) -> tuple[int, str]:
         return int(max(filter(None, totals))), "The total row"
     around = [n for n in table.sheet.rows if n < table.header_row or n in table.left_out]
     texts = {"The header": column.header.text}
-    texts |= {f"Row {n}": " ".join(table.sheet.rows[n])[:500] for n in around}
+    texts |= {f"Row {n}": table.line(n)[:500] for n in around}
     for where, text in texts.items():
         if found := _STATED.search(text):
             return int(re.sub(r"\D", "", found[1] or found[2])), where
@@ -77,7 +77,7 @@ def _implied(found: Amounts, rows: VariantRows, listed: int, stated: int) -> int
     column, beside, table = found.column, found.beside, rows.table
     if beside is None:
         return 0
-    if found.whole and found.whole[1] >= sum(column.value(row) or 0 for row in rows.variants):
+    if found.whole and found.whole[1] >= numbers.total(map(column.value, rows.variants)):
         low, high = found.whole
         return 0 if low <= listed else stated if low <= stated <= high else round((low + high) / 2)
     shares = [(int(column.value(r) or 0) / (listed or 1), beside.share(r)) for r in rows.variants]

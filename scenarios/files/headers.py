@@ -61,7 +61,7 @@ def by_content(sheets: list[Sheet], layout: Layout, named: Named) -> list[Table]
             table = _headed(sheet, header, layout, named)
             if not table.having(*layout.keys):
                 # A count of five digits could be one of Excel's dates.
-                texts = [i for i in most if not table.cell(data[0], i).text.isdigit()] or most
+                texts = [i for i in most if not table.text(data[0], i).isdigit()] or most
                 kept = {m: [i for i in at if i not in texts] for m, at in table.columns.items()}
                 kept[layout.keys[0]] = texts
                 table.columns = {meaning: at for meaning, at in kept.items() if at}

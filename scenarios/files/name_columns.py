@@ -35,7 +35,7 @@ def name_columns(table: Table) -> list[int]:
 
 def _go_by_the_cells(table: Table) -> None:
     rows, columns = table.body[:_SAMPLE], table.columns
-    filled = {i: [t for r in rows if (t := table.cell(r, i).text)] for i in range(table.width)}
+    filled = {i: [t for r in rows if (t := table.text(r, i))] for i in range(table.width)}
     headed = table.having(*NAME_COLUMNS, "alternative")
     held = [i for i, texts in filled.items() if 2 * sum(map(lists_variants, texts)) > len(texts)]
     held += [i for i in headed if i not in held and any(map(MISTYPED.fullmatch, filled.get(i, ())))]
@@ -60,10 +60,8 @@ def further_columns(table: Table) -> list[int]:
         return []
     own, further = table.having(*NAME_COLUMNS), []
     for index in sorted({*range(table.width)} - {*table.having(*NAME_COLUMNS, "alternative")}):
-        header = words(table.header(index).text)
-        cells = [
-            (table.cell(r, index).text, table.cell(r, own[0]).text) for r in table.body[:_SAMPLE]
-        ]
+        header = table.said(index)
+        cells = [(table.text(r, index), table.text(r, own[0])) for r in table.body[:_SAMPLE]]
         pairs = [(text, name) for text, name in cells if lists_variants(text)]
         # A name in another form is the same variant's.
         others = sum(form(a) == form(b) and key(a) != key(b) for a, b in pairs)

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
@@ -50,6 +50,10 @@ def value(cell: Cell) -> Decimal | None:
     return None
 
 
+def total(values: Iterable[Decimal | None]) -> Decimal:
+    return sum(filter(None, values), Decimal())
+
+
 def half_step(number: Decimal) -> Decimal:
     """The most that rounding to the places written can have changed a number."""
     return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
@@ -67,7 +71,7 @@ def is_running_total(totals: Sequence[Decimal | None], parts: Sequence[Decimal |
 
 def sum_of_the_others(columns: Mapping[Key, Sequence[Decimal | None]]) -> Key | None:
     """The column that adds up two or more others in each row, if those are all that there are."""
-    sums = [sum(value or 0 for value in row) for row in zip(*columns.values(), strict=True)]
+    sums = [total(row) for row in zip(*columns.values(), strict=True)]
     for name, values in columns.items() if len(columns) > 2 and any(sums) else ():
         if [2 * (value or 0) for value in values] == sums:
             return name

@@ -67,11 +67,11 @@ def read_names(
 
     names: dict[str, tuple[str, int]] = {}
     for row in rows:
-        given = [index for index in choices if is_name(table.cell(row, index).text)][:1]
+        given = [index for index in choices if is_name(table.text(row, index))][:1]
         cells = [c for index in (*given, *further) if is_name((c := table.cell(row, index)).text)]
         for index in further:
             table.check_not_struck([row], index)
-        if _is_heading(" ".join(table.sheet.rows[row]).strip()):
+        if _is_heading(table.line(row)):
             table.left_out[row] = HEADING
             continue
         if not cells:
@@ -81,7 +81,7 @@ def read_names(
             first = names.setdefault(key(name), (name, row))[1]
             # A kit's table has a row for each base change of S549R, and tells them apart by cDNA.
             if first != row and all(
-                table.cell(first, i).text == table.cell(row, i).text for i in choices[1:]
+                table.text(first, i) == table.text(row, i) for i in choices[1:]
             ):
                 raise cells[0].error(f'"{name}" is also in row {first}. List each variant once.')
     if not names:
@@ -177,7 +177,7 @@ def _bare(sheet: Sheet, layout: Layout) -> Table:
     top, rows = _parts(sheet)
     columns, header = _name_holders(rows), _header(sheet, top, rows)
     table = Table(sheet, layout, (top,) * bool(top), header, {"name": columns})
-    first = [table.cell(min(rows, default=0), index).text for index in columns]
+    first = [table.text(min(rows, default=0), index) for index in columns]
     if header and len({*map(form, first)}) == len(columns):
         table.columns["name"] = columns[:1]
     elif header or not any(names_in(" ".join(row)) for row in rows.values()):
@@ -208,7 +208,7 @@ def _check_all_are_tested(table: Table, rows: list[int]) -> None:
             problem = f'"{said[0]}" may mark variants that are not on the panel.'
             raise table.first_cell(number).error(f"{problem} {cure}")
     for index in table.ticks(rows):
-        if not re.search("caus|patho|acmg|count|allele", words(table.header(index).text)):
+        if not re.search("caus|patho|acmg|count|allele", table.said(index)):
             raise table.header(index).error(f"this column marks only some of the rows. {cure}")
 
 
@@ -223,7 +223,7 @@ def _check_nothing_lost(table: Table, names: list[str]) -> None:
     titles = (row for row in table.sheet.rows if row < table.header_row)
     for row in (*titles, *table.left_out):
         cell = table.first_cell(row)
-        line = " ".join(table.sheet.rows[row])
+        line = table.line(row)
         mentioned = {key(name) for name in names_in(line)}
         if row > table.header_row and not mentioned and _ENDS_IN_A_TYPO.search(line):
             mentioned = {line}

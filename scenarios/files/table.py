@@ -90,11 +90,20 @@ class Table:
     def header(self, index: int) -> Cell:
         return self.cell(self.header_row, index)._replace(text=_at(self.headers, index))
 
+    def said(self, index: int) -> str:
+        """The words of a column's header."""
+        return words(_at(self.headers, index))
+
+    def text(self, row: int, index: int) -> str:
+        return _at(self.sheet.rows.get(row, []), index)
+
+    def line(self, row: int) -> str:
+        return " ".join(self.sheet.rows[row]).strip()
+
     def cell(self, row: int, index: int) -> Cell:
         name = quote(header) if (header := _at(self.headers, index)) else str(index + 1)
         name += " (hidden)" * (index in self.sheet.hidden_columns)
-        text = _at(self.sheet.rows.get(row, []), index)
-        return Cell(text, self.sheet, row, name, self.layout.section)
+        return Cell(self.text(row, index), self.sheet, row, name, self.layout.section)
 
     def first_cell(self, row: int) -> Cell:
         return self.cell(row, next(i for i, text in enumerate(self.sheet.rows[row]) if text))
@@ -205,8 +214,14 @@ class Table:
 
     def ticks(self, rows: list[int]) -> list[int]:
         """The columns that mark some of these rows and not others."""
-        said = ({self.cell(r, index).text.casefold() for r in rows} for index in range(self.width))
+        said = ({self.text(r, index).casefold() for r in rows} for index in range(self.width))
         return [index for index, texts in enumerate(said) if len(texts) > 1 and texts <= _TICKS]
+
+    def about_hidden(self, rows: list[int]) -> list[str]:
+        """Hiding a row is only a way to view a table, whose numbers still belong together."""
+        hidden, key = self.sheet.hidden.intersection(rows), f"{self.layout.section}.skip_rows"
+        note = f"Hidden rows are read like the others ({row_numbers(hidden)})"
+        return [f"{note}; {key} can leave them out."] * bool(hidden)
 
     def about_headings(self, rows: list[int]) -> list[str]:
         """A heading in the midst of a list may set the rows below it apart, in any words."""
@@ -256,7 +271,7 @@ class Table:
         )
 
     def _label(self, row: int) -> str:
-        keys = (self.cell(row, index).text for index in self.having(*self.layout.keys))
+        keys = (self.text(row, index) for index in self.having(*self.layout.keys))
         return next(filter(None, keys), self.first_cell(row).text)
 
 

@@ -177,7 +177,7 @@ class _Sums:
         self.most = max((self.of([row]) for row in variants), default=Decimal())
 
     def of(self, rows: Iterable[int]) -> Decimal:
-        return sum((self.values[row] or Decimal() for row in rows), Decimal())
+        return numbers.total(self.values[row] for row in rows)
 
     def is_total(self, row: int) -> bool:
         """Whether it adds up the whole table, all above it, or the block above or below it."""

@@ -78,7 +78,7 @@ def read_variants(
 
     reasons = {}
     for row in (row for row in data if status is not None and row not in keep | other):
-        cell, given = table.cell(row, status or 0), [table.cell(row, i).text for i in columns]
+        cell, given = table.cell(row, status or 0), [table.text(row, i) for i in columns]
         if (cell.text or row not in rows.rest) and (reason := reason_to_leave_out(cell, given)):
             reasons[row] = reason
     causing = [row for row in data if row not in reasons]
@@ -168,15 +168,10 @@ def _check_needs_no_classes(table: Table) -> None:
 
 def _about_doubtful_rows(rows: VariantRows, data: list[int], has_classes: bool) -> list[str]:
     """Notes on rows that are read, though something in the file sets them apart."""
-    table, notes = rows.table, []
+    table, notes = rows.table, rows.table.about_hidden(data)
     if rows.strays:
         quoted = ", ".join(rows.labels[row].quoted for row in rows.strays[:MOST_QUOTED])
         notes.append(f"Taken as one variant each, though not named as CFTR variants are: {quoted}.")
-    if hidden := table.sheet.hidden.intersection(data):
-        notes.append(
-            f"Hidden rows are read like the others ({row_numbers(hidden)}), since a frequency is a "
-            "share of all the alleles. variants.skip_rows can leave them out."
-        )
     if has_classes:
         return notes
     for index in {*table.ticks(rows.variants)} - {*table.having(*_LAYOUT.amounts, "ignored")}:
