@@ -46,6 +46,7 @@ class Column(NamedTuple):
     place: int
     meaning: str | None
     part: int = 0
+    in_percent: bool = False  # though its header does not say so
 
     @property
     def header(self) -> Cell:
@@ -71,7 +72,8 @@ class Column(NamedTuple):
 
     @property
     def says_percent(self) -> bool:
-        return bool(re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.said))
+        said = re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.said)
+        return self.in_percent or bool(said)
 
     @property
     def is_plain(self) -> bool:
@@ -239,7 +241,9 @@ def _chosen(table: Table, columns: list[Column], rows: list[int]) -> Column | No
     said = next((m for m in list(MEANINGS)[1:] if re.search(MEANINGS[m], column.said)), None)
     if said == "frequency" and whole and "%" not in column.said:
         said = None
-    return column._replace(meaning=said or ("count" if whole else "frequency"))
+    in_percent = not (said or whole) and any((column.share(row) or 0) > 1 for row in rows)
+    meaning = said or ("count" if whole else "frequency")
+    return column._replace(meaning=meaning, in_percent=in_percent)
 
 
 def _allele_numbers(counts: Column, columns: list[Column], rows: list[int]) -> Column | None:

@@ -206,8 +206,11 @@ def _only_grows(counts: list[int]) -> bool:
     steps = [after - before for before, after in itertools.pairwise(counts)]
     rises = [step for step in steps if step > 0]
     falls = sum(step < 0 for step in steps)
-    starts = len(counts) // 7 if len(counts) >= 14 else 0  # as of a total for the week to date
-    if len(rises) <= len(steps) / 2 or falls > starts or min(rises) < 2:
+    if len(rises) <= len(steps) / 2 or min(rises) < 2:
+        return False
+    # A total for the week to date starts again from about one day's count.
+    is_weekly = falls <= len(counts) / 7 and 2 * min(counts) > statistics.fmean(rises)
+    if falls >= len(steps) / 10 and not (is_weekly and len(counts) >= 14):
         return False
     if len({*rises}) == 1:  # invented counts, which may simply be meant to grow
         return rises[0] == min(counts)

@@ -233,7 +233,9 @@ class Table:
         ]
         headings = [cell for cell in headings if words(cell.text)]
         key = f"{self.layout.section}.skip_rows"
-        for cell in (cell for cell in headings if re.match(r"no[nt]\b", words(cell.text))):
+        for cell in (
+            cell for cell in headings if re.match(r"not\b|non (?!coding)", words(cell.text))
+        ):
             raise cell.error(
                 f"{cell.quoted} may set the rows below it apart. Leave them out, as in --set "
                 f"{key}={cell.row}-{last}. If they belong, {cell.skip}."

@@ -35,7 +35,8 @@ _BESIDE_THE_REST = (
     r"|variants?|mutations?|alleles?|chromosomes|n|\d+)\b|[% ]"
 )
 _NUMBERED = re.compile(r"[^\W\d]*[ _-]?\d\w*")
-_NO_OWN_NAME = re.compile(rf"\b({_THE_REST}|(sub)?total|top|class|group|tier|exon)\b")
+_PLACEHOLDER = re.compile(r"(?i:v|var|variant|mut|mutation|novel|new)[ _-]?(\d{1,3}|[A-R])")
+_OF_MANY = re.compile(rf"\b({_THE_REST}|(sub)?total|top|group|tier|exon|[a-z]{{3,}}s)\b")
 _WORD = re.compile(r"\b[A-Za-z]{3}")
 _LEAST_TELLING = 10
 _A_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b|^n( \d+)*$")
@@ -130,13 +131,16 @@ class VariantRows:
                 raise _unexplained(label)
 
     def _is_stray(self, row: int, sums: "_Sums") -> bool:
-        """A total or a denominator would be no smaller than the commonest variant."""
+        """Whether a label is one variant's own name. In doubt, it must at least be rarer than the
+        commonest variant, as no total or denominator is."""
         text = self.labels[row].text
+        if _PLACEHOLDER.fullmatch(text):
+            return sums.values[row] is not None
         is_small = sums.values[row] is not None and sums.of([row]) < sums.most
-        is_numbered = _NUMBERED.fullmatch(text) and not sums.proves_total(row)
-        is_mistyped = MISTYPED.match(text) and not (names_in(text)[1:] or _WORD.search(text))
-        has_meaning = _NO_OWN_NAME.search(re.sub(r"\d", " ", words(text)))
-        return bool(is_small and (is_numbered or is_mistyped) and not has_meaning)
+        is_numbered = _NUMBERED.fullmatch(text) and text[0].isalpha() and not sums.proves_total(row)
+        is_mistyped = MISTYPED.match(text) and not (text.isdigit() or _WORD.search(text))
+        is_many = names_in(text)[1:] or _OF_MANY.search(re.sub(r"\d", " ", words(text)))
+        return bool(is_small and (is_numbered or is_mistyped) and not is_many)
 
     def check_no_classes_in_the_text(self) -> None:
         """A heading or a bracket may say that some variants do not cause CF."""

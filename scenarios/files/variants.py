@@ -15,7 +15,7 @@ from .frequencies import from_counts, from_frequencies, unlisted
 from .headers import find_table
 from .lines import the_variant
 from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
-from .nomenclature import MARKS, is_variant, key, unmarked
+from .nomenclature import MARKS, is_variant, key, names_in, unmarked
 from .sheets import read_sheets
 from .table import MOST_QUOTED, Cell, Layout, OnRead, Table, row_numbers, unheard
 from .text import shown
@@ -84,6 +84,8 @@ def read_variants(
     causing = [row for row in data if row not in reasons]
     _check_size(len(causing), table.sheet.place)
     names = _names(table, columns, rows.variants, reasons)
+    for row in names.keys() & rows.strays:  # a panel's G542X is a table's "G542X a"
+        names[row] += tuple(names_in(rows.labels[row].text))
 
     if found.column.meaning == "count":
         counts, shares, notes = from_counts(found, causing, rows, classified=bool(reasons))

@@ -26,14 +26,16 @@ def days(header, cells):
     )
 
 
-@pytest.mark.parametrize("name", ["novel1", "local 2", "N1303K a", "3849+10kb C-T"])
+@pytest.mark.parametrize("name", ["novel1", "varA", "local 2", "N1303K a", "3849+10kb C-T"])
 def test_a_laboratorys_own_name_is_a_variant(saved, name):
     table = read_variants(saved(f"{TABLE}{name},7\n"))
     assert shares(table)[name] == pytest.approx(7 / 200)
     assert name in table.notes[0]
 
 
-@pytest.mark.parametrize("row", ["ACMG23,160", "Class 2,7", "Others2,7", "Seen once,7"])
+@pytest.mark.parametrize(
+    "row", ["ACMG23,160", "Class 2,7", "Others2,7", "Seen once,7", "Patients 100,100", "2023,7"]
+)
 def test_what_may_be_many_variants_is_not_taken_for_one(saved, row):
     with pytest.raises(InputError, match=r"keep_rows=5.*other_rows=5.*skip_rows=5"):
         read_variants(saved(f"{TABLE}{row}\n"))
@@ -166,3 +168,14 @@ def test_a_total_for_the_week_to_date_is_refused_but_steady_growth_is_not(saved)
         read_daily_counts(saved(days("Date,Births", [sum(WEEK[: n % 7 + 1]) for n in range(28)])))
     growing = tuple(range(100, 400, 10))
     assert read_daily_counts(saved(days("Date,Births", growing))).counts == growing
+    rising = (300, 500, 620, 700, 780, 950, 0) * 4
+    assert read_daily_counts(saved(days("Date,Specimens", rising))).counts == rising
+
+
+def test_a_named_column_of_decimals_above_1_holds_percentages(saved):
+    table = read_variants(saved("Variant,North,South\nF508del,72.4,54.4\nG542X,2.3,0.9\n"), "South")
+    assert shares(table) == pytest.approx({"F508del": 0.544, "G542X": 0.009})
+
+
+def test_a_name_with_a_footnote_letter_is_found(saved):
+    assert match_names(["N1303K"], read_variants(saved(f"{TABLE}N1303K a,7\n"))) == ("N1303K a",)
