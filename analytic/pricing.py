@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ..scenarios import Panel, Scenario
+from ..scenarios import Design, Panel, Scenario
 from ..scenarios.laboratory import Assay
 from .numeric import Floats, Numbers
 from .pooling import SCHEMES, Scheme, Well
@@ -40,6 +40,14 @@ def largest_detected(assay: Assay) -> int:
     weak = math.exp(sigma * ndtri(WEAK_PUNCH) - sigma**2 / 2)
     # Its allele fraction is weak / (2 * (weak + size - 1)).
     return math.floor(weak / (2 * assay.detection_limit) - weak + 1 + 1e-9)
+
+
+def dilution(scenario: Scenario, design: Design) -> str | None:
+    """Why the formulas, which leave dilution out, do not hold for this design."""
+    size, most = max(panel.pool_size for panel in design.panels), largest_detected(scenario.assay)
+    limit = f"{100 * scenario.assay.detection_limit:g}%"
+    reason = f"at a detection limit of {limit}, a variant can be lost in a pool of more than {most}"
+    return reason if scenario.assay.detection_limit and size > most else None
 
 
 class Pricer:

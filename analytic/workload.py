@@ -21,6 +21,7 @@ from .numeric import Numbers
 from .pathway import Pathway
 from .pooling import Pooled, Well
 from .prediction import Predictor
+from .pricing import dilution
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Workload:
     """An upper bound: every staff hour used, and no plate or extraction batch part-filled."""
     backlog_growth_per_day: float
     outside_range: str | None = None
-    """Why the cost, wells and runs are not to be relied on here; the capacities still hold."""
+    """Why the cost, wells and runs are not to be relied on here."""
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -156,7 +157,7 @@ class WorkloadModel:
             share_of_capacity=daily * runs / now.runs,
             max_births_per_year_by_instruments=self._births(most.by_instruments),
             max_births_per_year_by_technicians=self._births(most.by_technicians),
-            outside_range=_outside_range(lab, wanted / now.runs),
+            outside_range=dilution(scenario, design) or _outside_range(lab, wanted / now.runs),
             backlog_growth_per_day=max(0.0, daily - min(now.by_instruments, now.by_technicians)),
         )
 

@@ -2,8 +2,9 @@
 
 python benchmarks/advice.py FOLDER [NUMBER ...]
 
-Each laboratory's outcome is kept in the folder, so the benchmark can go on where it stopped. The
-rivals and the checks use `simulate` alone, on seeds that the studies never see.
+Each laboratory's outcome is kept in the folder, so the benchmark can go on where it stopped; use
+a new folder for new code. The rivals and the checks use `simulate` alone, on seeds that the studies
+never see.
 """
 
 import datetime
@@ -138,7 +139,12 @@ def check_plan(scenario: Scenario, advice: dict[str, Any], seed: int) -> dict[st
         costs = (simulation.values("cost_per_newborn") for simulation in (own, rival))
         saving = Estimate.of(np.subtract(*costs) / cost)
     claims["not beaten"] = not saving or (met and (saving.low or 0) <= ALLOWED)
-    return {"cost": cost, "rival_saves": saving and saving.mean, "claims": claims}
+    about = rival and [
+        rival.design.outline(),
+        rival.scenario.lab.dna_days,
+        rival.scenario.lab.max_wait_hours,
+    ]
+    return {"cost": cost, "rival": about, "rival_saves": saving and saving.mean, "claims": claims}
 
 
 def check_stress(scenario: Scenario, result: dict[str, Any]) -> dict[str, bool]:

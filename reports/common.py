@@ -1,5 +1,7 @@
 """The parts that several reports share."""
 
+import math
+
 from .blocks import Data, Section, Table, Text
 from .words import births, count, figure, percent, pooling
 
@@ -100,9 +102,9 @@ def _limit(lab: Data, scenario: Data, busy: list[str]) -> str:
         "instruments": ("instruments_down", "instruments are out of service"),
         "technicians": ("technicians_absent", "technicians are absent"),
     }[station]
-    if any(
-        e[key] and e["day"] - 7 < last_week <= e["day"] + e["days"] for e in scenario["disruptions"]
-    ):
+    lasting = [e for e in scenario["disruptions"] if e["days"] >= 7]
+    gone = sum(e[key] for e in lasting if e["day"] - 7 < last_week <= e["day"] + e["days"])
+    if gone >= (scenario["lab"][station] or math.inf):
         return away
     return f"the {station} limit it ({', '.join(busy)})"
 

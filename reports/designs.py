@@ -64,17 +64,13 @@ def _known(value: float | None, show: Metric) -> str:
 
 
 def _doubts(result: Data) -> list[Block]:
-    doubts = {
-        "The formulas cannot say who is missed": result.get("diluted"),
-        "The formula for real batches does not hold here": (result["workload"] or {}).get(
-            "outside_range"
-        ),
-    }
-    return [
-        Text(f"{what}: {why}. `heelprick run` simulates that.", "warning")
-        for what, why in doubts.items()
-        if why
-    ]
+    if why := result.get("diluted"):
+        what = "The formulas cannot say who is missed, and they overstate the retests"
+    elif why := (result["workload"] or {}).get("outside_range"):
+        what = "The formula for real batches does not hold here"
+    else:
+        return []
+    return [Text(f"{what}: {why}. `heelprick run` simulates that.", "warning")]
 
 
 def _frontier(entries: list[Data]) -> list[Block]:

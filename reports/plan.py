@@ -256,7 +256,7 @@ def _more_or_less(saving: float) -> str:
 def _margin(result: Data) -> str:
     scenario, panels = result["scenario"], result["recommended"]["design"]["panels"]
     limit, factor = scenario["assay"]["detection_limit"], scenario["plan"]["detection_margin"]
-    if not limit or factor == 1:
+    if not limit or factor == 1 or result["largest_pool"] == scenario["design"]["max_pool_size"]:
         return ""
     free = [entry for entry in result["alternatives"] if entry["kind"] == "no_margin"]
     if not free and all(panel["pool_size"] == 1 for panel in panels):

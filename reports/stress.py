@@ -78,6 +78,7 @@ def report(result: Data) -> Report:
             "aside",
         ),
     ]
+    as_run = result["scenario"] | {"run": {"days": result["days"]}}
     length = f"{result['days']} days of births in each case, on the same newborns."
     return Report(
         f"Stress test: {result['scenario']['name']}",
@@ -86,7 +87,7 @@ def report(result: Data) -> Report:
                 "",
                 [
                     Text(lead, "lead"),
-                    keeping_up(normal["lab"], result["scenario"], result["workload"]),
+                    keeping_up(normal["lab"], as_run, result["workload"]),
                 ],
             ),
             Section("Shocks", blocks),
@@ -112,7 +113,7 @@ def _method(result: Data) -> str:
 
 def _judged(case: Data) -> Data:
     """The shares on time that the verdict rests on."""
-    return case["lab"] if case["ends_day"] is None else case.get("touched") or case["lab"]
+    return case.get("touched") or case["lab"]
 
 
 def _further(case: Data) -> Data:
@@ -127,7 +128,7 @@ def _row(case: Data) -> list[Any]:
         if not estimate or case["name"] == "Normal":
             return "-"
         unclear = estimate["low"] is not None and estimate["low"] <= 0 <= estimate["high"]
-        return "none seen" if unclear else signed(show(estimate["mean"]))
+        return "within noise" if unclear else signed(show(estimate["mean"]))
 
     return [
         case["name"],
@@ -173,8 +174,8 @@ def _points(result: Data) -> list[Block]:
         )
         rows.append([label, holds, fails])
     method = (
-        "Births and the detection limit are judged over a year. An outage is judged among the "
-        "newborns it touches, in the busiest season and from the worst weekday."
+        "Births and the detection limit are judged over the whole run. An outage is judged among "
+        "the newborns it touches, in the busiest season and from the worst weekday."
     )
     table = Table(["", "Targets hold to", "And fail"], rows, also_words=[2])
     return [table, Text(method, "aside")] if "shock_date" in result else [table]

@@ -11,6 +11,7 @@ from .common import NOT_VALIDATED, notes
 from .drawing import error_bar, legend_below
 from .words import COST, MISSED, Metric, design_in_brief, percent, setting, with_interval
 
+WIDEST = 80
 ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "cost_per_newborn": (COST.label, COST),
     "false_negatives_per_newborn": (MISSED.label, MISSED),
@@ -78,11 +79,18 @@ def report(result: Data) -> Report:
 
 
 def _differences(result: Data, names: list[str]) -> list[Block]:
-    rows = [
-        [row["key"], *(textwrap.shorten(setting(v), 80, placeholder=" ...") for v in row["values"])]
-        for row in result.get("differences", ())
-    ]
+    rows = [[row["key"], *_briefly(row["values"])] for row in result.get("differences", ())]
     return [Table(["", *names], rows, len(names) + 1)] if rows else []
+
+
+def _briefly(values: list[Any]) -> list[str]:
+    """Long ones from where they begin to differ."""
+    texts = [setting(value) for value in values]
+    words = [text.split() for text in texts]
+    alike = next((n for n, at in enumerate(zip(*words, strict=False)) if len(set(at)) > 1), 0)
+    if alike and max(map(len, texts)) > WIDEST:
+        texts = [" ".join(["...", *own[alike:]]) for own in words]
+    return [textwrap.shorten(text, WIDEST, placeholder=" ...") for text in texts]
 
 
 def _change(estimate: Data | None, show: Callable[[float], str]) -> str:
@@ -115,6 +123,8 @@ def _per_case(entry: Data) -> str:
 
 def _per_case_by_formula(entry: Data) -> str:
     cost = entry["analytic_cost_per_further_case"]
+    if entry.get("diluted"):
+        return "not known"
     return (
         "finds no more" if cost is None else "finds more for less" if cost < 0 else f"${cost:,.0f}"
     )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .units import Floats
 
 FEW_EVENTS = 30
+Bounds = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -36,23 +37,18 @@ class Estimate:
         half = student(count - 1, 0.975) * error
         return cls(mean, max(mean - half, lowest), min(mean + half, highest), error, count)
 
-    def resting_on(self, events: float, size: float, highest: float = math.inf) -> Self:
+    def resting_on(self, events: float, *sizes: float, within: Bounds = (0, math.inf)) -> Self:
         """With few events, replications can agree by luck: widen it to their Poisson interval.
 
-        `size` is what one event adds to the mean.
+        A size is what one event may add to the mean.
         """
         if self.low is None or self.high is None or events >= FEW_EVENTS:
             return self
-        from scipy.special import gammaincinv
-
-        counts = (
-            float(gammaincinv(events, 0.025) if events else 0),
-            float(gammaincinv(events + 1, 0.975)),
-        )
-        low, high = sorted(self.mean + (count - events) * size for count in counts)
-        return replace(
-            self, low=max(min(self.low, low), 0), high=min(max(self.high, high), highest)
-        )
+        ends = [
+            self.mean + (n - events) * size for n in _poisson_interval(events) for size in sizes
+        ]
+        low, high = min(self.low, *ends), max(self.high, *ends)
+        return replace(self, low=max(low, within[0]), high=min(high, within[1]))
 
     def times(self, factor: float) -> Self:
         if self.low is None or self.high is None or self.standard_error is None:
@@ -86,13 +82,19 @@ def ratio(amounts: Floats, bases: Floats) -> Floats:
 
 def rate(events: Floats, among: Floats) -> Estimate:
     """From each replication's count of events, and of those to whom they might happen."""
-    return Estimate.of(ratio(events, among), 0).resting_on(events.sum(), 1 / max(among.sum(), 1), 1)
+    return Estimate.of(ratio(events, among), 0).resting_on(events.sum(), 1 / max(among.sum(), 1))
 
 
 def share_without(events: Floats, among: Floats) -> Estimate:
     """One less their rate."""
     share = Estimate.of(1 - ratio(events, among), 0, 1)
-    return share.resting_on(events.sum(), -1 / max(among.sum(), 1), 1)
+    return share.resting_on(events.sum(), -1 / max(among.sum(), 1), within=(0, 1))
+
+
+def _poisson_interval(count: float) -> Bounds:
+    from scipy.special import gammaincinv
+
+    return float(gammaincinv(count, 0.025) if count else 0), float(gammaincinv(count + 1, 0.975))
 
 
 def exact_count_interval(count: int, trials: int) -> tuple[float, float]:

@@ -151,7 +151,8 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
 
 def _busiest(scenario: Scenario, stations: list[str], busy: dict[str, float]) -> str | None:
     """A station with no one left on duty is as busy as can be, though it works no hours."""
-    last = [e for e in scenario.disruptions if e.day < scenario.run.days <= e.day + e.days + 7]
+    lasting = [event for event in scenario.disruptions if event.days >= 7]
+    last = [e for e in lasting if e.day < scenario.run.days <= e.day + e.days + 7]
     away = {
         "instruments": sum(event.instruments_down for event in last),
         "technicians": sum(event.technicians_absent for event in last),

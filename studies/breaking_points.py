@@ -13,12 +13,11 @@ from ..scenarios.laboratory import Disruption
 from ..scenarios.values import WEEKDAYS
 from .fixed_design import workload_of
 from .shocks import disrupted, with_births
-from .targets import without_budget
+from .targets import MARGIN, without_budget
 from .touched import DAYS_BEFORE, among_touched, unmet_under_shock
 from .trials import Trial, Trials
 
-REPLICATIONS, MARGIN = 4, 3
-"""Few replications tell their standard error poorly, so the margin is more of them."""
+REPLICATIONS = 4
 MOST_BIRTHS = 4e6
 LONGEST_STRIDE = 8
 
@@ -95,11 +94,7 @@ class _Search:
             if usual or not days:
                 return usual
             event = Disruption(day=monday + weekday, days=days, instruments_down=down)
-            shocked = disrupted(self.base, event)
-            touched = among_touched(self.trials, self.design, self.base, shocked, [event])
-            assert touched
-            _require(touched.trial)
-            return touched.unmet(margin)
+            return self._among_touched(self.base, disrupted(self.base, event), [event], margin)
 
         grid = range(min(self.base.stress.days, self.base.run.days) - DAYS_BEFORE + 1)
         longest, worst = len(grid) - 1, 0
@@ -117,7 +112,16 @@ class _Search:
     def _in_years(self, shocked: Scenario, replications: int, margin: float) -> list[str]:
         pair = [load(s, {"run.replications": replications}) for s in (shocked, self.base)]
         trial, normal = self.trials.run([(s, self.design) for s in pair], "Breaking points")
-        return unmet_under_shock(shocked, _require(trial), _require(normal), margin)
+        problems = unmet_under_shock(shocked, _require(trial), _require(normal), margin)
+        return problems or self._among_touched(pair[1], pair[0], shocked.disruptions, margin)
+
+    def _among_touched(
+        self, normal: Scenario, shocked: Scenario, events: Sequence[Disruption], margin: float
+    ) -> list[str]:
+        if not (touched := among_touched(self.trials, self.design, normal, shocked, events)):
+            return []
+        _require(touched.trial)
+        return touched.unmet(margin)
 
 
 def _edge(grid: Sequence[float], at: int, problems: Callable[..., list[str]]) -> dict[str, Any]:

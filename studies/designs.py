@@ -12,7 +12,7 @@ from ..analytic import (
     optimize,
     predict,
 )
-from ..analytic.pricing import largest_detected
+from ..analytic.pricing import dilution
 from ..scenarios import Design, InputError, Scenario, load
 from .fixed_design import workload_of
 from .result import document
@@ -45,7 +45,7 @@ def design_document(
     if with_frontier:
         family = frontier(scenario.under(design))
         contents["frontier"] = [
-            _said(row, _BY_DILUTION, _diluted(scenario, entry))
+            _said(row, _BY_DILUTION, dilution(scenario, entry))
             for row, entry in zip(family.rows(), family.designs, strict=True)
         ]
         contents["notes"] += [note for entry in family.designs for note in entry.notes]
@@ -53,7 +53,7 @@ def design_document(
     contents["notes"] += design.notes
     if with_break_even:
         contents["break_even"] = dataclasses.asdict(break_even(scenario))
-    diluted = _diluted(scenario, design)
+    diluted = dilution(scenario, design)
     if rules.min_group_sensitivity and not (rules.panels or diluted):
         contents["floor"] = _cost_of_floor(asked, prediction)
     if design.irt_top and not diluted:
@@ -62,7 +62,7 @@ def design_document(
     analytic["groups"] = [_said(group, _BY_DILUTION, diluted) for group in analytic["groups"]]
     if workload := workload_of(scenario, design):
         in_batches = _said(workload.to_dict(), _BY_BATCHES, workload.outside_range)
-        in_batches = _said(in_batches, _BY_DILUTION, diluted)
+        in_batches = _said(in_batches, in_batches.keys() - {"outside_range"}, diluted)
     return document(
         "design",
         scenario,
@@ -72,14 +72,6 @@ def design_document(
         diluted=diluted,
         **contents,
     )
-
-
-def _diluted(scenario: Scenario, design: Design) -> str | None:
-    """Why the formulas, which leave dilution out, cannot say who is found."""
-    size, most = max(panel.pool_size for panel in design.panels), largest_detected(scenario.assay)
-    limit = f"{100 * scenario.assay.detection_limit:g}%"
-    reason = f"at a detection limit of {limit}, a variant can be lost in a pool of more than {most}"
-    return reason if size > most else None
 
 
 def _said(figures: dict[str, Any], names: Collection[str], doubt: str | None) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..scenarios import Scenario
+from ..analytic.pricing import dilution
+from ..scenarios import Design, Scenario
 from ..scenarios.values import WEEKDAYS
 from ..simulator import Estimate, Simulation
 from ..simulator.estimate import FEW_EVENTS
@@ -46,6 +47,11 @@ def precision_missed(scenario: Scenario, simulated: Mapping[str, Any]) -> Iterat
     reached = max(Estimate(**estimate).precision for estimate in simulated.values())
     if wanted is not None and reached > wanted:
         yield f"run.max_replications ended the run at ±{reached:.2%}, short of ±{wanted:.2%}."
+
+
+def about_dilution(scenario: Scenario, design: Design) -> Iterator[str]:
+    if reason := dilution(scenario, design):
+        yield f"Only the simulated figures hold for the largest pools: {reason}."
 
 
 def about_simulation(simulation: Simulation) -> Iterator[str]:

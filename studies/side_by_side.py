@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..analytic import cost_per_further_case, optimize, predict
+from ..analytic.pricing import dilution
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.keys import keys
 from ..simulator import Estimate
 from ..simulator.estimate import ratio
-from .notes import precision_unused
+from .notes import about_dilution, precision_unused
 from .result import Result, flat, result_of
 from .targets import unmet, with_budget
 from .trials import PAIRED, Trial, Trials, change, notes_of, shown
@@ -41,7 +42,8 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
             notes.append(
                 f'"{scenario.name}" has other births, rates or variants than "{first.name}".'
             )
-        notes += design.notes
+        notes += [*design.notes, *about_dilution(scenario, design)]
+        diluted = dilution(scenario, design) or dilution(*cases[0])
         problems = unmet(with_budget(scenario), trial)
         entries.append(
             {
@@ -54,7 +56,10 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
                 **shown(trial),
                 "change": change(trials[0], trial),
                 "cost_per_further_case": _per_further_case(trials[0], trial),
-                "analytic_cost_per_further_case": cost_per_further_case(predictions[0], prediction),
+                "analytic_cost_per_further_case": None
+                if diluted
+                else cost_per_further_case(predictions[0], prediction),
+                "diluted": diluted,
                 "scenario": scenario.model_dump(mode="json"),
             }
         )

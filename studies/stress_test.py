@@ -39,7 +39,7 @@ def stress(
     _refuse_mistakes(base, design)
 
     [normal] = trials.require([(base, design)], "Normal")
-    applied = [(StressCase("Normal", lambda: base, base.disruptions), base)]
+    applied = [(StressCase("Normal", lambda: base), base)]
     notes = [*design.notes, *about_advice(scenario, year)]
     for shock in shocks(base, monday):
         try:
@@ -53,10 +53,13 @@ def stress(
             shocked,
             trial,
             normal,
-            among_touched(trials, design, base, shocked, shock.events),
+            among_touched(trials, design, base, shocked, shock.judged(shocked)),
         )
         for (shock, shocked), trial in zip(applied, results, strict=True)
     ]
+    for case in cases:
+        if case["meets_targets"] and case["ends_day"] is not None and cases[0]["unmet"]:
+            case |= {"meets_targets": False, "unmet": ["the targets are missed in normal times"]}
     points = breaking_points(year, design, trials, monday)
     notes += notes_of(results)
     notes += [

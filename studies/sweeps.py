@@ -12,7 +12,7 @@ from ..analytic import optimize, predict
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
 from .fixed_design import held_keys
-from .notes import precision_missed
+from .notes import about_dilution, precision_missed
 from .result import Result, flat, result_of
 from .trials import Trials, notes_of, shown
 from .workers import Workers
@@ -134,7 +134,8 @@ def _simulate(
         raise InputError(f"too many draws failed: {error}" if cases else error)
     trials = Trials(workers or Workers()).run(list(cases.values()), "Points")
     for index, trial in zip(cases, trials, strict=True):
-        points[index] |= shown(trial) | {"error": trial.get("error"), "notes": notes_of([trial])}
+        notes = [*notes_of([trial]), *about_dilution(*cases[index])]
+        points[index] |= shown(trial) | {"error": trial.get("error"), "notes": notes}
     return points
 
 

@@ -8,7 +8,7 @@ from ..scenarios import Scenario, load
 from .trials import Trial
 
 ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
-MARGIN = 2
+MARGIN = 3
 """Standard errors by which advice must meet a target, so that another run bears it out."""
 
 
@@ -61,8 +61,11 @@ def standings(scenario: Scenario, trial: Trial, margin: float = 0) -> Iterator[S
     """`trial` needs the keys `simulated`, `counts` and `lab`."""
     targets, lab, simulated = scenario.targets, trial["lab"], trial["simulated"]
 
-    def beyond(estimate: dict[str, Any], most: float) -> float:
-        return (estimate["mean"] + margin * (estimate["standard_error"] or 0)) / (most or 1e-12) - 1
+    def beyond(estimate: dict[str, Any], most: float, draws: float) -> float:
+        """One replication has no error of its own, so it is reckoned from its draws."""
+        mean, error = estimate["mean"], estimate["standard_error"]
+        error = mean / math.sqrt(max(draws, 1)) if error is None else error
+        return (mean + margin * error) / (most or 1e-12) - 1
 
     if lab["overloaded"]:
         yield Standing(100, lab["busiest"], f"the {lab['busiest']} do not keep up")
@@ -84,7 +87,7 @@ def standings(scenario: Scenario, trial: Trial, margin: float = 0) -> Iterator[S
     if (most := targets.max_cost_per_newborn) is not None:
         cost = simulated["cost_per_newborn"]
         words = f"${cost['mean']:.3f} a newborn, against ${most:.3f}"
-        yield Standing(5 * beyond(cost, most), "budget", words)
+        yield Standing(5 * beyond(cost, most, trial["counts"]["dna_specimens"]), "budget", words)
     if (most := targets.max_instrument_utilization) is not None:
         used = lab["instrument_utilization"]
         words = f"instruments {used:.0%} busy, against {most:.0%}"
@@ -92,7 +95,9 @@ def standings(scenario: Scenario, trial: Trial, margin: float = 0) -> Iterator[S
     if (most := targets.max_missed_per_million) is not None:
         missed = simulated["false_negatives_per_newborn"]
         words = f"{missed['mean'] * 1e6:.3g} missed in a million, against {most:g}"
-        yield Standing(beyond(missed, most / 1e6), "missed_cases", words)
+        yield Standing(
+            beyond(missed, most / 1e6, scenario.run.cf_samples / 4), "missed_cases", words
+        )
 
 
 def _delay(scenario: Scenario) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..scenarios import Design, Scenario, load
 from ..scenarios.laboratory import Disruption
 from ..scenarios.studies import Run
 from ..simulator import Estimate
-from .targets import MARGIN, ON_TIME, excess, unmet
+from .targets import ON_TIME, excess, unmet
 from .trials import Trial, Trials
 
 DAYS_BEFORE = 7
@@ -60,9 +60,9 @@ def among_touched(
     shocked: Scenario,
     events: Sequence[Disruption],
 ) -> Touched | None:
-    """Events that are more than a week apart are judged apart, and this is the worst of them."""
+    """The worst of these events. Each is judged by itself, so a long, mild one hides no other."""
     each = []
-    for born in _births_touched(events):
+    for born in dict.fromkeys(range(e.day - DAYS_BEFORE, e.day + e.days) for e in events):
         own, usual = (_only(born, scenario.under(design)) for scenario in (shocked, normal))
         repeats = {"run": _repeated(usual)}
         own, usual = (scenario.model_copy(update=repeats) for scenario in (own, usual))
@@ -78,20 +78,11 @@ def unmet_under_shock(
     problems, allowed = unmet(scenario, trial, margin), scenario.stress.max_sensitivity_loss
     loss = Estimate.of(np.subtract(*(t["values"]["share_missed"] for t in (trial, normal))))
     error = loss.standard_error or 0
-    if allowed is not None and loss.mean > max(allowed - margin * error, MARGIN * error):
+    if allowed is not None and loss.mean > max(allowed - margin * error, 2 * error):
         problems.append(
             f"a further {loss.mean:.2%} of CF newborns missed, against {100 * allowed:g}%"
         )
     return problems
-
-
-def _births_touched(events: Sequence[Disruption]) -> Iterator[range]:
-    spans = sorted((event.day - DAYS_BEFORE, event.day + event.days) for event in events)
-    while spans:
-        first, stop = spans.pop(0)
-        while spans and spans[0][0] < stop:
-            stop = max(stop, spans.pop(0)[1])
-        yield range(first, stop)
 
 
 def _only(born: range, scenario: Scenario) -> Scenario:

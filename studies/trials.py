@@ -27,6 +27,7 @@ failed, only `error`, and a `traceback` if the fault is heelprick's."""
 _AGE = "mean_age_at_diagnosis_days"
 OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", _AGE)
 PAIRED = (*METRICS, *OUTCOMES)
+_COUNTED = ("referrals_per_newborn", "carriers_referred_per_newborn", "share_on_time")
 _BULKY = ("by_weekday", "mean_backlog", "reported_by_age")
 
 
@@ -78,12 +79,19 @@ def notes_of(trials: Iterable[Trial]) -> list[str]:
 def change(base: Trial, other: Trial) -> dict[str, Any]:
     """The change from `base`, with intervals that gain from their sharing newborns."""
 
-    def paired(before: list[float] | None, after: list[float] | None) -> dict[str, Any] | None:
+    born = other["counts"]["born"]
+
+    def paired(name: str) -> dict[str, Any] | None:
+        before, after = base["values"][name], other["values"][name]
         if before is None or after is None:
             return None
-        return dataclasses.asdict(Estimate.of(np.subtract(after, before)))
+        estimate = Estimate.of(differences := np.subtract(after, before))
+        if name in _COUNTED:  # the events are the newborns who fare otherwise
+            events = round(np.abs(differences).mean() * born)
+            estimate = estimate.resting_on(events, 1 / born, -1 / born, within=(-1, 1))
+        return dataclasses.asdict(estimate)
 
-    return {name: paired(base["values"][name], other["values"][name]) for name in PAIRED}
+    return {name: paired(name) for name in PAIRED}
 
 
 def _in_parts(run: Run) -> bool:

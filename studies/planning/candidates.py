@@ -14,9 +14,9 @@ from ...scenarios.studies import Plan
 from ...scenarios.values import WEEKDAYS
 from ..workers import Workers
 
-WAITS = (0, 1, 2, 3, 4, 6, 12, 20, 24, 28, 36, 48, 52, 72, 96, 120, 168)
+WAITS = (0, 1, 2, 3, 4, 6, 12, 20, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
 """In hours. What matters is which delivery a plate waits for, and the hour at which it starts."""
-FIRST_WAITS = (0, 4, 24, 48, 72)
+FIRST_WAITS = (0, 4, 24, 36, 48, 60, 72, 84, 96)
 CUTOFF_NOTE = (
     "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
     "rests on an assumed distribution; `heelprick design` shows how much that matters."
@@ -46,6 +46,10 @@ class Candidate(NamedTuple):
             if value != getattr(lab, key)
         }
 
+    @property
+    def days_of_waiting(self) -> float:
+        return _hours(self.max_wait_hours) // 24
+
     def run_days(self, lab: Lab) -> int:
         return len(set(self.dna_days) & set(lab.open_days))
 
@@ -63,7 +67,7 @@ class Rules:
         self.first_waits = sorted(waits)
         if not _binds(scenario, "max_wait_hours"):
             self.first_waits, waits = sorted({*FIRST_WAITS, *waits}), {*WAITS, *waits}
-        self.waits = sorted(waits | {lab.max_wait_hours or 0}) if waits else []
+        self.waits = sorted(waits)
         self.weeks: dict[int, list[Week]] = {}
         """By the number of run days."""
         seen: set[Week] = {()}
@@ -81,12 +85,19 @@ class Rules:
         rules = [(week, least) for week in spread] + [(spread[-1], long)]
         return [now, *(now._replace(dna_days=week, max_wait_hours=wait) for week, wait in rules)]
 
+    def longer(self, candidate: Candidate) -> list[Candidate]:
+        """With the next of the first waits that gathers another delivery, if there is one."""
+        after = max(_hours(candidate.max_wait_hours), 23)
+        return [candidate._replace(max_wait_hours=w) for w in self.first_waits if w > after][:1]
+
     def other_weeks(self, candidate: Candidate, more_days: int = 0) -> list[Candidate]:
         weeks = self.weeks.get(candidate.run_days(self.lab) + more_days, ())
         return [candidate._replace(dna_days=week) for week in weeks]
 
     def other_waits(self, candidate: Candidate) -> list[Candidate]:
-        waits = [self.lab.max_wait_hours, *self.first_waits]
+        """The laboratory's own, and the first ones up to two days longer than its own."""
+        most = _hours(candidate.max_wait_hours) + 48
+        waits = [self.lab.max_wait_hours, *(w for w in self.first_waits if w <= most)]
         return [candidate._replace(max_wait_hours=wait) for wait in waits]
 
     def near(self, candidate: Candidate, late: bool) -> Iterator[Candidate]:
@@ -132,8 +143,7 @@ class Catalog:
 
     def _batches(self, candidate: Candidate) -> tuple[int, float]:
         """Rules that agree in this gather batches of about the same size."""
-        whole_days = min(_hours(candidate.max_wait_hours), 999) // 24
-        return candidate.run_days(self.scenario.lab), whole_days
+        return candidate.run_days(self.scenario.lab), min(candidate.days_of_waiting, 2)
 
 
 def with_margin(scenario: Scenario) -> Scenario:

@@ -57,19 +57,29 @@ class Contest:
         self._model = functools.cache(self._new_model)
         self.workload = functools.cache(self._workload)
         self.tried: list[dict[Candidate, Trial]] = [{} for _ in Round]
+        self._luck = 0.0
 
         run, model = scenario.run, WorkloadModel(scenario, BATCH_SIZES)
         a_day = scenario.births_per_year / 365 * model.to_panel
         days = min(max(scenario.plan.days, math.ceil(BRIEF_SPECIMENS / a_day)), run.days)
         years = min(math.ceil(YEAR_SPECIMENS / a_day / run.days), run.replications, 4)
-        # A breakdown is too rare for a brief trial to give it its due weight.
-        brief = {"run.days": days, "run.replications": 1, "lab.breakdown_rate": 0}
+        # A brief trial cannot give a breakdown or a disruption its due weight.
+        brief = {
+            "run.days": days,
+            "run.replications": 1,
+            "lab.breakdown_rate": 0,
+            "disruptions": [],
+        }
         few = {"run.cf_samples": 100} if scenario.targets.max_missed_per_million is None else {}
+        # The margin of a trial at full length, in the standard errors of a shorter one.
+        self._year_margin = MARGIN * math.sqrt(years / run.replications)
         self._hurdles = (
             Hurdle("First trials", few | brief, None, -1.5, 0.1),
-            Hurdle("A whole year", few | {"run.replications": years}, 4, 0, 0.02),
-            Hurdle("Finalists", {}, scenario.plan.finalists, MARGIN / 2, 0),
-            Hurdle("Fresh seeds", {"run.seed": self.fresh_seed}, 1, 0, 0),
+            Hurdle(
+                "A whole year", few | {"run.replications": years}, 4, self._year_margin - 1.25, 0.02
+            ),
+            Hurdle("Finalists", {}, scenario.plan.finalists, MARGIN - 1, 0),
+            Hurdle("Fresh seeds", {"run.seed": self.fresh_seed}, 1, 1, 0),
         )
 
     def winner(
@@ -90,11 +100,10 @@ class Contest:
         def distance(candidate: Candidate) -> tuple[float, ...]:
             if not self.keeps_up(candidate):
                 return math.inf, self.workload(candidate).backlog_growth_per_day
-            longest = max(r for r in Round if candidate in self.tried[r])
-            trial, margin = self.tried[longest][candidate], MARGIN * (longest >= Round.FULL)
-            beyond = math.ceil(100 * max(excess(judge, trial, margin), 0))
-            merit = self.merit(candidate, Round.BRIEF, budgeted)
-            return len(unmet(judge, trial, margin)) * budgeted, beyond, *merit
+            trial, margin = self._longest(candidate)
+            beyond = math.ceil(100 * max(self.excess(candidate, budgeted), 0))
+            missed = len(unmet(judge, trial, margin)) if budgeted else 0
+            return missed, beyond, *self.merit(candidate, Round.BRIEF, budgeted)
 
         return sorted(candidates, key=distance)
 
@@ -103,6 +112,8 @@ class Contest:
         if new := [c for c in dict.fromkeys(candidates) if c not in tried]:
             cases = [(self.scenario_of(c, round_), c.design) for c in new]
             tried.update(zip(new, self.trials.require(cases, hurdle.label), strict=True))
+            if round_ == Round.YEAR:
+                self._learn_luck()
         return [tried[candidate] for candidate in candidates]
 
     def scenario_of(self, candidate: Candidate, round_: Round) -> Scenario:
@@ -111,9 +122,27 @@ class Contest:
     def cost(self, candidate: Candidate, round_: Round = Round.BRIEF) -> float:
         return self.run([candidate], round_)[0]["simulated"]["cost_per_newborn"]["mean"]
 
-    def excess(self, candidate: Candidate, round_: Round = Round.BRIEF) -> float:
-        """Over the targets other than the budget."""
-        return excess(self._judge[False], self.run([candidate], round_)[0])
+    def excess(self, candidate: Candidate, budgeted: bool = False) -> float:
+        """Over the targets and their margin, as far as its longest trial can tell."""
+        trial, margin = self._longest(candidate)
+        return excess(self._judge[budgeted], trial, margin) + (0 if margin else self._luck)
+
+    def brief_excess(self, candidate: Candidate) -> float:
+        return excess(self._judge[False], self.run([candidate], Round.BRIEF)[0])
+
+    def _longest(self, candidate: Candidate) -> tuple[Trial, float]:
+        """With the margin that it must show."""
+        longest = max((r for r in Round if candidate in self.tried[r]), default=Round.BRIEF)
+        margin = (0, self._year_margin, MARGIN, MARGIN)[longest]
+        return self.run([candidate], longest)[0], margin
+
+    def _learn_luck(self) -> None:
+        """Brief trials share one season and one seed, so they flatter or wrong all alike."""
+        gaps = [
+            excess(self._judge[False], trial, self._year_margin) - self.brief_excess(candidate)
+            for candidate, trial in self.tried[Round.YEAR].items()
+        ]
+        self._luck = min(max(statistics.median(gaps), -0.5), 0.5)
 
     def has_margin(self, candidate: Candidate, budgeted: bool = True) -> bool:
         """On average over its trials at full length, so that one unlucky seed does not decide."""
@@ -141,6 +170,8 @@ class Contest:
             set[Any](),
         )
         entrants = self._passing(able, rounds[:-1], budgeted) if round_ else iter(able)
+        if round_ == Round.YEAR:  # a hard first quarter must not rule out everything
+            entrants = itertools.chain(entrants, self._least_late(able, budgeted))
 
         def earlier(candidate: Candidate) -> float:
             return excess(judge, self.tried[before][candidate]) if round_ else 0
@@ -154,18 +185,21 @@ class Contest:
             results.add(result)
             return new and earlier(candidate) < bar
 
-        failed: list[Candidate] = []
+        failed, unlucky = list[Candidate](), 0 if round_ else min(self._luck, 0)
         while some := [*itertools.islice(filter(enters, entrants), hurdle.together)]:
             passed = [
                 candidate
                 for candidate, trial in zip(some, self.run(some, round_), strict=True)
-                if excess(judge, trial, hurdle.margin) <= hurdle.excess
+                if excess(judge, trial, hurdle.margin) <= hurdle.excess - unlucky
                 and (round_ < Round.FRESH or self.has_margin(candidate, budgeted))
             ]
             failed = [] if passed else failed + some
             if len(failed) > 2:  # the round before was too kind: ask more of it
                 bar, failed = statistics.median(map(earlier, failed)) + 1e-9, []
             yield from sorted(passed, key=lambda c: self.merit(c, round_, budgeted))
+
+    def _least_late(self, able: list[Candidate], budgeted: bool) -> Iterator[Candidate]:
+        yield from (c for c in self.closest(able, budgeted)[:3] if self.excess(c, budgeted) < 2)
 
     def merit(
         self, candidate: Candidate, round_: Round = Round.BRIEF, budgeted: bool = True

@@ -87,7 +87,9 @@ def what_each_buys(
     for counts in path + further if further else []:
         if counts in further:
             pairs = zip(near_misses, _with(near_misses, counts), strict=True)
-            helped = [c for was, c in pairs if contest.excess(c) < contest.excess(was) - HELPS]
+            helped = [
+                c for was, c in pairs if contest.brief_excess(was) - contest.brief_excess(c) > HELPS
+            ]
             entrants = _with([winner], counts) + helped
             best = contest.winner(entrants)
         else:

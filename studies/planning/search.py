@@ -16,8 +16,8 @@ RIVALS, HOPEFULS = 2, 2
 """The most kinds that are improved beside the best: of those that pass, and of cheaper ones."""
 WITHIN_REACH = 1.08
 """What costs more than this multiple of the best is left behind."""
-FAR_TOO_LATE = 1
-"""As an excess over the targets: twice as many are late as may be."""
+CLEARLY_LATE, FAR_TOO_LATE = 0.5, 1
+"""As an excess over the targets. At 1, twice as many are late as may be."""
 
 OtherDesigns = Callable[[list[Candidate]], Iterable[tuple[Candidate, Candidate]]]
 """Each leader, beside itself with each other design that is worth a thought."""
@@ -29,11 +29,18 @@ class Search:
 
     def designs(self, catalog: Catalog, now: Candidate) -> list[Candidate]:
         """All that was tried, with the equipment of `now`."""
-        return self.improved(catalog, self._swept(catalog.under(self.rules.first(now))))
+        tried = catalog.under(self.rules.first(now))
+        tried = self.improved(catalog, self._swept(tried + self._ever_longer(tried)))
+        if self.contest.budget is None and (confirmed := self.contest.winner(tried)):
+            tried += self._around([confirmed], self._designs(catalog), confirmed)
+        return tried
 
     def improved(
         self, catalog: Catalog, start: list[Candidate], steps: int = MOST_STEPS
     ) -> list[Candidate]:
+        return self._climb(start, self._designs(catalog), steps)
+
+    def _designs(self, catalog: Catalog) -> OtherDesigns:
         def designs(leaders: list[Candidate]) -> Iterator[tuple[Candidate, Candidate]]:
             catalog.under(leaders)  # prices them all at once
             for leader in leaders:
@@ -41,7 +48,7 @@ class Search:
                 for other in *catalog.under([leader]), *catalog.near(leader), *theirs:
                     yield leader, other
 
-        return self._climb(start, designs, steps)
+        return designs
 
     def working_rules(self, design: Design, tried: list[Candidate]) -> list[Candidate]:
         """All that was tried for this one design, in the laboratory as it is equipped.
@@ -51,10 +58,24 @@ class Search:
         now = Candidate.as_now(design, self.contest.lab)
         weeks = [now._replace(dna_days=c.dna_days) for c in self._best_by_days(tried)]
         start = self.rules.first(now) + [c for week in weeks for c in self.rules.other_waits(week)]
-        return self._climb(start, lambda _: (), 2)
+        return self._climb(start + self._ever_longer(start), lambda _: (), 2)
+
+    def _ever_longer(self, tried: list[Candidate]) -> list[Candidate]:
+        """Each design that was tried with a long wait, from none until it is clearly late.
+
+        Retests wait too, so a design with few of them can afford a much longer wait than others.
+        """
+        contest, more = self.contest, list[Candidate]()
+        latest = [c._replace(max_wait_hours=0) for c in tried if c.days_of_waiting]
+        while latest := [c for last in latest for c in self.rules.longer(last)]:
+            latest = contest.closest(filter(contest.keeps_up, latest), budgeted=False)
+            more += latest
+            latest = [c for c in latest if contest.excess(c) < CLEARLY_LATE]
+        return more
 
     def _swept(self, tried: list[Candidate]) -> list[Candidate]:
         """The best for each number of run days, on every such week; then with each first wait."""
+        self.contest.winner(tried, FIRST_ROUNDS, budgeted=False)  # shows how lucky brief trials are
         for others in self.rules.other_weeks, self.rules.other_waits:
             tried = tried + [other for best in self._best_by_days(tried) for other in others(best)]
         return tried
@@ -80,18 +101,28 @@ class Search:
 
         for _ in range(steps):
             best = contest.winner(tried, FIRST_ROUNDS, budgeted=False)
-            most = WITHIN_REACH * contest.cost(best) if best else math.inf
             if not (leaders := [*filter(is_new, self._leaders([*tried], best))]):
                 break
             done += leaders
-            for leader in leaders:
-                late = leader != best and contest.excess(leader) > 0
-                tried |= dict.fromkeys(self.rules.near(leader, late))
-            for leader, other in designs(leaders):
-                theirs, its = (contest.workload(c).cost_per_newborn for c in (other, leader))
-                if contest.cost(leader) * theirs <= most * its:
-                    tried[other] = None
+            tried |= dict.fromkeys(self._around(leaders, designs, best))
         return list(tried)
+
+    def _around(
+        self, leaders: list[Candidate], designs: OtherDesigns, best: Candidate | None
+    ) -> list[Candidate]:
+        """With rules near their own, and with other designs that the formulas put within reach."""
+        contest = self.contest
+        most = WITHIN_REACH * contest.cost(best) if best else math.inf
+        near = [
+            other
+            for leader in leaders
+            for other in self.rules.near(leader, late=leader != best and contest.excess(leader) > 0)
+        ]
+        for leader, other in designs(leaders):
+            theirs, its = (contest.workload(c).cost_per_newborn for c in (other, leader))
+            if contest.cost(leader) * theirs <= most * its:
+                near.append(other)
+        return near
 
     def _leaders(self, tried: list[Candidate], best: Candidate | None) -> list[Candidate]:
         """The best so far, the best of other kinds, and cheaper ones that are not far off."""
@@ -108,7 +139,9 @@ class Search:
             and self._kind(c) != self._kind(best)
         ]
         cheaper = [c for c in tried if contest.keeps_up(c) and contest.cost(c) < 0.97 * cost]
-        hopeful = [c for c in self._best_of_each(cheaper, self._kind) if contest.excess(c) < 1]
+        hopeful = [
+            c for c in self._best_of_each(cheaper, self._kind) if contest.excess(c) < CLEARLY_LATE
+        ]
         return list(dict.fromkeys([best, *close[:RIVALS], *hopeful[:HOPEFULS]]))
 
     def _best_of_each(
@@ -122,4 +155,4 @@ class Search:
     def _kind(self, candidate: Candidate) -> Hashable:
         """Candidates of different kinds are too far apart to be reached in a few steps."""
         schemes = frozenset(panel.pooling for panel in candidate.design.panels)
-        return candidate.run_days(self.contest.lab), schemes - {"individual"}
+        return candidate.days_of_waiting or -candidate.run_days(self.contest.lab), schemes

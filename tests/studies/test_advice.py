@@ -135,3 +135,36 @@ def test_there_is_one_answer_on_equipment_and_it_holds():
     assert not holds(another_year(equipped, {"lab.instruments": needed - 1}))
     table = {row["instruments"]: row["meets_targets"] for row in result["equipment"]}
     assert [table[needed + more] for more in (-1, 0, 1)] == [False, True, True]
+
+
+def test_a_mild_event_hides_no_severe_one_however_they_are_given():
+    down = {"day": 12, "days": 16, "instruments_down": 2}
+    mild = {"day": 10, "days": 170, "births_factor": 1.01}
+    own = [
+        {"name": "Both", "disruptions": [down, mild]},
+        {"name": "As a setting", "set": {"disruptions": [down]}},
+    ]
+    changes = {"stress": {"shocks": own, "standard_shocks": False, "days": 28}}
+    changes |= {"targets.over_days": 182, "run.days": 182, "run.replications": 2}
+    result = stress(load("small-state", LIGHT | changes | {"lab.instruments": 2}), workers=ONE)
+    for case in result["cases"][1:]:
+        assert not case["meets_targets"]
+        assert f"{case['touched']['dna_share_on_time']:.1%}" in case["unmet"][-1]
+
+
+def test_an_outage_in_the_first_quarter_calls_for_no_more_equipment_than_a_later_one():
+    changes = {"population.births_per_year": 40_000, "design": {"variants": 10, "max_panels": 1}}
+    changes |= {"disruptions": [{"day": 30, "days": 35, "instruments_down": 1}]}
+    result = plan(load("small-state", LIGHT | AS_NOW | changes), workers=ONE)
+    assert by_kind(result)["today"]["meets_targets"]
+    assert (result["met_in_search"], result["add"]) == (True, {})
+
+
+def test_one_dear_brief_trial_does_not_rule_out_a_design_that_fits_the_budget():
+    """This seed's first quarter is 9% dearer than the year."""
+    changes = {"population.births_per_year": 60_000, "irt.cutoff": "fixed", "run.replications": 10}
+    changes |= {"design.panels": [{"size": 40}], "plan.pooling": ["dorfman"], "run.seed": 2}
+    scenario = load("ny-irt-pooled", LIGHT | AS_NOW | changes)
+    cost = another_year(scenario).cost_per_newborn
+    budget = {"targets.max_cost_per_newborn": cost.mean + 7 * cost.standard_error}
+    assert plan(load(scenario, budget), workers=ONE)["met_in_search"]

@@ -157,3 +157,28 @@ def test_a_simplification_is_marked_as_assumed():
     free = "costs.per_staff_hour", "costs.per_extraction", "costs.per_run"
     perfect = "assay.sensitivity", "assay.specificity", "assay.detection_limit"
     assert {kinds[key] for key in free + perfect} == {"assumed"}
+
+
+def test_a_day_of_outage_is_not_blamed_for_a_lasting_overload():
+    lab = {"lab": {"instruments": 2, "plate_wells": 8}}
+    text = said("ny-irt-dna", lab | {"disruptions": [{"day": 22, "instruments_down": 1}]})
+    assert ("the instruments limit it" in text, "out of service" in text) == (True, False)
+
+
+def test_versus_gives_no_formula_for_a_pool_that_dilutes_and_shows_where_long_kits_differ():
+    kits = [[f"rank {n}" for n in (*range(3, 25), last)] for last in (30, 31)]
+    scenarios = [
+        load("small-state", BRIEF | {"design.panels": [{"variants": kit, "pool_size": size}]})
+        for kit, size in zip(kits, (4, 100), strict=True)
+    ]
+    result = versus(scenarios, workers=ONE)
+    assert result["scenarios"][1]["analytic_cost_per_further_case"] is None
+    text = str(report_of(result.to_dict()))
+    assert all(words in text for words in ("not known", "31; pool_size = 100", "30; pool_size = 4"))
+
+
+def test_a_change_that_was_never_seen_still_has_an_interval():
+    scenario = ideal({"arrivals.per_day": 10, "run.days": 5, "run.replications": 4})
+    change = versus([scenario, scenario], workers=ONE)["scenarios"][1]["change"]
+    referred, most = change["carriers_referred_per_newborn"], -math.log(0.025) / 200
+    assert (referred["low"], referred["high"]) == pytest.approx((-most, most))
