@@ -163,12 +163,8 @@ class Contest:
     ) -> Iterator[Candidate]:
         """Best first. Each round asks the one before for no more entrants than it needs."""
         round_, before = rounds[-1], rounds[max(len(rounds) - 2, 0)]
-        judge, hurdle, bar, results = (
-            self._judge[budgeted],
-            self._hurdles[round_],
-            math.inf,
-            set[Any](),
-        )
+        judge, hurdle = self._judge[budgeted], self._hurdles[round_]
+        bar, results = math.inf, set[Any]()
         entrants = self._passing(able, rounds[:-1], budgeted) if round_ else iter(able)
         if round_ == Round.YEAR:  # a hard first quarter must not rule out everything
             entrants = itertools.chain(entrants, self._least_late(able, budgeted))
@@ -207,10 +203,8 @@ class Contest:
         """Smaller is better. Misses are by formula, since a trial's are too noisy to rank by."""
         counted = budgeted and self.budget is not None
         missed = self.by_formula(candidate).false_negatives_per_newborn if counted else 0
-        changes = len(candidate.settings(self.lab))
-        return float(f"{missed:.6g}"), self.cost(candidate, round_) * (
-            1 + PRICE_OF_CHANGE * changes
-        )
+        surcharge = 1 + PRICE_OF_CHANGE * len(candidate.settings(self.lab))
+        return float(f"{missed:.6g}"), self.cost(candidate, round_) * surcharge
 
     def _workload(self, candidate: Candidate) -> Workload:
         return self._model(candidate.design.irt_top, *candidate[1:]).workload(candidate.design)
