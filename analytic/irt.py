@@ -1,11 +1,16 @@
 """Who has a high IRT, by group and genotype."""
 
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
-from scipy.special import betaincinv, ndtr
+from scipy.special import betaincinv, ndtr, ndtri
 
 from ..scenarios import Scenario
+from ..scenarios.flow_chart import Band
 from .batches import Batches, passed
-from .numeric import Floats, Numbers
+from .numeric import Counts, Floats, Numbers
 
 
 def births(scenario: Scenario) -> Floats:
@@ -18,34 +23,70 @@ def births(scenario: Scenario) -> Floats:
     )
 
 
-def irt_bands(scenario: Scenario, ranked: Batches | None = None) -> Floats:
-    """Share of all newborns, by [group, alleles, IRT that is low, high or very high].
+class IrtClasses(NamedTuple):
+    """Classes of IRT level, such that each IRT step finds the same for all who are in one."""
 
-    The cutoffs are fixed, unless each specimen is `ranked` within its delivery.
+    shares: Floats
+    """Of all newborns, by [group, alleles, class]."""
+    bands: dict[str, Counts]
+    """For each IRT step, how many of its bands each class is in."""
+
+
+def irt_classes(scenario: Scenario, ranked: Batches | None = None) -> IrtClasses:
+    """The cutoffs are fixed, unless each specimen is `ranked` within its delivery.
+
+    Only the first IRT step can rank, so a class is one of its bands, between two of the later
+    steps' cutoffs. All steps read the same level.
     """
-    shares, irt = births(scenario), scenario.irt
-    if not scenario.process.uses("irt"):
-        return shares[..., None] * np.array([1, 0, 0])
-    point, total = irt.calibration, shares.sum(axis=0)
+    shares, steps = births(scenario), scenario.process.of_kind("irt")
+    if not steps:
+        return IrtClasses(shares[..., None], {})
+    first, *later = steps
+    means, spread = _calibrated(scenario, shares)
+
+    def above(band: Band, narrower: Sequence[Band], at_most: float) -> Floats:
+        """Those in the band who are also in the top share `at_most` of the year."""
+        if not (band.top and at_most):
+            return np.zeros_like(means)
+        tops, chances = [band.top], [1.0]
+        if ranked and band.daily:
+            tops, chances = _cutoffs(scenario, ranked, band.top)
+        # Whoever is above a narrower band's fixed level is in this one too, whatever its rank.
+        at_least = max((other.top for other in narrower if not other.daily), default=0)
+        tops = np.minimum(np.maximum(np.ravel(tops), at_least), at_most)
+        shifts = _shift(shares, means, spread, tops)[:, None, None]
+        return np.tensordot(chances, ndtr((means + shifts) / spread), 1)
+
+    cutoffs = sorted({1.0, *(band.top for step in later for band in step.bands)}, reverse=True)
+    bands = [Band("all", 1), *first.bands]
+    beyond = np.zeros((*shares.shape, len(bands) + 1, len(cutoffs) + 1))
+    for (row, band), (column, top) in product(enumerate(bands), enumerate(cutoffs)):
+        beyond[..., row, column] = above(band, bands[row + 1 :], top) if row or column else 1
+    between = np.diff(np.diff(beyond, axis=-2), axis=-1)
+    rows, columns = np.indices(between.shape[-2:]).reshape(2, -1)
+    in_bands = {
+        step.name: np.sum([np.take(cutoffs, columns) <= band.top for band in step.bands], axis=0)
+        for step in later
+    }
+    by_class = shares[..., None] * between.reshape(*shares.shape, -1)
+    return IrtClasses(by_class, {first.name: rows} | in_bands)
+
+
+def _calibrated(scenario: Scenario, shares: Floats) -> tuple[Floats, Floats]:
+    """The mean log level by [group, alleles], and its spread by alleles.
+
+    Both are in standard deviations, with the calibration's cutoff at 0.
+    """
+    irt, total = scenario.irt, shares.sum(axis=0)
+    point = irt.calibration
     healthy = (point.top - total[1] * point.carrier - total[2] * point.cf) / max(total[0], 1e-300)
-    # Log levels in standard deviations, with the calibration's cutoff at 0.
-    offset = np.log([group.irt_ratio for group in scenario.strata])[:, None] / irt.log_sd
+    offset = np.log([group.irt_ratio for group in scenario.strata]) / irt.log_sd
     spread = np.array([1, 1, irt.cf_spread])
-    means = offset + [
-        spread[n] * _shift(shares[:, n], offset[:, 0] / spread[n], 1, caught).item()
+    shifts = [
+        _shift(shares[:, n], offset, spread[n], np.array([caught])).item()
         for n, caught in enumerate((healthy, point.carrier, point.cf))
     ]
-
-    def above(top: float, ranked: Batches | None, at_least: float = 0) -> Floats:
-        tops, chances = _cutoffs(scenario, ranked, top) if ranked else ([top], [1.0])
-        shifts = _shift(shares, means, spread, np.reshape(tops, (-1, 1, 1)).clip(at_least))
-        return np.tensordot(chances, ndtr((means + shifts) / spread), 1) * bool(top)
-
-    very_high_top, by_level = irt.very_high_top or 0, irt.very_high_cutoff == "fixed"
-    very_high = above(very_high_top, None if by_level else ranked)
-    # Whoever is above the very high level is high too, whatever its rank.
-    high = above(irt.top, ranked, very_high_top * by_level)
-    return shares[..., None] * np.stack([1 - high, high - very_high, very_high], axis=-1)
+    return offset[:, None] + shifts, spread
 
 
 def _cutoffs(scenario: Scenario, ranked: Batches, top: float) -> tuple[Floats, Floats]:
@@ -66,13 +107,18 @@ def _cutoffs(scenario: Scenario, ranked: Batches, top: float) -> tuple[Floats, F
     return tops, np.outer(specimens / specimens.sum(), weights / weights.sum()).ravel()
 
 
-def _shift(weights: Floats, means: Floats, spread: Numbers, share: Numbers) -> Numbers:
+def _shift(weights: Floats, means: Floats, spread: Numbers, shares: Floats) -> Floats:
     """How far to move a mixture of normal curves so that each such share of it lies above 0."""
     weights = weights / weights.sum() if weights.any() else np.full_like(weights, 1 / weights.size)
-    share, curves = np.clip(share, 1e-15, 1 - 1e-15), tuple(range(-weights.ndim, 0))
-    low, high = -1000.0, 1000.0
-    for _ in range(62):
-        middle = (low + high) / 2
-        short = (weights * ndtr((means + middle) / spread)).sum(curves, keepdims=True) < share
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return high
+    weights, means, spread = (x.ravel() for x in np.broadcast_arrays(weights, means, spread))
+    shares = shares.clip(1e-15, 1 - 1e-15)
+    own = ndtri(shares)[:, None] * spread - means  # the answer lies between each curve's own
+    low, high = own.min(axis=1), own.max(axis=1)
+    if np.all(low == high):
+        return low
+    from scipy.optimize.elementwise import find_root  # slow to load, and only needed here
+
+    def excess(shift: Floats, share: Floats) -> Floats:
+        return ndtr((means + shift[..., None]) / spread) @ weights - share
+
+    return find_root(excess, (low - 1, high + 1), args=(shares,), tolerances={"xatol": 1e-14}).x

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..scenarios import Scenario
-from ..scenarios.process import Findings, Test
+from ..scenarios.flow_chart import NOT_TESTED, TESTED, Findings, Test
 from .batches import Batches
-from .irt import irt_bands
-from .numeric import Floats, Numbers
+from .irt import irt_classes
+from .numeric import Counts, Floats, Numbers
 
 
 class Pathway:
@@ -18,30 +18,34 @@ class Pathway:
 
     def __init__(self, scenario: Scenario, ranked: Batches | None = None) -> None:
         self.costs = scenario.costs
-        shares = irt_bands(scenario, ranked)
-        alleles, band, reported = np.indices((3, 3, 3))
-        high = very_high = np.zeros_like(band, dtype=bool)
-        variants = np.zeros_like(band)
-        given: dict[Test, Numbers] = dict.fromkeys(("irt", "panel", "sequencing"), high)
-        for tier in scenario.process.tiers:
-            tested = tier.given(Findings(high, very_high, variants)) if tier.given else band >= 0
-            given[tier.test] = tested
-            if tier.test == "irt":
-                high, very_high = tested & (band >= 1), tested & (band == 2)
+        chart, (shares, bands) = scenario.process, irt_classes(scenario, ranked)
+        # Each kind of newborn walks the chart: by [alleles, class of IRT, variants reported].
+        alleles, level, reported = np.indices((3, shares.shape[-1], 3))
+        by_step, variants = {}, np.zeros_like(alleles)
+        for step in chart.steps:
+            tested = chart.gets(step, Findings(by_step, variants))
+            if step.test == "irt":
+                by_step[step.name] = np.where(tested, TESTED + bands[step.name][level], NOT_TESTED)
             else:
-                variants = np.where(tested, reported if tier.test == "panel" else alleles, variants)
-        referred = scenario.process.refers(Findings(high, very_high, variants))
+                by_step[step.name] = np.where(tested, TESTED, NOT_TESTED)
+                variants = np.where(tested, reported if step.test == "panel" else alleles, variants)
+        referred = chart.refers(Findings(by_step, variants))
 
         def weigh(states: Numbers) -> Floats:
             return np.einsum("gab,abv->gav", shares, states)
 
-        self.irt, self.sequencing = weigh(given["irt"]), weigh(given["sequencing"])
+        def tests(kind: Test) -> Counts:
+            each = [by_step[step.name] != NOT_TESTED for step in chart.of_kind(kind)]
+            return np.sum([np.zeros_like(alleles), *each], axis=0)
+
+        had_panel = tests("panel") > 0
+        self.irt, self.sequencing = weigh(tests("irt")), weigh(tests("sequencing"))
         self.referred = weigh(referred)
         self.carriers_referred = weigh(referred & (alleles == 1))
         self.missed = weigh(~referred & (alleles == 2))
-        self.missed_by_irt = weigh(~referred & (alleles == 2) & (~given["panel"] | (reported > 0)))
+        self.missed_by_irt = weigh(~referred & (alleles == 2) & (~had_panel | (reported > 0)))
         self.births = shares.sum(axis=-1)
-        tested = weigh(given["panel"])[..., 0]
+        tested = weigh(had_panel)[..., 0]
         self.to_panel = float(tested.sum())
         self._mix = tested / self.to_panel
 

@@ -9,9 +9,9 @@ from pydantic import model_validator
 from .data import Frozen
 from .design import Design
 from .errors import Conflict, InputError, refusal
+from .flow_chart import Band, FlowChart, flow_chart
 from .laboratory import Assay, Clinic, Disruption, Lab
 from .population import Arrivals, Population, Variants
-from .process import PROCESSES, Process
 from .screening import Costs, DesignRules, Irt, Screening, Sequencing
 from .studies import Plan, Run, Stress, Targets
 from .values import CHOICE, setting
@@ -64,13 +64,15 @@ class Scenario(Frozen):
     """How each file was read, by the section that names it."""
 
     @property
-    def process(self) -> Process:
-        return PROCESSES[self.screening.process]
+    def process(self) -> FlowChart:
+        irt, daily = self.irt, self.irt.cutoff == "daily"
+        both_daily = daily and irt.very_high_cutoff == "daily"
+        bands = Band("high", irt.top, daily), Band("very_high", irt.very_high_top or 0, both_daily)
+        return flow_chart(self.screening.process, bands)
 
     @property
     def ranks_irt_daily(self) -> bool:
-        """A daily top share needs everyone's IRT; as a later tier, IRT has a fixed cutoff."""
-        return self.irt.cutoff == "daily" and self.process.tiers[0].test == "irt"
+        return any(band.daily for band in self.process.steps[0].bands)
 
     @property
     def strata(self) -> tuple[Stratum, ...]:

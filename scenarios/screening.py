@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from .data import Frozen
 from .design import POOLINGS, ArrayRetest, Pooling, check_layout
 from .errors import Conflict
-from .process import ProcessName
+from .flow_chart import ProcessName
 from .values import (
     CHOICE,
     PAPER,
@@ -38,7 +38,7 @@ SEQUENCING = "PMC4816703"
 class Screening(Frozen):
     """Which tests a newborn gets, and who is referred for a sweat test."""
 
-    process: ProcessName = setting("irt-dna", "The tiers and the referral rule", CHOICE)
+    process: ProcessName = setting("irt-dna", "The steps and the referral rule", CHOICE)
 
 
 class Calibration(Frozen):
@@ -100,7 +100,7 @@ class Irt(Frozen):
 
 
 class Sequencing(Frozen):
-    """The sequencing tier, which finds every CF-causing allele, listed or not."""
+    """The sequencing step, which finds every CF-causing allele, listed or not."""
 
     batch: Size = setting(48, "Specimens in a full run", SEQUENCING)
     max_wait_hours: Hours = setting(

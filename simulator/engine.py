@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import Design, Scenario
+from .accounting.ledger import Ledger
+from .accounting.logs import LogFiles, log_file
 from .laboratory import Laboratory
-from .ledger import Ledger
-from .limits import check_size
-from .logs import Logs, log_file
-from .rare import estimate_misses
-from .results import Simulation
+from .limits import check_size, out_of_memory
+from .measurement import measure
+from .rare_misses.screening import estimate_misses
+from .replication import Replication
+from .results.simulation import Simulation
 
 Case = tuple[Scenario, Design]
 Map = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
@@ -28,7 +30,7 @@ def simulate(
 ) -> Simulation:
     """Run the design in the scenario's laboratory, on one core. The logs are CSV files."""
     with log_file(event_log) as events, log_file(newborn_log) as newborns:
-        logged = functools.partial(replicate, logs=Logs(events, newborns))
+        logged = functools.partial(replicate, files=LogFiles(events, newborns))
         return simulate_all([(scenario, design)], lambda _, tasks: map(logged, tasks))[0]
 
 
@@ -58,12 +60,13 @@ def simulate_all(cases: Sequence[Case], spread: Map = map) -> list[Simulation]:
         )
 
 
-def replicate(task: tuple[Scenario, Design, int], logs: Logs | None = None) -> Ledger:
+def replicate(task: tuple[Scenario, Design, int], files: LogFiles | None = None) -> Ledger:
     scenario, design, number = task
     check_size(scenario, design)
-    logs = logs or Logs()
-    logs.replication = number
-    lab = Laboratory(scenario, design, number, logs)
-    ledger = lab.run()
-    ledger.totals.update(estimate_misses(lab))
-    return ledger
+    lab = Laboratory(Replication(scenario, design, number, files or LogFiles()))
+    try:
+        measure(lab)
+    except MemoryError:
+        raise out_of_memory(scenario, lab.registry, lab.stations_behind()) from None
+    estimate_misses(lab)
+    return lab.replication.ledger

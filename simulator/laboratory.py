@@ -1,184 +1,202 @@
-"""One replication: the days go by, cards arrive, and newborns pass through the tiers."""
+"""The laboratory's protocol, from birth to result, as SimPy processes.
 
-import functools
+Newborns are rows of arrays, so a process handles many at once: a delivery, a batch or a plate.
+This file says what happens and in which order. The folders beside it say how each part is done.
+"""
+
 import itertools
-from collections.abc import Generator
-from typing import cast
 
-import numpy as np
 from simpy import Event
 
-from ..scenarios import Design, Scenario
-from ..scenarios.process import Test
-from .arrivals import Arrivals
-from .bench import Bench
-from .clock import Clock
-from .context import Context, Tier
-from .irt import Irt
-from .ledger import Ledger
-from .limits import check_queue, out_of_memory
-from .logs import Logs
-from .mail import Mail
-from .newborns import Registry
-from .outcomes import Outcomes
-from .population import Population
-from .sequencing import Sequencing
-from .station import Reading
-from .streams import Streams
-from .units import DAY, HOUR, Rows, seconds
-
-TIERS: dict[Test, type[Tier]] = {"irt": Irt, "panel": Bench, "sequencing": Sequencing}
+from ..scenarios.flow_chart import Step
+from .accounting.bench_work import BenchWork
+from .accounting.outcomes import Outcomes
+from .bench.mishaps import Mishaps
+from .bench.plates import Plate, Retests
+from .bench.preparation import Preparation, Task
+from .population.births import Births
+from .population.courier import Courier
+from .replication import Replication
+from .resources.station import Dispatcher, Station
+from .steps import next_steps
+from .steps.clinic import SweatClinic
+from .steps.irt import IrtStep
+from .steps.panel import PanelStep
+from .steps.sequencing import SequencingStep
+from .units import DAY, PLENTY, Process, Rows
 
 # Births go on after the measured days, so that the last pools fill as the others did. They stop
 # early if there is a queue to work off, and in the end if a pool just never fills.
 COOL_DOWN_DAYS, LONGEST_COOL_DOWN_DAYS = 60, 3650
-YEARS_TO_JUDGE_A_QUEUE = 20
 
 
 class Laboratory:
-    def __init__(self, scenario: Scenario, design: Design, replication: int, logs: Logs) -> None:
-        run = scenario.run
-        streams, population = Streams(run.seed, replication), Population(scenario)
-        self.arrivals = Arrivals(scenario, population, streams)
-        self.env, self.registry = Clock(-run.warmup_days * DAY), Registry()
-        self.ledger, self.calendar = Ledger(run.warmup_days, run.days), self.arrivals.calendar
-        self.context = Context(
-            scenario,
-            design,
-            self.env,
-            streams,
-            self.calendar,
-            population,
-            self.registry,
-            self.ledger,
-            logs,
-            _sample_week(scenario) if replication == 0 else range(0),
-        )
-        self.rules = scenario.process.tiers
-        self.tiers = {
-            tier.test: TIERS[tier.test](self.context, functools.partial(self._route, index + 1))
-            for index, tier in enumerate(self.rules)
-        }
-        self.bench = cast(Bench, self.tiers["panel"])
-        self.outcomes = Outcomes(self.context)
-        self.mail = Mail(self.context, self.arrivals.delivery_time)
+    def __init__(self, replication: Replication) -> None:
+        self.replication, self.env, self.times = replication, replication.env, replication.times
+        self.chart, self.registry = replication.chart, replication.registry
+        self.newborns, self.logs = replication.registry.newborns, replication.logs
+        self.courier, self.clinic = Courier(replication), SweatClinic(replication)
+        self.mishaps = Mishaps(replication)
+        self.bench_work, self.outcomes = BenchWork(replication), Outcomes(replication)
 
-    def run(self) -> Ledger:
-        """Go on until every measured newborn has a result."""
-        try:
-            return self._run()
-        except MemoryError:
-            raise out_of_memory(self.context.scenario, self.registry, self._behind()) from None
-
-    def _run(self) -> Ledger:
-        env, ledger = self.env, self.ledger
-        env.process(self._shifts())
-        finished = env.process(self._days())
-        self._advance(0)
-        before = self._readings()
-        self._advance(ledger.days * DAY)
-        for name, reading in self._readings().items():
-            ledger.stations[name] = Reading(
-                *(b - a for a, b in zip(before[name], reading, strict=True))
-            )
-        ledger.behind = self._behind()
-        ledger.totals["in_progress"] = self._in_progress()
-        waiting = self.registry.unreported(ledger.days)
-        while finished.is_alive:
-            self._advance(env.now + DAY)
-            if env.now == (ledger.days + 365 * YEARS_TO_JUDGE_A_QUEUE) * DAY:
-                left = self.registry.unreported(ledger.days)
-                check_queue(self.context.scenario, waiting, left, YEARS_TO_JUDGE_A_QUEUE)
-        self.bench.close_books()
-        return ledger
-
-    def _advance(self, until: int) -> None:
-        self.env.advance(until, self.bench.technicians.assign)
-
-    def _days(self) -> Generator[Event]:
-        env, registry, horizon = self.env, self.registry, self.ledger.days
-        cohorts, next_births = self.arrivals.cohorts(), -self.ledger.warmup_days
-        for day in itertools.count(-self.ledger.warmup_days):
-            if day == next_births or day > horizon:
-                yield env.timeout(day * DAY - env.now)
-                self.bench.results.post()
-                while cohort := registry.finished():
-                    self.outcomes.tally(cohort)
-            if day > horizon and not registry.holds_any_born_before(horizon):
-                return
-            if day == next_births:
-                if day < horizon + COOL_DOWN_DAYS or (
-                    day < horizon + LONGEST_COOL_DOWN_DAYS and not self._behind()
-                ):
-                    days, newborns = next(cohorts)
-                    cohort = registry.add(newborns, range(day, day + days), 0 <= day < horizon)
-                    self.bench.expect(cohort.rows)
-                    self.mail.send(cohort)
-                    next_births += days
-                else:
-                    self.bench.instruments.stop_waiting()
-            yield env.timeout(day * DAY + self.mail.delivery_time - env.now)
-            if len(rows := self.mail.deliver(day)):
-                self.context.logs.event(env.now, "delivery", specimens=len(rows))
-                self._route(0, rows)
-
-    def _route(self, first: int, rows: Rows) -> None:
-        """Send each newborn to the next tier that is meant for it, or else report it."""
-        newborns = self.registry.newborns
-        for rule in self.rules[first:]:
-            tested = rows
-            if rule.given:
-                chosen = rule.given(newborns.findings(rows)) & ~newborns.no_specimen[rows]
-                tested, rows = rows[chosen], rows[~chosen]
-            if len(tested):
-                self.tiers[rule.test].accept(tested)
-            if not rule.given:
-                return
-        newborns.reported[rows] = self.env.now
-
-    def _shifts(self) -> Generator[Event]:
-        env, lab = self.env, self.context.scenario.lab
-        technicians, instruments = self.bench.technicians, self.bench.instruments
-        opens = seconds(lab.opens_hour)
-        closes = max(seconds(lab.closes_hour), opens + 1)
-        first, booked = -self.ledger.warmup_days, 0
-        for day, today in enumerate(self.calendar.days(first), first):
-            if today.technicians or today.instruments:
-                yield env.timeout(day * DAY + opens - env.now)
-                technicians.resize(today.technicians)
-                instruments.failed_run_rate = today.failed_run_rate
-                instruments.offer(today.instruments)
-                yield env.timeout(closes - opens)
-                technicians.resize(0)
-                instruments.offer(0)
-            worked = technicians.station.worked_by((day + 1) * DAY)
-            self.ledger.add_on_day("staff_hours", day, (worked - booked) / HOUR)
-            booked = worked
-
-    def _readings(self) -> dict[str, Reading]:
-        bench = self.bench
-        return {
-            "instruments": bench.instruments.reading(),
-            "technicians": bench.technicians.reading(),
+        self.irt = {s.name: IrtStep(s, replication) for s in self.chart.of_kind("irt")}
+        self.panel = PanelStep(self.chart.panel, replication)
+        self.sequencing = {
+            s.name: SequencingStep(s, replication) for s in self.chart.of_kind("sequencing")
         }
 
-    def _in_progress(self) -> int:
-        """Counted where they are, and not as born less reported, so that the sum checks both."""
-        held = [rows for part in (self.mail, *self.tiers.values()) for rows in part.holding()]
-        return sum(int(np.count_nonzero(self.registry.newborns.measured[rows])) for rows in held)
+        dispatcher = Dispatcher(self.env)
+        self.technicians = Station(dispatcher, on_start=self.bench_work.task_logger())
+        self.instruments = Station(dispatcher)
+        self.irt_analyzers = Station(dispatcher, capacity=PLENTY)
+        self.sequencers = Station(dispatcher, capacity=PLENTY)
+        self.plates = self.panel.plates
 
-    def _behind(self) -> tuple[str, ...]:
-        instruments, technicians = self.bench.instruments, self.bench.technicians
-        long_ago = self.env.now - min(7, (self.ledger.warmup_days + self.ledger.days) / 2) * DAY
-        behind = {
-            "instruments": instruments.batcher.due(self.env.now)
-            and instruments.station.clear_at < long_ago,
-            "technicians": technicians.tasks and technicians.station.clear_at < long_ago,
-        }
-        return tuple(name for name, waiting in behind.items() if waiting)
+        for process in self.shifts(), self.births(), self.deliveries(), self.load_plates():
+            self.env.process(process)
+        for step in self.sequencing.values():
+            self.env.process(self.load_sequencers(step))
 
+    # From birth to the laboratory's door.
 
-def _sample_week(scenario: Scenario) -> range:
-    """The second whole week, or the last seven days of a shorter run."""
-    first = max(0, min(7 + -scenario.start.weekday() % 7, scenario.run.days - 7))
-    return range(first * DAY, (first + 7) * DAY)
+    def births(self) -> Process:
+        """Newborns are drawn a few weeks at a time, each with the day on which its card comes."""
+        births, measured_days = Births(self.replication), self.replication.scenario.run.days
+        for days in births.cohort_days():
+            yield self.until(days.start)
+            self.close_cohorts()
+            cool_down = COOL_DOWN_DAYS if self.stations_behind() else LONGEST_COOL_DOWN_DAYS
+            if days.start >= measured_days + cool_down:
+                break
+            cohort = self.registry.add(births.draw(days), days, 0 <= days.start < measured_days)
+            self.panel.expect(cohort.rows)
+            self.courier.collect(cohort)
+        self.plates.stop_waiting()
+
+    def deliveries(self) -> Process:
+        for day in itertools.count(self.replication.first_day):
+            yield self.until(day, self.times.delivery)
+            if len(cards := self.courier.deliver(day)):
+                self.logs.event("delivery", specimens=len(cards))
+                self.send_on(cards, after=None)
+
+    def send_on(self, specimens: Rows, after: Step | None) -> None:
+        """Each goes to the next step of the flow chart that is meant for it, or is reported."""
+        for step, batch in next_steps(self.chart, self.newborns, specimens, after):
+            if step is None:
+                self.newborns.reported[batch] = self.env.now
+            elif step.test == "irt":
+                self.env.process(self.irt_batch(self.irt[step.name], batch))
+            elif step.test == "panel":
+                self.env.process(self.dna_batch(batch))
+            else:
+                self.sequencing[step.name].accept(batch)
+
+    # An IRT step.
+
+    def irt_batch(self, irt: IrtStep, batch: Rows) -> Process:
+        irt.accept(batch)
+        yield self.irt_analyzers.work(self.times.irt)
+        irt.read(batch)
+        self.send_on(batch, after=irt.step)
+
+    # The panel step.
+
+    def dna_batch(self, batch: Rows) -> Process:
+        """One punch from each card gives the DNA for every panel's pools."""
+        job = self.panel.accept(batch)
+        yield self.prepare(job, Task.PREPARE_DELIVERY)
+        self.bench_work.prepared(job)
+        self.plates.add_specimens(batch)
+
+    def prepare(self, job: Preparation, task: Task) -> Event:
+        """Technicians share the punching and pipetting. The extraction then runs unattended."""
+        return self.technicians.work(job.seconds_each, task, job.parts, job.unattended)
+
+    def load_plates(self) -> Process:
+        """A plate is loaded at the last moment, so that it takes all that has come by then."""
+        while True:
+            yield self.technicians.request(Task.SET_UP, needs=(self.plates, self.instruments))
+            self.env.process(self.run_plate(self.plates.load()))
+
+    def run_plate(self, plate: Plate) -> Process:
+        """It starts with a technician and an instrument in hand."""
+        run = self.mishaps.next_run()
+        self.bench_work.started(plate, run)
+        self.technicians.release(after=self.times.set_up)
+        yield self.env.timeout(self.times.set_up + self.times.run)
+        if run.breaks_down:
+            self.env.process(self.instruments.out_of_service(self.times.repair))
+        self.instruments.release()
+        self.logs.event("run ended", run.number)
+
+        yield self.technicians.work(self.times.read_out, Task.READ_OUT)
+        self.logs.event("run failed" if run.fails else "plate read", run.number)
+        if run.fails:
+            self.plates.put_back(plate)
+            return
+        retests, without_punch = self.panel.punch(self.panel.read(plate))
+        if without_punch:
+            self.env.process(self.ask_for_new_cards(without_punch))
+        yield from self.follow_up(retests)
+
+    def follow_up(self, retests: list[Retests]) -> Process:
+        """Those whose last panel is done move on. The others go back to the plates."""
+        if len(finished := self.panel.results.take_finished()):
+            self.send_on(finished, after=self.panel.step)
+        if retests:
+            job = self.panel.preparation(retests)
+            yield self.prepare(job, Task.PREPARE_RETESTS)
+            self.bench_work.prepared(job)
+            self.plates.add_retests(retests)
+
+    def ask_for_new_cards(self, retests: list[Retests]) -> Process:
+        yield self.env.timeout(self.times.new_card)
+        yield from self.follow_up(self.panel.renew_cards(retests))
+
+    # A sequencing step.
+
+    def load_sequencers(self, sequencing: SequencingStep) -> Process:
+        while True:
+            batch = yield sequencing.batches.get()
+            self.env.process(self.sequencing_run(sequencing, batch))
+
+    def sequencing_run(self, sequencing: SequencingStep, batch: Rows) -> Process:
+        with self.sequencers.request() as sequencer:
+            yield sequencer
+            yield self.env.timeout(self.times.sequencing)
+        sequencing.read(self.newborns, batch)
+        self.send_on(batch, after=sequencing.step)
+
+    # After the result.
+
+    def close_cohorts(self) -> None:
+        """Nothing waits for a sweat test, so a cohort's are booked once all of it is reported."""
+        self.panel.results.post()
+        while cohort := self.registry.finished():
+            newborns = self.newborns[cohort.rows]
+            self.outcomes.tally(cohort, newborns, self.clinic.refer(newborns))
+
+    # The working day.
+
+    def shifts(self) -> Process:
+        """Nothing starts after closing, but work in hand is finished."""
+        for day, today in self.replication.calendar.shifts(self.replication.first_day):
+            yield self.until(day, self.times.opens)
+            self.mishaps.failed_run_rate = today.failed_run_rate
+            closes = day * DAY + self.times.closes
+            self.technicians.put_on_shift(today.technicians, until=closes)
+            self.instruments.put_on_shift(today.instruments, until=closes)
+            yield self.until(day, self.times.closes)
+            self.technicians.put_on_shift(0)
+            self.instruments.put_on_shift(0)
+
+    def stations_behind(self) -> tuple[str, ...]:
+        """Those at which work has waited without a break for a week, or for half a short run."""
+        run = self.replication.scenario.run
+        long_ago = self.env.now - min(7, (run.warmup_days + run.days) / 2) * DAY
+        queues = {"instruments": self.plates, "technicians": self.technicians}
+        return tuple(name for name, queue in queues.items() if queue.waiting_since() < long_ago)
+
+    def until(self, day: int, second: int = 0) -> Event:
+        return self.env.timeout(day * DAY + second - self.env.now)

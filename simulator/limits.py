@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..scenarios import Design, InputError, Scenario
-from .newborns import MOST_HELD, Registry
-from .pooling import procedure_for
+from .bench.pooling import procedure_for
+from .population.newborns import MOST_HELD, Registry
 
 LARGEST_FULL_ARRAY = 1_000_000
 MOST_POOL_MATES = 5_000_000_000

@@ -1,9 +1,13 @@
 """Named random streams."""
 
 import zlib
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+
+Draw = Callable[[str], np.random.Generator]
+"""Gives the random stream with this name."""
 
 
 class Streams(NamedTuple):
@@ -16,3 +20,6 @@ class Streams(NamedTuple):
         key = (self.replication, zlib.crc32(name.encode()), zlib.adler32(name.encode()))
         sequence = np.random.SeedSequence(self.seed, spawn_key=key)
         return np.random.Generator(np.random.PCG64(sequence))
+
+    def under(self, prefix: str) -> Draw:
+        return lambda name: self(f"{prefix}/{name}")

@@ -1,13 +1,22 @@
-"""Array types, and the clock's units."""
+"""Array types, and the clock's units.
+
+The clock counts whole seconds, so that rounding never decides which of two events comes first.
+"""
+
+from collections.abc import Generator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from simpy import Event
 
+Process = Generator[Event, Any, None]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Rows = NDArray[np.intp]
 """Newborns, as rows of the registry."""
 
+NOBODY: Rows = np.empty(0, np.intp)
 PLENTY = 10**9
 """Stands for no limit."""
 

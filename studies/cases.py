@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..analytic import optimize
 from ..scenarios import Design, Scenario, load
 from ..scenarios.design import POOLINGS
-from ..scenarios.process import PROCESSES
+from ..scenarios.flow_chart import PROCESSES
 from ..scenarios.values import NOT_IN_TEXTBOOK
 from .bridge import without
 

@@ -7,7 +7,7 @@ from ..analytic.pricing import dilution
 from ..scenarios import Design, Scenario
 from ..scenarios.values import WEEKDAYS
 from ..simulator import Estimate, Simulation
-from ..simulator.estimate import FEW_EVENTS
+from ..simulator.results.estimate import FEW_EVENTS
 
 STAND_IN = (
     "Variant frequencies come from the stand-in table, a curve through figures in the paper. For "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..scenarios import Scenario, load
 from ..scenarios.laboratory import Disruption
-from ..simulator.calendar import Calendar
+from ..simulator.resources.calendar import Calendar
 
 
 class StressCase(NamedTuple):
@@ -34,7 +34,7 @@ def busiest_monday(scenario: Scenario) -> int:
     """When shocks begin: the second Monday of the three weeks with the most DNA specimens."""
     calendar, days = Calendar(scenario), range(scenario.run.days)
     specimens, top = calendar.births(days), scenario.irt.top
-    if scenario.process.tiers[0].test == "irt" and not scenario.ranks_irt_daily and top < 1:
+    if scenario.process.steps[0].test == "irt" and not scenario.ranks_irt_daily and top < 1:
         level = NormalDist().inv_cdf(top)
         specimens = [specimens[d] * NormalDist().cdf(level + calendar.season(d)) for d in days]
     second = 7 + -scenario.start.weekday() % 7

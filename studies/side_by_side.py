@@ -13,7 +13,7 @@ from ..analytic.pricing import dilution
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.keys import keys
 from ..simulator import Estimate
-from ..simulator.estimate import ratio
+from ..simulator.results.estimate import ratio
 from .notes import about_dilution, precision_unused
 from .result import Result, flat, result_of
 from .targets import unmet, with_budget

@@ -94,7 +94,7 @@ def _only(born: range, scenario: Scenario) -> Scenario:
 
 
 def _repeated(scenario: Scenario) -> Run:
-    run, share = scenario.run, scenario.irt.top if scenario.process.tiers[0].test == "irt" else 1
+    run, share = scenario.run, scenario.irt.top if scenario.process.steps[0].test == "irt" else 1
     specimens = scenario.births_per_year / 365 * share * run.days * run.replications
     repeats = min(math.ceil(ENOUGH_SPECIMENS / specimens), MOST_REPEATS)
     samples = max(run.cf_samples // repeats, 100)

@@ -13,9 +13,9 @@ from ..scenarios.errors import OUT_OF_MEMORY
 from ..scenarios.metrics import METRICS
 from ..scenarios.studies import Run
 from ..simulator import Estimate, Simulation
+from ..simulator.accounting.ledger import Ledger
 from ..simulator.engine import Case, replicate, simulate_all
-from ..simulator.estimate import FEW_EVENTS
-from ..simulator.ledger import Ledger
+from ..simulator.results.estimate import FEW_EVENTS
 from .notes import about_simulation
 from .points import Points, key_of
 from .workers import Workers

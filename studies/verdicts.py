@@ -8,7 +8,7 @@ from typing import Literal
 from scipy.special import nctdtrinc
 
 from ..simulator import Estimate, Simulation
-from ..simulator.estimate import student
+from ..simulator.results.estimate import student
 
 FALSE_ALARMS = 0.01
 """Over all the verdicts of one command."""

@@ -13,7 +13,7 @@ from heelprick.analytic import optimize, ordered, predict
 from heelprick.analytic.batches import batch_sizes
 from heelprick.scenarios import InputError, load
 from heelprick.simulator import newborns, simulate
-from heelprick.simulator.ledger import Ages
+from heelprick.simulator.accounting.ages import Ages
 from heelprick.simulator.units import DAY
 
 SHORT = {"run": {"days": 28, "replications": 1, "cf_samples": 100}}
@@ -96,7 +96,7 @@ def test_batches_of_millions_keep_their_mean():
 @pytest.mark.parametrize("days", [3, 1825, 1826, 40_000, 900_000])
 def test_an_age_of_centuries_is_kept_in_little_memory(days):
     with within(50):
-        (ages := Ages()).add(np.array([1.0, days, days]) * DAY)
+        (ages := Ages()).add(Ages.bins(np.array([1.0, days, days]) * DAY))
     assert ages.quantile(0.5) == pytest.approx(days, abs=1 / 96, rel=1e-5)
 
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 import simpy
-from laboratory.plain_bench import DAY, HOUR, Bench, once_settled
+from laboratory.plain_bench import DAY, HOUR, Bench
 
-from heelprick.simulator.arrivals import Arrivals
-from heelprick.simulator.population import Population
-from heelprick.simulator.streams import Streams
+from heelprick.simulator.accounting.logs import LogFiles
+from heelprick.simulator.population.births import Births
+from heelprick.simulator.replication import Replication
 
 COOL_DOWN_DAYS = 60
 
@@ -44,10 +44,11 @@ class PlainLaboratory:
     def __init__(self, scenario, design):
         self.scenario = scenario
         self.env = simpy.Environment(-scenario.run.warmup_days * DAY)
-        streams, self.population = Streams(scenario.run.seed, 0), Population(scenario)
-        self.cohorts = Arrivals(scenario, self.population, streams).cohorts()
+        theirs = Replication(scenario, design, 0, LogFiles())
+        births, streams = Births(theirs), theirs.streams
+        self.cohorts = ((len(days), births.draw(days)) for days in births.cohort_days())
         self.bench = Bench(self.env, scenario, design, functools.cache(streams))
-        self.cutoff = functools.cache(self.population.irt_cutoff)
+        self.cutoff = functools.cache(theirs.sampler.irt_cutoff)
         self.newborns, self.sequencing_batch, self.irt_levels = [], [], defaultdict(list)
 
     def run(self):
@@ -162,7 +163,6 @@ class PlainLaboratory:
 
     def stop_waiting(self, starts):
         yield self.env.timeout(round(self.scenario.sequencing.max_wait_hours * HOUR))
-        yield once_settled(self.env)
         if not starts.triggered:
             self.sequencing_batch = []
             starts.succeed()

@@ -39,7 +39,7 @@ def random_laboratory(seed):
         "irt.rounding": ["up", "nearest", "down"],
         "irt.hours": [0, 4, 30],
         "sequencing.batch": [1, 1000],
-        "sequencing.max_wait_hours": [0, 50.01],
+        "sequencing.max_wait_hours": [0, 48, 50.01],
         "sequencing.hours": [24],
         "assay.detection_limit": [0, 0.01, 0.06, 0.125],
         "assay.yield_cv": [0, 0.4],

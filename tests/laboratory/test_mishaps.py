@@ -9,8 +9,8 @@ from laboratory.labs import ALL, assert_binomial, assert_mean, ideal, logged, on
 
 from heelprick.scenarios import Design, Panel
 from heelprick.simulator import simulate
-from heelprick.simulator.assay import Assay
-from heelprick.simulator.newborns import Newborns
+from heelprick.simulator.bench.assay import PanelAssay
+from heelprick.simulator.population.newborns import Newborns
 
 MANY = {"arrivals.per_day": 3300, "run.days": 10, "population.cf_rate": 0}
 
@@ -127,9 +127,10 @@ def test_a_failed_run_gives_no_calls():
 @pytest.mark.parametrize(("rich", "positive"), [(47, [0]), (49, [])])
 def test_one_rich_punch_can_drown_a_carrier(rich, positive):
     """Beside one ordinary punch and the rich one, its allele is 1 / (2 (2 + rich)) of the DNA."""
-    scenario, newborns = realistic({"assay.detection_limit": 0.01}), Newborns(3)
+    scenario = realistic({"assay.detection_limit": 0.01})
+    newborns = Newborns(3, scenario.process)
     newborns.alleles[0, 0], newborns.log_yield[2] = 1, math.log(rich)
-    assay = Assay(scenario, Panel(ALL, "dorfman", 3), newborns, np.random.default_rng)
+    assay = PanelAssay(scenario, Panel(ALL, "dorfman", 3), newborns, np.random.default_rng)
     assay.mark(slice(0, 3))
     assert assay.read(np.array([[0, 1, 2]]), "pool").tolist() == positive
     assert assay.read(np.array([[2], [0]]), "retest").tolist() == [1]

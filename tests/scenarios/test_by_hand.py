@@ -10,7 +10,7 @@ import pytest
 
 from heelprick.analytic import predict
 from heelprick.scenarios import Design, Panel, load
-from heelprick.scenarios.process import PROCESSES, Findings
+from heelprick.scenarios.flow_chart import PROCESSES, TESTED, Findings
 from heelprick.simulator import simulate
 
 
@@ -57,11 +57,13 @@ CHARTS = {
 @pytest.mark.parametrize("name", PROCESSES)
 def test_who_is_tested_and_who_is_referred(name):
     band, variants = np.array([*itertools.product(range(3), range(3))]).T
-    findings, process = Findings(band >= 1, band == 2, variants), PROCESSES[name]
+    findings = Findings({"irt": TESTED + band}, variants)
+    chart = load("ideal", {"screening.process": name, "irt.very_high_top": 0.001}).process
 
-    def chosen(rule):
-        return " ".join(np.array(EVERY.split())[rule(findings)]) if rule else EVERY
+    def named(chosen):
+        return " ".join(np.array(EVERY.split())[chosen])
 
     tested, referred = CHARTS[name]
-    assert [(tier.test, chosen(tier.given)) for tier in process.tiers] == [*tested.items()]
-    assert chosen(process.refers) == referred
+    assert {step.name: named(chart.gets(step, findings)) for step in chart.steps} == tested
+    assert [step.test for step in chart.steps] == [*tested]
+    assert named(chart.refers(findings)) == referred

@@ -9,7 +9,7 @@ from scipy import stats
 from heelprick.analytic import optimize, predict, predict_workload
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
-from heelprick.simulator.estimate import exact_count_interval
+from heelprick.simulator.results.estimate import exact_count_interval
 
 ONE_DAY = {"arrivals.per_day": 3000, "run.days": 1, "run.warmup_days": 0}
 

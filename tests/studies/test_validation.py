@@ -8,8 +8,8 @@ from heelprick.analytic import predict
 from heelprick.analytic.pathway import Pathway
 from heelprick.scenarios import InputError, load
 from heelprick.simulator import Estimate
-from heelprick.simulator.assay import Assay
-from heelprick.simulator.pooling import dorfman
+from heelprick.simulator.bench.assay import PanelAssay
+from heelprick.simulator.bench.pooling import dorfman
 from heelprick.studies import Workers, check_formula, validate
 from heelprick.studies.paper.simulation import simulate_table4
 from heelprick.studies.verdicts import judge
@@ -69,7 +69,7 @@ def test_a_pool_with_two_positives_read_as_negative_is_caught(monkeypatch):
         carriers = self.tested[self.newborns.alleles[wells]].any(axis=2).sum(axis=1)
         return np.flatnonzero(carriers == 1)
 
-    monkeypatch.setattr(Assay, "read", only_one)
+    monkeypatch.setattr(PanelAssay, "read", only_one)
     found = differing(validate(load("ideal", EFFORT), workers=ONE))
     assert found >= COUNTED
 

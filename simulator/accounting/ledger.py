@@ -1,0 +1,141 @@
+"""What one replication counts. Each entry is a named field, so a misspelled one is an error."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from ...scenarios import Design, Scenario
+from ..resources.station import Usage, Waits
+from ..units import DAY, Floats, Rows
+from .ages import Ages
+from .causes import CAUSES
+
+Amount = TypeVar("Amount", float, Floats)
+
+
+@dataclass(slots=True)
+class Totals(Generic[Amount]):
+    """For the measured newborns, whenever the work is done.
+
+    One replication's amounts are numbers. `stacked` gives every field a first axis of replications.
+    """
+
+    born: Amount
+    cf: Amount
+    carriers: Amount
+    reported: Amount
+    in_progress: Amount
+    on_time: Amount
+    dna_on_time: Amount
+    received_on_time: Amount
+    unusable_cards: Amount
+    cards_used_up: Amount
+    irt_tests: Amount
+    dna_specimens: Amount
+    dna_specimens_with_variant: Amount
+    punches: Amount
+    runs: Amount
+    failed_runs: Amount
+    staff_hours: Amount
+    unexplained_pools: Amount
+    diluted: Amount
+    sequenced: Amount
+    referrals: Amount
+    carriers_referred: Amount
+    sweat_tests: Amount
+    diagnosed: Amount
+    diagnosis_days: Amount
+    samples_at_risk: Amount
+    """Oversampled CF newborns who might be missed."""
+    # By panel.
+    test_wells: Floats
+    control_wells: Floats
+    failed_wells: Floats
+    # By cause: the cases missed among those born, and the rate that oversampling gives.
+    missed: Floats
+    missed_rate: Floats
+    # By group.
+    group_born: Floats
+    group_referrals: Floats
+    group_missed_share: Floats
+
+
+def _no_totals(panels: int, groups: int) -> Totals[float]:
+    lengths = dict.fromkeys(("test_wells", "control_wells", "failed_wells"), panels)
+    lengths |= dict.fromkeys(("missed", "missed_rate"), len(CAUSES))
+    lengths |= dict.fromkeys(("group_born", "group_referrals", "group_missed_share"), groups)
+    zeros = [np.zeros(lengths[f.name]) if f.name in lengths else 0.0 for f in fields(Totals)]
+    return Totals(*zeros)  # pyright: ignore[reportArgumentType, reportReturnType]
+
+
+class DailyCount:
+    """An amount for each day from the warm-up on, and a last one for all later days."""
+
+    def __init__(self, warmup_days: int, days: int) -> None:
+        self.warmup_days, self.amounts = warmup_days, np.zeros(warmup_days + days + 1)
+
+    @property
+    def measured(self) -> Floats:
+        return self.amounts[self.warmup_days : -1]
+
+    def add(self, times: Floats | Rows, amounts: Floats | Rows | float = 1.0) -> None:
+        if len(times):
+            slots = (times * (1 / DAY) + (self.warmup_days + 1e-9)).astype(np.intp)
+            np.minimum(slots, len(self.amounts) - 1, out=slots)
+            np.add.at(self.amounts, slots, np.asarray(amounts, float))
+
+
+@dataclass(slots=True)
+class Daily:
+    """All newborns' work by date, whether they are measured or not."""
+
+    specimens: DailyCount
+    given_up: DailyCount
+    """New cards that were due and did not come."""
+    punches: DailyCount
+    wells: DailyCount
+    retests: DailyCount
+    runs: DailyCount
+    instrument_hours: DailyCount
+    staff_hours: DailyCount
+    referrals: DailyCount
+    reported: DailyCount
+    plates_by_panel: list[DailyCount]
+
+
+class RunRecord(NamedTuple):
+    start_day: float
+    end_day: float
+    panels: tuple[int, ...]
+    failed: bool
+
+
+class WellRecord(NamedTuple):
+    panel: int
+    kind: str
+    positive: bool
+
+
+class Ledger:
+    def __init__(self, scenario: Scenario, design: Design) -> None:
+        def by_day() -> DailyCount:
+            return DailyCount(scenario.run.warmup_days, scenario.run.days)
+
+        self.totals = _no_totals(len(design.panels), len(scenario.population.groups))
+        counts = {field.name: by_day() for field in fields(Daily)[:-1]}
+        self.daily = Daily(**counts, plates_by_panel=[by_day() for _ in design.panels])
+        self.age_at_result, self.age_at_dna_result, self.age_at_diagnosis = Ages(), Ages(), Ages()
+        self.usage: dict[str, Usage] = {}
+        self.waits: dict[str, Waits] = {}
+        """Both are by station, over the measured days."""
+        self.behind: tuple[str, ...] = ()
+        """The stations at which work waited without a break through the last week."""
+        self.week_of_runs: list[RunRecord] = []
+        self.plate: list[WellRecord] = []
+
+
+def stacked(ledgers: Sequence[Ledger]) -> Totals[Floats]:
+    columns = ([getattr(x.totals, field.name) for x in ledgers] for field in fields(Totals))
+    return Totals(*(np.array(column, float) for column in columns))

@@ -1,0 +1,34 @@
+"""One whole plate, well by well, for reports to show."""
+
+import itertools
+
+from ..bench.plates import Wells
+from ..bench.pooling.stages import Readout
+from ..replication import Replication
+from .ledger import WellRecord
+
+MOST_WELLS = 384
+
+
+class SamplePlate:
+    """Keeps in the ledger the fullest plate of those with a positive pool."""
+
+    def __init__(self, replication: Replication) -> None:
+        self.ledger, self.controls = replication.ledger, replication.scenario.lab.controls_per_run
+        self._best = (False, 0)
+
+    def consider(self, plate: list[tuple[Wells, Readout]]) -> None:
+        positive = any(wells.first_run and len(readout.positive) for wells, readout in plate)
+        if (merit := (positive, sum(wells.count for wells, _ in plate))) > self._best:
+            self._best, self.ledger.plate = merit, self._map(plate)
+
+    def _map(self, plate: list[tuple[Wells, Readout]]) -> list[WellRecord]:
+        records: list[WellRecord] = []
+        for panel, own in itertools.groupby(plate, lambda read: read[0].panel + 1):
+            records += [WellRecord(panel, "control", False)] * self.controls
+            for wells, readout in own:
+                positive, shown = set(readout.positive.tolist()), min(wells.count, MOST_WELLS)
+                records += [
+                    WellRecord(panel, wells.stage.kind, n in positive) for n in range(shown)
+                ]
+        return records[:MOST_WELLS]

@@ -1,0 +1,1 @@
+"""The parts of the DNA bench: pools, plates, the assay and its results."""

@@ -1,0 +1,108 @@
+"""Reading wells: a well is positive because of who is in it."""
+
+import functools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...scenarios import Panel, Scenario
+from ..population.newborns import Newborns, with_alleles
+from ..population.sampling import log_yield_spread
+from ..streams import Draw
+from ..units import Flags, Rows
+
+PLAIN, DOUBTFUL = 1, 2
+
+
+def panel_alleles(scenario: Scenario, panel: Panel) -> Flags:
+    """For each allele code, whether the panel tests for it."""
+    names = set(panel.variants)
+    return np.array([False, *(v.name in names for v in scenario.variants.table.variants), False])
+
+
+@functools.cache
+def _string(length: int) -> np.dtype[np.bytes_ | np.bool_]:
+    return np.dtype(f"S{length}" if length > 1 else bool)
+
+
+class PanelAssay:
+    """One panel's assay. Each kind of well draws its errors from a stream of its own.
+
+    For speed, specimens are marked in advance. PLAIN ones have a variant that no pool of this
+    panel can dilute away, unless it holds a DOUBTFUL one: a weak carrier, or a punch so rich that
+    it could drown others. Only wells beside a doubtful specimen need their DNA added up.
+    """
+
+    def __init__(self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw) -> None:
+        self.tested, self.newborns = panel_alleles(scenario, panel), newborns
+        self.settings, self.error_free = scenario.assay, scenario.assay.error_free
+        self.stream = functools.cache(draw)
+        # Every specimen brings two alleles. Exactly at the limit counts as detected.
+        self._needed = 2 * scenario.assay.detection_limit * (1 - 1e-9) * (panel.pool_size > 1)
+        # Four standard deviations up is rare enough to be worked out each time.
+        self._log_rich = 4 * log_yield_spread(scenario)
+        # Below this, a carrier could be lost in a full pool of punches that are all nearly rich.
+        needed_in_pool = self._needed * panel.pool_size
+        self._log_weak = math.log(needed_in_pool) + self._log_rich if self._needed else -math.inf
+        self._marks = np.zeros(0, np.uint8)
+
+    def mark(self, rows: slice) -> None:
+        """Must be called for newborns before they are read."""
+        if len(self._marks) < len(self.newborns):
+            self._marks = np.pad(self._marks, (0, len(self.newborns) - len(self._marks)))
+        marks, log_yield = self._marks[rows], self.newborns.log_yield[rows]
+        carriers = with_alleles(self.newborns.alleles[rows])
+        carriers = carriers[self._on_panel(carriers + rows.start) > 0]
+        marks[:] = 0
+        marks[carriers] = PLAIN
+        if self._needed:
+            marks[log_yield > self._log_rich] = DOUBTFUL
+            marks[carriers[log_yield[carriers] < self._log_weak]] = DOUBTFUL
+
+    def read(self, wells: Rows, kind: str) -> Rows:
+        """Which wells are positive. `wells` has a row of newborns for each."""
+        marks, size = self._marks.take(wells).tobytes(), wells.shape[1]
+        # As a string, a well's marks are true if any is: far quicker than any() on a small array.
+        holding = np.frombuffer(marks, _string(size)).nonzero()[0]
+        if DOUBTFUL in marks:
+            marked = wells.take(holding, 0)
+            holding = holding[
+                self._detected(marked) if size > 1 else self._on_panel(marked[:, 0]) > 0
+            ]
+        if self.error_free:
+            return holding
+        holds = np.zeros(len(wells), bool)
+        holds[holding] = True
+        return self.with_errors(wells, holds, kind).nonzero()[0]
+
+    def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
+        chance = np.where(holds, self.settings.sensitivity, 1 - self.settings.specificity)
+        return self.stream(kind).random(len(wells)) < chance
+
+    def call(self, rows: Rows) -> None:
+        """Report what a positive test shows: both alleles if both are here, and at least one."""
+        self.newborns.variants[rows] += np.maximum(self._on_panel(rows), 1)
+
+    def _on_panel(self, rows: Rows) -> NDArray[np.int8]:
+        """How many of each newborn's alleles this panel tests for."""
+        tested = self.tested.view(np.int8).take(self.newborns.alleles.take(rows, 0))
+        return tested[:, 0] + tested[:, 1]
+
+    def _detected(self, wells: Rows) -> Flags:
+        """Whether some one variant in each well reaches the detection limit."""
+        newborns, positive = self.newborns, np.zeros(len(wells), bool)
+        alleles = newborns.alleles.take(wells, 0).ravel()
+        copies = self.tested.take(alleles).nonzero()[0]
+        member = copies // 2
+        well = member // wells.shape[1]
+        yields = np.exp(newborns.log_yield.take(wells))
+        dna, needed = yields.take(member), yields.sum(axis=1).take(well) * self._needed
+        if np.count_nonzero(dna < needed):  # copies of one variant add up
+            _, same = np.unique(well * len(self.tested) + alleles[copies], return_inverse=True)
+            dna = np.bincount(same, dna)[same]
+            positive[well[dna >= needed]] = True
+            newborns.diluted[wells.take(member[~positive[well]])] = True
+        else:
+            positive[well] = True
+        return positive

@@ -1,0 +1,20 @@
+"""Cards that run out of punches."""
+
+from ..population.newborns import Newborns
+from ..units import PLENTY, Flags, Rows
+
+
+def take_punch(newborns: Newborns, rows: Rows, per_card: int | None) -> Flags:
+    """Punch the cards that have a punch left. Gives which are used up."""
+    used_up = newborns.punches[rows] >= (per_card or PLENTY)
+    newborns.punches[rows[~used_up]] += 1
+    newborns.card_used_up[rows[used_up]] = True
+    return used_up
+
+
+def renew_cards(newborns: Newborns, rows: Rows) -> Flags:
+    """Punch the new cards that come, and give up on the others. Gives which came."""
+    came = newborns.returns[rows]
+    newborns.punches[rows[came]] = 1
+    newborns.no_specimen[rows[~came]] = True
+    return came

@@ -1,0 +1,40 @@
+"""Three-stage pooling: the pool, even sub-pools of a positive one, then their members."""
+
+import math
+
+from ....scenarios import Panel
+from ...units import NOBODY, Rows
+from ..assay import PanelAssay
+from .dorfman import Pool
+from .stages import Procedure, Readout, Stage, Units, retests
+
+
+class SubPool(Pool):
+    kind = "sub-pool"
+
+
+class MasterPool(Stage):
+    def __init__(self, subpool_size: int) -> None:
+        self.subpool_size = subpool_size
+
+    def read(self, members: Rows, assay: PanelAssay) -> Readout:
+        positive = assay.read(members, self.kind)
+        return Readout(positive, NOBODY, self._split(members.take(positive, 0)))
+
+    def _split(self, pools: Rows) -> list[Units]:
+        size = pools.shape[1]
+        if size <= self.subpool_size or not len(pools):
+            return retests(pools)
+        small, larger = divmod(size, math.ceil(size / self.subpool_size))
+        cut = larger * (small + 1)
+        return _subpools(pools[:, :cut], small + 1) + _subpools(pools[:, cut:], small)
+
+
+def _subpools(rows: Rows, size: int) -> list[Units]:
+    return [(rows.reshape(-1, size), SubPool())] if size > 1 and rows.size else retests(rows)
+
+
+class ThreeStageProcedure(Procedure):
+    def __init__(self, panel: Panel) -> None:
+        super().__init__(panel)
+        self.first_stage = MasterPool(panel.subpool_size or panel.pool_size)

@@ -1,0 +1,87 @@
+"""From the results of wells to those of newborns."""
+
+import numpy as np
+
+from ...scenarios.flow_chart import TESTED, Step
+from ..replication import Replication
+from ..units import NOBODY, Rows
+from .assay import PanelAssay
+from .pooling.stages import INDIVIDUAL_TEST, Readout
+
+
+class RowLog(list[bytes]):
+    """Many small arrays of rows, as bytes: those join far faster than arrays do."""
+
+    def drain(self) -> Rows:
+        rows = np.frombuffer(b"".join(self), np.intp)
+        self.clear()
+        return rows
+
+
+class PanelResults:
+    """A newborn has finished the step when its last open test is read.
+
+    If a later step waits for it, each result is posted at once. Otherwise the result is the
+    newborn's report, and nothing in the laboratory depends on that. Results are then noted with
+    their times and posted in bulk, since a NumPy call for each plate would take most of the run.
+    """
+
+    def __init__(self, step: Step, replication: Replication, assays: list[PanelAssay]) -> None:
+        self.step, self.newborns, self.assays = step, replication.registry.newborns, assays
+        self.at_once = step != replication.chart.steps[-1]
+        self._opened, self._ordered, self._read = RowLog(), RowLog(), RowLog()
+        self._finished = RowLog()
+        self._called = [RowLog() for _ in assays]
+        self._individual = [RowLog() for _ in assays]
+        self._times: list[float] = []
+        self._counts: list[int] = []
+
+    def open(self, rows: Rows) -> None:
+        self._opened.append(rows.tobytes())
+
+    def enter(self, panel: int, members: Rows, readout: Readout, now: float) -> None:
+        self._read.append(members.tobytes())
+        self._times.append(now)
+        self._counts.append(members.size)
+        if len(readout.called):
+            self._called[panel].append(readout.called.tobytes())
+        for further, _ in readout.follow_up:
+            self._ordered.append(further.tobytes())
+        if self.at_once:
+            self.post()
+
+    def enter_individual(self, panel: int, members: Rows, now: float) -> None:
+        """Individual tests that cannot err. They lead to no more work, so they are read in bulk."""
+        self._individual[panel].append(rows := members.tobytes())
+        self._read.append(rows)
+        self._times.append(now)
+        self._counts.append(len(members))
+
+    def take_finished(self) -> Rows:
+        """Those who have finished since this was last asked, if a later step waits for them."""
+        return self._finished.drain() if self._finished else NOBODY
+
+    def post(self) -> None:
+        newborns, one = self.newborns, np.int16(1)
+        if self._opened:
+            opened = self._opened.drain()
+            newborns.by_step[self.step.name][opened] = TESTED
+            newborns.open_tests[opened] = len(self.assays)
+        for assay, called, individual in zip(
+            self.assays, self._called, self._individual, strict=True
+        ):
+            if individual:
+                readout = INDIVIDUAL_TEST.read(individual.drain()[:, None], assay)
+                called.append(readout.called.tobytes())
+            if called:
+                assay.call(called.drain())
+        if self._ordered:
+            np.add.at(newborns.open_tests, self._ordered.drain(), one)
+        if self._read:
+            rows = self._read.drain()
+            np.subtract.at(newborns.open_tests, rows, one)
+            if self.at_once:
+                self._finished.append(rows[newborns.open_tests.take(rows) == 0].tobytes())
+            else:  # of a newborn's several times the last is left, and they are in order
+                newborns.reported[rows] = np.array(self._times, float).repeat(self._counts)
+            self._times, self._counts = [], []

@@ -1,7 +1,0 @@
-"""No pooling."""
-
-from .step import SINGLE, Procedure
-
-
-class Individual(Procedure):
-    step = SINGLE

@@ -1,0 +1,1 @@
+"""Who is born, with which alleles and IRT, and when each card reaches the laboratory."""

@@ -1,0 +1,102 @@
+"""Births day by day, and the day on which each card is delivered."""
+
+import functools
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ..replication import Replication
+from ..streams import Draw
+from ..units import DAY, HOUR, Floats, Rows
+from .newborns import Newborns
+
+BLOCK = 20_000
+"""About how many newborns are drawn at a time."""
+DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+
+class Births:
+    """Newborns are drawn in blocks of days, which are counted from day 0.
+
+    Each block has streams of its own, so the same seed gives the same newborns whatever the
+    warm-up and the length of the run.
+    """
+
+    def __init__(self, replication: Replication) -> None:
+        self.run, self.settings = replication.scenario.run, replication.scenario.arrivals
+        self.sampler, self.streams = replication.sampler, replication.streams
+        self.calendar, self.delivery_time = replication.calendar, replication.times.delivery
+        self.per_day = replication.scenario.births_per_year / 365
+        self.block_days = int(np.clip(BLOCK // self.per_day, 1, 28))
+        self._block = functools.lru_cache(1)(self._draw_block)
+        self._pattern_mean = 1.0
+        if self.settings.record:
+            self._pattern_mean = float(np.mean(self.settings.record.counts))
+        elif not self.settings.per_day:
+            months = np.average(self.settings.by_month, weights=DAYS_IN_MONTH)
+            self._pattern_mean = float(months * np.mean(self.settings.by_weekday))
+
+    def cohort_days(self) -> Iterator[range]:
+        """Without end, from the warm-up on. A cohort is measured as a whole, or not at all."""
+        start = -self.run.warmup_days
+        while True:
+            stop = (start // self.block_days + 1) * self.block_days
+            if start < self.run.days:
+                stop = min(stop, self.run.days)
+            yield range(start, stop)
+            start = stop
+
+    def draw(self, days: range) -> Newborns:
+        """Those born on one cohort's days."""
+        block, first = divmod(days.start, self.block_days)
+        counts, newborns = self._block(block)
+        if len(days) == self.block_days:
+            return newborns
+        return newborns[counts[:first].sum() : counts[: first + len(days)].sum()]
+
+    def _draw_block(self, block: int) -> tuple[Rows, Newborns]:
+        def draw(name: str) -> np.random.Generator:
+            return self.streams(f"{name}/{block}")
+
+        start, length = block * self.block_days, self.block_days
+        settings, days = self.settings, range(start, start + length)
+        factors = [today.births_factor for today in islice(self.calendar.days(start), length)]
+        expected = (
+            np.multiply(self.calendar.births(days), factors) * self.per_day / self._pattern_mean
+        )
+        if settings.per_day or settings.record:  # the counts are given: keep their running total
+            running = np.floor(np.cumsum(expected.round(9)) + draw("births").random())
+            counts = np.diff(running, prepend=0).astype(np.intp)
+        else:
+            counts = draw("births").poisson(expected)
+        newborns = self.sampler.sample(int(counts.sum()), draw)
+        day = np.arange(start, start + length).repeat(counts)
+        born = draw("hour").random(out=newborns.born)
+        born += day
+        born *= DAY
+        delay = self._delay(len(day), draw)
+        if settings.replays == "specimens":
+            born += self.delivery_time - DAY - delay
+        else:
+            day = np.ceil((born + delay - self.delivery_time) / DAY).astype(np.intp)
+        day = self.calendar.next_delivery(day)
+        again = newborns.unusable.nonzero()[0]
+        day[again] = self.calendar.next_delivery(day[again] + settings.repeat_wait_days)
+        newborns.no_specimen[again] = ~newborns.returns[again]
+        newborns.received = day * DAY + self.delivery_time
+        return counts, newborns
+
+    def _delay(self, count: int, draw: Draw) -> Floats | float:
+        """From birth until the card could be delivered."""
+        settings = self.settings
+        delay: Floats | float = settings.min_collection_hours * HOUR
+        for name, mean in (
+            ("collection", settings.collection_delay_hours),
+            ("transit", settings.transit_hours),
+        ):
+            if mean:
+                more = draw(name).standard_exponential(count)
+                more *= mean * HOUR
+                delay = np.add(delay, more, out=more)
+        return delay

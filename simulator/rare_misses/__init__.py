@@ -1,0 +1,1 @@
+"""The rate of missed cases, from oversampled CF newborns."""

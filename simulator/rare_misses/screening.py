@@ -1,0 +1,133 @@
+"""Screening the oversampled CF newborns.
+
+Each sampled newborn takes the place of a specimen in the replication that has just run: it meets
+one of its IRT cutoffs, and pools as full as its pools were, with pool mates drawn from its
+specimens. The same procedure, assay and calling code then decide. Weights undo the oversampling.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from ...scenarios.flow_chart import TESTED, Step
+from ..accounting.causes import CAUSES, FOUND, causes
+from ..bench.assay import PanelAssay
+from ..bench.cards import renew_cards, take_punch
+from ..bench.plates import PanelQueue
+from ..bench.pooling.stages import Stage
+from ..laboratory import Laboratory
+from ..population.newborns import Newborns
+from ..population.sampling import pick
+from ..steps import next_steps
+from ..steps.clinic import loss_rates
+from ..units import Rows
+from .oversampling import ErringAssay, oversample
+
+MOST_MEMBERS = 500_000
+
+
+def estimate_misses(lab: Laboratory) -> None:
+    """Enter the rate of missed cases by cause, and the share of each group's that is missed."""
+    scenario, sampler = lab.replication.scenario, lab.replication.sampler
+    cases, totals = sampler.shares * sampler.cf_rate, lab.replication.ledger.totals
+    if not cases.any():
+        return
+    sample = CfSample(lab, scenario.run.cf_samples)
+    sample.screen(np.arange(sample.count))
+    # A card that never comes and a family that never attends have nothing to do with what happens
+    # between, so each newborn counts toward them with their chances instead of by a draw.
+    why = causes(lab.chart, lab.outcomes.screened, sample.cf, attends=True)
+    no_card = scenario.arrivals.unusable_card_rate * scenario.arrivals.repeat_never_comes
+    chances = (why == np.arange(len(CAUSES))[:, None]) * (1 - no_card)
+    lost = (why == FOUND) * (1 - no_card) * loss_rates(scenario, sample.cf.variants)
+    chances[CAUSES.index("lost_to_follow_up")] = lost
+    chances[CAUSES.index("no_specimen")] += no_card
+    totals.missed_rate = chances @ sample.weights
+    missed = sample.weights * chances.sum(axis=0)
+    totals.samples_at_risk = int(np.count_nonzero(missed))
+    for group in np.flatnonzero(cases[: len(totals.group_missed_share)]):
+        totals.group_missed_share[group] = missed[sample.cf.group == group].sum() / cases[group]
+
+
+class CfSample:
+    """The oversampled newborns. They come first in one table with their pool mates."""
+
+    def __init__(self, lab: Laboratory, count: int) -> None:
+        self.lab, self.scenario, self.count = lab, lab.replication.scenario, count
+        self.draw = functools.cache(lab.replication.streams.under("rare"))
+        alleles, log_yield = map(np.concatenate, zip(*lab.outcomes.pool_mates, strict=True))
+        self.everyone = Newborns(count + max(len(alleles), 1), lab.chart)
+        mates = slice(count, count + len(alleles))
+        self.everyone.alleles[mates], self.everyone.log_yield[mates] = alleles, log_yield
+        panels = [assay.tested for assay in lab.panel.assays]
+        cutoff = max((irt.levels[0] for irt in lab.irt.values()), default=None)
+        born, self.weights = oversample(lab.replication.sampler, panels, cutoff, count, self.draw)
+        self.everyone[:count] = born
+        self.cf = self.everyone[:count]
+
+    def screen(self, rows: Rows, after: Step | None = None) -> None:
+        """Take these through the flow chart, as the laboratory would but without its clock."""
+        for step, batch in next_steps(self.lab.chart, self.cf, rows, after):
+            if step is None:
+                continue
+            if step.test == "irt":
+                self.lab.irt[step.name].read_in_past_batches(self.cf, batch, self.draw(step.name))
+            elif step.test == "panel":
+                self._panels(step, batch)
+            else:
+                self.lab.sequencing[step.name].read(self.cf, batch)
+            self.screen(batch, step)
+
+    def _panels(self, step: Step, rows: Rows) -> None:
+        self.cf.by_step[step.name][rows] = TESTED
+        for queue in self.lab.plates.panels:
+            name = f"panel/{queue.panel}"
+            assay = ErringAssay(
+                self.scenario,
+                queue.procedure.panel,
+                self.everyone,
+                lambda kind, n=name: self.draw(f"{n}/{kind}"),
+                self.weights,
+            )
+            # Without a variant here or a false alarm, a newborn can only lose a punch.
+            matters = assay.tested[self.cf.alleles[rows]].any(axis=1)
+            matters |= self.scenario.assay.specificity < 1 or self.lab.panel.cards_can_run_out
+            self._panel(queue, assay, rows[matters], self.draw(name))
+
+    def _panel(
+        self, queue: PanelQueue, assay: PanelAssay, rows: Rows, rng: np.random.Generator
+    ) -> None:
+        fills = {size: count for size, count in sorted(queue.fills.items()) if count} or {1: 1}
+        fill = np.array(list(fills))[
+            pick(np.array(list(fills.values()), float), rng.random(len(rows)))
+        ]
+        for size in np.unique(fill).tolist():
+            places = np.arange(size)
+            full = size == queue.procedure.specimens
+            layout = (
+                [(places[None], queue.procedure.first_stage)]
+                if full
+                else queue.procedure.part_filled(places)
+            )
+            alike = rows[fill == size]
+            for guests in np.array_split(
+                alike, min(len(alike), math.ceil(len(alike) * size / MOST_MEMBERS))
+            ):
+                members = rng.integers(self.count, len(self.everyone), (len(guests), size))
+                members[np.arange(len(guests)), rng.integers(size, size=len(guests))] = guests
+                for places, stage in layout:
+                    self._test(members[:, places].reshape(-1, places.shape[1]), stage, assay)
+
+    def _test(self, members: Rows, stage: Stage, assay: PanelAssay) -> None:
+        members = members[(members < self.count).any(axis=1)]
+        if stage.fresh_punch:  # no one here need wait for a new card
+            rows = members[:, 0]
+            gone = take_punch(self.cf, rows, self.scenario.lab.punches_per_card)
+            gone[gone] = ~renew_cards(self.cf, rows[gone])
+            members = members[~gone]
+        if len(members):
+            readout = stage.read(members, assay)
+            assay.call(readout.called[readout.called < self.count])
+            for follow_up in readout.follow_up:
+                self._test(*follow_up, assay)

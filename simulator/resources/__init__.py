@@ -1,0 +1,1 @@
+"""Technicians and instruments, and the days on which they work."""

@@ -1,0 +1,1 @@
+"""From the ledgers of several replications to estimates."""

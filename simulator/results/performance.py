@@ -1,0 +1,207 @@
+"""Whether the laboratory keeps up: utilization, backlog, turnaround and the daily workload."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios import Scenario
+from ...scenarios.studies import Run
+from ...scenarios.values import WEEKDAYS
+from ..accounting.ages import BINS_PER_DAY, Ages
+from ..accounting.ledger import Ledger, stacked
+from ..resources.station import Usage, Waits
+from ..units import DAY, HOUR, Floats, Rows
+from .estimate import Estimate, ratio, share_without
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Ages in days; None if there was no one."""
+
+    median: float | None
+    p95: float | None
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Wells that wait for an instrument, or tasks that wait for a technician."""
+
+    mean_length: float
+    served_per_hour: float
+    mean_wait_hours: float
+
+
+@dataclass(frozen=True)
+class Performance:
+    instrument_utilization: float
+    """Busy share of the hours in which a run could start; 0 if instruments have no limit."""
+    technician_utilization: float
+    plate_fill: float | None
+    """Share of the wells of the plates run that were used; None if plates have no limit."""
+    overloaded: bool
+    """Never clear, with a backlog that rose by over a day's DNA specimens and is still rising."""
+    never_clear: bool
+    """In at least half the replications, work waited without a break all through the last week."""
+    busiest: str | None
+    """Of the stations that are never clear, or else that have a limit, the busier."""
+    backlog_growth_per_day: float
+    share_on_time: float
+    share_on_time_interval: Estimate
+    dna_share_on_time: float
+    """Among those who reached the panels."""
+    dna_share_on_time_interval: Estimate
+    share_received_on_time: float
+    """What the share on time would be if tests took no time."""
+    clinic_overloaded: bool
+    """More sweat tests are needed than there are appointments."""
+    age_at_result_days: Spread
+    age_at_dna_result_days: Spread
+    age_at_diagnosis_days: Spread
+    reported_by_age: dict[str, list[float]]
+    """The share reported by each quarter day of age up to 28 days, of all and of DNA specimens."""
+    queues: dict[str, Queue]
+    by_weekday: dict[str, dict[str, dict[str, float]]]
+    """Mean, 95th percentile and peak, by daily count and weekday."""
+    mean_backlog: list[float]
+    """Each day's, averaged over replications."""
+
+
+def daily_columns(ledger: Ledger, by_panel: bool) -> dict[str, Rows | Floats]:
+    """The measured days' workload. The backlog is those received and not reported at midnight."""
+    daily = ledger.daily
+    plates = enumerate(daily.plates_by_panel if by_panel else (), 1)
+    return {
+        "specimens": daily.specimens.measured.astype(int),
+        "punches": daily.punches.measured.astype(int),
+        "wells": daily.wells.measured.astype(int),
+        "retests": daily.retests.measured.astype(int),
+        "runs": daily.runs.measured.astype(int),
+        **{f"plates_panel_{number}": own.measured.astype(int) for number, own in plates},
+        "instrument_hours": daily.instrument_hours.measured.round(4),
+        "staff_hours": daily.staff_hours.measured.round(4),
+        "referrals": daily.referrals.measured.astype(int),
+        "backlog": backlog(ledger)[daily.reported.warmup_days :],
+    }
+
+
+def backlog(ledger: Ledger) -> Rows:
+    """From the warm-up on."""
+    daily = ledger.daily
+    change = daily.specimens.amounts + daily.given_up.amounts - daily.reported.amounts
+    return np.cumsum(change)[:-1].astype(int)
+
+
+def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
+    totals = stacked(ledgers)
+    results = Ages.joined(ledger.age_at_result for ledger in ledgers)
+    dna_results = Ages.joined(ledger.age_at_dna_result for ledger in ledgers)
+    diagnoses = Ages.joined(ledger.age_at_diagnosis for ledger in ledgers)
+    limits = {"instruments": scenario.lab.instruments, "technicians": scenario.lab.technicians}
+    usage = {n: Usage(*map(sum, zip(*(x.usage[n] for x in ledgers), strict=True))) for n in limits}
+    waits = {n: Waits(*map(sum, zip(*(x.waits[n] for x in ledgers), strict=True))) for n in limits}
+    busy = {
+        name: own.within_shift / own.offered if limits[name] and own.offered else 0.0
+        for name, own in usage.items()
+    }
+    days, span = scenario.run.days, scenario.run.days * len(ledgers)
+    growth = float(np.mean([_growth(ledger, scenario.run) for ledger in ledgers]))
+    behind = [name for name in limits if 2 * sum(name in x.behind for x in ledgers) >= len(ledgers)]
+    on_time = share_without(totals.born - totals.on_time, totals.born)
+    appointments = (
+        (scenario.clinic.appointments_per_day or math.inf) * len(scenario.clinic.open_days) / 7
+    )
+    dna_late = totals.dna_specimens - totals.dna_on_time
+    dna_on_time = share_without(dna_late, totals.dna_specimens)
+    columns = [daily_columns(ledger, by_panel=False) for ledger in ledgers]
+    daily = {name: np.array([own[name] for own in columns], float) for name in columns[0]}
+    room = daily["runs"].sum() * (scenario.lab.plate_wells or 0)
+    a_day = totals.dna_specimens.sum() / span
+    rising = growth * days > a_day and _still_rising(daily["backlog"], a_day / 4)
+    return Performance(
+        instrument_utilization=busy["instruments"],
+        plate_fill=float(daily["wells"].sum() / room) if room else None,
+        technician_utilization=busy["technicians"],
+        overloaded=bool(behind and rising),
+        never_clear=bool(behind),
+        busiest=_busiest(scenario, behind or [name for name in limits if limits[name]], busy),
+        backlog_growth_per_day=growth,
+        share_on_time=on_time.mean,
+        share_on_time_interval=on_time,
+        dna_share_on_time=dna_on_time.mean,
+        dna_share_on_time_interval=dna_on_time,
+        share_received_on_time=float(ratio(totals.received_on_time, totals.born).mean()),
+        clinic_overloaded=bool(totals.sweat_tests.sum() / span > appointments),
+        age_at_result_days=_spread(results),
+        age_at_dna_result_days=_spread(dna_results),
+        age_at_diagnosis_days=_spread(diagnoses),
+        reported_by_age={"all": _by_age(results), "dna": _by_age(dna_results)},
+        queues={
+            name: Queue(
+                s.queued / (span * DAY), s.served / (span * 24), s.waited / (s.served or 1) / HOUR
+            )
+            for name, s in waits.items()
+        },
+        by_weekday={
+            name: _by_weekday(values, scenario.start.weekday()) for name, values in daily.items()
+        },
+        mean_backlog=daily["backlog"].mean(axis=0).round(2).tolist(),
+    )
+
+
+def _busiest(scenario: Scenario, stations: list[str], busy: dict[str, float]) -> str | None:
+    """A station with no one left on duty is as busy as can be, though it works no hours."""
+    lasting = [event for event in scenario.disruptions if event.days >= 7]
+    last = [e for e in lasting if e.day < scenario.run.days <= e.day + e.days + 7]
+    away = {
+        "instruments": sum(event.instruments_down for event in last),
+        "technicians": sum(event.technicians_absent for event in last),
+    }
+    return max(
+        stations,
+        key=lambda name: (away[name] >= (getattr(scenario.lab, name) or math.inf), busy[name]),
+        default=None,
+    )
+
+
+def _growth(ledger: Ledger, run: Run) -> float:
+    """From the last week before day 0 to the last week of the run; before the warm-up it was 0."""
+    levels = np.concatenate([np.zeros(7), backlog(ledger)])
+    before = levels[run.warmup_days :][:7].mean()
+    return (levels[-7:].mean() - before) / run.days
+
+
+def _still_rising(backlogs: Floats, least: float) -> bool:
+    """Whether the last quarter's backlog is above the one before, by this much and beyond noise."""
+    quarter = backlogs.shape[1] // 28 * 7  # in whole weeks
+    if not quarter:
+        return True
+    last, before = backlogs[:, -quarter:], backlogs[:, -2 * quarter : -quarter]
+    rise = Estimate.of(last.mean(axis=1) - before.mean(axis=1))
+    return rise.mean > max(least, 2 * (rise.standard_error or 0))
+
+
+def _spread(ages: Ages) -> Spread:
+    return Spread(ages.quantile(0.5), ages.quantile(0.95))
+
+
+def _by_age(ages: Ages) -> list[float]:
+    running = np.concatenate([[0], np.cumsum(ages.counts)]) / (ages.counts.sum() or math.inf)
+    edges = np.arange(0, 28 * BINS_PER_DAY + 1, BINS_PER_DAY // 4)
+    return running[np.minimum(edges, len(running) - 1)].round(5).tolist()
+
+
+def _by_weekday(values: Floats, first: int) -> dict[str, dict[str, float]]:
+    days = {name: values[:, (index - first) % 7 :: 7] for index, name in enumerate(WEEKDAYS)}
+    return {
+        name: {"mean": float(day.mean()), "p95": _p95(day), "peak": float(day.max())}
+        for name, day in days.items()
+        if day.size
+    }
+
+
+def _p95(values: Floats) -> float:
+    """As np.quantile gives it, which is ten times as slow on a small array."""
+    ranked = np.sort(values, axis=None)
+    return float(np.interp(0.95 * (len(ranked) - 1), np.arange(len(ranked)), ranked))

@@ -1,0 +1,236 @@
+"""What a simulation shows, over its replications."""
+
+import copy
+import dataclasses
+import datetime
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...scenarios import Design, Scenario
+from ...scenarios.metrics import METRICS
+from ..accounting.causes import CAUSES
+from ..accounting.ledger import Ledger, Totals, stacked
+from ..units import Floats
+from .estimate import Estimate, exact_count_interval, rate, ratio, share_without
+from .performance import Performance, daily_columns, performance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COUNTS = (
+    *("born", "cf", "carriers", "reported", "in_progress", "unusable_cards", "irt_tests"),
+    *("dna_specimens", "punches", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
+    *("diluted", "sequenced", "referrals", "carriers_referred", "sweat_tests", "diagnosed"),
+)
+WELLS = ("test_wells", "control_wells", "failed_wells")
+DNA_COSTS = (*WELLS, "runs", "extractions", "staff")
+
+
+@dataclass(frozen=True)
+class GroupResult:
+    name: str
+    sensitivity: Estimate
+    referrals_per_newborn: Estimate
+    """Per newborn of the group."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """Rates are per newborn born, and follow each measured newborn to its result."""
+
+    scenario: Scenario
+    design: Design
+    _ledgers: tuple[Ledger, ...]
+
+    def __post_init__(self) -> None:
+        if not self._totals.born.any():
+            raise self.scenario.refusal("no one was born in so short a run", "run.days")
+
+    @property
+    def cost_per_newborn(self) -> Estimate:
+        return self.metrics["cost_per_newborn"]
+
+    @property
+    def dna_cost_per_newborn(self) -> Estimate:
+        return self.metrics["dna_cost_per_newborn"]
+
+    @property
+    def dna_tests_per_newborn(self) -> Estimate:
+        return self.metrics["dna_tests_per_newborn"]
+
+    @property
+    def referrals_per_newborn(self) -> Estimate:
+        return self.metrics["referrals_per_newborn"]
+
+    @property
+    def false_negatives_per_newborn(self) -> Estimate:
+        """From oversampled CF newborns; `counts["missed"]` is the raw count."""
+        return self.metrics["false_negatives_per_newborn"]
+
+    @functools.cached_property
+    def metrics(self) -> Mapping[str, Estimate]:
+        return MappingProxyType({name: self.estimate(name) for name in METRICS})
+
+    @functools.cached_property
+    def counts(self) -> Mapping[str, int]:
+        """Summed over replications."""
+        counts = {name: self.total(name).sum() for name in (*COUNTS, *WELLS, "missed")}
+        return MappingProxyType({name: round(count) for name, count in counts.items()})
+
+    @property
+    def lab(self) -> Performance:
+        return copy.deepcopy(self._lab)  # it holds lists, and a result must not change
+
+    @property
+    def costs(self) -> dict[str, Estimate]:
+        """Cost per newborn, item by item."""
+        return {item: self.estimate(f"cost/{item}") for item in self._costs}
+
+    @property
+    def missed(self) -> dict[str, Estimate]:
+        """Missed cases per newborn, by cause."""
+        return {cause: Estimate.of(self.values(f"missed/{cause}"), 0) for cause in CAUSES}
+
+    @property
+    def groups(self) -> tuple[GroupResult, ...]:
+        return tuple(
+            GroupResult(
+                group.name,
+                Estimate.of(1 - self._totals.group_missed_share[:, index], 0, 1),
+                rate(self._totals.group_referrals[:, index], self._totals.group_born[:, index]),
+            )
+            for index, group in enumerate(self.scenario.population.groups)
+        )
+
+    @property
+    def by_replication(self) -> "pd.DataFrame":
+        """A row of metrics for each replication; their means and errors are the estimates'."""
+        import pandas as pd
+
+        return pd.DataFrame({name: self.values(name) for name in METRICS})
+
+    @property
+    def daily(self) -> "pd.DataFrame":
+        """The workload of each day of each replication."""
+        import pandas as pd
+
+        return pd.DataFrame(self.daily_columns()).astype({"date": "datetime64[s]"})
+
+    def daily_columns(self) -> dict[str, list[Any]]:
+        start, days, count = self.scenario.start, range(self.scenario.run.days), len(self._ledgers)
+        columns = [daily_columns(ledger, by_panel=True) for ledger in self._ledgers]
+        return {
+            "replication": [number + 1 for number in range(count) for _ in days],
+            "day": [*days] * count,
+            "date": [(start + datetime.timedelta(day)).isoformat() for day in days] * count,
+            **{name: np.concatenate([c[name] for c in columns]).tolist() for name in columns[0]},
+        }
+
+    def estimate(self, name: str) -> Estimate:
+        """Of any of the `values`."""
+        born, prices = self._totals.born, self.scenario.costs
+        if name == "share_on_time":
+            return share_without(born - self._totals.on_time, born)
+        if name in ("referrals_per_newborn", "carriers_referred_per_newborn"):
+            return rate(self.total(name.removesuffix("_per_newborn")), born)
+        estimate = Estimate.of(self.values(name), 0)
+        counted = {"cost/sweat": ("sweat_tests", prices.sweat)}
+        if self.scenario.process.uses("sequencing"):
+            counted["cost/sequencing"] = "sequenced", prices.sequencing
+        if self.scenario.lab.failed_run_rate and (runs := self._totals.runs.sum()):
+            wells = sum(self._costs[kind].sum() for kind in WELLS)
+            counted["cost/failed_wells"] = "failed_runs", wells / runs
+        if name not in counted:
+            return estimate
+        count, price = counted[name]
+        return estimate.resting_on(self.total(count).sum(), price / born.sum())
+
+    def values(self, name: str) -> Floats:
+        """One value for each replication, for pairing with another simulation's.
+
+        `name` is a metric, "cost/ITEM", "missed/CAUSE", a count per newborn, "share_on_time" or
+        "mean_age_at_diagnosis_days".
+        """
+        kind, _, item = name.partition("/")
+        costs = self._costs
+        match kind:
+            case "false_negatives_per_newborn":
+                return self._totals.missed_rate.sum(axis=1)
+            case "missed":
+                return self._totals.missed_rate[:, CAUSES.index(item)].copy()
+            case "mean_age_at_diagnosis_days":
+                return ratio(self._totals.diagnosis_days, self._totals.diagnosed)
+            case "cost":
+                amounts = [costs[item]]
+            case "cost_per_newborn":
+                amounts = list(costs.values())
+            case "dna_cost_per_newborn":
+                amounts = [costs[item] for item in DNA_COSTS]
+            case "dna_tests_per_newborn":
+                amounts = [self.total(item).sum(axis=1) for item in WELLS]
+            case "share_on_time":
+                amounts = [self._totals.on_time]
+            case _:
+                amounts = [self.total(COUNTS[COUNTS.index(kind.removesuffix("_per_newborn"))])]
+        return self._per_newborn(np.sum(amounts, axis=0))
+
+    def total(self, name: str) -> Floats:
+        """A field of the ledgers' `Totals`, for each replication."""
+        return getattr(self._totals, name).copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        plain, counts, first = dataclasses.asdict, self.counts, self._ledgers[0]
+        low, high = exact_count_interval(counts["missed"], counts["born"])
+        raw = dict(zip(CAUSES, map(round, self._totals.missed.sum(axis=0)), strict=True))
+        return {
+            "simulated": {name: plain(estimate) for name, estimate in self.metrics.items()},
+            "counts": dict(counts),
+            "lab": plain(self._lab),
+            "costs": {name: plain(estimate) for name, estimate in self.costs.items()},
+            "missed": {
+                "by_cause": {cause: plain(estimate) for cause, estimate in self.missed.items()},
+                "raw": {"count": counts["missed"], "low": low, "high": high, "by_cause": raw},
+            },
+            "groups": [plain(group) for group in self.groups],
+            "sample": {
+                "week_of_runs": [run._asdict() for run in first.week_of_runs],
+                "plate": [well._asdict() for well in first.plate],
+            },
+        }
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{name}={estimate.mean:.5g}" for name, estimate in self.metrics.items())
+        return f"Simulation({means})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.scenario, self.design, self._ledgers)
+
+    @functools.cached_property
+    def _lab(self) -> Performance:
+        return performance(self.scenario, self._ledgers)
+
+    @functools.cached_property
+    def _totals(self) -> Totals[Floats]:
+        return stacked(self._ledgers)
+
+    def _per_newborn(self, amounts: Floats) -> Floats:
+        return ratio(amounts, self._totals.born)
+
+    @functools.cached_property
+    def _costs(self) -> dict[str, Floats]:
+        prices = self.scenario.costs
+        well_prices = prices.well([panel.size for panel in self.design.panels])
+        return {
+            "irt": prices.irt * self._totals.irt_tests,
+            **{kind: self.total(kind) @ well_prices for kind in WELLS},
+            "runs": prices.per_run * self._totals.runs,
+            "extractions": prices.per_extraction * self._totals.punches,
+            "staff": prices.per_staff_hour * self._totals.staff_hours,
+            "sequencing": prices.sequencing * self._totals.sequenced,
+            "sweat": prices.sweat * self._totals.sweat_tests,
+        }

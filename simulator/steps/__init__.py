@@ -1,0 +1,26 @@
+"""The steps of a flow chart, and the one walk through it, for the laboratory and rare misses."""
+
+from collections.abc import Iterator
+
+from ...scenarios.flow_chart import FlowChart, Step
+from ..population.newborns import Newborns
+from ..units import Rows
+
+
+def next_steps(
+    chart: FlowChart, newborns: Newborns, rows: Rows, after: Step | None
+) -> Iterator[tuple[Step | None, Rows]]:
+    """Each step that comes next for some of these newborns, with those.
+
+    None stands for those whom no further step is meant for, or who have no specimen left.
+    """
+    for step in chart.steps[chart.steps.index(after) + 1 if after else 0 :]:
+        if not (after or step.when):
+            yield step, rows
+            return
+        chosen = chart.gets(step, newborns.findings(rows)) & ~newborns.no_specimen[rows]
+        if chosen.any():
+            yield step, rows[chosen]
+            rows = rows[~chosen]
+    if len(rows):
+        yield None, rows

@@ -1,0 +1,87 @@
+"""The sweat clinic: who attends, how many tests they need, and when."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...scenarios import Scenario
+from ...scenarios.values import WEEKDAYS
+from ..population.newborns import Newborns
+from ..replication import Replication
+from ..units import DAY, Floats, Rows
+
+
+class Referrals(NamedTuple):
+    """A cohort's, as rows of that cohort."""
+
+    referred: Rows
+    seen: Rows
+    sweat_tests: int
+    last_test: Floats
+    """The time for each who is seen; NaN where nothing asks for it."""
+
+
+def loss_rates(scenario: Scenario, variants: NDArray[np.int16]) -> Floats:
+    """The chance that a family never comes, by the variants found."""
+    clinic = scenario.clinic
+    return np.where(variants >= 2, clinic.lost_with_two_variants, clinic.lost)
+
+
+class SweatClinic:
+    def __init__(self, replication: Replication) -> None:
+        self.scenario, self.settings = replication.scenario, replication.scenario.clinic
+        self.chart, self.stream = replication.chart, replication.streams("clinic")
+        self._weekday, self._logged = self.scenario.start.weekday(), replication.logs.wants_newborns
+        self._booked: Counter[int] = Counter()
+        self._try_instead: dict[int, int] = {}
+
+    def refer(self, cohort: Newborns) -> Referrals:
+        """Book a sweat test for each whom the flow chart refers, and whose family will come."""
+        referred = self.chart.refers(cohort.findings()).nonzero()[0]
+        attends = cohort.reluctance[referred] >= loss_rates(
+            self.scenario, cohort.variants[referred]
+        )
+        seen = referred[attends]
+        tests = self._tests_needed(len(cohort), seen)
+        # Without a limit, no one's appointment depends on another's, and only some are asked for.
+        everyone = bool(self.settings.appointments_per_day) or self._logged
+        wanted = np.flatnonzero((cohort.alleles[seen, 1] > 0) | everyone)
+        born, reported = cohort.born[seen], cohort.reported[seen]
+        last_test = np.full(len(seen), np.nan)
+        for at in wanted[np.argsort(reported[wanted], kind="stable")].tolist():
+            last_test[at] = self._book(born.item(at), reported.item(at), tests.item(at))
+        return Referrals(referred, seen, int(tests.sum()), last_test)
+
+    def _tests_needed(self, newborns: int, seen: Rows) -> Rows:
+        """Drawn for a whole cohort, so that each needs as many whoever else is referred."""
+        if not (repeated := self.settings.too_little_sweat):
+            return np.ones(len(seen), np.intp)
+        uniforms = 1 - self.stream.random(newborns, np.float32)[seen]
+        return 1 + (np.log(uniforms) / math.log(repeated)).astype(np.intp)
+
+    def _book(self, born: float, reported: float, tests: int) -> float:
+        """The time of the last test."""
+        settings = self.settings
+        earliest = reported // DAY + settings.booking_days
+        if settings.min_age_days:
+            earliest = max(earliest, born / DAY + settings.min_age_days)
+        day = self._appointment(math.ceil(earliest))
+        for _ in range(tests - 1):
+            day = self._appointment(day + max(settings.booking_days, 1))
+        return max(day * DAY, reported)
+
+    def _appointment(self, earliest: int) -> int:
+        day, passed = earliest, []
+        while (
+            WEEKDAYS[(self._weekday + day) % 7] not in self.settings.open_days
+            or self._booked[day] == self.settings.appointments_per_day
+        ):
+            passed.append(day)
+            day = self._try_instead.get(day, day + 1)
+        if self.settings.appointments_per_day:
+            self._booked[day] += 1
+            self._try_instead.update(dict.fromkeys(passed, day))  # a long waiting list stays quick
+        return day

@@ -1,0 +1,120 @@
+"""The panel step: what each specimen needs, and what follows from each plate's results."""
+
+import functools
+from dataclasses import replace
+
+from ...scenarios.flow_chart import Step
+from ..accounting.plate_map import SamplePlate
+from ..bench.assay import PanelAssay
+from ..bench.cards import renew_cards, take_punch
+from ..bench.plates import PanelQueue, Plate, PlateQueue, Retests, Wells
+from ..bench.pooling import procedure_for
+from ..bench.pooling.stages import NO_READOUT, Readout
+from ..bench.preparation import Preparation, preparation
+from ..bench.results import PanelResults
+from ..bench.unexplained_pools import UnexplainedPools
+from ..replication import Replication
+from ..units import PLENTY, Rows, seconds
+
+
+class PanelStep:
+    def __init__(self, step: Step, replication: Replication) -> None:
+        scenario, panels = replication.scenario, replication.design.panels
+        self.step, self.env, self.lab = step, replication.env, scenario.lab
+        self.registry, self.newborns = replication.registry, replication.registry.newborns
+        procedures = [procedure_for(panel) for panel in panels]
+        self.plates = PlateQueue(
+            self.env,
+            [PanelQueue(n, p, self.registry.measured_share) for n, p in enumerate(procedures)],
+            self.lab.plate_wells,
+            None if self.lab.max_wait_hours is None else seconds(self.lab.max_wait_hours),
+            self.lab.controls_per_run,
+            self.lab.panels_per_plate,
+            retests_first=self.lab.retest_order == "first",
+        )
+        self.assays = [
+            PanelAssay(scenario, panel, self.newborns, replication.streams.under(f"assay/{n}"))
+            for n, panel in enumerate(panels)
+        ]
+        self.results = PanelResults(step, replication, self.assays)
+        # Only a wrong well leaves a pool unexplained.
+        can_err = not scenario.assay.error_free
+        self.unexplained = [UnexplainedPools(self.newborns) for _ in panels if can_err]
+        self.cards_can_run_out = (self.lab.punches_per_card or PLENTY) <= len(panels)
+        """A card gives one punch, and at most one more for each panel."""
+        self._preparation = functools.lru_cache(4096)(functools.partial(preparation, self.lab))
+        self._aliquots = sum(procedure.aliquots for procedure in procedures)
+        self._in_bulk = not (can_err or self.results.at_once)
+        self._sample_week, self._sample = replication.sample_week, SamplePlate(replication)
+
+    def expect(self, rows: slice) -> None:
+        """Make ready for newborns who have just been registered."""
+        for part in (*self.assays, *self.unexplained):
+            part.mark(rows)
+
+    def accept(self, batch: Rows) -> Preparation:
+        self.results.open(batch)
+        share = self.registry.measured_share(batch)
+        return self._preparation(len(batch), len(batch) * self._aliquots, share)
+
+    def read(self, plate: Plate) -> list[Retests]:
+        """Enter a plate's results, and give the tests that it calls for, larger pools first."""
+        retests: list[Retests] = []
+        readouts: list[tuple[Wells, Readout]] = []
+        now = self.env.now
+        shown = now in self._sample_week
+        for wells in plate:
+            if self._in_bulk and wells.stage.individual and not shown:
+                self.results.enter_individual(wells.panel, wells.members, now)
+                continue
+            if wells.unread:
+                wells.unread[0] -= wells.count
+                if wells.unread[0]:
+                    continue
+            readout = wells.stage.read(wells.members, self.assays[wells.panel])
+            readouts.append((wells, readout))
+            if self.unexplained:
+                self.unexplained[wells.panel].note(wells, readout)
+            for members, stage in readout.follow_up:
+                retests.append(Retests(wells.panel, members, stage, wells.place))
+            self.results.enter(wells.panel, wells.members, readout, now)
+        if shown and not any(wells.unread for wells in plate):
+            self._sample.consider(readouts)
+        if len(retests) > 1:
+            retests.sort(key=lambda each: -each.members.shape[1])
+        return retests
+
+    def punch(self, retests: list[Retests]) -> tuple[list[Retests], list[Retests]]:
+        """The retests that can go ahead, and those whose cards have no punch left."""
+        if not self.cards_can_run_out:
+            return retests, []
+        ready, without_punch = [], []
+        for each in retests:
+            if each.stage.fresh_punch:
+                used_up = take_punch(self.newborns, each.members[:, 0], self.lab.punches_per_card)
+                if used_up.any():
+                    without_punch.append(replace(each, members=each.members[used_up]))
+                    each = replace(each, members=each.members[~used_up])
+            if len(each.members):
+                ready.append(each)
+        return ready, without_punch
+
+    def renew_cards(self, retests: list[Retests]) -> list[Retests]:
+        """The retests whose new cards have come. The others end without a result."""
+        ready = []
+        for each in retests:
+            came = renew_cards(self.newborns, each.members[:, 0])
+            self.results.enter(each.panel, each.members[~came], NO_READOUT, self.env.now)
+            if came.any():
+                ready.append(replace(each, members=each.members[came]))
+        return ready
+
+    def preparation(self, retests: list[Retests]) -> Preparation:
+        """An individual retest takes a fresh punch, and a sub-pool the DNA that there is."""
+        punches = aliquots = measured = 0
+        for each in retests:
+            count = each.members.size
+            aliquots += count
+            punches += count * each.stage.fresh_punch
+            measured += count * self.registry.measured_share(each.members)
+        return self._preparation(punches, aliquots, measured / aliquots)
