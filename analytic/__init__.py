@@ -1,10 +1,10 @@
 """Closed forms and optimizers. Nothing here knows the simulator."""
 
-from .breakpoints import Frontier, frontier
+from .formulas.prediction import Prediction, cost_per_further_case, predict
 from .optimizer import optimize
-from .prediction import Prediction, cost_per_further_case, predict
-from .thresholds import BreakEven, break_even
-from .workload import Workload, predict_workload
+from .search.breakpoints import Frontier, frontier
+from .search.thresholds import BreakEven, break_even
+from .workload.forecast import Workload, predict_workload
 
 __all__ = [
     "BreakEven",

@@ -4,16 +4,16 @@ import contextlib
 import dataclasses
 
 from ..scenarios import Design, InputError, Scenario
-from .breakpoints import FLOOR
-from .budget import within_budget
-from .cutoff import with_best_cutoff
-from .floor import by_depth, in_reach
-from .imperfect import fewest_missed
-from .own_panels import own_design
-from .partition import partition
-from .prediction import predict
-from .problem import Problem, with_rules
-from .selection import Selection
+from .budget.fewest_misses import within_budget
+from .budget.imperfect_assay import fewest_missed
+from .budget.irt_cutoff import with_best_cutoff
+from .formulas.prediction import predict
+from .search.breakpoints import FLOOR
+from .search.floor import by_depth, in_reach
+from .search.own_panels import own_design
+from .search.partition import partition
+from .search.problem import Problem, with_rules
+from .search.selection import Selection
 
 
 def optimize(scenario: Scenario) -> Design:

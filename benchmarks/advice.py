@@ -20,7 +20,7 @@ from joblib import Parallel, delayed
 
 from heelprick.analytic import optimize, predict_workload
 from heelprick.scenarios import Design, InputError, Panel, Scenario, load
-from heelprick.scenarios.values import WEEKDAYS
+from heelprick.scenarios.sections.values import WEEKDAYS
 from heelprick.simulator import Estimate, Simulation, simulate
 from heelprick.studies import Workers, plan, stress
 from heelprick.studies.targets import MARGIN, unmet

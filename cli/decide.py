@@ -58,7 +58,7 @@ def plan(
     """The best design for this laboratory, and the equipment it needs."""
     from .. import studies
     from ..reports.scenario_file import complete_file
-    from ..studies.recommendation import recommended_scenario
+    from ..studies.planning.recommendation import recommended_scenario
     from .output import PAGE, Output
 
     scenario = scenario_from(source, changes, variants, ideal, seed)

@@ -114,7 +114,7 @@ def validate(
     A check with too few events has not passed, but does not change the exit code.
     """
     from ..scenarios import InputError
-    from ..studies import validation
+    from ..studies.checks import validation
     from .output import Output
 
     scenario = scenario_from(source or "ideal", changes, variants, seed=seed)

@@ -57,7 +57,7 @@ def scenario_from(
 def _say_if_made_otherwise(result: Path) -> None:
     from importlib import metadata
 
-    from ..scenarios.files.text import read_text
+    from ..scenarios.files.cells.text import read_text
 
     saved = json.loads(read_text(result).replace("\N{NO-BREAK SPACE}", " "))
     for name, key in ("heelprick", "version"), ("NumPy", "numpy_version"):

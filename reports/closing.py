@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..scenarios.keys import Key, keys
-from ..scenarios.values import ASSUMPTION, CHOICE
+from ..scenarios.sections.keys import Key, keys
+from ..scenarios.sections.values import ASSUMPTION, CHOICE
 from .blocks import Block, Data, Section, Table, Text
 from .words import count, listed, percent, setting
 

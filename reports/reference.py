@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import Scenario
-from ..scenarios.keys import Key, by_section, keys
-from ..scenarios.values import ASSUMPTION, CHOICE
+from ..scenarios.sections.keys import Key, by_section, keys
+from ..scenarios.sections.values import ASSUMPTION, CHOICE
 from .scenario_file import toml
 
 MARKER = "<!-- Generated from here on by `make reference`. -->\n\n"

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..scenarios import InputError
 from ..scenarios.scenario import FORMAT
-from . import checks, designs, plan, run, stress, sweep, variants, versus
 from .blocks import Data, Report
+from .commands import checks, designs, plan, run, stress, sweep, variants, versus
 
 REPORTS: dict[str, Callable[[Data], Report]] = {
     "run": run.report,

@@ -7,10 +7,10 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..scenarios.keys import by_section, keys
 from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
-from ..scenarios.values import ASSUMPTION
+from ..scenarios.sections.keys import by_section, keys
+from ..scenarios.sections.values import ASSUMPTION
 from .blocks import Data
 from .closing import lookup, sets
 

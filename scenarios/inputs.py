@@ -8,13 +8,13 @@ import numpy as np
 
 from .data import VariantTable
 from .errors import InputError
-from .files.names import match_names
-from .files.nomenclature import key as spelling
+from .files.naming.names import match_names
+from .files.naming.nomenclature import key as spelling
 from .files.panel import read_names
-from .files.variants import read_variants, table_from_counts
-from .population import Group
+from .files.variant_table.reader import read_variants, table_from_counts
 from .scenario import Scenario
-from .screening import OwnPanel
+from .sections.population import Group
+from .sections.screening import OwnPanel
 from .stand_in import stand_in
 
 

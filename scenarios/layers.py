@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .errors import InputError, nearest
-from .files.text import read_text
+from .files.cells.text import read_text
 from .scenario import FORMAT
 
 MAX_DEPTH = 20

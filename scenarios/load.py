@@ -13,9 +13,9 @@ from .data import Frozen
 from .errors import Conflict, InputError, nearest, refusal
 from .files.daily import read_daily_counts
 from .inputs import VariantSource, panel_names
-from .keys import ideal_values, keys
 from .layers import Layer, stack
 from .scenario import Scenario
+from .sections.keys import ideal_values, keys
 
 # Keys that say the same thing in different ways. Setting one resets the others.
 _REPLACES: dict[str, dict[str, Any]] = {

@@ -10,11 +10,11 @@ from .data import Frozen
 from .design import Design
 from .errors import Conflict, InputError, refusal
 from .flow_chart import Band, FlowChart, flow_chart
-from .laboratory import Assay, Clinic, Disruption, Lab
-from .population import Arrivals, Population, Variants
-from .screening import Costs, DesignRules, Irt, Screening, Sequencing
-from .studies import Plan, Run, Stress, Targets
-from .values import CHOICE, setting
+from .sections.laboratory import Assay, Clinic, Disruption, Lab
+from .sections.population import Arrivals, Population, Variants
+from .sections.screening import Costs, DesignRules, Irt, Screening, Sequencing
+from .sections.studies import Plan, Run, Stress, Targets
+from .sections.values import CHOICE, setting
 
 FORMAT = 1
 MAX_NEWBORNS = 2e10

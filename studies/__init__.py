@@ -1,14 +1,14 @@
 """Studies that set the formulas and the simulator side by side, and run them in parallel."""
 
-from .comparison import Comparison, compare
+from .checks.comparison import Comparison, compare
+from .checks.validation import check_formula, validate
 from .paper.reproduction import reproduce_paper
 from .planning import plan
 from .result import Result
+from .running.workers import Workers
 from .side_by_side import versus
-from .stress_test import stress
+from .stress_test.study import stress
 from .sweeps import sweep, uncertainty
-from .validation import check_formula, validate
-from .workers import Workers
 
 __all__ = [
     "Comparison",

@@ -4,15 +4,8 @@ import dataclasses
 from collections.abc import Collection
 from typing import Any
 
-from ..analytic import (
-    Prediction,
-    break_even,
-    cost_per_further_case,
-    frontier,
-    optimize,
-    predict,
-)
-from ..analytic.pricing import dilution
+from ..analytic import Prediction, break_even, cost_per_further_case, frontier, optimize, predict
+from ..analytic.formulas.pricing import dilution
 from ..scenarios import Design, InputError, Scenario, load
 from .fixed_design import workload_of
 from .result import document

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..analytic.pricing import dilution
+from ..analytic.formulas.pricing import dilution
 from ..scenarios import Design, Scenario
-from ..scenarios.values import WEEKDAYS
+from ..scenarios.sections.values import WEEKDAYS
 from ..simulator import Estimate, Simulation
 from ..simulator.results.estimate import FEW_EVENTS
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..scenarios import Scenario
 from ..scenarios.scenario import FORMAT
 from .notes import about_inputs
-from .versions import versions
+from .running.versions import versions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..analytic import cost_per_further_case, optimize, predict
-from ..analytic.pricing import dilution
+from ..analytic.formulas.pricing import dilution
 from ..scenarios import InputError, Scenario, load
-from ..scenarios.keys import keys
+from ..scenarios.sections.keys import keys
 from ..simulator import Estimate
 from ..simulator.results.estimate import ratio
 from .notes import about_dilution, precision_unused
 from .result import Result, flat, result_of
+from .running.trials import PAIRED, Trial, Trials, change, notes_of, shown
+from .running.workers import Workers
 from .targets import unmet, with_budget
-from .trials import PAIRED, Trial, Trials, change, notes_of, shown
-from .workers import Workers
 
 
 def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> Result:

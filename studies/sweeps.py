@@ -14,8 +14,8 @@ from ..scenarios.metrics import METRICS
 from .fixed_design import held_keys
 from .notes import about_dilution, precision_missed
 from .result import Result, flat, result_of
-from .trials import Trials, notes_of, shown
-from .workers import Workers
+from .running.trials import Trials, notes_of, shown
+from .running.workers import Workers
 
 MOST_POINTS = 10_000
 DRAWS = 50

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..scenarios import Scenario, load
-from .trials import Trial
+from .running.trials import Trial
 
 ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
 MARGIN = 3

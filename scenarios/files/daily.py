@@ -9,13 +9,13 @@ from pathlib import Path
 
 from ..data import Counted, DailyCounts
 from ..errors import InputError
-from . import numbers
-from .dates import dates, readings
-from .headers import find_table
-from .non_data import TOTAL
-from .sheets import read_sheets
-from .table import Cell, Layout, OnRead, Table, unheard
-from .text import shown
+from .cells import numbers
+from .cells.dates import dates, readings
+from .cells.sheets import read_sheets
+from .cells.text import shown
+from .tables.headers import find_table
+from .tables.non_data import TOTAL
+from .tables.table import Cell, Layout, OnRead, SheetTable, unheard
 
 MIN_DAYS = 7
 MAX_GAP_DAYS = 92
@@ -117,11 +117,11 @@ def read_daily_counts(
     )
 
 
-def _day(table: Table) -> int:
+def _day(table: SheetTable) -> int:
     return table.column("date", "day")
 
 
-def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
+def _counts_column(table: SheetTable, rows: list[int]) -> tuple[int, Counted | None]:
     """Of several columns of numbers, only one that is plainly headed as the count is taken."""
     if "chosen" in table.columns:
         return table.column("chosen"), _kind(table, table.column("chosen"))
@@ -153,7 +153,7 @@ def _counts_column(table: Table, rows: list[int]) -> tuple[int, Counted | None]:
 
 
 def _is_a_rival(
-    table: Table, other: int, counts: int, values: dict[int, list[Decimal | None]]
+    table: SheetTable, other: int, counts: int, values: dict[int, list[Decimal | None]]
 ) -> bool:
     """Whether another column of numbers could be meant, in place of the one headed as counts."""
     own = values.get(counts, [])
@@ -178,7 +178,7 @@ def _qualifiers(header: str) -> tuple[str, str]:
     return before.strip(), after.strip("| ")
 
 
-def _kind(table: Table, *columns: int) -> Counted | None:
+def _kind(table: SheetTable, *columns: int) -> Counted | None:
     """What the first of these headers that tells says is counted."""
     for index, kind in itertools.product(columns, _KINDS):
         if re.search(_KINDS[kind], table.said(index)):
@@ -186,7 +186,7 @@ def _kind(table: Table, *columns: int) -> Counted | None:
     return None
 
 
-def _leave_out_sums(table: Table, index: int, dated: set[int]) -> None:
+def _leave_out_sums(table: SheetTable, index: int, dated: set[int]) -> None:
     """A row with no date that adds up the days next to it is a total, whatever it is called."""
     runs = [list(run) for _, run in itertools.groupby(table.body, dated.__contains__)]
     sums = [
@@ -221,7 +221,7 @@ def _only_grows(counts: list[int]) -> bool:
     )
 
 
-def _date_cell(table: Table, row: int) -> Cell:
+def _date_cell(table: SheetTable, row: int) -> Cell:
     cell = table.cell(row, _day(table))
     if "year" in table.columns and "month" in table.columns and 0 < len(cell.text) <= 4:
         year, month = (table.text(row, table.column(part)) for part in ("year", "month"))

@@ -4,11 +4,12 @@ import itertools
 import re
 from pathlib import Path
 
-from .headers import by_header, the_table
-from .lines import MISTYPED, lists_variants, names_on
-from .name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
-from .nomenclature import MARKS, form, is_variant, key, names_in
-from .non_data import (
+from .cells.sheets import Rows, Sheet, read_sheets
+from .naming.lines import MISTYPED, lists_variants, names_on
+from .naming.name_columns import NAME_COLUMNS, NAME_MEANINGS, further_columns, is_name, name_columns
+from .naming.nomenclature import MARKS, form, is_variant, key, names_in
+from .tables.headers import by_header, the_table
+from .tables.non_data import (
     COMMENT,
     FOOTNOTE,
     HEADING,
@@ -18,8 +19,7 @@ from .non_data import (
     may_name_a_variant,
     non_data,
 )
-from .sheets import Rows, Sheet, read_sheets
-from .table import Layout, OnRead, Table, unheard, words
+from .tables.table import Layout, OnRead, SheetTable, unheard, words
 
 _HEADING = re.compile(
     r"\b(panel|list|variants|mutations|analysis|assay)\b|:$"
@@ -105,7 +105,7 @@ def _is_heading(text: str) -> bool:
     return bool(_HEADING.search(text)) and not names_in(text)
 
 
-def _tables(sheets: list[Sheet], layout: Layout, column: str | None) -> list[Table]:
+def _tables(sheets: list[Sheet], layout: Layout, column: str | None) -> list[SheetTable]:
     tables = by_header(sheets, layout, {"name": column})
     if sheets[0].delimiter is not None:
         sheets = [] if tables else [max(sheets, key=_has_columns)]
@@ -113,7 +113,7 @@ def _tables(sheets: list[Sheet], layout: Layout, column: str | None) -> list[Tab
     if column:
         if tables or not re.fullmatch("[1-9][0-9]?", column):
             return tables
-        return [Table(s, layout, (), [], {"name": [int(column) - 1]}, ("name",)) for s in bare]
+        return [SheetTable(s, layout, (), [], {"name": [int(column) - 1]}, ("name",)) for s in bare]
     with_names = [s for s in bare if any(any(map(lists_variants, r)) for r in s.rows.values())]
     return tables + [_bare(sheet, layout) for sheet in with_names or ([] if tables else bare)]
 
@@ -172,11 +172,11 @@ def _name_holders(rows: Rows) -> list[int]:
     return sorted(next(filter(None, holders), {0}))
 
 
-def _bare(sheet: Sheet, layout: Layout) -> Table:
+def _bare(sheet: Sheet, layout: Layout) -> SheetTable:
     """The table of a sheet that has no header in known words."""
     top, rows = _parts(sheet)
     columns, header = _name_holders(rows), _header(sheet, top, rows)
-    table = Table(sheet, layout, (top,) * bool(top), header, {"name": columns})
+    table = SheetTable(sheet, layout, (top,) * bool(top), header, {"name": columns})
     first = [table.text(min(rows, default=0), index) for index in columns]
     if header and len({*map(form, first)}) == len(columns):
         table.columns["name"] = columns[:1]
@@ -191,7 +191,7 @@ def _bare(sheet: Sheet, layout: Layout) -> Table:
     return table
 
 
-def _check_all_are_tested(table: Table, rows: list[int]) -> None:
+def _check_all_are_tested(table: SheetTable, rows: list[int]) -> None:
     """A heading, a remark or a column of ticks can say that a listed variant is not tested."""
     section = table.layout.section
     cure = (
@@ -212,11 +212,11 @@ def _check_all_are_tested(table: Table, rows: list[int]) -> None:
             raise table.header(index).error(f"this column marks only some of the rows. {cure}")
 
 
-def _is_out_of_sight(table: Table, row: int) -> bool:
+def _is_out_of_sight(table: SheetTable, row: int) -> bool:
     return table.left_out.get(row) in (HIDDEN, STRUCK)
 
 
-def _check_nothing_lost(table: Table, names: list[str]) -> None:
+def _check_nothing_lost(table: SheetTable, names: list[str]) -> None:
     """A skipped row may mention a variant only as a comment, or as the footnote to a name."""
     marks = {mark for name in names for mark in MARKS if mark in name}
     listed = {key(name) for text in names for name in names_in(text)}

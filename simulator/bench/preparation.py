@@ -4,7 +4,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from ...scenarios.laboratory import Lab
+from ...scenarios.sections.laboratory import Lab
 from ..units import MINUTE, PLENTY, seconds
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Scenario
-from ...scenarios.laboratory import Disruption
-from ...scenarios.values import WEEKDAYS
+from ...scenarios.sections.laboratory import Disruption
+from ...scenarios.sections.values import WEEKDAYS
 from ..units import PLENTY, Rows
 
 YEAR = 52 * 7

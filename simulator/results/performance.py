@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...scenarios import Scenario
-from ...scenarios.studies import Run
-from ...scenarios.values import WEEKDAYS
+from ...scenarios.sections.studies import Run
+from ...scenarios.sections.values import WEEKDAYS
 from ..accounting.ages import BINS_PER_DAY, Ages
 from ..accounting.ledger import Ledger, stacked
 from ..resources.station import Usage, Waits

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios import Scenario
-from ...scenarios.values import WEEKDAYS
+from ...scenarios.sections.values import WEEKDAYS
 from ..population.newborns import Newborns
 from ..replication import Replication
 from ..units import DAY, Floats, Rows

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Scenario, load
-from ...scenarios.screening import DesignRules
+from ...scenarios.sections.screening import DesignRules
 from .claims import Uses
 from .curves import TWO_PANELS, VARIANTS, Curve, Floats
 

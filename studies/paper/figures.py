@@ -20,7 +20,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Figure:
+class FigureData:
     number: str
     title: str
     alt: str
@@ -30,12 +30,12 @@ class Figure:
     series: tuple[Series, ...]
 
 
-def figures(study: CaseStudy) -> Iterator[Figure]:
+def figures(study: CaseStudy) -> Iterator[FigureData]:
     for part in _panels, _processes, _pooling, _two_panels:
         yield from (figure for figure in part(study) if figure.series)
 
 
-def _panels(study: CaseStudy) -> Iterator[Figure]:
+def _panels(study: CaseStudy) -> Iterator[FigureData]:
     counts = {
         f"Fixed price ${fixed}": study.repriced("dna_fixed", fixed, max_panels=None).panels
         for fixed in (5, 10, 20)
@@ -47,7 +47,7 @@ def _panels(study: CaseStudy) -> Iterator[Figure]:
     yield _figure("3b", "DNA cost by the limit on panels", "DNA cost per newborn ($)", costs)
 
 
-def _processes(study: CaseStudy) -> Iterator[Figure]:
+def _processes(study: CaseStudy) -> Iterator[FigureData]:
     shown = {"IRT/DNA": ("IRT/DNA", 2)}
     shown |= {f"{p}, {_limit(n)}": (p, n) for p in ("IRT/P-DNA", "P-DNA") for n in (2, 4)}
     upto = slice(TWO_PANELS + 1)
@@ -74,7 +74,7 @@ def _processes(study: CaseStudy) -> Iterator[Figure]:
     )
 
 
-def _pooling(study: CaseStudy) -> Iterator[Figure]:
+def _pooling(study: CaseStudy) -> Iterator[FigureData]:
     own, common = study.curve(), study.curve(common_pool_size=True)
     costs = {"A pool size for each panel": own.cost, "A common pool size": common.cost}
     yield _figure("6a", "Two panels with and without a common pool size", COST, costs)
@@ -91,7 +91,7 @@ def _pooling(study: CaseStudy) -> Iterator[Figure]:
         yield _figure(number, title, COST, costs, "Variants screened, of these 15 (number)")
 
 
-def _two_panels(study: CaseStudy) -> Iterator[Figure]:
+def _two_panels(study: CaseStudy) -> Iterator[FigureData]:
     costs = {f"Exponent {r}": study.repriced("dna_exponent", r).cost for r in (0.75, 1, 1.25)}
     yield _figure("8", "Two panels, by how a well's price grows with the panel", COST, costs)
     two = study.curve()
@@ -114,7 +114,7 @@ def _figure(
     lines: Mapping[str, Floats],
     x_label: str = VARIANTS,
     xs: Mapping[str, Floats] | None = None,
-) -> Figure:
+) -> FigureData:
     """The description is made from the data, so that it holds for any inputs."""
     series = []
     for name, y in lines.items():
@@ -128,7 +128,7 @@ def _figure(
     values = [y for s in series for y in s.y]
     log_y = bool(values) and 0 < 1000 * min(values) < max(values)
     alt = f"Line chart. Vertical: {y_label}. Horizontal: {x_label}. {ends}."
-    return Figure(number, title, alt, x_label, y_label, log_y, tuple(series))
+    return FigureData(number, title, alt, x_label, y_label, log_y, tuple(series))
 
 
 def _limit(panels: int | None) -> str:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from ...scenarios import Scenario, load
 from ..result import Result, result_of
-from ..workers import Workers
+from ..running.workers import Workers
 from .case_study import CaseStudy
 from .claims import judged
 from .examples import EXAMPLES, example_claims

@@ -6,8 +6,8 @@ from typing import Any
 from ...analytic import predict
 from ...scenarios import Scenario, load
 from ...simulator.engine import simulate_all
-from ..verdicts import events, judge
-from ..workers import Workers
+from ..checks.verdicts import events, judge
+from ..running.workers import Workers
 from .curves import COHORT
 from .processes import table4_cases
 

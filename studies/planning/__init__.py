@@ -3,21 +3,21 @@
 from typing import Any
 
 from ...analytic import optimize, predict, predict_workload
-from ...analytic.lab_search import LabSearch
-from ...analytic.pricing import LARGEST_POOL, pool_limit
+from ...analytic.for_laboratory.search import LabSearch
+from ...analytic.formulas.pricing import LARGEST_POOL, pool_limit
 from ...scenarios import Scenario
 from ...scenarios.metrics import METRICS
 from ..notes import about_advice
 from ..result import Result, flat, result_of
+from ..running.trials import Trials, change, notes_of, shown
+from ..running.workers import Workers
 from ..targets import MARGIN, ON_TIME, bottleneck, for_advice, unmet
-from ..trials import Trials, change, notes_of, shown
-from ..workers import Workers
 from .alternatives import alike, at_its_best, other_designs, within_margin, without_margin
 from .budget import within_budget
 from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin
-from .contest import FOR_COMPARISON, Contest, Round
 from .equipment import equipment_of, fewest, what_each_buys, with_additions
 from .search import Search
+from .selection import FOR_COMPARISON, DesignSelection, Round
 
 MOST_SHOWN = 30
 
@@ -30,43 +30,46 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     """
     workers, given, own = workers or Workers(), scenario, optimize(scenario)
     scenario = for_advice(given)
-    contest, today = Contest(scenario, Trials(workers)), Candidate.as_now(own, scenario.lab)
-    search = Search(contest, Rules(scenario))
+    selection, today = (
+        DesignSelection(scenario, Trials(workers)),
+        Candidate.as_now(own, scenario.lab),
+    )
+    search = Search(selection, Rules(scenario))
     catalog = Catalog(with_margin(scenario), workers, None, None)
 
     def explore(now: Candidate) -> list[Candidate]:
-        if contest.budget is None or scenario.design.panels:
+        if selection.budget is None or scenario.design.panels:
             return search.designs(catalog, now)
-        return within_budget(search, now, contest.budget)
+        return within_budget(search, now, selection.budget)
 
     tried = explore(today)
-    if not (winner := contest.winner(tried)):
-        winner, tried = with_additions(contest, explore, today, tried)
-    best = winner or contest.closest(tried)[0]
+    if not (winner := selection.winner(tried)):
+        winner, tried = with_additions(selection, explore, today, tried)
+    best = winner or selection.closest(tried)[0]
     others = {
         kind: at_its_best(search, design, tried)
         for kind, design in other_designs(scenario, own, best.design).items()
     }
     if winner and equipment_of(winner) == equipment_of(today):
-        rivals = [c for c in others.values() if _may_win(contest, c, winner)]
-        best = winner = contest.winner([winner, *rivals]) or winner
+        rivals = [c for c in others.values() if _may_win(selection, c, winner)]
+        best = winner = selection.winner([winner, *rivals]) or winner
         tried += rivals
     as_now = [candidate for candidate in tried if not candidate.settings(scenario.lab)]
     entries = {
         "recommended": best,
-        "current_rules": contest.winner(as_now, FOR_COMPARISON)
+        "current_rules": selection.winner(as_now, FOR_COMPARISON)
         if best.settings(scenario.lab)
         else None,
-        "no_margin": winner and without_margin(contest, winner),
+        "no_margin": winner and without_margin(selection, winner),
         **others,
         "today": today,
     }
     entries = {kind: candidate for kind, candidate in entries.items() if candidate}
     if "current_rules" in entries and alike(entries["current_rules"].design, own):
         del entries["current_rules"]
-    trials = contest.run([*entries.values()], Round.FRESH)
+    trials = selection.run([*entries.values()], Round.FRESH)
     recommended, *alternatives = reported = [
-        _reported(contest, kind, candidate, best) for kind, candidate in entries.items()
+        _reported(selection, kind, candidate, best) for kind, candidate in entries.items()
     ]
     add = {
         name: count - getattr(today, name)
@@ -83,24 +86,24 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         alternatives=alternatives,
         met_in_search=winner is not None,
         pooling_pays=_pooling_pays(scenario, best),
-        saving=_saving(contest, today, own_at_best, best),
+        saving=_saving(selection, today, own_at_best, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
-        fewest=winner and fewest(contest, winner),
-        equipment=what_each_buys(contest, winner, tried) if winner else [],
+        fewest=winner and fewest(selection, winner),
+        equipment=what_each_buys(selection, winner, tried) if winner else [],
         bottleneck=next(iter(add), None) if winner else bottleneck(scenario, recommended),
-        budget=contest.budget,
+        budget=selection.budget,
         days=scenario.run.days,
-        fresh_seed=contest.fresh_seed,
+        fresh_seed=selection.fresh_seed,
         priced=len(set(tried)),
-        trade_off=_trade_off(contest, best, tried),
+        trade_off=_trade_off(selection, best, tried),
         table=[_row(entry, c) for entry, c in zip(reported, entries.values(), strict=True)],
     )
 
 
-def _may_win(contest: Contest, other: Candidate, winner: Candidate) -> bool:
+def _may_win(selection: DesignSelection, other: Candidate, winner: Candidate) -> bool:
     """Whether this alternative seems better, and the search might have come upon it itself."""
-    scenario = contest.scenario
+    scenario = selection.scenario
     schemes = {panel.pooling for panel in other.design.panels} - {"individual"}
     names = [{name for p in c.design.panels for name in p.variants} for c in (other, winner)]
     return (
@@ -108,36 +111,38 @@ def _may_win(contest: Contest, other: Candidate, winner: Candidate) -> bool:
         and schemes <= set(scenario.plan.pooling)
         and scenario.design.exact_panels in (None, len(other.design.panels))
         and within_margin(scenario, other.design)
-        and contest.keeps_up(other)
-        and contest.merit(other, Round.FRESH) < contest.merit(winner, Round.FRESH)
+        and selection.keeps_up(other)
+        and selection.merit(other, Round.FRESH) < selection.merit(winner, Round.FRESH)
     )
 
 
-def _reported(contest: Contest, kind: str, candidate: Candidate, best: Candidate) -> dict[str, Any]:
+def _reported(
+    selection: DesignSelection, kind: str, candidate: Candidate, best: Candidate
+) -> dict[str, Any]:
     """On newborns that played no part in ranking by cost."""
-    trial, recommended = contest.run([candidate, best], Round.FRESH)
-    fresh, design = contest.scenario_of(candidate, Round.FRESH), candidate.design
+    trial, recommended = selection.run([candidate, best], Round.FRESH)
+    fresh, design = selection.scenario_of(candidate, Round.FRESH), candidate.design
     problems = unmet(fresh, trial)
     return {
         "kind": kind,
-        "settings": candidate.settings(contest.lab),
+        "settings": candidate.settings(selection.lab),
         "design": design.to_dict(),
         "analytic": predict(fresh, design).to_dict(),
         "workload": predict_workload(fresh, design).to_dict(),
         "meets_targets": not problems,
         "unmet": problems,
-        "too_close": [] if problems else _too_close(contest, candidate),
-        "within_margin": within_margin(contest.scenario, design),
+        "too_close": [] if problems else _too_close(selection, candidate),
+        "within_margin": within_margin(selection.scenario, design),
         "change": change(recommended, trial),
         **shown(trial),
     }
 
 
-def _too_close(contest: Contest, candidate: Candidate) -> list[str]:
-    if contest.has_margin(candidate):
+def _too_close(selection: DesignSelection, candidate: Candidate) -> list[str]:
+    if selection.has_margin(candidate):
         return []
-    trials = (tried[candidate] for tried in contest.tried[Round.FULL :] if candidate in tried)
-    return max((unmet(contest.scenario, trial, MARGIN) for trial in trials), key=len)
+    trials = (tried[candidate] for tried in selection.tried[Round.FULL :] if candidate in tried)
+    return max((unmet(selection.scenario, trial, MARGIN) for trial in trials), key=len)
 
 
 def _row(entry: dict[str, Any], candidate: Candidate) -> dict[str, Any]:
@@ -150,10 +155,10 @@ def _row(entry: dict[str, Any], candidate: Candidate) -> dict[str, Any]:
 
 
 def _saving(
-    contest: Contest, today: Candidate, reworked: Candidate, best: Candidate
+    selection: DesignSelection, today: Candidate, reworked: Candidate, best: Candidate
 ) -> dict[str, Any]:
     """A newborn: what the scenario's own design saves under its best rules, and the rest."""
-    before, between, after = contest.run([today, reworked, best], Round.FRESH)
+    before, between, after = selection.run([today, reworked, best], Round.FRESH)
     steps = {"total": (after, before), "by_rules": (between, before), "by_design": (after, between)}
     return {name: change(*pair)["cost_per_newborn"] for name, pair in steps.items()}
 
@@ -166,15 +171,17 @@ def _pooling_pays(scenario: Scenario, best: Candidate) -> bool | None:
     return (pays is not None and any(panel.pool_size > 1 for panel in design.panels)) or pays
 
 
-def _trade_off(contest: Contest, best: Candidate, tried: list[Candidate]) -> list[dict[str, Any]]:
+def _trade_off(
+    selection: DesignSelection, best: Candidate, tried: list[Candidate]
+) -> list[dict[str, Any]]:
     """Candidates that were run for a whole year, and the best with other numbers of variants."""
-    scenario, size = with_margin(contest.scenario), best.design.variants
+    scenario, size = with_margin(selection.scenario), best.design.variants
     search = LabSearch(scenario, best.settings(scenario.lab), best.design.irt_top)
     problem = search.problem([panel.pooling for panel in best.design.panels])
     counts = {min(max(round(size * f), 1), problem.most_variants) for f in (0.25, 0.5, 2)} - {size}
     designs = [] if scenario.design.panels else [search.fixed(problem, n) for n in sorted(counts)]
     resized = [best._replace(design=d) for d in at_cutoff(designs, best.design.irt_top)]
-    ranked = [c for c in dict.fromkeys(tried) if c in contest.tried[Round.YEAR]]
+    ranked = [c for c in dict.fromkeys(tried) if c in selection.tried[Round.YEAR]]
     listed = list(dict.fromkeys([best, *resized, *ranked[-MOST_SHOWN:]]))
     rows = [
         {
@@ -185,6 +192,6 @@ def _trade_off(contest: Contest, best: Candidate, tried: list[Candidate]) -> lis
             **{key: trial["lab"][key] for key in ON_TIME},
             "simulated": trial["simulated"],
         }
-        for candidate, trial in zip(listed, contest.run(listed, Round.YEAR), strict=True)
+        for candidate, trial in zip(listed, selection.run(listed, Round.YEAR), strict=True)
     ]
     return sorted(rows, key=lambda row: row["simulated"]["cost_per_newborn"]["mean"])

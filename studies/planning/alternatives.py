@@ -4,11 +4,11 @@ import contextlib
 import dataclasses
 
 from ...analytic import optimize
-from ...analytic.pricing import pool_limit
+from ...analytic.formulas.pricing import pool_limit
 from ...scenarios import Design, InputError, Scenario, load
 from .candidates import Candidate, Catalog, with_margin
-from .contest import FOR_COMPARISON, Contest, Round
 from .search import Search
+from .selection import FOR_COMPARISON, DesignSelection, Round
 
 PLAIN = {"design.pool_size": None, "design.exact_panels": None, "design.common_pool_size": False}
 
@@ -37,26 +37,26 @@ def alike(one: Design, other: Design) -> bool:
 
 def at_its_best(search: Search, design: Design, tried: list[Candidate]) -> Candidate:
     """Under the cheapest working rules that meet the targets, or if none does, under today's."""
-    contest = search.contest
-    best = contest.winner(search.working_rules(design, tried), FOR_COMPARISON, budgeted=False)
-    return best or Candidate.as_now(design, contest.lab)
+    selection = search.selection
+    best = selection.winner(search.working_rules(design, tried), FOR_COMPARISON, budgeted=False)
+    return best or Candidate.as_now(design, selection.lab)
 
 
 def within_margin(scenario: Scenario, design: Design) -> bool:
     return max(panel.pool_size for panel in design.panels) <= pool_limit(with_margin(scenario))
 
 
-def without_margin(contest: Contest, winner: Candidate) -> Candidate | None:
+def without_margin(selection: DesignSelection, winner: Candidate) -> Candidate | None:
     """A cheaper design under the same rules, with pools as large as the assumed limit allows."""
-    scenario, design = contest.scenario, winner.design
+    scenario, design = selection.scenario, winner.design
     if pool_limit(scenario) == pool_limit(with_margin(scenario)):
         return None
-    catalog = Catalog(scenario, contest.trials.workers, design.variants, design.irt_top)
+    catalog = Catalog(scenario, selection.trials.workers, design.variants, design.irt_top)
     larger = [
         candidate
         for candidate in catalog.under([winner]) + catalog.near(winner)
         if not within_margin(scenario, candidate.design)
     ]
-    best = contest.winner(larger, FOR_COMPARISON, budgeted=False)
-    cheaper = best and contest.cost(best, Round.FRESH) < contest.cost(winner, Round.FRESH)
+    best = selection.winner(larger, FOR_COMPARISON, budgeted=False)
+    cheaper = best and selection.cost(best, Round.FRESH) < selection.cost(winner, Round.FRESH)
     return best if cheaper else None

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ...analytic.lab_search import BUDGET_SHARES, LabSearch
+from ...analytic.for_laboratory.search import BUDGET_SHARES, LabSearch
 from ...scenarios import Design, Scenario
 from .candidates import Candidate, Catalog, at_cutoff, with_margin
-from .contest import FIRST_ROUNDS, Round
 from .search import Search
+from .selection import FIRST_ROUNDS, Round
 
 CUTOFF_FACTORS = (0.25, 0.35, 0.5, 0.65, 0.8, 1, 1.25, 1.6)
 """Around the textbook's choice of IRT cutoff; real costs mostly call for a tighter one."""
@@ -20,8 +20,8 @@ Purchase = tuple[Scenario, dict[str, Any], float | None, float]
 
 def within_budget(search: Search, now: Candidate, budget: float) -> list[Candidate]:
     """All that was tried, with the equipment of `now`. Its design is the textbook's choice."""
-    contest, workers = search.contest, search.contest.trials.workers
-    scenario, lab = with_margin(contest.scenario), contest.lab
+    selection, workers = search.selection, search.selection.trials.workers
+    scenario, lab = with_margin(selection.scenario), selection.lab
     tops = _cutoffs(scenario, now.design.irt_top)
 
     def largest(rules: Candidate, budget: float) -> Design:
@@ -34,10 +34,10 @@ def within_budget(search: Search, now: Candidate, budget: float) -> list[Candida
     size = largest(now, budget)
     tried = latest = search.designs(catalog(size), now)
     for turn in range(TURNS):
-        met = contest.winner(latest, FIRST_ROUNDS, budgeted=False)
-        cheapest = met or contest.closest(latest, budgeted=False)[0]
-        formula = contest.workload(cheapest).cost_per_newborn
-        cost = contest.cost(cheapest, Round.YEAR) if met else formula
+        met = selection.winner(latest, FIRST_ROUNDS, budgeted=False)
+        cheapest = met or selection.closest(latest, budgeted=False)[0]
+        formula = selection.workload(cheapest).cost_per_newborn
+        cost = selection.cost(cheapest, Round.YEAR) if met else formula
         reckoned = budget * formula / cost if cost else budget
         shares = [*BUDGET_SHARES] if met else []
         if not met or cost < min(BUDGET_SHARES) * budget:
@@ -52,7 +52,7 @@ def within_budget(search: Search, now: Candidate, budget: float) -> list[Candida
             for design in (alike if alike and scenario.assay.error_free and met else designs)
         ]
         tried = tried + ladder
-        best = contest.winner(tried, FIRST_ROUNDS) or contest.closest(ladder or tried)[0]
+        best = selection.winner(tried, FIRST_ROUNDS) or selection.closest(ladder or tried)[0]
         same = (best.design.variants, best.design.irt_top) == (size.variants, size.irt_top)
         if same or turn == TURNS - 1:
             break

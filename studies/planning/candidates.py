@@ -5,14 +5,14 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, Self
 
-from ...analytic.lab_search import LabSearch
-from ...analytic.nearby import nearby
-from ...analytic.problem import Problem
+from ...analytic.for_laboratory.nearby import nearby
+from ...analytic.for_laboratory.search import LabSearch
+from ...analytic.search.problem import Problem
 from ...scenarios import Design, Scenario, load
-from ...scenarios.laboratory import Lab
-from ...scenarios.studies import Plan
-from ...scenarios.values import WEEKDAYS
-from ..workers import Workers
+from ...scenarios.sections.laboratory import Lab
+from ...scenarios.sections.studies import Plan
+from ...scenarios.sections.values import WEEKDAYS
+from ..running.workers import Workers
 
 WAITS = (0, 1, 2, 3, 4, 6, 12, 20, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
 """In hours. What matters is which delivery a plate waits for, and the hour at which it starts."""

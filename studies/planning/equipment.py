@@ -9,7 +9,7 @@ from typing import Any
 
 from ..targets import ON_TIME, unmet
 from .candidates import Candidate
-from .contest import FIRST_ROUNDS, Contest, Round
+from .selection import FIRST_ROUNDS, DesignSelection, Round
 
 EQUIPMENT = ("instruments", "technicians")
 BEYOND_LEAST = 4
@@ -28,15 +28,15 @@ def equipment_of(candidate: Candidate) -> Equipment:
 
 
 def with_additions(
-    contest: Contest, explore: Explore, now: Candidate, tried: list[Candidate]
+    selection: DesignSelection, explore: Explore, now: Candidate, tried: list[Candidate]
 ) -> tuple[Candidate | None, list[Candidate]]:
     """The winner with the fewest additions, and all that was tried, in a laboratory that has none.
 
     The search is run again with one less of each kind, until it finds nothing.
     """
-    quick = _quick(contest, tried)
-    options = (_with(quick, counts) for counts in _additions(contest, now, quick))
-    winner = next(filter(None, map(contest.winner, options)), None)
+    quick = _quick(selection, tried)
+    options = (_with(quick, counts) for counts in _additions(selection, now, quick))
+    winner = next(filter(None, map(selection.winner, options)), None)
     searched, steps = [equipment_of(now)], [equipment_of(winner)] if winner else []
     while winner and steps:
         if (counts := steps.pop(0)) in searched:
@@ -44,7 +44,7 @@ def with_additions(
         searched.append(counts)
         latest = _with([winner], counts) + explore(now._replace(**counts))
         tried = tried + latest
-        if better := contest.winner(latest):
+        if better := selection.winner(latest):
             winner = better
             steps = [
                 counts | {name: count - 1}
@@ -54,14 +54,16 @@ def with_additions(
     return winner, tried
 
 
-def fewest(contest: Contest, winner: Candidate) -> Equipment | None:
+def fewest(selection: DesignSelection, winner: Candidate) -> Equipment | None:
     """What the winner needs. Where something must be added, nothing is taken away."""
-    added = any(getattr(contest.lab, name) != count for name, count in equipment_of(winner).items())
+    added = any(
+        getattr(selection.lab, name) != count for name, count in equipment_of(winner).items()
+    )
     for name, count in equipment_of(winner).items():
         if added and count:
             continue
-        counts = range(1, (count or contest.scenario.plan.max_extra + 1) + 1)
-        trials = (contest.winner([winner._replace(**{name: n})]) for n in counts)
+        counts = range(1, (count or selection.scenario.plan.max_extra + 1) + 1)
+        trials = (selection.winner([winner._replace(**{name: n})]) for n in counts)
         if not (least := next(filter(None, trials), winner if count else None)):
             return None
         winner = least
@@ -69,61 +71,67 @@ def fewest(contest: Contest, winner: Candidate) -> Equipment | None:
 
 
 def what_each_buys(
-    contest: Contest, winner: Candidate, tried: list[Candidate]
+    selection: DesignSelection, winner: Candidate, tried: list[Candidate]
 ) -> list[dict[str, Any]]:
     """From the equipment at hand up to the winner's, and one more of each kind.
 
     Each row has the best of a few designs for that equipment, or else the one that comes closest.
     """
     needed = equipment_of(winner)
-    path = [{name: getattr(contest.lab, name) for name in EQUIPMENT}]
+    path = [{name: getattr(selection.lab, name) for name in EQUIPMENT}]
     for name in EQUIPMENT:
         while path[-1][name] != needed[name]:
             path.append(path[-1] | {name: path[-1][name] + 1})
     path = path[:1] + path[1:][-STEPS_SHOWN:]
     further = [needed | {name: count + 1} for name, count in needed.items() if count]
-    near_misses = _near_misses(contest, winner, tried)
+    near_misses = _near_misses(selection, winner, tried)
     rows = []
     for counts in path + further if further else []:
         if counts in further:
             pairs = zip(near_misses, _with(near_misses, counts), strict=True)
             helped = [
-                c for was, c in pairs if contest.brief_excess(was) - contest.brief_excess(c) > HELPS
+                c
+                for was, c in pairs
+                if selection.brief_excess(was) - selection.brief_excess(c) > HELPS
             ]
             entrants = _with([winner], counts) + helped
-            best = contest.winner(entrants)
+            best = selection.winner(entrants)
         else:
             entrants = _with([winner], counts) + [c for c in tried if equipment_of(c) == counts]
             best = winner if counts == needed else None
-        rows.append(_row(contest, best or contest.closest(entrants)[0], bool(best), winner))
+        rows.append(_row(selection, best or selection.closest(entrants)[0], bool(best), winner))
     return rows
 
 
-def _row(contest: Contest, shown: Candidate, holds: bool, winner: Candidate) -> dict[str, Any]:
-    [trial] = contest.run([shown], Round.FRESH)
+def _row(
+    selection: DesignSelection, shown: Candidate, holds: bool, winner: Candidate
+) -> dict[str, Any]:
+    [trial] = selection.run([shown], Round.FRESH)
     return {
         **equipment_of(shown),
         **shown.design.outline(),
         "design": shown.design.to_dict(),
-        "settings": shown.settings(contest.lab),
+        "settings": shown.settings(selection.lab),
         "chosen": shown == winner,
         "meets_targets": holds,
-        "unmet": unmet(contest.scenario, trial),
+        "unmet": unmet(selection.scenario, trial),
         **{key: trial["lab"][key] for key in (*ON_TIME, "overloaded")},
         "simulated": trial["simulated"],
     }
 
 
-def _additions(contest: Contest, now: Candidate, quick: list[Candidate]) -> Iterator[Equipment]:
+def _additions(
+    selection: DesignSelection, now: Candidate, quick: list[Candidate]
+) -> Iterator[Equipment]:
     """By the number added. Counts that fail a brief trial however ample the rest are left out."""
-    extra = contest.scenario.plan.max_extra
+    extra = selection.scenario.plan.max_extra
     present = {name: count for name, count in equipment_of(now).items() if count}
     ample = {name: count + extra for name, count in present.items()}
 
     def might_do(counts: Equipment) -> bool:
-        return bool(contest.winner(_with(quick, counts), [Round.BRIEF]))
+        return bool(selection.winner(_with(quick, counts), [Round.BRIEF]))
 
-    if not (present and contest.winner(_with(quick, ample), FIRST_ROUNDS)):
+    if not (present and selection.winner(_with(quick, ample), FIRST_ROUNDS)):
         return
     ranges = []
     for name, count in present.items():
@@ -135,25 +143,27 @@ def _additions(contest: Contest, now: Candidate, quick: list[Candidate]) -> Iter
             yield more
 
 
-def _quick(contest: Contest, tried: list[Candidate]) -> list[Candidate]:
+def _quick(selection: DesignSelection, tried: list[Candidate]) -> list[Candidate]:
     """Those that came closest, and with the most run days each scheme's lightest design."""
-    most = max(candidate.run_days(contest.lab) for candidate in tried)
+    most = max(candidate.run_days(selection.lab) for candidate in tried)
     lightest: dict[Any, Candidate] = {}
     for candidate in sorted(
-        (c for c in tried if c.run_days(contest.lab) == most),
-        key=lambda c: (c.max_wait_hours != 0, contest.by_formula(c).share_of_capacity),
+        (c for c in tried if c.run_days(selection.lab) == most),
+        key=lambda c: (c.max_wait_hours != 0, selection.by_formula(c).share_of_capacity),
     ):
         lightest.setdefault(frozenset(p.pooling for p in candidate.design.panels), candidate)
-    return [*contest.closest(tried)[:3], *lightest.values()]
+    return [*selection.closest(tried)[:3], *lightest.values()]
 
 
-def _near_misses(contest: Contest, winner: Candidate, tried: list[Candidate]) -> list[Candidate]:
+def _near_misses(
+    selection: DesignSelection, winner: Candidate, tried: list[Candidate]
+) -> list[Candidate]:
     """Better than the winner but for the targets: at each level of merit, the one nearest them."""
-    own = [c for c in tried if equipment_of(c) == equipment_of(winner) and contest.keeps_up(c)]
-    better = [c for c in own if contest.merit(c) < contest.merit(winner)]
+    own = [c for c in tried if equipment_of(c) == equipment_of(winner) and selection.keeps_up(c)]
+    better = [c for c in own if selection.merit(c) < selection.merit(winner)]
     front: list[Candidate] = []
-    for candidate in sorted(better, key=contest.merit):
-        if not front or contest.excess(candidate) < contest.excess(front[-1]):
+    for candidate in sorted(better, key=selection.merit):
+        if not front or selection.excess(candidate) < selection.excess(front[-1]):
             front.append(candidate)
     return front[-RIVALS:]
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from ...scenarios import Design
 from .candidates import Candidate, Catalog, Rules
-from .contest import FIRST_ROUNDS, Contest
+from .selection import FIRST_ROUNDS, DesignSelection
 
 MOST_STEPS = 4
 RIVALS, HOPEFULS = 2, 2
@@ -24,14 +24,14 @@ OtherDesigns = Callable[[list[Candidate]], Iterable[tuple[Candidate, Candidate]]
 
 
 class Search:
-    def __init__(self, contest: Contest, rules: Rules) -> None:
-        self.contest, self.rules = contest, rules
+    def __init__(self, selection: DesignSelection, rules: Rules) -> None:
+        self.selection, self.rules = selection, rules
 
     def designs(self, catalog: Catalog, now: Candidate) -> list[Candidate]:
         """All that was tried, with the equipment of `now`."""
         tried = catalog.under(self.rules.first(now))
         tried = self.improved(catalog, self._swept(tried + self._ever_longer(tried)))
-        if self.contest.budget is None and (confirmed := self.contest.winner(tried)):
+        if self.selection.budget is None and (confirmed := self.selection.winner(tried)):
             tried += self._around([confirmed], self._designs(catalog), confirmed)
         return tried
 
@@ -55,7 +55,7 @@ class Search:
 
         It starts from the run days that served other designs best, in what was `tried` before.
         """
-        now = Candidate.as_now(design, self.contest.lab)
+        now = Candidate.as_now(design, self.selection.lab)
         weeks = [now._replace(dna_days=c.dna_days) for c in self._best_by_days(tried)]
         start = self.rules.first(now) + [c for week in weeks for c in self.rules.other_waits(week)]
         return self._climb(start + self._ever_longer(start), lambda _: (), 2)
@@ -65,42 +65,43 @@ class Search:
 
         Retests wait too, so a design with few of them can afford a much longer wait than others.
         """
-        contest, more = self.contest, list[Candidate]()
+        selection, more = self.selection, list[Candidate]()
         latest = [c._replace(max_wait_hours=0) for c in tried if c.days_of_waiting]
         while latest := [c for last in latest for c in self.rules.longer(last)]:
-            latest = contest.closest(filter(contest.keeps_up, latest), budgeted=False)
+            latest = selection.closest(filter(selection.keeps_up, latest), budgeted=False)
             more += latest
-            latest = [c for c in latest if contest.excess(c) < CLEARLY_LATE]
+            latest = [c for c in latest if selection.excess(c) < CLEARLY_LATE]
         return more
 
     def _swept(self, tried: list[Candidate]) -> list[Candidate]:
         """The best for each number of run days, on every such week; then with each first wait."""
-        self.contest.winner(tried, FIRST_ROUNDS, budgeted=False)  # shows how lucky brief trials are
+        self.selection.winner(tried, FIRST_ROUNDS, budgeted=False)  # gives brief trials' bias
         for others in self.rules.other_weeks, self.rules.other_waits:
             tried = tried + [other for best in self._best_by_days(tried) for other in others(best)]
         return tried
 
     def _best_by_days(self, tried: list[Candidate]) -> list[Candidate]:
         """For each number of run days, unless it is far later than the best."""
-        contest = self.contest
-        best = self._best_of_each(tried, lambda c: c.run_days(contest.lab))
-        least = max(min(map(contest.excess, best), default=0), 0)
-        return [c for c in best if contest.excess(c) <= least + FAR_TOO_LATE]
+        selection = self.selection
+        best = self._best_of_each(tried, lambda c: c.run_days(selection.lab))
+        least = max(min(map(selection.excess, best), default=0), 0)
+        return [c for c in best if selection.excess(c) <= least + FAR_TOO_LATE]
 
     def _climb(self, start: list[Candidate], designs: OtherDesigns, steps: int) -> list[Candidate]:
-        contest, tried, done = self.contest, dict.fromkeys(start), list[Candidate]()
+        selection, tried, done = self.selection, dict.fromkeys(start), list[Candidate]()
 
         def is_new(leader: Candidate) -> bool:
             """One that is all but the same as an earlier leader has the same neighbors."""
             return not any(
                 self._kind(leader) == self._kind(other)
-                and abs(contest.cost(leader) - contest.cost(other)) <= 0.005 * contest.cost(other)
-                and abs(contest.excess(leader) - contest.excess(other)) <= 0.1
+                and abs(selection.cost(leader) - selection.cost(other))
+                <= 0.005 * selection.cost(other)
+                and abs(selection.excess(leader) - selection.excess(other)) <= 0.1
                 for other in done
             )
 
         for _ in range(steps):
-            best = contest.winner(tried, FIRST_ROUNDS, budgeted=False)
+            best = selection.winner(tried, FIRST_ROUNDS, budgeted=False)
             if not (leaders := [*filter(is_new, self._leaders([*tried], best))]):
                 break
             done += leaders
@@ -111,36 +112,38 @@ class Search:
         self, leaders: list[Candidate], designs: OtherDesigns, best: Candidate | None
     ) -> list[Candidate]:
         """With rules near their own, and with other designs that the formulas put within reach."""
-        contest = self.contest
-        most = WITHIN_REACH * contest.cost(best) if best else math.inf
+        selection = self.selection
+        most = WITHIN_REACH * selection.cost(best) if best else math.inf
         near = [
             other
             for leader in leaders
-            for other in self.rules.near(leader, late=leader != best and contest.excess(leader) > 0)
+            for other in self.rules.near(
+                leader, late=leader != best and selection.excess(leader) > 0
+            )
         ]
         for leader, other in designs(leaders):
-            theirs, its = (contest.workload(c).cost_per_newborn for c in (other, leader))
-            if contest.cost(leader) * theirs <= most * its:
+            theirs, its = (selection.workload(c).cost_per_newborn for c in (other, leader))
+            if selection.cost(leader) * theirs <= most * its:
                 near.append(other)
         return near
 
     def _leaders(self, tried: list[Candidate], best: Candidate | None) -> list[Candidate]:
         """The best so far, the best of other kinds, and cheaper ones that are not far off."""
-        contest = self.contest
+        selection = self.selection
         kinds = self._best_of_each(tried, self._kind)
         if best is None:
             return kinds[:HOPEFULS]
-        cost = contest.cost(best)
+        cost = selection.cost(best)
         close = [
             c
             for c in kinds
-            if contest.excess(c) <= 0
-            and contest.cost(c) <= WITHIN_REACH * cost
+            if selection.excess(c) <= 0
+            and selection.cost(c) <= WITHIN_REACH * cost
             and self._kind(c) != self._kind(best)
         ]
-        cheaper = [c for c in tried if contest.keeps_up(c) and contest.cost(c) < 0.97 * cost]
+        cheaper = [c for c in tried if selection.keeps_up(c) and selection.cost(c) < 0.97 * cost]
         hopeful = [
-            c for c in self._best_of_each(cheaper, self._kind) if contest.excess(c) < CLEARLY_LATE
+            c for c in self._best_of_each(cheaper, self._kind) if selection.excess(c) < CLEARLY_LATE
         ]
         return list(dict.fromkeys([best, *close[:RIVALS], *hopeful[:HOPEFULS]]))
 
@@ -148,11 +151,13 @@ class Search:
         self, tried: list[Candidate], kind: Callable[[Candidate], Hashable]
     ) -> list[Candidate]:
         best: dict[Hashable, Candidate] = {}
-        for candidate in self.contest.closest(filter(self.contest.keeps_up, tried), budgeted=False):
+        for candidate in self.selection.closest(
+            filter(self.selection.keeps_up, tried), budgeted=False
+        ):
             best.setdefault(kind(candidate), candidate)
         return list(best.values())
 
     def _kind(self, candidate: Candidate) -> Hashable:
         """Candidates of different kinds are too far apart to be reached in a few steps."""
         schemes = frozenset(panel.pooling for panel in candidate.design.panels)
-        return candidate.days_of_waiting or -candidate.run_days(self.contest.lab), schemes
+        return candidate.days_of_waiting or -candidate.run_days(self.selection.lab), schemes

@@ -94,8 +94,8 @@ def _enumerated(specimens, first, later, procedure, p, assay):
     has = np.array(list(itertools.product([0, 1], repeat=specimens)))
     prior = np.where(has, p, 1 - p).prod(axis=1)
     pools = first + later
-    tainted = np.array([has[:, pool].any(axis=1) for pool in pools]).T
-    reads = np.where(tainted, assay.sensitivity, 1 - assay.specificity)
+    holds_variant = np.array([has[:, pool].any(axis=1) for pool in pools]).T
+    reads = np.where(holds_variant, assay.sensitivity, 1 - assay.specificity)
     own_test = np.where(has, assay.sensitivity, 1 - assay.specificity)
     wells = [Counter({len(first): 1}), Counter(), Counter()]
     retests, aliquots, called = 0, sum(map(len, first)), np.zeros(has.shape)

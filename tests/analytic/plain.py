@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 
-def tainted(p, specimens):
+def holds_variant(p, specimens):
     return -np.expm1(specimens * np.log1p(-p)) if p < 1 else 1.0 * (np.asarray(specimens) > 0)
 
 
 def dorfman(p, size):
-    return 1 / size + tainted(p, size)
+    return 1 / size + holds_variant(p, size)
 
 
 def array(p, rows, columns, retest="crossings"):
     q = 1 - p
-    crossings = p + q * tainted(p, rows - 1) * tainted(p, columns - 1)
+    crossings = p + q * holds_variant(p, rows - 1) * holds_variant(p, columns - 1)
     if retest == "ambiguous":
         in_one_line = q ** (columns * (rows - 1)) + q ** (rows * (columns - 1))
         crossings = crossings - p * (in_one_line - q ** (rows * columns - 1))
@@ -28,9 +28,11 @@ def array(p, rows, columns, retest="crossings"):
 def three_stage(p, size, subpool_size):
     parts = np.ceil(size / subpool_size)
     small, larger = size // parts, size % parts
-    retests = (parts - larger) * small * tainted(p, small) * (small > 1)
-    retests = retests + larger * (small + 1) * tainted(p, small + 1)
-    return np.where(parts > 1, (1 + parts * tainted(p, size) + retests) / size, dorfman(p, size))
+    retests = (parts - larger) * small * holds_variant(p, small) * (small > 1)
+    retests = retests + larger * (small + 1) * holds_variant(p, small + 1)
+    return np.where(
+        parts > 1, (1 + parts * holds_variant(p, size) + retests) / size, dorfman(p, size)
+    )
 
 
 @functools.cache

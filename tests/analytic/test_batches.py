@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 from heelprick.analytic import predict, predict_workload
-from heelprick.analytic.batches import Batches
-from heelprick.analytic.bench import work
-from heelprick.analytic.pooling import Pooled, Well
+from heelprick.analytic.formulas.batches import Batches
+from heelprick.analytic.formulas.pooling import Pooled, Well
+from heelprick.analytic.workload.panel_work import work
 from heelprick.scenarios import Design, InputError, Panel, load
 
 from . import outcomes

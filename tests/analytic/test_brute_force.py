@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from heelprick.analytic import frontier, optimize, predict
-from heelprick.analytic.budget import BudgetSearch
-from heelprick.analytic.ordered import shortest_path, two_panels
-from heelprick.analytic.problem import Problem
+from heelprick.analytic.budget.fewest_misses import BudgetSearch
+from heelprick.analytic.search.ordered import shortest_path, two_panels
+from heelprick.analytic.search.problem import Problem
 from heelprick.scenarios import InputError, load
 
 from .plain import BruteForce

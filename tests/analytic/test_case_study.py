@@ -8,12 +8,12 @@ import pytest
 from pytest import approx
 
 from heelprick.analytic import frontier, optimize, predict, predict_workload
-from heelprick.analytic.bench import work
-from heelprick.analytic.partition import partition
-from heelprick.analytic.pooling import Pooled, Well
-from heelprick.analytic.pricing import Offers, Pricer, cheapest
-from heelprick.analytic.problem import Problem
-from heelprick.analytic.workload import WorkloadModel
+from heelprick.analytic.formulas.pooling import Pooled, Well
+from heelprick.analytic.formulas.pricing import Offers, Pricer, cheapest
+from heelprick.analytic.search.partition import partition
+from heelprick.analytic.search.problem import Problem
+from heelprick.analytic.workload.forecast import WorkloadModel
+from heelprick.analytic.workload.panel_work import work
 from heelprick.scenarios import InputError, load
 
 COHORT = 1_485_358

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from heelprick.analytic import frontier, optimize, predict
-from heelprick.analytic.lab_search import LabSearch
+from heelprick.analytic.for_laboratory.search import LabSearch
 from heelprick.scenarios import InputError, load
 
 # With one variant, a CF newborn is found if each well on the way is positive.

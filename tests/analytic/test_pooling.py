@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from heelprick.analytic import optimize, predict
-from heelprick.analytic.pricing import LARGEST_POOL, Pricer, pool_limit
+from heelprick.analytic.formulas.pricing import LARGEST_POOL, Pricer, pool_limit
 from heelprick.scenarios import Design, Panel, load
 
 from . import plain
@@ -105,7 +105,7 @@ def test_best_dorfman_pool_with_assay_errors(assay):
     scenario = load(ONE, {"assay.sensitivity": hit, "assay.specificity": quiet})
     search = Pricer(load(scenario, {"design.max_pool_size": 200}))
     for p in 1e-5, 1e-3, 0.01, 0.05, 0.1:
-        wells = 1 / sizes + 1 - quiet + (hit + quiet - 1) * plain.tainted(p, sizes)
+        wells = 1 / sizes + 1 - quiet + (hit + quiet - 1) * plain.holds_variant(p, sizes)
         assert search(np.array([p]), 1).cost == approx([wells.min()])
 
 

@@ -10,9 +10,9 @@ from commands.command import HEELPRICK, QUICK, as_json, heelprick
 
 from heelprick.reports.closing import closing
 from heelprick.scenarios import load
-from heelprick.scenarios.keys import keys
 from heelprick.scenarios.layers import built_ins
 from heelprick.scenarios.metrics import METRICS
+from heelprick.scenarios.sections.keys import keys
 
 
 def test_run_gives_the_promised_json_and_writes_nothing(tmp_path):

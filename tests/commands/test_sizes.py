@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 from commands.command import HEELPRICK, QUICK
 
-from heelprick.analytic import optimize, ordered, predict
-from heelprick.analytic.batches import batch_sizes
+from heelprick.analytic import optimize, predict
+from heelprick.analytic.formulas.batches import batch_sizes
+from heelprick.analytic.search import ordered
 from heelprick.scenarios import InputError, load
-from heelprick.simulator import newborns, simulate
+from heelprick.simulator import simulate
 from heelprick.simulator.accounting.ages import Ages
+from heelprick.simulator.population import newborns
 from heelprick.simulator.units import DAY
 
 SHORT = {"run": {"days": 28, "replications": 1, "cf_samples": 100}}

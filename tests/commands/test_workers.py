@@ -14,7 +14,8 @@ from dask import config
 from distributed import LocalCluster
 
 from heelprick.scenarios import InputError, load
-from heelprick.studies import Workers, cluster, sweep, versions
+from heelprick.studies import Workers, sweep
+from heelprick.studies.running import cluster, versions
 
 WAITING = """
 import time

@@ -7,9 +7,9 @@ import pytest
 
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.files.daily import read_daily_counts
-from heelprick.scenarios.files.names import match_names
+from heelprick.scenarios.files.naming.names import match_names
 from heelprick.scenarios.files.panel import read_names
-from heelprick.scenarios.files.variants import read_variants
+from heelprick.scenarios.files.variant_table.reader import read_variants
 
 TABLE = "Variant,Alleles\nF508del,140\nG542X,33\nG551D,20\n"
 WEEK = [600, 640, 630, 620, 610, 400, 380]

@@ -11,9 +11,9 @@ import pytest
 from heelprick.scenarios import InputError
 from heelprick.scenarios.data import Variant, VariantTable
 from heelprick.scenarios.files.daily import read_daily_counts
-from heelprick.scenarios.files.names import match_names
+from heelprick.scenarios.files.naming.names import match_names
 from heelprick.scenarios.files.panel import read_names
-from heelprick.scenarios.files.variants import read_variants
+from heelprick.scenarios.files.variant_table.reader import read_variants
 
 TRIES = 300
 NAMES = {

@@ -7,7 +7,7 @@ import pytest
 from heelprick.scenarios import InputError
 from heelprick.scenarios.files.daily import read_daily_counts
 from heelprick.scenarios.files.panel import read_names
-from heelprick.scenarios.files.variants import read_variants
+from heelprick.scenarios.files.variant_table.reader import read_variants
 
 THREE = "variant,count/ F508del,140/ G542X,8/ N1303K,4/ "
 ROWS = [["variant", "count"], ["F508del", 140], ["G542X", 8], ["N1303K", 4]]

@@ -8,7 +8,7 @@ import pytest
 
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.files.daily import read_daily_counts
-from heelprick.scenarios.files.variants import read_variants
+from heelprick.scenarios.files.variant_table.reader import read_variants
 
 FILES = Path(__file__).parents[1] / "fixtures/hard-files"
 OF_200 = {"F508del": 0.7, "G542X": 0.04, "N1303K": 0.02}

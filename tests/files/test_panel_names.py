@@ -4,9 +4,9 @@ import pytest
 
 from heelprick.scenarios.data import LeftOut, Variant, VariantTable
 from heelprick.scenarios.errors import InputError
-from heelprick.scenarios.files.names import match_names
+from heelprick.scenarios.files.naming.names import match_names
 from heelprick.scenarios.files.panel import read_names
-from heelprick.scenarios.files.variants import read_variants
+from heelprick.scenarios.files.variant_table.reader import read_variants
 from heelprick.scenarios.stand_in import stand_in
 
 NAMES = ("CFTRdele2,3", "delta F508", "R117H;5T")

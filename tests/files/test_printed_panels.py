@@ -4,7 +4,7 @@ import pytest
 
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.data import Variant, VariantTable
-from heelprick.scenarios.files.names import match_names
+from heelprick.scenarios.files.naming.names import match_names
 from heelprick.scenarios.files.panel import read_names
 
 ALIASES = {

@@ -8,10 +8,10 @@ import zipfile
 import pytest
 
 from heelprick.scenarios.errors import InputError
+from heelprick.scenarios.files.cells.text import read_text
 from heelprick.scenarios.files.daily import read_daily_counts
 from heelprick.scenarios.files.panel import read_names
-from heelprick.scenarios.files.text import read_text
-from heelprick.scenarios.files.variants import read_variants
+from heelprick.scenarios.files.variant_table.reader import read_variants
 
 TEXT = 'name = "Québec – 5 €"\nformat = 1\n'
 TABLE_READERS = [read_variants, read_names, read_daily_counts]

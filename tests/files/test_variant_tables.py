@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from heelprick.scenarios import InputError, load
-from heelprick.scenarios.files.variants import read_variants, table_from_counts
+from heelprick.scenarios.files.variant_table.reader import read_variants, table_from_counts
 
 EXPECTED = {"A1B": 0.75, "CFTRdele7,9": 0.2, "C3D;5T": 0.05}
 CLEAN = 'variant,count\nA1B,1500\n"CFTRdele7,9",400\nC3D;5T,100\n'

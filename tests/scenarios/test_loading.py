@@ -5,8 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from heelprick.scenarios import InputError, load
-from heelprick.scenarios.keys import ideal_values, keys
 from heelprick.scenarios.layers import built_ins
+from heelprick.scenarios.sections.keys import ideal_values, keys
 
 
 def write(folder, text, name="lab.toml"):

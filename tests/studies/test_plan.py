@@ -1,12 +1,12 @@
 import pytest
 
 from heelprick.analytic import optimize, predict_workload
-from heelprick.analytic.lab_search import LabSearch
+from heelprick.analytic.for_laboratory.search import LabSearch
 from heelprick.reports.scenario_file import complete_file
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers, plan
-from heelprick.studies.recommendation import recommended_scenario
+from heelprick.studies.planning.recommendation import recommended_scenario
 
 ONE = Workers(jobs=1)
 QUICK = {"run.days": 42, "run.replications": 3, "run.cf_samples": 200, "plan.finalists": 2}

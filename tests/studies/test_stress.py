@@ -4,7 +4,8 @@ import pytest
 
 from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
-from heelprick.studies import Workers, stress, trials
+from heelprick.studies import Workers, stress
+from heelprick.studies.running import trials
 
 ONE = Workers(jobs=1)
 # One run a day has room for 20, and takes the 16 specimens of the day before: all is known.

@@ -8,7 +8,8 @@ from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.metrics import METRICS
 from heelprick.simulator import engine
-from heelprick.studies import Workers, sweep, trials, uncertainty, versus
+from heelprick.studies import Workers, sweep, uncertainty, versus
+from heelprick.studies.running import trials
 
 ONE = Workers(jobs=1)
 BRIEF = {"run": {"days": 28, "replications": 2, "cf_samples": 100}}

@@ -5,14 +5,14 @@ import pytest
 from scipy import stats
 
 from heelprick.analytic import predict
-from heelprick.analytic.pathway import Pathway
+from heelprick.analytic.formulas.pathway import Pathway
 from heelprick.scenarios import InputError, load
 from heelprick.simulator import Estimate
 from heelprick.simulator.bench.assay import PanelAssay
 from heelprick.simulator.bench.pooling import dorfman
 from heelprick.studies import Workers, check_formula, validate
+from heelprick.studies.checks.verdicts import judge
 from heelprick.studies.paper.simulation import simulate_table4
-from heelprick.studies.verdicts import judge
 
 ONE = Workers(jobs=1)
 EFFORT = {"arrivals.per_day": 20_000, "run.days": 4, "run.warmup_days": 0, "run.replications": 20}

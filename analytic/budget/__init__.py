@@ -1,0 +1,1 @@
+"""The design that misses the fewest cases for a given sum."""

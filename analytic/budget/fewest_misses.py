@@ -1,0 +1,174 @@
+"""The design that misses the fewest cases within a budget: the paper's problem GP."""
+
+import bisect
+import dataclasses
+
+import numpy as np
+
+from ...scenarios import Design, InputError
+from ..search.breakpoints import breakpoints
+from ..search.partition import WITH_ERRORS, partition, solve
+from ..search.problem import Problem
+from ..search.subsets import every_subset, members, most_enumerated
+
+GIVEN_UP = 3
+"""How many of a breakpoint design's rarest variants may make way for others."""
+HEURISTIC = (
+    "Heuristic: the best breakpoint design that fits, improved with the money left over. "
+    "Tables of up to {} variants are solved exactly."
+)
+
+
+def within_budget(problem: Problem, budget: float) -> Design:
+    search = BudgetSearch(problem, budget)
+    small = len(problem.frequencies) <= most_enumerated(problem)
+    design = search.exact() if small else search.improved()
+    commonest = problem.predict.names[0]
+    if all(commonest not in panel.variants for panel in design.panels):
+        note = f"This design leaves out {commonest}, the commonest variant."
+        return dataclasses.replace(design, notes=(*design.notes, note))
+    return design
+
+
+class BudgetSearch:
+    def __init__(self, problem: Problem, budget: float) -> None:
+        self.problem, self.budget = problem, budget * (1 + 1e-12)
+        self.listed = len(problem.frequencies)
+        self.useful = int(np.count_nonzero(problem.frequencies.any(axis=1)))
+        """Variants with a frequency of 0 come last, and find no one."""
+
+    def cost(self, design: Design) -> float:
+        return self.problem.predict(design.panels).cost_per_newborn
+
+    def missed(self, design: Design) -> float:
+        return self.problem.predict(design.panels).false_negatives_per_newborn
+
+    def exact(self) -> Design:
+        """Go through all subsets, from the fewest missed to the most."""
+        problem, path = self.problem, self.problem.pathway
+        family = solve(problem, np.arange(self.listed), every_subset)
+        coverage = members(self.listed) @ problem.frequencies
+        found = problem.found(coverage)
+        costs = path.to_panel * family.costs + path.other_cost(found)
+        costs[~coverage.any(axis=1) | ~problem.meets_floor(coverage)] = np.inf
+        missed = path.share(path.missed, found)
+        ranked = np.lexsort((costs, (missed / (missed.max() or 1)).round(13)))
+        slack = 1.001 if problem.error_free else 1.25  # with errors these costs are estimates
+        most = self.budget * slack + self.listed * problem.tie_break
+        for subset in ranked[costs[ranked] <= most].tolist():
+            notes = [WITH_ERRORS] * (not problem.error_free)
+            design = problem.design(family.panels(subset), problem.error_free, *notes)
+            if self.cost(design) <= self.budget:
+                return dataclasses.replace(
+                    design, gap_bound_per_newborn=0.0 if problem.error_free else None
+                )
+        least = int(costs.argmin())
+        possible = np.isfinite(costs[least])
+        raise self._too_small(problem.design(family.panels(least), False) if possible else None)
+
+    def breakpoint(self, thorough: bool = True) -> tuple[Design | None, list[Design]]:
+        """The best breakpoint design that fits, and those after the last that fits.
+
+        With assay errors, the best need not be the last.
+        """
+        most = max(self.useful, self.problem.fewest_panels)
+        designs = [
+            design for design in breakpoints(self.problem, thorough) if design.variants <= most
+        ]
+        results = self.problem.predict.each(design.panels for design in designs)
+        fitting = [
+            at for at, result in enumerate(results) if result.cost_per_newborn <= self.budget
+        ]
+        if not fitting:
+            return None, designs
+        best = min(fitting, key=lambda at: results[at].false_negatives_per_newborn)
+        return designs[best], designs[fitting[-1] + 1 :]
+
+    def improved(self) -> Design:
+        problem = self.problem
+        start, dearer = self.breakpoint()
+        floor = bool(problem.rules.min_group_sensitivity)
+        # Below the first breakpoint that meets a floor, a rarer variant may still meet it.
+        nearest = start or (dearer[0] if floor and dearer else None)
+        kept = self._rows(nearest) if nearest else []
+        found = [start] if start else []
+        if dearer:
+            found += [
+                self._filled(kept[: len(kept) - n]) for n in range(min(GIVEN_UP, len(kept)) + 1)
+            ]
+        designs = [design for design in found if design and self._meets_floor(design)]
+        if not designs:
+            cheapest = min(dearer, key=self.cost, default=None) if floor else self._rarest()
+            raise self._too_small(cheapest)
+        best = min(designs, key=lambda design: (self.missed(design), self.cost(design)))
+        polished = partition(problem, np.array(self._rows(best)))
+        if polished and self.missed(polished) <= self.missed(best) * (1 + 1e-9):
+            best = min(best, polished, key=self.cost)
+        gap = self._gap(best, start, dearer)
+        notes = [HEURISTIC.format(most_enumerated(problem))] * (gap != 0)
+        design = problem.design(best.panels, gap == 0, *notes)
+        return dataclasses.replace(design, gap_bound_per_newborn=gap)
+
+    def _gap(self, best: Design, start: Design | None, dearer: list[Design]) -> float | None:
+        """Theorem 2, where theorem 1 holds: nothing in the budget matches the next breakpoint."""
+        problem, rules = self.problem, self.problem.rules
+        if not problem.error_free or not problem.one_mix:
+            return None
+        if not dearer:
+            return 0.0
+        if (
+            not problem.ordered_is_best
+            or rules.exact_panels
+            or problem.scenario.process.counts_variants
+        ):
+            return None
+        if start and self.cost(start) >= self.budget * (1 - 1e-9):
+            return 0.0
+        return max(0.0, self.missed(best) - self.missed(dearer[0]))
+
+    def _filled(self, rows: list[int]) -> Design | None:
+        """Add the commonest affordable variant until none is. A rarer one never costs more."""
+        design, first = None, rows[-1] + 1 if rows else 0
+        # After giving some up, taking the next one back would only retrace the same steps.
+        first += first < self.useful and self._affordable([*rows, first]) is not None and bool(rows)
+        while len(rows) < self.problem.most_variants:
+            short = max(0, self.problem.fewest_panels - len(rows) - 1)
+            filler = list(range(self.listed - short, self.listed))
+            options = range(first, min(self.useful, self.listed - short))
+            at = bisect.bisect(
+                options,
+                False,
+                key=lambda row, base=rows + filler: bool(self._affordable([*base, row])),
+            )
+            if at == len(options):
+                break
+            rows, first = [*rows, options[at]], options[at] + 1
+            design = self._affordable(rows + filler) or design
+        return design
+
+    def _rarest(self) -> Design | None:
+        """The fewest and rarest variants that make a design and can find someone."""
+        rows = np.arange(self.listed)[-self.problem.fewest_panels :]
+        rows[0] = min(rows[0], self.useful - 1)
+        return partition(self.problem, rows)
+
+    def _affordable(self, rows: list[int]) -> Design | None:
+        design = partition(self.problem, np.sort(rows), thorough=False)
+        return design if design and self.cost(design) <= self.budget else None
+
+    def _rows(self, design: Design) -> list[int]:
+        names = [name for panel in design.panels for name in panel.variants]
+        return sorted(self.problem.predict.indices(names))
+
+    def _meets_floor(self, design: Design) -> bool:
+        return self.problem.meets_floor(self.problem.frequencies[self._rows(design)].sum(axis=0))
+
+    def _too_small(self, cheapest: Design | None) -> InputError:
+        scenario = self.problem.scenario
+        if cheapest is None:
+            return scenario.refusal("no design is within the limits, at any budget", "design")
+        least = np.ceil(self.cost(cheapest) * 1e4) / 1e4
+        return scenario.refusal(
+            f"this buys nothing; the cheapest design found needs {least:.4f} a newborn",
+            "design.budget",
+        )

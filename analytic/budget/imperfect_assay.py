@@ -1,0 +1,89 @@
+"""Spending a budget with an assay that misses: each stage of pooling loses some CF newborns.
+
+The search for the cheapest partition is run again with a price on those losses. That moves common
+variants to individual tests, or to panels of their own, as far as the money goes.
+"""
+
+import dataclasses
+import functools
+import math
+
+import numpy as np
+
+from ...scenarios import Design
+from ..formulas.pricing import Offers, Pricer, cheapest
+from ..numeric import Floats, Numbers
+from ..search.problem import Problem, with_rules
+from .fewest_misses import BudgetSearch
+
+_GRID = np.geomspace(1e-8, 1, 4000)
+PRICES = np.geomspace(0.015, 150, 9)
+"""Of one more stage for all variants, in multiples of the budget for a specimen."""
+NOTE = (
+    "Heuristic: with an assay that misses, each stage of pooling loses some CF newborns. This is "
+    "the design found to miss the fewest within the budget; another may miss slightly fewer."
+)
+
+
+class LossPricer(Pricer):
+    """Adds to each panel's cost a price for the CF newborns that its pooling would lose."""
+
+    def __init__(self, problem: Problem, layouts: list[Offers], price: float) -> None:
+        super().__init__(problem.scenario)
+        self._layouts = layouts
+        self._everyone = problem.pathway.prevalence(np.ones(problem.frequencies.shape[1]))
+        stages = np.array([scheme.wells_per_call for scheme in self.schemes])
+        self._lost = price * (1 - self.assay.sensitivity**stages)
+
+    def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+        # A newborn is lost with both alleles on this panel, or one here and one lost elsewhere.
+        share, well = prevalence / self._everyone, self.prices.well(sizes)
+        at_risk = share * (share + 2 * (1 - self.assay.sensitivity))
+        at = np.searchsorted(_GRID, prevalence).clip(max=len(_GRID) - 1)
+        return cheapest(
+            Offers(
+                wells[at] * well + at_risk * self._lost[scheme[at]], scheme[at], size[at], split[at]
+            )
+            for wells, scheme, size, split in self._layouts
+        )
+
+
+def _layouts(pricer: Pricer) -> list[Offers]:
+    """For each scheme and each prevalence of the grid, the pooling with the fewest wells."""
+    alone = [[]] * (not pricer.rules.pool_size or not pricer.allowed)
+    return [pricer.wells(some, _GRID) for some in alone + [[scheme] for scheme in pricer.allowed]]
+
+
+def fewest_missed(problem: Problem, budget: float, known: list[Design]) -> Design:
+    """The best of the `known` designs, which fit the budget, and of those at each price."""
+    plain = BudgetSearch(problem, budget)
+    others = [] if problem.chooses_common_size else _at_the_best_price(problem, budget)
+    designs = known + [design for design in others if not problem.below_floor(design.panels)]
+    design = min(designs, key=lambda d: (float(f"{plain.missed(d):.9g}"), plain.cost(d)))
+    notes = [note for note in design.notes if not note.startswith("Heuristic")]
+    return dataclasses.replace(
+        design, proven_optimal=False, gap_bound_per_newborn=None, notes=(NOTE, *notes)
+    )
+
+
+def _at_the_best_price(problem: Problem, budget: float) -> list[Design]:
+    """Whatever the floor for groups, which a search can hold only cautiously."""
+    scenario, layouts = (
+        with_rules(problem.scenario, min_group_sensitivity=None),
+        _layouts(problem.pricer),
+    )
+    unit = budget / problem.pathway.to_panel / (1 - scenario.assay.sensitivity)
+
+    def search(price: float) -> BudgetSearch:
+        return BudgetSearch(Problem(scenario, LossPricer(problem, layouts, price * unit)), budget)
+
+    @functools.cache
+    def missed(price: float) -> float:
+        design, _ = search(price).breakpoint(thorough=False)
+        return problem.predict(design.panels).false_negatives_per_newborn if design else math.inf
+
+    best, step = min(PRICES, key=missed), PRICES[1] / PRICES[0]
+    for _ in range(3):
+        step **= 0.5
+        best = min(best, best / step, best * step, key=missed)
+    return [search(best).improved()] if missed(best) < math.inf else []

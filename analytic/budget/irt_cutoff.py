@@ -1,0 +1,87 @@
+"""The IRT cutoff as a decision: share a budget between IRT's reach and the panels'."""
+
+import bisect
+import dataclasses
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios import Design, InputError, Scenario
+from ..search.breakpoints import breakpoint_for
+from ..search.problem import Problem
+from .fewest_misses import within_budget
+
+TOPS = [digits / 10**places for places in (5, 4, 3) for digits in range(100, 1000)] + [1.0]
+"""The cutoffs to choose from: 0.1% to 100%, to three digits."""
+
+
+class Purchase(NamedTuple):
+    """The largest breakpoint design that the budget buys at one cutoff."""
+
+    missed: float
+    too_many: int
+    """The fewest variants that cost more than the budget."""
+
+
+def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
+    """Try cutoffs on a grid, then on a finer one around the best.
+
+    Misses fall as the cutoff widens and jump where a variant must go, so last, for each number
+    of variants near the best, find the widest cutoff that still pays for them.
+    """
+    tops = [top for top in TOPS if top >= (scenario.irt.very_high_top or 0)]
+    tried: dict[float, Purchase] = {}
+
+    def purchase(top: float) -> Purchase:
+        if top not in tried:
+            tried[top] = _purchase(scenario, top, budget)
+        return tried[top]
+
+    def best() -> float:
+        return min(sorted(tried), key=lambda top: tried[top].missed)
+
+    purchase(scenario.irt.top)
+    low, high = tops[0], tops[-1]
+    for points in 16, 9:
+        grid = np.geomspace(low, high, points)
+        for at in np.searchsorted(tops, grid).clip(max=len(tops) - 1).tolist():
+            purchase(tops[at])
+        step = grid[1] / grid[0]
+        low, high = max(tops[0], best() / step), min(1, best() * step)
+    top = np.nan
+    while top != best():
+        top = best()
+        for count in range(max(1, tried[top].too_many - 3), tried[top].too_many + 2):
+            bisect.bisect(tops, False, key=lambda top, count=count: purchase(top).too_many <= count)
+    design = within_budget(Problem(scenario.at_irt_top(top)), budget)
+    note = (
+        f"The IRT cutoff, top {top:.3%}, is the best of {len(tried)} tried. Away from the "
+        f"calibration point (top {scenario.irt.calibration.top:.3%}), IRT's sensitivity rests on "
+        "an assumed log-normal distribution of levels in CF."
+    )
+    return dataclasses.replace(
+        design,
+        irt_top=top,
+        proven_optimal=False,
+        gap_bound_per_newborn=None,
+        notes=(*design.notes, note),
+    )
+
+
+def _purchase(scenario: Scenario, top: float, budget: float) -> Purchase:
+    problem = Problem(scenario.at_irt_top(top))
+    try:
+        design = functools.cache(breakpoint_for(problem, thorough=False))
+    except InputError:  # a group's floor is out of reach at this cutoff
+        return Purchase(np.inf, problem.most_variants + 1)
+
+    def too_dear(count: int) -> bool:
+        chosen = design(count)
+        return bool(chosen and problem.predict(chosen.panels).cost_per_newborn > budget)
+
+    counts = range(problem.fewest_panels, problem.most_variants + 1)
+    fitting = bisect.bisect(counts, False, key=too_dear)
+    best = design(counts[fitting - 1]) if fitting else None
+    missed = problem.predict(best.panels).false_negatives_per_newborn if best else np.inf
+    return Purchase(missed, counts.start + fitting)

@@ -1,0 +1,1 @@
+"""Designs that are priced for one laboratory's batches, as candidates for a plan."""

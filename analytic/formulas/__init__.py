@@ -1,0 +1,1 @@
+"""What a given design costs and misses, by the textbook's assumptions."""

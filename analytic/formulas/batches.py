@@ -1,0 +1,136 @@
+"""How many specimens reach the DNA bench together."""
+
+import datetime
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln, xlog1py, xlogy
+
+from ...scenarios import Scenario
+from ...scenarios.sections.laboratory import Lab
+from ...scenarios.sections.values import WEEKDAYS
+from ..numeric import Floats
+from .year import DAYS, dates_of_year, is_open
+
+_STEPS = 96  # of a day, for the delay from birth to delivery
+
+
+class Batches(NamedTuple):
+    sizes: NDArray[np.int64]
+    chances: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.sizes @ self.chances)
+
+    def coarse(self, most: int) -> "Batches":
+        """At most this many sizes, at even quantiles of the batches that are not empty."""
+        if len(self.sizes) <= most:
+            return self
+        weights = np.cumsum(self.chances * (self.sizes > 0))
+        picks = np.searchsorted(weights / weights[-1], (np.arange(most) + 0.5) / most)
+        sizes, counts = np.unique(self.sizes[picks], return_counts=True)
+        return Batches(sizes, counts / most)
+
+
+def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
+    """The distribution over a year, for a process that sends this share to the panels."""
+    dates = dates_of_year(scenario)
+    arrivals, delay = scenario.arrivals, _delay(scenario)
+    means = _gathered(scenario, dates, _born(scenario, dates), delay)
+    fixed = (arrivals.per_day or arrivals.record) and np.count_nonzero(delay) == 1
+    daily = scenario.ranks_irt_daily
+    share = 1 if daily else min(to_panel, 1)
+    counts, weights = [], []
+    for mean, times in zip(
+        *np.unique(means.round(0 if fixed else 2), return_counts=True), strict=True
+    ):
+        # A batch can hold millions, so only the sizes within reach of its mean are listed.
+        sent, reach = mean * share, 10 * (mean * share) ** 0.5 + 20
+        k = np.arange(max(int(sent - reach), 0), int(sent + reach))
+        if fixed:
+            k = k[k <= mean]
+            ways = gammaln(mean + 1) - gammaln(k + 1) - gammaln(mean - k + 1)
+            logs = ways + xlogy(k, share) + xlog1py(mean - k, -share)
+        else:
+            logs = xlogy(k, sent) - sent - gammaln(k + 1)
+        counts.append(passed(scenario, k, scenario.irt.top) if daily else k)
+        weights.append(times * np.exp(logs))
+    sizes, which = np.unique(np.concatenate(counts), return_inverse=True)
+    chances = np.bincount(which, np.concatenate(weights))
+    likely = chances > 1e-12 * chances.sum()
+    return Batches(sizes[likely], chances[likely] / chances[likely].sum())
+
+
+def deliveries(scenario: Scenario) -> Batches:
+    """The specimens that a daily IRT cutoff ranks together."""
+    lab = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
+    irt = scenario.irt.model_copy(update={"cutoff": "fixed"})
+    return batch_sizes(scenario.model_copy(update={"lab": lab, "irt": irt}), 1)
+
+
+def passed(scenario: Scenario, sizes: NDArray[np.int64], top: float) -> NDArray[np.int64]:
+    """How many of each delivery a daily cutoff passes."""
+    whole = {"up": np.ceil, "nearest": lambda x: np.floor(x + 0.5), "down": np.floor}
+    return whole[scenario.irt.rounding]((sizes * top).round(9)).astype(np.int64)
+
+
+def plate_wait_hours(lab: Lab) -> float:
+    """How long a part-filled plate waits for more. One with no limit on wells never does."""
+    return (lab.max_wait_hours or 0) if lab.plate_wells else 0
+
+
+def _born(scenario: Scenario, dates: list[datetime.date]) -> Floats:
+    """Expected births on each day, or specimens if a file replays those."""
+    arrivals = scenario.arrivals
+    if arrivals.per_day:
+        pattern = np.ones(DAYS)
+    elif record := arrivals.record:
+        weeks = np.array(record.counts[: len(record.counts) // 7 * 7])
+        pattern = weeks[((dates[0] - record.start).days + np.arange(DAYS)) % len(weeks)]
+        return pattern * scenario.births_per_year / 365 / np.mean(record.counts)
+    else:
+        weekday, month = arrivals.by_weekday, arrivals.by_month
+        pattern = np.array([weekday[date.weekday()] * month[date.month - 1] for date in dates])
+    return pattern / pattern.mean() * scenario.births_per_year / 365
+
+
+def _delay(scenario: Scenario) -> Floats:
+    """The chance that a card could first be delivered 0, 1, 2, ... days after the day of birth."""
+    arrivals = scenario.arrivals
+    if arrivals.replays == "specimens":
+        return np.ones(1)
+    step = 24 / _STEPS
+    chances = np.full(_STEPS, 1 / _STEPS)
+    for mean in filter(None, (arrivals.collection_delay_hours, arrivals.transit_hours)):
+        ends = (np.arange(int(12 * mean / step) + 2) - 0.5).clip(0) * step
+        chances = np.convolve(chances, -np.diff(np.exp(-ends / mean)))
+    ready = (np.arange(len(chances)) + 0.5) * step + arrivals.min_collection_hours
+    days = np.ceil((ready - arrivals.delivery_hour) / 24).clip(0).astype(int)
+    return np.bincount(days, chances) / chances.sum()
+
+
+def _gathered(
+    scenario: Scenario, dates: list[datetime.date], born: Floats, delay: Floats
+) -> Floats:
+    """The mean size of each of a year's batches. Deliveries that wait for a run are one batch."""
+    lab, arrivals = scenario.lab, scenario.arrivals
+    ready = sum(chance * np.roll(born, days) for days, chance in enumerate(delay))
+    means, on_the_way, delivered, since = [], 0.0, 0.0, None
+    for day, (date, cards) in enumerate(zip(dates, np.asarray(ready), strict=True)):
+        weekday, on_the_way = WEEKDAYS[date.weekday()], on_the_way + cards
+        if not is_open(scenario, date):
+            continue
+        # Unless told to wait, the bench runs what it has before the day's delivery is ready.
+        if since is not None and weekday in lab.dna_days and plate_wait_hours(lab) < 24:
+            means.append(delivered)
+            delivered, since = 0.0, None
+        if weekday in arrivals.courier_days or arrivals.replays == "specimens":
+            delivered, on_the_way = delivered + on_the_way, 0.0
+            since = day if since is None else since
+        waited = since is not None and 24 * (day - since) >= plate_wait_hours(lab)
+        if waited and weekday in lab.dna_days:
+            means.append(delivered)
+            delivered, since = 0.0, None
+    return np.array(means or [delivered + on_the_way])

@@ -1,0 +1,140 @@
+"""The cheapest way to pool a panel, for many panels at once."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...scenarios import Design, Panel, Scenario
+from ...scenarios.sections.laboratory import Assay
+from ..numeric import Floats, Numbers
+from .pooling import SCHEMES, Scheme, Well
+
+LARGEST_POOL = 100_000
+WEAK_PUNCH = 0.01
+"""Pools are kept small enough that only this share of punches is too weak to be detected."""
+ERROR_FREE = Assay(sensitivity=1, specificity=1, detection_limit=0, yield_cv=0)
+_NAMES = list(SCHEMES)
+
+
+class Offers(NamedTuple):
+    """For each panel, a cost per specimen and the pooling that gives it."""
+
+    cost: Numbers
+    scheme: Numbers
+    size: Numbers
+    split: Numbers
+
+
+def pool_limit(scenario: Scenario) -> int:
+    """The largest pool that the rules allow and in which one carrier is still detected."""
+    return min(scenario.design.max_pool_size or LARGEST_POOL, largest_detected(scenario.assay))
+
+
+def largest_detected(assay: Assay) -> int:
+    if not assay.detection_limit:
+        return LARGEST_POOL
+    sigma = math.sqrt(math.log1p(assay.yield_cv**2))
+    weak = math.exp(sigma * ndtri(WEAK_PUNCH) - sigma**2 / 2)
+    # Its allele fraction is weak / (2 * (weak + size - 1)).
+    return math.floor(weak / (2 * assay.detection_limit) - weak + 1 + 1e-9)
+
+
+def dilution(scenario: Scenario, design: Design) -> str | None:
+    """Why the formulas, which leave dilution out, do not hold for this design."""
+    size, most = max(panel.pool_size for panel in design.panels), largest_detected(scenario.assay)
+    limit = f"{100 * scenario.assay.detection_limit:g}%"
+    reason = f"at a detection limit of {limit}, a variant can be lost in a pool of more than {most}"
+    return reason if scenario.assay.detection_limit and size > most else None
+
+
+class Pricer:
+    """Prices panels by equation 3, each with its own best pooling (remark 1)."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        rules = self.rules = scenario.design
+        self.assay, self.prices, self.limit = scenario.assay, scenario.costs, pool_limit(scenario)
+        self.schemes = [scheme(rules) for scheme in SCHEMES.values()]
+        self.allowed = [
+            (code, self.schemes[code])
+            for code, name in enumerate(_NAMES)
+            if name != "individual" and rules.pooling in (name, "best")
+        ]
+
+    @property
+    def concave(self) -> bool:
+        return all(scheme.concave for _, scheme in self.allowed)
+
+    @property
+    def wells_per_call(self) -> int:
+        """The most wells that must all be positive before a specimen is called."""
+        pooled = self.allowed if (self.rules.pool_size or self.limit) > 1 else []
+        return max((scheme.wells_per_call for _, scheme in pooled), default=1)
+
+    def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+        return self._priced(self.wells(self.allowed, prevalence), sizes)
+
+    def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> Offers:
+        """The fewest wells a specimen, by these schemes or else individually."""
+        if self.rules.pool_size:
+            return self._fixed(Well(prevalence, ERROR_FREE), self.rules.pool_size, schemes)
+        return self._free(Well(prevalence, self.assay), schemes)
+
+    def at(self, pool_size: int, prevalence: Floats, sizes: Numbers) -> Offers:
+        """With the pool size fixed. The split is chosen for an error-free assay."""
+        well = Well(prevalence, ERROR_FREE)
+        return self._priced(self._fixed(well, pool_size, self.allowed), sizes)
+
+    def at_least(self, low: int, high: int, prevalence: Floats, sizes: Numbers) -> Offers:
+        """A cost that no pool size from `low` to `high` beats."""
+        well = Well(prevalence, ERROR_FREE)
+        bounds = (
+            Offers(scheme.least_tests(well, low, high), code, low, low)
+            for code, scheme in self.allowed
+        )
+        return self._priced(cheapest(bounds), sizes)
+
+    def panel(self, names: Iterable[str], offers: Offers, at: int) -> Panel:
+        code, size, split = (int(column[at]) for column in offers[1:])
+        return Panel(tuple(names), _NAMES[code], size, **self.schemes[code].describe(split))
+
+    def _priced(self, offers: Offers, sizes: Numbers) -> Offers:
+        return offers._replace(cost=offers.cost * self.prices.well(sizes))
+
+    def _free(self, well: Well, schemes: list[tuple[int, Scheme]]) -> Offers:
+        def options() -> Iterator[Offers]:
+            yield _individually(well)
+            for code, scheme in schemes if self.limit > 1 else []:
+                for size, split in scheme.candidates(well, self.limit):
+                    tests = scheme.unit(well, size, split).tests
+                    if not well.error_free:  # a pool must not pay only because it misses positives
+                        pays = scheme.unit(Well(well.p, ERROR_FREE), size, split).tests < 1
+                        tests = np.where(pays, tests, np.inf)
+                    yield Offers(tests, code, size, split)
+
+        return cheapest(options())
+
+    def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> Offers:
+        if size == 1 or not schemes:
+            return cheapest([_individually(well)])
+        return cheapest(
+            Offers(scheme.unit(well, size, split).tests, code, size, split)
+            for code, scheme in schemes
+            for split in scheme.splits(well, size)
+        )
+
+
+def cheapest(options: Iterable[Offers]) -> Offers:
+    """For each panel the option that costs least; of equals, the first."""
+    options = iter(options)
+    best = Offers(*np.broadcast_arrays(*next(options)))
+    for option in options:
+        better = option.cost < best.cost * (1 - 1e-13)  # rounding does not decide a tie
+        best = Offers(*(np.where(better, new, old) for new, old in zip(option, best, strict=True)))
+    return best
+
+
+def _individually(well: Well) -> Offers:
+    return Offers(np.ones_like(well.log_q), _NAMES.index("individual"), 1, 1)

@@ -1,0 +1,95 @@
+"""A laboratory's own panels, pooled as it says, or else as is cheapest."""
+
+import dataclasses
+
+import numpy as np
+
+from ...scenarios import Design, Panel, Scenario
+from ...scenarios.sections.screening import OwnPanel
+from ..formulas.pricing import Pricer
+from .partition import common_pool_size
+from .problem import Family, Price, Problem, with_rules
+
+
+def own_design(problem: Problem) -> Design:
+    scenario, rules = problem.scenario, problem.rules
+    contents = _contents(problem)
+    prevalences = [
+        problem.pathway.prevalence(problem.frequencies[problem.predict.indices(names)].sum(axis=0))
+        for names in contents
+    ]
+
+    def pooled(shared: Price) -> Family:
+        cost, panels = 0.0, []
+        for own, names, p in zip(rules.panels, contents, prevalences, strict=True):
+            pricer = _pricer(scenario, own)
+            offers = (pricer or shared)(np.array([p]), len(names))
+            cost += offers.cost[0]
+            panels.append(_as_given(own, problem.pricer.panel(names, offers, 0)))
+        return Family(np.array([cost]), lambda _: tuple(panels))
+
+    common = problem.chooses_common_size
+    family = common_pool_size(problem, pooled) if common else pooled(problem.pricer)
+    screened = {name for names in contents for name in names}
+    notes = [
+        f"{row.name} is not CF-causing in {scenario.variants.table.source} ({row.reason}). "
+        "It takes a place on its panel, and its carriers are not counted."
+        for row in scenario.variants.table.left_out
+        if row.name in screened and not problem.predict.indices([row.name])
+    ]
+    table = scenario.variants.table
+    known = {row.name for row in (*table.variants, *table.left_out)}
+    if lacking := [name for names in contents for name in names if name not in known]:
+        notes.append(
+            f"Not in {table.source}: {', '.join(lacking)}. Each takes a place on its panel, and "
+            "its carriers are not counted. Check that the table has none under another name."
+        )
+    panels = family.panels(0)
+    notes += [
+        f"These panels do not meet design.min_group_sensitivity: for {name} they find {share:.2%} "
+        f"of CF newborns, below {rules.min_group_sensitivity:.2%}."
+        for name, share in problem.below_floor(panels).items()
+    ]
+    design = problem.design(panels, False, "The panels are the laboratory's own.", *notes)
+    scenario.under(design)
+    return design
+
+
+def _contents(problem: Problem) -> list[tuple[str, ...]]:
+    named = {name for own in problem.rules.panels for name in own.variants}
+    spare = [name for name in problem.predict.names if name not in named]
+    contents = []
+    for index, own in enumerate(problem.rules.panels):
+        count = 0 if own.variants else own.size or 0
+        if count > len(spare):
+            key = f"design.panels.{index}.size"
+            raise problem.scenario.refusal(f"at most {len(spare)} variants are left", key)
+        contents.append(own.variants or tuple(spare[:count]))
+        spare = spare[count:]
+    return contents
+
+
+def _pricer(scenario: Scenario, own: OwnPanel) -> Pricer | None:
+    """For a panel that departs from the design's rules."""
+    rules = scenario.design
+    pooling = own.pooling or rules.pooling
+    pool_size = own.pool_size or (None if own.pooling == "individual" else rules.pool_size)
+    if pooling == "individual" and (pool_size or 1) > 1:
+        raise scenario.refusal("a panel with a pool size needs a pooling", "design.pooling")
+    if rules.common_pool_size and not pool_size and own.pooling != "individual":
+        if pooling == rules.pooling:
+            return None
+        raise scenario.refusal(
+            "a common pool size is chosen only for panels that follow design.pooling",
+            "design.common_pool_size",
+            "design.pooling",
+        )
+    if not (own.pooling or own.pool_size):
+        return None
+    return Pricer(with_rules(scenario, pooling=pooling, pool_size=pool_size))
+
+
+def _as_given(own: OwnPanel, panel: Panel) -> Panel:
+    return dataclasses.replace(
+        panel, rows=own.rows or panel.rows, subpool_size=own.subpool_size or panel.subpool_size
+    )

@@ -1,0 +1,125 @@
+"""The design problem of one scenario, as the searches see it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...scenarios import Design, Panel, Scenario
+from ..formulas.pathway import found
+from ..formulas.prediction import Predictor
+from ..formulas.pricing import Offers, Pricer
+from ..numeric import Floats, Numbers
+
+Rows = NDArray[np.intp]
+"""Rows of the variant table, commonest first."""
+Price = Callable[[Floats, Numbers], Offers]
+
+CAUTIOUS_FLOOR = (
+    "The floor is held as if all variants were on one panel. With an assay that misses, several "
+    "panels find more, so a cheaper design may meet it; try your own in design.panels."
+)
+
+
+class Family(NamedTuple):
+    """The cheapest partitions of several sets of variants. The last set is the whole."""
+
+    costs: Floats
+    """DNA cost per specimen; infinite where the limits allow no partition."""
+    panels: Callable[[int], tuple[Panel, ...]]
+
+
+class Problem:
+    def __init__(
+        self,
+        scenario: Scenario,
+        pricer: Pricer | None = None,
+        *,
+        fewest_panels: int | None = None,
+        most_panels: int | None = None,
+    ) -> None:
+        """A number of panels that is given here holds in place of the scenario's."""
+        self.scenario, self.rules = scenario, scenario.design
+        self.pricer = pricer or Pricer(scenario)
+        self.predict = Predictor(scenario)
+        self.pathway, self.frequencies = self.predict.pathway, self.predict.frequencies
+        listed, rules, quoted = len(self.frequencies), self.rules, scenario.costs.dna_prices
+        self.fewest_panels = fewest_panels or rules.exact_panels or 1
+        self.most_panels = most_panels or rules.exact_panels or rules.max_panels or listed
+        self.largest_panel = min(
+            rules.max_panel_size or listed, quoted[-1].up_to if quoted else listed
+        )
+        self.most_variants = min(listed, self.most_panels * self.largest_panel)
+        self.variants = min(listed, rules.variants or listed)
+        """How many `design.variants` asks for. A built-in may ask for more than are listed."""
+        self.chooses_common_size = bool(
+            rules.common_pool_size and self.pricer.allowed and not rules.pool_size
+        )
+        self.one_mix = bool(np.all(self.frequencies == self.frequencies[:, :1]))
+        """Whether all groups have the same variant frequencies."""
+        # Too small to change a real choice; it makes the fewer panels win a tie.
+        self.tie_break = 1e-11 * float(scenario.costs.well(1)) + 1e-300
+
+    @property
+    def error_free(self) -> bool:
+        """Whether cost and misses are as simple as the proofs of optimality need them."""
+        return self.scenario.assay.error_free
+
+    @property
+    def ordered_is_best(self) -> bool:
+        """Whether lemma 1 holds."""
+        return not self.pricer.allowed or (self.pricer.concave and self.one_mix)
+
+    @property
+    def ordered_is_enough(self) -> bool:
+        """Whether the cheapest partition of a set is sure to be in order of frequency."""
+        return self.ordered_is_best or self.most_panels == 1
+
+    def offers(self, price: Price, coverage: Floats, sizes: Numbers) -> Offers:
+        offers = price(self.pathway.prevalence(coverage.clip(0, 1)), sizes)
+        cost = np.where(sizes <= self.largest_panel, offers.cost + self.tie_break, np.inf)
+        return offers._replace(cost=cost)
+
+    def panel(self, rows: Rows, offers: Offers, at: int) -> Panel:
+        return self.pricer.panel([self.predict.names[row] for row in rows.tolist()], offers, at)
+
+    def found(self, coverage: Floats) -> Floats:
+        """What sets with this coverage report, if each call must pass through every stage."""
+        sensitivity = self.scenario.assay.sensitivity**self.pricer.wells_per_call
+        return found(coverage[..., None], np.array([sensitivity]), np.zeros(1))
+
+    def meets_floor(self, coverage: Floats) -> Numbers:
+        floor = self.rules.min_group_sensitivity or 0
+        return (self.pathway.sensitivity(self.found(coverage)) >= floor - 1e-12).all(axis=-1)
+
+    @property
+    def floor_is_cautious(self) -> bool:
+        return bool(self.rules.min_group_sensitivity) and self.scenario.assay.sensitivity < 1
+
+    @property
+    def floor_in_reach(self) -> bool:
+        return bool(self.meets_floor(self.frequencies.sum(axis=0)))
+
+    def below_floor(self, panels: Sequence[Panel]) -> dict[str, float]:
+        """The groups that these panels, as they are pooled, leave short, with their sensitivity."""
+        result, floor = self.predict(panels), self.rules.min_group_sensitivity or 0
+        cf = max(float(self.pathway.births[:, 2].sum()), 1e-300)
+        groups = {group.name: group.sensitivity for group in result.groups} or {
+            self.scenario.strata[0].name: 1 - result.false_negatives_per_newborn / cf
+        }
+        return {name: share for name, share in groups.items() if share < floor - 1e-12}
+
+    def design(
+        self, panels: Sequence[Panel], proven: bool, *notes: str, coverage: float | None = None
+    ) -> Design:
+        if coverage is None:
+            coverage = sum(self.predict.panel(panel)[1].coverage for panel in panels)
+        if self.floor_is_cautious and not self.rules.panels:
+            notes = (*notes, CAUTIOUS_FLOOR)
+        return Design(tuple(panels), min(1.0, coverage), proven_optimal=proven, notes=notes)
+
+
+def with_rules(scenario: Scenario, **changes: Any) -> Scenario:
+    """With these keys of `design` changed, unchecked."""
+    return scenario.model_copy(update={"design": scenario.design.model_copy(update=changes)})

@@ -1,0 +1,162 @@
+"""The reports of `validate` and `paper`."""
+
+from collections import Counter
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
+from statistics import median
+from typing import Any
+
+from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ..closing import closing
+from ..common import NOT_VALIDATED, notes
+from ..drawing import legend_below, log_y, seaborn
+from ..words import METRICS, count, figure, percent
+
+
+def validate_report(result: Data) -> Report:
+    rows, checks = result["table"], result["checks"]
+    verdicts = Counter(row["verdict"] for row in rows)
+    lead = (
+        f"{count(len(checks), 'case')}, {count(len(rows), 'verdict')}: {verdicts['agrees']:,} "
+        f"agree, {verdicts['differs']:,} differ, and {verdicts['too few events']:,} have too few "
+        "events. If every formula is right, a difference shows in at most one run in a hundred."
+    )
+    if verdicts["too few events"]:
+        lead += " What has too few events is not checked; raise run.days."
+    letters = {"agrees": "ok", "differs": "DIFFERS", "too few events": "few"}
+    by_case = [
+        [check["name"], *(letters[m["verdict"]] for m in check["metrics"].values())]
+        for check in checks
+    ]
+    names = [METRICS[name].label.partition(" per ")[0] for name in checks[0]["metrics"]]
+    summary = []
+    for name, show in METRICS.items():
+        own = [row for row in rows if row["metric"] == name]
+        sizes = [
+            r["detectable"] / r["analytic"]
+            for r in own
+            if r["detectable"] is not None and r["analytic"]
+        ]
+        tally = Counter(row["verdict"] for row in own)
+        summary.append(
+            [
+                show.label,
+                *(tally[word] for word in letters),
+                percent(median(sizes) if sizes else None),
+            ]
+        )
+    detailed = [
+        [row["name"], show.label, show(row["analytic"]), show(row["simulated"]), row["verdict"]]
+        for row in rows
+        if (row["verdict"] == "differs" or len(checks) <= 4) and (show := METRICS[row["metric"]])
+    ]
+    blocks: list[Block] = [Table(["Case", *names], by_case)] if len(checks) > 4 else []
+    if detailed:
+        blocks.append(Table(["Case", "", "Formula", "Simulated", "Verdict"], detailed, 2, [4]))
+    blocks += [
+        Table(["", "Agree", "Differ", "Too few events", "Detectable (median)"], summary),
+        Text(lead, "lead" if result["passed"] else "warning"),
+    ]
+    return Report("The formulas against the simulator", [Section("", blocks), notes(result)])
+
+
+def paper_report(result: Data) -> Report:
+    rows = result["table"]
+    agree = [row["agrees"] for row in rows if not row["recheck"]]
+    lead = (
+        f"Of {len(agree)} values that El Hajj, Bish, Bish and Kay (2021) print, {sum(agree)} agree "
+        "with the optimizer at the printed precision. Each of the others is marked, with its cause "
+        f"where that is known. A further {count(len(rows) - len(agree), 'row')} test such causes."
+    )
+    if result["other_inputs"]:
+        lead += f" {result['other_inputs']}"
+    figures = [
+        Figure(f"Figure {spec['number']}. {spec['title']}", spec["alt"], partial(_lines, spec), 3.7)
+        for spec in result["figures"]
+    ]
+    simulated = result["simulated_table4"]
+    method = [
+        (
+            "Run length",
+            "Table 4 is simulated in the ideal laboratory, with 500,000 births in each "
+            "replication.",
+        )
+    ]
+    unsimulated = dict.fromkeys(
+        ("Initialization", "Run length", "Estimation"), "Nothing was simulated."
+    )
+    return Report(
+        "The paper, printed beside recomputed",
+        [
+            Section("", [Text(lead, "lead")]),
+            Section("Figures", figures, "page"),
+            *(
+                Section(title, _printed([*own]))
+                for title, own in groupby(rows, itemgetter("title"))
+            ),
+            Section("Table 4, simulated", _simulated(simulated) if simulated else []),
+            notes(result, NOT_VALIDATED),
+            *closing(result, *(method if simulated else unsimulated.items())),
+        ],
+    )
+
+
+def _printed(rows: list[Data]) -> list[Block]:
+    causes = list(dict.fromkeys(row["cause"] for row in rows if not row["agrees"]))
+
+    def mark(row: Data) -> str:
+        return "agrees" if row["agrees"] else f"differs [{causes.index(row['cause']) + 1}]"
+
+    body = [[row["item"], row["printed"], row["recomputed"], mark(row)] for row in rows]
+    return [
+        Table(["", "Printed", "Recomputed", ""], body, also_words=[3]),
+        *(Text(f"[{n}] {cause}", "aside") for n, cause in enumerate(causes, 1)),
+    ]
+
+
+def _simulated(rows: list[Data]) -> list[Block]:
+    blocks: list[Block] = []
+    cohort = rows[0]["cohort"]
+    for metric, title, unit in (
+        ("cost_per_newborn", "Cost ($)", 1),
+        ("false_negatives_per_newborn", f"Missed in {cohort:,}", cohort),
+    ):
+        body = []
+        for row in rows:
+            printed, recomputed = row[metric]["printed"], row[metric]["recomputed"]
+            estimate = recomputed["simulated"]
+            ends = " to ".join(
+                figure(estimate[end] and estimate[end] * unit, 4) for end in ("low", "high")
+            )
+            body.append(
+                [
+                    f"{row['process']}, {row['variants']}",
+                    f"{figure(estimate['mean'] * unit, 4)} ({ends})",
+                    f"{printed['analytic'] * unit:.2f}",
+                    printed["verdict"],
+                    figure(recomputed["analytic"] * unit, 4),
+                    recomputed["verdict"],
+                ]
+            )
+        blocks.append(
+            Table([title, "Simulated", "Printed", "", "Recomputed", ""], body, also_words=[3, 5])
+        )
+    return blocks
+
+
+def _lines(spec: Data, axes: Any) -> None:
+    dashes = ("-", "--", "-.", ":")
+    for n, series in enumerate(spec["series"]):
+        seaborn().lineplot(
+            x=series["x"],
+            y=series["y"],
+            ax=axes,
+            label=series["name"],
+            linestyle=dashes[n % 4],
+            estimator=None,
+        )
+    if spec["log_y"]:
+        log_y(axes)
+    axes.set(xlabel=spec["x_label"], ylabel=spec["y_label"])
+    legend_below(axes, 2 if max(len(series["name"]) for series in spec["series"]) < 28 else 1)

@@ -1,0 +1,227 @@
+"""The figures of the `run` report."""
+
+import datetime
+import math
+import textwrap
+from typing import Any
+
+from ..blocks import Data
+from ..drawing import GRAY, colors, error_bar, legend_below, log_y, seaborn
+from ..words import METRICS, Metric
+
+
+def differences(checks: Data, axes: Any) -> None:
+    for row, check in enumerate(checks.values()):
+        if check["analytic"]:
+            scale = 100 / check["analytic"]
+            interval = error_bar(check["simulated"], scale)
+            axes.errorbar(
+                check["difference"] * scale,
+                row,
+                xerr=interval,
+                fmt="o",
+                color=colors()[0],
+                capsize=3,
+            )
+        else:
+            axes.annotate(" the formula gives 0", (0, row), va="center", color=GRAY)
+    axes.axvline(0, color=GRAY, linewidth=1)
+    axes.set_yticks(
+        range(len(checks)), [METRICS[name].label.partition(" per ")[0] for name in checks]
+    )
+    axes.set(xlabel="Simulated less formula (% of formula)", ylim=(len(checks) - 0.5, -0.5))
+
+
+def waterfall(bridge: Data, steps: list[tuple[str, Data]], show: Metric, axes: Any) -> None:
+    blue, orange, green = colors(3)
+    level, scale = bridge["textbook"] * show.scale, show.scale
+    axes.barh(0, level, color=blue)
+    for row, (name, step) in enumerate(steps, 1):
+        change = step["mean"] * scale
+        color = "#999999" if name == "Unexplained" else orange if change > 0 else green
+        axes.plot([level, level], [row - 1.4, row + 0.4], color=GRAY, linewidth=0.6)
+        axes.barh(
+            row,
+            change,
+            left=level,
+            color=color,
+            linewidth=0,
+            xerr=error_bar(step, scale),
+            ecolor=GRAY,
+        )
+        level += change
+    axes.barh(
+        len(steps) + 1, level, color=blue, xerr=error_bar(bridge["simulated"], scale), ecolor=GRAY
+    )
+    labels = ["Textbook formula", *(textwrap.fill(name, 22) for name, _ in steps), "Simulated"]
+    axes.set_yticks(range(len(labels)), labels, linespacing=0.9)
+    axes.set(xlabel=show.label + " ($)" * show.money, ylim=(len(labels) - 0.5, -0.5))
+    axes.grid(axis="y", visible=False)
+
+
+def weekdays(runs: Data, axes: Any) -> None:
+    days = [day.title() for day in runs]
+    seaborn().barplot(
+        x=days, y=[day["mean"] for day in runs.values()], ax=axes, color=colors()[0], label="Mean"
+    )
+    for key, label, marker in ("p95", "95th percentile", "o"), ("peak", "Peak", "_"):
+        values = [day[key] or math.nan for day in runs.values()]
+        axes.plot(
+            days,
+            values,
+            marker,
+            color=colors()[1] if key == "p95" else GRAY,
+            label=label,
+            markersize=8 if key == "p95" else 18,
+            markeredgewidth=2,
+        )
+    axes.set(ylabel="Runs a day")
+    legend_below(axes)
+
+
+def backlog(levels: list[float], axes: Any) -> None:
+    days = list(range(len(levels)))
+    seaborn().lineplot(
+        x=days, y=levels, ax=axes, linewidth=0.7, alpha=0.45, color=colors()[0], label="Each day"
+    )
+    if len(levels) >= 14:
+        weeks = [sum(levels[day - 3 : day + 4]) / 7 for day in days[3:-3]]
+        seaborn().lineplot(
+            x=days[3:-3], y=weeks, ax=axes, color=colors()[0], label="Seven-day mean"
+        )
+    axes.set(xlabel="Day of the run", ylabel="Backlog (specimens)", ylim=(0, None))
+    legend_below(axes)
+
+
+def turnaround(by_age: Data, targets: Data, axes: Any) -> None:
+    ages = [quarter / 4 for quarter in range(len(by_age["all"]))]
+    curves = {"All newborns": by_age["all"], "Those who need DNA": by_age["dna"]}
+    for (label, shares), style in zip(curves.items(), ("-", "--"), strict=True):
+        seaborn().lineplot(
+            x=ages, y=[100 * share for share in shares], ax=axes, label=label, linestyle=style
+        )
+    day = targets["on_time_days"]
+    axes.axvline(day, color=GRAY, linewidth=1)
+    if targets["min_share_on_time"]:
+        axes.plot(day, 100 * targets["min_share_on_time"], "D", color=GRAY, label="Target")
+    settled = next(
+        (age for age, *shares in zip(ages, *curves.values(), strict=True) if min(shares) > 0.995),
+        28,
+    )
+    axes.set(
+        xlabel="Age (days)",
+        ylabel="With a result (%)",
+        xlim=(0, max(settled, day + 1)),
+        ylim=(0, 102),
+    )
+    legend_below(axes)
+
+
+def timeline(runs: list[Data], start: str, axes: Any) -> None:
+    """Each run is drawn on the first lane that is free, as the instruments are all alike."""
+    first = math.floor(runs[0]["start_day"])
+    date = datetime.date.fromisoformat(start) + datetime.timedelta(first)
+    palette, free_at, seen = colors(), [], set()
+    for run in runs[:2000]:
+        lane = next(
+            (n for n, end in enumerate(free_at) if end <= run["start_day"] + 1e-9), len(free_at)
+        )
+        free_at[lane : lane + 1] = [run["end_day"]]
+        panel = run["panels"][0] if len(run["panels"]) == 1 else 0
+        label = (
+            "Several panels" if not panel else f"Panel {panel}" if panel < 9 else "Panels 9 and up"
+        )
+        width = max(run["end_day"] - run["start_day"], 0.02)
+        color = palette[min(panel, 9) - 1]
+        axes.barh(lane + 1, width, 0.7, run["start_day"] - first, color=color, linewidth=0.5)
+        seen.add((min(panel, 9), label))
+        if run["failed"]:
+            axes.plot(run["start_day"] - first + width / 2, lane + 1, "kx", markersize=5)
+    for panel, label in sorted(seen):
+        axes.plot([], [], "s", color=palette[panel - 1], label=label)
+    if any(run["failed"] for run in runs):
+        axes.plot([], [], "kx", label="Failed")
+    axes.set_xticks(
+        range(7), [f"{date + datetime.timedelta(day):%a}" for day in range(7)], ha="left"
+    )
+    axes.set_yticks(range(1, len(free_at) + 1, math.ceil(len(free_at) / 10)))
+    axes.set(
+        xlabel="Day (a line at each midnight)",
+        ylabel="Instrument",
+        xlim=(0, 7),
+        ylim=(len(free_at) + 0.6, 0.4),
+    )
+    axes.grid(axis="y", visible=False)
+    legend_below(axes, 4)
+
+
+def plate(wells: list[Data], size: int, axes: Any) -> None:
+    rows, columns = (8, 12) if size <= 96 else (16, 24)
+    area, palette = 250 if rows == 8 else 55, colors()
+
+    def draw(places: list[int], **style: Any) -> None:
+        if places:
+            axes.scatter([at // rows + 1 for at in places], [at % rows for at in places], **style)
+
+    draw(
+        list(range(len(wells), min(max(size, 96), rows * columns))),
+        s=area,
+        facecolors="none",
+        edgecolors="#bbbbbb",
+        label="Empty",
+    )
+    kinds = {
+        "control": "#999999",
+        "pool": palette[9],
+        "sub-pool": palette[2],
+        "retest": palette[8],
+        "individual": palette[6],
+    }
+    for kind, color in kinds.items():
+        places = [at for at, well in enumerate(wells) if well["kind"] == kind]
+        draw(
+            places,
+            s=area,
+            color=color,
+            marker="s" if kind == "control" else "o",
+            label=kind.title(),
+        )
+    draw(
+        [at for at, well in enumerate(wells) if well["positive"]],
+        s=area / 2,
+        color="black",
+        marker="+",
+        label="Positive",
+    )
+    axes.set_xticks(range(1, columns + 1, columns // 12))
+    axes.set_yticks(range(rows), [chr(65 + row) for row in range(rows)])
+    axes.set(xlabel="Column", ylabel="Row", xlim=(0.4, columns + 0.6), ylim=(rows - 0.4, -0.6))
+    axes.grid(visible=False)
+    legend_below(axes, 5)
+
+
+def frontier(result: Data, axes: Any) -> None:
+    cost, missed = "cost_per_newborn", "false_negatives_per_newborn"
+    line = result["frontier"]
+    points = {
+        "This design, by formula": ("o", result["analytic"][cost], result["analytic"][missed]),
+        "This design, simulated": (
+            "D",
+            result["simulated"][cost]["mean"],
+            result["simulated"][missed]["mean"],
+        ),
+    }
+    rates = [entry[missed] * 1e6 for entry in line]
+    seaborn().lineplot(
+        x=[e[cost] for e in line],
+        y=rates,
+        ax=axes,
+        label="Best designs, by formula",
+        estimator=None,
+    )
+    for (label, (marker, x, y)), color in zip(points.items(), colors()[1:], strict=False):
+        axes.plot(x, y * 1e6, marker, color=color, label=label, markersize=8)
+    if all(y for _, _, y in points.values()) and max(rates) > 20 * min(rates):
+        log_y(axes)
+    axes.set(xlabel="Cost per newborn ($)", ylabel="Missed per million")
+    legend_below(axes, 2)

@@ -1,0 +1,142 @@
+"""The report of `versus`."""
+
+import textwrap
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ..closing import closing
+from ..common import NOT_VALIDATED, notes
+from ..drawing import error_bar, legend_below
+from ..words import COST, MISSED, Metric, design_in_brief, percent, setting, with_interval
+
+WIDEST = 80
+ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "cost_per_newborn": (COST.label, COST),
+    "false_negatives_per_newborn": (MISSED.label, MISSED),
+    "carriers_referred_per_newborn": ("Carriers referred per 1,000", Metric("", 1e3)),
+    "mean_age_at_diagnosis_days": ("Mean age at diagnosis (days)", lambda days: f"{days:.1f}"),
+    "share_on_time": ("On time", percent),
+}
+
+
+def report(result: Data) -> Report:
+    entries = result["scenarios"]
+    names = [f"({number})" for number in range(1, len(entries) + 1)]
+    key: list[Block] = [
+        Text(
+            f"{name} {entry['name']}: {design_in_brief(entry['design'])}."
+            + (_against_first(entry["change"]) if entry is not entries[0] else "")
+            + " It is overloaded." * entry["lab"]["overloaded"]
+            + " Its sweat clinic is overloaded." * entry["lab"]["clinic_overloaded"],
+            "lead",
+        )
+        for name, entry in zip(names, entries, strict=True)
+    ]
+    estimates = [entry["simulated"] | entry["outcomes"] for entry in entries]
+    levels = [
+        [label, *(show(own[name]["mean"]) if own[name] else "-" for own in estimates)]
+        for name, (label, show) in ROWS.items()
+    ]
+    levels.append(["DNA on time", *(percent(e["lab"]["dna_share_on_time"]) for e in entries)])
+    if "differences" in result:
+        levels.append(["Targets", *("met" if e["meets_targets"] else "NOT MET" for e in entries)])
+    unmet = [
+        Text(f"{name} misses its targets: {'; '.join(entry['unmet'])}.", "warning")
+        for name, entry in zip(names, entries, strict=True)
+        if entry.get("unmet")
+    ]
+    changes = [
+        [label, *(_change(entry["change"][name], show) for entry in entries[1:])]
+        for name, (label, show) in ROWS.items()
+    ]
+    changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
+    changes.append(["The same, by the textbook formulas", *map(_per_case_by_formula, entries[1:])])
+    figure = Figure(
+        "Cost against missed cases, with 95% intervals",
+        "; ".join(
+            f"{n} {cost}, {missed} missed"
+            for n, cost, missed in zip(names, levels[0][1:], levels[1][1:], strict=True)
+        ),
+        partial(_scatter, entries),
+        3.2 + 0.2 * len(entries),
+    )
+    return Report(
+        "Scenarios side by side",
+        [
+            Section("", [*key, Table(["", *names], levels), *unmet, figure]),
+            Section("Inputs that differ", _differences(result, names)),
+            Section(
+                "Change from (1)"
+                + ", on the same newborns" * all(e["same_newborns"] for e in entries),
+                [Table(["95% intervals", *names[1:]], changes)],
+            ),
+            notes(result, "The inputs listed in a saved report are those of (1).", NOT_VALIDATED),
+            *closing(result),
+        ],
+    )
+
+
+def _differences(result: Data, names: list[str]) -> list[Block]:
+    rows = [[row["key"], *_briefly(row["values"])] for row in result.get("differences", ())]
+    return [Table(["", *names], rows, len(names) + 1)] if rows else []
+
+
+def _briefly(values: list[Any]) -> list[str]:
+    """Long ones from where they begin to differ."""
+    texts = [setting(value) for value in values]
+    words = [text.split() for text in texts]
+    alike = next((n for n, at in enumerate(zip(*words, strict=False)) if len(set(at)) > 1), 0)
+    if alike and max(map(len, texts)) > WIDEST:
+        texts = [" ".join(["...", *own[alike:]]) for own in words]
+    return [textwrap.shorten(text, WIDEST, placeholder=" ...") for text in texts]
+
+
+def _change(estimate: Data | None, show: Callable[[float], str]) -> str:
+    return with_interval(estimate, show, sign=True) if estimate else "too few events"
+
+
+def _against_first(change: Data) -> str:
+    def clause(name: str, show: Metric, unit: str, fewer: str) -> str:
+        estimate = change[name]
+        if estimate["low"] is None or estimate["low"] <= 0 <= estimate["high"]:
+            return f"not clearly more or {fewer}"
+        return f"{show(abs(estimate['mean']))} {unit} {'more' if estimate['mean'] > 0 else fewer}"
+
+    cost = clause("cost_per_newborn", COST, "a newborn", "less")
+    missed = clause("false_negatives_per_newborn", MISSED, "in a million", "fewer")
+    return f" Against (1), it costs {cost}, and misses {missed}."
+
+
+def _per_case(entry: Data) -> str:
+    estimate = entry["cost_per_further_case"]
+    if not estimate:
+        low = entry["change"]["false_negatives_per_newborn"]["low"]
+        return "finds fewer" if (low or 0) > 0 else "not clearly more found"
+    return (
+        "finds more for less"
+        if estimate["high"] < 0
+        else with_interval(estimate, lambda cost: f"{'-' * (cost < 0)}${abs(cost):,.0f}")
+    )
+
+
+def _per_case_by_formula(entry: Data) -> str:
+    cost = entry["analytic_cost_per_further_case"]
+    if entry.get("diluted"):
+        return "not known"
+    return (
+        "finds no more" if cost is None else "finds more for less" if cost < 0 else f"${cost:,.0f}"
+    )
+
+
+def _scatter(entries: list[Data], axes: Any) -> None:
+    for n, entry in enumerate(entries):
+        cost, missed = (entry["simulated"][name] for name in list(ROWS)[:2])
+        label = textwrap.shorten(f"({n + 1}) {entry['name']}", 58, placeholder="...")
+        bars = {"xerr": error_bar(cost), "yerr": error_bar(missed, 1e6)}
+        axes.errorbar(
+            cost["mean"], missed["mean"] * 1e6, fmt="osD^v"[n % 5], label=label, capsize=3, **bars
+        )
+    axes.set(xlabel="Cost per newborn ($)", ylabel=MISSED.label)
+    legend_below(axes, 1)

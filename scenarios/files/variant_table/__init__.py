@@ -1,0 +1,1 @@
+"""Reading a table of variants and their frequencies."""

@@ -1,0 +1,1 @@
+"""The formulas beside the simulation: for one design, and over the standard cases."""

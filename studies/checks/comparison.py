@@ -1,0 +1,154 @@
+"""The main job: optimize, simulate, and set the two side by side."""
+
+import dataclasses
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from ...analytic import Frontier, Prediction, Workload, optimize, predict
+from ...analytic.search.breakpoints import breakpoints
+from ...analytic.search.problem import Problem
+from ...scenarios import Design, Scenario, load
+from ...scenarios.metrics import METRICS
+from ...scenarios.sections.values import EFFECTS, NOT_IN_TEXTBOOK
+from ...simulator import Simulation
+from ...simulator.engine import simulate_all
+from ...simulator.limits import check_size
+from ..fixed_design import workload_of
+from ..notes import about_simulation, precision_missed
+from ..result import document
+from ..running.workers import Workers
+from ..targets import unmet, with_budget
+from .bridge import Bridge, bridges, without
+from .verdicts import Verdict, judge_all
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    scenario: Scenario
+    design: Design
+    analytic: Prediction
+    workload: Workload | None
+    """None if no specimen ever reaches the panels."""
+    simulated: Simulation
+    _verdicts: dict[str, Verdict]
+    _ideal_verdicts: dict[str, Verdict]
+    _bridge: dict[str, Bridge]
+
+    @property
+    def verdict_details(self) -> Mapping[str, Verdict]:
+        return MappingProxyType(self._verdicts)
+
+    @property
+    def ideal_verdict_details(self) -> Mapping[str, Verdict]:
+        """The same in the ideal laboratory with this assay; empty if that is this laboratory."""
+        return MappingProxyType(self._ideal_verdicts)
+
+    @property
+    def bridge(self) -> Mapping[str, Bridge]:
+        return MappingProxyType(self._bridge)
+
+    @property
+    def verdicts(self) -> dict[str, str]:
+        return {name: check.verdict for name, check in self.verdict_details.items()}
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for each metric."""
+        import pandas as pd
+
+        rows = {
+            name: {
+                "analytic": check.analytic,
+                "simulated": check.simulated.mean,
+                "low": check.simulated.low,
+                "high": check.simulated.high,
+                "verdict": check.verdict,
+                "difference": check.difference,
+                "detectable": check.detectable,
+                "because": self.because(name),
+            }
+            for name, check in self.verdict_details.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
+
+    def because(self, metric: str) -> str | None:
+        """Why a metric differs: "laboratory", "unexplained", or "unchecked" for lack of events."""
+        if self.verdict_details[metric].verdict != "differs":
+            return None
+        ideal = self.ideal_verdict_details.get(metric)
+        if ideal is None or ideal.verdict == "differs":
+            return "unexplained"
+        return "laboratory" if ideal.verdict == "agrees" else "unchecked"
+
+    def to_dict(self) -> dict[str, Any]:
+        plain, simulated = dataclasses.asdict, self.simulated.to_dict()
+        problems = unmet(with_budget(self.scenario), simulated)
+        return document(
+            "run",
+            self.scenario,
+            notes=[
+                *self.design.notes,
+                *precision_missed(self.scenario, simulated["simulated"]),
+                *about_simulation(self.simulated),
+            ],
+            start=self.scenario.start.isoformat(),
+            births_per_year=self.scenario.births_per_year,
+            design=self.design.to_dict(),
+            analytic=self.analytic.to_dict(),
+            workload=self.workload and self.workload.to_dict(),
+            verdicts=self.verdicts,
+            verdict_details={
+                name: plain(c) | {"because": self.because(name)}
+                for name, c in self.verdict_details.items()
+            },
+            ideal_verdict_details={
+                name: plain(check) for name, check in self.ideal_verdict_details.items()
+            },
+            bridge={name: plain(bridge) for name, bridge in self.bridge.items()},
+            meets_targets=not problems,
+            unmet=problems,
+            frontier=_frontier(self.scenario.under(self.design)).rows(),
+            **simulated,
+        )
+
+    def __repr__(self) -> str:
+        return f"Comparison({self.scenario.name}: {self.verdicts})"
+
+
+def compare(
+    scenario: Scenario, design: Design | None = None, *, workers: Workers | None = None
+) -> Comparison:
+    """Predict and simulate a design (by default the optimizer's), and explain each difference."""
+    workers, design = workers or Workers(), design or optimize(scenario)
+    analytic = predict(scenario, design)
+    check_size(without(scenario, *EFFECTS), design)  # the ideal laboratory is simulated last
+    [simulated] = simulate_all([(scenario, design)], workers.map)
+    bridge, ideal = bridges(simulated, functools.partial(workers.map, label="Explaining the gap"))
+    textbook = without(scenario, *NOT_IN_TEXTBOOK) is scenario
+    among = len(METRICS) * (1 if textbook else 2)
+    ideal_verdicts = (
+        {} if textbook else judge_all(predict(ideal.scenario, design).metrics, ideal, among)
+    )
+    return Comparison(
+        scenario,
+        design,
+        analytic,
+        workload_of(scenario, design),
+        simulated,
+        judge_all(analytic.metrics, simulated, among),
+        ideal_verdicts,
+        bridge,
+    )
+
+
+def _frontier(scenario: Scenario) -> Frontier:
+    """The breakpoint designs by the quick search alone, to show where one design stands."""
+    problem = Problem(load(scenario, {"design.min_group_sensitivity": None}))
+    designs = tuple(breakpoints(problem, thorough=False))
+    return Frontier(designs, tuple(problem.predict.each(design.panels for design in designs)))

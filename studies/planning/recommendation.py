@@ -1,0 +1,28 @@
+"""A plan's choice as a scenario of its own."""
+
+from typing import Any
+
+from ..result import Result
+
+
+def recommended_scenario(plan: Result) -> dict[str, Any]:
+    """The plan's scenario, as in its JSON, with the recommended panels and settings."""
+    scenario, best = plan["scenario"], plan["recommended"]
+    scenario["name"] += ", as planned"
+    panels = [
+        {key: value for key, value in panel.items() if key not in ("size", "array_retest")}
+        for panel in best["design"]["panels"]
+    ]
+    changes = best["settings"] | {
+        "design.panels": panels,
+        "design.variants": None,
+        "design.budget": None,
+        "design.choose_irt_top": False,
+        "irt.top": best["design"]["irt_top"] or scenario["irt"]["top"],
+        "run.days": plan.get("days", scenario["run"]["days"]),
+        "targets.max_cost_per_newborn": plan["budget"],
+    }
+    for key, value in changes.items():
+        section, name = key.split(".")
+        scenario[section][name] = value
+    return scenario

@@ -1,0 +1,110 @@
+"""Where work runs: on this machine's cores, or on a Dask cluster."""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...scenarios import InputError
+from .cluster import WorkersLost, on_cluster
+
+
+@dataclass(frozen=True, kw_only=True)
+class Workers:
+    """Results are the same whatever runs them. Tasks carry their data, and need no file."""
+
+    jobs: int | None = None
+    """Local processes; None for one on each core."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler, to use in their place."""
+    save_in: str | Path | None = None
+    """A folder in which stress, plan and sweep keep each finished point, to go on from."""
+    on_progress: Callable[[str, int, int], None] = lambda label, done, total: None
+    on_note: Callable[[str], None] = lambda note: None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and not 1 <= self.jobs <= 1024:
+            raise InputError(f"jobs = {self.jobs}: must be a whole number from 1 to 1,024")
+
+    def map(
+        self, function: Callable[[Any], Any], items: Sequence[Any], label: str = "Simulating"
+    ) -> Iterator[Any]:
+        """The results in order, each as soon as it and those before it are ready."""
+        if not items:
+            return
+        self.on_progress(label, 0, len(items))
+        results = (
+            on_cluster(self.scheduler, function, items)
+            if self.scheduler
+            else _here(self.jobs, function, items)
+        )
+        try:
+            with contextlib.closing(results):
+                for done, result in enumerate(results, 1):
+                    self.on_progress(label, done, len(items))
+                    yield result
+        except WorkersLost as loss:
+            saved = self.save_in and any(Path(self.save_in).glob("*.json"))
+            kept = (
+                f" The finished points are kept in {self.save_in}; the same job goes on from them."
+            )
+            raise InputError(f"{loss}{kept if saved else ''}") from None
+
+
+def _here(
+    jobs: int | None, function: Callable[[Any], Any], items: Sequence[Any]
+) -> Generator[Any, None, None]:
+    if jobs == 1 or len(items) == 1:
+        yield from map(function, items)
+        return
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(
+        jobs or -1,
+        return_as="generator",
+        max_nbytes=None,
+        initializer=_end_with,
+        initargs=(os.getpid(),),
+    )
+    try:
+        try:
+            results: Any = parallel(delayed(function)(item) for item in items)
+        except OSError as error:
+            raise WorkersLost(
+                f"the worker processes cannot be started ({error.strerror}). Try fewer --jobs."
+            ) from None
+        try:
+            for result in results:  # noqa: UP028 (`yield from` would close it, with a warning)
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # that results were left unused
+                results.close()
+    except BrokenExecutor:
+        raise WorkersLost(
+            "a worker process was lost: it was killed, perhaps for lack of memory. "
+            "Fewer --jobs need less."
+        ) from None
+
+
+def _end_with(parent: int) -> None:
+    """Starts each local worker. A parent that is killed cannot tell it to stop, so it watches."""
+
+    def watch() -> None:
+        if sys.platform == "win32" and (process := multiprocessing.parent_process()):
+            process.join()  # there an orphan keeps its parent's number
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches them all; the parent answers it
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,1 @@
+"""One design, held fixed, under shocks, and the points at which it breaks."""
