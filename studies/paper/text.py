@@ -131,14 +131,17 @@ def _summary(study: CaseStudy) -> Iterator[Claim]:
 
 
 def _when_pooling_pays(_: CaseStudy) -> Iterator[Claim]:
+    from scipy.optimize import root_scalar  # slow to load, and only needed here
+
     scenario = load("ideal", {"variants.counts": [1], "population.cf_rate": 0})
-    low, high = 0.0, 1.0
-    while high - low > 1e-6:
-        middle = (low + high) / 2
-        (panel,) = optimize(load(scenario, {"population.carrier_rate": middle})).panels
-        low, high = (middle, high) if panel.pool_size > 1 else (low, middle)
+
+    def pooling_pays(prevalence: float) -> int:
+        (panel,) = optimize(load(scenario, {"population.carrier_rate": prevalence})).panels
+        return 1 if panel.pool_size > 1 else -1
+
+    limit = root_scalar(pooling_pays, bracket=(0, 1), method="bisect", xtol=2e-6).root
     cause = "The print is for pool sizes that need not be whole numbers."
-    yield Claim("Prevalence below which pooling pays", "0.308", low, cause, "none")
+    yield Claim("Prevalence below which pooling pays", "0.308", limit, cause, "none")
 
 
 def _pool_sizes(study: CaseStudy) -> Iterator[Claim]:
