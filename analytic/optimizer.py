@@ -9,11 +9,10 @@ from .budget.imperfect_assay import fewest_missed
 from .budget.irt_cutoff import with_best_cutoff
 from .formulas.prediction import predict
 from .search.breakpoints import FLOOR
-from .search.floor import by_depth, in_reach
 from .search.own_panels import own_design
 from .search.partition import partition
 from .search.problem import Problem, with_rules
-from .search.selection import Selection
+from .search.selection import VariantSelection, able_to_meet_floor, problems_by_stages
 
 
 def optimize(scenario: Scenario) -> Design:
@@ -69,14 +68,14 @@ def _above_floor(scenario: Scenario) -> Design:
         free = _solved(Problem(with_rules(scenario, min_group_sensitivity=None)))
         if not Problem(scenario.under(free)).below_floor(free.panels):
             return free
-    problems, designs, refusals = by_depth(scenario), [], {}
+    problems, designs, refusals = problems_by_stages(scenario), [], {}
     for problem in problems:
         try:
             designs.append(_solved(problem))
         except InputError as refusal:
             refusals[problem] = refusal
     if not designs:
-        raise refusals[in_reach(problems)[0]]
+        raise refusals[able_to_meet_floor(problems)[0]]
 
     def merit(design: Design) -> tuple[float, float]:
         result = predict(scenario, design)
@@ -89,7 +88,7 @@ def _above_floor(scenario: Scenario) -> Design:
 def commonest(problem: Problem) -> Design:
     """The breakpoint design for `design.variants` (definition 3)."""
     scenario, rules = problem.scenario, problem.rules
-    count, rows = problem.variants, Selection(problem).asked()
+    count, rows = problem.variants, VariantSelection(problem).asked()
     design = partition(problem, rows)
     if design is None:
         raise scenario.refusal(

@@ -31,6 +31,8 @@ def within_budget(problem: Problem, budget: float) -> Design:
 
 
 class BudgetSearch:
+    """Solves a small table of variants exactly, and a large one from its breakpoint designs."""
+
     def __init__(self, problem: Problem, budget: float) -> None:
         self.problem, self.budget = problem, budget * (1 + 1e-12)
         self.listed = len(problem.frequencies)
@@ -46,10 +48,10 @@ class BudgetSearch:
     def exact(self) -> Design:
         """Go through all subsets, from the fewest missed to the most."""
         problem, path = self.problem, self.problem.pathway
-        family = solve(problem, np.arange(self.listed), every_subset)
-        coverage = members(self.listed) @ problem.frequencies
+        partitions = solve(problem, np.arange(self.listed), every_subset)
+        coverage = np.matmul(members(self.listed), problem.frequencies)
         found = problem.found(coverage)
-        costs = path.to_panel * family.costs + path.other_cost(found)
+        costs = path.to_panel * partitions.costs + path.other_cost(found)
         costs[~coverage.any(axis=1) | ~problem.meets_floor(coverage)] = np.inf
         missed = path.share(path.missed, found)
         ranked = np.lexsort((costs, (missed / (missed.max() or 1)).round(13)))
@@ -57,14 +59,14 @@ class BudgetSearch:
         most = self.budget * slack + self.listed * problem.tie_break
         for subset in ranked[costs[ranked] <= most].tolist():
             notes = [WITH_ERRORS] * (not problem.error_free)
-            design = problem.design(family.panels(subset), problem.error_free, *notes)
+            design = problem.design(partitions.panels(subset), problem.error_free, *notes)
             if self.cost(design) <= self.budget:
                 return dataclasses.replace(
                     design, gap_bound_per_newborn=0.0 if problem.error_free else None
                 )
         least = int(costs.argmin())
         possible = np.isfinite(costs[least])
-        raise self._too_small(problem.design(family.panels(least), False) if possible else None)
+        raise self._too_small(problem.design(partitions.panels(least), False) if possible else None)
 
     def breakpoint(self, thorough: bool = True) -> tuple[Design | None, list[Design]]:
         """The best breakpoint design that fits, and those after the last that fits.
@@ -161,7 +163,8 @@ class BudgetSearch:
         return sorted(self.problem.predict.indices(names))
 
     def _meets_floor(self, design: Design) -> bool:
-        return self.problem.meets_floor(self.problem.frequencies[self._rows(design)].sum(axis=0))
+        coverage = self.problem.frequencies[self._rows(design)].sum(axis=0)
+        return bool(self.problem.meets_floor(coverage))
 
     def _too_small(self, cheapest: Design | None) -> InputError:
         scenario = self.problem.scenario

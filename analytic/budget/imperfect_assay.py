@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from ...scenarios import Design
-from ..formulas.pricing import Offers, Pricer, cheapest
-from ..numeric import Floats, Numbers
+from ..formulas.pricing import BestPooling, PanelSizes, PoolingOption, Pricer, cheapest
+from ..numeric import Floats
 from ..search.problem import Problem, with_rules
 from .fewest_misses import BudgetSearch
 
@@ -28,27 +28,27 @@ NOTE = (
 class LossPricer(Pricer):
     """Adds to each panel's cost a price for the CF newborns that its pooling would lose."""
 
-    def __init__(self, problem: Problem, layouts: list[Offers], price: float) -> None:
+    def __init__(self, problem: Problem, layouts: list[BestPooling], price: float) -> None:
         super().__init__(problem.scenario)
         self._layouts = layouts
         self._everyone = problem.pathway.prevalence(np.ones(problem.frequencies.shape[1]))
         stages = np.array([scheme.wells_per_call for scheme in self.schemes])
         self._lost = price * (1 - self.assay.sensitivity**stages)
 
-    def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+    def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
         # A newborn is lost with both alleles on this panel, or one here and one lost elsewhere.
         share, well = prevalence / self._everyone, self.prices.well(sizes)
         at_risk = share * (share + 2 * (1 - self.assay.sensitivity))
         at = np.searchsorted(_GRID, prevalence).clip(max=len(_GRID) - 1)
         return cheapest(
-            Offers(
+            PoolingOption(
                 wells[at] * well + at_risk * self._lost[scheme[at]], scheme[at], size[at], split[at]
             )
             for wells, scheme, size, split in self._layouts
         )
 
 
-def _layouts(pricer: Pricer) -> list[Offers]:
+def _layouts(pricer: Pricer) -> list[BestPooling]:
     """For each scheme and each prevalence of the grid, the pooling with the fewest wells."""
     alone = [[]] * (not pricer.rules.pool_size or not pricer.allowed)
     return [pricer.wells(some, _GRID) for some in alone + [[scheme] for scheme in pricer.allowed]]

@@ -16,7 +16,7 @@ TOPS = [digits / 10**places for places in (5, 4, 3) for digits in range(100, 100
 """The cutoffs to choose from: 0.1% to 100%, to three digits."""
 
 
-class Purchase(NamedTuple):
+class Affordable(NamedTuple):
     """The largest breakpoint design that the budget buys at one cutoff."""
 
     missed: float
@@ -31,29 +31,31 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
     of variants near the best, find the widest cutoff that still pays for them.
     """
     tops = [top for top in TOPS if top >= (scenario.irt.very_high_top or 0)]
-    tried: dict[float, Purchase] = {}
+    tried: dict[float, Affordable] = {}
 
-    def purchase(top: float) -> Purchase:
+    def affordable(top: float) -> Affordable:
         if top not in tried:
-            tried[top] = _purchase(scenario, top, budget)
+            tried[top] = _affordable(scenario, top, budget)
         return tried[top]
 
     def best() -> float:
         return min(sorted(tried), key=lambda top: tried[top].missed)
 
-    purchase(scenario.irt.top)
+    affordable(scenario.irt.top)
     low, high = tops[0], tops[-1]
     for points in 16, 9:
         grid = np.geomspace(low, high, points)
         for at in np.searchsorted(tops, grid).clip(max=len(tops) - 1).tolist():
-            purchase(tops[at])
+            affordable(tops[at])
         step = grid[1] / grid[0]
         low, high = max(tops[0], best() / step), min(1, best() * step)
     top = np.nan
     while top != best():
         top = best()
         for count in range(max(1, tried[top].too_many - 3), tried[top].too_many + 2):
-            bisect.bisect(tops, False, key=lambda top, count=count: purchase(top).too_many <= count)
+            bisect.bisect(
+                tops, False, key=lambda top, count=count: affordable(top).too_many <= count
+            )
     design = within_budget(Problem(scenario.at_irt_top(top)), budget)
     note = (
         f"The IRT cutoff, top {top:.3%}, is the best of {len(tried)} tried. Away from the "
@@ -69,12 +71,12 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
     )
 
 
-def _purchase(scenario: Scenario, top: float, budget: float) -> Purchase:
+def _affordable(scenario: Scenario, top: float, budget: float) -> Affordable:
     problem = Problem(scenario.at_irt_top(top))
     try:
         design = functools.cache(breakpoint_for(problem, thorough=False))
     except InputError:  # a group's floor is out of reach at this cutoff
-        return Purchase(np.inf, problem.most_variants + 1)
+        return Affordable(np.inf, problem.most_variants + 1)
 
     def too_dear(count: int) -> bool:
         chosen = design(count)
@@ -84,4 +86,4 @@ def _purchase(scenario: Scenario, top: float, budget: float) -> Purchase:
     fitting = bisect.bisect(counts, False, key=too_dear)
     best = design(counts[fitting - 1]) if fitting else None
     missed = problem.predict(best.panels).false_negatives_per_newborn if best else np.inf
-    return Purchase(missed, counts.start + fitting)
+    return Affordable(missed, counts.start + fitting)

@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from ..formulas.pooling import SCHEMES, Pooled, Well
-from ..formulas.pricing import Offers, Pricer, cheapest, pool_limit
-from ..numeric import Floats, Numbers
+from ..formulas.pricing import BestPooling, PanelSizes, PoolingOption, Pricer, cheapest, pool_limit
+from ..numeric import Floats
 from ..workload.forecast import WorkloadModel, overhead_cost, preparation_hours, tests
 from ..workload.panel_work import work
 
@@ -53,7 +53,7 @@ class LabPricer(Pricer):
             if name in pooling or name == "individual"
         ]
 
-    def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+    def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
         price = self.prices.well(sizes)
         at = np.searchsorted(_GRID, prevalence).clip(1, len(_GRID) - 1)
         toward_lower = (_GRID[at] - prevalence) / (_GRID[at] - _GRID[at - 1])
@@ -62,6 +62,6 @@ class LabPricer(Pricer):
             return curve[at] + toward_lower * (curve[at - 1] - curve[at])
 
         return cheapest(
-            Offers(between(wells) * price + between(other), *layout)
+            PoolingOption(between(wells) * price + between(other), *layout)
             for layout, wells, other in self._entries
         )

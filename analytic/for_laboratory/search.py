@@ -13,7 +13,7 @@ from ..search.ordered import shortest_path
 from ..search.own_panels import own_design
 from ..search.partition import partition
 from ..search.problem import Problem
-from ..search.selection import Selection
+from ..search.selection import VariantSelection
 from ..workload.forecast import WorkloadModel
 from .pricing import LabPricer, LayoutWork
 
@@ -88,7 +88,7 @@ class LabSearch:
         """For the laboratory's own panels, or else for this many variants."""
         if problem.rules.panels:
             return _labeled(own_design(problem))
-        rows = Selection(problem)(count or problem.variants)
+        rows = VariantSelection(problem)(count or problem.variants)
         return None if rows is None else _labeled(partition(problem, rows, thorough=False))
 
     def within(
@@ -99,17 +99,17 @@ class LabSearch:
         if rules.panels:
             yield self.fixed(problem)
             return
-        fewest = max(problem.fewest_panels, len(Selection(problem).needed))
+        fewest = max(problem.fewest_panels, len(VariantSelection(problem).needed))
         counts = range(problem.most_variants, fewest - 1, -1)
         if not counts:
             raise InputError("no design is within the limits on panels and the floor for groups")
-        family = shortest_path(problem, np.arange(problem.most_variants), problem.pricer)
+        partitions = shortest_path(problem, np.arange(problem.most_variants), problem.pricer)
 
         @functools.cache
         def design(count: int) -> Design | None:
             if rules.min_group_sensitivity:
                 return self.fixed(problem, count)
-            return _labeled(problem.design(family.panels(count), False))
+            return _labeled(problem.design(partitions.panels(count), False))
 
         @functools.cache
         def cost(count: int) -> float:

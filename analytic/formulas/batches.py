@@ -1,23 +1,25 @@
-"""How many specimens reach the DNA bench together."""
+"""How many specimens reach the DNA bench together, over the laboratory's year."""
 
 import datetime
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import gammaln, xlog1py, xlogy
 
 from ...scenarios import Scenario
 from ...scenarios.sections.laboratory import Lab
 from ...scenarios.sections.values import WEEKDAYS
-from ..numeric import Floats
-from .year import DAYS, dates_of_year, is_open
+from ..numeric import Counts, Floats
 
+DAYS = 364
+"""The year over which batches and capacity are averaged: whole weeks, so weekdays count alike."""
 _STEPS = 96  # of a day, for the delay from birth to delivery
 
 
 class Batches(NamedTuple):
-    sizes: NDArray[np.int64]
+    """The distribution of the number of specimens in a batch."""
+
+    sizes: Counts
     chances: Floats
 
     @property
@@ -32,6 +34,16 @@ class Batches(NamedTuple):
         picks = np.searchsorted(weights / weights[-1], (np.arange(most) + 0.5) / most)
         sizes, counts = np.unique(self.sizes[picks], return_counts=True)
         return Batches(sizes, counts / most)
+
+
+def dates_of_year(scenario: Scenario) -> list[datetime.date]:
+    return [scenario.start + datetime.timedelta(day) for day in range(DAYS)]
+
+
+def is_open(scenario: Scenario, date: datetime.date) -> bool:
+    lab = scenario.lab
+    holiday = date.isoformat() in lab.holidays or date.isoformat()[5:] in lab.holidays
+    return WEEKDAYS[date.weekday()] in lab.open_days and not holiday
 
 
 def batch_sizes(scenario: Scenario, to_panel: float) -> Batches:
@@ -70,10 +82,10 @@ def deliveries(scenario: Scenario) -> Batches:
     return batch_sizes(scenario.model_copy(update={"lab": lab, "irt": irt}), 1)
 
 
-def passed(scenario: Scenario, sizes: NDArray[np.int64], top: float) -> NDArray[np.int64]:
+def passed(scenario: Scenario, sizes: Counts, top: float) -> Counts:
     """How many of each delivery a daily cutoff passes."""
     whole = {"up": np.ceil, "nearest": lambda x: np.floor(x + 0.5), "down": np.floor}
-    return whole[scenario.irt.rounding]((sizes * top).round(9)).astype(np.int64)
+    return whole[scenario.irt.rounding]((sizes * top).round(9)).astype(np.intp)
 
 
 def plate_wait_hours(lab: Lab) -> float:

@@ -1,10 +1,12 @@
 """The screening process as weights: what each kind of newborn costs, and whether it is missed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.flow_chart import NOT_TESTED, TESTED, Findings, Test
-from ..numeric import Counts, Floats, Numbers
+from ..numeric import Counts, Flags, Floats
 from .batches import Batches
 from .irt import irt_classes
 
@@ -31,7 +33,7 @@ class Pathway:
                 variants = np.where(tested, reported if step.test == "panel" else alleles, variants)
         referred = chart.refers(Findings(by_step, variants))
 
-        def weigh(states: Numbers) -> Floats:
+        def weigh(states: Counts | Flags) -> Floats:
             return np.einsum("gab,abv->gav", shares, states)
 
         def tests(kind: Test) -> Counts:
@@ -49,15 +51,15 @@ class Pathway:
         self.to_panel = float(tested.sum())
         self._mix = tested / self.to_panel
 
-    def prevalence(self, coverage: Floats) -> Numbers:
+    def prevalence(self, coverage: Floats) -> Floats:
         """Equation 1 among those who reach the panels, for coverage by [..., group]."""
         one, two = self._mix[:, 1], self._mix[:, 2]
         return np.minimum(coverage @ one + (coverage * (2 - coverage)) @ two, 1)
 
-    def share(self, weights: Floats, found: Floats) -> Numbers:
+    def share(self, weights: Floats, found: Floats) -> Floats:
         return np.einsum("gav,...gav->...", weights, found)
 
-    def other_cost(self, found: Floats) -> Numbers:
+    def other_cost(self, found: Floats) -> Floats:
         """All but the panels' cost: with it, equations 4, 15 and 16."""
         prices = self.costs
         weights = prices.irt * self.irt + prices.sequencing * self.sequencing
@@ -69,7 +71,7 @@ class Pathway:
         return 1 - missed / np.maximum(self.births[:, 2], 1e-300)
 
 
-def found(coverage: Floats, sensitivity: Numbers, false_positive_rate: Numbers) -> Floats:
+def found(coverage: Floats, sensitivity: Floats, false_positive_rate: Floats) -> Floats:
     """The chances that the panels report no variant, one, or more, by [..., group, alleles].
 
     `coverage` is by [..., group, panel], and the two error rates broadcast against it. With
@@ -103,5 +105,6 @@ def found(coverage: Floats, sensitivity: Numbers, false_positive_rate: Numbers) 
     return np.stack([zero, one, 1 - zero - one], axis=-1).clip(0, 1)
 
 
-def _times(a: Numbers, b: Numbers) -> tuple[Numbers, Numbers]:
+def _times(a: Sequence[Floats], b: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """The first two terms of the product of two generating functions."""
     return a[0] * b[0], a[0] * b[1] + a[1] * b[0]

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.sections.laboratory import Assay
-from ..numeric import Floats, Numbers
+from ..numeric import Counts, Floats, NumberArray, Numbers
 from .pooling import SCHEMES, Scheme, Well
 
 LARGEST_POOL = 100_000
@@ -18,14 +18,27 @@ WEAK_PUNCH = 0.01
 ERROR_FREE = Assay(sensitivity=1, specificity=1, detection_limit=0, yield_cv=0)
 _NAMES = list(SCHEMES)
 
+PanelSizes = int | Counts
+"""The variants on each panel."""
 
-class Offers(NamedTuple):
-    """For each panel, a cost per specimen and the pooling that gives it."""
+
+class PoolingOption(NamedTuple):
+    """One way to pool each of many panels, and its cost. A plain number holds for them all."""
 
     cost: Numbers
-    scheme: Numbers
+    scheme: int | Counts
     size: Numbers
     split: Numbers
+
+
+class BestPooling(NamedTuple):
+    """For each panel, the least cost per specimen and the pooling that gives it."""
+
+    cost: Floats
+    scheme: Counts
+    """Its place in `SCHEMES`."""
+    size: NumberArray
+    split: NumberArray
 
 
 def pool_limit(scenario: Scenario) -> int:
@@ -73,38 +86,38 @@ class Pricer:
         pooled = self.allowed if (self.rules.pool_size or self.limit) > 1 else []
         return max((scheme.wells_per_call for _, scheme in pooled), default=1)
 
-    def __call__(self, prevalence: Floats, sizes: Numbers) -> Offers:
+    def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
         return self._priced(self.wells(self.allowed, prevalence), sizes)
 
-    def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> Offers:
+    def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> BestPooling:
         """The fewest wells a specimen, by these schemes or else individually."""
         if self.rules.pool_size:
             return self._fixed(Well(prevalence, ERROR_FREE), self.rules.pool_size, schemes)
         return self._free(Well(prevalence, self.assay), schemes)
 
-    def at(self, pool_size: int, prevalence: Floats, sizes: Numbers) -> Offers:
+    def at(self, pool_size: int, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
         """With the pool size fixed. The split is chosen for an error-free assay."""
         well = Well(prevalence, ERROR_FREE)
         return self._priced(self._fixed(well, pool_size, self.allowed), sizes)
 
-    def at_least(self, low: int, high: int, prevalence: Floats, sizes: Numbers) -> Offers:
+    def at_least(self, low: int, high: int, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
         """A cost that no pool size from `low` to `high` beats."""
         well = Well(prevalence, ERROR_FREE)
         bounds = (
-            Offers(scheme.least_tests(well, low, high), code, low, low)
+            PoolingOption(scheme.least_tests(well, low, high), code, low, low)
             for code, scheme in self.allowed
         )
         return self._priced(cheapest(bounds), sizes)
 
-    def panel(self, names: Iterable[str], offers: Offers, at: int) -> Panel:
-        code, size, split = (int(column[at]) for column in offers[1:])
+    def panel(self, names: Iterable[str], pooling: BestPooling, at: int) -> Panel:
+        code, size, split = (int(column[at]) for column in pooling[1:])
         return Panel(tuple(names), _NAMES[code], size, **self.schemes[code].describe(split))
 
-    def _priced(self, offers: Offers, sizes: Numbers) -> Offers:
-        return offers._replace(cost=offers.cost * self.prices.well(sizes))
+    def _priced(self, pooling: BestPooling, sizes: PanelSizes) -> BestPooling:
+        return pooling._replace(cost=pooling.cost * self.prices.well(sizes))
 
-    def _free(self, well: Well, schemes: list[tuple[int, Scheme]]) -> Offers:
-        def options() -> Iterator[Offers]:
+    def _free(self, well: Well, schemes: list[tuple[int, Scheme]]) -> BestPooling:
+        def options() -> Iterator[PoolingOption]:
             yield _individually(well)
             for code, scheme in schemes if self.limit > 1 else []:
                 for size, split in scheme.candidates(well, self.limit):
@@ -112,29 +125,31 @@ class Pricer:
                     if not well.error_free:  # a pool must not pay only because it misses positives
                         pays = scheme.unit(Well(well.p, ERROR_FREE), size, split).tests < 1
                         tests = np.where(pays, tests, np.inf)
-                    yield Offers(tests, code, size, split)
+                    yield PoolingOption(tests, code, size, split)
 
         return cheapest(options())
 
-    def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> Offers:
+    def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> BestPooling:
         if size == 1 or not schemes:
             return cheapest([_individually(well)])
         return cheapest(
-            Offers(scheme.unit(well, size, split).tests, code, size, split)
+            PoolingOption(scheme.unit(well, size, split).tests, code, size, split)
             for code, scheme in schemes
             for split in scheme.splits(well, size)
         )
 
 
-def cheapest(options: Iterable[Offers]) -> Offers:
+def cheapest(options: Iterable[PoolingOption]) -> BestPooling:
     """For each panel the option that costs least; of equals, the first."""
     options = iter(options)
-    best = Offers(*np.broadcast_arrays(*next(options)))
+    best = BestPooling(*np.broadcast_arrays(*next(options)))
     for option in options:
         better = option.cost < best.cost * (1 - 1e-13)  # rounding does not decide a tie
-        best = Offers(*(np.where(better, new, old) for new, old in zip(option, best, strict=True)))
+        best = BestPooling(
+            *(np.where(better, new, old) for new, old in zip(option, best, strict=True))
+        )
     return best
 
 
-def _individually(well: Well) -> Offers:
-    return Offers(np.ones_like(well.log_q), _NAMES.index("individual"), 1, 1)
+def _individually(well: Well) -> PoolingOption:
+    return PoolingOption(np.ones_like(well.log_q), _NAMES.index("individual"), 1, 1)

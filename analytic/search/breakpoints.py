@@ -8,11 +8,10 @@ import numpy as np
 
 from ...scenarios import Design, Scenario
 from ..formulas.prediction import Prediction
-from .floor import by_depth, in_reach
 from .ordered import shortest_path
 from .partition import labeled, partition, solve
 from .problem import Problem
-from .selection import Selection
+from .selection import VariantSelection, able_to_meet_floor, problems_by_stages
 from .subsets import every_subset, most_enumerated
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ class Frontier:
 
 def frontier(scenario: Scenario) -> Frontier:
     """Every breakpoint design that the scenario's limits allow (corollary 3)."""
-    problems = in_reach(by_depth(scenario))
+    problems = able_to_meet_floor(problems_by_stages(scenario))
     designs = [design for problem in problems for design in breakpoints(problem)]
     if not designs:
         raise scenario.refusal("no design is within the limits", "design")
@@ -62,7 +61,7 @@ def breakpoints(problem: Problem, thorough: bool = True) -> Iterator[Design]:
 
 def breakpoint_for(problem: Problem, thorough: bool) -> Callable[[int], Design | None]:
     """Search once, then give the design for any number of variants that can meet the floor."""
-    rows, select = np.arange(problem.most_variants), Selection(problem)
+    rows, select = np.arange(problem.most_variants), VariantSelection(problem)
     ordered = solve(problem, rows, shortest_path)
     settled = problem.ordered_is_enough or not thorough
     few = 0 if settled else min(len(rows), most_enumerated(problem))

@@ -6,23 +6,23 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...scenarios import Panel
-from ..formulas.pricing import Offers, Pricer
+from ..formulas.pricing import BestPooling, Pricer
 from ..numeric import Floats
 from .price_table import tabulated
-from .problem import Family, Price, Problem, Rows
+from .problem import Partitions, PriceFunction, Problem, Rows
 
 _AT_ONCE = 100_000
 """Panels priced together. There can be millions, and pricing takes dozens of arrays as long."""
 _TABLE_FROM = 1_500_000
 
 
-def shortest_path(problem: Problem, rows: Rows, price: Price) -> Family:
+def shortest_path(problem: Problem, rows: Rows, price: PriceFunction) -> Partitions:
     """Corollaries 1 and 3: one pass partitions the first 0, 1, 2, ... of these variants."""
     count, widest = len(rows), min(len(rows), problem.largest_panel)
-    running = _running(problem, rows)
+    cumulative = _cumulative_coverage(problem, rows)
 
-    def offers(price: Price, ends: Rows, sizes: Rows) -> Offers:
-        return problem.offers(price, running[ends] - running[ends - sizes], sizes)
+    def best_pooling(price: PriceFunction, ends: Rows, sizes: Rows) -> BestPooling:
+        return problem.best_pooling(price, cumulative[ends] - cumulative[ends - sizes], sizes)
 
     # An edge is a panel, indexed by [the variants up to its end, its size - 1].
     edges, step = np.full((count + 1, widest), np.inf), max(_AT_ONCE // widest, 1)
@@ -32,7 +32,7 @@ def shortest_path(problem: Problem, rows: Rows, price: Price) -> Family:
     for first in range(1, count + 1, step):
         ends = np.arange(first, min(first + step, count + 1))
         at, widths = np.nonzero(ends[:, None] > np.arange(widest))
-        edges[ends[at], widths] = offers(quick, ends[at], widths + 1).cost
+        edges[ends[at], widths] = best_pooling(quick, ends[at], widths + 1).cost
 
     if problem.fewest_panels == 1 and problem.most_panels >= count:
         costs, last = _any_number(edges)
@@ -41,9 +41,9 @@ def shortest_path(problem: Problem, rows: Rows, price: Price) -> Family:
         costs, layers, used = _by_number(edges, problem)
 
     @functools.cache
-    def last_panels(layer: int) -> Offers:
+    def last_panels(layer: int) -> BestPooling:
         ends = np.arange(count + 1)
-        return offers(price, ends, np.minimum(layers[layer], ends).clip(1))
+        return best_pooling(price, ends, np.minimum(layers[layer], ends).clip(1))
 
     @functools.cache
     def panel(end: int, layer: int) -> Panel:
@@ -57,7 +57,7 @@ def shortest_path(problem: Problem, rows: Rows, price: Price) -> Family:
             end, layer = end - layers[layer][end], layer and layer - 1
         return tuple(reversed(chosen))
 
-    return Family(costs, panels)
+    return Partitions(costs, panels)
 
 
 def _any_number(edges: Floats) -> tuple[Floats, list[int]]:
@@ -87,23 +87,25 @@ def _by_number(edges: Floats, problem: Problem) -> tuple[Floats, list[list[int]]
     return least, layers, used
 
 
-def two_panels(problem: Problem, rows: Rows, price: Price) -> Family:
+def two_panels(problem: Problem, rows: Rows, price: PriceFunction) -> Partitions:
     """Lemma 2: with at most two panels, try each cut once."""
-    count, running = len(rows), _running(problem, rows)
+    count, cumulative = len(rows), _cumulative_coverage(problem, rows)
     cuts = np.arange(count, 0, -1)  # the first leaves the second panel empty
-    first = problem.offers(price, running[cuts], cuts)
-    second = problem.offers(price, running[count] - running[cuts], np.maximum(count - cuts, 1))
+    first = problem.best_pooling(price, cumulative[cuts], cuts)
+    second = problem.best_pooling(
+        price, cumulative[count] - cumulative[cuts], np.maximum(count - cuts, 1)
+    )
     alone = 0 if problem.fewest_panels == 1 else np.inf
     costs = first.cost + np.where(cuts < count, second.cost, alone)
     best = int(_first_least(costs))
     parts = [(rows[: cuts[best]], first), (rows[cuts[best] :], second)]
-    return Family(
+    return Partitions(
         costs[best : best + 1],
-        lambda _: tuple(problem.panel(part, offers, best) for part, offers in parts if len(part)),
+        lambda _: tuple(problem.panel(part, pooling, best) for part, pooling in parts if len(part)),
     )
 
 
-def _running(problem: Problem, rows: Rows) -> Floats:
+def _cumulative_coverage(problem: Problem, rows: Rows) -> Floats:
     return np.cumulative_sum(problem.frequencies[rows], axis=0, include_initial=True)
 
 

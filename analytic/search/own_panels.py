@@ -8,7 +8,7 @@ from ...scenarios import Design, Panel, Scenario
 from ...scenarios.sections.screening import OwnPanel
 from ..formulas.pricing import Pricer
 from .partition import common_pool_size
-from .problem import Family, Price, Problem, with_rules
+from .problem import Partitions, PriceFunction, Problem, with_rules
 
 
 def own_design(problem: Problem) -> Design:
@@ -19,17 +19,17 @@ def own_design(problem: Problem) -> Design:
         for names in contents
     ]
 
-    def pooled(shared: Price) -> Family:
+    def pooled(shared: PriceFunction) -> Partitions:
         cost, panels = 0.0, []
         for own, names, p in zip(rules.panels, contents, prevalences, strict=True):
             pricer = _pricer(scenario, own)
-            offers = (pricer or shared)(np.array([p]), len(names))
-            cost += offers.cost[0]
-            panels.append(_as_given(own, problem.pricer.panel(names, offers, 0)))
-        return Family(np.array([cost]), lambda _: tuple(panels))
+            pooling = (pricer or shared)(np.array([p]), len(names))
+            cost += pooling.cost[0]
+            panels.append(_as_given(own, problem.pricer.panel(names, pooling, 0)))
+        return Partitions(np.array([cost]), lambda _: tuple(panels))
 
     common = problem.chooses_common_size
-    family = common_pool_size(problem, pooled) if common else pooled(problem.pricer)
+    partitions = common_pool_size(problem, pooled) if common else pooled(problem.pricer)
     screened = {name for names in contents for name in names}
     notes = [
         f"{row.name} is not CF-causing in {scenario.variants.table.source} ({row.reason}). "
@@ -44,7 +44,7 @@ def own_design(problem: Problem) -> Design:
             f"Not in {table.source}: {', '.join(lacking)}. Each takes a place on its panel, and "
             "its carriers are not counted. Check that the table has none under another name."
         )
-    panels = family.panels(0)
+    panels = partitions.panels(0)
     notes += [
         f"These panels do not meet design.min_group_sensitivity: for {name} they find {share:.2%} "
         f"of CF newborns, below {rules.min_group_sensitivity:.2%}."

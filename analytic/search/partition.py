@@ -8,10 +8,10 @@ import numpy as np
 
 from ...scenarios import Design, Panel
 from .ordered import shortest_path, two_panels
-from .problem import Family, Price, Problem, Rows
+from .problem import Partitions, PriceFunction, Problem, Rows
 from .subsets import MOST_VARIANTS, every_subset
 
-Partitioner = Callable[[Problem, Rows, Price], Family]
+Partitioner = Callable[[Problem, Rows, PriceFunction], Partitions]
 
 ORDERED_ONLY = (
     f"Heuristic: above {MOST_VARIANTS} variants only partitions in order of frequency are tried, "
@@ -24,10 +24,10 @@ def partition(problem: Problem, rows: Rows, thorough: bool = True) -> Design | N
     """The cheapest design for exactly these variants, if the limits allow one."""
     exhaustive = thorough and not problem.ordered_is_enough and len(rows) <= MOST_VARIANTS
     ordered = two_panels if problem.most_panels == 2 else shortest_path
-    family = solve(problem, rows, _whole_set(every_subset if exhaustive else ordered))
-    if not np.isfinite(family.costs[-1]):
+    partitions = solve(problem, rows, _whole_set(every_subset if exhaustive else ordered))
+    if not np.isfinite(partitions.costs[-1]):
         return None
-    return labeled(problem, family.panels(-1), exhaustive)
+    return labeled(problem, partitions.panels(-1), exhaustive)
 
 
 def labeled(
@@ -39,14 +39,14 @@ def labeled(
     return problem.design(panels, not notes, *notes, coverage=coverage)
 
 
-def solve(problem: Problem, rows: Rows, search: Partitioner) -> Family:
+def solve(problem: Problem, rows: Rows, search: Partitioner) -> Partitions:
     """Run a search, with a pool size for each panel or with one for all."""
     if problem.chooses_common_size:
         return common_pool_size(problem, lambda price: search(problem, rows, price))
     return search(problem, rows, problem.pricer)
 
 
-def common_pool_size(problem: Problem, search: Callable[[Price], Family]) -> Family:
+def common_pool_size(problem: Problem, search: Callable[[PriceFunction], Partitions]) -> Partitions:
     """The best common pool size for each set, chosen together with its partition.
 
     By lemma C.1 it can exceed every panel's own best size, so all sizes up to the limit are
@@ -55,7 +55,7 @@ def common_pool_size(problem: Problem, search: Callable[[Price], Family]) -> Fam
     pricer = problem.pricer
 
     @functools.lru_cache(maxsize=64)
-    def at(size: int) -> Family:
+    def at(size: int) -> Partitions:
         return search(functools.partial(pricer.at, size))
 
     costs = at(1).costs
@@ -71,12 +71,12 @@ def common_pool_size(problem: Problem, search: Callable[[Price], Family]) -> Fam
             if np.any(bound < costs * (1 - 1e-12)):
                 middle = math.isqrt(low * high)
                 ranges += [(middle + 1, high), (low, middle)]
-    return Family(costs, lambda entry: at(int(sizes[entry])).panels(entry))
+    return Partitions(costs, lambda entry: at(int(sizes[entry])).panels(entry))
 
 
 def _whole_set(search: Partitioner) -> Partitioner:
-    def narrowed(problem: Problem, rows: Rows, price: Price) -> Family:
-        family = search(problem, rows, price)
-        return Family(family.costs[-1:], lambda _: family.panels(-1))
+    def narrowed(problem: Problem, rows: Rows, price: PriceFunction) -> Partitions:
+        partitions = search(problem, rows, price)
+        return Partitions(partitions.costs[-1:], lambda _: partitions.panels(-1))
 
     return narrowed

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from ...scenarios import Design, Panel, Scenario
 from ..formulas.pathway import found
 from ..formulas.prediction import Predictor
-from ..formulas.pricing import Offers, Pricer
-from ..numeric import Floats, Numbers
+from ..formulas.pricing import BestPooling, PanelSizes, Pricer
+from ..numeric import Flags, Floats
 
 Rows = NDArray[np.intp]
 """Rows of the variant table, commonest first."""
-Price = Callable[[Floats, Numbers], Offers]
+PriceFunction = Callable[[Floats, PanelSizes], BestPooling]
+"""Gives the cheapest pooling for panels of these prevalences and sizes."""
 
 CAUTIOUS_FLOOR = (
     "The floor is held as if all variants were on one panel. With an assay that misses, several "
@@ -22,7 +23,7 @@ CAUTIOUS_FLOOR = (
 )
 
 
-class Family(NamedTuple):
+class Partitions(NamedTuple):
     """The cheapest partitions of several sets of variants. The last set is the whole."""
 
     costs: Floats
@@ -31,6 +32,8 @@ class Family(NamedTuple):
 
 
 class Problem:
+    """A scenario's variants, prices and limits on panels."""
+
     def __init__(
         self,
         scenario: Scenario,
@@ -76,20 +79,22 @@ class Problem:
         """Whether the cheapest partition of a set is sure to be in order of frequency."""
         return self.ordered_is_best or self.most_panels == 1
 
-    def offers(self, price: Price, coverage: Floats, sizes: Numbers) -> Offers:
-        offers = price(self.pathway.prevalence(coverage.clip(0, 1)), sizes)
-        cost = np.where(sizes <= self.largest_panel, offers.cost + self.tie_break, np.inf)
-        return offers._replace(cost=cost)
+    def best_pooling(
+        self, price: PriceFunction, coverage: Floats, sizes: PanelSizes
+    ) -> BestPooling:
+        pooling = price(self.pathway.prevalence(coverage.clip(0, 1)), sizes)
+        cost = np.where(sizes <= self.largest_panel, pooling.cost + self.tie_break, np.inf)
+        return pooling._replace(cost=cost)
 
-    def panel(self, rows: Rows, offers: Offers, at: int) -> Panel:
-        return self.pricer.panel([self.predict.names[row] for row in rows.tolist()], offers, at)
+    def panel(self, rows: Rows, pooling: BestPooling, at: int) -> Panel:
+        return self.pricer.panel([self.predict.names[row] for row in rows.tolist()], pooling, at)
 
     def found(self, coverage: Floats) -> Floats:
         """What sets with this coverage report, if each call must pass through every stage."""
         sensitivity = self.scenario.assay.sensitivity**self.pricer.wells_per_call
         return found(coverage[..., None], np.array([sensitivity]), np.zeros(1))
 
-    def meets_floor(self, coverage: Floats) -> Numbers:
+    def meets_floor(self, coverage: Floats) -> np.bool | Flags:
         floor = self.rules.min_group_sensitivity or 0
         return (self.pathway.sensitivity(self.found(coverage)) >= floor - 1e-12).all(axis=-1)
 

@@ -1,11 +1,15 @@
-"""Which variants to screen: the commonest, unless a floor on a group's sensitivity forbids it."""
+"""Which variants to screen, and by which pooling, to meet a floor on each group's sensitivity."""
 
 import numpy as np
 
-from .problem import CAUTIOUS_FLOOR, Problem, Rows
+from ...scenarios import Scenario
+from ..formulas.pooling import SCHEMES
+from .problem import CAUTIOUS_FLOOR, Problem, Rows, with_rules
 
 
-class Selection:
+class VariantSelection:
+    """Chooses the commonest variants, unless a floor on a group's sensitivity forbids it."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.needed = self._needed() if problem.rules.min_group_sensitivity else []
@@ -51,3 +55,25 @@ class Selection:
             coverage = coverage + left[needed[-1]]
             left[needed[-1]] = 0
         return needed
+
+
+def problems_by_stages(scenario: Scenario) -> list[Problem]:
+    """The scenario's problem and, where "best" has a choice, one for each shallower scheme.
+
+    A search holds the floor against the deepest scheme that it may use, since each stage loses
+    some positives.
+    """
+    problem, rules = Problem(scenario), scenario.design
+    if not (problem.floor_is_cautious and rules.pooling == "best"):
+        return [problem]
+    fewest = 2 if (rules.pool_size or 1) > 1 else 1  # a forced pool rules out individual tests
+    return [problem] + [
+        Problem(with_rules(scenario, pooling=name))
+        for name, scheme in reversed(SCHEMES.items())
+        if fewest <= scheme.wells_per_call < problem.pricer.wells_per_call
+    ]
+
+
+def able_to_meet_floor(problems: list[Problem]) -> list[Problem]:
+    """Those that can meet the floor; if none can, the one that comes nearest."""
+    return [problem for problem in problems if problem.floor_in_reach] or problems[-1:]

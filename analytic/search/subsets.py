@@ -3,10 +3,11 @@
 import functools
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios import Panel
-from ..numeric import Floats, Numbers
-from .problem import Family, Price, Problem, Rows
+from ..numeric import Flags, Floats
+from .problem import Partitions, PriceFunction, Problem, Rows
 
 MOST_VARIANTS = 15
 
@@ -16,24 +17,25 @@ def most_enumerated(problem: Problem) -> int:
     return 12 if problem.chooses_common_size else MOST_VARIANTS
 
 
-def members(count: int) -> Numbers:
-    """A row of 0s and 1s for each subset; subset number n holds the variants of n's bits."""
-    return np.arange(2**count)[:, None] >> np.arange(count) & 1
+def members(count: int) -> Flags:
+    """Which variants each subset holds, a row for each. Subset n holds those of n's bits."""
+    return (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(np.bool)
 
 
-def every_subset(problem: Problem, rows: Rows, price: Price) -> Family:
+def every_subset(problem: Problem, rows: Rows, price: PriceFunction) -> Partitions:
     """Dynamic programming over subsets: 3 ** n steps for each number of panels."""
     bits = members(len(rows))
-    offers = problem.offers(price, bits @ problem.frequencies[rows], bits.sum(axis=1).clip(1))
+    coverage = np.matmul(bits, problem.frequencies[rows])
+    pooling = problem.best_pooling(price, coverage, bits.sum(axis=1).clip(1))
     unlimited = problem.fewest_panels == 1 and problem.most_panels >= len(rows)
     layers = [np.where(np.arange(len(bits)) == 0, 0, np.inf)]
     if unlimited:
-        _add_panel(offers.cost, layers[0], layers[0])
+        _add_panel(pooling.cost, layers[0], layers[0])
         costs, used = layers[0].copy(), np.zeros(len(bits), dtype=int)
     else:
         for _ in range(min(problem.most_panels, len(rows))):
             layers.append(np.full(len(bits), np.inf))
-            _add_panel(offers.cost, layers[-2], layers[-1])
+            _add_panel(pooling.cost, layers[-2], layers[-1])
         allowed = np.array(layers)
         allowed[: problem.fewest_panels] = np.inf
         costs, used = allowed.min(axis=0), allowed.argmin(axis=0)
@@ -46,12 +48,12 @@ def every_subset(problem: Problem, rows: Rows, price: Price) -> Family:
             layer = max(layer - 1, 0)
             # The panel of the commonest variant that is left.
             parts = numbers[(numbers & ~subset == 0) & (numbers & subset & -subset > 0)]
-            part = int(parts[np.argmin(offers.cost[parts] + layers[layer][subset ^ parts])])
-            chosen.append(problem.panel(rows[bits[part] == 1], offers, part))
+            part = int(parts[np.argmin(pooling.cost[parts] + layers[layer][subset ^ parts])])
+            chosen.append(problem.panel(rows[bits[part]], pooling, part))
             subset ^= part
         return tuple(chosen)
 
-    return Family(costs, panels)
+    return Partitions(costs, panels)
 
 
 def _add_panel(panel_costs: Floats, before: Floats, after: Floats) -> None:
@@ -63,7 +65,8 @@ def _add_panel(panel_costs: Floats, before: Floats, after: Floats) -> None:
 
 
 @functools.cache
-def _disjoint_pairs(bits: int) -> tuple[Numbers, Numbers]:
+def _disjoint_pairs(bits: int) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
+    """Every pair of subsets of this many variants that share none."""
     if not bits:
         return np.zeros(1, dtype=np.uint16), np.zeros(1, dtype=np.uint16)
     (part, rest), bit = _disjoint_pairs(bits - 1), 1 << bits - 1

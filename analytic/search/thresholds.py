@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...scenarios import Scenario
 from .partition import partition
 from .problem import Problem
-from .selection import Selection
+from .selection import VariantSelection
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,14 @@ def break_even(scenario: Scenario) -> BreakEven:
 
     A design's DNA cost is linear in the two prices, so only their ratio matters. From a ratio of
     0, move to where the best several-panel design ties with one panel, until it is still the best.
+    This is Dinkelbach's method, which ends on the exact ratio in a few searches.
     """
     rules, costs = scenario.design, scenario.costs
     if costs.dna_prices:
         raise scenario.refusal("a price list has no fixed and variable part", "costs.dna_prices")
     if rules.budget is not None or rules.panels:
         raise scenario.refusal("the thresholds are for a number of variants", "design.variants")
-    rows = Selection(Problem(scenario)).asked()
+    rows = VariantSelection(Problem(scenario)).asked()
 
     def best(ratio: float, several: bool) -> tuple[float, float]:
         """The wells per specimen of the best such design, and their variable cost."""

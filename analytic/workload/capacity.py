@@ -8,7 +8,7 @@ import math
 from ...scenarios import Scenario
 from ...scenarios.sections.laboratory import Lab
 from ...scenarios.sections.values import WEEKDAYS
-from ..formulas.year import DAYS, dates_of_year, is_open
+from ..formulas.batches import DAYS, dates_of_year, is_open
 
 
 def tries_per_run(lab: Lab) -> float:
@@ -37,7 +37,7 @@ def most_runs_per_day(scenario: Scenario, after_run: float) -> float:
         runs = hours * lab.instruments / cycle
     else:
         people = lab.technicians or 2 * lab.instruments
-        runs = _starts(shifts, lab.instruments, people, setup, cycle, after_run)
+        runs = _runs_started(shifts, lab.instruments, people, setup, cycle, after_run)
     per_instrument_hour = runs / lab.instruments / (24 * DAYS)
     return runs / DAYS / (1 + lab.breakdown_rate * lab.repair_hours * per_instrument_hour)
 
@@ -53,7 +53,7 @@ def _open_days(scenario: Scenario) -> list[tuple[int, datetime.date]]:
     return [(day, date) for day, date in enumerate(dates) if is_open(scenario, date)]
 
 
-def _starts(
+def _runs_started(
     shifts: list[tuple[float, float]],
     instruments: int,
     people: int,
@@ -61,6 +61,7 @@ def _starts(
     cycle: float,
     after_run: float,
 ) -> int:
+    """The runs started in these shifts, when a plate is always waiting."""
     machines_free, hands_free, runs = [0.0] * instruments, [0.0] * people, 0
     unread: collections.deque[float] = collections.deque()  # when each run ends
     for opens, closes in shifts:

@@ -9,7 +9,7 @@ from ...scenarios.sections.laboratory import Lab
 from ..formulas.batches import Batches, plate_wait_hours
 from ..formulas.pooling import Pooled, Unit, Well
 from ..formulas.pooling.scheme import StageWells
-from ..numeric import Floats, Numbers
+from ..numeric import Counts, Floats, Numbers
 
 
 class Work(NamedTuple):
@@ -87,7 +87,7 @@ def _amounts(units: list[Unit], rounds: int, shape: tuple[int, ...]) -> Floats:
 
 
 def _plates(
-    count: Numbers, full: StageWells, rest: StageWells, room: float, sizes: Numbers
+    count: Floats, full: StageWells, rest: StageWells, room: float, sizes: Counts
 ) -> Numbers:
     """Expected plates for a round of retests: the chances of needing a first, a second, ...
 

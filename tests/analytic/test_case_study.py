@@ -9,7 +9,7 @@ from pytest import approx
 
 from heelprick.analytic import frontier, optimize, predict, predict_workload
 from heelprick.analytic.formulas.pooling import Pooled, Well
-from heelprick.analytic.formulas.pricing import Offers, Pricer, cheapest
+from heelprick.analytic.formulas.pricing import PoolingOption, Pricer, cheapest
 from heelprick.analytic.search.partition import partition
 from heelprick.analytic.search.problem import Problem
 from heelprick.analytic.workload.forecast import WorkloadModel
@@ -171,7 +171,7 @@ class BatchPricer(Pricer):
             code = int(size > 1)
             pooled = Pooled(self.schemes[code], size, size)
             done = work(pooled, Well(prevalence, self.assay), self.batches, self.lab)
-            return Offers((done.wells + 4 * done.plates) * (10 + sizes), code, size, size)
+            return PoolingOption((done.wells + 4 * done.plates) * (10 + sizes), code, size, size)
 
         return cheapest(map(offer, range(1, 33)))
 

@@ -51,8 +51,8 @@ class Array(Scheme):
     def least_tests(self, well: Well, low: int, high: int) -> Numbers:
         if self.rules.array_shape == "square":
             return super().least_tests(well, low, high)
-        tests = (self.unit(well, low, n).tests for n in (self._best_rows(well, low, high), high))
-        return np.minimum(*tests) - 1 / low + 1 / high
+        best, tallest = (self.unit(well, low, n) for n in (self._best_rows(well, low, high), high))
+        return np.minimum(best.tests, tallest.tests) - 1 / low + 1 / high
 
     def layouts_to_try(self, limit: int, batch: int) -> list[tuple[int, int]]:
         return super().layouts_to_try(limit, math.isqrt(batch - 1) + 1)
@@ -82,7 +82,7 @@ class Array(Scheme):
         # Each kind of cell: how many, the lengths of its row and its column, and for each of
         # those two lines the other lines that cross it and that do not.
         cells: list[tuple[Numbers, Numbers, Numbers, tuple[Lines, Lines], tuple[Lines, Lines]]]
-        others = [(tall - 1, rows), (short, rows - 1)]
+        others: Lines = [(tall - 1, rows), (short, rows - 1)]
         cells = [
             ((rows - 1) * tall, columns, rows, (others, []), ([(rows - 2, columns), (1, last)], []))
         ]
@@ -149,7 +149,10 @@ class Array(Scheme):
 
 
 def _first_minimum(tests: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:
-    """Bisect for the first whole number that the next does not beat."""
+    """Bisect for the first whole number that the next does not beat, for all panels at once.
+
+    SciPy's elementwise searches are over real numbers, and `bisect` takes one panel at a time.
+    """
     while np.any(low < high):
         middle = (low + high) // 2
         falling = tests(middle + 1) < tests(middle)

@@ -15,6 +15,7 @@ from ....scenarios.sections.screening import DesignRules
 from ...numeric import Numbers
 
 Layout = tuple[Numbers, Numbers]
+"""A pool size and a split."""
 
 
 class Well:
@@ -68,6 +69,8 @@ class Unit(NamedTuple):
 
 
 class Scheme:
+    """A way of pooling: the tests that a layout takes, and which layouts are worth trying."""
+
     concave = True
     """Whether tests are concave in prevalence, so that an ordered partition is best (lemma 1)."""
     wells_per_call = 2

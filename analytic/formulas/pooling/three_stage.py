@@ -1,5 +1,6 @@
 """Three-stage pooling: the pool, even sub-pools of a positive one, then their members."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -77,7 +78,7 @@ class ThreeStage(Scheme):
         opened = well.positive(low)
         best = np.clip(continuous_pool_size(well, opened), 2, high)
         later = [opened / n + well.positive(n) for n in (np.floor(best), np.ceil(best), high)]
-        return 1 / high + np.min([opened, *later], axis=0)
+        return 1 / high + functools.reduce(np.minimum, later, opened)
 
     def layouts_to_try(self, limit: int, batch: int) -> list[tuple[int, int]]:
         top = min(limit, batch)
