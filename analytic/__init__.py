@@ -1,9 +1,10 @@
 """Closed forms and optimizers. Nothing here knows the simulator."""
 
+from ..records.formulas import BreakEven
 from .formulas.prediction import Prediction, cost_per_further_case, predict
 from .optimizer import optimize
 from .search.breakpoints import Frontier, frontier
-from .search.thresholds import BreakEven, break_even
+from .search.thresholds import break_even
 from .workload.forecast import Workload, predict_workload
 
 __all__ = [

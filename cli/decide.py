@@ -40,8 +40,8 @@ def stress(
     scenario = scenario_from(source, changes, variants, ideal, seed)
     output = Output(out, as_json, "stress.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
-        result = studies.stress(scenario, workers=workers).to_dict()
-    output.deliver(result)
+        result = studies.stress(scenario, workers=workers)
+    output.deliver(result.record)
 
 
 def plan(
@@ -66,8 +66,8 @@ def plan(
     with output.workers(jobs, scheduler) as workers:
         result = studies.plan(scenario, workers=workers)
     name = "recommended.toml"
-    files = {name: complete_file(recommended_scenario(result), out / name)} if out else {}
-    output.deliver(result.to_dict(), files)
+    files = {name: complete_file(recommended_scenario(result.record), out / name)} if out else {}
+    output.deliver(result.record, files)
 
 
 def sweep(
@@ -129,7 +129,7 @@ def sweep(
         else:
             draws = DRAWS if draws is None else draws
             result = studies.uncertainty(scenario, grid, draws, draw_frequencies, workers=workers)
-    output.deliver(result.to_dict())
+    output.deliver(result.record)
 
 
 def versus(
@@ -152,5 +152,5 @@ def versus(
     scenarios = [scenario_from(source, changes, variants, ideal, seed) for source in sources]
     output = Output(out, as_json, "versus.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
-        result = studies.versus(scenarios, workers=workers).to_dict()
-    output.deliver(result)
+        result = studies.versus(scenarios, workers=workers)
+    output.deliver(result.record)

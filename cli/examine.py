@@ -59,7 +59,7 @@ def run(
     daily = comparison.simulated.daily_columns() if out else {}
     rows = (dict(zip(daily, row, strict=True)) for row in zip(*daily.values(), strict=True))
     output.deliver(
-        comparison.to_dict(), {"daily.csv": as_csv(rows), **dict.fromkeys(logs, write_logs)}
+        comparison.record(), {"daily.csv": as_csv(rows), **dict.fromkeys(logs, write_logs)}
     )
 
 
@@ -77,6 +77,7 @@ def design(
     ] = False,
 ) -> None:
     """The optimizer alone: a design and what the formulas say of it."""
+    from ..records.plain import plain
     from ..reports.folder import as_csv
     from ..scenarios import InputError
     from ..studies.designs import design_document
@@ -89,12 +90,13 @@ def design(
     scenario = scenario_from(source, changes, variants, ideal)
     output = Output(out, as_json, *["frontier.csv"] * frontier)
     result = design_document(scenario, frontier or csv, break_even)
+    table = as_csv(plain(result.frontier or []))
     if csv:
-        for note in result["notes"]:
+        for note in result.heading.notes:
             say(note)
-        print(as_csv(result["frontier"]), end="")
+        print(table, end="")
     else:
-        output.deliver(result, {"frontier.csv": as_csv(result["frontier"])} if frontier else {})
+        output.deliver(result, {"frontier.csv": table} if frontier else {})
 
 
 def validate(
@@ -130,8 +132,8 @@ def validate(
             if source
             else validation.validate_standard(scenario, workers)
         )
-    output.deliver(found.to_dict())
-    if any(check["verdict"] == "differs" for check in found["checks"]):
+    output.deliver(found.record)
+    if any(check.verdict == "differs" for check in found.record.checks):
         raise Exit(1)
 
 
@@ -153,6 +155,6 @@ def paper(
     output = Output(out, as_json, "paper.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
         result = reproduce_paper(scenario, simulate=simulate, workers=workers)
-    output.deliver(result.to_dict())
+    output.deliver(result.record)
     if not out:
         say("Add --out DIR for a report with figures 3 to 11.")

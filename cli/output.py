@@ -4,11 +4,11 @@ import contextlib
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from ..records.result import CommandResult
 from ..reports import folder, render
 from ..reports.folder import RESULT
 from ..reports.render import report_of
@@ -66,23 +66,24 @@ class Output:
                 on_note=say,
             )
 
-    def deliver(self, result: dict[str, Any], files: Mapping[str, folder.Content] = {}) -> None:
+    def deliver(self, result: CommandResult, files: Mapping[str, folder.Content] = {}) -> None:
         """Save first, since a reader can keep the screen waiting; a full disk still shows it."""
-        text = json.dumps(result, indent=1, allow_nan=False)
+        saved = result.to_dict()
+        text = json.dumps(saved, indent=1, allow_nan=False)
         try:
             if self.out:
                 contents = {RESULT: text + "\n", **files}
-                if (table := f"{result['command']}.csv") in self.names:
-                    contents[table] = folder.as_csv(result["table"])
+                if (table := f"{result.heading.command}.csv") in self.names:
+                    contents[table] = folder.as_csv(saved["table"])
                 if PAGE in self.names:
-                    contents[PAGE] = render(result)
+                    contents[PAGE] = render(saved)
                 folder.write(self.out, contents)
         finally:
             if self.as_json:
-                for note in result["notes"]:
+                for note in result.heading.notes:
                     say(note)
                 print(text)
             else:
-                show(report_of(result))
+                show(report_of(saved))
         if self.out:
             say(f"Wrote {', '.join(str(self.out / name) for name in self.names)}")

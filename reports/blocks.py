@@ -3,9 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
-Data = dict[str, Any]
-"""A result, or a part of one, as in its JSON."""
-
 
 class Text(NamedTuple):
     text: str

@@ -2,7 +2,11 @@
 
 import math
 
-from .blocks import Data, Section, Table, Text
+from ..records.formulas import TextbookFigures, WorkloadFigures
+from ..records.performance import LabFigures
+from ..records.result import CommandResult
+from ..scenarios import Design, Scenario
+from .blocks import Section, Table, Text
 from .words import births, count, figure, percent, pooling
 
 NOT_VALIDATED = (
@@ -11,21 +15,21 @@ NOT_VALIDATED = (
 )
 
 
-def design_table(design: Data, analytic: Data | None = None) -> Table:
+def design_table(design: Design, analytic: TextbookFigures[float | None] | None = None) -> Table:
     header = ["Panel", "Pooling", "Variants"]
-    rows = [[n, pooling(panel), panel["size"]] for n, panel in enumerate(design["panels"], 1)]
+    rows = [[n, pooling(panel), panel.size] for n, panel in enumerate(design.panels, 1)]
     if analytic:
         header += ["Of alleles", "Price of a well", "Retested"]
-        for row, panel in zip(rows, analytic["panels"], strict=True):
-            row += [percent(panel["coverage"], 2), f"${panel['well_price']:,.2f}"]
-            row.append(percent(panel["share_retested"]))
+        for row, panel in zip(rows, analytic.panels, strict=True):
+            row += [percent(panel.coverage, 2), f"${panel.well_price:,.2f}"]
+            row.append(percent(panel.share_retested))
     return Table(header, rows, words=2)
 
 
-def optimality(design: Data) -> Text:
-    if design["proven_optimal"]:
+def optimality(design: Design) -> Text:
+    if design.proven_optimal:
         return Text("The design is proven optimal for the textbook formulas.", "aside")
-    gap = design["gap_bound_per_newborn"]
+    gap = design.gap_bound_per_newborn
     bound = (
         f" The best within the budget misses at most {figure(gap * 1e6)} per million fewer."
         if gap
@@ -34,48 +38,53 @@ def optimality(design: Data) -> Text:
     return Text(f"The design is not proven optimal.{bound}", "aside")
 
 
-def panel_variants(design: Data) -> Section:
-    rows = [[n, " · ".join(panel["variants"])] for n, panel in enumerate(design["panels"], 1)]
+def panel_variants(design: Design) -> Section:
+    rows = [[n, " · ".join(panel.variants)] for n, panel in enumerate(design.panels, 1)]
     return Section("The panels' variants", [Table(["Panel", "Variants"], rows, words=2)], "page")
 
 
-def notes(result: Data, *more: str) -> Section:
-    return Section("", [Text(note, "aside") for note in (*result["notes"], *more)], "caveats")
+def notes(result: CommandResult, *more: str) -> Section:
+    return Section("", [Text(note, "aside") for note in (*result.heading.notes, *more)], "caveats")
 
 
-def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
-    limits = scenario["lab"]
+def keeping_up(
+    lab: LabFigures, scenario: Scenario, workload: WorkloadFigures[float] | None, days: int
+) -> Text:
+    limits = scenario.lab
     busy = [
-        f"{count(limits[name + 's'], name)} {percent(lab[name + '_utilization'], 0)} busy"
-        for name in ("instrument", "technician")
-        if limits[name + "s"]
+        f"{count(number, name)} {percent(share, 0)} busy"
+        for name, number, share in (
+            ("instrument", limits.instruments, lab.instrument_utilization),
+            ("technician", limits.technicians, lab.technician_utilization),
+        )
+        if number
     ]
-    if lab["overloaded"]:
-        growth = figure(lab["backlog_growth_per_day"])
+    limit = _away(lab, scenario, days) or f"the {lab.busiest} limit it ({', '.join(busy)})"
+    if lab.overloaded:
+        growth = figure(lab.backlog_growth_per_day)
         return Text(
             f"The laboratory is overloaded: its backlog grows by {growth} specimens a day, and "
-            f"{_limit(lab, scenario, busy)}.",
+            f"{limit}.",
             "warning",
         )
-    if busy and workload and (growth := workload["backlog_growth_per_day"]):
+    if busy and workload and (growth := workload.backlog_growth_per_day):
         return Text(
             f"The laboratory may not keep up: by formula its backlog grows by {figure(growth)} "
             "specimens a day, which a run that is short, or close to capacity, may not show "
             f"({', '.join(busy)}).",
             "warning",
         )
-    if lab["never_clear"] and scenario["disruptions"]:
+    if lab.never_clear and scenario.disruptions:
         return Text(
             "Work was waiting all through the last week, perhaps for a disruption: "
-            f"{_limit(lab, scenario, busy)}. Raise run.days to see whether the laboratory "
-            "catches up.",
+            f"{limit}. Raise run.days to see whether the laboratory catches up.",
             "warning",
         )
-    if (age := lab["age_at_dna_result_days"]["median"] or 0) > scenario["targets"]["on_time_days"]:
-        wait = limits["max_wait_hours"]
+    if (age := lab.age_at_dna_result_days.median or 0) > scenario.targets.on_time_days:
+        wait = limits.max_wait_hours
         cause = (
-            " Work is always waiting, and " + _limit(lab, scenario, busy) + "."
-            if lab["never_clear"]
+            f" Work is always waiting, and {limit}."
+            if lab.never_clear
             else " Pools and plates wait until they are full; set lab.max_wait_hours."
             if wait is None
             else f" Part-filled plates wait up to {wait:g} hours." * (wait > 0)
@@ -84,10 +93,9 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
             f"Most DNA results are late: half come after {figure(age)} days of life.{cause}",
             "warning",
         )
-    if lab["never_clear"]:
+    if lab.never_clear:
         return Text(
-            "The laboratory only just keeps up: work is always waiting, and "
-            f"{_limit(lab, scenario, busy)}.",
+            f"The laboratory only just keeps up: work is always waiting, and {limit}.",
             "warning",
         )
     if not busy:
@@ -95,31 +103,30 @@ def keeping_up(lab: Data, scenario: Data, workload: Data | None) -> Text:
     return Text(f"The laboratory keeps up: {', '.join(busy)}.{_room(lab, workload)}", "lead")
 
 
-def _limit(lab: Data, scenario: Data, busy: list[str]) -> str:
-    """What limits the laboratory. A station that is away looks idle, so its share is not given."""
-    station, last_week = lab["busiest"], scenario["run"]["days"] - 7
-    key, away = {
-        "instruments": ("instruments_down", "instruments are out of service"),
-        "technicians": ("technicians_absent", "technicians are absent"),
-    }[station]
-    lasting = [e for e in scenario["disruptions"] if e["days"] >= 7]
-    gone = sum(e[key] for e in lasting if e["day"] - 7 < last_week <= e["day"] + e["days"])
-    if gone >= (scenario["lab"][station] or math.inf):
-        return away
-    return f"the {station} limit it ({', '.join(busy)})"
+def _away(lab: LabFigures, scenario: Scenario, days: int) -> str | None:
+    """A station that is away looks idle, so its share of busy time would mislead."""
+    lasting, limits = [e for e in scenario.disruptions if e.days >= 7], scenario.lab
+    last = [e for e in lasting if e.day - 7 < days - 7 <= e.day + e.days]
+    if lab.busiest == "instruments":
+        gone = sum(e.instruments_down for e in last) >= (limits.instruments or math.inf)
+        return "instruments are out of service" if gone else None
+    gone = sum(e.technicians_absent for e in last) >= (limits.technicians or math.inf)
+    return "technicians are absent" if gone else None
 
 
-def _room(lab: Data, workload: Data | None) -> str:
+def _room(lab: LabFigures, workload: WorkloadFigures[float] | None) -> str:
     """Why a busy instrument may have room for many times the births."""
-    fill, text = lab["plate_fill"], ""
+    fill, text = lab.plate_fill, ""
     if fill is not None:
         text = f" Its plates are {percent(fill, 0)} full"
         text += ", so more births would mostly fill them, not add runs." if fill < 0.5 else "."
+    if not workload:
+        return text
     bounds = {
-        "instruments": "max_births_per_year_by_instruments",
-        "technicians": "max_births_per_year_by_technicians",
+        "instruments": workload.max_births_per_year_by_instruments,
+        "technicians": workload.max_births_per_year_by_technicians,
     }
-    if most := {name: workload[key] for name, key in bounds.items() if workload and workload[key]}:
+    if most := {name: bound for name, bound in bounds.items() if bound}:
         limit = min(most, key=most.__getitem__)
         text += (
             f" With every plate full, the {limit} could take about {births(most[limit])} births a "

@@ -5,6 +5,7 @@ import textwrap
 import warnings
 from typing import Any
 
+from ..records.estimate import Estimate
 from .blocks import Figure
 
 WIDTH_INCHES = 5.6
@@ -91,9 +92,9 @@ def log_y(axes: Any) -> None:
     axes.yaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def error_bar(estimate: dict[str, Any], scale: float = 1) -> list[list[float]]:
+def error_bar(estimate: Estimate, scale: float = 1) -> list[list[float]]:
     """An interval as Matplotlib wants it."""
-    if estimate["low"] is None:
+    mean, low, high = estimate.mean, estimate.low, estimate.high
+    if low is None or high is None:
         return [[0], [0]]
-    mean = estimate["mean"]
-    return [[max(0, mean - estimate["low"]) * scale], [max(0, estimate["high"] - mean) * scale]]
+    return [[max(0, mean - low) * scale], [max(0, high - mean) * scale]]

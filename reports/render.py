@@ -4,30 +4,49 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from ..records.commands.design import DesignResult
+from ..records.commands.paper import PaperResult
+from ..records.commands.plan import PlanResult
+from ..records.commands.run import RunResult
+from ..records.commands.stress import StressResult
+from ..records.commands.sweep import SweepResult, UncertaintyResult
+from ..records.commands.validate import ValidateResult
+from ..records.commands.variants import VariantsResult
+from ..records.commands.versus import VersusResult
+from ..records.plain import parsed
+from ..records.result import CommandResult
 from ..scenarios import InputError
 from ..scenarios.scenario import FORMAT
-from .blocks import Data, Report
+from .blocks import Report
 from .commands import checks, designs, plan, run, stress, sweep, variants, versus
 
-REPORTS: dict[str, Callable[[Data], Report]] = {
-    "run": run.report,
-    "design": designs.design_report,
-    "variants": variants.variants_report,
-    "validate": checks.validate_report,
-    "paper": checks.paper_report,
-    "stress": stress.report,
-    "plan": plan.report,
-    "sweep": sweep.report,
-    "versus": versus.report,
+REPORTS: dict[str, tuple[type[CommandResult], Callable[[Any], Report]]] = {
+    "run": (RunResult, run.report),
+    "design": (DesignResult, designs.design_report),
+    "variants": (VariantsResult, variants.variants_report),
+    "validate": (ValidateResult, checks.validate_report),
+    "paper": (PaperResult, checks.paper_report),
+    "stress": (StressResult, stress.report),
+    "plan": (PlanResult, plan.report),
+    "sweep": (SweepResult, sweep.report),
+    "versus": (VersusResult, versus.report),
 }
 
 
-def report_of(result: Data) -> Report:
-    if not isinstance(result, dict) or str(result.get("command")) not in REPORTS:
+def report_of(saved: Any) -> Report:
+    """For the contents of a result.json."""
+    if not isinstance(saved, dict) or str(saved.get("command")) not in REPORTS:
         raise InputError("not a result that heelprick saved")
-    if result.get("format") != FORMAT:
-        raise InputError(f"format = {result.get('format')!r}: this heelprick reads format {FORMAT}")
-    return REPORTS[result["command"]](result)
+    if saved.get("format") != FORMAT:
+        raise InputError(f"format = {saved.get('format')!r}: this heelprick reads format {FORMAT}")
+    kind, report = REPORTS[saved["command"]]
+    if kind is SweepResult and "uncertainty" in saved:
+        kind = UncertaintyResult
+    try:
+        result = parsed(kind, saved)
+    except InputError as error:
+        raise InputError(f"damaged, or not a result that heelprick saved ({error})") from None
+    return report(result)
 
 
 def render(result: Any) -> str:

@@ -11,7 +11,6 @@ from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
 from ..scenarios.sections.keys import by_section, keys
 from ..scenarios.sections.values import ASSUMPTION
-from .blocks import Data
 from .closing import lookup, sets
 
 EXAMPLES: dict[str, Any] = {
@@ -35,7 +34,7 @@ HEADER = """\
 """
 
 
-def starter_file(scenario: Data, path: Path, extends: str, ideal: bool) -> str:
+def starter_file(scenario: dict[str, Any], path: Path, extends: str, ideal: bool) -> str:
     """A file that extends a scenario, and sets only what was given on the command line."""
     given = [key for key, place in scenario["origins"] if place == "--set"]
     active = [key for key in keys() if any(sets(name, key) for name in given)]
@@ -45,7 +44,7 @@ def starter_file(scenario: Data, path: Path, extends: str, ideal: bool) -> str:
     return _file(scenario | {"name": name}, active, path, opening)
 
 
-def complete_file(scenario: Data, path: Path) -> str:
+def complete_file(scenario: dict[str, Any], path: Path) -> str:
     """A file that extends nothing, and sets each key that is not at its default."""
     changed = {
         key.name for key in keys().values() if lookup(scenario, key.name) != key.parsed_default
@@ -55,7 +54,7 @@ def complete_file(scenario: Data, path: Path) -> str:
     return _file(scenario, changed, path, [])
 
 
-def _file(scenario: Data, active: Collection[str], path: Path, opening: list[str]) -> str:
+def _file(scenario: dict[str, Any], active: Collection[str], path: Path, opening: list[str]) -> str:
     """TOML with every key: those in `active` set, and the others as comments."""
     lines = [
         HEADER.format(name=path.name),

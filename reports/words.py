@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from .blocks import Data
+from ..records.estimate import Estimate
+from ..records.result import Settings
+from ..scenarios import Design, Panel
 
 
 def figure(value: float | None, digits: int = 3) -> str:
@@ -46,22 +48,32 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def with_interval(estimate: Data | None, show: Callable[[float], str], sign: bool = False) -> str:
+def with_interval(
+    estimate: Estimate | None, show: Callable[[float], str], sign: bool = False
+) -> str:
     if not estimate:
         return "-"
-    mean = signed(show(estimate["mean"])) if sign else show(estimate["mean"])
-    return mean if estimate["low"] is None else f"{mean} ({interval(estimate, show)})"
+    mean = signed(show(estimate.mean)) if sign else show(estimate.mean)
+    return mean if estimate.low is None else f"{mean} ({interval(estimate, show)})"
 
 
-def plus_minus(estimate: Data, show: Callable[[float], str]) -> str:
+def plus_minus(estimate: Estimate, show: Callable[[float], str]) -> str:
     """The short form of a 95% interval."""
-    half = estimate["high"] is not None and show(estimate["high"] - estimate["mean"]).lstrip("$")
-    return show(estimate["mean"]) + (f" +/-{half}" if half else "")
+    half = estimate.high is not None and show(estimate.high - estimate.mean).lstrip("$")
+    return show(estimate.mean) + (f" +/-{half}" if half else "")
 
 
-def interval(estimate: Data, show: Callable[[float], str]) -> str:
+def interval(estimate: Estimate, show: Callable[[float], str]) -> str:
+    low, high = estimate.low, estimate.high
+    return "-" if low is None or high is None else f"{show(low)} to {show(high)}"
+
+
+def may_be_zero(estimate: Estimate) -> bool:
+    """Whether it has an interval, and that holds 0."""
     return (
-        "-" if estimate["low"] is None else f"{show(estimate['low'])} to {show(estimate['high'])}"
+        estimate.low is not None
+        and estimate.high is not None
+        and estimate.low <= 0 <= estimate.high
     )
 
 
@@ -75,7 +87,7 @@ def setting(value: Any) -> str:
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
-def settings(values: Data) -> str:
+def settings(values: Settings) -> str:
     return "; ".join(f"{key} = {setting(value)}" for key, value in values.items()) or "none"
 
 
@@ -128,31 +140,29 @@ PROCESSES = {
 }
 
 
-def pooling(panel: Data) -> str:
-    size = panel["pool_size"]
+def pooling(panel: Panel) -> str:
+    size = panel.pool_size
     if size == 1:
         return "individual tests"
-    if "rows" in panel:
-        rule = ", retest if ambiguous" * (panel.get("array_retest") == "ambiguous")
-        return f"arrays of {panel['rows']} x {size}{rule}"
-    return f"pools of {size}" + (
-        f", then of {panel['subpool_size']}" if "subpool_size" in panel else ""
-    )
+    if panel.rows:
+        rule = ", retest if ambiguous" * (panel.array_retest == "ambiguous")
+        return f"arrays of {panel.rows} x {size}{rule}"
+    return f"pools of {size}" + (f", then of {panel.subpool_size}" if panel.subpool_size else "")
 
 
-def design_in_brief(design: Data) -> str:
-    cutoff = f", for the top {percent(design['irt_top'], 2)} of IRT" if design["irt_top"] else ""
+def design_in_brief(design: Design) -> str:
+    cutoff = f", for the top {percent(design.irt_top, 2)} of IRT" if design.irt_top else ""
     return _panels_in_brief(design) + cutoff
 
 
-def _panels_in_brief(design: Data) -> str:
-    panels = design["panels"]
+def _panels_in_brief(design: Design) -> str:
+    panels = design.panels
     if len(panels) > 3:
-        sizes = [panel["pool_size"] for panel in panels]
+        sizes = [panel.pool_size for panel in panels]
         span = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else str(sizes[0])
         how = "individual tests" if max(sizes) == 1 else f"pools of {span}"
-        return f"{design['variants']} variants on {len(panels)} panels, in {how}"
+        return f"{design.variants} variants on {len(panels)} panels, in {how}"
     if len(panels) == 1:
-        return f"{count(design['variants'], 'variant')} on one panel, in {pooling(panels[0])}"
-    parts = listed(f"{panel['size']} in {pooling(panel)}" for panel in panels)
-    return f"{design['variants']} variants: {parts}"
+        return f"{count(design.variants, 'variant')} on one panel, in {pooling(panels[0])}"
+    parts = listed(f"{panel.size} in {pooling(panel)}" for panel in panels)
+    return f"{design.variants} variants: {parts}"

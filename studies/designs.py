@@ -2,13 +2,15 @@
 
 import dataclasses
 from collections.abc import Collection
-from typing import Any
+from typing import TypeVar
 
 from ..analytic import Prediction, break_even, cost_per_further_case, frontier, optimize, predict
 from ..analytic.formulas.pricing import dilution
+from ..records.commands.design import DesignResult, FloorEffect, IrtAssumption
+from ..records.formulas import FrontierRow
 from ..scenarios import Design, InputError, Scenario, load
 from .fixed_design import workload_of
-from .result import document
+from .result import heading
 
 SPREADS = (2 / 3, 1.5)
 _BY_BATCHES = (
@@ -20,12 +22,13 @@ _BY_DILUTION = (
     *("referrals_per_newborn", "carriers_referred_per_newborn"),
 )
 
+Figures = TypeVar("Figures")
+
 
 def design_document(
     scenario: Scenario, with_frontier: bool = False, with_break_even: bool = False
-) -> dict[str, Any]:
-    contents: dict[str, Any] = {"notes": []}
-    rules, asked = scenario.design, scenario
+) -> DesignResult:
+    rules, asked, notes, rows = scenario.design, scenario, list[str](), None
     try:
         design = optimize(scenario)
     except InputError as refusal:
@@ -34,72 +37,66 @@ def design_document(
         # The frontier does not depend on design.variants, so a number that fails does not stop it.
         asked = load(scenario, {"design.variants": frontier(scenario).designs[-1].variants})
         design = optimize(asked)
-        contents["notes"].append(f"The design shown is the frontier's largest. Refused: {refusal}.")
+        notes.append(f"The design shown is the frontier's largest. Refused: {refusal}.")
     if with_frontier:
         family = frontier(scenario.under(design))
-        contents["frontier"] = [
-            _said(row, _BY_DILUTION, dilution(scenario, entry))
+        rows = [
+            _said(FrontierRow(**row), _BY_DILUTION, dilution(scenario, entry))
             for row, entry in zip(family.rows(), family.designs, strict=True)
         ]
-        contents["notes"] += [note for entry in family.designs for note in entry.notes]
-    prediction = predict(scenario, design)
-    contents["notes"] += design.notes
-    if with_break_even:
-        contents["break_even"] = dataclasses.asdict(break_even(scenario))
-    diluted = dilution(scenario, design)
-    if rules.min_group_sensitivity and not (rules.panels or diluted):
-        contents["floor"] = _cost_of_floor(asked, prediction)
-    if design.irt_top and not diluted:
-        contents["irt_assumption"] = _under_other_spreads(scenario, design)
-    analytic, in_batches = _said(prediction.to_dict(), _BY_DILUTION, diluted), None
-    analytic["groups"] = [_said(group, _BY_DILUTION, diluted) for group in analytic["groups"]]
+        notes += [note for entry in family.designs for note in entry.notes]
+    prediction, diluted = predict(scenario, design), dilution(scenario, design)
+    groups = tuple(_said(group, _BY_DILUTION, diluted) for group in prediction.groups)
     if workload := workload_of(scenario, design):
-        in_batches = _said(workload.to_dict(), _BY_BATCHES, workload.outside_range)
-        in_batches = _said(in_batches, in_batches.keys() - {"outside_range"}, diluted)
-    return document(
-        "design",
-        scenario,
-        design=design.to_dict(),
-        analytic=analytic,
-        workload=in_batches,
+        workload = _said(workload, _BY_BATCHES, workload.outside_range)
+        workload = _said(workload, vars(workload).keys() - {"outside_range"}, diluted)
+    has_floor = rules.min_group_sensitivity and not (rules.panels or diluted)
+    chose_cutoff = design.irt_top and not diluted
+    return DesignResult(
+        heading=heading("design", scenario, [*notes, *design.notes]),
+        scenario=scenario,
+        design=design,
+        analytic=_said(dataclasses.replace(prediction, groups=groups), _BY_DILUTION, diluted),
+        workload=workload,
         diluted=diluted,
-        **contents,
+        frontier=rows,
+        break_even=break_even(scenario) if with_break_even else None,
+        floor=_cost_of_floor(asked, prediction) if has_floor else None,
+        irt_assumption=_under_other_spreads(scenario, design) if chose_cutoff else None,
     )
 
 
-def _said(figures: dict[str, Any], names: Collection[str], doubt: str | None) -> dict[str, Any]:
+def _said(figures: Figures, names: Collection[str], doubt: str | None) -> Figures:
     """Without the figures that a formula outside its range would give."""
-    return {name: None if doubt and name in names else value for name, value in figures.items()}
+    unknown = {name: None for name in vars(figures) if doubt and name in names}
+    return type(figures)(**vars(figures) | unknown)
 
 
-def _cost_of_floor(scenario: Scenario, prediction: Prediction) -> dict[str, Any]:
+def _cost_of_floor(scenario: Scenario, prediction: Prediction) -> FloorEffect:
     free = load(scenario, {"design.min_group_sensitivity": None})
     base = predict(free, optimize(free))
-    return {
-        "analytic_change": {
+    return FloorEffect(
+        analytic_change={
             name: value - base.metrics[name] for name, value in prediction.metrics.items()
         },
-        "analytic_cost_per_further_case": cost_per_further_case(base, prediction),
-        "groups_without": base.to_dict()["groups"],
-    }
+        analytic_cost_per_further_case=cost_per_further_case(base, prediction),
+        groups_without=base.groups,
+    )
 
 
-def _under_other_spreads(scenario: Scenario, design: Design) -> list[dict[str, Any]]:
-    """How the chosen cutoff fares, and what would be chosen, if IRT in CF is spread otherwise."""
+def _under_other_spreads(scenario: Scenario, design: Design) -> list[IrtAssumption]:
     rows = []
     for factor in (1, *SPREADS):
         spread = min(max(scenario.irt.cf_spread * factor, 0.1), 10)
         other = load(scenario, {"irt.cf_spread": spread})
         best = design if factor == 1 else optimize(other)
         rows.append(
-            {
-                "cf_spread": spread,
-                "false_negatives_per_newborn": predict(other, design).false_negatives_per_newborn,
-                "best_irt_top": best.irt_top,
-                "best_variants": best.variants,
-                "best_false_negatives_per_newborn": predict(
-                    other, best
-                ).false_negatives_per_newborn,
-            }
+            IrtAssumption(
+                cf_spread=spread,
+                false_negatives_per_newborn=predict(other, design).false_negatives_per_newborn,
+                best_irt_top=best.irt_top,
+                best_variants=best.variants,
+                best_false_negatives_per_newborn=predict(other, best).false_negatives_per_newborn,
+            )
         )
     return rows

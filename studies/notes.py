@@ -1,13 +1,13 @@
 """What a result must say about its inputs, and about how far it could follow them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from ..analytic.formulas.pricing import dilution
+from ..records.estimate import FEW_EVENTS
+from ..records.simulation import MetricEstimates
 from ..scenarios import Design, Scenario
 from ..scenarios.sections.values import WEEKDAYS
-from ..simulator import Estimate, Simulation
-from ..simulator.results.estimate import FEW_EVENTS
+from ..simulator import Simulation
 
 STAND_IN = (
     "Variant frequencies come from the stand-in table, a curve through figures in the paper. For "
@@ -42,9 +42,9 @@ def about_advice(given: Scenario, used: Scenario) -> Iterator[str]:
         )
 
 
-def precision_missed(scenario: Scenario, simulated: Mapping[str, Any]) -> Iterator[str]:
+def precision_missed(scenario: Scenario, simulated: MetricEstimates) -> Iterator[str]:
     wanted = scenario.run.precision
-    reached = max(Estimate(**estimate).precision for estimate in simulated.values())
+    reached = max(estimate.precision for estimate in vars(simulated).values())
     if wanted is not None and reached > wanted:
         yield f"run.max_replications ended the run at ±{reached:.2%}, short of ±{wanted:.2%}."
 

@@ -1,10 +1,11 @@
-"""The document that every command produces, and that reports draw."""
+"""What every study gives."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from ..records.result import CommandResult, Heading
 from ..scenarios import Scenario
 from ..scenarios.scenario import FORMAT
 from .notes import about_inputs
@@ -13,41 +14,32 @@ from .running.versions import versions
 if TYPE_CHECKING:
     import pandas as pd
 
+Record = TypeVar("Record", bound=CommandResult)
+
 
 def heading(
-    command: str, used: Mapping[str, Scenario], notes: Iterable[str] = ()
-) -> dict[str, Any]:
-    """The keys that open every document. `used` are its scenarios, by what to call them."""
-    return {
-        "format": FORMAT,
-        "command": command,
-        "version": versions()["heelprick"],
-        "numpy_version": versions()["NumPy"],
-        "stand_in": any(scenario.variants.table.stand_in for scenario in used.values()),
-        "notes": list(dict.fromkeys([*about_inputs(used), *notes])),
-    }
-
-
-def document(
     command: str,
     scenario: Scenario,
-    used: Mapping[str, Scenario] | None = None,
     notes: Iterable[str] = (),
-    **contents: Any,
-) -> dict[str, Any]:
-    """A result with all that is needed to draw it or run it again."""
-    return {
-        **heading(command, used or {scenario.name: scenario}, notes),
-        "seed": scenario.run.seed,
-        **contents,
-        "scenario": scenario.model_dump(mode="json"),
-    }
+    used: Mapping[str, Scenario] | None = None,
+) -> Heading:
+    """`used` are the scenarios that were run in its place, by what to call them."""
+    used = used or {scenario.name: scenario}
+    return Heading(
+        format=FORMAT,
+        command=command,
+        version=versions()["heelprick"],
+        numpy_version=versions()["NumPy"],
+        stand_in=any(each.variants.table.stand_in for each in used.values()),
+        notes=list(dict.fromkeys([*about_inputs(used), *notes])),
+    )
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Mapping[str, Any]):
+class Result(Mapping[str, Any], Generic[Record]):
     """A study's result. Index it by the keys of its JSON; what comes back is a copy."""
 
+    record: Record = field(compare=False)
     _json: str
 
     def __getitem__(self, key: str) -> Any:
@@ -70,19 +62,18 @@ class Result(Mapping[str, Any]):
         return pd.DataFrame(self["table"])
 
     def __repr__(self) -> str:
-        return f"Result({self['command']}: {', '.join(self.to_dict())})"
+        return f"Result({self.record.heading.command}: {', '.join(self.to_dict())})"
 
 
-def result_of(command: str, scenario: Scenario, **contents: Any) -> Result:
-    return Result(json.dumps(document(command, scenario, **contents), allow_nan=False))
+def result_of(record: Record) -> Result[Record]:
+    return Result(record, json.dumps(record.to_dict(), allow_nan=False))
 
 
-def flat(
-    estimates: Mapping[str, Any] | None, names: Iterable[str], prefix: str = ""
-) -> dict[str, Any]:
+def flat(record: object | None, names: Iterable[str], prefix: str = "") -> dict[str, Any]:
     """Estimates as columns: each name for its mean, then NAME_low and NAME_high. Null if absent."""
     return {
-        prefix + name + suffix: estimates and estimates[name] and estimates[name][key]
+        prefix + name + suffix: (estimate := record and getattr(record, name))
+        and getattr(estimate, end)
         for name in names
-        for suffix, key in (("", "mean"), ("_low", "low"), ("_high", "high"))
+        for suffix, end in (("", "mean"), ("_low", "low"), ("_high", "high"))
     }

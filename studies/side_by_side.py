@@ -1,6 +1,5 @@
 """Several scenarios on the same newborns."""
 
-import dataclasses
 import functools
 import operator
 from collections.abc import Iterator, Sequence
@@ -10,18 +9,23 @@ import numpy as np
 
 from ..analytic import cost_per_further_case, optimize, predict
 from ..analytic.formulas.pricing import dilution
+from ..records.commands.versus import ComparedScenario, DifferingInput, VersusResult
+from ..records.trial import Trial
 from ..scenarios import InputError, Scenario, load
+from ..scenarios.metrics import METRICS
 from ..scenarios.sections.keys import keys
 from ..simulator import Estimate
 from ..simulator.results.estimate import ratio
 from .notes import about_dilution, precision_unused
-from .result import Result, flat, result_of
-from .running.trials import PAIRED, Trial, Trials, change, notes_of, shown
+from .result import Result, flat, heading, result_of
+from .running.trials import OUTCOMES, PAIRED, Trials, change, notes_of
 from .running.workers import Workers
 from .targets import unmet, with_budget
 
 
-def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> Result:
+def versus(
+    scenarios: Sequence[Scenario], *, workers: Workers | None = None
+) -> Result[VersusResult]:
     """Each scenario with its own design, and its paired difference from the first.
 
     All take the first's `run` settings. They meet the same newborns as far as they describe the
@@ -45,49 +49,58 @@ def versus(scenarios: Sequence[Scenario], *, workers: Workers | None = None) -> 
         notes += [*design.notes, *about_dilution(scenario, design)]
         diluted = dilution(scenario, design) or dilution(*cases[0])
         problems = unmet(with_budget(scenario), trial)
+        by_formula = None if diluted else cost_per_further_case(predictions[0], prediction)
         entries.append(
-            {
-                "name": scenario.name,
-                "same_newborns": same,
-                "meets_targets": not problems,
-                "unmet": problems,
-                "design": design.to_dict(),
-                "analytic": prediction.to_dict(),
-                **shown(trial),
-                "change": change(trials[0], trial),
-                "cost_per_further_case": _per_further_case(trials[0], trial),
-                "analytic_cost_per_further_case": None
-                if diluted
-                else cost_per_further_case(predictions[0], prediction),
-                "diluted": diluted,
-                "scenario": scenario.model_dump(mode="json"),
-            }
+            ComparedScenario(
+                name=scenario.name,
+                same_newborns=same,
+                meets_targets=not problems,
+                unmet=problems,
+                design=design,
+                analytic=prediction,
+                trial=trial,
+                change=change(trials[0], trial),
+                cost_per_further_case=_per_further_case(trials[0], trial),
+                analytic_cost_per_further_case=by_formula,
+                diluted=diluted,
+                scenario=scenario,
+            )
         )
-    table = [
-        {"name": entry["name"]}
-        | flat(entry["simulated"] | entry["outcomes"], PAIRED)
-        | flat(entry["change"], PAIRED, "change_in_")
-        | flat(entry, ["cost_per_further_case"])
-        | {"analytic_cost_per_further_case": entry["analytic_cost_per_further_case"]}
-        | {"meets_targets": entry["meets_targets"]}
-        | {"dna_share_on_time": entry["lab"]["dna_share_on_time"]}
-        for entry in entries
-    ]
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
     if first.run.days < first.targets.over_days:
         notes.append(
             f"The targets are judged over only {first.run.days} days, which may leave out the "
             "busiest season. Raise run.days before you act on them."
         )
-    contents = {"scenarios": entries, "differences": _differences(alike), "table": table}
-    return result_of("versus", first, used=used, notes=notes, **contents)
+    return result_of(
+        VersusResult(
+            heading=heading("versus", first, notes, used),
+            scenario=first,
+            scenarios=entries,
+            differences=_differences(alike),
+            table=[_row(entry) for entry in entries],
+        )
+    )
 
 
-def _differences(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
+def _row(entry: ComparedScenario) -> dict[str, Any]:
+    return {
+        "name": entry.name,
+        **flat(entry.trial.simulated, METRICS),
+        **flat(entry.trial.outcomes, OUTCOMES),
+        **flat(entry.change, PAIRED, "change_in_"),
+        **flat(entry, ["cost_per_further_case"]),
+        "analytic_cost_per_further_case": entry.analytic_cost_per_further_case,
+        "meets_targets": entry.meets_targets,
+        "dna_share_on_time": entry.trial.lab.dna_share_on_time,
+    }
+
+
+def _differences(scenarios: Sequence[Scenario]) -> list[DifferingInput]:
     """Each input that is not the same in all, with its value in each."""
     inputs = [dict(_inputs(scenario)) for scenario in scenarios]
-    rows = [{"key": key, "values": [own[key] for own in inputs]} for key in inputs[0]]
-    return [row for row in rows if any(value != row["values"][0] for value in row["values"])]
+    rows = [DifferingInput(key, [own[key] for own in inputs]) for key in inputs[0]]
+    return [row for row in rows if any(value != row.values[0] for value in row.values)]
 
 
 def _newborns(scenario: Scenario) -> tuple[Any, ...]:
@@ -99,14 +112,14 @@ def _newborns(scenario: Scenario) -> tuple[Any, ...]:
     return scenario.strata, scenario.births_per_year, pattern, sorted(surges)
 
 
-def _per_further_case(base: Trial, other: Trial) -> dict[str, Any] | None:
+def _per_further_case(base: Trial, other: Trial) -> Estimate | None:
     """None unless the other clearly finds more: a ratio over nearly 0 means nothing."""
     cost, missed = (
-        np.subtract(other["values"][name], base["values"][name])
+        np.subtract(other.values[name], base.values[name])
         for name in ("cost_per_newborn", "false_negatives_per_newborn")
     )
     further = Estimate.of(-missed)
-    return dataclasses.asdict(Estimate.of(ratio(cost, -missed))) if (further.low or 0) > 0 else None
+    return Estimate.of(ratio(cost, -missed)) if (further.low or 0) > 0 else None
 
 
 def _inputs(scenario: Scenario) -> Iterator[tuple[str, Any]]:

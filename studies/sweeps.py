@@ -9,19 +9,22 @@ from typing import Any
 import numpy as np
 
 from ..analytic import optimize, predict
+from ..records.commands.sweep import Driver, OutputRange, SweepPoint, SweepResult, UncertaintyResult
+from ..records.result import Settings
+from ..records.trial import Failure
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
 from .fixed_design import held_keys
 from .notes import about_dilution, precision_missed
-from .result import Result, flat, result_of
-from .running.trials import Trials, notes_of, shown
+from .result import Result, flat, heading, result_of
+from .running.trials import Trials, notes_of
 from .running.workers import Workers
 
 MOST_POINTS = 10_000
 DRAWS = 50
 LAB = ("instrument_utilization", "share_on_time", "overloaded", "clinic_overloaded")
 
-Input = tuple[dict[str, Any], Scenario | InputError]
+Input = tuple[Settings, Scenario | InputError]
 """A point's settings, and the scenario that they give."""
 
 
@@ -31,7 +34,7 @@ def sweep(
     design: Design | None = None,
     *,
     workers: Workers | None = None,
-) -> Result:
+) -> Result[SweepResult]:
     """Simulate every combination of these values, each with its best design or the one given."""
     count = math.prod(map(len, vary.values())) if vary else 0
     if not 1 <= count <= MOST_POINTS:
@@ -41,7 +44,7 @@ def sweep(
     columns = [[_plain(value) for value in values] for values in vary.values()]
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*columns)]
     inputs = [(settings, _loaded(scenario, settings)) for settings in grid]
-    return _result(scenario, inputs, _simulate(inputs, design, workers))
+    return result_of(_record(scenario, inputs, _simulate(inputs, design, workers)))
 
 
 def uncertainty(
@@ -51,7 +54,7 @@ def uncertainty(
     draw_frequencies: bool = False,
     *,
     workers: Workers | None = None,
-) -> Result:
+) -> Result[UncertaintyResult]:
     """Draw inputs evenly from their ranges (a Latin hypercube), and rank what moves the results.
 
     With `draw_frequencies`, the variants' are drawn too, from their counts (Dirichlet), and a
@@ -85,7 +88,8 @@ def uncertainty(
                 loaded = loaded.with_frequencies(lambda _, shares=shares: shares.tolist())
         drawn.append((settings, loaded))
     points = _simulate(drawn, None if held_keys(ranges, design) else design, workers, fewest)
-    return _result(scenario, drawn, points, uncertainty=_ranking(points))
+    swept = _record(scenario, drawn, points)
+    return result_of(UncertaintyResult(**vars(swept), uncertainty=_ranking(points)))
 
 
 def _plain(value: Any) -> Any:
@@ -105,68 +109,65 @@ def _loaded(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario | Input
 
 def _simulate(
     inputs: list[Input], held: Design | None, workers: Workers | None, fewest: int = 1
-) -> list[dict[str, Any]]:
+) -> list[SweepPoint]:
     """A point for each input. Refused before any work, if fewer than `fewest` can be simulated."""
-    points, cases = [], {}
+    points, cases = list[SweepPoint](), {}
     for index, (settings, scenario) in enumerate(inputs):
-        point = {
-            "settings": settings,
-            "design": None,
-            "analytic": None,
-            **shown({}),
-            "error": None,
-            "notes": [],
-        }
-        points.append(point)
         try:
             if isinstance(scenario, InputError):
                 raise scenario
             design = held or optimize(scenario)
-            point |= {"design": design.to_dict(), "analytic": predict(scenario, design).to_dict()}
+            points.append(SweepPoint(settings, design, predict(scenario, design)))
         except InputError as error:
-            point["error"] = str(error)
+            points.append(SweepPoint(settings, error=str(error)))
             continue
         if "irt.top" in held_keys(settings, design):
             raise InputError("irt.top cannot be swept while design.choose_irt_top chooses it")
         cases[index] = scenario, design
     if len(cases) < fewest:
-        error = next(point["error"] for point in points if point["error"])
+        error = next(point.error for point in points if point.error)
         raise InputError(f"too many draws failed: {error}" if cases else error)
     trials = Trials(workers or Workers()).run(list(cases.values()), "Points")
     for index, trial in zip(cases, trials, strict=True):
-        notes = [*notes_of([trial]), *about_dilution(*cases[index])]
-        points[index] |= shown(trial) | {"error": trial.get("error"), "notes": notes}
+        point, notes = points[index], (*notes_of([trial]), *about_dilution(*cases[index]))
+        trial, error = (None, trial.error) if isinstance(trial, Failure) else (trial, None)
+        points[index] = SweepPoint(
+            point.settings, point.design, point.analytic, trial, error, notes
+        )
     return points
 
 
-def _result(
-    base: Scenario, inputs: list[Input], points: list[dict[str, Any]], **more: Any
-) -> Result:
+def _record(base: Scenario, inputs: list[Input], points: list[SweepPoint]) -> SweepResult:
     notes, used = [], {}
     for (settings, scenario), point in zip(inputs, points, strict=True):
         label = json.dumps(settings)[1:-1]
-        if isinstance(scenario, InputError) or point["error"]:
-            notes.append(f"Failed at {label}: {point['error']}")
-        else:
+        if isinstance(scenario, Scenario) and point.design and point.trial:
             used[label] = scenario
-            notes += [f"At {label}: {n}" for n in precision_missed(scenario, point["simulated"])]
-            notes += point["design"]["notes"] + point["notes"]
-    contents = {"varied": list(inputs[0][0]), "points": points, "table": [*map(_row, points)]}
-    return result_of("sweep", base, used=used, notes=notes, **contents, **more)
+            notes += [f"At {label}: {n}" for n in precision_missed(scenario, point.trial.simulated)]
+            notes += [*point.design.notes, *point.notes]
+        else:
+            notes.append(f"Failed at {label}: {point.error}")
+    return SweepResult(
+        heading=heading("sweep", base, notes, used),
+        scenario=base,
+        varied=list(inputs[0][0]),
+        points=points,
+        table=[_row(point) for point in points],
+    )
 
 
-def _row(point: dict[str, Any]) -> dict[str, Any]:
-    design, analytic, lab = point["design"], point["analytic"], point["lab"]
+def _row(point: SweepPoint) -> dict[str, Any]:
+    design, analytic, trial = point.design, point.analytic, point.trial
     return {
-        **point["settings"],
-        "variants": design and design["variants"],
-        "irt_top": design and design["irt_top"],
-        "panel_count": design and len(design["panels"]),
-        **{f"analytic_{name}": analytic and analytic[name] for name in METRICS},
-        **flat(point["simulated"], METRICS),
-        **flat(point["outcomes"], ["mean_age_at_diagnosis_days"]),
-        **{name: lab and lab[name] for name in LAB},
-        "error": point["error"],
+        **point.settings,
+        "variants": design and design.variants,
+        "irt_top": design and design.irt_top,
+        "panel_count": design and len(design.panels),
+        **{f"analytic_{name}": analytic and getattr(analytic, name) for name in METRICS},
+        **flat(trial and trial.simulated, METRICS),
+        **flat(trial and trial.outcomes, ["mean_age_at_diagnosis_days"]),
+        **{name: trial and getattr(trial.lab, name) for name in LAB},
+        "error": point.error,
     }
 
 
@@ -191,14 +192,10 @@ def _counts(scenario: Scenario) -> list[float]:
     return [count + 1 / len(counts) for count in counts] + [unlisted] * (unlisted > 1e-6)
 
 
-def _ranking(points: list[dict[str, Any]]) -> dict[str, Any] | None:
-    """For each result its spread, and each input's standardized rank regression coefficient.
-
-    None if too few draws could be simulated.
-    """
+def _ranking(points: list[SweepPoint]) -> dict[str, OutputRange] | None:
     from scipy.stats import rankdata
 
-    keys, done = list(points[0]["settings"]), [point for point in points if point["simulated"]]
+    keys, done = list(points[0].settings), [(p.settings, p.trial) for p in points if p.trial]
     if len(done) < len(keys) + 3:
         return None
 
@@ -206,14 +203,13 @@ def _ranking(points: list[dict[str, Any]]) -> dict[str, Any] | None:
         ranks = rankdata([float(f"{value:.12g}") for value in values])
         return (ranks - ranks.mean()) / (ranks.std() or 1)
 
-    inputs = np.column_stack([standard([point["settings"][key] for point in done]) for key in keys])
-    outputs = {name: [point["simulated"][name]["mean"] for point in done] for name in METRICS}
-    outputs["share_on_time"] = [point["lab"]["share_on_time"] for point in done]
+    inputs = np.column_stack([standard([settings[key] for settings, _ in done]) for key in keys])
+    outputs = {name: [getattr(t.simulated, name).mean for _, t in done] for name in METRICS}
+    outputs["share_on_time"] = [trial.lab.share_on_time for _, trial in done]
     ranking = {}
     for name, values in outputs.items():
         effects = np.linalg.lstsq(inputs, standard(values))[0].tolist()
         ranked = sorted(zip(keys, effects, strict=True), key=lambda pair: -abs(pair[1]))
         p5, median, p95 = np.quantile(values, (0.05, 0.5, 0.95)).tolist()
-        drivers = [{"key": key, "effect": effect} for key, effect in ranked]
-        ranking[name] = {"p5": p5, "median": median, "p95": p95, "drivers": drivers}
+        ranking[name] = OutputRange(p5, median, p95, [Driver(*pair) for pair in ranked])
     return ranking

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..records.estimate import Estimate
+from ..records.simulation import SimulationRecord
+from ..records.trial import TrialSummary
 from ..scenarios import Scenario, load
-from .running.trials import Trial
 
-ON_TIME = {"share_on_time": "of results", "dna_share_on_time": "of DNA results"}
 MARGIN = 3
 """Standard errors by which advice must meet a target, so that another run bears it out."""
+
+Simulated = TrialSummary | SimulationRecord
 
 
 class Standing(NamedTuple):
@@ -39,62 +42,69 @@ def for_advice(scenario: Scenario) -> Scenario:
     return load(with_budget(scenario), {"run.days": days, "run.precision": None})
 
 
-def unmet(scenario: Scenario, trial: Trial, margin: float = 0) -> list[str]:
+def unmet(scenario: Scenario, trial: Simulated, margin: float = 0) -> list[str]:
     """Each target that is missed, or is not met by `margin` standard errors, in words."""
     return [each.words for each in standings(scenario, trial, margin) if each.excess > 0]
 
 
-def excess(scenario: Scenario, trial: Trial, margin: float = 0) -> float:
+def excess(scenario: Scenario, trial: Simulated, margin: float = 0) -> float:
     """That of the worst target."""
     return max((each.excess for each in standings(scenario, trial, margin)), default=-1)
 
 
-def bottleneck(scenario: Scenario, trial: Trial) -> str:
+def bottleneck(scenario: Scenario, trial: Simulated) -> str:
     """What stands in the way of a result that misses its targets, or only just meets them."""
-    if trial["lab"]["never_clear"]:
-        return trial["lab"]["busiest"]
+    if trial.lab.never_clear and trial.lab.busiest:
+        return trial.lab.busiest
     every = list(standings(scenario, trial))
     return next((each for each in every if each.excess > 0), max(every)).bottleneck
 
 
-def standings(scenario: Scenario, trial: Trial, margin: float = 0) -> Iterator[Standing]:
-    """`trial` needs the keys `simulated`, `counts` and `lab`."""
-    targets, lab, simulated = scenario.targets, trial["lab"], trial["simulated"]
+def standings(scenario: Scenario, trial: Simulated, margin: float = 0) -> Iterator[Standing]:
+    targets, lab, simulated = scenario.targets, trial.lab, trial.simulated
 
-    def beyond(estimate: dict[str, Any], most: float, draws: float) -> float:
+    def beyond(estimate: Estimate, most: float, draws: float) -> float:
         """One replication has no error of its own, so it is reckoned from its draws."""
-        mean, error = estimate["mean"], estimate["standard_error"]
+        mean, error = estimate.mean, estimate.standard_error
         error = mean / math.sqrt(max(draws, 1)) if error is None else error
         return (mean + margin * error) / (most or 1e-12) - 1
 
-    if lab["overloaded"]:
-        yield Standing(100, lab["busiest"], f"the {lab['busiest']} do not keep up")
-    if lab["clinic_overloaded"]:
+    if lab.overloaded and lab.busiest:
+        yield Standing(100, lab.busiest, f"the {lab.busiest} do not keep up")
+    if lab.clinic_overloaded:
         yield Standing(1, "clinic", "the sweat clinic has too few appointments")
-    for (name, whose), among in zip(ON_TIME.items(), ("born", "dna_specimens"), strict=True):
-        if not (least := getattr(targets, f"min_{name}")):
+    for whose, least, on_time, among in (
+        ("of results", targets.min_share_on_time, lab.share_on_time_interval, trial.counts.born),
+        (
+            "of DNA results",
+            targets.min_dna_share_on_time,
+            lab.dna_share_on_time_interval,
+            trial.counts.dna_specimens,
+        ),
+    ):
+        if not least:
             continue
-        share, count = lab[name], max(trial["counts"][among], 1)
+        share, count = on_time.mean, max(among, 1)
         # A few replications may agree by luck, and one has no error of its own.
         binomial = math.sqrt(max(share * (1 - share), 0) / count)
-        error = max(lab[f"{name}_interval"]["standard_error"] or 0, binomial)
+        error = max(on_time.standard_error or 0, binomial)
         places = 1 if abs(least - share) > 0.001 else 3  # so that a miss does not read as a tie
         yield Standing(
             (least - share + margin * error) / max(1 - least, 0.01),
-            "arrival" if lab["share_received_on_time"] < least else _delay(scenario),
+            "arrival" if lab.share_received_on_time < least else _delay(scenario),
             f"{share:.{places}%} {whose} on time, against {100 * least:g}%",
         )
     if (most := targets.max_cost_per_newborn) is not None:
-        cost = simulated["cost_per_newborn"]
-        words = f"${cost['mean']:.3f} a newborn, against ${most:.3f}"
-        yield Standing(5 * beyond(cost, most, trial["counts"]["dna_specimens"]), "budget", words)
+        cost = simulated.cost_per_newborn
+        words = f"${cost.mean:.3f} a newborn, against ${most:.3f}"
+        yield Standing(5 * beyond(cost, most, trial.counts.dna_specimens), "budget", words)
     if (most := targets.max_instrument_utilization) is not None:
-        used = lab["instrument_utilization"]
+        used = lab.instrument_utilization
         words = f"instruments {used:.0%} busy, against {most:.0%}"
         yield Standing(5 * (used * (1 + margin / 200) - most), "instruments", words)
     if (most := targets.max_missed_per_million) is not None:
-        missed = simulated["false_negatives_per_newborn"]
-        words = f"{missed['mean'] * 1e6:.3g} missed in a million, against {most:g}"
+        missed = simulated.false_negatives_per_newborn
+        words = f"{missed.mean * 1e6:.3g} missed in a million, against {most:g}"
         yield Standing(
             beyond(missed, most / 1e6, scenario.run.cf_samples / 4), "missed_cases", words
         )

@@ -13,11 +13,12 @@ import pytest
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "scenarios": set(),
-    "analytic": {"scenarios"},
-    "simulator": {"scenarios"},
-    "studies": {"scenarios", "analytic", "simulator"},
-    "reports": {"scenarios"},
-    "cli": {"scenarios", "analytic", "simulator", "studies", "reports"},
+    "records": {"scenarios"},
+    "analytic": {"scenarios", "records"},
+    "simulator": {"scenarios", "records"},
+    "studies": {"scenarios", "records", "analytic", "simulator"},
+    "reports": {"scenarios", "records"},
+    "cli": {"scenarios", "records", "analytic", "simulator", "studies", "reports"},
 }
 PUBLIC = {
     "scenarios": "Design InputError Panel Scenario load",

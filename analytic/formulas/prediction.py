@@ -1,12 +1,13 @@
 """What the textbook formulas say of a design: full pools, no controls, endless machines."""
 
-import dataclasses
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...records.formulas import GroupPrediction, PanelPrediction, TextbookFigures
+from ...records.plain import plain
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.metrics import METRICS
 from ..numeric import Floats
@@ -18,42 +19,8 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class PanelPrediction:
-    """One panel, per specimen that reaches the panels."""
-
-    coverage: float
-    prevalence: float
-    well_price: float
-    tests_per_specimen: float
-    share_retested: float
-    """Individually; a sub-pool does not count."""
-    sensitivity: float
-    false_positive_rate: float
-
-
-@dataclass(frozen=True)
-class GroupPrediction:
-    name: str
-    sensitivity: float
-    referrals_per_newborn: float
-    """Per newborn of the group."""
-
-
-@dataclass(frozen=True)
-class Prediction:
+class Prediction(TextbookFigures[float]):
     """Expected values, per newborn born."""
-
-    cost_per_newborn: float
-    dna_cost_per_newborn: float
-    dna_tests_per_newborn: float
-    referrals_per_newborn: float
-    false_negatives_per_newborn: float
-    false_negatives_by_irt_per_newborn: float
-    carriers_referred_per_newborn: float
-    dna_specimens_per_newborn: float
-    sequenced_per_newborn: float
-    panels: tuple[PanelPrediction, ...]
-    groups: tuple[GroupPrediction, ...]
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -67,7 +34,7 @@ class Prediction:
         return pd.DataFrame(self.panels)
 
     def to_dict(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return plain(self)
 
 
 class Predictor:

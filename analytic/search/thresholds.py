@@ -1,23 +1,10 @@
 """When several panels pay: the prices at which one panel and several change places."""
 
-from dataclasses import dataclass
-
+from ...records.formulas import BreakEven
 from ...scenarios import Scenario
 from .partition import partition
 from .problem import Problem
 from .selection import VariantSelection
-
-
-@dataclass(frozen=True)
-class BreakEven:
-    """Several panels cost less below this fixed price, or above this price per variant.
-
-    Each holds with the other price as it is. Both are None where one panel always wins, as with
-    a variable cost that does not grow (theorem 4).
-    """
-
-    dna_fixed: float | None
-    dna_per_variant: float | None
 
 
 def break_even(scenario: Scenario) -> BreakEven:

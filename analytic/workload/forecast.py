@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...records.formulas import WorkloadFigures
+from ...records.plain import plain
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.laboratory import Lab
@@ -25,36 +27,18 @@ from .panel_work import Work, full_plates, room_on_plate, work
 
 
 @dataclass(frozen=True)
-class Workload:
+class Workload(WorkloadFigures[float]):
     """Expected values with part-filled pools, controls and repeated runs. Days are calendar days.
 
     A capacity is None where the laboratory has no limit.
     """
-
-    cost_per_newborn: float
-    dna_cost_per_newborn: float
-    dna_tests_per_newborn: float
-    referrals_per_newborn: float
-    false_negatives_per_newborn: float
-    mean_batch_specimens: float
-    runs_per_day: float
-    staff_hours_per_day: float
-    share_of_capacity: float
-    """Runs needed over runs possible."""
-    max_births_per_year_by_instruments: float | None
-    """What the instruments can sustain, with every pool and plate full."""
-    max_births_per_year_by_technicians: float | None
-    """An upper bound: every staff hour used, and no plate or extraction batch part-filled."""
-    backlog_growth_per_day: float
-    outside_range: str | None = None
-    """Why the cost, wells and runs are not to be relied on here."""
 
     @property
     def metrics(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in METRICS}
 
     def to_dict(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return plain(self)
 
 
 def predict_workload(

@@ -3,20 +3,21 @@
 from collections import Counter
 from functools import partial
 from itertools import groupby
-from operator import itemgetter
 from statistics import median
 from typing import Any
 
-from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ...records.commands.paper import FigureData, PaperResult, PaperRow, Table4Row
+from ...records.commands.validate import ValidateResult
+from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, notes
 from ..drawing import legend_below, log_y, seaborn
 from ..words import METRICS, count, figure, percent
 
 
-def validate_report(result: Data) -> Report:
-    rows, checks = result["table"], result["checks"]
-    verdicts = Counter(row["verdict"] for row in rows)
+def validate_report(result: ValidateResult) -> Report:
+    rows, checks = result.table, result.checks
+    verdicts = Counter(row.verdict for row in rows)
     lead = (
         f"{count(len(checks), 'case')}, {count(len(rows), 'verdict')}: {verdicts['agrees']:,} "
         f"agree, {verdicts['differs']:,} differ, and {verdicts['too few events']:,} have too few "
@@ -26,19 +27,14 @@ def validate_report(result: Data) -> Report:
         lead += " What has too few events is not checked; raise run.days."
     letters = {"agrees": "ok", "differs": "DIFFERS", "too few events": "few"}
     by_case = [
-        [check["name"], *(letters[m["verdict"]] for m in check["metrics"].values())]
-        for check in checks
+        [check.name, *(letters[m.verdict] for m in check.metrics.values())] for check in checks
     ]
-    names = [METRICS[name].label.partition(" per ")[0] for name in checks[0]["metrics"]]
+    names = [METRICS[name].label.partition(" per ")[0] for name in checks[0].metrics]
     summary = []
     for name, show in METRICS.items():
-        own = [row for row in rows if row["metric"] == name]
-        sizes = [
-            r["detectable"] / r["analytic"]
-            for r in own
-            if r["detectable"] is not None and r["analytic"]
-        ]
-        tally = Counter(row["verdict"] for row in own)
+        own = [row for row in rows if row.metric == name]
+        sizes = [r.detectable / r.analytic for r in own if r.detectable is not None and r.analytic]
+        tally = Counter(row.verdict for row in own)
         summary.append(
             [
                 show.label,
@@ -47,35 +43,35 @@ def validate_report(result: Data) -> Report:
             ]
         )
     detailed = [
-        [row["name"], show.label, show(row["analytic"]), show(row["simulated"]), row["verdict"]]
+        [row.name, show.label, show(row.analytic), show(row.simulated), row.verdict]
         for row in rows
-        if (row["verdict"] == "differs" or len(checks) <= 4) and (show := METRICS[row["metric"]])
+        if (row.verdict == "differs" or len(checks) <= 4) and (show := METRICS[row.metric])
     ]
     blocks: list[Block] = [Table(["Case", *names], by_case)] if len(checks) > 4 else []
     if detailed:
         blocks.append(Table(["Case", "", "Formula", "Simulated", "Verdict"], detailed, 2, [4]))
     blocks += [
         Table(["", "Agree", "Differ", "Too few events", "Detectable (median)"], summary),
-        Text(lead, "lead" if result["passed"] else "warning"),
+        Text(lead, "lead" if result.passed else "warning"),
     ]
     return Report("The formulas against the simulator", [Section("", blocks), notes(result)])
 
 
-def paper_report(result: Data) -> Report:
-    rows = result["table"]
-    agree = [row["agrees"] for row in rows if not row["recheck"]]
+def paper_report(result: PaperResult) -> Report:
+    rows = result.table
+    agree = [row.agrees for row in rows if not row.recheck]
     lead = (
         f"Of {len(agree)} values that El Hajj, Bish, Bish and Kay (2021) print, {sum(agree)} agree "
         "with the optimizer at the printed precision. Each of the others is marked, with its cause "
         f"where that is known. A further {count(len(rows) - len(agree), 'row')} test such causes."
     )
-    if result["other_inputs"]:
-        lead += f" {result['other_inputs']}"
+    if result.other_inputs:
+        lead += f" {result.other_inputs}"
     figures = [
-        Figure(f"Figure {spec['number']}. {spec['title']}", spec["alt"], partial(_lines, spec), 3.7)
-        for spec in result["figures"]
+        Figure(f"Figure {spec.number}. {spec.title}", spec.alt, partial(_lines, spec), 3.7)
+        for spec in result.figures
     ]
-    simulated = result["simulated_table4"]
+    simulated = result.simulated_table4
     method = [
         (
             "Run length",
@@ -93,50 +89,50 @@ def paper_report(result: Data) -> Report:
             Section("Figures", figures, "page"),
             *(
                 Section(title, _printed([*own]))
-                for title, own in groupby(rows, itemgetter("title"))
+                for title, own in groupby(rows, lambda row: row.title)
             ),
             Section("Table 4, simulated", _simulated(simulated) if simulated else []),
             notes(result, NOT_VALIDATED),
-            *closing(result, *(method if simulated else unsimulated.items())),
+            *closing(result, [], *(method if simulated else unsimulated.items())),
         ],
     )
 
 
-def _printed(rows: list[Data]) -> list[Block]:
-    causes = list(dict.fromkeys(row["cause"] for row in rows if not row["agrees"]))
+def _printed(rows: list[PaperRow]) -> list[Block]:
+    causes = list(dict.fromkeys(row.cause for row in rows if not row.agrees))
 
-    def mark(row: Data) -> str:
-        return "agrees" if row["agrees"] else f"differs [{causes.index(row['cause']) + 1}]"
+    def mark(row: PaperRow) -> str:
+        return "agrees" if row.agrees else f"differs [{causes.index(row.cause) + 1}]"
 
-    body = [[row["item"], row["printed"], row["recomputed"], mark(row)] for row in rows]
+    body = [[row.item, row.printed, row.recomputed, mark(row)] for row in rows]
     return [
         Table(["", "Printed", "Recomputed", ""], body, also_words=[3]),
         *(Text(f"[{n}] {cause}", "aside") for n, cause in enumerate(causes, 1)),
     ]
 
 
-def _simulated(rows: list[Data]) -> list[Block]:
+def _simulated(rows: list[Table4Row]) -> list[Block]:
     blocks: list[Block] = []
-    cohort = rows[0]["cohort"]
-    for metric, title, unit in (
-        ("cost_per_newborn", "Cost ($)", 1),
-        ("false_negatives_per_newborn", f"Missed in {cohort:,}", cohort),
+    cohort = rows[0].cohort
+    for column, title, unit in (
+        ([row.cost_per_newborn for row in rows], "Cost ($)", 1),
+        ([row.false_negatives_per_newborn for row in rows], f"Missed in {cohort:,}", cohort),
     ):
         body = []
-        for row in rows:
-            printed, recomputed = row[metric]["printed"], row[metric]["recomputed"]
-            estimate = recomputed["simulated"]
+        for row, verdicts in zip(rows, column, strict=True):
+            printed, recomputed = verdicts.printed, verdicts.recomputed
+            estimate = recomputed.simulated
             ends = " to ".join(
-                figure(estimate[end] and estimate[end] * unit, 4) for end in ("low", "high")
+                figure(end and end * unit, 4) for end in (estimate.low, estimate.high)
             )
             body.append(
                 [
-                    f"{row['process']}, {row['variants']}",
-                    f"{figure(estimate['mean'] * unit, 4)} ({ends})",
-                    f"{printed['analytic'] * unit:.2f}",
-                    printed["verdict"],
-                    figure(recomputed["analytic"] * unit, 4),
-                    recomputed["verdict"],
+                    f"{row.process}, {row.variants}",
+                    f"{figure(estimate.mean * unit, 4)} ({ends})",
+                    f"{printed.analytic * unit:.2f}",
+                    printed.verdict,
+                    figure(recomputed.analytic * unit, 4),
+                    recomputed.verdict,
                 ]
             )
         blocks.append(
@@ -145,18 +141,18 @@ def _simulated(rows: list[Data]) -> list[Block]:
     return blocks
 
 
-def _lines(spec: Data, axes: Any) -> None:
+def _lines(spec: FigureData, axes: Any) -> None:
     dashes = ("-", "--", "-.", ":")
-    for n, series in enumerate(spec["series"]):
+    for n, series in enumerate(spec.series):
         seaborn().lineplot(
-            x=series["x"],
-            y=series["y"],
+            x=series.x,
+            y=series.y,
             ax=axes,
-            label=series["name"],
+            label=series.name,
             linestyle=dashes[n % 4],
             estimator=None,
         )
-    if spec["log_y"]:
+    if spec.log_y:
         log_y(axes)
-    axes.set(xlabel=spec["x_label"], ylabel=spec["y_label"])
-    legend_below(axes, 2 if max(len(series["name"]) for series in spec["series"]) < 28 else 1)
+    axes.set(xlabel=spec.x_label, ylabel=spec.y_label)
+    legend_below(axes, 2 if max(len(series.name) for series in spec.series) < 28 else 1)

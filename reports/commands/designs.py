@@ -1,6 +1,8 @@
 """The report of `design`."""
 
-from ..blocks import Block, Data, Report, Section, Table, Text
+from ...records.commands.design import DesignResult, FloorEffect
+from ...records.formulas import FrontierRow, WorkloadFigures
+from ..blocks import Block, Report, Section, Table, Text
 from ..common import NOT_VALIDATED, design_table, notes, optimality
 from ..words import (
     COST,
@@ -17,34 +19,32 @@ from ..words import (
 )
 
 
-def design_report(result: Data) -> Report:
-    design, analytic, workload = result["design"], result["analytic"], result["workload"]
-    process = PROCESSES[result["scenario"]["screening"]["process"]]
+def design_report(result: DesignResult) -> Report:
+    design, analytic, workload = result.design, result.analytic, result.workload
+    process = PROCESSES[result.scenario.screening.process]
     lead = (
-        f"{process} for {design_in_brief(design)}. They cover {percent(design['coverage'], 2)} of "
+        f"{process} for {design_in_brief(design)}. They cover {percent(design.coverage, 2)} of "
         "alleles."
     )
     columns = [analytic, workload] if workload else [analytic]
     rows = [
-        [show.label, *(_known(column[name], show) for column in columns)]
+        [show.label, *(_known(getattr(column, name), show) for column in columns)]
         for name, show in METRICS.items()
     ]
     header = ["By formula", "Full pools, no controls", "In real batches (approximate)"]
     groups = [
         [
-            g["name"],
-            percent(g["sensitivity"], 2),
-            _known(g["referrals_per_newborn"], METRICS["referrals_per_newborn"]),
+            g.name,
+            percent(g.sensitivity, 2),
+            _known(g.referrals_per_newborn, METRICS["referrals_per_newborn"]),
         ]
-        for g in analytic["groups"]
+        for g in analytic.groups
     ]
     limits = "The formulas leave out dilution, lost cards and follow-up; `heelprick run` has them."
     return Report(
-        result["scenario"]["name"],
+        result.scenario.name,
         [
-            Section(
-                "Breakpoint designs", _frontier(result["frontier"]) if "frontier" in result else []
-            ),
+            Section("Breakpoint designs", _frontier(result.frontier) if result.frontier else []),
             Section("", [Text(lead, "lead"), design_table(design, analytic), optimality(design)]),
             Section(
                 "",
@@ -63,17 +63,17 @@ def _known(value: float | None, show: Metric) -> str:
     return "not known" if value is None else show(value)
 
 
-def _doubts(result: Data) -> list[Block]:
-    if why := result.get("diluted"):
+def _doubts(result: DesignResult) -> list[Block]:
+    if why := result.diluted:
         what = "The formulas cannot say who is missed, and they overstate the retests"
-    elif why := (result["workload"] or {}).get("outside_range"):
+    elif why := result.workload and result.workload.outside_range:
         what = "The formula for real batches does not hold here"
     else:
         return []
     return [Text(f"{what}: {why}. `heelprick run` simulates that.", "warning")]
 
 
-def _frontier(entries: list[Data]) -> list[Block]:
+def _frontier(entries: list[FrontierRow[float | None]]) -> list[Block]:
     def brief(numbers: list[int]) -> str:
         return " ".join(
             map(str, numbers if len(numbers) <= 5 else [*numbers[:2], "..", *numbers[-2:]])
@@ -81,14 +81,14 @@ def _frontier(entries: list[Data]) -> list[Block]:
 
     rows = [
         [
-            entry["variants"],
-            entry["panel_count"],
-            percent(entry["coverage"], 2),
-            COST(entry["cost_per_newborn"]),
-            _known(entry["false_negatives_per_newborn"], MISSED),
-            brief(entry["panel_sizes"]),
-            brief(entry["pool_sizes"]),
-            "yes" if entry["proven_optimal"] else "no",
+            entry.variants,
+            entry.panel_count,
+            percent(entry.coverage, 2),
+            COST(entry.cost_per_newborn),
+            _known(entry.false_negatives_per_newborn, MISSED),
+            brief(entry.panel_sizes),
+            brief(entry.pool_sizes),
+            "yes" if entry.proven_optimal else "no",
         ]
         for entry in entries
     ]
@@ -105,49 +105,49 @@ def _frontier(entries: list[Data]) -> list[Block]:
     return [Table(header, rows, words=0, also_words=[5, 6, 7])]
 
 
-def _capacity(workload: Data | None) -> list[Block]:
+def _capacity(workload: WorkloadFigures[float | None] | None) -> list[Block]:
     if not workload:
         return []
-    runs, most = workload["runs_per_day"], workload["max_births_per_year_by_instruments"]
+    runs, most = workload.runs_per_day, workload.max_births_per_year_by_instruments
     sentences = [f"That is {figure(runs)} runs a day."] if runs is not None else []
     if most:
         sentences.append(
             f"With every plate full, the instruments could sustain about {births(most)} births "
             "a year."
         )
-    if growth := workload["backlog_growth_per_day"]:
+    if growth := workload.backlog_growth_per_day:
         sentences.append(f"The laboratory is overloaded, by {figure(growth)} specimens a day.")
     return [Text(" ".join(sentences), "warning" if growth else "plain")] if sentences else []
 
 
-def _trade_offs(result: Data) -> list[Block]:
+def _trade_offs(result: DesignResult) -> list[Block]:
     blocks: list[Block] = []
-    if even := result.get("break_even"):
+    if even := result.break_even:
         blocks.append(
             Text(
                 "One panel costs no more than several, at any fixed or variable price."
-                if even["dna_fixed"] is None
+                if even.dna_fixed is None
                 else "Several panels cost less than one while dna_fixed is below "
-                f"{dollars(even['dna_fixed'])}, or while dna_per_variant is above "
-                f"${figure(even['dna_per_variant'])}."
+                f"{dollars(even.dna_fixed)}, or while dna_per_variant is above "
+                f"${figure(even.dna_per_variant)}."
             )
         )
-    if floor := result.get("floor"):
-        worst = min((group["sensitivity"] for group in floor["groups_without"]), default=None)
+    if floor := result.floor:
+        worst = min((group.sensitivity for group in floor.groups_without), default=None)
         without = (
             f" Without it, the worst-served group has {percent(worst, 2)} found." if worst else ""
         )
         blocks.append(
             Text(f"With the floor on sensitivity, compared with none: {_change(floor)}{without}")
         )
-    if assumed := result.get("irt_assumption"):
+    if assumed := result.irt_assumption:
         rows = [
             [
-                f"{row['cf_spread']:.2f}",
-                MISSED(row["false_negatives_per_newborn"]),
-                percent(row["best_irt_top"], 2),
-                row["best_variants"],
-                MISSED(row["best_false_negatives_per_newborn"]),
+                f"{row.cf_spread:.2f}",
+                MISSED(row.false_negatives_per_newborn),
+                percent(row.best_irt_top, 2),
+                row.best_variants,
+                MISSED(row.best_false_negatives_per_newborn),
             ]
             for row in assumed
         ]
@@ -159,8 +159,8 @@ def _trade_offs(result: Data) -> list[Block]:
     return blocks
 
 
-def _change(floor: Data) -> str:
-    change, per_case = floor["analytic_change"], floor["analytic_cost_per_further_case"]
+def _change(floor: FloorEffect) -> str:
+    change, per_case = floor.analytic_change, floor.analytic_cost_per_further_case
     further = (
         f", or ${per_case:,.0f} for each further case found" if per_case and per_case > 0 else ""
     )

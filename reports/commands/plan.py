@@ -1,10 +1,13 @@
 """The report of `plan`."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ...records.commands.plan import EquipmentRow, PlanResult, Proposal, Saving, TradeOffRow
+from ...records.result import Settings
+from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, notes, panel_variants
 from ..drawing import GRAY, colors, legend_below
@@ -32,87 +35,87 @@ BOTTLENECKS = {
 }
 
 
-def report(result: Data) -> Report:
-    best = result["recommended"]
+def report(result: PlanResult) -> Report:
+    best = result.recommended
     others: list[Block] = [
-        Text(f"{KINDS[entry['kind']]}: {_proposal(entry)}.{_without_margin(entry)}")
-        for entry in result["alternatives"]
+        Text(f"{KINDS[entry.kind]}: {_proposal(entry)}.{_without_margin(entry)}")
+        for entry in result.alternatives
     ]
-    days = result.get("days", result["scenario"]["run"]["days"])
+    days = result.days or result.scenario.run.days
     estimation = (
         "Candidates are priced by formula, tried briefly, and the finalists confirmed at full "
         "length on the same newborns. The reported figures come from a fresh seed, "
-        f"{result['fresh_seed']}, with "
-        f"{count(result['scenario']['run']['replications'], 'replication')} and 95% t intervals."
+        f"{result.fresh_seed}, with "
+        f"{count(result.scenario.run.replications, 'replication')} and 95% t intervals."
     )
     length = f"{days} days of births; each is followed to its result."
     return Report(
-        f"Plan: {result['scenario']['name']}",
+        f"Plan: {result.scenario.name}",
         [
             Section("", _answer(result)),
-            Section("The recommended design", [design_table(best["design"])]),
+            Section("The recommended design", [design_table(best.design)]),
             Section("Side by side, on fresh newborns", [_side_by_side(result)]),
             Section("The other designs", others),
             Section("What each instrument or technician buys", _equipment(result)),
             Section("Other numbers of variants, roughly", _other_sizes(result), "screen"),
             Section("The trade-off", _trade_off(result), "page"),
-            panel_variants(best["design"]),
+            panel_variants(best.design),
             notes(result, NOT_VALIDATED),
-            *closing(result, ("Run length", length), ("Estimation", estimation)),
+            *closing(result, [best.design], ("Run length", length), ("Estimation", estimation)),
         ],
     )
 
 
-def _side_by_side(result: Data) -> Table:
-    best, rows = result["recommended"], []
-    for entry in (best, *result["alternatives"]):
-        simulated, lab = entry["simulated"], entry["lab"]
-        closest = entry is best and not result["met_in_search"]
-        failure = "overloaded" if lab["overloaded"] else "NOT MET"
-        met = "barely met" if entry.get("too_close") else "met"
-        top = entry["design"]["irt_top"]
-        cutoff = f" (IRT {percent(top, 2)})" if top != best["design"]["irt_top"] else ""
+def _side_by_side(result: PlanResult) -> Table:
+    best, rows = result.recommended, []
+    for entry in (best, *result.alternatives):
+        simulated, lab = entry.trial.simulated, entry.trial.lab
+        closest = entry is best and not result.met_in_search
+        failure = "overloaded" if lab.overloaded else "NOT MET"
+        met = "barely met" if entry.too_close else "met"
+        top = entry.design.irt_top
+        cutoff = f" (IRT {percent(top, 2)})" if top != best.design.irt_top else ""
         rows.append(
             [
-                "Closest" if closest else KINDS[entry["kind"]] + cutoff,
-                entry["design"]["variants"],
-                len(entry["design"]["panels"]),
-                plus_minus(simulated["cost_per_newborn"], COST),
-                MISSED(simulated["false_negatives_per_newborn"]["mean"]),
-                percent(lab["share_on_time"]),
-                percent(lab["dna_share_on_time"]),
-                met if entry["meets_targets"] else failure,
+                "Closest" if closest else KINDS[entry.kind] + cutoff,
+                entry.design.variants,
+                len(entry.design.panels),
+                plus_minus(simulated.cost_per_newborn, COST),
+                MISSED(simulated.false_negatives_per_newborn.mean),
+                percent(lab.share_on_time),
+                percent(lab.dna_share_on_time),
+                met if entry.meets_targets else failure,
             ]
         )
     return Table(["", *COLUMNS], rows, also_words=[7])
 
 
-def _cells(trial: Data) -> list[Any]:
+def _cells(trial: TradeOffRow | EquipmentRow) -> list[Any]:
     return [
-        trial["variants"],
-        trial["panel_count"],
-        COST(trial["simulated"]["cost_per_newborn"]["mean"]),
-        MISSED(trial["simulated"]["false_negatives_per_newborn"]["mean"]),
-        percent(trial["share_on_time"]),
-        percent(trial["dna_share_on_time"]),
-        "chosen" if trial["chosen"] else "met" if trial["meets_targets"] else "not met",
+        trial.outline.variants,
+        trial.outline.panel_count,
+        COST(trial.simulated.cost_per_newborn.mean),
+        MISSED(trial.simulated.false_negatives_per_newborn.mean),
+        percent(trial.share_on_time),
+        percent(trial.dna_share_on_time),
+        "chosen" if trial.chosen else "met" if trial.meets_targets else "not met",
     ]
 
 
-def _equipment(result: Data) -> list[Block]:
-    def verdict(row: Data) -> str:
-        if row["meets_targets"]:
-            return "chosen" if row["chosen"] else "met"
-        return "overloaded" if row["overloaded"] else "not met" if row["unmet"] else "not reliably"
+def _equipment(result: PlanResult) -> list[Block]:
+    def verdict(row: EquipmentRow) -> str:
+        if row.meets_targets:
+            return "chosen" if row.chosen else "met"
+        return "overloaded" if row.overloaded else "not met" if row.unmet else "not reliably"
 
     rows = [
         [
-            row["instruments"] or "no limit",
-            row["technicians"] or "no limit",
+            row.instruments or "no limit",
+            row.technicians or "no limit",
             *_cells(row)[:-1],
             verdict(row),
         ]
-        for row in result.get("equipment", ())
+        for row in result.equipment or ()
     ]
     method = (
         "Each row has the best design and working rules that were found for that equipment, or "
@@ -122,17 +125,17 @@ def _equipment(result: Data) -> list[Block]:
     return [Table(header, rows, 0, [8]), Text(method, "aside")] if rows else []
 
 
-def _other_sizes(result: Data) -> list[Block]:
+def _other_sizes(result: PlanResult) -> list[Block]:
     """At most five, evenly spread."""
-    size = result["recommended"]["design"]["variants"]
-    rows = [_cells(trial) for trial in result["trade_off"] if trial["variants"] != size]
+    size = result.recommended.design.variants
+    rows = [_cells(trial) for trial in result.trade_off if trial.outline.variants != size]
     return [Table(COLUMNS, rows[:: math.ceil(len(rows) / 5)], 0, [6])] if rows else []
 
 
-def _trade_off(result: Data) -> list[Block]:
+def _trade_off(result: PlanResult) -> list[Block]:
     rows = [
-        ["+".join(dict.fromkeys(t["pooling"])), _in_words(t["settings"]) or "none", *_cells(t)]
-        for t in result["trade_off"]
+        ["+".join(dict.fromkeys(t.outline.pooling)), _in_words(t.settings) or "none", *_cells(t)]
+        for t in result.trade_off
     ]
     alt = (
         f"{count(len(rows), 'candidate')} and the recommended design; the table below has the "
@@ -140,7 +143,7 @@ def _trade_off(result: Data) -> list[Block]:
     )
     return [
         Text(
-            f"The search looked at {result['priced']:,} candidates. These come from its own "
+            f"The search looked at {result.priced:,} candidates. These come from its own "
             "trials, with few replications, so their figures are rough."
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
@@ -149,37 +152,37 @@ def _trade_off(result: Data) -> list[Block]:
     ]
 
 
-def _proposal(entry: Data) -> str:
-    habits = {key: value for key, value in entry["settings"].items() if key not in EQUIPMENT}
-    return design_in_brief(entry["design"]) + (f", with {_in_words(habits)}" if habits else "")
+def _proposal(entry: Proposal) -> str:
+    habits = {key: value for key, value in entry.settings.items() if key not in EQUIPMENT}
+    return design_in_brief(entry.design) + (f", with {_in_words(habits)}" if habits else "")
 
 
-def _without_margin(entry: Data) -> str:
-    return (
-        "" if entry.get("within_margin", True) else " Its pools are larger than the margin allows."
-    )
+def _without_margin(entry: Proposal) -> str:
+    return " Its pools are larger than the margin allows." * (entry.within_margin is False)
 
 
-def _answer(result: Data) -> list[Block]:
-    best = result["recommended"]
-    opening = "Recommended" if result["met_in_search"] else "Closest to the targets"
+def _answer(result: PlanResult) -> list[Block]:
+    best = result.recommended
+    opening = "Recommended" if result.met_in_search else "Closest to the targets"
     blocks: list[Block] = [
         Text(
             f"{opening}: {_proposal(best)}. "
-            f"It costs {COST(best['simulated']['cost_per_newborn']['mean'])} a newborn, misses "
-            f"{MISSED(best['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
-            f"million, and has {percent(best['lab']['share_on_time'])} of results on time "
-            f"({percent(best['lab']['dna_share_on_time'])} of those that need DNA).",
+            f"It costs {COST(best.trial.simulated.cost_per_newborn.mean)} a newborn, misses "
+            f"{MISSED(best.trial.simulated.false_negatives_per_newborn.mean)} CF newborns in a "
+            f"million, and has {percent(best.trial.lab.share_on_time)} of results on time "
+            f"({percent(best.trial.lab.dna_share_on_time)} of those that need DNA).",
             "lead",
         ),
         *_verdict(result),
         *_needs(result),
     ]
-    if result["met_in_search"] and "saving" in result:
-        blocks += [Text(text, "lead") for text in (_saving(result), _margin(result)) if text]
-    if result["pooling_pays"] is False:
+    if result.met_in_search and result.saving:
+        blocks += [
+            Text(text, "lead") for text in (_saving(result, result.saving), _margin(result)) if text
+        ]
+    if result.pooling_pays is False:
         blocks.append(Text("Pooling does not pay in this laboratory.", "warning"))
-    elif result["pooling_pays"] and all(p["pool_size"] == 1 for p in best["design"]["panels"]):
+    elif result.pooling_pays and all(p.pool_size == 1 for p in best.design.panels):
         blocks.append(
             Text(
                 "Pooling would cost less, but no pooled design that was tried did as well on the "
@@ -190,13 +193,13 @@ def _answer(result: Data) -> list[Block]:
     return blocks
 
 
-def _verdict(result: Data) -> list[Block]:
-    best = result["recommended"]
-    missed = "; ".join(best["unmet"] or best.get("too_close", ()))
-    if not best["meets_targets"] and not result["met_in_search"]:
-        cause = BOTTLENECKS[result["bottleneck"]]
+def _verdict(result: PlanResult) -> list[Block]:
+    best = result.recommended
+    missed = "; ".join(best.unmet or best.too_close or ())
+    if not best.meets_targets and not result.met_in_search and result.bottleneck:
+        cause = BOTTLENECKS[result.bottleneck]
         text = f"It does not meet the targets: {missed}. The bottleneck is {cause}."
-    elif not (best["meets_targets"] and result["met_in_search"]):
+    elif not (best.meets_targets and result.met_in_search):
         text = (
             "It is too close to the targets to rely on, and another year may miss them"
             f"{f': {missed}' if missed else ''}. More run.replications may settle it."
@@ -206,28 +209,26 @@ def _verdict(result: Data) -> list[Block]:
     return [Text(text, "warning")]
 
 
-def _needs(result: Data) -> list[Block]:
+def _needs(result: PlanResult) -> list[Block]:
     """The one answer on equipment."""
-    fewest = result["fewest"] or {}
+    fewest = result.fewest or {}
     least = fewest and listed(count(number, name[:-1]) for name, number in fewest.items())
-    if result["add"]:
-        more = listed(count(number, f"more {name[:-1]}") for name, number in result["add"].items())
+    if result.add:
+        more = listed(count(number, f"more {name[:-1]}") for name, number in result.add.items())
         text = (
             f"No design that was tried meets the targets as the laboratory is. It needs {more}"
-            f"{f', which makes {least}' if least and 'equipment' in result else ''}."
+            f"{f', which makes {least}' if least and result.equipment is not None else ''}."
         )
         return [Text(text, "warning")]
     text = f"It needs no more equipment. Without shocks, it meets the targets with {least}."
     return [Text(text, "lead")] if least else []
 
 
-def _saving(result: Data) -> str:
-    total, rules, design = (
-        result["saving"][key]["mean"] for key in ("total", "by_rules", "by_design")
-    )
-    [today] = [entry for entry in result["alternatives"] if entry["kind"] == "today"]
-    against = "the scenario as it is" + ", which misses the targets" * (not today["meets_targets"])
-    sizes = [entry["design"]["variants"] for entry in (result["recommended"], today)]
+def _saving(result: PlanResult, saving: Saving) -> str:
+    total, rules, design = saving.total.mean, saving.by_rules.mean, saving.by_design.mean
+    [today] = [entry for entry in result.alternatives if entry.kind == "today"]
+    against = "the scenario as it is" + ", which misses the targets" * (not today.meets_targets)
+    sizes = [entry.design.variants for entry in (result.recommended, today)]
     against += f", with {count(sizes[1], 'variant')}" * (sizes[0] != sizes[1])
     if abs(total) < 0.0005:
         return ""
@@ -244,17 +245,17 @@ def _more_or_less(saving: float) -> str:
     return f"{dollars(abs(saving))} {'less' if saving >= 0 else 'more'}"
 
 
-def _margin(result: Data) -> str:
-    scenario, panels = result["scenario"], result["recommended"]["design"]["panels"]
-    limit, factor = scenario["assay"]["detection_limit"], scenario["plan"]["detection_margin"]
-    if not limit or factor == 1 or result["largest_pool"] == scenario["design"]["max_pool_size"]:
+def _margin(result: PlanResult) -> str:
+    scenario, panels = result.scenario, result.recommended.design.panels
+    limit, factor = scenario.assay.detection_limit, scenario.plan.detection_margin
+    if not limit or factor == 1 or result.largest_pool == scenario.design.max_pool_size:
         return ""
-    free = [entry for entry in result["alternatives"] if entry["kind"] == "no_margin"]
-    if not free and all(panel["pool_size"] == 1 for panel in panels):
+    free = [entry for entry in result.alternatives if entry.kind == "no_margin"]
+    if not free and all(panel.pool_size == 1 for panel in panels):
         return ""
-    price = max(-free[0]["change"]["cost_per_newborn"]["mean"], 0) if free else 0
+    price = max(-free[0].change.cost_per_newborn.mean, 0) if free else 0
     return (
-        f"Pools are kept to {result['largest_pool']} at most, so that they hold at a detection "
+        f"Pools are kept to {result.largest_pool} at most, so that they hold at a detection "
         f"limit of {100 * min(limit * factor, 0.5):g}% and not only the {100 * limit:g}% given. "
         + (
             f"That margin costs {dollars(price)} a newborn."
@@ -264,7 +265,7 @@ def _margin(result: Data) -> str:
     )
 
 
-def _in_words(changes: Data) -> str:
+def _in_words(changes: Settings) -> str:
     def phrase(key: str, value: Any) -> str:
         if key == "lab.dna_days":
             return (
@@ -279,39 +280,42 @@ def _in_words(changes: Data) -> str:
     return "; ".join(phrase(*change) for change in changes.items())
 
 
-def _scatter(result: Data, by_missed: bool, axes: Any) -> None:
-    def draw(entries: list[Data], label: str, **style: Any) -> None:
-        if entries:
-            x = [entry["simulated"]["cost_per_newborn"]["mean"] for entry in entries]
-            missed = [
-                entry["simulated"]["false_negatives_per_newborn"]["mean"] * 1e6 for entry in entries
-            ]
-            # A brief trial has its shares beside its other figures, and no `lab`.
-            on_time = [100 * entry.get("lab", entry)["dna_share_on_time"] for entry in entries]
-            axes.scatter(x, missed if by_missed else on_time, label=label, **style)
+def _place(entry: Proposal | TradeOffRow) -> tuple[float, float, float]:
+    """Its cost, its misses in a million, and its percentage of DNA results on time."""
+    if isinstance(entry, Proposal):
+        simulated, on_time = entry.trial.simulated, entry.trial.lab.dna_share_on_time
+    else:
+        simulated, on_time = entry.simulated, entry.dna_share_on_time
+    missed = simulated.false_negatives_per_newborn.mean
+    return simulated.cost_per_newborn.mean, missed * 1e6, 100 * on_time
 
-    palette, size = colors(), result["recommended"]["design"]["variants"]
-    others = [
-        row for row in result["trade_off"] if row["variants"] != size and not result["budget"]
-    ]
-    tried = [row for row in result["trade_off"] if row not in others]
+
+def _scatter(result: PlanResult, by_missed: bool, axes: Any) -> None:
+    def draw(entries: Sequence[Proposal | TradeOffRow], label: str, **style: Any) -> None:
+        if entries:
+            costs, missed, on_time = zip(*map(_place, entries), strict=True)
+            axes.scatter(costs, missed if by_missed else on_time, label=label, **style)
+
+    palette, size = colors(), result.recommended.design.variants
+    others = [row for row in result.trade_off if row.outline.variants != size and not result.budget]
+    tried = [row for row in result.trade_off if row not in others]
     draw(others, "Other numbers of variants", facecolors="none", edgecolors=palette[0])
-    draw([row for row in tried if row["meets_targets"]], "Tried, meets targets", color=palette[9])
+    draw([row for row in tried if row.meets_targets], "Tried, meets targets", color=palette[9])
     draw(
-        [row for row in tried if not row["meets_targets"]],
+        [row for row in tried if not row.meets_targets],
         "Tried, does not",
         color="#999999",
         marker="x",
     )
-    draw([result["recommended"]], "Chosen", color=palette[3], marker="*", s=200)
+    draw([result.recommended], "Chosen", color=palette[3], marker="*", s=200)
     for entry, marker, color in zip(
-        result["alternatives"],
+        result.alternatives,
         "sD^vP<",
         (palette[2], palette[0], palette[4], palette[5], palette[6], palette[1]),
         strict=False,
     ):
-        draw([entry], KINDS[entry["kind"]], color=color, marker=marker)
-    target = result["scenario"]["targets"]["min_dna_share_on_time"]
+        draw([entry], KINDS[entry.kind], color=color, marker=marker)
+    target = result.scenario.targets.min_dna_share_on_time
     if target and not by_missed:
         axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
     axes.set(

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ...records.commands.run import RunResult
+from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, keeping_up, notes, optimality, panel_variants
 from ..words import (
@@ -44,25 +45,23 @@ REASONS = {
 }
 
 
-def report(result: Data) -> Report:
-    design, replications = result["design"], result["simulated"]["cost_per_newborn"]["replications"]
+def report(result: RunResult) -> Report:
+    design, replications = result.design, result.simulation.simulated.cost_per_newborn.replications
     estimation = (
-        f"{count(replications, 'independent replication')} with {result['counts']['born']:,} "
+        f"{count(replications, 'independent replication')} with {result.simulation.counts.born:,} "
         "newborns in all, and 95% t intervals. Missed cases come from "
-        f"{result['scenario']['run']['cf_samples']:,} oversampled CF newborns in each, weighted. "
+        f"{result.scenario.run.cf_samples:,} oversampled CF newborns in each, weighted. "
         "Verdicts are t tests that share a false-alarm rate of 1%."
     )
     return Report(
-        result["scenario"]["name"],
+        result.scenario.name,
         [
             Section("", _answer(result)),
-            Section("", [design_table(design, result["analytic"])], "screen"),
+            Section("", [design_table(design, result.analytic)], "screen"),
             Section("Predicted beside simulated", _beside(result)),
             Section(
                 "",
-                [Text(_bridge_in_brief(result))]
-                if result["bridge"]["cost_per_newborn"]["steps"]
-                else [],
+                [Text(_bridge_in_brief(result))] if result.bridge["cost_per_newborn"].steps else [],
                 "screen",
             ),
             Section("From the formula to the laboratory", _bridges(result), "page"),
@@ -73,75 +72,75 @@ def report(result: Data) -> Report:
             Section("The design", _design(result), "page"),
             panel_variants(design),
             notes(result, NOT_VALIDATED),
-            *closing(result, ("Estimation", estimation)),
+            *closing(result, [design], ("Estimation", estimation)),
         ],
     )
 
 
-def _answer(result: Data) -> list[Block]:
-    scenario, lab, simulated = result["scenario"], result["lab"], result["simulated"]
+def _answer(result: RunResult) -> list[Block]:
+    scenario, lab, simulated = result.scenario, result.simulation.lab, result.simulation.simulated
     cost, missed = (
-        simulated["cost_per_newborn"]["mean"],
-        simulated["false_negatives_per_newborn"]["mean"],
+        simulated.cost_per_newborn.mean,
+        simulated.false_negatives_per_newborn.mean,
     )
     by_cause = sorted(
-        ((e["mean"], c) for c, e in result["missed"]["by_cause"].items()), reverse=True
+        ((e.mean, c) for c, e in result.simulation.missed.by_cause.items()), reverse=True
     )
     shares = [
         f"{rate / missed:.0%} from {CAUSES[cause]}"
         for rate, cause in by_cause
         if rate > 0.005 * missed
     ]
-    yearly = missed * result["births_per_year"]
+    yearly = missed * result.births_per_year
     misses = (
         f"It misses {MISSED(missed)} CF newborns in a million, or {figure(yearly, 2)} in a year's "
-        f"{result['births_per_year']:,.0f} births: {listed(shares)}."
+        f"{result.births_per_year:,.0f} births: {listed(shares)}."
         if missed
         else "It missed no CF newborn."
     )
-    ages, diagnosed = lab["age_at_result_days"], lab["age_at_diagnosis_days"]["median"]
+    ages, diagnosed = lab.age_at_result_days, lab.age_at_diagnosis_days.median
     diagnosis = f" CF is diagnosed at a median of {diagnosed:.0f} days." if diagnosed else ""
-    with_dna = f", and {percent(lab['dna_share_on_time'])} of those that need DNA"
+    with_dna = f", and {percent(lab.dna_share_on_time)} of those that need DNA"
     blocks: list[Block] = [
         Text(
-            f"{PROCESSES[scenario['screening']['process']]} for "
-            f"{design_in_brief(result['design'])}. It costs {dollars(cost)} a newborn, where the "
-            f"formula says {dollars(result['analytic']['cost_per_newborn'])}. {misses}",
+            f"{PROCESSES[scenario.screening.process]} for "
+            f"{design_in_brief(result.design)}. It costs {dollars(cost)} a newborn, where the "
+            f"formula says {dollars(result.analytic.cost_per_newborn)}. {misses}",
             "lead",
         ),
-        keeping_up(lab, scenario, result["workload"]),
+        keeping_up(lab, scenario, result.workload, scenario.run.days),
         Text(
-            f"{percent(lab['share_on_time'])} of results are ready by day "
-            f"{scenario['targets']['on_time_days']:g} of life (median {ages['median']:.1f} days, "
-            f"95th percentile {ages['p95']:.1f})"
-            f"{with_dna if result['counts']['dna_specimens'] else ''}.{diagnosis}",
+            f"{percent(lab.share_on_time)} of results are ready by day "
+            f"{scenario.targets.on_time_days:g} of life (median {ages.median:.1f} days, "
+            f"95th percentile {ages.p95:.1f})"
+            f"{with_dna if result.simulation.counts.dna_specimens else ''}.{diagnosis}",
             "lead",
         ),
     ]
-    if result["unmet"]:
-        unmet = "; ".join(result["unmet"])
+    if result.unmet:
+        unmet = "; ".join(result.unmet)
         text = f"Targets not met: {unmet}. `heelprick plan` looks for a design that meets them."
         blocks.append(Text(text, "warning"))
     return blocks
 
 
-def _beside(result: Data) -> list[Block]:
-    checks, raw = result["verdict_details"], result["missed"]["raw"]
+def _beside(result: RunResult) -> list[Block]:
+    checks, raw = result.verdict_details, result.simulation.missed.raw
     marks = {"laboratory": " *", "unchecked": " ?", "unexplained": " !", None: ""}
     rows = [
         [
             show.label,
-            show(checks[name]["analytic"]),
-            show(checks[name]["simulated"]["mean"]),
-            interval(checks[name]["simulated"], show).replace("$", ""),
-            "-" if checks[name]["detectable"] is None else show(checks[name]["detectable"]),
-            checks[name]["verdict"] + marks[checks[name]["because"]],
+            show(checks[name].analytic),
+            show(checks[name].simulated.mean),
+            interval(checks[name].simulated, show).replace("$", ""),
+            "-" if (least := checks[name].detectable) is None else show(least),
+            checks[name].verdict + marks[checks[name].because],
         ]
         for name, show in METRICS.items()
     ]
     header = ["", "Formula", "Simulated", "95% interval", "Detectable", "Verdict"]
     blocks: list[Block] = [Table(header, rows, also_words=[5])]
-    reasons = {check["because"] for check in checks.values()}
+    reasons = {check.because for check in checks.values()}
     blocks += [text for reason, text in REASONS.items() if reason in reasons]
     caption = "Simulated values and their 95% intervals, as a change from the formula"
     alt = "; ".join(f"{row[0]}: formula {row[1]}, simulated {row[2]}" for row in rows)
@@ -149,29 +148,29 @@ def _beside(result: Data) -> list[Block]:
         *blocks,
         Text(
             "Detectable: the least difference that this run would notice. Misses are estimated "
-            f"by oversampling; all replications had {raw['count']:,} (exact interval "
-            f"{raw['low']:,.1f} to {raw['high']:,.1f}) among {result['counts']['cf']:,} CF "
+            f"by oversampling; all replications had {raw.count:,} (exact interval "
+            f"{raw.low:,.1f} to {raw.high:,.1f}) among {result.simulation.counts.cf:,} CF "
             "newborns."
             + " A verdict needs at least two replications."
-            * (result["simulated"]["cost_per_newborn"]["replications"] < 2),
+            * (result.simulation.simulated.cost_per_newborn.replications < 2),
             "aside",
         ),
         Figure(caption, alt, partial(run_figures.differences, checks), 2.6),
     ]
 
 
-def _bridge_in_brief(result: Data) -> str:
-    bridge = result["bridge"]["cost_per_newborn"]
-    steps = sorted(bridge["steps"], key=lambda step: -abs(step["change"]["mean"]))
-    parts = [f"{STEPS[step['name']]} {signed(dollars(step['change']['mean']))}" for step in steps]
-    left = with_interval(bridge["unexplained"], dollars, sign=True)
+def _bridge_in_brief(result: RunResult) -> str:
+    bridge = result.bridge["cost_per_newborn"]
+    steps = sorted(bridge.steps, key=lambda step: -abs(step.change.mean))
+    parts = [f"{STEPS[step.name]} {signed(dollars(step.change.mean))}" for step in steps]
+    left = with_interval(bridge.unexplained, dollars, sign=True)
     return (
-        f"From the {dollars(bridge['textbook'])} of a perfect assay in the ideal laboratory: "
+        f"From the {dollars(bridge.textbook)} of a perfect assay in the ideal laboratory: "
         f"{'; '.join(parts)}; unexplained {left}."
     )
 
 
-def _bridges(result: Data) -> list[Block]:
+def _bridges(result: RunResult) -> list[Block]:
     blocks: list[Block] = [
         Text(
             "The same newborns go through the ideal laboratory, and through this one with its "
@@ -179,14 +178,14 @@ def _bridges(result: Data) -> list[Block]:
             "should be noise."
         )
     ]
-    for name, bridge in result["bridge"].items():
+    for name, bridge in result.bridge.items():
         show = METRICS[name]
-        steps = [(capitalized(STEPS[step["name"]]), step["change"]) for step in bridge["steps"]]
-        steps.append(("Unexplained", bridge["unexplained"]))
+        steps = [(capitalized(STEPS[step.name]), step.change) for step in bridge.steps]
+        steps.append(("Unexplained", bridge.unexplained))
         rows = [
-            ["Textbook formula, perfect assay", show(bridge["textbook"]), ""],
-            *([label, signed(show(step["mean"])), interval(step, show)] for label, step in steps),
-            ["Simulated", show(bridge["simulated"]["mean"]), interval(bridge["simulated"], show)],
+            ["Textbook formula, perfect assay", show(bridge.textbook), ""],
+            *([label, signed(show(step.mean)), interval(step, show)] for label, step in steps),
+            ["Simulated", show(bridge.simulated.mean), interval(bridge.simulated, show)],
         ]
         alt = f"{show.label}, step by step: " + "; ".join(f"{row[0]} {row[1]}" for row in rows)
         draw = partial(run_figures.waterfall, bridge, steps, show)
@@ -194,30 +193,30 @@ def _bridges(result: Data) -> list[Block]:
             Figure(f"{show.label}, step by step", alt, draw, 1 + 0.36 * len(rows)),
             Table(["Step", show.label, "95% interval"], rows),
         ]
-    if (batches := result["workload"]) and (doubt := batches.get("outside_range")):
+    if (batches := result.workload) and (doubt := batches.outside_range):
         blocks.append(Text(f"The formula for real batches does not hold here: {doubt}."))
     elif batches:
         blocks.append(
             Text(
                 "The formulas that know part-filled pools, controls and failed runs give "
-                f"{COST(batches['cost_per_newborn'])} a newborn and "
-                f"{figure(batches['runs_per_day'])} runs a day. They leave out follow-up."
+                f"{COST(batches.cost_per_newborn)} a newborn and "
+                f"{figure(batches.runs_per_day)} runs a day. They leave out follow-up."
             )
         )
     return blocks
 
 
-def _groups(result: Data) -> list[Block]:
+def _groups(result: RunResult) -> list[Block]:
     referrals = METRICS["referrals_per_newborn"]
     rows = [
         [
-            group["name"],
-            percent(formula["sensitivity"]),
-            with_interval(group["sensitivity"], percent),
-            referrals(formula["referrals_per_newborn"]),
-            referrals(group["referrals_per_newborn"]["mean"]),
+            group.name,
+            percent(formula.sensitivity),
+            with_interval(group.sensitivity, percent),
+            referrals(formula.referrals_per_newborn),
+            referrals(group.referrals_per_newborn.mean),
         ]
-        for formula, group in zip(result["analytic"]["groups"], result["groups"], strict=True)
+        for formula, group in zip(result.analytic.groups, result.simulation.groups, strict=True)
     ]
     header = [
         "Group",
@@ -229,16 +228,16 @@ def _groups(result: Data) -> list[Block]:
     return [Table(header, rows)] if rows else []
 
 
-def _design(result: Data) -> list[Block]:
+def _design(result: RunResult) -> list[Block]:
     blocks: list[Block] = [
-        design_table(result["design"], result["analytic"]),
-        optimality(result["design"]),
+        design_table(result.design, result.analytic),
+        optimality(result.design),
     ]
-    if line := result["frontier"]:
+    if line := result.frontier:
         alt = (
-            f"By formula, from {COST(line[0]['cost_per_newborn'])} for "
-            f"{count(line[0]['variants'], 'variant')} to {COST(line[-1]['cost_per_newborn'])} for "
-            f"{line[-1]['variants']}, with this design marked."
+            f"By formula, from {COST(line[0].cost_per_newborn)} for "
+            f"{count(line[0].variants, 'variant')} to {COST(line[-1].cost_per_newborn)} for "
+            f"{line[-1].variants}, with this design marked."
         )
         blocks.append(
             Figure(

@@ -5,18 +5,22 @@ import math
 import textwrap
 from typing import Any
 
-from ..blocks import Data
+from ...records.commands.run import Bridge, ExplainedVerdict, RunResult
+from ...records.estimate import Estimate
+from ...records.performance import DayLoad, Performance
+from ...records.simulation import SampleRun, SampleWell
+from ...scenarios.sections.studies import Targets
 from ..drawing import GRAY, colors, error_bar, legend_below, log_y, seaborn
 from ..words import METRICS, Metric
 
 
-def differences(checks: Data, axes: Any) -> None:
+def differences(checks: dict[str, ExplainedVerdict], axes: Any) -> None:
     for row, check in enumerate(checks.values()):
-        if check["analytic"]:
-            scale = 100 / check["analytic"]
-            interval = error_bar(check["simulated"], scale)
+        if check.analytic:
+            scale = 100 / check.analytic
+            interval = error_bar(check.simulated, scale)
             axes.errorbar(
-                check["difference"] * scale,
+                check.difference * scale,
                 row,
                 xerr=interval,
                 fmt="o",
@@ -32,12 +36,12 @@ def differences(checks: Data, axes: Any) -> None:
     axes.set(xlabel="Simulated less formula (% of formula)", ylim=(len(checks) - 0.5, -0.5))
 
 
-def waterfall(bridge: Data, steps: list[tuple[str, Data]], show: Metric, axes: Any) -> None:
+def waterfall(bridge: Bridge, steps: list[tuple[str, Estimate]], show: Metric, axes: Any) -> None:
     blue, orange, green = colors(3)
-    level, scale = bridge["textbook"] * show.scale, show.scale
+    level, scale = bridge.textbook * show.scale, show.scale
     axes.barh(0, level, color=blue)
     for row, (name, step) in enumerate(steps, 1):
-        change = step["mean"] * scale
+        change = step.mean * scale
         color = "#999999" if name == "Unexplained" else orange if change > 0 else green
         axes.plot([level, level], [row - 1.4, row + 0.4], color=GRAY, linewidth=0.6)
         axes.barh(
@@ -51,7 +55,7 @@ def waterfall(bridge: Data, steps: list[tuple[str, Data]], show: Metric, axes: A
         )
         level += change
     axes.barh(
-        len(steps) + 1, level, color=blue, xerr=error_bar(bridge["simulated"], scale), ecolor=GRAY
+        len(steps) + 1, level, color=blue, xerr=error_bar(bridge.simulated, scale), ecolor=GRAY
     )
     labels = ["Textbook formula", *(textwrap.fill(name, 22) for name, _ in steps), "Simulated"]
     axes.set_yticks(range(len(labels)), labels, linespacing=0.9)
@@ -59,22 +63,17 @@ def waterfall(bridge: Data, steps: list[tuple[str, Data]], show: Metric, axes: A
     axes.grid(axis="y", visible=False)
 
 
-def weekdays(runs: Data, axes: Any) -> None:
+def weekdays(runs: dict[str, DayLoad], axes: Any) -> None:
     days = [day.title() for day in runs]
     seaborn().barplot(
         x=days, y=[day["mean"] for day in runs.values()], ax=axes, color=colors()[0], label="Mean"
     )
-    for key, label, marker in ("p95", "95th percentile", "o"), ("peak", "Peak", "_"):
-        values = [day[key] or math.nan for day in runs.values()]
-        axes.plot(
-            days,
-            values,
-            marker,
-            color=colors()[1] if key == "p95" else GRAY,
-            label=label,
-            markersize=8 if key == "p95" else 18,
-            markeredgewidth=2,
-        )
+    for values, label, marker, color, size in (
+        ([day["p95"] for day in runs.values()], "95th percentile", "o", colors()[1], 8),
+        ([day["peak"] for day in runs.values()], "Peak", "_", GRAY, 18),
+    ):
+        shown = [value or math.nan for value in values]
+        axes.plot(days, shown, marker, color=color, label=label, markersize=size, markeredgewidth=2)
     axes.set(ylabel="Runs a day")
     legend_below(axes)
 
@@ -93,17 +92,18 @@ def backlog(levels: list[float], axes: Any) -> None:
     legend_below(axes)
 
 
-def turnaround(by_age: Data, targets: Data, axes: Any) -> None:
+def turnaround(lab: Performance, targets: Targets, axes: Any) -> None:
+    by_age = lab.reported_by_age
     ages = [quarter / 4 for quarter in range(len(by_age["all"]))]
     curves = {"All newborns": by_age["all"], "Those who need DNA": by_age["dna"]}
     for (label, shares), style in zip(curves.items(), ("-", "--"), strict=True):
         seaborn().lineplot(
             x=ages, y=[100 * share for share in shares], ax=axes, label=label, linestyle=style
         )
-    day = targets["on_time_days"]
+    day = targets.on_time_days
     axes.axvline(day, color=GRAY, linewidth=1)
-    if targets["min_share_on_time"]:
-        axes.plot(day, 100 * targets["min_share_on_time"], "D", color=GRAY, label="Target")
+    if targets.min_share_on_time:
+        axes.plot(day, 100 * targets.min_share_on_time, "D", color=GRAY, label="Target")
     settled = next(
         (age for age, *shares in zip(ages, *curves.values(), strict=True) if min(shares) > 0.995),
         28,
@@ -117,29 +117,29 @@ def turnaround(by_age: Data, targets: Data, axes: Any) -> None:
     legend_below(axes)
 
 
-def timeline(runs: list[Data], start: str, axes: Any) -> None:
+def timeline(runs: list[SampleRun], start: str, axes: Any) -> None:
     """Each run is drawn on the first lane that is free, as the instruments are all alike."""
-    first = math.floor(runs[0]["start_day"])
+    first = math.floor(runs[0].start_day)
     date = datetime.date.fromisoformat(start) + datetime.timedelta(first)
     palette, free_at, seen = colors(), [], set()
     for run in runs[:2000]:
         lane = next(
-            (n for n, end in enumerate(free_at) if end <= run["start_day"] + 1e-9), len(free_at)
+            (n for n, end in enumerate(free_at) if end <= run.start_day + 1e-9), len(free_at)
         )
-        free_at[lane : lane + 1] = [run["end_day"]]
-        panel = run["panels"][0] if len(run["panels"]) == 1 else 0
+        free_at[lane : lane + 1] = [run.end_day]
+        panel = run.panels[0] if len(run.panels) == 1 else 0
         label = (
             "Several panels" if not panel else f"Panel {panel}" if panel < 9 else "Panels 9 and up"
         )
-        width = max(run["end_day"] - run["start_day"], 0.02)
+        width = max(run.end_day - run.start_day, 0.02)
         color = palette[min(panel, 9) - 1]
-        axes.barh(lane + 1, width, 0.7, run["start_day"] - first, color=color, linewidth=0.5)
+        axes.barh(lane + 1, width, 0.7, run.start_day - first, color=color, linewidth=0.5)
         seen.add((min(panel, 9), label))
-        if run["failed"]:
-            axes.plot(run["start_day"] - first + width / 2, lane + 1, "kx", markersize=5)
+        if run.failed:
+            axes.plot(run.start_day - first + width / 2, lane + 1, "kx", markersize=5)
     for panel, label in sorted(seen):
         axes.plot([], [], "s", color=palette[panel - 1], label=label)
-    if any(run["failed"] for run in runs):
+    if any(run.failed for run in runs):
         axes.plot([], [], "kx", label="Failed")
     axes.set_xticks(
         range(7), [f"{date + datetime.timedelta(day):%a}" for day in range(7)], ha="left"
@@ -155,7 +155,7 @@ def timeline(runs: list[Data], start: str, axes: Any) -> None:
     legend_below(axes, 4)
 
 
-def plate(wells: list[Data], size: int, axes: Any) -> None:
+def plate(wells: list[SampleWell], size: int, axes: Any) -> None:
     rows, columns = (8, 12) if size <= 96 else (16, 24)
     area, palette = 250 if rows == 8 else 55, colors()
 
@@ -178,7 +178,7 @@ def plate(wells: list[Data], size: int, axes: Any) -> None:
         "individual": palette[6],
     }
     for kind, color in kinds.items():
-        places = [at for at, well in enumerate(wells) if well["kind"] == kind]
+        places = [at for at, well in enumerate(wells) if well.kind == kind]
         draw(
             places,
             s=area,
@@ -187,7 +187,7 @@ def plate(wells: list[Data], size: int, axes: Any) -> None:
             label=kind.title(),
         )
     draw(
-        [at for at, well in enumerate(wells) if well["positive"]],
+        [at for at, well in enumerate(wells) if well.positive],
         s=area / 2,
         color="black",
         marker="+",
@@ -200,20 +200,23 @@ def plate(wells: list[Data], size: int, axes: Any) -> None:
     legend_below(axes, 5)
 
 
-def frontier(result: Data, axes: Any) -> None:
-    cost, missed = "cost_per_newborn", "false_negatives_per_newborn"
-    line = result["frontier"]
+def frontier(result: RunResult, axes: Any) -> None:
+    line, analytic, simulated = result.frontier, result.analytic, result.simulation.simulated
     points = {
-        "This design, by formula": ("o", result["analytic"][cost], result["analytic"][missed]),
+        "This design, by formula": (
+            "o",
+            analytic.cost_per_newborn,
+            analytic.false_negatives_per_newborn,
+        ),
         "This design, simulated": (
             "D",
-            result["simulated"][cost]["mean"],
-            result["simulated"][missed]["mean"],
+            simulated.cost_per_newborn.mean,
+            simulated.false_negatives_per_newborn.mean,
         ),
     }
-    rates = [entry[missed] * 1e6 for entry in line]
+    rates = [entry.false_negatives_per_newborn * 1e6 for entry in line]
     seaborn().lineplot(
-        x=[e[cost] for e in line],
+        x=[e.cost_per_newborn for e in line],
         y=rates,
         ax=axes,
         label="Best designs, by formula",

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from ..blocks import Block, Data, Figure, Table, Text
+from ...records.commands.run import RunResult
+from ..blocks import Block, Figure, Table, Text
 from ..words import count, figure, listed, percent
 from . import run_figures
 
@@ -15,13 +16,14 @@ WORKLOAD = {
 }
 
 
-def workload(result: Data) -> list[Block]:
-    lab = result["lab"]
-    by_weekday = lab["by_weekday"]
+def workload(result: RunResult) -> list[Block]:
+    lab = result.simulation.lab
+    by_weekday = lab.by_weekday
 
     def cell(name: str, day: str) -> str:
         small = max(other["mean"] for other in by_weekday[name].values()) < 10
-        mean, p95, peak = (by_weekday[name][day][key] for key in ("mean", "p95", "peak"))
+        load = by_weekday[name][day]
+        mean, p95, peak = load["mean"], load["p95"], load["peak"]
         return f"{mean:,.{int(small)}f}/{p95:,.0f}/{peak:,.0f}" if peak else "0"
 
     worked = [
@@ -31,7 +33,7 @@ def workload(result: Data) -> list[Block]:
     ]
     rows = [[day.title(), *(cell(name, day) for name in WORKLOAD)] for day in worked]
     blocks: list[Block] = [Table(["", *WORKLOAD.values()], rows)]
-    backlog = lab["mean_backlog"]
+    backlog = lab.mean_backlog
     return [
         *blocks,
         Figure(
@@ -49,35 +51,33 @@ def workload(result: Data) -> list[Block]:
     ]
 
 
-def turnaround(result: Data) -> list[Block]:
-    lab, counts, targets = result["lab"], result["counts"], result["scenario"]["targets"]
-    names = {
-        "result": "Screening result",
-        "dna_result": "Result, if DNA was needed",
-        "diagnosis": "Diagnosis of CF",
+def turnaround(result: RunResult) -> list[Block]:
+    lab, counts, targets = result.simulation.lab, result.simulation.counts, result.scenario.targets
+    ages = {
+        "Screening result": lab.age_at_result_days,
+        "Result, if DNA was needed": lab.age_at_dna_result_days,
+        "Diagnosis of CF": lab.age_at_diagnosis_days,
     }
-    rows = [
-        [label, *map(figure, lab[f"age_at_{key}_days"].values())] for key, label in names.items()
-    ]
+    rows = [[label, figure(age.median), figure(age.p95)] for label, age in ages.items()]
     return [
         Figure(
             "Share of newborns with a result, by age",
-            f"{percent(lab['share_on_time'])} have a result by day {targets['on_time_days']:g}.",
-            partial(run_figures.turnaround, lab["reported_by_age"], targets),
+            f"{percent(lab.share_on_time)} have a result by day {targets.on_time_days:g}.",
+            partial(run_figures.turnaround, lab, targets),
         ),
         Table(["Age in days at", "Median", "95th percentile"], rows),
         Text(
-            f"In all replications together, of {counts['born']:,} born, {counts['reported']:,} "
-            f"were reported by the last day and {counts['in_progress']:,} were in progress. All "
-            f"were followed to their result. {counts['unusable_cards']:,} first cards were "
-            f"unusable, {counts['cards_used_up']:,} ran out of punches, and "
-            f"{counts['unexplained_pools']:,} positive pools had no positive retest."
+            f"In all replications together, of {counts.born:,} born, {counts.reported:,} "
+            f"were reported by the last day and {counts.in_progress:,} were in progress. All "
+            f"were followed to their result. {counts.unusable_cards:,} first cards were "
+            f"unusable, {counts.cards_used_up:,} ran out of punches, and "
+            f"{counts.unexplained_pools:,} positive pools had no positive retest."
         ),
     ]
 
 
-def bench(result: Data) -> list[Block]:
-    runs, wells = result["sample"]["week_of_runs"], result["sample"]["plate"]
+def bench(result: RunResult) -> list[Block]:
+    runs, wells = result.simulation.sample.week_of_runs, result.simulation.sample.plate
     blocks: list[Block] = []
     if runs:
         alt = f"A timeline of {count(len(runs), 'run')} in one week, colored by panel."
@@ -85,16 +85,16 @@ def bench(result: Data) -> list[Block]:
             Figure(
                 "One week of the instruments",
                 alt,
-                partial(run_figures.timeline, runs, result["start"]),
+                partial(run_figures.timeline, runs, result.start),
             )
         )
     if wells:
-        positive = sum(well["positive"] for well in wells)
+        positive = sum(well.positive for well in wells)
         alt = f"A map of {count(len(wells), 'well')}, of which {positive} are positive."
-        size = result["scenario"]["lab"]["plate_wells"] or len(wells)
+        size = result.scenario.lab.plate_wells or len(wells)
         caption = (
             "One simulated plate, of panel "
-            f"{listed(map(str, dict.fromkeys(w['panel'] for w in wells)))}"
+            f"{listed(map(str, dict.fromkeys(w.panel for w in wells)))}"
         )
         blocks.append(Figure(caption, alt, partial(run_figures.plate, wells, size), 3.9))
     return blocks

@@ -5,11 +5,24 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ...records.commands.stress import JudgedShock, StressResult, TouchedNewborns
+from ...records.estimate import Estimate
+from ...records.performance import LabFigures
+from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, keeping_up, notes, panel_variants
 from ..drawing import GRAY, colors, error_bar, legend_below, seaborn
-from ..words import COST, MISSED, births, count, design_in_brief, percent, signed, with_interval
+from ..words import (
+    COST,
+    MISSED,
+    births,
+    count,
+    design_in_brief,
+    may_be_zero,
+    percent,
+    signed,
+    with_interval,
+)
 
 POINTS = {
     "births_per_year": ("Most births a year", births),
@@ -25,33 +38,33 @@ POINTS = {
 }
 
 
-def report(result: Data) -> Report:
-    normal, *shocks = ran = [case for case in result["cases"] if not case["error"]]
-    failed = [case for case in ran if not case["meets_targets"]]
-    held = sum(case["meets_targets"] for case in shocks)
+def report(result: StressResult) -> Report:
+    normal, *shocks = ran = [case for case in result.cases if isinstance(case, JudgedShock)]
+    failed = [case for case in ran if not case.meets_targets]
+    held = sum(case.meets_targets for case in shocks)
     lead = (
-        f"The design ({design_in_brief(result['design'])}) meets its targets under {held} of "
+        f"The design ({design_in_brief(result.design)}) meets its targets under {held} of "
         f"{count(len(shocks), 'shock')}. In normal times "
-        f"it costs {COST(normal['simulated']['cost_per_newborn']['mean'])} a newborn and misses "
-        f"{MISSED(normal['simulated']['false_negatives_per_newborn']['mean'])} CF newborns in a "
+        f"it costs {COST(normal.trial.simulated.cost_per_newborn.mean)} a newborn and misses "
+        f"{MISSED(normal.trial.simulated.false_negatives_per_newborn.mean)} CF newborns in a "
         "million."
     )
-    if unjudged := len(result["cases"]) - len(ran):
+    if unjudged := len(result.cases) - len(ran):
         lead += f" {count(unjudged, 'further shock')} could not be judged."
     rows = [_row(case) for case in ran]
     header = ["Targets", "On time", "DNA on time", "Further late results", "Further missed cases"]
     blocks: list[Block] = [
         Table(["", *header, "Days to recover"], rows, 2),
         Text(_method(result), "aside"),
-        *(Text(f"{case['name']}: {'; '.join(case['unmet'])}.", "warning") for case in failed),
+        *(Text(f"{case.name}: {'; '.join(case.unmet)}.", "warning") for case in failed),
     ]
     changes = [
         [
-            case["name"],
+            case.name,
             _cost(case),
-            with_interval(case["change"]["false_negatives_per_newborn"], _per_million, sign=True),
-            with_interval(_further(case)["missed"], _cases, sign=True),
-            with_interval(_further(case)["late"], _results, sign=True),
+            with_interval(case.change.false_negatives_per_newborn, _per_million, sign=True),
+            with_interval(case.further and case.further.missed, _cases, sign=True),
+            with_interval(case.further and case.further.late, _results, sign=True),
         ]
         for case in ran[1:]
     ]
@@ -59,7 +72,7 @@ def report(result: Data) -> Report:
         Figure(
             "DNA results on time under each shock, with 95% intervals",
             "; ".join(f"{row[0]}: {row[3]}" for row in rows),
-            partial(_on_time, ran, result["scenario"]["targets"]["min_dna_share_on_time"]),
+            partial(_on_time, ran, result.scenario.targets.min_dna_share_on_time),
             0.9 + 0.42 * len(ran),
         ),
         Figure(
@@ -78,73 +91,66 @@ def report(result: Data) -> Report:
             "aside",
         ),
     ]
-    as_run = result["scenario"] | {"run": {"days": result["days"]}}
-    length = f"{result['days']} days of births in each case, on the same newborns."
+    length = f"{result.days} days of births in each case, on the same newborns."
     return Report(
-        f"Stress test: {result['scenario']['name']}",
+        f"Stress test: {result.scenario.name}",
         [
             Section(
                 "",
                 [
                     Text(lead, "lead"),
-                    keeping_up(normal["lab"], as_run, result["workload"]),
+                    keeping_up(normal.trial.lab, result.scenario, result.workload, result.days),
                 ],
             ),
             Section("Shocks", blocks),
             Section("Breaking points, whatever the cost", _points(result)),
             Section("The shocks in detail", figures, "page"),
-            Section("The design", [design_table(result["design"])], "page"),
-            panel_variants(result["design"]),
+            Section("The design", [design_table(result.design)], "page"),
+            panel_variants(result.design),
             notes(result, NOT_VALIDATED),
-            *closing(result, ("Run length", length)),
+            *closing(result, [result.design], ("Run length", length)),
         ],
     )
 
 
-def _method(result: Data) -> str:
-    if "shock_date" not in result:
-        return f"Each case is judged over {result['days']} days."
+def _method(result: StressResult) -> str:
+    if not result.shock_date:
+        return f"Each case is judged over {result.days} days."
     return (
         "A passing shock is judged among the newborns it touches, who are born from a week before "
         f"it starts until it ends. The standard ones come in the busiest season, in the week of "
-        f"{result['shock_date']}. The other shares, and all counts, are over {result['days']} days."
+        f"{result.shock_date}. The other shares, and all counts, are over {result.days} days."
     )
 
 
-def _judged(case: Data) -> Data:
+def _judged(case: JudgedShock) -> TouchedNewborns | LabFigures:
     """The shares on time that the verdict rests on."""
-    return case.get("touched") or case["lab"]
+    return case.touched or case.trial.lab
 
 
-def _further(case: Data) -> Data:
-    return case.get("further") or {"late": None, "missed": None}
+def _row(case: JudgedShock) -> list[Any]:
+    days = case.days_to_recover
 
-
-def _row(case: Data) -> list[Any]:
-    days = case["days_to_recover"]
-
-    def further(name: str, show: Callable[[float], str]) -> str:
-        estimate = _further(case)[name]
-        if not estimate or case["name"] == "Normal":
+    def further(estimate: Estimate | None, show: Callable[[float], str]) -> str:
+        if not estimate or case.name == "Normal":
             return "-"
-        unclear = estimate["low"] is not None and estimate["low"] <= 0 <= estimate["high"]
-        return "within noise" if unclear else signed(show(estimate["mean"]))
+        return "within noise" if may_be_zero(estimate) else signed(show(estimate.mean))
 
     return [
-        case["name"],
-        "met" if case["meets_targets"] else "NOT MET",
-        percent(_judged(case)["share_on_time"]),
-        percent(_judged(case)["dna_share_on_time"]),
-        further("late", _results),
-        further("missed", _cases),
-        "-" if case["ends_day"] is None else "not in the run" if days is None else days,
+        case.name,
+        "met" if case.meets_targets else "NOT MET",
+        percent(_judged(case).share_on_time),
+        percent(_judged(case).dna_share_on_time),
+        further(case.further and case.further.late, _results),
+        further(case.further and case.further.missed, _cases),
+        "-" if case.ends_day is None else "not in the run" if days is None else days,
     ]
 
 
-def _cost(case: Data) -> str:
-    change = case["change"]["cost_per_newborn"]
-    passing = case["ends_day"] is not None
-    return "no rise" if passing and change["mean"] <= 0 else with_interval(change, COST, sign=True)
+def _cost(case: JudgedShock) -> str:
+    change = case.change.cost_per_newborn
+    passing = case.ends_day is not None
+    return "no rise" if passing and change.mean <= 0 else with_interval(change, COST, sign=True)
 
 
 def _results(number: float) -> str:
@@ -159,18 +165,18 @@ def _per_million(rate: float) -> str:
     return f"{rate * 1e6:z.2f}"
 
 
-def _points(result: Data) -> list[Block]:
+def _points(result: StressResult) -> list[Block]:
     rows = []
-    for point in result["breaking_points"]:
-        label, show = POINTS[point["name"]]
-        if point["error"]:
+    for point in result.breaking_points:
+        label, show = POINTS[point.name]
+        if point.error:
             rows.append([label, "not known", "the search failed"])
             continue
-        holds = "nowhere" if point["value"] is None else show(point["value"])
+        holds = "nowhere" if point.value is None else show(point.value)
         fails = (
             "at nothing that was tried"
-            if point["fails_at"] is None
-            else f"at {show(point['fails_at'])}: {'; '.join(point['unmet'])}"
+            if point.fails_at is None
+            else f"at {show(point.fails_at)}: {'; '.join(point.unmet)}"
         )
         rows.append([label, holds, fails])
     method = (
@@ -178,14 +184,14 @@ def _points(result: Data) -> list[Block]:
         "the newborns it touches, in the busiest season and from the worst weekday."
     )
     table = Table(["", "Targets hold to", "And fail"], rows, also_words=[2])
-    return [table, Text(method, "aside")] if "shock_date" in result else [table]
+    return [table, Text(method, "aside")] if result.shock_date else [table]
 
 
-def _on_time(cases: list[Data], target: float | None, axes: Any) -> None:
+def _on_time(cases: list[JudgedShock], target: float | None, axes: Any) -> None:
     for row, case in enumerate(cases):
-        estimate = _judged(case)["dna_share_on_time_interval"]
+        estimate = _judged(case).dna_share_on_time_interval
         axes.errorbar(
-            100 * estimate["mean"],
+            100 * estimate.mean,
             row,
             xerr=error_bar(estimate, 100),
             fmt="o",
@@ -194,17 +200,16 @@ def _on_time(cases: list[Data], target: float | None, axes: Any) -> None:
         )
     if target:
         axes.axvline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
-    labels = [textwrap.fill(case["name"], 34, max_lines=2, placeholder="...") for case in cases]
+    labels = [textwrap.fill(case.name, 34, max_lines=2, placeholder="...") for case in cases]
     axes.set_yticks(range(len(cases)), labels, linespacing=0.9)
     axes.set(xlabel="DNA results on time (%)", ylim=(len(cases) - 0.5, -0.5))
     legend_below(axes)
 
 
-def _backlog(cases: list[Data], axes: Any) -> None:
-    normal = cases[0]["mean_backlog"]
+def _backlog(cases: list[JudgedShock], axes: Any) -> None:
+    normal = cases[0].mean_backlog
     extra = [
-        (c["name"], [a - b for a, b in zip(c["mean_backlog"], normal, strict=True)])
-        for c in cases[1:]
+        (c.name, [a - b for a, b in zip(c.mean_backlog, normal, strict=True)]) for c in cases[1:]
     ]
     worst = sorted(extra, key=lambda pair: -sum(max(level, 0) for level in pair[1]))[:4]
     for (name, levels), style in zip(worst, ("-", "--", "-.", ":"), strict=False):

@@ -4,7 +4,17 @@ import textwrap
 from functools import partial
 from typing import Any
 
-from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ...records.commands.sweep import (
+    Driver,
+    OutputRange,
+    SweepPoint,
+    SweepResult,
+    UncertaintyResult,
+)
+from ...records.estimate import Estimate
+from ...records.result import Settings
+from ...records.trial import TrialSummary
+from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, notes
 from ..drawing import GRAY, colors, error_bar, legend_below, seaborn
@@ -17,31 +27,29 @@ PLOTTED = {
     "share_on_time": ON_TIME,
 }
 
+Done = tuple[Settings, TrialSummary]
 
-def report(result: Data) -> Report:
-    keys, points = result["varied"], result["points"]
-    done = [point for point in points if point["simulated"]]
+
+def report(result: SweepResult) -> Report:
+    keys, points = result.varied, result.points
+    done = [(point.settings, point.trial) for point in points if point.trial]
     lead = f"{count(len(points), 'point')} over {', '.join(keys)}"
     lead += f"; {len(points) - len(done)} failed." if len(done) < len(points) else "."
     for name, show in list(PLOTTED.items())[:2] if done else []:
-        low, high = (
-            pick(done, key=lambda p, n=name: p["simulated"][n]["mean"]) for pick in (min, max)
-        )
-        lead += (
-            f" {show.label} runs from {show(low['simulated'][name]['mean'])} to "
-            f"{show(high['simulated'][name]['mean'])}."
-        )
-    if done and (overloaded := sum(point["lab"]["overloaded"] for point in done)):
+        means = [_estimate(trial, name).mean for _, trial in done]
+        lead += f" {show.label} runs from {show(min(means))} to {show(max(means))}."
+    if done and (overloaded := sum(trial.lab.overloaded for _, trial in done)):
         lead += f" The laboratory is overloaded at {overloaded}."
-    if swamped := sum(point["lab"]["clinic_overloaded"] for point in done):
+    if swamped := sum(trial.lab.clinic_overloaded for _, trial in done):
         lead += f" The sweat clinic is overloaded at {swamped}."
-    rows = [[*map(setting, point["settings"].values()), *_cells(point)] for point in points]
+    rows = [[*map(setting, point.settings.values()), *_cells(point)] for point in points]
     table = Table(
         [*keys, COST.label, MISSED.label, "On time", "Instruments busy"],
         rows,
         len(keys),
     )
-    drawn, ranking = "uncertainty" in result, result.get("uncertainty")
+    drawn = isinstance(result, UncertaintyResult)
+    ranking = result.uncertainty if drawn else None
     lead += " Too few draws are left to rank the inputs." * (drawn and not ranking)
     figures = [
         Figure(
@@ -53,20 +61,21 @@ def report(result: Data) -> Report:
         for name, show in PLOTTED.items()
         if done and not drawn
     ]
+    designs = [point.design for point in points if point.design]
     return Report(
-        f"Sweep: {result['scenario']['name']}",
+        f"Sweep: {result.scenario.name}",
         [
             Section("", [Text(lead, "lead")]),
             Section("What moves the result", _ranking(ranking) if ranking else []),
             Section("Each point", [*figures, table], "page" if ranking else "both"),
             notes(result, NOT_VALIDATED),
-            *closing(result, ("Estimation", _estimation(done))),
+            *closing(result, designs, ("Estimation", _estimation(done)), varied=keys),
         ],
     )
 
 
-def _estimation(done: list[Data]) -> str:
-    counts = sorted({point["simulated"]["cost_per_newborn"]["replications"] for point in done})
+def _estimation(done: list[Done]) -> str:
+    counts = sorted({trial.simulated.cost_per_newborn.replications for _, trial in done})
     if not counts:
         return "No point could be simulated."
     return (
@@ -76,37 +85,37 @@ def _estimation(done: list[Data]) -> str:
     )
 
 
-def _cells(point: Data) -> list[str]:
-    if not point["simulated"]:
+def _cells(point: SweepPoint) -> list[str]:
+    if not point.trial:
         return ["failed", "", "", ""]
-    simulated, lab = point["simulated"], point["lab"]
+    simulated, lab = point.trial.simulated, point.trial.lab
     return [
-        plus_minus(simulated["cost_per_newborn"], COST),
-        plus_minus(simulated["false_negatives_per_newborn"], MISSED),
-        percent(lab["share_on_time"]),
-        ("overloaded" if lab["overloaded"] else percent(lab["instrument_utilization"], 0))
-        + ", clinic overloaded" * lab["clinic_overloaded"],
+        plus_minus(simulated.cost_per_newborn, COST),
+        plus_minus(simulated.false_negatives_per_newborn, MISSED),
+        percent(lab.share_on_time),
+        ("overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0))
+        + ", clinic overloaded" * lab.clinic_overloaded,
     ]
 
 
-def _ranking(ranking: Data) -> list[Block]:
+def _ranking(ranking: dict[str, OutputRange]) -> list[Block]:
     rows, figures = [], []
     for name, entry in ranking.items():
         show = METRICS.get(name, ON_TIME)
         drivers = ", ".join(
-            f"{driver['key']} {driver['effect']:+.2f}"
-            for driver in entry["drivers"][:3]
-            if abs(driver["effect"]) >= 0.1
+            f"{driver.key} {driver.effect:+.2f}"
+            for driver in entry.drivers[:3]
+            if abs(driver.effect) >= 0.1
         )
-        rows.append([show.label, *(show(entry[key]) for key in ("p5", "median", "p95")), drivers])
+        rows.append([show.label, *map(show, (entry.p5, entry.median, entry.p95)), drivers])
         if name in PLOTTED:
             caption = f"What moves {show.label.lower().removesuffix(' (%)')}"
             figures.append(
                 Figure(
                     caption,
-                    ", ".join(f"{d['key']} {d['effect']:+.2f}" for d in entry["drivers"]),
-                    partial(_bars, entry["drivers"]),
-                    1 + 0.4 * len(entry["drivers"]),
+                    ", ".join(f"{d.key} {d.effect:+.2f}" for d in entry.drivers),
+                    partial(_bars, entry.drivers),
+                    1 + 0.4 * len(entry.drivers),
                 )
             )
     meaning = (
@@ -120,31 +129,32 @@ def _ranking(ranking: Data) -> list[Block]:
     ]
 
 
-def _bars(drivers: list[Data], axes: Any) -> None:
-    names, effects = [driver["key"] for driver in drivers], [driver["effect"] for driver in drivers]
+def _bars(drivers: list[Driver], axes: Any) -> None:
+    names, effects = [driver.key for driver in drivers], [driver.effect for driver in drivers]
     seaborn().barplot(x=effects, y=names, ax=axes, color=colors()[0], orient="h")
     axes.axvline(0, color=GRAY, linewidth=1)
     axes.set(xlabel="Rank effect (no unit)", xlim=(-1.1, 1.1))
 
 
-def _lines(points: list[Data], keys: list[str], name: str, show: Metric, axes: Any) -> None:
-    numeric = all(type(point["settings"][keys[0]]) in (int, float) for point in points)
-    lines: dict[str, list[Data]] = {}
-    for point in points:
-        lines.setdefault(settings({key: point["settings"][key] for key in keys[1:]}), []).append(
-            point
-        )
+def _estimate(trial: TrialSummary, name: str) -> Estimate:
+    on_time = trial.lab.share_on_time_interval
+    return on_time if name == "share_on_time" else getattr(trial.simulated, name)
+
+
+def _lines(done: list[Done], keys: list[str], name: str, show: Metric, axes: Any) -> None:
+    numeric = all(type(values[keys[0]]) in (int, float) for values, _ in done)
+    lines: dict[str, list[Done]] = {}
+    for values, trial in done:
+        label = settings({key: values[key] for key in keys[1:]})
+        lines.setdefault(label, []).append((values, trial))
     for n, (label, own) in enumerate(lines.items()):
-        x = [point["settings"][keys[0]] for point in own]
+        x = [values[keys[0]] for values, _ in own]
         x = x if numeric else [textwrap.fill(setting(value), 14, max_lines=3) for value in x]
-        estimates = [
-            (point["simulated"] | {"share_on_time": point["lab"]["share_on_time_interval"]})[name]
-            for point in own
-        ]
+        estimates = [_estimate(trial, name) for _, trial in own]
         bars = [
             [error_bar(estimate, show.scale)[end][0] for estimate in estimates] for end in (0, 1)
         ]
-        y, color = [estimate["mean"] * show.scale for estimate in estimates], colors()[n % 10]
+        y, color = [estimate.mean * show.scale for estimate in estimates], colors()[n % 10]
         named = textwrap.shorten(label, 60, placeholder="...") if 1 < len(lines) <= 8 else None
         style = "-" if numeric else ""
         seaborn().lineplot(

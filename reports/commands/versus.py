@@ -5,11 +5,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..blocks import Block, Data, Figure, Report, Section, Table, Text
+from ...records.commands.versus import ComparedScenario, VersusResult
+from ...records.estimate import Estimate
+from ...records.trial import Changes
+from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, notes
 from ..drawing import error_bar, legend_below
-from ..words import COST, MISSED, Metric, design_in_brief, percent, setting, with_interval
+from ..words import (
+    COST,
+    MISSED,
+    Metric,
+    design_in_brief,
+    may_be_zero,
+    percent,
+    setting,
+    with_interval,
+)
 
 WIDEST = 80
 ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
@@ -21,34 +33,34 @@ ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
 }
 
 
-def report(result: Data) -> Report:
-    entries = result["scenarios"]
+def report(result: VersusResult) -> Report:
+    entries = result.scenarios
     names = [f"({number})" for number in range(1, len(entries) + 1)]
     key: list[Block] = [
         Text(
-            f"{name} {entry['name']}: {design_in_brief(entry['design'])}."
-            + (_against_first(entry["change"]) if entry is not entries[0] else "")
-            + " It is overloaded." * entry["lab"]["overloaded"]
-            + " Its sweat clinic is overloaded." * entry["lab"]["clinic_overloaded"],
+            f"{name} {entry.name}: {design_in_brief(entry.design)}."
+            + (_against_first(entry.change) if entry is not entries[0] else "")
+            + " It is overloaded." * entry.trial.lab.overloaded
+            + " Its sweat clinic is overloaded." * entry.trial.lab.clinic_overloaded,
             "lead",
         )
         for name, entry in zip(names, entries, strict=True)
     ]
-    estimates = [entry["simulated"] | entry["outcomes"] for entry in entries]
+    estimates = [vars(entry.trial.simulated) | vars(entry.trial.outcomes) for entry in entries]
     levels = [
-        [label, *(show(own[name]["mean"]) if own[name] else "-" for own in estimates)]
+        [label, *(show(own[name].mean) if own[name] else "-" for own in estimates)]
         for name, (label, show) in ROWS.items()
     ]
-    levels.append(["DNA on time", *(percent(e["lab"]["dna_share_on_time"]) for e in entries)])
-    if "differences" in result:
-        levels.append(["Targets", *("met" if e["meets_targets"] else "NOT MET" for e in entries)])
+    levels.append(["DNA on time", *(percent(e.trial.lab.dna_share_on_time) for e in entries)])
+    if result.differences is not None:
+        levels.append(["Targets", *("met" if e.meets_targets else "NOT MET" for e in entries)])
     unmet = [
-        Text(f"{name} misses its targets: {'; '.join(entry['unmet'])}.", "warning")
+        Text(f"{name} misses its targets: {'; '.join(entry.unmet)}.", "warning")
         for name, entry in zip(names, entries, strict=True)
-        if entry.get("unmet")
+        if entry.unmet
     ]
     changes = [
-        [label, *(_change(entry["change"][name], show) for entry in entries[1:])]
+        [label, *(_change(getattr(entry.change, name), show) for entry in entries[1:])]
         for name, (label, show) in ROWS.items()
     ]
     changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
@@ -69,17 +81,17 @@ def report(result: Data) -> Report:
             Section("Inputs that differ", _differences(result, names)),
             Section(
                 "Change from (1)"
-                + ", on the same newborns" * all(e["same_newborns"] for e in entries),
+                + ", on the same newborns" * all(e.same_newborns for e in entries),
                 [Table(["95% intervals", *names[1:]], changes)],
             ),
             notes(result, "The inputs listed in a saved report are those of (1).", NOT_VALIDATED),
-            *closing(result),
+            *closing(result, [entries[0].design]),
         ],
     )
 
 
-def _differences(result: Data, names: list[str]) -> list[Block]:
-    rows = [[row["key"], *_briefly(row["values"])] for row in result.get("differences", ())]
+def _differences(result: VersusResult, names: list[str]) -> list[Block]:
+    rows = [[row.key, *_briefly(row.values)] for row in result.differences or ()]
     return [Table(["", *names], rows, len(names) + 1)] if rows else []
 
 
@@ -93,50 +105,50 @@ def _briefly(values: list[Any]) -> list[str]:
     return [textwrap.shorten(text, WIDEST, placeholder=" ...") for text in texts]
 
 
-def _change(estimate: Data | None, show: Callable[[float], str]) -> str:
+def _change(estimate: Estimate | None, show: Callable[[float], str]) -> str:
     return with_interval(estimate, show, sign=True) if estimate else "too few events"
 
 
-def _against_first(change: Data) -> str:
-    def clause(name: str, show: Metric, unit: str, fewer: str) -> str:
-        estimate = change[name]
-        if estimate["low"] is None or estimate["low"] <= 0 <= estimate["high"]:
+def _against_first(change: Changes) -> str:
+    def clause(estimate: Estimate, show: Metric, unit: str, fewer: str) -> str:
+        if estimate.low is None or may_be_zero(estimate):
             return f"not clearly more or {fewer}"
-        return f"{show(abs(estimate['mean']))} {unit} {'more' if estimate['mean'] > 0 else fewer}"
+        return f"{show(abs(estimate.mean))} {unit} {'more' if estimate.mean > 0 else fewer}"
 
-    cost = clause("cost_per_newborn", COST, "a newborn", "less")
-    missed = clause("false_negatives_per_newborn", MISSED, "in a million", "fewer")
+    cost = clause(change.cost_per_newborn, COST, "a newborn", "less")
+    missed = clause(change.false_negatives_per_newborn, MISSED, "in a million", "fewer")
     return f" Against (1), it costs {cost}, and misses {missed}."
 
 
-def _per_case(entry: Data) -> str:
-    estimate = entry["cost_per_further_case"]
+def _per_case(entry: ComparedScenario) -> str:
+    estimate = entry.cost_per_further_case
     if not estimate:
-        low = entry["change"]["false_negatives_per_newborn"]["low"]
+        low = entry.change.false_negatives_per_newborn.low
         return "finds fewer" if (low or 0) > 0 else "not clearly more found"
     return (
         "finds more for less"
-        if estimate["high"] < 0
+        if (estimate.high or 0) < 0
         else with_interval(estimate, lambda cost: f"{'-' * (cost < 0)}${abs(cost):,.0f}")
     )
 
 
-def _per_case_by_formula(entry: Data) -> str:
-    cost = entry["analytic_cost_per_further_case"]
-    if entry.get("diluted"):
+def _per_case_by_formula(entry: ComparedScenario) -> str:
+    cost = entry.analytic_cost_per_further_case
+    if entry.diluted:
         return "not known"
     return (
         "finds no more" if cost is None else "finds more for less" if cost < 0 else f"${cost:,.0f}"
     )
 
 
-def _scatter(entries: list[Data], axes: Any) -> None:
+def _scatter(entries: list[ComparedScenario], axes: Any) -> None:
     for n, entry in enumerate(entries):
-        cost, missed = (entry["simulated"][name] for name in list(ROWS)[:2])
-        label = textwrap.shorten(f"({n + 1}) {entry['name']}", 58, placeholder="...")
+        simulated = entry.trial.simulated
+        cost, missed = simulated.cost_per_newborn, simulated.false_negatives_per_newborn
+        label = textwrap.shorten(f"({n + 1}) {entry.name}", 58, placeholder="...")
         bars = {"xerr": error_bar(cost), "yerr": error_bar(missed, 1e6)}
         axes.errorbar(
-            cost["mean"], missed["mean"] * 1e6, fmt="osD^v"[n % 5], label=label, capsize=3, **bars
+            cost.mean, missed.mean * 1e6, fmt="osD^v"[n % 5], label=label, capsize=3, **bars
         )
     axes.set(xlabel="Cost per newborn ($)", ylabel=MISSED.label)
     legend_below(axes, 1)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from ...records.estimate import Estimate
+from ...records.performance import DayLoad, Performance, Queue, Spread
 from ...scenarios import Scenario
 from ...scenarios.sections.studies import Run
 from ...scenarios.sections.values import WEEKDAYS
@@ -13,59 +14,7 @@ from ..accounting.ages import BINS_PER_DAY, Ages
 from ..accounting.ledger import Ledger, stacked
 from ..resources.station import Usage, Waits
 from ..units import DAY, HOUR, Floats, Rows
-from .estimate import Estimate, ratio, share_without
-
-
-@dataclass(frozen=True)
-class Spread:
-    """Ages in days; None if there was no one."""
-
-    median: float | None
-    p95: float | None
-
-
-@dataclass(frozen=True)
-class Queue:
-    """Wells that wait for an instrument, or tasks that wait for a technician."""
-
-    mean_length: float
-    served_per_hour: float
-    mean_wait_hours: float
-
-
-@dataclass(frozen=True)
-class Performance:
-    instrument_utilization: float
-    """Busy share of the hours in which a run could start; 0 if instruments have no limit."""
-    technician_utilization: float
-    plate_fill: float | None
-    """Share of the wells of the plates run that were used; None if plates have no limit."""
-    overloaded: bool
-    """Never clear, with a backlog that rose by over a day's DNA specimens and is still rising."""
-    never_clear: bool
-    """In at least half the replications, work waited without a break all through the last week."""
-    busiest: str | None
-    """Of the stations that are never clear, or else that have a limit, the busier."""
-    backlog_growth_per_day: float
-    share_on_time: float
-    share_on_time_interval: Estimate
-    dna_share_on_time: float
-    """Among those who reached the panels."""
-    dna_share_on_time_interval: Estimate
-    share_received_on_time: float
-    """What the share on time would be if tests took no time."""
-    clinic_overloaded: bool
-    """More sweat tests are needed than there are appointments."""
-    age_at_result_days: Spread
-    age_at_dna_result_days: Spread
-    age_at_diagnosis_days: Spread
-    reported_by_age: dict[str, list[float]]
-    """The share reported by each quarter day of age up to 28 days, of all and of DNA specimens."""
-    queues: dict[str, Queue]
-    by_weekday: dict[str, dict[str, dict[str, float]]]
-    """Mean, 95th percentile and peak, by daily count and weekday."""
-    mean_backlog: list[float]
-    """Each day's, averaged over replications."""
+from .estimate import ratio, share_without
 
 
 def daily_columns(ledger: Ledger, by_panel: bool) -> dict[str, Rows | Floats]:
@@ -192,7 +141,7 @@ def _by_age(ages: Ages) -> list[float]:
     return running[np.minimum(edges, len(running) - 1)].round(5).tolist()
 
 
-def _by_weekday(values: Floats, first: int) -> dict[str, dict[str, float]]:
+def _by_weekday(values: Floats, first: int) -> dict[str, DayLoad]:
     days = {name: values[:, (index - first) % 7 :: 7] for index, name in enumerate(WEEKDAYS)}
     return {
         name: {"mean": float(day.mean()), "p95": _p95(day), "peak": float(day.max())}

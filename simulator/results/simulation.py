@@ -1,42 +1,43 @@
 """What a simulation shows, over its replications."""
 
 import copy
-import dataclasses
 import datetime
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...records.estimate import Estimate
+from ...records.performance import Performance
+from ...records.plain import plain
+from ...records.simulation import (
+    BenchSample,
+    Counts,
+    GroupResult,
+    MetricEstimates,
+    Misses,
+    RawMisses,
+    SampleRun,
+    SampleWell,
+    SimulationRecord,
+)
 from ...scenarios import Design, Scenario
 from ...scenarios.metrics import METRICS
 from ..accounting.causes import CAUSES
 from ..accounting.ledger import Ledger, Totals, stacked
 from ..units import Floats
-from .estimate import Estimate, exact_count_interval, rate, ratio, share_without
-from .performance import Performance, daily_columns, performance
+from .estimate import exact_count_interval, rate, ratio, share_without
+from .performance import daily_columns, performance
 
 if TYPE_CHECKING:
     import pandas as pd
 
-COUNTS = (
-    *("born", "cf", "carriers", "reported", "in_progress", "unusable_cards", "irt_tests"),
-    *("dna_specimens", "punches", "runs", "failed_runs", "cards_used_up", "unexplained_pools"),
-    *("diluted", "sequenced", "referrals", "carriers_referred", "sweat_tests", "diagnosed"),
-)
 WELLS = ("test_wells", "control_wells", "failed_wells")
+COUNTS = tuple(field.name for field in fields(Counts) if field.name not in (*WELLS, "missed"))
 DNA_COSTS = (*WELLS, "runs", "extractions", "staff")
-
-
-@dataclass(frozen=True)
-class GroupResult:
-    name: str
-    sensitivity: Estimate
-    referrals_per_newborn: Estimate
-    """Per newborn of the group."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,25 +184,25 @@ class Simulation:
         """A field of the ledgers' `Totals`, for each replication."""
         return getattr(self._totals, name).copy()
 
+    def record(self) -> SimulationRecord:
+        counts, first = Counts(**self.counts), self._ledgers[0]
+        low, high = exact_count_interval(counts.missed, counts.born)
+        raw = dict[str, int](zip(CAUSES, map(round, self._totals.missed.sum(axis=0)), strict=True))
+        return SimulationRecord(
+            simulated=MetricEstimates(**self.metrics),
+            counts=counts,
+            lab=self.lab,
+            costs=self.costs,
+            missed=Misses(self.missed, RawMisses(counts.missed, low, high, raw)),
+            groups=[*self.groups],
+            sample=BenchSample(
+                [SampleRun(*run) for run in first.week_of_runs],
+                [SampleWell(*well) for well in first.plate],
+            ),
+        )
+
     def to_dict(self) -> dict[str, Any]:
-        plain, counts, first = dataclasses.asdict, self.counts, self._ledgers[0]
-        low, high = exact_count_interval(counts["missed"], counts["born"])
-        raw = dict(zip(CAUSES, map(round, self._totals.missed.sum(axis=0)), strict=True))
-        return {
-            "simulated": {name: plain(estimate) for name, estimate in self.metrics.items()},
-            "counts": dict(counts),
-            "lab": plain(self._lab),
-            "costs": {name: plain(estimate) for name, estimate in self.costs.items()},
-            "missed": {
-                "by_cause": {cause: plain(estimate) for cause, estimate in self.missed.items()},
-                "raw": {"count": counts["missed"], "low": low, "high": high, "by_cause": raw},
-            },
-            "groups": [plain(group) for group in self.groups],
-            "sample": {
-                "week_of_runs": [run._asdict() for run in first.week_of_runs],
-                "plate": [well._asdict() for well in first.plate],
-            },
-        }
+        return plain(self.record())
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name}={estimate.mean:.5g}" for name, estimate in self.metrics.items())

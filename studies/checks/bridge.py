@@ -5,12 +5,12 @@ rung turns one effect on. What the ideal laboratory itself leaves between formul
 unexplained, and should be noise.
 """
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from ...analytic import predict
+from ...records.commands.run import Bridge, BridgeStep
 from ...scenarios import Design, Scenario, load
 from ...scenarios.sections.keys import ideal_values
 from ...scenarios.sections.values import EFFECTS, NOT_IN_TEXTBOOK, Effect
@@ -26,22 +26,6 @@ COST_ITEMS = {
 }
 BY_RULE = ("irt", "not_on_panel")
 """The causes of a miss that the textbook with a perfect assay has too."""
-
-
-@dataclass(frozen=True)
-class BridgeStep:
-    name: str
-    change: Estimate
-
-
-@dataclass(frozen=True)
-class Bridge:
-    """textbook + the steps + unexplained = simulated."""
-
-    textbook: float
-    steps: tuple[BridgeStep, ...]
-    unexplained: Estimate
-    simulated: Estimate
 
 
 def without(scenario: Scenario, *effects: Effect) -> Scenario:

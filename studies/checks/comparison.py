@@ -1,6 +1,5 @@
 """The main job: optimize, simulate, and set the two side by side."""
 
-import dataclasses
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ...analytic import Frontier, Prediction, Workload, optimize, predict
 from ...analytic.search.breakpoints import breakpoints
 from ...analytic.search.problem import Problem
+from ...records.commands.run import Bridge, ExplainedVerdict, RunResult
+from ...records.commands.validate import Verdict
+from ...records.formulas import FrontierRow
 from ...scenarios import Design, Scenario, load
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.values import EFFECTS, NOT_IN_TEXTBOOK
@@ -18,11 +20,11 @@ from ...simulator.engine import simulate_all
 from ...simulator.limits import check_size
 from ..fixed_design import workload_of
 from ..notes import about_simulation, precision_missed
-from ..result import document
+from ..result import heading
 from ..running.workers import Workers
 from ..targets import unmet, with_budget
-from .bridge import Bridge, bridges, without
-from .verdicts import Verdict, judge_all
+from .bridge import bridges, without
+from .verdicts import judge_all
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,36 +88,37 @@ class Comparison:
             return "unexplained"
         return "laboratory" if ideal.verdict == "agrees" else "unchecked"
 
-    def to_dict(self) -> dict[str, Any]:
-        plain, simulated = dataclasses.asdict, self.simulated.to_dict()
-        problems = unmet(with_budget(self.scenario), simulated)
-        return document(
-            "run",
-            self.scenario,
-            notes=[
-                *self.design.notes,
-                *precision_missed(self.scenario, simulated["simulated"]),
-                *about_simulation(self.simulated),
-            ],
-            start=self.scenario.start.isoformat(),
-            births_per_year=self.scenario.births_per_year,
-            design=self.design.to_dict(),
-            analytic=self.analytic.to_dict(),
-            workload=self.workload and self.workload.to_dict(),
+    def record(self) -> RunResult:
+        scenario, simulation = self.scenario, self.simulated.record()
+        problems = unmet(with_budget(scenario), simulation)
+        notes = [
+            *self.design.notes,
+            *precision_missed(scenario, simulation.simulated),
+            *about_simulation(self.simulated),
+        ]
+        return RunResult(
+            heading=heading("run", scenario, notes),
+            scenario=scenario,
+            start=scenario.start.isoformat(),
+            births_per_year=scenario.births_per_year,
+            design=self.design,
+            analytic=self.analytic,
+            workload=self.workload,
             verdicts=self.verdicts,
             verdict_details={
-                name: plain(c) | {"because": self.because(name)}
-                for name, c in self.verdict_details.items()
+                name: ExplainedVerdict(**vars(check), because=self.because(name))
+                for name, check in self.verdict_details.items()
             },
-            ideal_verdict_details={
-                name: plain(check) for name, check in self.ideal_verdict_details.items()
-            },
-            bridge={name: plain(bridge) for name, bridge in self.bridge.items()},
+            ideal_verdict_details=dict(self.ideal_verdict_details),
+            bridge=dict(self.bridge),
             meets_targets=not problems,
             unmet=problems,
-            frontier=_frontier(self.scenario.under(self.design)).rows(),
-            **simulated,
+            frontier=[FrontierRow(**row) for row in _frontier(scenario.under(self.design)).rows()],
+            simulation=simulation,
         )
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.record().to_dict()
 
     def __repr__(self) -> str:
         return f"Comparison({self.scenario.name}: {self.verdicts})"

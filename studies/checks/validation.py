@@ -1,32 +1,34 @@
 """Formulas against the simulator: ours, or a researcher's own."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 from ...analytic import optimize, predict, predict_workload
+from ...records.commands.validate import CheckedCase, ValidateResult, Verdict, VerdictRow, Word
 from ...scenarios import Design, InputError, Scenario, load
 from ...scenarios.metrics import METRICS
 from ...simulator import Simulation
 from ...simulator.engine import simulate_all
-from ..result import Result, result_of
+from ..result import Result, heading, result_of
 from ..running.workers import Workers
 from .cases import Check, cases_at, standard_cases
-from .verdicts import Verdict, judge_all
+from .verdicts import judge_all
 
 Formula = Callable[[Scenario, Design], float | Mapping[str, float]]
 
 
-def validate(scenario: Scenario | None = None, *, workers: Workers | None = None) -> Result:
+def validate(
+    scenario: Scenario | None = None, *, workers: Workers | None = None
+) -> Result[ValidateResult]:
     """Check heelprick's formulas at one scenario, or with none over the standard cases."""
     if scenario is None:
         return validate_standard(load("ideal"), workers or Workers())
     return _ours(scenario, list(cases_at(scenario)), workers or Workers())
 
 
-def validate_standard(base: Scenario, workers: Workers) -> Result:
+def validate_standard(base: Scenario, workers: Workers) -> Result[ValidateResult]:
     """The standard cases with this scenario's variants, prices and seed."""
     # A seed of its own for each case: with one seed, a fluke would show in all of them at once.
     cases = [
@@ -44,7 +46,7 @@ def check_formula(
     metric: str = "cost_per_newborn",
     *,
     workers: Workers | None = None,
-) -> Result:
+) -> Result[ValidateResult]:
     """Check `formula(scenario, design)` against the simulation of each case.
 
     It returns a value for `metric`, or a mapping with values for several metrics. A case without
@@ -61,7 +63,7 @@ def check_formula(
     return _check(pairs[0][0], named, predictions, workers or Workers())
 
 
-def _ours(base: Scenario, cases: list[Check], workers: Workers) -> Result:
+def _ours(base: Scenario, cases: list[Check], workers: Workers) -> Result[ValidateResult]:
     predictions = [
         (predict_workload if case.in_batches else predict)(case.scenario, case.design).metrics
         for case in cases
@@ -84,7 +86,7 @@ def _check(
     cases: Sequence[Check],
     predictions: Sequence[Mapping[str, float]],
     workers: Workers,
-) -> Result:
+) -> Result[ValidateResult]:
     among = sum(map(len, predictions))
     if len(cases) >= 16:  # enough to keep the workers busy with whole cases
         tasks = [
@@ -96,19 +98,39 @@ def _check(
             judge_all(predicted, _simulate(case, workers.map), among)
             for case, predicted in zip(cases, predictions, strict=True)
         ]
-    checks, table = [], []
-    for case, verdicts in zip(cases, judged, strict=True):
-        words = {verdict.verdict for verdict in verdicts.values()}
-        word = next(word for word in ("differs", "too few events", "agrees") if word in words)
-        metrics = {name: dataclasses.asdict(verdict) for name, verdict in verdicts.items()}
-        checks.append({"name": case.name, "verdict": word, "metrics": metrics})
-        table += [
-            {"name": case.name, "metric": name, **row, "simulated": row["simulated"]["mean"]}
-            | {end: row["simulated"][end] for end in ("low", "high")}
-            for name, row in metrics.items()
-        ]
-    passed = all(check["verdict"] == "agrees" for check in checks)
-    return result_of("validate", base, passed=passed, checks=checks, table=table)
+    checks = [
+        CheckedCase(case.name, _worst(verdicts.values()), verdicts)
+        for case, verdicts in zip(cases, judged, strict=True)
+    ]
+    return result_of(
+        ValidateResult(
+            heading=heading("validate", base),
+            scenario=base,
+            passed=all(check.verdict == "agrees" for check in checks),
+            checks=checks,
+            table=[_row(check, metric) for check in checks for metric in check.metrics],
+        )
+    )
+
+
+def _worst(verdicts: Iterable[Verdict]) -> Word:
+    order = "differs", "too few events", "agrees"
+    return min(verdicts, key=lambda verdict: order.index(verdict.verdict)).verdict
+
+
+def _row(check: CheckedCase, metric: str) -> VerdictRow:
+    verdict = check.metrics[metric]
+    return VerdictRow(
+        name=check.name,
+        metric=metric,
+        verdict=verdict.verdict,
+        analytic=verdict.analytic,
+        simulated=verdict.simulated.mean,
+        difference=verdict.difference,
+        detectable=verdict.detectable,
+        low=verdict.simulated.low,
+        high=verdict.simulated.high,
+    )
 
 
 def _simulate(case: Check, spread: Any = map) -> Simulation:

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
 
 from scipy.special import nctdtrinc
 
-from ...simulator import Estimate, Simulation
-from ...simulator.results.estimate import student
+from ...records.commands.validate import Verdict, Word
+from ...records.estimate import Estimate, student
+from ...simulator import Simulation
 
 FALSE_ALARMS = 0.01
 """Over all the verdicts of one command."""
@@ -17,19 +16,6 @@ EVENTS_PER_REPLICATION, FEWEST_EVENTS = 5, 30
 """With fewer, replications are too far from normal for a t test."""
 LARGE = 0.2
 """A difference this large, beyond the 95% interval but not proven, is not called agreement."""
-
-Word = Literal["agrees", "differs", "too few events"]
-
-
-@dataclass(frozen=True)
-class Verdict:
-    verdict: Word
-    analytic: float
-    simulated: Estimate
-    difference: float
-    """Simulated less analytic."""
-    detectable: float | None
-    """The smallest difference that this run would call `differs` four times in five."""
 
 
 def judge(

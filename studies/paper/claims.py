@@ -1,8 +1,9 @@
 """A printed value beside ours, and whether the two agree."""
 
 import math
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
+
+from ...records.commands.paper import PaperRow
 
 Uses = Literal["all", "all but rates", "none"]
 
@@ -29,19 +30,7 @@ class Claim(NamedTuple):
     """It works out a value that is already listed again, under a suspected cause."""
 
 
-@dataclass(frozen=True)
-class Row:
-    item: str
-    printed: str
-    recomputed: str
-    value: float | None
-    agrees: bool
-    """Equal at the printed precision."""
-    cause: str | None
-    recheck: bool
-
-
-def judged(claim: Claim, other_inputs: str | None = None) -> Row:
+def judged(title: str, claim: Claim, other_inputs: str | None = None) -> PaperRow:
     """`other_inputs` says how the inputs differ from the paper's; that is then the cause."""
     item, printed, value = claim[:3]
     if isinstance(value, str):
@@ -53,4 +42,4 @@ def judged(claim: Claim, other_inputs: str | None = None) -> Row:
         more = 0 if number.is_integer() and not digits else 1
         shown, agrees = f"{number:,.{digits + more}f}", f"{number:,.{digits}f}" == printed
     cause = None if agrees else other_inputs or claim.cause
-    return Row(item, printed, shown, number, agrees, cause, claim.recheck)
+    return PaperRow(title, item, printed, shown, number, agrees, cause, claim.recheck)

@@ -1,33 +1,15 @@
 """The data of figures 3 to 11."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from ...records.commands.paper import FigureData, Series
 from .case_study import CaseStudy
 from .curves import TWO_PANELS, Floats
 
 COST = "Cost per newborn ($)"
 VARIANTS = "Commonest variants screened (number)"
-
-
-@dataclass(frozen=True)
-class Series:
-    name: str
-    x: tuple[float, ...]
-    y: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class FigureData:
-    number: str
-    title: str
-    alt: str
-    x_label: str
-    y_label: str
-    log_y: bool
-    series: tuple[Series, ...]
 
 
 def figures(study: CaseStudy) -> Iterator[FigureData]:

@@ -1,9 +1,8 @@
 """The paper's tables and figures as one result."""
 
-from dataclasses import asdict
-
+from ...records.commands.paper import PaperResult
 from ...scenarios import Scenario, load
-from ..result import Result, result_of
+from ..result import Result, heading, result_of
 from ..running.workers import Workers
 from .case_study import CaseStudy
 from .claims import judged
@@ -17,7 +16,7 @@ from .text import text_claims
 
 def reproduce_paper(
     scenario: Scenario | None = None, *, simulate: bool = False, workers: Workers | None = None
-) -> Result:
+) -> Result[PaperResult]:
     """The paper's results for this scenario's variants, costs and rates, beside the print.
 
     The scenario is `ideal` by default. Tables 1 and 2 have inputs of their own, and processes with
@@ -33,15 +32,17 @@ def reproduce_paper(
         "Figures stated in the text, by section": text_claims(study),
     }
     table = [
-        {"title": title, **asdict(judged(claim, study.other_inputs(claim.uses)))}
+        judged(title, claim, study.other_inputs(claim.uses))
         for title, own in claims.items()
         for claim in own
     ]
     return result_of(
-        "paper",
-        scenario,
-        other_inputs=study.other_inputs("all"),
-        figures=[asdict(figure) for figure in figures(study)],
-        simulated_table4=simulate_table4(scenario, workers or Workers()) if simulate else None,
-        table=table,
+        PaperResult(
+            heading=heading("paper", scenario),
+            scenario=scenario,
+            other_inputs=study.other_inputs("all"),
+            figures=list(figures(study)),
+            simulated_table4=simulate_table4(scenario, workers or Workers()) if simulate else None,
+            table=table,
+        )
     )

@@ -5,13 +5,15 @@ from typing import Any
 from ...analytic import optimize, predict, predict_workload
 from ...analytic.for_laboratory.search import LabSearch
 from ...analytic.formulas.pricing import LARGEST_POOL, pool_limit
+from ...records.commands.plan import PlanResult, Proposal, Saving, TradeOffRow
+from ...records.formulas import DesignOutline
 from ...scenarios import Scenario
 from ...scenarios.metrics import METRICS
 from ..notes import about_advice
-from ..result import Result, flat, result_of
-from ..running.trials import Trials, change, notes_of, shown
+from ..result import Result, flat, heading, result_of
+from ..running.trials import Trials, change, notes_of
 from ..running.workers import Workers
-from ..targets import MARGIN, ON_TIME, bottleneck, for_advice, unmet
+from ..targets import MARGIN, bottleneck, for_advice, unmet
 from .alternatives import alike, at_its_best, other_designs, within_margin, without_margin
 from .budget import within_budget
 from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin
@@ -22,7 +24,7 @@ from .selection import FOR_COMPARISON, DesignSelection, Round
 MOST_SHOWN = 30
 
 
-def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
+def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanResult]:
     """Search designs and working rules, confirm by simulation, and report from fresh seeds.
 
     With a budget, the aim is the fewest missed cases; otherwise the least cost for the variants
@@ -78,10 +80,10 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
     }
     own_at_best = next(other for other in others.values() if alike(other.design, own))
     limit = pool_limit(with_margin(scenario))
-    return result_of(
-        "plan",
-        given,
-        notes=[*best.design.notes, *about_advice(given, scenario), *notes_of(trials)],
+    notes = [*best.design.notes, *about_advice(given, scenario), *notes_of(trials)]
+    record = PlanResult(
+        heading=heading("plan", given, notes),
+        scenario=given,
         recommended=recommended,
         alternatives=alternatives,
         met_in_search=winner is not None,
@@ -89,16 +91,17 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result:
         saving=_saving(selection, today, own_at_best, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
-        fewest=winner and fewest(selection, winner),
+        fewest=fewest(selection, winner) if winner else None,
         equipment=what_each_buys(selection, winner, tried) if winner else [],
-        bottleneck=next(iter(add), None) if winner else bottleneck(scenario, recommended),
+        bottleneck=next(iter(add), None) if winner else bottleneck(scenario, recommended.trial),
         budget=selection.budget,
         days=scenario.run.days,
         fresh_seed=selection.fresh_seed,
         priced=len(set(tried)),
         trade_off=_trade_off(selection, best, tried),
-        table=[_row(entry, c) for entry, c in zip(reported, entries.values(), strict=True)],
+        table=[_row(entry) for entry in reported],
     )
+    return result_of(record)
 
 
 def _may_win(selection: DesignSelection, other: Candidate, winner: Candidate) -> bool:
@@ -118,24 +121,24 @@ def _may_win(selection: DesignSelection, other: Candidate, winner: Candidate) ->
 
 def _reported(
     selection: DesignSelection, kind: str, candidate: Candidate, best: Candidate
-) -> dict[str, Any]:
+) -> Proposal:
     """On newborns that played no part in ranking by cost."""
     trial, recommended = selection.run([candidate, best], Round.FRESH)
     fresh, design = selection.scenario_of(candidate, Round.FRESH), candidate.design
     problems = unmet(fresh, trial)
-    return {
-        "kind": kind,
-        "settings": candidate.settings(selection.lab),
-        "design": design.to_dict(),
-        "analytic": predict(fresh, design).to_dict(),
-        "workload": predict_workload(fresh, design).to_dict(),
-        "meets_targets": not problems,
-        "unmet": problems,
-        "too_close": [] if problems else _too_close(selection, candidate),
-        "within_margin": within_margin(selection.scenario, design),
-        "change": change(recommended, trial),
-        **shown(trial),
-    }
+    return Proposal(
+        kind=kind,
+        settings=candidate.settings(selection.lab),
+        design=design,
+        analytic=predict(fresh, design),
+        workload=predict_workload(fresh, design),
+        meets_targets=not problems,
+        unmet=problems,
+        too_close=[] if problems else _too_close(selection, candidate),
+        within_margin=within_margin(selection.scenario, design),
+        change=change(recommended, trial),
+        trial=trial,
+    )
 
 
 def _too_close(selection: DesignSelection, candidate: Candidate) -> list[str]:
@@ -145,22 +148,28 @@ def _too_close(selection: DesignSelection, candidate: Candidate) -> list[str]:
     return max((unmet(selection.scenario, trial, MARGIN) for trial in trials), key=len)
 
 
-def _row(entry: dict[str, Any], candidate: Candidate) -> dict[str, Any]:
-    return (
-        {"kind": entry["kind"], **candidate.design.outline(), "irt_top": candidate.design.irt_top}
-        | {key: entry[key] for key in ("settings", "meets_targets")}
-        | {key: entry["lab"][key] for key in ON_TIME}
-        | flat(entry["simulated"], METRICS)
-    )
+def _row(entry: Proposal) -> dict[str, Any]:
+    return {
+        "kind": entry.kind,
+        **entry.design.outline(),
+        "irt_top": entry.design.irt_top,
+        "settings": entry.settings,
+        "meets_targets": entry.meets_targets,
+        "share_on_time": entry.trial.lab.share_on_time,
+        "dna_share_on_time": entry.trial.lab.dna_share_on_time,
+        **flat(entry.trial.simulated, METRICS),
+    }
 
 
 def _saving(
     selection: DesignSelection, today: Candidate, reworked: Candidate, best: Candidate
-) -> dict[str, Any]:
-    """A newborn: what the scenario's own design saves under its best rules, and the rest."""
+) -> Saving:
     before, between, after = selection.run([today, reworked, best], Round.FRESH)
-    steps = {"total": (after, before), "by_rules": (between, before), "by_design": (after, between)}
-    return {name: change(*pair)["cost_per_newborn"] for name, pair in steps.items()}
+    return Saving(
+        total=change(after, before).cost_per_newborn,
+        by_rules=change(between, before).cost_per_newborn,
+        by_design=change(after, between).cost_per_newborn,
+    )
 
 
 def _pooling_pays(scenario: Scenario, best: Candidate) -> bool | None:
@@ -173,7 +182,7 @@ def _pooling_pays(scenario: Scenario, best: Candidate) -> bool | None:
 
 def _trade_off(
     selection: DesignSelection, best: Candidate, tried: list[Candidate]
-) -> list[dict[str, Any]]:
+) -> list[TradeOffRow]:
     """Candidates that were run for a whole year, and the best with other numbers of variants."""
     scenario, size = with_margin(selection.scenario), best.design.variants
     search = LabSearch(scenario, best.settings(scenario.lab), best.design.irt_top)
@@ -184,14 +193,15 @@ def _trade_off(
     ranked = [c for c in dict.fromkeys(tried) if c in selection.tried[Round.YEAR]]
     listed = list(dict.fromkeys([best, *resized, *ranked[-MOST_SHOWN:]]))
     rows = [
-        {
-            **candidate.design.outline(),
-            "settings": candidate.settings(scenario.lab),
-            "meets_targets": not unmet(scenario, trial),
-            "chosen": candidate == best,
-            **{key: trial["lab"][key] for key in ON_TIME},
-            "simulated": trial["simulated"],
-        }
+        TradeOffRow(
+            outline=DesignOutline(**candidate.design.outline()),
+            settings=candidate.settings(scenario.lab),
+            meets_targets=not unmet(scenario, trial),
+            chosen=candidate == best,
+            share_on_time=trial.lab.share_on_time,
+            dna_share_on_time=trial.lab.dna_share_on_time,
+            simulated=trial.simulated,
+        )
         for candidate, trial in zip(listed, selection.run(listed, Round.YEAR), strict=True)
     ]
-    return sorted(rows, key=lambda row: row["simulated"]["cost_per_newborn"]["mean"])
+    return sorted(rows, key=lambda row: row.simulated.cost_per_newborn.mean)

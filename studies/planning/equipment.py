@@ -7,7 +7,9 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..targets import ON_TIME, unmet
+from ...records.commands.plan import EquipmentRow
+from ...records.formulas import DesignOutline
+from ..targets import unmet
 from .candidates import Candidate
 from .selection import FIRST_ROUNDS, DesignSelection, Round
 
@@ -72,7 +74,7 @@ def fewest(selection: DesignSelection, winner: Candidate) -> Equipment | None:
 
 def what_each_buys(
     selection: DesignSelection, winner: Candidate, tried: list[Candidate]
-) -> list[dict[str, Any]]:
+) -> list[EquipmentRow]:
     """From the equipment at hand up to the winner's, and one more of each kind.
 
     Each row has the best of a few designs for that equipment, or else the one that comes closest.
@@ -105,19 +107,22 @@ def what_each_buys(
 
 def _row(
     selection: DesignSelection, shown: Candidate, holds: bool, winner: Candidate
-) -> dict[str, Any]:
+) -> EquipmentRow:
     [trial] = selection.run([shown], Round.FRESH)
-    return {
-        **equipment_of(shown),
-        **shown.design.outline(),
-        "design": shown.design.to_dict(),
-        "settings": shown.settings(selection.lab),
-        "chosen": shown == winner,
-        "meets_targets": holds,
-        "unmet": unmet(selection.scenario, trial),
-        **{key: trial["lab"][key] for key in (*ON_TIME, "overloaded")},
-        "simulated": trial["simulated"],
-    }
+    return EquipmentRow(
+        instruments=shown.instruments,
+        technicians=shown.technicians,
+        outline=DesignOutline(**shown.design.outline()),
+        design=shown.design,
+        settings=shown.settings(selection.lab),
+        chosen=shown == winner,
+        meets_targets=holds,
+        unmet=unmet(selection.scenario, trial),
+        share_on_time=trial.lab.share_on_time,
+        dna_share_on_time=trial.lab.dna_share_on_time,
+        overloaded=trial.lab.overloaded,
+        simulated=trial.simulated,
+    )
 
 
 def _additions(

@@ -2,25 +2,29 @@
 
 from typing import Any
 
-from ..result import Result
+from ...records.commands.plan import PlanResult
 
 
-def recommended_scenario(plan: Result) -> dict[str, Any]:
+def recommended_scenario(plan: PlanResult) -> dict[str, Any]:
     """The plan's scenario, as in its JSON, with the recommended panels and settings."""
-    scenario, best = plan["scenario"], plan["recommended"]
+    scenario, best = plan.scenario.model_dump(mode="json"), plan.recommended
     scenario["name"] += ", as planned"
     panels = [
-        {key: value for key, value in panel.items() if key not in ("size", "array_retest")}
-        for panel in best["design"]["panels"]
+        {
+            key: value
+            for key, value in panel.to_dict().items()
+            if key not in ("size", "array_retest")
+        }
+        for panel in best.design.panels
     ]
-    changes = best["settings"] | {
+    changes = best.settings | {
         "design.panels": panels,
         "design.variants": None,
         "design.budget": None,
         "design.choose_irt_top": False,
-        "irt.top": best["design"]["irt_top"] or scenario["irt"]["top"],
-        "run.days": plan.get("days", scenario["run"]["days"]),
-        "targets.max_cost_per_newborn": plan["budget"],
+        "irt.top": best.design.irt_top or plan.scenario.irt.top,
+        "run.days": plan.days,
+        "targets.max_cost_per_newborn": plan.budget,
     }
     for key, value in changes.items():
         section, name = key.split(".")

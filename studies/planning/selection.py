@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from ...analytic import Workload
 from ...analytic.for_laboratory.search import BATCH_SIZES
 from ...analytic.workload.forecast import WorkloadModel
+from ...records.trial import Trial
 from ...scenarios import Scenario, load
-from ..running.trials import Trial, Trials
+from ..running.trials import Trials
 from ..targets import MARGIN, excess, unmet, without_budget
 from .candidates import Candidate
 
@@ -120,7 +121,7 @@ class DesignSelection:
         return load(self.scenario, candidate.settings(self.lab) | self._hurdles[round_].settings)
 
     def cost(self, candidate: Candidate, round_: Round = Round.BRIEF) -> float:
-        return self.run([candidate], round_)[0]["simulated"]["cost_per_newborn"]["mean"]
+        return self.run([candidate], round_)[0].simulated.cost_per_newborn.mean
 
     def excess(self, candidate: Candidate, budgeted: bool = False) -> float:
         """Over the targets and their margin, as far as its longest trial can tell."""

@@ -4,14 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
+from ...records.plain import parsed, plain
+from ...records.trial import Failure, Trial
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.saving import write_whole
 from .versions import versions
 from .workers import Workers
-
-Point = dict[str, Any]
 
 
 def key_of(scenario: Scenario, design: Design) -> str:
@@ -26,10 +25,10 @@ class Points:
     def __init__(self, workers: Workers) -> None:
         self._folder = Path(workers.save_in) if workers.save_in else None
         self._say = workers.on_note
-        self._known: dict[str, Point] = {}
+        self._known: dict[str, Trial | Failure] = {}
         self._saving = True
 
-    def __getitem__(self, key: str) -> Point:
+    def __getitem__(self, key: str) -> Trial | Failure:
         return self._known[key]
 
     def recall(self, keys: Iterable[str]) -> set[str]:
@@ -47,11 +46,15 @@ class Points:
             )
         return keys & self._known.keys()
 
-    def keep(self, key: str, point: Point) -> None:
-        text = json.dumps(point)
-        self._known[key] = json.loads(text)
-        if self._folder and "error" not in point:
-            sealed = {"checksum": _checksum(key + text), "point": point}
+    def keep(self, key: str, point: Trial | Failure) -> None:
+        if isinstance(point, Failure):
+            self._known[key] = point
+            return
+        saved = plain(point)
+        text = json.dumps(saved)
+        self._known[key] = parsed(Trial, json.loads(text))  # just as a resumed job would have it
+        if self._folder:
+            sealed = {"checksum": _checksum(key + text), "point": saved}
             try:
                 write_whole(self._folder / f"{key}.json", json.dumps(sealed))
             except InputError as error:
@@ -70,7 +73,7 @@ class Points:
             try:
                 sealed = json.loads(path.read_bytes())
                 if sealed["checksum"] == _checksum(key + json.dumps(sealed["point"])):
-                    self._known[key] = sealed["point"]
+                    self._known[key] = parsed(Trial, sealed["point"])
             except (OSError, ValueError, LookupError, TypeError, RecursionError):
                 return False
         return key in self._known

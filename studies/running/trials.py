@@ -4,31 +4,29 @@ import dataclasses
 import itertools
 import traceback
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
+from ...records.estimate import FEW_EVENTS, Estimate
+from ...records.trial import Changes, Failure, SecondaryOutcomes, Trial
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.errors import OUT_OF_MEMORY
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.studies import Run
-from ...simulator import Estimate, Simulation
+from ...simulator import Simulation
 from ...simulator.accounting.ledger import Ledger
 from ...simulator.engine import Case, replicate, simulate_all
-from ...simulator.results.estimate import FEW_EVENTS
 from ..notes import about_simulation
 from .points import Points, key_of
 from .workers import Workers
 
-Trial = dict[str, Any]
-"""The keys that are `shown`, `notes`, and `values` and `backlog` for each replication. Or, if it
-failed, only `error`, and a `traceback` if the fault is heelprick's."""
-
 _AGE = "mean_age_at_diagnosis_days"
-OUTCOMES = ("share_on_time", "carriers_referred_per_newborn", _AGE)
+OUTCOMES = tuple(field.name for field in dataclasses.fields(SecondaryOutcomes))
 PAIRED = (*METRICS, *OUTCOMES)
 _COUNTED = ("referrals_per_newborn", "carriers_referred_per_newborn", "share_on_time")
-_BULKY = ("by_weekday", "mean_backlog", "reported_by_age")
+
+Success = TypeVar("Success")
 
 
 class Trials:
@@ -37,7 +35,7 @@ class Trials:
     def __init__(self, workers: Workers) -> None:
         self.workers, self.points = workers, Points(workers)
 
-    def run(self, cases: Sequence[Case], label: str) -> list[Trial]:
+    def run(self, cases: Sequence[Case], label: str) -> list[Trial | Failure]:
         """A trial for each case. One that fails does not stop the others."""
         keys = [key_of(*case) for case in cases]
         finished = self.points.recall(keys)
@@ -58,40 +56,41 @@ class Trials:
 
     def require(self, cases: Sequence[Case], label: str) -> list[Trial]:
         """The same, for a job that cannot go on without each of them."""
-        trials = self.run(cases, label)
-        for trial in trials:
-            if "traceback" in trial:
-                raise RuntimeError(f"{trial['error']}\n\n{trial['traceback']}")
-            if "error" in trial:
-                raise InputError(trial["error"])
+        trials = []
+        for trial in self.run(cases, label):
+            if isinstance(trial, Failure) and trial.traceback:
+                raise RuntimeError(f"{trial.error}\n\n{trial.traceback}")
+            trials.append(succeeded(trial))
         return trials
 
 
-def shown(trial: Trial) -> dict[str, Any]:
-    """What a result keeps of a trial."""
-    return {key: trial.get(key) for key in ("simulated", "outcomes", "counts", "lab", "groups")}
+def succeeded(outcome: Success | Failure) -> Success:
+    if isinstance(outcome, Failure):
+        raise InputError(outcome.error)
+    return outcome
 
 
-def notes_of(trials: Iterable[Trial]) -> list[str]:
-    return [note for trial in trials for note in trial.get("notes", ())]
+def notes_of(trials: Iterable[Trial | Failure]) -> list[str]:
+    return [note for trial in trials if isinstance(trial, Trial) for note in trial.notes]
 
 
-def change(base: Trial, other: Trial) -> dict[str, Any]:
+def change(base: Trial, other: Trial) -> Changes:
     """The change from `base`, with intervals that gain from their sharing newborns."""
+    born = other.counts.born
 
-    born = other["counts"]["born"]
-
-    def paired(name: str) -> dict[str, Any] | None:
-        before, after = base["values"][name], other["values"][name]
-        if before is None or after is None:
-            return None
-        estimate = Estimate.of(differences := np.subtract(after, before))
+    def paired(name: str) -> Estimate:
+        estimate = Estimate.of(differences := np.subtract(other.values[name], base.values[name]))
         if name in _COUNTED:  # the events are the newborns who fare otherwise
             events = round(np.abs(differences).mean() * born)
             estimate = estimate.resting_on(events, 1 / born, -1 / born, within=(-1, 1))
-        return dataclasses.asdict(estimate)
+        return estimate
 
-    return {name: paired(name) for name in PAIRED}
+    return Changes(
+        **{name: paired(name) for name in PAIRED if name != _AGE},
+        mean_age_at_diagnosis_days=paired(_AGE)
+        if _AGE in base.values and _AGE in other.values
+        else None,
+    )
 
 
 def _in_parts(run: Run) -> bool:
@@ -99,7 +98,7 @@ def _in_parts(run: Run) -> bool:
     return run.precision is None and run.replications > 1
 
 
-def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Trial:
+def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Failure:
     scenario, design, number = task
     try:
         return replicate((scenario.under(design), design, number))
@@ -107,53 +106,57 @@ def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Trial:
         return _failed(error)
 
 
-def _try_whole(case: Case) -> Trial:
+def _try_whole(case: Case) -> Trial | Failure:
     try:
         return _trial(simulate_all([case], lambda _, tasks: map(replicate, tasks))[0])
     except Exception as error:
         return _failed(error)
 
 
-def _joined(case: Case, replications: list[Any]) -> Trial:
+def _joined(case: Case, replications: list[Ledger | Failure]) -> Trial | Failure:
     """The trial that a case's ledgers make, or the first failure among them."""
     scenario, design = case
-    if failures := [result for result in replications if not isinstance(result, Ledger)]:
+    if failures := [result for result in replications if isinstance(result, Failure)]:
         return failures[0]
+    ledgers = tuple(result for result in replications if isinstance(result, Ledger))
     try:
-        return _trial(Simulation(scenario.under(design), design, tuple(replications)))
+        return _trial(Simulation(scenario.under(design), design, ledgers))
     except InputError as error:
         return _failed(error)
 
 
-def _failed(error: Exception) -> Trial:
+def _failed(error: Exception) -> Failure:
     if isinstance(error, InputError):
-        return {"error": str(error)}
+        return Failure(str(error))
     if isinstance(error, MemoryError):
-        return {"error": OUT_OF_MEMORY}
-    return {
-        "error": f"a fault in heelprick, not in the input ({type(error).__name__}: {error})",
-        "traceback": "".join(traceback.format_exception(error)),
-    }
+        return Failure(OUT_OF_MEMORY)
+    return Failure(
+        f"a fault in heelprick, not in the input ({type(error).__name__}: {error})",
+        "".join(traceback.format_exception(error)),
+    )
 
 
 def _trial(simulation: Simulation) -> Trial:
-    whole = simulation.to_dict()
-    values: dict[str, Any] = {name: simulation.values(name).tolist() for name in PAIRED}
-    outcomes = {name: dataclasses.asdict(simulation.estimate(name)) for name in OUTCOMES}
-    if simulation.counts["diagnosed"] < FEW_EVENTS:  # ages are skewed, and a few say little
-        values[_AGE] = None
-        outcomes[_AGE] |= dict.fromkeys(("low", "high", "standard_error"))
+    whole, age = simulation.record(), simulation.estimate(_AGE)
+    values = {name: simulation.values(name).tolist() for name in PAIRED}
+    if whole.counts.diagnosed < FEW_EVENTS:  # ages are skewed, and a few say little
+        del values[_AGE]
+        age = dataclasses.replace(age, low=None, high=None, standard_error=None)
     cf = sum(group.share * group.cf_rate for group in simulation.scenario.strata)
     values["share_missed"] = (simulation.values("false_negatives_per_newborn") / (cf or 1)).tolist()
-    return {
-        "simulated": whole["simulated"],
-        "outcomes": outcomes if simulation.counts["diagnosed"] else outcomes | {_AGE: None},
-        "counts": whole["counts"],
-        "groups": whole["groups"],
-        "lab": {key: value for key, value in whole["lab"].items() if key not in _BULKY},
-        "notes": [*about_simulation(simulation)],
-        "values": values,
-        "backlog": np.reshape(
+    return Trial(
+        simulated=whole.simulated,
+        outcomes=SecondaryOutcomes(
+            share_on_time=simulation.estimate("share_on_time"),
+            carriers_referred_per_newborn=simulation.estimate("carriers_referred_per_newborn"),
+            mean_age_at_diagnosis_days=age if whole.counts.diagnosed else None,
+        ),
+        counts=whole.counts,
+        lab=whole.lab.in_brief(),
+        groups=whole.groups,
+        notes=[*about_simulation(simulation)],
+        values=values,
+        backlog=np.reshape(
             simulation.daily_columns()["backlog"], (-1, simulation.scenario.run.days)
         ).tolist(),
-    }
+    )

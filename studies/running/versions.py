@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-_COMPUTING = ("scenarios", "analytic", "simulator", "studies")
+_COMPUTING = ("scenarios", "records", "analytic", "simulator", "studies")
 
 
 def versions() -> dict[str, str]:

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ...records.commands.stress import BreakingPoint
 from ...scenarios import Design, InputError, Scenario, load
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.values import WEEKDAYS
 from ..fixed_design import workload_of
-from ..running.trials import Trial, Trials
+from ..running.trials import Trials, succeeded
 from ..targets import MARGIN, without_budget
 from .shocks import disrupted, with_births
 from .touched import DAYS_BEFORE, among_touched, unmet_under_shock
@@ -21,10 +22,13 @@ REPLICATIONS = 4
 MOST_BIRTHS = 4e6
 LONGEST_STRIDE = 8
 
+Edge = tuple[float | None, float | None, list[str]]
+"""The last step that holds, the next, and what is unmet there."""
+
 
 def breaking_points(
     scenario: Scenario, design: Design, trials: Trials, monday: int
-) -> list[dict[str, Any]]:
+) -> list[BreakingPoint]:
     """Each is the last step of a grid at which the targets hold with a margin.
 
     The budget plays no part: all three make a newborn cheaper, so it never breaks first.
@@ -45,7 +49,7 @@ def breaking_points(
     points["detection_limit"] = lambda: search.lasting(
         limits, base.assay.detection_limit, lambda x: load(base, {"assay.detection_limit": x})
     )
-    return [{"name": name} | _found(find) for name, find in points.items()]
+    return [_found(name, find) for name, find in points.items()]
 
 
 def last_true(values: Sequence[Any], holds: Callable[[Any], bool], start: int) -> int:
@@ -73,7 +77,7 @@ class _Search:
 
     def lasting(
         self, grid: Sequence[float], today: float, shocked: Callable[[Any], Scenario]
-    ) -> dict[str, Any]:
+    ) -> Edge:
         """Found with one year at each step, and then confirmed with several."""
         at = max(bisect.bisect(grid, today) - 1, 0)
         at = last_true(grid, lambda step: not self._in_years(shocked(step), 1, 0), at)
@@ -83,7 +87,7 @@ class _Search:
 
         return _edge(grid, last_true(grid, lambda s: not problems(s), max(at, 0)), problems)
 
-    def outage(self, down: int, monday: int) -> dict[str, Any]:
+    def outage(self, down: int, monday: int) -> Edge:
         """The longest that holds on whichever weekday it starts."""
         lab, usual = self.base.lab, self._in_years(self.base, self.replications, 0)
         runs = [day in lab.dna_days and day in lab.open_days for day in WEEKDAYS]
@@ -112,37 +116,29 @@ class _Search:
     def _in_years(self, shocked: Scenario, replications: int, margin: float) -> list[str]:
         pair = [load(s, {"run.replications": replications}) for s in (shocked, self.base)]
         trial, normal = self.trials.run([(s, self.design) for s in pair], "Breaking points")
-        problems = unmet_under_shock(shocked, _require(trial), _require(normal), margin)
+        problems = unmet_under_shock(shocked, succeeded(trial), succeeded(normal), margin)
         return problems or self._among_touched(pair[1], pair[0], shocked.disruptions, margin)
 
     def _among_touched(
         self, normal: Scenario, shocked: Scenario, events: Sequence[Disruption], margin: float
     ) -> list[str]:
-        if not (touched := among_touched(self.trials, self.design, normal, shocked, events)):
-            return []
-        _require(touched.trial)
-        return touched.unmet(margin)
+        touched = succeeded(among_touched(self.trials, self.design, normal, shocked, events))
+        return touched.unmet(margin) if touched else []
 
 
-def _edge(grid: Sequence[float], at: int, problems: Callable[..., list[str]]) -> dict[str, Any]:
+def _edge(grid: Sequence[float], at: int, problems: Callable[..., list[str]]) -> Edge:
     beyond = grid[at + 1] if at + 1 < len(grid) else None
     unmet = [] if beyond is None else problems(beyond, 0)
     if beyond is not None and not unmet:
         unmet = [f"too close to rely on, with {problem}" for problem in problems(beyond)]
-    return {"value": grid[at] if at >= 0 else None, "fails_at": beyond, "unmet": unmet}
+    return grid[at] if at >= 0 else None, beyond, unmet
 
 
-def _require(trial: Trial) -> Trial:
-    if "error" in trial:
-        raise InputError(trial["error"])
-    return trial
-
-
-def _found(find: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+def _found(name: str, find: Callable[[], Edge]) -> BreakingPoint:
     try:
-        return find() | {"error": None}
+        return BreakingPoint(name, *find(), error=None)
     except InputError as error:  # a step that could not be simulated says nothing of the laboratory
-        return {"value": None, "fails_at": None, "unmet": [], "error": str(error)}
+        return BreakingPoint(name, value=None, fails_at=None, unmet=[], error=str(error))
 
 
 def _births(base: Scenario, design: Design) -> list[float]:

@@ -1,32 +1,31 @@
 """One design, held fixed, under shocks; then the points at which it breaks."""
 
-import dataclasses
 import datetime
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...analytic import optimize
+from ...records.commands.stress import FurtherHarm, JudgedShock, StressResult, UnjudgedShock
+from ...records.trial import Failure, Trial
 from ...scenarios import Design, InputError, Scenario, load
 from ...scenarios.metrics import METRICS
 from ...simulator import Estimate
 from ..fixed_design import held_keys, workload_of
 from ..notes import about_advice
-from ..result import Result, flat, result_of
-from ..running.trials import PAIRED, Trial, Trials, change, notes_of, shown
+from ..result import Result, flat, heading, result_of
+from ..running.trials import PAIRED, Trials, change, notes_of
 from ..running.workers import Workers
-from ..targets import ON_TIME, for_advice
+from ..targets import for_advice
 from .breaking_points import breaking_points
 from .shocks import StressCase, busiest_monday, disrupted, shocks
 from .touched import Touched, among_touched, unmet_under_shock
 
-FURTHER = ("late", "missed")
-
 
 def stress(
     scenario: Scenario, design: Design | None = None, *, workers: Workers | None = None
-) -> Result:
+) -> Result[StressResult]:
     """Run the design under each shock on the same newborns, and hold it against the targets.
 
     They must hold over the year, and among the newborns whom a passing shock touches.
@@ -57,27 +56,30 @@ def stress(
         )
         for (shock, shocked), trial in zip(applied, results, strict=True)
     ]
-    for case in cases:
-        if case["meets_targets"] and case["ends_day"] is not None and cases[0]["unmet"]:
-            case |= {"meets_targets": False, "unmet": ["the targets are missed in normal times"]}
+    if cases[0].unmet:
+        unmet = ["the targets are missed in normal times"]
+        cases = [
+            replace(case, meets_targets=False, unmet=unmet)
+            if case.meets_targets and case.ends_day is not None
+            else case
+            for case in cases
+        ]
     points = breaking_points(year, design, trials, monday)
     notes += notes_of(results)
-    notes += [
-        f'"{e["name"]}" could not be judged: {e["error"]}' for e in cases + points if e["error"]
-    ]
-    workload = workload_of(base, design)
+    notes += [f'"{e.name}" could not be judged: {e.error}' for e in (*cases, *points) if e.error]
     return result_of(
-        "stress",
-        scenario,
-        notes=notes,
-        design=design.to_dict(),
-        workload=workload and workload.to_dict(),
-        days=base.run.days,
-        shock_day=monday,
-        shock_date=(base.start + datetime.timedelta(monday)).isoformat(),
-        cases=cases,
-        breaking_points=points,
-        table=[_row(case) for case in cases],
+        StressResult(
+            heading=heading("stress", scenario, notes),
+            scenario=scenario,
+            design=design,
+            workload=workload_of(base, design),
+            days=base.run.days,
+            shock_day=monday,
+            shock_date=(base.start + datetime.timedelta(monday)).isoformat(),
+            cases=cases,
+            breaking_points=points,
+            table=[_row(case) for case in cases],
+        )
     )
 
 
@@ -100,55 +102,61 @@ def _refuse_mistakes(base: Scenario, design: Design) -> None:
 
 
 def _case(
-    shock: StressCase, scenario: Scenario, trial: Trial, normal: Trial, touched: Touched | None
-) -> dict[str, Any]:
-    error = trial.get("error") or (touched.trial.get("error") if touched else None)
-    case = {"name": shock.name, "error": error, "ends_day": shock.ends}
-    if error:
-        unknown = "meets_targets", "change", "further", "touched", "days_to_recover", "mean_backlog"
-        return case | dict.fromkeys(unknown) | {"unmet": []} | shown({})
+    shock: StressCase,
+    scenario: Scenario,
+    trial: Trial | Failure,
+    normal: Trial,
+    touched: Touched | Failure | None,
+) -> JudgedShock | UnjudgedShock:
+    if isinstance(trial, Failure):
+        return UnjudgedShock(shock.name, trial.error, shock.ends)
+    if isinstance(touched, Failure):
+        return UnjudgedShock(shock.name, touched.error, shock.ends)
     problems = touched.unmet() if touched else []
     problems = problems or unmet_under_shock(scenario, trial, normal)
-    changes = change(normal, trial)
-    return case | {
-        "meets_targets": not problems,
-        "unmet": problems,
-        "change": changes if shock.ends is None else changes | dict(_no_saving(changes)),
-        "further": _further(changes, trial["counts"]["born"] / scenario.run.replications),
-        "touched": touched and touched.to_dict(),
-        "days_to_recover": None if shock.ends is None else _recovery(trial, normal, shock.ends),
-        "mean_backlog": np.mean(trial["backlog"], axis=0).round(1).tolist(),
-        **shown(trial),
-    }
-
-
-def _no_saving(changes: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    """A backlog fills plates, but the repairs and overtime that come with it are not priced."""
-    for name in "cost_per_newborn", "dna_cost_per_newborn":
-        estimate = changes[name]
-        yield (
-            name,
-            estimate | {k: estimate[k] and max(estimate[k], 0.0) for k in ("mean", "low", "high")},
+    changes, born = change(normal, trial), trial.counts.born / scenario.run.replications
+    if shock.ends is not None:
+        changes = replace(
+            changes,
+            cost_per_newborn=_no_saving(changes.cost_per_newborn),
+            dna_cost_per_newborn=_no_saving(changes.dna_cost_per_newborn),
         )
-
-
-def _further(changes: dict[str, Any], born: float) -> dict[str, Any]:
-    """Late results and missed cases, beyond what so many newborns would have in normal times."""
-    on_time, missed = changes["share_on_time"], changes["false_negatives_per_newborn"]
-    return {
-        "late": dataclasses.asdict(Estimate(**on_time).times(-born)),
-        "missed": dataclasses.asdict(Estimate(**missed).times(born)),
-    }
-
-
-def _row(case: dict[str, Any]) -> dict[str, Any]:
-    return (
-        {key: case[key] for key in ("name", "meets_targets", "days_to_recover", "error")}
-        | flat(case["simulated"], METRICS)
-        | flat(case["change"], PAIRED, "change_in_")
-        | flat(case["further"], FURTHER, "further_")
-        | {f"touched_{key}": (case["touched"] or {}).get(key) for key in ON_TIME}
+    return JudgedShock(
+        name=shock.name,
+        error=None,
+        ends_day=shock.ends,
+        meets_targets=not problems,
+        unmet=problems,
+        change=changes,
+        further=FurtherHarm(
+            late=changes.share_on_time.times(-born),
+            missed=changes.false_negatives_per_newborn.times(born),
+        ),
+        touched=touched.record() if touched else None,
+        days_to_recover=None if shock.ends is None else _recovery(trial, normal, shock.ends),
+        mean_backlog=np.mean(trial.backlog, axis=0).round(1).tolist(),
+        trial=trial,
     )
+
+
+def _no_saving(cost: Estimate) -> Estimate:
+    """A backlog fills plates, but the repairs and overtime that come with it are not priced."""
+    mean, low, high = (value and max(value, 0.0) for value in (cost.mean, cost.low, cost.high))
+    return replace(cost, mean=mean, low=low, high=high)
+
+
+def _row(case: JudgedShock | UnjudgedShock) -> dict[str, Any]:
+    return {
+        "name": case.name,
+        "meets_targets": case.meets_targets,
+        "days_to_recover": case.days_to_recover,
+        "error": case.error,
+        **flat(case.trial and case.trial.simulated, METRICS),
+        **flat(case.change, PAIRED, "change_in_"),
+        **flat(case.further, ("late", "missed"), "further_"),
+        "touched_share_on_time": case.touched and case.touched.share_on_time,
+        "touched_dna_share_on_time": case.touched and case.touched.dna_share_on_time,
+    }
 
 
 def _recovery(trial: Trial, normal: Trial, ends: int) -> int | None:
@@ -156,10 +164,8 @@ def _recovery(trial: Trial, normal: Trial, ends: int) -> int | None:
 
     That is: above normal by no more than a quarter of a day's DNA specimens, or than noise.
     """
-    excess = np.subtract(trial["backlog"], normal["backlog"])
+    excess = np.subtract(trial.backlog, normal.backlog)
     count, days = excess.shape
     noise = 3 * excess.std(axis=0, ddof=1) / count**0.5 if count > 1 else 0
-    usual = excess.mean(axis=0) <= np.maximum(
-        normal["counts"]["dna_specimens"] / excess.size / 4, noise
-    )
+    usual = excess.mean(axis=0) <= np.maximum(normal.counts.dna_specimens / excess.size / 4, noise)
     return next((day - ends for day in range(ends, days - 6) if usual[day : day + 7].all()), None)

@@ -3,16 +3,19 @@
 import datetime
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...records.commands.stress import TouchedNewborns
+from ...records.trial import Failure, Trial
 from ...scenarios import Design, Scenario, load
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.studies import Run
 from ...simulator import Estimate
-from ..running.trials import Trial, Trials
-from ..targets import ON_TIME, excess, unmet
+from ..running.trials import Trials
+from ..targets import excess, unmet
 
 DAYS_BEFORE = 7
 """Those born so long before a shock may still be waiting for their results when it starts."""
@@ -30,27 +33,28 @@ class Touched(NamedTuple):
         problems = unmet_under_shock(self.scenario, self._judged, self.normal, margin)
         return [f"{problem} (among the newborns touched)" for problem in problems]
 
-    def to_dict(self) -> dict[str, Any]:
-        run, lab = self.scenario.run, self.trial["lab"]
-        return {
-            "first_date": self.scenario.start.isoformat(),
-            "days": run.days,
-            "born": self.trial["counts"]["born"] / run.replications,
-            **{key: lab[key] for name in ON_TIME for key in (name, f"{name}_interval")},
-        }
+    def record(self) -> TouchedNewborns:
+        run, lab = self.scenario.run, self.trial.lab
+        return TouchedNewborns(
+            first_date=self.scenario.start.isoformat(),
+            days=run.days,
+            born=self.trial.counts.born / run.replications,
+            share_on_time=lab.share_on_time,
+            share_on_time_interval=lab.share_on_time_interval,
+            dna_share_on_time=lab.dna_share_on_time,
+            dna_share_on_time_interval=lab.dna_share_on_time_interval,
+        )
 
     @property
     def severity(self) -> tuple[float, ...]:
-        if "error" in self.trial:
-            return (math.inf,)
-        late = 1 - self.trial["lab"]["dna_share_on_time"]
+        late = 1 - self.trial.lab.dna_share_on_time
         return bool(self.unmet()), excess(self.scenario, self._judged), late
 
     @property
     def _judged(self) -> Trial:
         """A queue may grow for some days; the whole year shows whether it is worked off."""
-        passing = {"overloaded": False, "clinic_overloaded": False}
-        return self.trial | {"lab": self.trial["lab"] | passing}
+        lab = replace(self.trial.lab, overloaded=False, clinic_overloaded=False)
+        return replace(self.trial, lab=lab)
 
 
 def among_touched(
@@ -59,7 +63,7 @@ def among_touched(
     normal: Scenario,
     shocked: Scenario,
     events: Sequence[Disruption],
-) -> Touched | None:
+) -> Touched | Failure | None:
     """The worst of these events. Each is judged by itself, so a long, mild one hides no other."""
     each = []
     for born in dict.fromkeys(range(e.day - DAYS_BEFORE, e.day + e.days) for e in events):
@@ -67,7 +71,11 @@ def among_touched(
         repeats = {"run": _repeated(usual)}
         own, usual = (scenario.model_copy(update=repeats) for scenario in (own, usual))
         trial, base = trials.run([(own, design), (usual, design)], "The newborns touched")
-        each.append(Touched(own, base if "error" in base else trial, base))
+        if isinstance(base, Failure):
+            return base
+        if isinstance(trial, Failure):
+            return trial
+        each.append(Touched(own, trial, base))
     return max(each, key=lambda touched: touched.severity, default=None)
 
 
@@ -76,7 +84,7 @@ def unmet_under_shock(
 ) -> list[str]:
     """The scenario's targets, and the limit on further missed cases if they are beyond noise."""
     problems, allowed = unmet(scenario, trial, margin), scenario.stress.max_sensitivity_loss
-    loss = Estimate.of(np.subtract(*(t["values"]["share_missed"] for t in (trial, normal))))
+    loss = Estimate.of(np.subtract(trial.values["share_missed"], normal.values["share_missed"]))
     error = loss.standard_error or 0
     if allowed is not None and loss.mean > max(allowed - margin * error, 2 * error):
         problems.append(

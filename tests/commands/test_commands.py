@@ -8,6 +8,8 @@ import sys
 import pytest
 from commands.command import HEELPRICK, QUICK, as_json, heelprick
 
+from heelprick.records.commands.design import DesignResult
+from heelprick.records.plain import parsed
 from heelprick.reports.closing import closing
 from heelprick.scenarios import load
 from heelprick.scenarios.layers import built_ins
@@ -78,7 +80,8 @@ def test_a_chosen_cutoff_holds_in_the_frontier_and_in_the_inputs(in_process):
     assert {name: row[name] for name in METRICS} == pytest.approx(
         {name: result["analytic"][name] for name in METRICS}
     )
-    rows = closing(result)[0].blocks[1].rows
+    record = parsed(DesignResult, result)
+    rows = closing(record, [record.design])[0].blocks[1].rows
     assert ["irt.top", f"{top:.2%}", "a choice", "chosen with the design"] in rows
 
 
@@ -132,7 +135,7 @@ def test_bad_input_exits_2_and_writes_nothing(in_process, tmp_path, arguments, s
 
 def test_validate_exits_1_when_a_formula_is_wrong(tmp_path):
     plant = (
-        "from heelprick.analytic.pooling.scheme import Well\n"
+        "from heelprick.analytic.formulas.pooling.scheme import Well\n"
         "true = Well.positive\n"
         "Well.positive = lambda self, n: 1.2 * true(self, n)\n"
         "from heelprick.cli import main; main()"

@@ -55,7 +55,7 @@ def agree(found):
     ],
 )
 def test_agreement_is_at_the_printed_precision(printed, value, recomputed, agrees):
-    row = judged(Claim("item", printed, value, "why"))
+    row = judged("title", Claim("item", printed, value, "why"))
     assert (row.recomputed, row.agrees, row.cause) == (
         recomputed,
         agrees,

@@ -29,7 +29,7 @@ def adopted(scenario, result):
 
 
 def holds(simulation):
-    return not unmet(simulation.scenario, simulation.to_dict())
+    return not unmet(simulation.scenario, simulation.record())
 
 
 def by_kind(result):

@@ -8,7 +8,6 @@ import pytest
 from laboratory.labs import assert_binomial, ideal, logged, one_panel, realistic
 
 from heelprick.analytic import optimize, predict_workload
-from heelprick.reports.closing import closing
 from heelprick.reports.render import report_of
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
@@ -153,7 +152,8 @@ def test_a_technician_logs_at_most_24_hours_in_a_day():
 
 def test_a_simplification_is_marked_as_assumed():
     result = compare(load("small-state", BRIEF), workers=ONE).to_dict()
-    kinds = {row[0]: row[2] for row in closing(result)[0].blocks[1].rows}
+    [section] = [s for s in report_of(result).sections if s.title == "Inputs"]
+    kinds = {row[0]: row[2] for row in section.blocks[1].rows}
     free = "costs.per_staff_hour", "costs.per_extraction", "costs.per_run"
     perfect = "assay.sensitivity", "assay.specificity", "assay.detection_limit"
     assert {kinds[key] for key in free + perfect} == {"assumed"}

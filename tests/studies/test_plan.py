@@ -48,7 +48,7 @@ def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp
     first = result["table"][0]
     assert (first["kind"], first["settings"]) == ("recommended", {"lab.instruments": 3})
     path = tmp_path / "recommended.toml"
-    path.write_text(complete_file(recommended_scenario(result), path))
+    path.write_text(complete_file(recommended_scenario(result.record), path))
     again = load(path, {"run.seed": 99})
     assert optimize(again).to_dict()["panels"] == result["recommended"]["design"]["panels"]
     assert not simulate(again, optimize(again)).lab.overloaded
@@ -67,7 +67,7 @@ def test_the_eleven_panels_with_two_instruments(tmp_path):
     [paper] = [entry for entry in result["alternatives"] if entry["kind"] == "paper"]
     assert (len(paper["design"]["panels"]), paper["lab"]["overloaded"]) == (11, True)
     path = tmp_path / "recommended.toml"
-    path.write_text(complete_file(recommended_scenario(result), path))
+    path.write_text(complete_file(recommended_scenario(result.record), path))
     again = load(path, {"run.seed": 99, "run.days": 120})
     assert again.lab.instruments == 2 + result["add"].get("instruments", 0)
     assert optimize(again).variants == 352

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from heelprick.reports.closing import closing
 from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.metrics import METRICS
@@ -180,7 +179,8 @@ def test_side_by_side_knows_that_a_surge_brings_other_newborns(event, same):
 def test_a_sweeps_inputs_show_no_value_that_was_not_used():
     chosen = load("small-state", BRIEF | {"design.budget": 3, "design.choose_irt_top": True})
     result = sweep(chosen, {"lab.instruments": [3], "design.variants": [2]}, workers=ONE)
-    inputs = {row[0]: row[1] for row in closing(result.to_dict())[0].blocks[1].rows}
+    [section] = [s for s in report_of(result.to_dict()).sections if s.title == "Inputs"]
+    inputs = {row[0]: row[1] for row in section.blocks[1].rows}
     assert (inputs["lab.instruments"], inputs["irt.top"]) == ("varies", "5%")
 
 

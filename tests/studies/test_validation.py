@@ -107,12 +107,8 @@ def test_a_formula_that_cannot_be_checked_is_refused(formula, metric, said):
 
 def test_the_simulation_rejects_the_printed_3_74_and_agrees_with_4_335(cftr2_2020):
     rows = simulate_table4(load("ideal", {"variants.file": cftr2_2020}), Workers(jobs=2))
-    [cost] = [
-        r["cost_per_newborn"] for r in rows if (r["process"], r["variants"]) == ("IRT/P-DNA", 180)
-    ]
-    assert (cost["printed"]["analytic"], cost["printed"]["verdict"]) == (3.74, "differs")
-    assert cost["recomputed"]["analytic"] == pytest.approx(4.335, abs=5e-4)
-    metrics = ("cost_per_newborn", "false_negatives_per_newborn")
-    assert {row[metric]["recomputed"]["verdict"] for row in rows for metric in metrics} == {
-        "agrees"
-    }
+    [cost] = [r.cost_per_newborn for r in rows if (r.process, r.variants) == ("IRT/P-DNA", 180)]
+    assert (cost.printed.analytic, cost.printed.verdict) == (3.74, "differs")
+    assert cost.recomputed.analytic == pytest.approx(4.335, abs=5e-4)
+    both = [v for row in rows for v in (row.cost_per_newborn, row.false_negatives_per_newborn)]
+    assert {verdicts.recomputed.verdict for verdicts in both} == {"agrees"}

@@ -1,0 +1,1 @@
+"""The types of results, which the studies write and the reports read."""

@@ -1,0 +1,1 @@
+"""A file for the result of each command."""

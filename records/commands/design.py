@@ -1,0 +1,46 @@
+"""The result of `design`."""
+
+from dataclasses import dataclass
+
+from ...scenarios import Design
+from ..formulas import (
+    BreakEven,
+    FrontierRow,
+    GroupPrediction,
+    TextbookFigures,
+    WorkloadFigures,
+)
+from ..plain import Added, IfAny
+from ..result import ScenarioResult
+
+
+@dataclass(frozen=True)
+class FloorEffect:
+    """Of design.min_group_sensitivity, against the design without it."""
+
+    analytic_change: dict[str, float]
+    analytic_cost_per_further_case: float | None
+    groups_without: tuple[GroupPrediction[float], ...]
+
+
+@dataclass(frozen=True)
+class IrtAssumption:
+    """How the design fares, and which would be best, at this irt.cf_spread."""
+
+    cf_spread: float
+    false_negatives_per_newborn: float
+    best_irt_top: float | None
+    best_variants: int
+    best_false_negatives_per_newborn: float
+
+
+@dataclass(frozen=True)
+class DesignResult(ScenarioResult):
+    design: Design
+    analytic: TextbookFigures[float | None]
+    workload: WorkloadFigures[float | None] | None
+    diluted: Added[str]
+    frontier: IfAny[list[FrontierRow[float | None]]]
+    break_even: IfAny[BreakEven]
+    floor: IfAny[FloorEffect]
+    irt_assumption: IfAny[list[IrtAssumption]]

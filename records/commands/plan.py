@@ -1,0 +1,88 @@
+"""The result of `plan`."""
+
+from dataclasses import dataclass
+
+from ...scenarios import Design
+from ..estimate import Estimate
+from ..formulas import (
+    DesignOutline,
+    TextbookFigures,
+    WorkloadFigures,
+)
+from ..plain import Added, Inline, Nesting
+from ..result import ScenarioResult, Settings, TidyTable
+from ..simulation import MetricEstimates
+from ..trial import Changes, TrialSummary
+
+
+@dataclass(frozen=True)
+class Proposal(Nesting):
+    """The recommendation, or an alternative to it."""
+
+    kind: str
+    settings: Settings
+    design: Design
+    analytic: TextbookFigures[float]
+    workload: WorkloadFigures[float]
+    meets_targets: bool
+    unmet: list[str]
+    too_close: Added[list[str]]
+    within_margin: Added[bool]
+    change: Changes
+    trial: Inline[TrialSummary]
+
+
+@dataclass(frozen=True)
+class Saving:
+    """A newborn: what the scenario's own design saves under its best rules, and the rest."""
+
+    total: Estimate
+    by_rules: Estimate
+    by_design: Estimate
+
+
+@dataclass(frozen=True)
+class EquipmentRow(Nesting):
+    instruments: int | None
+    technicians: int | None
+    outline: Inline[DesignOutline]
+    design: Design
+    settings: Settings
+    chosen: bool
+    meets_targets: bool
+    unmet: list[str]
+    share_on_time: float
+    dna_share_on_time: float
+    overloaded: bool
+    simulated: MetricEstimates
+
+
+@dataclass(frozen=True)
+class TradeOffRow(Nesting):
+    outline: Inline[DesignOutline]
+    settings: Settings
+    meets_targets: bool
+    chosen: bool
+    share_on_time: float
+    dna_share_on_time: float
+    simulated: MetricEstimates
+
+
+@dataclass(frozen=True)
+class PlanResult(ScenarioResult):
+    recommended: Proposal
+    alternatives: list[Proposal]
+    met_in_search: bool
+    pooling_pays: bool | None
+    saving: Added[Saving]
+    largest_pool: Added[int]
+    add: dict[str, int]
+    fewest: dict[str, int] | None
+    equipment: Added[list[EquipmentRow]]
+    bottleneck: str | None
+    budget: float | None
+    days: Added[int]
+    fresh_seed: int
+    priced: int
+    trade_off: list[TradeOffRow]
+    table: TidyTable

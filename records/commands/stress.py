@@ -1,0 +1,84 @@
+"""The result of `stress`."""
+
+from dataclasses import dataclass
+
+from ...scenarios import Design
+from ..estimate import Estimate
+from ..formulas import (
+    WorkloadFigures,
+)
+from ..plain import Added, Inline, Nesting
+from ..result import ScenarioResult, TidyTable
+from ..trial import Changes, TrialSummary
+
+
+@dataclass(frozen=True)
+class FurtherHarm:
+    """Late results and missed cases, beyond what so many newborns would have in normal times."""
+
+    late: Estimate
+    missed: Estimate
+
+
+@dataclass(frozen=True)
+class TouchedNewborns:
+    first_date: str
+    days: int
+    born: float
+    share_on_time: float
+    share_on_time_interval: Estimate
+    dna_share_on_time: float
+    dna_share_on_time_interval: Estimate
+
+
+@dataclass(frozen=True)
+class JudgedShock(Nesting):
+    name: str
+    error: None
+    ends_day: int | None
+    meets_targets: bool
+    unmet: list[str]
+    change: Changes
+    further: Added[FurtherHarm]
+    touched: Added[TouchedNewborns]
+    days_to_recover: int | None
+    mean_backlog: list[float]
+    trial: Inline[TrialSummary]
+
+
+@dataclass(frozen=True)
+class UnjudgedShock(Nesting):
+    """One that could not be simulated."""
+
+    name: str
+    error: str
+    ends_day: int | None
+    meets_targets: None = None
+    change: None = None
+    further: None = None
+    touched: None = None
+    days_to_recover: None = None
+    mean_backlog: None = None
+    unmet: tuple[()] = ()
+    trial: Inline[TrialSummary | None] = None
+
+
+@dataclass(frozen=True)
+class BreakingPoint:
+    name: str
+    value: int | float | None
+    fails_at: int | float | None
+    unmet: list[str]
+    error: str | None
+
+
+@dataclass(frozen=True)
+class StressResult(ScenarioResult):
+    design: Design
+    workload: WorkloadFigures[float] | None
+    days: int
+    shock_day: Added[int]
+    shock_date: Added[str]
+    cases: list[JudgedShock | UnjudgedShock]
+    breaking_points: list[BreakingPoint]
+    table: TidyTable

@@ -1,0 +1,51 @@
+"""The result of `sweep`."""
+
+from dataclasses import dataclass
+
+from ...scenarios import Design
+from ..formulas import (
+    TextbookFigures,
+)
+from ..plain import Inline, Nesting
+from ..result import ScenarioResult, Settings, TidyTable
+from ..trial import TrialSummary
+
+
+@dataclass(frozen=True)
+class SweepPoint(Nesting):
+    settings: Settings
+    design: Design | None = None
+    analytic: TextbookFigures[float] | None = None
+    trial: Inline[TrialSummary | None] = None
+    error: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SweepResult(ScenarioResult):
+    varied: list[str]
+    points: list[SweepPoint]
+    table: TidyTable
+
+
+@dataclass(frozen=True)
+class Driver:
+    key: str
+    effect: float
+    """The input's standardized rank regression coefficient."""
+
+
+@dataclass(frozen=True)
+class OutputRange:
+    p5: float
+    median: float
+    p95: float
+    drivers: list[Driver]
+
+
+@dataclass(frozen=True)
+class UncertaintyResult(SweepResult):
+    """Of a sweep whose points are drawn."""
+
+    uncertainty: dict[str, OutputRange] | None
+    """None if too few draws could be simulated."""

@@ -1,0 +1,78 @@
+"""A mean over replications, with its interval."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+FEW_EVENTS = 30
+Bounds = tuple[float, float]
+End = float | int | None
+"""An interval that is cut off at 0 or 1 keeps that integer when it is read from JSON."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean and its 95% interval, which one replication alone does not have.
+
+    Replications are independent, so the interval respects all dependence within one: in pools,
+    days and queues.
+    """
+
+    mean: float
+    low: End
+    high: End
+    standard_error: float | None
+    replications: int
+
+    @classmethod
+    def of(cls, values: ArrayLike, lowest: float = -math.inf, highest: float = math.inf) -> Self:
+        values = np.asarray(values, dtype=float)
+        mean, count = float(values.mean()), len(values)
+        if count < 2:
+            return cls(mean, None, None, None, count)
+        error = float(values.std(ddof=1)) / math.sqrt(count)
+        half = student(count - 1, 0.975) * error
+        return cls(mean, max(mean - half, lowest), min(mean + half, highest), error, count)
+
+    def resting_on(self, events: float, *sizes: float, within: Bounds = (0, math.inf)) -> Self:
+        """With few events, replications can agree by chance: widen it to their Poisson interval.
+
+        A size is what one event may add to the mean.
+        """
+        if self.low is None or self.high is None or events >= FEW_EVENTS:
+            return self
+        ends = [
+            self.mean + (n - events) * size for n in _poisson_interval(events) for size in sizes
+        ]
+        low, high = min(self.low, *ends), max(self.high, *ends)
+        return replace(self, low=max(low, within[0]), high=min(high, within[1]))
+
+    def times(self, factor: float) -> Self:
+        if self.low is None or self.high is None or self.standard_error is None:
+            return replace(self, mean=self.mean * factor)
+        low, high = sorted((self.low * factor, self.high * factor))
+        error = self.standard_error * abs(factor)
+        return replace(self, mean=self.mean * factor, low=low, high=high, standard_error=error)
+
+    @property
+    def precision(self) -> float:
+        """Half the interval's width, as a share of the mean."""
+        if self.standard_error is None:
+            return math.inf
+        half = student(self.replications - 1, 0.975) * self.standard_error
+        return half / abs(self.mean) if self.mean else 0.0
+
+
+def student(degrees: int, below: float) -> float:
+    from scipy.special import stdtrit  # workers never need it
+
+    return float(stdtrit(degrees, below))
+
+
+def _poisson_interval(count: float) -> Bounds:
+    from scipy.special import gammaincinv
+
+    return float(gammaincinv(count, 0.025) if count else 0), float(gammaincinv(count + 1, 0.975))

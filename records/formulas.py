@@ -1,0 +1,99 @@
+"""What the formulas say."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from ..scenarios.design import Pooling
+
+Known = TypeVar("Known", bound=float | None, covariant=True)
+"""A figure that `design` gives as None where its formula does not hold; elsewhere a float."""
+
+
+@dataclass(frozen=True)
+class PanelPrediction:
+    """One panel, per specimen that reaches the panels."""
+
+    coverage: float
+    prevalence: float
+    well_price: float
+    tests_per_specimen: float
+    share_retested: float
+    """Individually; a sub-pool does not count."""
+    sensitivity: float
+    false_positive_rate: float
+
+
+@dataclass(frozen=True)
+class GroupPrediction(Generic[Known]):
+    name: str
+    sensitivity: Known
+    referrals_per_newborn: Known
+    """Per newborn of the group."""
+
+
+@dataclass(frozen=True)
+class TextbookFigures(Generic[Known]):
+    cost_per_newborn: float
+    dna_cost_per_newborn: float
+    dna_tests_per_newborn: float
+    referrals_per_newborn: Known
+    false_negatives_per_newborn: Known
+    false_negatives_by_irt_per_newborn: float
+    carriers_referred_per_newborn: Known
+    dna_specimens_per_newborn: float
+    sequenced_per_newborn: float
+    panels: tuple[PanelPrediction, ...]
+    groups: tuple[GroupPrediction[Known], ...]
+
+
+@dataclass(frozen=True)
+class WorkloadFigures(Generic[Known]):
+    cost_per_newborn: Known
+    dna_cost_per_newborn: Known
+    dna_tests_per_newborn: Known
+    referrals_per_newborn: Known
+    false_negatives_per_newborn: Known
+    mean_batch_specimens: Known
+    runs_per_day: Known
+    staff_hours_per_day: Known
+    share_of_capacity: Known
+    """Runs needed over runs possible."""
+    max_births_per_year_by_instruments: float | None
+    """What the instruments can sustain, with every pool and plate full."""
+    max_births_per_year_by_technicians: float | None
+    """An upper bound: every staff hour used, and no plate or extraction batch part-filled."""
+    backlog_growth_per_day: Known
+    outside_range: str | None = None
+    """Why the cost, wells and runs are not to be relied on here."""
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """Several panels cost less below this fixed price, or above this price per variant.
+
+    Each holds with the other price as it is. Both are None where one panel always wins, as with
+    a variable cost that does not grow (theorem 4).
+    """
+
+    dna_fixed: float | None
+    dna_per_variant: float | None
+
+
+@dataclass(frozen=True)
+class DesignOutline:
+    variants: int
+    coverage: float | None
+    panel_count: int
+    panel_sizes: list[int]
+    pooling: list[Pooling]
+    pool_sizes: list[int]
+
+
+@dataclass(frozen=True)
+class FrontierRow(DesignOutline, Generic[Known]):
+    cost_per_newborn: float
+    dna_cost_per_newborn: float
+    dna_tests_per_newborn: float
+    referrals_per_newborn: Known
+    false_negatives_per_newborn: Known
+    proven_optimal: bool

@@ -1,0 +1,43 @@
+"""What the result of every command has."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..scenarios import Scenario
+from .plain import Added, Inline, Nesting, plain
+
+Settings = dict[str, Any]
+"""Values of scenario keys, by their dotted names."""
+TidyTable = list[dict[str, Any]]
+"""The rows of a CSV file that no report reads."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    format: int
+    command: str
+    version: str
+    numpy_version: Added[str]
+    stand_in: bool
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class CommandResult(Nesting):
+    heading: Inline[Heading]
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(self)
+
+
+@dataclass(frozen=True)
+class ScenarioResult(CommandResult):
+    """With all that is needed to run it again."""
+
+    scenario: Scenario
+
+    def to_dict(self) -> dict[str, Any]:
+        """The seed follows the heading, and the scenario, which is long, comes last."""
+        keys = plain(self.heading) | {"seed": self.scenario.run.seed} | plain(self)
+        keys["scenario"] = keys.pop("scenario")
+        return keys
