@@ -12,7 +12,7 @@ from ..scenarios.flow_chart import Step
 from .accounting.bench_work import BenchWork
 from .accounting.outcomes import Outcomes
 from .bench.mishaps import Mishaps
-from .bench.plates import Plate, Retests
+from .bench.plates import Retests
 from .bench.preparation import Preparation, Task
 from .population.births import Births
 from .population.courier import Courier
@@ -52,7 +52,7 @@ class Laboratory:
         self.sequencers = Station(dispatcher, capacity=PLENTY)
         self.plates = self.panel.plates
 
-        for process in self.shifts(), self.births(), self.deliveries(), self.load_plates():
+        for process in self.shifts(), self.births(), self.deliveries(), self.run_plate():
             self.env.process(process)
         for step in self.sequencing.values():
             self.env.process(self.load_sequencers(step))
@@ -113,21 +113,19 @@ class Laboratory:
         """Technicians share the punching and pipetting. The extraction then runs unattended."""
         return self.technicians.work(job.seconds_each, task, job.parts, job.unattended)
 
-    def load_plates(self) -> Process:
+    def run_plate(self) -> Process:
         """A plate is loaded at the last moment, so that it takes all that has come by then."""
-        while True:
-            yield self.technicians.request(Task.SET_UP, needs=(self.plates, self.instruments))
-            self.env.process(self.run_plate(self.plates.load()))
+        yield self.technicians.request(Task.SET_UP, needs=(self.plates, self.instruments))
+        plate = self.plates.load()
+        self.env.process(self.run_plate())  # the next plate waits its turn
 
-    def run_plate(self, plate: Plate) -> Process:
-        """It starts with a technician and an instrument in hand."""
         run = self.mishaps.next_run()
         self.bench_work.started(plate, run)
         self.technicians.release(after=self.times.set_up)
-        yield self.env.timeout(self.times.set_up + self.times.run)
+        self.instruments.release(after=self.times.on_instrument)
+        yield self.env.timeout(self.times.on_instrument)
         if run.breaks_down:
             self.env.process(self.instruments.out_of_service(self.times.repair))
-        self.instruments.release()
         self.logs.event("run ended", run.number)
 
         yield self.technicians.work(self.times.read_out, Task.READ_OUT)
@@ -195,8 +193,11 @@ class Laboratory:
         """Those at which work has waited without a break for a week, or for half a short run."""
         run = self.replication.scenario.run
         long_ago = self.env.now - min(7, (run.warmup_days + run.days) / 2) * DAY
-        queues = {"instruments": self.plates, "technicians": self.technicians}
-        return tuple(name for name, queue in queues.items() if queue.waiting_since() < long_ago)
+        waiting = {
+            "instruments": self.plates.ready_at,
+            "technicians": self.technicians.waiting_since(),
+        }
+        return tuple(name for name, since in waiting.items() if since < long_ago)
 
     def until(self, day: int, second: int = 0) -> Event:
         return self.env.timeout(day * DAY + second - self.env.now)

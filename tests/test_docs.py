@@ -66,3 +66,10 @@ def test_the_scenario_reference_is_current():
     assert (ROOT / "docs/scenario.md").read_text("utf-8").partition(MARKER)[2] == reference(), (
         "make reference"
     )
+
+
+@pytest.mark.parametrize(
+    "program", sorted(ROOT.glob("tests/fixtures/python-*/*.txt")), ids=lambda file: file.name
+)
+def test_the_python_examples_of_each_release_still_run(program, tmp_path):
+    subprocess.run([sys.executable, program], cwd=tmp_path, check=True, capture_output=True)

@@ -49,7 +49,7 @@ class BenchWork:
             for panel, count in _wells_by_panel(plate).items():
                 self.logs.event("set-up started", number, panel, count + self._controls)
         if now in self.sample_week:
-            end, panels = now + self.times.set_up + self.times.run, tuple(_wells_by_panel(plate))
+            end, panels = now + self.times.on_instrument, tuple(_wells_by_panel(plate))
             self.ledger.week_of_runs.append(RunRecord(now / DAY, end / DAY, panels, fails))
 
     def post(self) -> None:
@@ -77,7 +77,7 @@ class BenchWork:
         totals.failed_runs += float(runs @ fails[run])
         totals.staff_hours += runs.sum() * (times.set_up + times.read_out) / HOUR
         daily.runs.add(time[run])
-        daily.instrument_hours.add(time[run], (times.set_up + times.run) / HOUR)
+        daily.instrument_hours.add(time[run], times.on_instrument / HOUR)
 
         time, fails, panel = time[part], fails[part], panel[part].astype(np.intp)
         wells, measured = np.add.reduceat(wells, part), np.add.reduceat(measured, part)

@@ -160,7 +160,8 @@ class PlateQueue:
         self.panels_per_plate = panels_per_plate or len(panels)
         # A plate with no limit is never short of wells.
         self._full = plate_wells - controls if plate_wells else 1
-        self._due, self._clear_at = False, env.now
+        self.ready_at = math.inf
+        """Since when a plate has been due without a break; never, if none is now."""
         self._watchers: list[Callable[[float], None]] = []
         self._served = self._waited = 0
 
@@ -169,7 +170,8 @@ class PlateQueue:
         for panel in self.panels:
             panel.add_specimens(rows, now)
         # Loose specimens that were due may have filled a pool, whose wait starts anew.
-        self._due = self._due and self._is_due(now - self.max_wait)
+        if self.ready_at <= now and not self._is_due(now - self.max_wait):
+            self.ready_at = math.inf
         self._start_wait()
 
     def add_retests(self, retests: list[Retests]) -> None:
@@ -190,9 +192,6 @@ class PlateQueue:
         self.max_wait = 0
         self._check_if_due()
 
-    def is_ready(self, now: float) -> bool:
-        return self._due
-
     def when_ready(self, call: Callable[[float], None], now: float) -> None:
         self._watchers.append(call)
 
@@ -210,12 +209,9 @@ class PlateQueue:
         for wells in plate:
             self._served += wells.count
             self._waited += wells.count * (now - wells.joined)
-        self._due = self._is_due(expired)
+        if not self._is_due(expired):
+            self.ready_at = math.inf
         return plate
-
-    def waiting_since(self) -> float:
-        """Since when a plate has been due without a break; never, if none is now."""
-        return self._clear_at if self._due else math.inf
 
     def waits(self) -> Waits:
         """In wells."""
@@ -229,11 +225,12 @@ class PlateQueue:
         self._check_if_due()
 
     def _check_if_due(self, _: Event | None = None) -> None:
-        if not self._due:
-            self._clear_at = now = self.env.now
-            self._due = self._is_due(now - self.max_wait)
-            while self._due and self._watchers:
-                self._watchers.pop(0)(now)
+        now = self.env.now
+        if self.ready_at > now and self._is_due(now - self.max_wait):
+            self.ready_at = now
+            watchers, self._watchers = self._watchers, []
+            for call in watchers:
+                call(now)
 
     def _is_due(self, expired: float) -> bool:
         for panel in self.panels:

@@ -75,7 +75,7 @@ class Births:
         born = draw("hour").random(out=newborns.born)
         born += day
         born *= DAY
-        delay = self._delay(len(day), draw)
+        delay = self._until_ready(len(day), draw)
         if settings.replays == "specimens":
             born += self.delivery_time - DAY - delay
         else:
@@ -87,7 +87,7 @@ class Births:
         newborns.received = day * DAY + self.delivery_time
         return counts, newborns
 
-    def _delay(self, count: int, draw: Draw) -> Floats | float:
+    def _until_ready(self, count: int, draw: Draw) -> Floats | float:
         """From birth until the card could be delivered."""
         settings = self.settings
         delay: Floats | float = settings.min_collection_hours * HOUR

@@ -6,6 +6,7 @@ instant, where a technician would look at all that is waiting and take the most 
 
 import itertools
 import math
+from bisect import bisect, insort
 from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from types import TracebackType
@@ -14,6 +15,9 @@ from typing import NamedTuple, Protocol, Self
 from simpy import Environment, Event
 
 from ..units import Process
+
+MOST_ENDS = 100
+"""A station forgets the work that has ended when it remembers more than this."""
 
 
 class Usage(NamedTuple):
@@ -36,16 +40,20 @@ class Waits(NamedTuple):
 
 
 class Need(Protocol):
-    """Something besides a server without which a job cannot start."""
+    """Something besides a server without which work cannot start."""
 
-    def is_ready(self, now: float) -> bool: ...
+    ready_at: float
+    """It is ready from this time on, which is infinite where it is not known yet."""
 
     def when_ready(self, call: Callable[[float], None], now: float) -> None:
         """Make this call once, with the time, when it is next ready."""
 
 
 class Request(Event):
-    """It succeeds when a server is taken. Leaving its `with` block gives the server back."""
+    """It succeeds when a server is taken, and cannot be withdrawn before that.
+
+    Leaving its `with` block gives the server back.
+    """
 
     station: "Station"
     priority: int
@@ -63,18 +71,18 @@ class Request(Event):
     def is_ready(self, now: float) -> bool:
         """Whether all that it needs is there. If not, it will join the queue when that comes."""
         for need in self.needs:
-            if not need.is_ready(now):
+            if need.ready_at > now:
                 need.when_ready(self.join_queue, now)
                 return False
         return True
 
     def join_queue(self, now: float) -> None:
         if self.is_ready(now):
-            self.station.enqueue(self, now)
+            self.station.admit(self, now)
 
 
 class Job(Event):
-    """Work of a known length, in equal parts. It succeeds when it is done."""
+    """Work of a known length, in equal parts, that has not all started."""
 
     priority: int
     seconds: int
@@ -85,11 +93,12 @@ class Job(Event):
 class Station:
     """Servers that are all alike. Work in hand is finished whatever the capacity becomes.
 
-    Requests and jobs are served by priority, from 0 up, and then in order of asking. `on_start` is
-    told the priority of each part of a job as it starts.
+    Requests and jobs are served by priority, from 0 up, and then in order of asking. A process that
+    asks for several things at one instant asks for the most urgent first. `on_start` is told the
+    priority of each part of a job as it starts.
 
-    A server whose work has a known length is just a time in a heap. It takes no event to free it,
-    unless something is waiting.
+    A busy server is just the time at which its work ends, in a sorted list. It takes no event to
+    free it, unless something is waiting.
     """
 
     def __init__(
@@ -99,14 +108,15 @@ class Station:
         on_start: Callable[[int], None] | None = None,
     ) -> None:
         self.env, self._dispatcher, self._on_start = dispatcher.env, dispatcher, on_start
-        self._capacity = self._busy = self._on_shift = self._out_of_service = 0
+        self.ready_at = math.inf
+        """From when on a server is free."""
+        self._capacity = self._on_shift = self._out_of_service = self._over_capacity = 0
         self._ends: list[float] = []
         self._waiting: list[tuple[int, int, float, Request | Job]] = []
         self._watchers: list[Callable[[float], None]] = []
-        self._turns, self._clear_at = itertools.count(), self.env.now
-        self._served = self._waited = 0
-        # A level summed over time is the level times now, less each rise times its time.
-        self._worked = self._overtime = self._offered = 0
+        self._turns = itertools.count()
+        self._clear_at = self._booked_at = self.env.now
+        self._finished = self._waited = self._worked = self._overtime = self._offered = 0
         self.put_on_shift(capacity)
 
     def request(self, priority: int = 0, needs: Sequence[Need] = ()) -> Request:
@@ -122,7 +132,8 @@ class Station:
     def release(self, after: int = 0) -> None:
         """Give a server back, now or when it has worked so many seconds more."""
         now = self.env.now
-        heappush(self._ends, now + after)
+        self._ends.pop()  # a server that is held has no end yet, and so is last
+        self._occupy(1, now + after)
         if self._waiting or self._watchers:
             self._serve_when_free(now)
 
@@ -131,18 +142,18 @@ class Station:
 
         It is done when the `unattended` seconds after its last part have passed too.
         """
-        env, queue = self.env, self._waiting
+        env = self.env
         now = env.now
-        if (  # it need not queue if nothing is ahead of it, and nothing more urgent can still come
-            (not queue or priority < queue[0][0])
-            and (env.peek() > now if priority else now < self._shift_ends)
-            and self._free(now) >= parts
-        ):
-            self._start(parts, seconds, priority, now)
+        if parts == 1 and self._need_not_queue(priority, now):
+            self._start(1, seconds, priority, now)
             return env.timeout(seconds + unattended)
         job = Job(env)
         job.priority, job.seconds, job.parts, job.unattended = priority, seconds, parts, unattended
-        self.enqueue(job, now)
+        self._enqueue(job, now)
+        if self.ready_at <= now < env.peek():
+            self.serve(now)
+        else:
+            self._serve_when_free(now)
         return job
 
     def put_on_shift(self, servers: int, until: float = math.inf) -> None:
@@ -162,108 +173,130 @@ class Station:
         return self._clear_at if self._waiting else math.inf
 
     def usage(self) -> Usage:
-        now = self.env.now
-        overtime = max(-self._free(now), 0) * now + self._overtime
-        worked = self._busy * now + self._worked
-        return Usage(worked, worked - overtime, self._capacity * now + self._offered)
+        self._book(now := self.env.now, self._capacity)
+        worked = self._worked + len(self._ends) * now
+        return Usage(worked, worked - self._overtime, self._offered)
 
     def waits(self) -> Waits:
         still = sum(
             (self.env.now - since) * (entry.parts if isinstance(entry, Job) else 1)
             for _, _, since, entry in self._waiting
         )
-        return Waits(self._served, self._waited, self._waited + still)
+        return Waits(self._finished + len(self._ends), self._waited, self._waited + still)
 
     # For requests and the dispatcher.
 
-    def is_ready(self, now: float) -> bool:
-        return self._free(now) > 0
-
     def when_ready(self, call: Callable[[float], None], now: float) -> None:
         self._watchers.append(call)
-        if self._ends:
-            self._serve_when_free(now)
+        self._serve_when_free(now)
 
-    def enqueue(self, entry: Request | Job, now: float) -> None:
-        if not self._waiting:
-            self._clear_at = now
-        heappush(self._waiting, (entry.priority, next(self._turns), now, entry))
-        if self._capacity:
+    def admit(self, request: Request, now: float) -> None:
+        if self._need_not_queue(request.priority, now):
+            self._grant(request, now)
+        else:
+            self._enqueue(request, now)
             self._serve_when_free(now)
 
     def serve(self, now: float) -> None:
         """Start what waits. Stop at anything whose sequel may be more urgent than the rest."""
-        queue, free = self._waiting, self._free(now)
-        while queue and free > 0:
-            _, _, since, entry = queue[0]
+        queue = self._waiting
+        while queue and self.ready_at <= now:
+            priority, _, since, entry = queue[0]
             if isinstance(entry, Request):
                 heappop(queue)
                 if entry.is_ready(now):
-                    self._grant(entry, since, now)
+                    self._waited += now - since
+                    self._grant(entry, now)
                     break
                 continue
+            free = self._capacity - len(self._ends) + bisect(self._ends, now)
             parts = entry.parts if entry.parts < free else free
-            self._start(parts, entry.seconds, entry.priority, now)
             self._waited += parts * (now - since)
+            self._start(parts, entry.seconds, priority, now)
             entry.parts -= parts
-            free -= parts
             if not entry.parts:
                 heappop(queue)
-                self.env.timeout(entry.seconds + entry.unattended).callbacks.append(entry.trigger)
+                done = self.env.timeout(entry.seconds + entry.unattended)
+                done.callbacks = entry.callbacks  # whoever waits for the job now waits for this
                 if not entry.seconds:
                     break
-        if queue or self._watchers:
+        if queue:
             self._serve_when_free(now)
 
-    def _grant(self, request: Request, since: float, now: float) -> None:
-        self._waited += now - since
+    def _need_not_queue(self, priority: int, now: float) -> bool:
+        """A server is free, and nothing more urgent waits or can still come at this instant."""
+        return (
+            self.ready_at <= now
+            and (not self._waiting or priority < self._waiting[0][0])
+            and now < (self.env.peek() if priority else self._shift_ends)
+        )
+
+    def _enqueue(self, entry: Request | Job, now: float) -> None:
+        if not self._waiting:
+            self._clear_at = now
+        heappush(self._waiting, (entry.priority, next(self._turns), now, entry))
+
+    def _serve_when_free(self, now: float) -> None:
+        time = self.ready_at if self.ready_at > now else now
+        if time < self._shift_ends:
+            if self._watchers:
+                self.env.timeout(time - now).callbacks.append(self._tell_watchers)
+            if self._waiting:
+                self._dispatcher.call(self, time, now)
+
+    def _tell_watchers(self, _: Event) -> None:
+        watchers, self._watchers = self._watchers, []
+        for call in watchers:
+            call(self.env.now)
+
+    def _grant(self, request: Request, now: float) -> None:
         for station in self, *request.needs:
             if isinstance(station, Station):
-                station._busy += 1
-                station._served += 1
                 station._worked -= now
+                station._occupy(1, math.inf)
         request.succeed()
 
     def _start(self, parts: int, seconds: int, priority: int, now: float) -> None:
-        self._busy += parts
-        self._served += parts
         self._worked -= parts * now
-        while parts:
-            parts -= 1
-            heappush(self._ends, now + seconds)
-            if self._on_start:
+        self._occupy(parts, now + seconds)
+        if self._on_start:
+            for _ in range(parts):
                 self._on_start(priority)
 
-    def _free(self, now: float) -> int:
-        """How many servers are free, once those whose work has ended are counted off."""
+    def _occupy(self, servers: int, until: float) -> None:
         ends = self._ends
-        while ends and ends[0] <= now:
-            end = heappop(ends)
-            if self._busy > self._capacity:
-                self._overtime += end
-            self._busy -= 1
-            self._worked += end
-        return self._capacity - self._busy
-
-    def _serve_when_free(self, now: float) -> None:
-        if self._free(now) > 0:
-            while self._watchers:
-                self._watchers.pop(0)(now)
-            if self._waiting:
-                self._dispatcher.call(self, now, now)
-        elif self._ends and self._ends[0] < self._shift_ends and self._capacity:
-            self._dispatcher.call(self, self._ends[0], now)
+        while servers:
+            insort(ends, until)
+            servers -= 1
+        if len(ends) >= self._capacity > 0:
+            self.ready_at = ends[-self._capacity]
+        if len(ends) > MOST_ENDS:
+            self._book(self.env.now, self._capacity)
 
     def _resize(self) -> None:
-        now = self.env.now
-        before = self._free(now)
-        self._capacity = max(self._on_shift - self._out_of_service, 0)
-        after = self._capacity - self._busy
-        self._offered -= (after - before) * now
-        if before < 0 or after < 0:
-            self._overtime += (min(after, 0) - min(before, 0)) * now
-        if self._capacity and (self._waiting or self._watchers):
+        self._book(now := self.env.now, max(self._on_shift - self._out_of_service, 0))
+        if not self._capacity:
+            self.ready_at = math.inf
+        else:
+            full = len(self._ends) >= self._capacity
+            self.ready_at = self._ends[-self._capacity] if full else now
             self._serve_when_free(now)
+
+    def _book(self, now: float, capacity: int) -> None:
+        """Bring the totals up to now, forget the work that has ended, and go on at this capacity.
+
+        Time worked is the sum of all ends less the sum of all starts.
+        """
+        ends, since = self._ends, self._booked_at
+        for end in ends[: self._over_capacity]:  # nothing starts until these have ended
+            self._overtime += min(end, now) - since
+        if finished := bisect(ends, now):
+            self._finished += finished
+            self._worked += sum(ends[:finished])
+            del ends[:finished]
+        self._offered += self._capacity * (now - since)
+        self._capacity, self._booked_at = capacity, now
+        self._over_capacity = max(len(ends) - capacity, 0)
 
 
 class Dispatcher:

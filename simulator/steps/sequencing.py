@@ -18,20 +18,22 @@ class SequencingStep:
         self.step, self.newborns = step, registry.newborns
         singly = PanelQueue(0, procedure_for(Panel(("all",))), registry.measured_share)
         wait = seconds(settings.max_wait_hours)
-        self._queue = PlateQueue(replication.env, [singly], settings.batch, wait)
-        self._queue.when_ready(self._close_batches, replication.env.now)
+        self._waiting = PlateQueue(replication.env, [singly], settings.batch, wait)
+        self._waiting.when_ready(self._close_batches, replication.env.now)
         self.batches = Store(replication.env)
         """Those that are full, or have waited long enough."""
 
     def accept(self, batch: Rows) -> None:
         self.newborns.open_tests[batch] = 1
-        self._queue.add_specimens(batch)
+        self._waiting.add_specimens(batch)
 
     def _close_batches(self, now: float) -> None:
         """At once, so that a specimen which comes just as the wait ends starts the next batch."""
-        while self._queue.is_ready(now):
-            self.batches.put(np.concatenate([wells.members[:, 0] for wells in self._queue.load()]))
-        self._queue.when_ready(self._close_batches, now)
+        while self._waiting.ready_at <= now:
+            self.batches.put(
+                np.concatenate([wells.members[:, 0] for wells in self._waiting.load()])
+            )
+        self._waiting.when_ready(self._close_batches, now)
 
     def read(self, newborns: Newborns, rows: Rows) -> None:
         newborns.by_step[self.step.name][rows], newborns.open_tests[rows] = TESTED, 0
