@@ -87,7 +87,7 @@ def run(scenario: Scenario, design: Design, **settings: Any) -> Simulation:
 
 
 def holds(simulation: Simulation, margin: float = 0) -> bool:
-    return not unmet(simulation.scenario, simulation.to_dict(), margin)
+    return not unmet(simulation.scenario, simulation.record(), margin)
 
 
 def best_rival(scenario: Scenario, largest: int, seed: int, dearest: float) -> Simulation | None:

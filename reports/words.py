@@ -144,9 +144,9 @@ def pooling(panel: Panel) -> str:
     size = panel.pool_size
     if size == 1:
         return "individual tests"
-    if panel.rows:
+    if panel.pooling == "array":
         rule = ", retest if ambiguous" * (panel.array_retest == "ambiguous")
-        return f"arrays of {panel.rows} x {size}{rule}"
+        return f"arrays of {panel.rows or size} x {size}{rule}"
     return f"pools of {size}" + (f", then of {panel.subpool_size}" if panel.subpool_size else "")
 
 

@@ -57,7 +57,7 @@ def report(result: PlanResult) -> Report:
             Section("Side by side, on fresh newborns", [_side_by_side(result)]),
             Section("The other designs", others),
             Section("What each instrument or technician buys", _equipment(result)),
-            Section("Other numbers of variants, roughly", _other_sizes(result), "screen"),
+            Section("Other numbers of variants", _other_sizes(result), "screen"),
             Section("The trade-off", _trade_off(result), "page"),
             panel_variants(best.design),
             notes(result, NOT_VALIDATED),
@@ -232,6 +232,9 @@ def _saving(result: PlanResult, saving: Saving) -> str:
     against += f", with {count(sizes[1], 'variant')}" * (sizes[0] != sizes[1])
     if abs(total) < 0.0005:
         return ""
+    low, high = saving.total.low, saving.total.high
+    if low is not None and high is not None and low < 0 < high:
+        return f"Against {against}, there is no clear change in cost."
     text = f"Against {against}, it costs {_more_or_less(total)} a newborn."
     if abs(rules) >= 0.0005:
         text += (

@@ -183,8 +183,12 @@ def _points(result: StressResult) -> list[Block]:
         "Births and the detection limit are judged over the whole run. An outage is judged among "
         "the newborns it touches, in the busiest season and from the worst weekday."
     )
-    table = Table(["", "Targets hold to", "And fail"], rows, also_words=[2])
-    return [table, Text(method, "aside")] if result.shock_date else [table]
+    blocks: list[Block] = [Table(["", "Targets hold to", "And fail"], rows, also_words=[2])]
+    today = round(result.scenario.births_per_year)
+    births = [p for p in result.breaking_points if p.name == "births_per_year" and not p.error]
+    if result.cases[0].meets_targets and any((point.value or 0) < today for point in births):
+        blocks.append(Text(f"Today's {today:,} births meet the targets by too little to rely on."))
+    return [*blocks, Text(method, "aside")] if result.shock_date else blocks
 
 
 def _on_time(cases: list[JudgedShock], target: float | None, axes: Any) -> None:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...records.simulation import SampleRun
 from ..bench.mishaps import InstrumentRun
 from ..bench.plates import Plate
 from ..bench.preparation import Preparation, Task
 from ..replication import Replication
 from ..units import DAY, HOUR, Floats, Rows
-from .ledger import RunRecord
 
 MOST_NOTES = 20_000
 
@@ -50,7 +50,7 @@ class BenchWork:
                 self.logs.event("set-up started", number, panel, count + self._controls)
         if now in self.sample_week:
             end, panels = now + self.times.on_instrument, tuple(_wells_by_panel(plate))
-            self.ledger.week_of_runs.append(RunRecord(now / DAY, end / DAY, panels, fails))
+            self.ledger.week_of_runs.append(SampleRun(now / DAY, end / DAY, panels, fails))
 
     def post(self) -> None:
         if self._preparations:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
+from ...records.simulation import SampleRun, SampleWell
 from ...scenarios import Design, Scenario
 from ..resources.station import Usage, Waits
 from ..units import DAY, Floats, Rows
@@ -105,19 +106,6 @@ class Daily:
     plates_by_panel: list[DailyCount]
 
 
-class RunRecord(NamedTuple):
-    start_day: float
-    end_day: float
-    panels: tuple[int, ...]
-    failed: bool
-
-
-class WellRecord(NamedTuple):
-    panel: int
-    kind: str
-    positive: bool
-
-
 class Ledger:
     def __init__(self, scenario: Scenario, design: Design) -> None:
         def by_day() -> DailyCount:
@@ -132,8 +120,8 @@ class Ledger:
         """Both are by station, over the measured days."""
         self.behind: tuple[str, ...] = ()
         """The stations at which work waited without a break through the last week."""
-        self.week_of_runs: list[RunRecord] = []
-        self.plate: list[WellRecord] = []
+        self.week_of_runs: list[SampleRun] = []
+        self.plate: list[SampleWell] = []
 
 
 def stacked(ledgers: Sequence[Ledger]) -> Totals[Floats]:

@@ -2,10 +2,10 @@
 
 import itertools
 
+from ...records.simulation import SampleWell
 from ..bench.plates import Wells
 from ..bench.pooling.stages import Readout
 from ..replication import Replication
-from .ledger import WellRecord
 
 MOST_WELLS = 384
 
@@ -22,13 +22,13 @@ class SamplePlate:
         if (merit := (positive, sum(wells.count for wells, _ in plate))) > self._best:
             self._best, self.ledger.plate = merit, self._map(plate)
 
-    def _map(self, plate: list[tuple[Wells, Readout]]) -> list[WellRecord]:
-        records: list[WellRecord] = []
+    def _map(self, plate: list[tuple[Wells, Readout]]) -> list[SampleWell]:
+        records: list[SampleWell] = []
         for panel, own in itertools.groupby(plate, lambda read: read[0].panel + 1):
-            records += [WellRecord(panel, "control", False)] * self.controls
+            records += [SampleWell(panel, "control", False)] * self.controls
             for wells, readout in own:
                 positive, shown = set(readout.positive.tolist()), min(wells.count, MOST_WELLS)
                 records += [
-                    WellRecord(panel, wells.stage.kind, n in positive) for n in range(shown)
+                    SampleWell(panel, wells.stage.kind, n in positive) for n in range(shown)
                 ]
         return records[:MOST_WELLS]

@@ -20,8 +20,6 @@ from ...records.simulation import (
     MetricEstimates,
     Misses,
     RawMisses,
-    SampleRun,
-    SampleWell,
     SimulationRecord,
 )
 from ...scenarios import Design, Scenario
@@ -195,10 +193,7 @@ class Simulation:
             costs=self.costs,
             missed=Misses(self.missed, RawMisses(counts.missed, low, high, raw)),
             groups=[*self.groups],
-            sample=BenchSample(
-                [SampleRun(*run) for run in first.week_of_runs],
-                [SampleWell(*well) for well in first.plate],
-            ),
+            sample=BenchSample(first.week_of_runs, first.plate),
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -183,7 +183,10 @@ def _pooling_pays(scenario: Scenario, best: Candidate) -> bool | None:
 def _trade_off(
     selection: DesignSelection, best: Candidate, tried: list[Candidate]
 ) -> list[TradeOffRow]:
-    """Candidates that were run for a whole year, and the best with other numbers of variants."""
+    """Candidates that were run for a whole year, and the best with other numbers of variants.
+
+    Those meet the recommendation's own fresh newborns, so that their misses compare with its own.
+    """
     scenario, size = with_margin(selection.scenario), best.design.variants
     search = LabSearch(scenario, best.settings(scenario.lab), best.design.irt_top)
     problem = search.problem([panel.pooling for panel in best.design.panels])
@@ -191,7 +194,9 @@ def _trade_off(
     designs = [] if scenario.design.panels else [search.fixed(problem, n) for n in sorted(counts)]
     resized = [best._replace(design=d) for d in at_cutoff(designs, best.design.irt_top)]
     ranked = [c for c in dict.fromkeys(tried) if c in selection.tried[Round.YEAR]]
-    listed = list(dict.fromkeys([best, *resized, *ranked[-MOST_SHOWN:]]))
+    rough = list(dict.fromkeys([best, *ranked[-MOST_SHOWN:]]))
+    trials = dict(zip(rough, selection.run(rough, Round.YEAR), strict=True))
+    trials.update(zip(resized, selection.run(resized, Round.FRESH), strict=True))
     rows = [
         TradeOffRow(
             outline=DesignOutline(**candidate.design.outline()),
@@ -202,6 +207,6 @@ def _trade_off(
             dna_share_on_time=trial.lab.dna_share_on_time,
             simulated=trial.simulated,
         )
-        for candidate, trial in zip(listed, selection.run(listed, Round.YEAR), strict=True)
+        for candidate, trial in trials.items()
     ]
     return sorted(rows, key=lambda row: row.simulated.cost_per_newborn.mean)

@@ -76,9 +76,7 @@ class DesignSelection:
         self._year_margin = MARGIN * math.sqrt(years / run.replications)
         self._hurdles = (
             Hurdle("First trials", few | brief, None, -1.5, 0.1),
-            Hurdle(
-                "A whole year", few | {"run.replications": years}, 4, self._year_margin - 1.25, 0.02
-            ),
+            Hurdle("A whole year", {"run.replications": years}, 4, self._year_margin - 1.25, 0.02),
             Hurdle("Finalists", {}, scenario.plan.finalists, MARGIN - 1, 0),
             Hurdle("Fresh seeds", {"run.seed": self.fresh_seed}, 1, 1, 0),
         )

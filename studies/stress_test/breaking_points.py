@@ -73,18 +73,26 @@ def last_true(values: Sequence[Any], holds: Callable[[Any], bool], start: int) -
 class _Search:
     def __init__(self, base: Scenario, design: Design, trials: Trials) -> None:
         self.base, self.design, self.trials = base, design, trials
-        self.replications = min(base.run.replications, REPLICATIONS)
+
+    @functools.cached_property
+    def replications(self) -> int:
+        """A few, unless today's laboratory is too close to its targets for those to tell."""
+        few = min(self.base.run.replications, REPLICATIONS)
+        close = self._in_years(self.base, few, MARGIN) and not self._in_years(self.base, few, 0)
+        return self.base.run.replications if close else few
 
     def lasting(
         self, grid: Sequence[float], today: float, shocked: Callable[[Any], Scenario]
     ) -> Edge:
         """Found with one year at each step, and then confirmed with several."""
-        at = max(bisect.bisect(grid, today) - 1, 0)
-        at = last_true(grid, lambda step: not self._in_years(shocked(step), 1, 0), at)
 
         def problems(step: float, margin: float = MARGIN) -> list[str]:
             return self._in_years(shocked(step), self.replications, margin)
 
+        at = max(bisect.bisect(grid, today) - 1, 0)
+        if not problems(grid[at]):  # then noise must not lead the walk below today's value
+            grid, at = grid[at:], 0
+        at = last_true(grid, lambda step: not self._in_years(shocked(step), 1, 0), at)
         return _edge(grid, last_true(grid, lambda s: not problems(s), max(at, 0)), problems)
 
     def outage(self, down: int, monday: int) -> Edge:

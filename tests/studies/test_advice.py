@@ -133,8 +133,18 @@ def test_there_is_one_answer_on_equipment_and_it_holds():
     equipped = load(adopted(scenario, result), {"lab": result["fewest"]})
     assert holds(another_year(equipped))
     assert not holds(another_year(equipped, {"lab.instruments": needed - 1}))
-    table = {row["instruments"]: row["meets_targets"] for row in result["equipment"]}
+    rows = [row for row in result["equipment"] if row["technicians"] == scenario.lab.technicians]
+    table = {row["instruments"]: row["meets_targets"] for row in rows}
     assert [table[needed + more] for more in (-1, 0, 1)] == [False, True, True]
+
+
+def test_more_variants_are_never_shown_to_miss_more():
+    changes = {"population.births_per_year": 20_000, "plan.pooling": ["dorfman"]}
+    changes |= {"run.replications": 4, "design": {"variants": 40, "max_panels": 1}}
+    result = plan(load("ny-irt-pooled", AS_NOW | changes), workers=ONE)
+    rows = {row["variants"]: row for row in result["trade_off"]} | {40: result["recommended"]}
+    missed = [rows[n]["simulated"]["false_negatives_per_newborn"]["mean"] for n in (10, 20, 40, 80)]
+    assert missed == sorted(missed, reverse=True)
 
 
 def test_a_mild_event_hides_no_severe_one_however_they_are_given():

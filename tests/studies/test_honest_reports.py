@@ -8,8 +8,9 @@ import pytest
 from laboratory.labs import assert_binomial, ideal, logged, one_panel, realistic
 
 from heelprick.analytic import optimize, predict_workload
+from heelprick.reports import words
 from heelprick.reports.render import report_of
-from heelprick.scenarios import load
+from heelprick.scenarios import Panel, load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers, compare, versus
 
@@ -182,3 +183,7 @@ def test_a_change_that_was_never_seen_still_has_an_interval():
     change = versus([scenario, scenario], workers=ONE)["scenarios"][1]["change"]
     referred, most = change["carriers_referred_per_newborn"], -math.log(0.025) / 200
     assert (referred["low"], referred["high"]) == pytest.approx((-most, most))
+
+
+def test_a_square_array_is_not_called_a_pool():
+    assert words.pooling(Panel(("F508del",), "array", 12)) == "arrays of 12 x 12"

@@ -6,6 +6,7 @@ from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
 from heelprick.studies import Workers, stress
 from heelprick.studies.running import trials
+from heelprick.studies.stress_test import breaking_points
 
 ONE = Workers(jobs=1)
 # One run a day has room for 20, and takes the 16 specimens of the day before: all is known.
@@ -148,3 +149,16 @@ def test_lost_sensitivity_is_a_share_of_each_cases_own_cf_newborns():
     assert case(result, "Less CF")["unmet"] == [
         "a further 10.00% of CF newborns missed, against 1%"
     ]
+
+
+def test_no_breaking_point_is_below_a_value_that_holds_today(monkeypatch):
+    """One year flatters steps up to 30; several bear out only today's 20, and those up to 5."""
+
+    def in_years(self, step, replications, margin):
+        holds = step <= 30 if replications == 1 else step == 20 or step <= 5
+        return [] if holds else ["late"]
+
+    monkeypatch.setattr(breaking_points._Search, "_in_years", in_years)
+    monkeypatch.setattr(breaking_points._Search, "replications", 4)
+    search = breaking_points._Search(None, None, None)
+    assert search.lasting(range(50), 20, lambda step: step) == (20, 21, ["late"])
