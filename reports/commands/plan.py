@@ -144,7 +144,8 @@ def _trade_off(result: PlanResult) -> list[Block]:
     return [
         Text(
             f"The search looked at {result.priced:,} candidates. These come from its own "
-            "trials, with few replications, so their figures are rough."
+            "trials, with few replications, so their figures are rough. They share their newborns, "
+            "so compare them with the chosen design in the same trials."
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
         Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
@@ -310,7 +311,10 @@ def _scatter(result: PlanResult, by_missed: bool, axes: Any) -> None:
         color="#999999",
         marker="x",
     )
-    draw([result.recommended], "Chosen", color=palette[3], marker="*", s=200)
+    among_them = [row for row in result.trade_off if row.chosen]
+    star = {"marker": "*", "s": 200}
+    draw(among_them, "Chosen, in the same trials", facecolors="none", edgecolors=palette[3], **star)
+    draw([result.recommended], "Chosen", color=palette[3], **star)
     for entry, marker, color in zip(
         result.alternatives,
         "sD^vP<",

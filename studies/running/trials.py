@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 import traceback
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
@@ -76,14 +77,18 @@ def notes_of(trials: Iterable[Trial | Failure]) -> list[str]:
 
 def change(base: Trial, other: Trial) -> Changes:
     """The change from `base`, with intervals that gain from their sharing newborns."""
-    born = other.counts.born
+    newborn, runs = 1 / max(other.counts.born, 1), max(other.counts.runs, 1)
+    wells, dna_cost = other.simulated.dna_tests_per_newborn, other.simulated.dna_cost_per_newborn
+    # What one event adds: a newborn who fares otherwise, or one more run.
+    sizes = dict.fromkeys(_COUNTED, newborn) | {"dna_tests_per_newborn": wells.mean / runs}
+    sizes |= dict.fromkeys(("cost_per_newborn", "dna_cost_per_newborn"), dna_cost.mean / runs)
 
     def paired(name: str) -> Estimate:
         estimate = Estimate.of(differences := np.subtract(other.values[name], base.values[name]))
-        if name in _COUNTED:  # the events are the newborns who fare otherwise
-            events = round(np.abs(differences).mean() * born)
-            estimate = estimate.resting_on(events, 1 / born, -1 / born, within=(-1, 1))
-        return estimate
+        if not (size := sizes.get(name)):
+            return estimate
+        events, most = round(np.abs(differences).mean() / size), 1 if name in _COUNTED else math.inf
+        return estimate.resting_on(events, size, -size, within=(-most, most))
 
     return Changes(
         **{name: paired(name) for name in PAIRED if name != _AGE},

@@ -183,6 +183,9 @@ def test_a_change_that_was_never_seen_still_has_an_interval():
     change = versus([scenario, scenario], workers=ONE)["scenarios"][1]["change"]
     referred, most = change["carriers_referred_per_newborn"], -math.log(0.025) / 200
     assert (referred["low"], referred["high"]) == pytest.approx((-most, most))
+    # A day's ten specimens are one run, of ten wells at $16.
+    assert change["dna_tests_per_newborn"]["high"] == pytest.approx(10 * most)
+    assert change["cost_per_newborn"]["high"] == pytest.approx(160 * most)
 
 
 def test_a_square_array_is_not_called_a_pool():
