@@ -62,7 +62,7 @@ def _chosen_cutoff(designs: Sequence[Design]) -> str | None:
 def _applies(key: Key, result: ScenarioResult) -> bool:
     section = key.name.partition(".")[0]
     if section in ("irt", "sequencing"):
-        return section in result.scenario.screening.process
+        return result.scenario.process.uses(section)
     return section not in ("stress", "plan") or section == result.heading.command
 
 

@@ -150,6 +150,8 @@ def flow_chart(process: ProcessName, bands: tuple[Band, ...]) -> FlowChart:
     Ranking needs everyone's level, so after the first step they are fixed.
     """
     steps, refer = PROCESSES[process]
+    if next((step.bands for step in steps if step.test == "irt"), ()):
+        raise InputError("the first IRT step can have no bands of its own, since irt.top sets them")
     fixed = tuple(band._replace(daily=False) for band in bands)
     filled = (
         step._replace(bands=fixed if at else bands)

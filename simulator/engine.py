@@ -67,6 +67,6 @@ def replicate(task: tuple[Scenario, Design, int], files: LogFiles | None = None)
     try:
         measure(lab)
     except MemoryError:
-        raise out_of_memory(scenario, lab.registry, lab.stations_behind()) from None
+        raise out_of_memory(scenario, lab.registry, lab.backlogged_stations()) from None
     estimate_misses(lab)
     return lab.replication.ledger

@@ -5,15 +5,16 @@ This file says what happens and in which order. The folders beside it say how ea
 """
 
 import itertools
+from typing import assert_never
 
 from simpy import Event
 
 from ..scenarios.flow_chart import Step
-from .accounting.bench_work import BenchWork
 from .accounting.outcomes import Outcomes
-from .bench.mishaps import Mishaps
+from .accounting.work_log import WorkLog
 from .bench.plates import Retests
 from .bench.preparation import Preparation, Task
+from .bench.run_failures import RunFailures
 from .population.births import Births
 from .population.courier import Courier
 from .replication import Replication
@@ -23,7 +24,7 @@ from .steps.clinic import SweatClinic
 from .steps.irt import IrtStep
 from .steps.panel import PanelStep
 from .steps.sequencing import SequencingStep
-from .units import DAY, PLENTY, Process, Rows
+from .units import DAY, UNLIMITED, Process, Rows
 
 # Births go on after the measured days, so that the last pools fill as the others did. They stop
 # early if there is a queue to work off, and in the end if a pool just never fills.
@@ -36,8 +37,8 @@ class Laboratory:
         self.chart, self.registry = replication.chart, replication.registry
         self.newborns, self.logs = replication.registry.newborns, replication.logs
         self.courier, self.clinic = Courier(replication), SweatClinic(replication)
-        self.mishaps = Mishaps(replication)
-        self.bench_work, self.outcomes = BenchWork(replication), Outcomes(replication)
+        self.failures = RunFailures(replication)
+        self.work_log, self.outcomes = WorkLog(replication), Outcomes(replication)
 
         self.irt = {s.name: IrtStep(s, replication) for s in self.chart.of_kind("irt")}
         self.panel = PanelStep(self.chart.panel, replication)
@@ -45,12 +46,12 @@ class Laboratory:
             s.name: SequencingStep(s, replication) for s in self.chart.of_kind("sequencing")
         }
 
-        dispatcher = Dispatcher(self.env)
-        self.technicians = Station(dispatcher, on_start=self.bench_work.task_logger())
+        dispatcher = Dispatcher(self.env)  # lets the most urgent of one instant's requests go first
+        self.technicians = Station(dispatcher, on_start=self.work_log.task_logger())
         self.instruments = Station(dispatcher)
-        self.irt_analyzers = Station(dispatcher, capacity=PLENTY)
-        self.sequencers = Station(dispatcher, capacity=PLENTY)
-        self.plates = self.panel.plates
+        self.irt_analyzers = Station(dispatcher, capacity=UNLIMITED)
+        self.sequencers = Station(dispatcher, capacity=UNLIMITED)
+        self.plate_queue = self.panel.plate_queue
 
         for process in self.shifts(), self.births(), self.deliveries(), self.run_plate():
             self.env.process(process)
@@ -60,37 +61,42 @@ class Laboratory:
     # From birth to the laboratory's door.
 
     def births(self) -> Process:
-        """Newborns are drawn a few weeks at a time, each with the day on which its card comes."""
+        """Newborns are drawn a few weeks at a time, with the day on which a usable card comes."""
         births, measured_days = Births(self.replication), self.replication.scenario.run.days
         for days in births.cohort_days():
             yield self.until(days.start)
             self.close_cohorts()
-            cool_down = COOL_DOWN_DAYS if self.stations_behind() else LONGEST_COOL_DOWN_DAYS
+            cool_down = COOL_DOWN_DAYS if self.backlogged_stations() else LONGEST_COOL_DOWN_DAYS
             if days.start >= measured_days + cool_down:
                 break
             cohort = self.registry.add(births.draw(days), days, 0 <= days.start < measured_days)
-            self.panel.expect(cohort.rows)
+            self.panel.register(cohort.rows)
             self.courier.collect(cohort)
-        self.plates.stop_waiting()
+        self.plate_queue.run_part_filled()
 
     def deliveries(self) -> Process:
+        """A newborn whose card was unusable, and whose new one never comes, ends here untested."""
         for day in itertools.count(self.replication.first_day):
             yield self.until(day, self.times.delivery)
             if len(cards := self.courier.deliver(day)):
                 self.logs.event("delivery", specimens=len(cards))
-                self.send_on(cards, after=None)
+                self.route(cards, after=None)
 
-    def send_on(self, specimens: Rows, after: Step | None) -> None:
+    def route(self, specimens: Rows, after: Step | None) -> None:
         """Each goes to the next step of the flow chart that is meant for it, or is reported."""
         for step, batch in next_steps(self.chart, self.newborns, specimens, after):
             if step is None:
                 self.newborns.reported[batch] = self.env.now
-            elif step.test == "irt":
-                self.env.process(self.irt_batch(self.irt[step.name], batch))
-            elif step.test == "panel":
-                self.env.process(self.dna_batch(batch))
-            else:
-                self.sequencing[step.name].accept(batch)
+                continue
+            match step.test:
+                case "irt":
+                    self.env.process(self.irt_batch(self.irt[step.name], batch))
+                case "panel":
+                    self.env.process(self.dna_batch(batch))
+                case "sequencing":
+                    self.sequencing[step.name].accept(batch)
+                case _:
+                    assert_never(step.test)
 
     # An IRT step.
 
@@ -98,7 +104,7 @@ class Laboratory:
         irt.accept(batch)
         yield self.irt_analyzers.work(self.times.irt)
         irt.read(batch)
-        self.send_on(batch, after=irt.step)
+        self.route(batch, after=irt.step)
 
     # The panel step.
 
@@ -106,24 +112,27 @@ class Laboratory:
         """One punch from each card gives the DNA for every panel's pools."""
         job = self.panel.accept(batch)
         yield self.prepare(job, Task.PREPARE_DELIVERY)
-        self.bench_work.prepared(job)
-        self.plates.add_specimens(batch)
+        self.work_log.prepared(job)
+        self.plate_queue.add_specimens(batch)
 
     def prepare(self, job: Preparation, task: Task) -> Event:
         """Technicians share the punching and pipetting. The extraction then runs unattended."""
         return self.technicians.work(job.seconds_each, task, job.parts, job.unattended)
 
     def run_plate(self) -> Process:
-        """A plate is loaded at the last moment, so that it takes all that has come by then."""
-        yield self.technicians.request(Task.SET_UP, needs=(self.plates, self.instruments))
-        plate = self.plates.load()
+        """It takes a technician and an instrument together, once a plate is due.
+
+        It is loaded only then, so that it holds all that has come by that moment.
+        """
+        yield self.technicians.request(Task.SET_UP, needs=(self.plate_queue, self.instruments))
+        plate = self.plate_queue.load()
         self.env.process(self.run_plate())  # the next plate waits its turn
 
-        run = self.mishaps.next_run()
-        self.bench_work.started(plate, run)
+        run = self.failures.next_run()
+        self.work_log.started(plate, run)
         self.technicians.release(after=self.times.set_up)
-        self.instruments.release(after=self.times.on_instrument)
-        yield self.env.timeout(self.times.on_instrument)
+        self.instruments.release(after=self.times.set_up_and_run)
+        yield self.env.timeout(self.times.set_up_and_run)
         if run.breaks_down:
             self.env.process(self.instruments.out_of_service(self.times.repair))
         self.logs.event("run ended", run.number)
@@ -131,26 +140,30 @@ class Laboratory:
         yield self.technicians.work(self.times.read_out, Task.READ_OUT)
         self.logs.event("run failed" if run.fails else "plate read", run.number)
         if run.fails:
-            self.plates.put_back(plate)
+            self.plate_queue.put_back(plate)
             return
-        retests, without_punch = self.panel.punch(self.panel.read(plate))
+        retests, without_punch = self.panel.check_cards(self.panel.read(plate))
         if without_punch:
             self.env.process(self.ask_for_new_cards(without_punch))
-        yield from self.follow_up(retests)
+        yield from self.retest_or_move_on(retests)
 
-    def follow_up(self, retests: list[Retests]) -> Process:
-        """Those whose last panel is done move on. The others go back to the plates."""
+    def retest_or_move_on(self, retests: list[Retests]) -> Process:
+        """Retests are prepared and go back to the plates. Those whose last panel is done move on.
+
+        If the chart has no later step, `panel.read` has already noted the time of their reports.
+        """
         if len(finished := self.panel.results.take_finished()):
-            self.send_on(finished, after=self.panel.step)
+            self.route(finished, after=self.panel.step)
         if retests:
             job = self.panel.preparation(retests)
             yield self.prepare(job, Task.PREPARE_RETESTS)
-            self.bench_work.prepared(job)
-            self.plates.add_retests(retests)
+            self.work_log.prepared(job)
+            self.plate_queue.add_retests(retests)
 
     def ask_for_new_cards(self, retests: list[Retests]) -> Process:
+        """For retests whose cards have no punch left."""
         yield self.env.timeout(self.times.new_card)
-        yield from self.follow_up(self.panel.renew_cards(retests))
+        yield from self.retest_or_move_on(self.panel.renew_cards(retests))
 
     # A sequencing step.
 
@@ -164,7 +177,7 @@ class Laboratory:
             yield sequencer
             yield self.env.timeout(self.times.sequencing)
         sequencing.read(self.newborns, batch)
-        self.send_on(batch, after=sequencing.step)
+        self.route(batch, after=sequencing.step)
 
     # After the result.
 
@@ -178,10 +191,10 @@ class Laboratory:
     # The working day.
 
     def shifts(self) -> Process:
-        """Nothing starts after closing, but work in hand is finished."""
+        """At the DNA bench nothing starts after closing, but work in hand is finished."""
         for day, today in self.replication.calendar.shifts(self.replication.first_day):
             yield self.until(day, self.times.opens)
-            self.mishaps.failed_run_rate = today.failed_run_rate
+            self.failures.failed_run_rate = today.failed_run_rate
             closes = day * DAY + self.times.closes
             self.technicians.put_on_shift(today.technicians, until=closes)
             self.instruments.put_on_shift(today.instruments, until=closes)
@@ -189,12 +202,12 @@ class Laboratory:
             self.technicians.put_on_shift(0)
             self.instruments.put_on_shift(0)
 
-    def stations_behind(self) -> tuple[str, ...]:
+    def backlogged_stations(self) -> tuple[str, ...]:
         """Those at which work has waited without a break for a week, or for half a short run."""
         run = self.replication.scenario.run
         long_ago = self.env.now - min(7, (run.warmup_days + run.days) / 2) * DAY
         waiting = {
-            "instruments": self.plates.ready_at,
+            "instruments": self.plate_queue.ready_at,
             "technicians": self.technicians.waiting_since(),
         }
         return tuple(name for name, since in waiting.items() if since < long_ago)

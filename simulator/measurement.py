@@ -23,11 +23,11 @@ def measure(lab: Laboratory) -> None:
 
     env.run(until=days * DAY)
     ledger.usage, ledger.waits = _since(usage, _usage(lab)), _since(waits, _waits(lab))
-    ledger.behind = lab.stations_behind()
+    ledger.behind = lab.backlogged_stations()
     ledger.totals.in_progress = _in_progress(lab)
 
     env.run(until=env.process(_follow_to_results(lab, days)))
-    lab.bench_work.post()
+    lab.work_log.post()
     ledger.totals.unexplained_pools = sum(pools.count for pools in lab.panel.unexplained)
 
 
@@ -62,7 +62,7 @@ def _usage(lab: Laboratory) -> dict[str, Usage]:
 
 
 def _waits(lab: Laboratory) -> dict[str, Waits]:
-    return {"instruments": lab.plates.waits(), "technicians": lab.technicians.waits()}
+    return {"instruments": lab.plate_queue.waits(), "technicians": lab.technicians.waits()}
 
 
 def _since(before: dict[str, Running], now: dict[str, Running]) -> dict[str, Running]:

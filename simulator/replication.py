@@ -22,7 +22,7 @@ class Times:
         self.closes = max(seconds(lab.closes_hour), self.opens + 1)
         self.irt = seconds(scenario.irt.hours)
         self.set_up = round(lab.setup_minutes * MINUTE)
-        self.on_instrument = self.set_up + seconds(lab.run_hours)
+        self.set_up_and_run = self.set_up + seconds(lab.run_hours)
         self.read_out = round(lab.readout_minutes * MINUTE)
         self.repair = seconds(lab.repair_hours)
         self.new_card = scenario.arrivals.repeat_wait_days * DAY

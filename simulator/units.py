@@ -17,8 +17,8 @@ Rows = NDArray[np.intp]
 """Newborns, as rows of the registry."""
 
 NOBODY: Rows = np.empty(0, np.intp)
-PLENTY = 10**9
-"""Stands for no limit."""
+UNLIMITED = 10**9
+"""A count that nothing reaches."""
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 

@@ -1,6 +1,7 @@
 """The screening process as weights: what each kind of newborn costs, and whether it is missed."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
@@ -26,11 +27,17 @@ class Pathway:
         by_step, variants = {}, np.zeros_like(alleles)
         for step in chart.steps:
             tested = chart.gets(step, Findings(by_step, variants))
-            if step.test == "irt":
-                by_step[step.name] = np.where(tested, TESTED + bands[step.name][level], NOT_TESTED)
-            else:
-                by_step[step.name] = np.where(tested, TESTED, NOT_TESTED)
-                variants = np.where(tested, reported if step.test == "panel" else alleles, variants)
+            finding = TESTED
+            match step.test:
+                case "irt":
+                    finding = TESTED + bands[step.name][level]
+                case "panel":
+                    variants = np.where(tested, reported, variants)
+                case "sequencing":
+                    variants = np.where(tested, alleles, variants)
+                case _:
+                    assert_never(step.test)
+            by_step[step.name] = np.where(tested, finding, NOT_TESTED)
         referred = chart.refers(Findings(by_step, variants))
 
         def weigh(states: Counts | Flags) -> Floats:

@@ -63,6 +63,8 @@ class TradeOffRow(Nesting):
     settings: Settings
     meets_targets: bool
     chosen: bool
+    fresh: Added[bool]
+    """Whether it met the recommendation's own newborns, at full length."""
     share_on_time: float
     dna_share_on_time: float
     simulated: MetricEstimates

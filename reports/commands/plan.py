@@ -126,9 +126,10 @@ def _equipment(result: PlanResult) -> list[Block]:
 
 
 def _other_sizes(result: PlanResult) -> list[Block]:
-    """At most five, evenly spread."""
+    """At most five, evenly spread. The search's own trials do not compare with the headline."""
     size = result.recommended.design.variants
-    rows = [_cells(trial) for trial in result.trade_off if trial.outline.variants != size]
+    others = [row for row in result.trade_off if row.outline.variants != size]
+    rows = [_cells(row) for row in others if row.fresh is not False]
     return [Table(COLUMNS, rows[:: math.ceil(len(rows) / 5)], 0, [6])] if rows else []
 
 
@@ -143,9 +144,9 @@ def _trade_off(result: PlanResult) -> list[Block]:
     )
     return [
         Text(
-            f"The search looked at {result.priced:,} candidates. These come from its own "
-            "trials, with few replications, so their figures are rough. They share their newborns, "
-            "so compare them with the chosen design in the same trials."
+            f"The search looked at {result.priced:,} candidates. Those that were tried come "
+            "from its own trials, with few replications and no margin, so their figures are "
+            "rough. Compare them with the chosen design in the same trials."
         ),
         Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
         Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
@@ -279,7 +280,9 @@ def _in_words(changes: Settings) -> str:
             )
         if key == "lab.max_wait_hours":
             return f"plates waiting up to {value:g} h" if value else "no waiting for fuller plates"
-        return count(value, key[4:-1])
+        if key in ("lab.instruments", "lab.technicians"):
+            return count(value, key[4:-1])
+        return f"{key} = {value}"
 
     return "; ".join(phrase(*change) for change in changes.items())
 
@@ -301,7 +304,8 @@ def _scatter(result: PlanResult, by_missed: bool, axes: Any) -> None:
             axes.scatter(costs, missed if by_missed else on_time, label=label, **style)
 
     palette, size = colors(), result.recommended.design.variants
-    others = [row for row in result.trade_off if row.outline.variants != size and not result.budget]
+    others = [row for row in result.trade_off if row.outline.variants != size]
+    others = [row for row in others if (not result.budget if row.fresh is None else row.fresh)]
     tried = [row for row in result.trade_off if row not in others]
     draw(others, "Other numbers of variants", facecolors="none", edgecolors=palette[0])
     draw([row for row in tried if row.meets_targets], "Tried, meets targets", color=palette[9])

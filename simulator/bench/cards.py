@@ -1,12 +1,12 @@
 """Cards that run out of punches."""
 
 from ..population.newborns import Newborns
-from ..units import PLENTY, Flags, Rows
+from ..units import UNLIMITED, Flags, Rows
 
 
 def take_punch(newborns: Newborns, rows: Rows, per_card: int | None) -> Flags:
     """Punch the cards that have a punch left. Gives which are used up."""
-    used_up = newborns.punches[rows] >= (per_card or PLENTY)
+    used_up = newborns.punches[rows] >= (per_card or UNLIMITED)
     newborns.punches[rows[~used_up]] += 1
     newborns.card_used_up[rows[used_up]] = True
     return used_up

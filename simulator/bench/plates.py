@@ -10,7 +10,7 @@ import numpy as np
 from simpy import Environment, Event
 
 from ..resources.station import Waits
-from ..units import NOBODY, PLENTY, Rows
+from ..units import NOBODY, UNLIMITED, Rows
 from .pooling.stages import Procedure, Stage
 
 
@@ -155,7 +155,7 @@ class PlateQueue:
         retests_first: bool = True,
     ) -> None:
         self.env, self.panels, self.retests_first = env, panels, retests_first
-        self.plate_wells, self.controls = plate_wells or PLENTY, controls
+        self.plate_wells, self.controls = plate_wells or UNLIMITED, controls
         self.max_wait = math.inf if max_wait is None else max_wait
         self.panels_per_plate = panels_per_plate or len(panels)
         # A plate with no limit is never short of wells.
@@ -188,7 +188,7 @@ class PlateQueue:
             self.panels[wells.panel].put(wells)
         self._start_wait()
 
-    def stop_waiting(self) -> None:
+    def run_part_filled(self) -> None:
         self.max_wait = 0
         self._check_if_due()
 

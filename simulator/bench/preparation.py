@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ...scenarios.sections.laboratory import Lab
-from ..units import MINUTE, PLENTY, seconds
+from ..units import MINUTE, UNLIMITED, seconds
 
 
 class Task(IntEnum):
@@ -30,7 +30,7 @@ class Preparation(NamedTuple):
 
 def preparation(lab: Lab, punches: int, aliquots: int, measured_share: float) -> Preparation:
     """An aliquot is one specimen in one well."""
-    batches = math.ceil(punches / (lab.extraction_batch or PLENTY))
+    batches = math.ceil(punches / (lab.extraction_batch or UNLIMITED))
     hands_on = batches * lab.extraction_minutes * MINUTE
     hands_on += punches * lab.punch_seconds + aliquots * lab.pooling_seconds
     parts = batches or 1

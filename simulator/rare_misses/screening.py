@@ -7,6 +7,7 @@ specimens. The same procedure, assay and calling code then decide. Weights undo 
 
 import functools
 import math
+from typing import assert_never
 
 import numpy as np
 
@@ -71,17 +72,21 @@ class CfSample:
         for step, batch in next_steps(self.lab.chart, self.cf, rows, after):
             if step is None:
                 continue
-            if step.test == "irt":
-                self.lab.irt[step.name].read_in_past_batches(self.cf, batch, self.draw(step.name))
-            elif step.test == "panel":
-                self._panels(step, batch)
-            else:
-                self.lab.sequencing[step.name].read(self.cf, batch)
+            match step.test:
+                case "irt":
+                    irt, rng = self.lab.irt[step.name], self.draw(step.name)
+                    irt.read_in_past_batches(self.cf, batch, rng)
+                case "panel":
+                    self._panels(step, batch)
+                case "sequencing":
+                    self.lab.sequencing[step.name].read(self.cf, batch)
+                case _:
+                    assert_never(step.test)
             self.screen(batch, step)
 
     def _panels(self, step: Step, rows: Rows) -> None:
         self.cf.by_step[step.name][rows] = TESTED
-        for queue in self.lab.plates.panels:
+        for queue in self.lab.plate_queue.panels:
             name = f"panel/{queue.panel}"
             assay = ErringAssay(
                 self.scenario,

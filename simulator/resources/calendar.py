@@ -12,7 +12,7 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.values import WEEKDAYS
-from ..units import PLENTY, Rows
+from ..units import UNLIMITED, Rows
 
 YEAR = 52 * 7
 """Days are planned so many at a time."""
@@ -103,8 +103,8 @@ class Calendar:
     def _plan(self, day: int, holiday: bool, events: Sequence[Disruption]) -> Day:
         lab, weekday = self.scenario.lab, WEEKDAYS[(self._start.weekday() + day) % 7]
         is_open = weekday in lab.open_days and not holiday and not any(e.closed for e in events)
-        technicians = (lab.technicians or PLENTY) - sum(e.technicians_absent for e in events)
-        instruments = (lab.instruments or PLENTY) - sum(e.instruments_down for e in events)
+        technicians = (lab.technicians or UNLIMITED) - sum(e.technicians_absent for e in events)
+        instruments = (lab.instruments or UNLIMITED) - sum(e.instruments_down for e in events)
         courier = weekday in self._courier_days and not any(e.courier_stopped for e in events)
         return Day(
             technicians=max(technicians, 0) if is_open else 0,

@@ -14,7 +14,7 @@ from ..bench.preparation import Preparation, preparation
 from ..bench.results import PanelResults
 from ..bench.unexplained_pools import UnexplainedPools
 from ..replication import Replication
-from ..units import PLENTY, Rows, seconds
+from ..units import UNLIMITED, Rows, seconds
 
 
 class PanelStep:
@@ -23,7 +23,7 @@ class PanelStep:
         self.step, self.env, self.lab = step, replication.env, scenario.lab
         self.registry, self.newborns = replication.registry, replication.registry.newborns
         procedures = [procedure_for(panel) for panel in panels]
-        self.plates = PlateQueue(
+        self.plate_queue = PlateQueue(
             self.env,
             [PanelQueue(n, p, self.registry.measured_share) for n, p in enumerate(procedures)],
             self.lab.plate_wells,
@@ -40,14 +40,14 @@ class PanelStep:
         # Only a wrong well leaves a pool unexplained.
         can_err = not scenario.assay.error_free
         self.unexplained = [UnexplainedPools(self.newborns) for _ in panels if can_err]
-        self.cards_can_run_out = (self.lab.punches_per_card or PLENTY) <= len(panels)
+        self.cards_can_run_out = (self.lab.punches_per_card or UNLIMITED) <= len(panels)
         """A card gives one punch, and at most one more for each panel."""
         self._preparation = functools.lru_cache(4096)(functools.partial(preparation, self.lab))
         self._aliquots = sum(procedure.aliquots for procedure in procedures)
         self._in_bulk = not (can_err or self.results.at_once)
         self._sample_week, self._sample = replication.sample_week, SamplePlate(replication)
 
-    def expect(self, rows: slice) -> None:
+    def register(self, rows: slice) -> None:
         """Make ready for newborns who have just been registered."""
         for part in (*self.assays, *self.unexplained):
             part.mark(rows)
@@ -84,8 +84,8 @@ class PanelStep:
             retests.sort(key=lambda each: -each.members.shape[1])
         return retests
 
-    def punch(self, retests: list[Retests]) -> tuple[list[Retests], list[Retests]]:
-        """The retests that can go ahead, and those whose cards have no punch left."""
+    def check_cards(self, retests: list[Retests]) -> tuple[list[Retests], list[Retests]]:
+        """Count a punch for each. Gives those that can go ahead, and those with none left."""
         if not self.cards_can_run_out:
             return retests, []
         ready, without_punch = [], []

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...analytic import optimize
 from ...scenarios import Design, Scenario, load
 from ...scenarios.design import POOLINGS
-from ...scenarios.flow_chart import PROCESSES
+from ...scenarios.flow_chart import PROCESSES, ProcessName
 from ...scenarios.sections.values import NOT_IN_TEXTBOOK
 from .bridge import without
 
@@ -42,12 +42,12 @@ def standard_cases(base: Scenario) -> Iterator[Check]:
     for n, (process, scheme, panels, assay) in enumerate(turns):
         carriers = CARRIER_RATES[(n + n // 9) % 4]
         size = POOL_SIZES[n % 5] if carriers < 0.2 else POOL_SIZES[n % 2]
-        very_high = {"irt.very_high_top": "2%"} if n % 2 and process.startswith("irt") else {}
+        very_high = {"irt.very_high_top": "2%"} if n % 2 and _irt_first(process) else {}
         yield _case(base, process, scheme, panels, size, carriers, assay, None, very_high)
     for n, (scheme, batch, assay) in enumerate(itertools.product(POOLINGS, BATCHES, ASSAYS)):
         # With errors, the chance that three-stage pooling needs a third plate is approximate.
         controls = 0 if scheme == "three-stage" and assay != (1, 1) else 4
-        process, extra = ("dna", "irt-dna")[n % 4 == 3], {"lab.controls_per_run": controls}
+        process, extra = "irt-dna" if n % 4 == 3 else "dna", {"lab.controls_per_run": controls}
         yield _case(
             base, process, scheme, PANELS[n % 2], POOL_SIZES[n % 5], 0.08, assay, batch, extra
         )
@@ -81,7 +81,7 @@ def cases_at(scenario: Scenario) -> Iterator[Check]:
 
 def _case(
     base: Scenario,
-    process: str,
+    process: ProcessName,
     scheme: str,
     panels: tuple[int, ...],
     pool_size: int,
@@ -91,7 +91,6 @@ def _case(
     extra: dict[str, Any],
 ) -> Check:
     pool_size = 1 if scheme == "individual" else pool_size
-    irt_first = process.startswith("irt")
     settings = {
         "screening.process": process,
         # Far more CF and high IRT than in life, so that every path is taken often.
@@ -104,7 +103,7 @@ def _case(
         "design.pool_size": pool_size,
         "assay.sensitivity": assay[0],
         "assay.specificity": assay[1],
-        "arrivals.per_day": batch * (4 if irt_first else 1) if batch else 10_000,
+        "arrivals.per_day": batch * (4 if _irt_first(process) else 1) if batch else 10_000,
         "lab.max_wait_hours": 0 if batch else None,
         "sequencing": {"batch": 100_000, "hours": 0},
         "run.days": max(12, 140 // batch) if batch else 2,
@@ -127,3 +126,8 @@ _LABELS = {
     "design.array_retest": "ambiguous only",
     "population.groups": "two groups",
 }
+
+
+def _irt_first(process: ProcessName) -> bool:
+    steps, _ = PROCESSES[process]
+    return steps[0].test == "irt"

@@ -203,6 +203,7 @@ def _trade_off(
             settings=candidate.settings(scenario.lab),
             meets_targets=not unmet(scenario, trial),
             chosen=candidate == best,
+            fresh=candidate in resized,
             share_on_time=trial.lab.share_on_time,
             dna_share_on_time=trial.lab.dna_share_on_time,
             simulated=trial.simulated,

@@ -18,7 +18,6 @@ from ..targets import MARGIN, without_budget
 from .shocks import disrupted, with_births
 from .touched import DAYS_BEFORE, among_touched, unmet_under_shock
 
-REPLICATIONS = 4
 MOST_BIRTHS = 4e6
 LONGEST_STRIDE = 8
 
@@ -73,18 +72,15 @@ def last_true(values: Sequence[Any], holds: Callable[[Any], bool], start: int) -
 class _Search:
     def __init__(self, base: Scenario, design: Design, trials: Trials) -> None:
         self.base, self.design, self.trials = base, design, trials
-
-    @functools.cached_property
-    def replications(self) -> int:
-        """A few, unless today's laboratory is too close to its targets for those to tell."""
-        few = min(self.base.run.replications, REPLICATIONS)
-        close = self._in_years(self.base, few, MARGIN) and not self._in_years(self.base, few, 0)
-        return self.base.run.replications if close else few
+        self.replications = base.run.replications
 
     def lasting(
         self, grid: Sequence[float], today: float, shocked: Callable[[Any], Scenario]
     ) -> Edge:
-        """Found with one year at each step, and then confirmed with several."""
+        """Found with one year at each step, and then confirmed with all the replications.
+
+        Near capacity, a breakdown spoils one year in several, which a few years can all escape.
+        """
 
         def problems(step: float, margin: float = MARGIN) -> list[str]:
             return self._in_years(shocked(step), self.replications, margin)

@@ -4,13 +4,14 @@ Their agreement cannot check these: a wrong price or referral rule would mislead
 """
 
 import itertools
+from typing import get_args
 
 import numpy as np
 import pytest
 
 from heelprick.analytic import predict
 from heelprick.scenarios import Design, Panel, load
-from heelprick.scenarios.flow_chart import PROCESSES, TESTED, Findings
+from heelprick.scenarios.flow_chart import PROCESSES, TESTED, Findings, Step, Test
 from heelprick.simulator import simulate
 
 
@@ -39,6 +40,23 @@ def test_the_bill_for_newborns_who_all_carry_one_variant():
     scenario, design = load("ideal", settings), Design((Panel(("1", "2", "3")),))
     assert predict(scenario, design).cost_per_newborn == pytest.approx(113)
     assert simulate(scenario, design).cost_per_newborn.mean == pytest.approx(113)
+
+
+@pytest.mark.parametrize("kind", sorted(set(get_args(Test)) - {"panel"}))
+def test_each_other_kind_of_test_is_paid_for(kind, monkeypatch):
+    """All get a well of $11 and then this test, at $7. No one has a variant, or is referred."""
+    steps = Step("panel", "panel"), Step("other", kind)
+    monkeypatch.setitem(PROCESSES, "dna", (steps, ({"variants": (1, 2)},)))
+    settings = {
+        "variants.counts": [1],
+        "population": {"carrier_rate": 1e-12, "cf_rate": 0},
+        f"costs.{kind}": 7,
+        "arrivals.per_day": 5,
+        "run": {"days": 2, "warmup_days": 0, "replications": 1},
+    }
+    scenario, design = load("ideal", settings), Design((Panel(("1",)),))
+    assert predict(scenario, design).cost_per_newborn == pytest.approx(18)
+    assert simulate(scenario, design).cost_per_newborn.mean == pytest.approx(18)
 
 
 # Each finding is an IRT band (Low, High or Very high) and the number of variants found.

@@ -70,3 +70,10 @@ def test_the_rare_misses_take_the_same_way_as_the_formulas(two_irts):
 def test_a_chart_that_would_give_wrong_numbers_is_refused(steps, cause):
     with pytest.raises(InputError, match=cause):
         FlowChart(tuple(steps), ANY_VARIANT)
+
+
+def test_a_first_irt_step_that_would_ignore_the_scenarios_cutoff_is_refused(monkeypatch):
+    steps = Step("irt", "irt", bands=HIGH), Step("panel", "panel", ({"irt": "high"},))
+    monkeypatch.setitem(PROCESSES, "irt-dna", (steps, ANY_VARIANT))
+    with pytest.raises(InputError, match="no bands of its own"):
+        ideal(SETTINGS)

@@ -179,7 +179,8 @@ def test_versus_gives_no_formula_for_a_pool_that_dilutes_and_shows_where_long_ki
 
 
 def test_a_change_that_was_never_seen_still_has_an_interval():
-    scenario = ideal({"arrivals.per_day": 10, "run.days": 5, "run.replications": 4})
+    singly = {"design.pooling": "individual", "design.max_panels": 1}
+    scenario = ideal(singly | {"arrivals.per_day": 10, "run.days": 5, "run.replications": 4})
     change = versus([scenario, scenario], workers=ONE)["scenarios"][1]["change"]
     referred, most = change["carriers_referred_per_newborn"], -math.log(0.025) / 200
     assert (referred["low"], referred["high"]) == pytest.approx((-most, most))

@@ -159,6 +159,5 @@ def test_no_breaking_point_is_below_a_value_that_holds_today(monkeypatch):
         return [] if holds else ["late"]
 
     monkeypatch.setattr(breaking_points._Search, "_in_years", in_years)
-    monkeypatch.setattr(breaking_points._Search, "replications", 4)
-    search = breaking_points._Search(None, None, None)
+    search = breaking_points._Search(load("ideal"), None, None)
     assert search.lasting(range(50), 20, lambda step: step) == (20, 21, ["late"])

@@ -6,16 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ...records.simulation import SampleRun
-from ..bench.mishaps import InstrumentRun
 from ..bench.plates import Plate
 from ..bench.preparation import Preparation, Task
+from ..bench.run_failures import InstrumentRun
 from ..replication import Replication
 from ..units import DAY, HOUR, Floats, Rows
 
 MOST_NOTES = 20_000
 
 
-class BenchWork:
+class WorkLog:
     """Work is noted in plain lists as it is done, and posted to the ledger in bulk."""
 
     def __init__(self, replication: Replication) -> None:
@@ -49,7 +49,7 @@ class BenchWork:
             for panel, count in _wells_by_panel(plate).items():
                 self.logs.event("set-up started", number, panel, count + self._controls)
         if now in self.sample_week:
-            end, panels = now + self.times.on_instrument, tuple(_wells_by_panel(plate))
+            end, panels = now + self.times.set_up_and_run, tuple(_wells_by_panel(plate))
             self.ledger.week_of_runs.append(SampleRun(now / DAY, end / DAY, panels, fails))
 
     def post(self) -> None:
@@ -77,7 +77,7 @@ class BenchWork:
         totals.failed_runs += float(runs @ fails[run])
         totals.staff_hours += runs.sum() * (times.set_up + times.read_out) / HOUR
         daily.runs.add(time[run])
-        daily.instrument_hours.add(time[run], times.on_instrument / HOUR)
+        daily.instrument_hours.add(time[run], times.set_up_and_run / HOUR)
 
         time, fails, panel = time[part], fails[part], panel[part].astype(np.intp)
         wells, measured = np.add.reduceat(wells, part), np.add.reduceat(measured, part)

@@ -14,7 +14,7 @@ class InstrumentRun:
     """A breakdown also fails its run."""
 
 
-class Mishaps:
+class RunFailures:
     def __init__(self, replication: Replication) -> None:
         self.failed_run_rate = replication.scenario.lab.failed_run_rate
         """Today's, which a disruption can raise."""
