@@ -83,7 +83,9 @@ class _Search:
         """
 
         def problems(step: float, margin: float = MARGIN) -> list[str]:
-            return self._in_years(shocked(step), self.replications, margin)
+            # The furthest step that passes is often a lucky one, and another run has noise too.
+            wider = math.sqrt(2) if step > today else 1
+            return self._in_years(shocked(step), self.replications, wider * margin)
 
         at = max(bisect.bisect(grid, today) - 1, 0)
         if not problems(grid[at]):  # then noise must not lead the walk below today's value

@@ -101,7 +101,7 @@ def test_a_workbook_that_repeats_an_xml_entity(workbook, rewritten, read, part):
 def test_text_files_and_the_stand_in_load_no_slow_library(saved):
     code = (
         "import pathlib, sys\n"
-        "from heelprick.scenarios.files.variants import read_variants\n"
+        "from heelprick.scenarios.files.variant_table.reader import read_variants\n"
         "from heelprick.scenarios.stand_in import stand_in\n"
         "stand_in(), read_variants(pathlib.Path(sys.argv[1]))\n"
         "assert not {'openpyxl', 'pandas', 'scipy'} & set(sys.modules)"
