@@ -7,6 +7,8 @@ from ...scenarios import Design, Panel
 from ..search.problem import Problem
 
 STEPS = (0.7, 1.4)
+SMALLEST_POOLS = (2, 3)
+"""Where pools seldom fill, a step changes nothing. These do fill, which starts the wait anew."""
 CHANGED_ALONE = 2
 """So many panels, the commonest variants' first, are changed each by itself."""
 
@@ -25,9 +27,12 @@ def nearby(problem: Problem, design: Design) -> Iterator[Design]:
 def _changes(problem: Problem, panels: tuple[Panel, ...]) -> Iterator[tuple[Panel, ...]]:
     limit, may_pool = problem.pricer.limit, "dorfman" in problem.scenario.plan.pooling
     for step in STEPS:
-        yield tuple(_resized(panel, step, limit) for panel in panels)
+        yield tuple(_resized(panel, panel.pool_size * step, limit) for panel in panels)
+    for size in SMALLEST_POOLS:
+        yield tuple(_resized(panel, size, limit) for panel in panels)
     for at, panel in enumerate(panels[:CHANGED_ALONE]):
-        others = [Panel(panel.variants), *(_resized(panel, step, limit) for step in STEPS)]
+        others = [Panel(panel.variants)]
+        others += [_resized(panel, panel.pool_size * step, limit) for step in STEPS]
         if panel.pool_size == 1 and may_pool and limit > 1:
             others.append(Panel(panel.variants, "dorfman", min(4, limit)))
         yield from ((*panels[:at], other, *panels[at + 1 :]) for other in others)
@@ -42,10 +47,10 @@ def _changes(problem: Problem, panels: tuple[Panel, ...]) -> Iterator[tuple[Pane
             )
 
 
-def _resized(panel: Panel, step: float, limit: int) -> Panel:
+def _resized(panel: Panel, wanted: float, limit: int) -> Panel:
     if panel.pool_size == 1:
         return panel
-    size = min(max(round(panel.pool_size * step), 2), limit)
+    size = min(max(round(wanted), 2), limit)
     return dataclasses.replace(
         panel,
         pool_size=size,

@@ -33,6 +33,7 @@ class Search:
         tried = self.improved(catalog, self._swept(tried + self._ever_longer(tried)))
         if self.selection.budget is None and (confirmed := self.selection.winner(tried)):
             tried += self._around([confirmed], self._designs(catalog), confirmed)
+            tried += catalog.near(confirmed)  # the formulas can misjudge these under a wait
         return tried
 
     def improved(

@@ -144,7 +144,7 @@ class DesignSelection:
         self._brief_bias = min(max(statistics.median(gaps), -0.5), 0.5)
 
     def has_margin(self, candidate: Candidate, budgeted: bool = True) -> bool:
-        """On average over its trials at full length, so that one allowance seed does not decide."""
+        """On average over its trials at full length, so that one unlucky seed does not decide."""
         trials = [tried[candidate] for tried in self.tried[Round.FULL :] if candidate in tried]
         return sum(excess(self._judge[budgeted], trial, MARGIN) for trial in trials) <= 0
 

@@ -3,8 +3,10 @@
 import pytest
 
 from heelprick.analytic import optimize
+from heelprick.analytic.for_laboratory.nearby import nearby
+from heelprick.analytic.search.problem import Problem
 from heelprick.reports.render import report_of
-from heelprick.scenarios import load
+from heelprick.scenarios import Design, Panel, load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers, plan, stress
 from heelprick.studies.targets import unmet
@@ -178,3 +180,10 @@ def test_one_dear_brief_trial_does_not_rule_out_a_design_that_fits_the_budget():
     cost = another_year(scenario).cost_per_newborn
     budget = {"targets.max_cost_per_newborn": cost.mean + 7 * cost.standard_error}
     assert plan(load(scenario, budget), workers=ONE)["met_in_search"]
+
+
+def test_pools_small_enough_to_fill_are_tried_where_the_others_never_do():
+    """With a DNA specimen every few days, pools of 6, 9 and 13 are all the same design."""
+    scenario = load("small-state")
+    pooled = Design((Panel(("F508del", "G542X"), "dorfman", 9),))
+    assert {2, 3} <= {other.panels[0].pool_size for other in nearby(Problem(scenario), pooled)}
