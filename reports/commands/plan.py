@@ -280,7 +280,7 @@ def _in_words(changes: Settings) -> str:
             )
         if key == "lab.max_wait_hours":
             return f"plates waiting up to {value:g} h" if value else "no waiting for fuller plates"
-        if key in ("lab.instruments", "lab.technicians"):
+        if key in EQUIPMENT:
             return count(value, key[4:-1])
         return f"{key} = {value}"
 

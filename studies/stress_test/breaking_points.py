@@ -72,7 +72,6 @@ def last_true(values: Sequence[Any], holds: Callable[[Any], bool], start: int) -
 class _Search:
     def __init__(self, base: Scenario, design: Design, trials: Trials) -> None:
         self.base, self.design, self.trials = base, design, trials
-        self.replications = base.run.replications
 
     def lasting(
         self, grid: Sequence[float], today: float, shocked: Callable[[Any], Scenario]
@@ -85,7 +84,7 @@ class _Search:
         def problems(step: float, margin: float = MARGIN) -> list[str]:
             # The furthest step that passes is often a lucky one, and another run has noise too.
             wider = math.sqrt(2) if step > today else 1
-            return self._in_years(shocked(step), self.replications, wider * margin)
+            return self._in_years(shocked(step), self.base.run.replications, wider * margin)
 
         at = max(bisect.bisect(grid, today) - 1, 0)
         if not problems(grid[at]):  # then noise must not lead the walk below today's value
@@ -95,7 +94,7 @@ class _Search:
 
     def outage(self, down: int, monday: int) -> Edge:
         """The longest that holds on whichever weekday it starts."""
-        lab, usual = self.base.lab, self._in_years(self.base, self.replications, 0)
+        lab, usual = self.base.lab, self._in_years(self.base, self.base.run.replications, 0)
         runs = [day in lab.dna_days and day in lab.open_days for day in WEEKDAYS]
 
         def problems(weekday: int, days: int, margin: float = MARGIN) -> list[str]:
