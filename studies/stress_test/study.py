@@ -94,7 +94,7 @@ def _refuse_mistakes(base: Scenario, design: Design) -> None:
             raise base.refusal(str(error).removeprefix("--set: "), key) from None
         late = any(event.day >= days for event in own.disruptions)
         own_run = any(name.partition(".")[0] == "run" for name in own.set)
-        if late or own_run or held_keys(own.set, design):
+        if late or (own_run and shocked.run != base.run) or held_keys(own.set, design):
             problem = (
                 f"it must start within the {days} days that are run, and leave [run] and the "
                 "design alone"

@@ -1,0 +1,273 @@
+"""Merging a scenario's layers, key by key."""
+
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from .data import Frozen
+from .errors import InputError, refusal
+from .inputs import VariantSource
+from .layers import Layer
+from .mistakes import explained, unknown_key
+from .scenario import Scenario
+from .sections.ancestry import brought_by_ancestry, brought_by_state
+from .sections.keys import ideal_values, keys
+
+# Keys that say the same thing in different ways. Setting one resets the others.
+_REPLACES: dict[str, dict[str, Any]] = {
+    "design.variants": {"design.budget": None, "design.panels": (), "design.choose_irt_top": False},
+    "design.budget": {"design.variants": None, "design.panels": ()},
+    "design.panels": {
+        "design.variants": None,
+        "design.budget": None,
+        "design.choose_irt_top": False,
+    },
+    "design.max_panels": {"design.exact_panels": None},
+    "screening.steps": {"screening.process": None},
+    "variants.file": {"variants.counts": None},
+    "variants.counts": {"variants.file": None},
+    "population.births_per_year": {"arrivals.per_day": None},
+    "population.state": {"arrivals.per_day": None},
+    "population.groups": {"population.state": None, "population.ancestry": None},
+    "arrivals.per_day": {"arrivals.file": None, "arrivals.record": None},
+    "arrivals.file": {"arrivals.per_day": None},
+}
+# Keys that stand for several others. What is set after them wins.
+_BRINGS = {"population.state": brought_by_state, "population.ancestry": brought_by_ancestry}
+# For these "none" is a value, no limit; for the other keys it unsets.
+_LIMITS = ("design.variants", "design.max_panels")
+_PRICE_FORMULA = ("costs.dna_fixed", "costs.dna_per_variant", "costs.dna_exponent")
+# These are said of one file, and do not hold for another that takes its place.
+HOW_TO_READ = {
+    f"{section}.file": [f"{section}.{key}" for key in ("sheet", "column", "skip_rows", *own)]
+    for section, *own in [
+        ("variants", "name_column", "class_column", "keep_rows", "other_rows"),
+        ("arrivals", "date_column"),
+    ]
+}
+_HEADING = ("format", "name")
+# What was read from files. A loaded scenario holds it, but no user sets it.
+_CONTENTS = ("variants.table", "arrivals.record")
+_UNREAD = {"source": "", "variants": [{"name": "", "frequency": 1}]}
+"""In the table's place, while the values that it depends on are checked."""
+
+
+class Draft:
+    """Values by dotted key, and where the user set them."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {"variants.table": _UNREAD}
+        self.origins: dict[str, str] = {}
+        self.variants: VariantSource | None = None
+        """None until the table is read."""
+        self.readings: dict[str, str] = {}
+        """How the daily counts and each panel's file were read."""
+
+    def resume(self, scenario: Scenario) -> None:
+        """Start from a scenario that was loaded before, so that its files are not needed."""
+        self.values = dict(_flatten(dict(scenario)))
+        self.origins = dict(self.values.pop("origins"))
+        self.variants = VariantSource.kept_in(scenario)
+        self.readings = {key: said for key, said in scenario.readings if key != "variants"}
+
+    def add(self, layer: Layer) -> None:
+        given = dict(_flatten(layer.values))
+        if layer.saved:
+            self.values, self.origins = given, dict.fromkeys(given, str(layer.origin))
+            self.resume(self.checked())
+            return
+        ideal = given.pop("ideal", False)
+        if not isinstance(ideal, bool):
+            raise InputError(f"{layer.origin}: ideal = {ideal}: must be true or false")
+        if ideal:
+            self._reset(ideal_values())
+        # A new process drops the old referral rule, but not one that is given with it.
+        for key, value in sorted(given.items(), key=lambda item: item[0] == "screening.refer"):
+            if key == "name" and not isinstance(value, str):
+                raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
+            files = {file: self.values.get(file) for file in HOW_TO_READ}
+            self._make_way(key, value)
+            if layer.origin and key not in _HEADING:
+                self.origins[key] = layer.origin
+            if key in _PRICE_FORMULA and not is_empty(self.values.get("costs.dna_prices")):
+                problem = "costs.dna_prices is used in its place; first set costs.dna_prices = []"
+                raise self.refusal(problem, {key: value})
+            self._set(key, _located(key, value, layer.folder))
+            if key in _BRINGS:
+                self._bring(key, value, given if layer.origin not in (None, "--set") else ())
+            for file in (file for file, old in files.items() if old and old != self.values[file]):
+                self._reset({how: None for how in HOW_TO_READ[file] if how not in given})
+
+    def _bring(self, key: str, value: Any, beside: Collection[str]) -> None:
+        """What a file itself sets `beside` the key wins, since TOML can force it to come first."""
+        try:
+            brought = _BRINGS[key](value)
+        except (ValueError, TypeError, ArithmeticError):
+            return  # it is refused with the others, in the usual words
+        if brought["population.groups"] or self._by_ancestry:
+            if (
+                key == "population.state"
+                and "population.ancestry" in beside
+                and brought["population.groups"]
+            ):
+                brought = {"population.births_per_year": brought["population.births_per_year"]}
+            own = {"population.births_per_year", "population.carrier_rate", "population.cf_rate"}
+            brought = {name: new for name, new in brought.items() if name not in own & {*beside}}
+            usual = {name: keys()[name].default for name, new in brought.items() if new is None}
+            place = {key: self.origins[key]} if key in self.origins else {}
+            self._reset(brought | usual)
+            self.origins |= place
+
+    @property
+    def _by_ancestry(self) -> bool:
+        groups = self.values.get("population.groups")
+        listed = isinstance(groups, list | tuple) and all(map(_is_table, groups))
+        return listed and any(dict(group).get("ancestry") for group in groups or ())
+
+    def _make_way(self, key: str, value: Any) -> None:
+        """Drop the values that this one replaces, and what was read from files for the old one."""
+        before = self.values.get(key)
+        if key in _LIMITS or not is_empty(value):
+            self._reset(_REPLACES.get(key, {}))
+        elif key == "population.groups":
+            self._reset(_REPLACES[key])
+        elif key in ("design.budget", "design.panels") and not is_empty(before):
+            usual = keys()["design.variants"].default
+            self._reset({"design.variants": usual, "design.choose_irt_top": False})
+        if key in ("screening.process", "screening.steps"):
+            self._make_way_for_chart(key, value)
+        if key in ("variants.file", "variants.counts") and not (
+            is_empty(value) and is_empty(before)
+        ):
+            self.variants = None
+        if key in HOW_TO_READ["variants.file"] and value != before:
+            self.variants = None
+        is_how = key in (*HOW_TO_READ["arrivals.file"], "arrivals.file_holds")
+        if key == "arrivals.file" or (is_how and value != before):
+            self.values["arrivals.record"] = None
+        if renamed := re.fullmatch(
+            r"(design\.panels)|(design\.panels\.\d+)\.(kit|file|variants)", key
+        ):
+            stale = f"{renamed[1] or renamed[2]}."
+            self.readings = {
+                k: v for k, v in self.readings.items() if not f"{k}.".startswith(stale)
+            }
+
+    def _make_way_for_chart(self, key: str, value: Any) -> None:
+        """A process takes the place of steps, and so of the referral rule that named them."""
+        if is_empty(self.values.get("screening.steps")) or (
+            key == "screening.process" and is_empty(value)
+        ):
+            return
+        self.readings = {k: v for k, v in self.readings.items() if not k.startswith("screening.")}
+        if key == "screening.process" or is_empty(value):
+            usual = keys()["screening.process"].default
+            self._reset({"screening.steps": (), "screening.refer": (), "screening.process": usual})
+
+    def _reset(self, values: Mapping[str, Any]) -> None:
+        self.values.update(values)
+        self.origins = {key: place for key, place in self.origins.items() if key not in values}
+
+    def _set(self, key: str, value: Any) -> None:
+        listed, *rest = key.rsplit(".", 2)
+        if key in keys() or key in _HEADING:
+            for index, entry in enumerate(value if isinstance(value, list | tuple) else ()):
+                self._check_entry(key, index, entry)
+            self.values[key] = value
+        elif len(rest) == 2 and rest[0].isdigit() and listed in keys() and keys()[listed].entry:
+            self._set_in_list(listed, int(rest[0]), rest[1], value)
+        elif inner := re.fullmatch(r"screening\.steps\.(\d+)\.(bands|design)\.([^.]+)", key):
+            at, name = int(inner[1]), inner[2]
+            old = self.given(f"screening.steps.{at}.{name}")
+            gone = _REPLACES.get(f"{name}.{inner[3]}", {})
+            kept = {
+                k: v
+                for k, v in (old.items() if _is_table(old) else ())
+                if f"{name}.{k}" not in gone
+            }
+            self._set_in_list("screening.steps", at, name, kept | {inner[3]: value})
+        elif key == "extends":
+            raise self.refusal("only a file can extend; name the scenario itself", {key: value})
+        else:
+            raise self.refusal(unknown_key(key, list(keys())), {key: value})
+
+    def _set_in_list(self, key: str, index: int, name: str, value: Any) -> None:
+        entries = self.values.get(key, ())
+        if not (isinstance(entries, list | tuple) and all(map(_is_table, entries))):
+            raise self.refusal("must be a list of tables", {key: entries})
+        if index >= len(entries):
+            given = {f"{key}.{index}.{name}": value}
+            raise self.refusal(f"{key} has {len(entries)} entries, from 0", given)
+        change = {name: value}
+        self._check_entry(key, index, change)
+        if key == "design.panels" and name in ("kit", "file", "variants") and not is_empty(value):
+            change = {"kit": None, "file": None, "variants": (), "skip_rows": None} | change
+        self.values[key] = [*entries[:index], dict(entries[index]) | change, *entries[index + 1 :]]
+
+    def _check_entry(self, key: str, index: int, entry: Any) -> None:
+        """Refuse a field that is no key, which the entry's type may hold all the same."""
+        kind = keys()[key].entry if key in keys() else None
+        if kind and isinstance(entry, Mapping):
+            for name in (name for name in entry if name not in keys(kind)):
+                problem = unknown_key(str(name), list(keys(kind)))
+                raise self.refusal(problem, {f"{key}.{index}.{name}": entry[name]})
+
+    def checked(self) -> Scenario:
+        nested: dict[str, Any] = {"origins": tuple(self.origins.items())}
+        for key, value in self.values.items():
+            *sections, last = key.split(".")
+            table = nested
+            for section in sections:
+                table = table.setdefault(section, {})
+            table[last] = value
+        try:
+            return Scenario.model_validate(nested)
+        except ValidationError as errors:
+            raise self.refusal(*explained(errors, self.given)) from None
+
+    def given(self, key: str) -> Any:
+        if key in self.values or key in keys():
+            return self.values.get(key, keys()[key].default if key in keys() else ...)
+        whole, _, part = key.rpartition(".")
+        within: Any = self.given(whole) if whole.startswith("screening.steps") else ...
+        if isinstance(within, list | tuple) and part.isdigit() and int(part) < len(within):
+            return within[int(part)]
+        return dict(within).get(part, ...) if _is_table(within) else ...
+
+    def refusal(self, problem: str, values: dict[str, Any]) -> InputError:
+        return refusal(problem, values, self.origins, str(self.values.get("name", "scenario")))
+
+
+def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in values.items():
+        key = f"{prefix}{name}"
+        if _is_table(value) and key not in keys() and key not in (*_HEADING, *_CONTENTS):
+            yield from _flatten(dict(value), f"{key}.")
+        else:
+            yield key, value
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, Mapping | Frozen)
+
+
+def is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str | list | tuple) and value in ("none", [], ()))
+
+
+def _located(key: str, value: Any, folder: Path) -> Any:
+    """The value, with any file name in it made relative to the file that gave it."""
+    if key.rpartition(".")[2] == "file" and isinstance(value, str | Path):
+        if "\0" in str(value):
+            raise InputError(f"{key} = {value!r}: no file's name holds a null character")
+        # Unlike pathlib, this leaves alone a name such as Excel's ~$table.xlsx.
+        return None if value == "none" else str(folder / os.path.expanduser(value))  # noqa: PTH111
+    if key.endswith(("panels", "steps", "design")) and isinstance(value, list | tuple):
+        return [_located(key, entry, folder) for entry in value]
+    if key.endswith(("panels", "steps", "design")) and isinstance(value, dict):
+        return {name: _located(str(name), item, folder) for name, item in value.items()}
+    return value
