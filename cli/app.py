@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import typer
 
-from . import decide, examine, start
+from . import decide, examine, laboratory, start
 from .streams import forgiving, say
 
 app = typer.Typer(
@@ -30,6 +30,8 @@ for command in (
     decide.plan,
     decide.sweep,
     decide.versus,
+    laboratory.calibrate,
+    laboratory.pilot,
     start.variants,
     start.kits,
     start.init,

@@ -12,6 +12,9 @@ from ..scenarios.sections.values import ASSUMPTION, CHOICE
 from .blocks import Block, Section, Table, Text
 from .words import count, listed, percent, setting
 
+KINDS = ("measured", "yours", "assumed", "sourced", "a choice")
+OBSERVED = ("arrivals.observed_", "reporting.delay_days", "reporting.dna_delay_days")
+
 
 def closing(
     result: ScenarioResult,
@@ -43,7 +46,9 @@ def _inputs(
         except KeyError:  # the result was saved before there was such a key
             continue
         kind, source = _origin(key, value, given)
-        if kind != "yours" and (brought := _brought(scenario, key.name)):
+        if key.name in scenario.measured:
+            kind, source = "measured", "your records or your pilot"
+        elif kind != "yours" and (brought := _brought(scenario, key.name)):
             kind, source = "sourced", brought
         if key.name == "population.groups" and kind == "sourced":
             continue  # population.ancestry has said it
@@ -51,11 +56,15 @@ def _inputs(
             value, kind, source = chosen, "a choice", "chosen with the design"
         if any(sets(name, key.name) for name in varied):
             value, kind, source = "varies", "yours", "the sweep"
+        if value and key.name.startswith(OBSERVED):
+            value = "a table of delays"
         idle = kind == "a choice" and value in (None, [], False)
-        if kind == "yours" or (_applies(key, result) and not idle):
+        if key.name == "measured":
+            continue
+        if kind in ("yours", "measured") or (_applies(key, result) and not idle):
             as_typed = value == key.parsed_default and isinstance(key.default, str)
             rows.append([key.name, setting(key.default if as_typed else value), kind, source])
-    return sorted(rows, key=lambda row: ("yours", "assumed", "sourced", "a choice").index(row[2]))
+    return sorted(rows, key=lambda row: KINDS.index(row[2]))
 
 
 def _brought(scenario: Scenario, key: str) -> str | None:
@@ -83,7 +92,11 @@ def _applies(key: Key, result: ScenarioResult) -> bool:
         return result.scenario.process.uses(section) and not unused
     if section == "second_card":
         return bool(result.scenario.process.cards)
-    return section not in ("stress", "plan") or section == result.heading.command
+    if section == "reporting":
+        return bool(
+            result.scenario.reporting.delay_days or result.scenario.reporting.dna_delay_days
+        )
+    return section not in ("stress", "plan", "pilot") or section == result.heading.command
 
 
 def lookup(scenario: Any, key: str) -> Any:
@@ -125,8 +138,9 @@ def _method(
         f"{setting(lab.instruments or 'no limit')}; technicians: "
         f"{setting(lab.technicians or 'no limit')}. The oldest work goes first, with retests "
         f"{lab.retest_order.replace('-', ' ')}. Work in hand is finished at the end of a shift.",
-        "Data": "The inputs above. Births are Poisson unless given, delays exponential, DNA yield "
-        f"log-normal, and task times fixed. IRT is log-normal, and in CF {scenario.irt.cf_levels}.",
+        "Data": "The inputs above. Births are Poisson and delays exponential, unless given. DNA "
+        "yield is log-normal, and task times fixed. IRT is log-normal, and in CF "
+        f"{scenario.irt.cf_levels}.",
         "Initialization": f"The laboratory starts empty, with {count(run.warmup_days, 'day')} "
         "of warm-up left out.",
         "Run length": f"{count(run.days, 'day')} of births; each is followed to its result.",

@@ -4,9 +4,11 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from ..records.commands.calibrate import CalibrateResult
 from ..records.commands.design import DesignResult
 from ..records.commands.kits import KitsResult
 from ..records.commands.paper import PaperResult
+from ..records.commands.pilot import PilotResult
 from ..records.commands.plan import PlanResult
 from ..records.commands.run import RunResult
 from ..records.commands.stress import StressResult
@@ -19,7 +21,19 @@ from ..records.result import CommandResult, ScenarioResult
 from ..scenarios import InputError
 from ..scenarios.scenario import FORMAT
 from .blocks import Report
-from .commands import checks, designs, kits, plan, run, stress, sweep, variants, versus
+from .commands import (
+    calibrate,
+    checks,
+    designs,
+    kits,
+    pilot,
+    plan,
+    run,
+    stress,
+    sweep,
+    variants,
+    versus,
+)
 
 REPORTS: dict[str, tuple[type[CommandResult], Callable[[Any], Report]]] = {
     "run": (RunResult, run.report),
@@ -32,6 +46,8 @@ REPORTS: dict[str, tuple[type[CommandResult], Callable[[Any], Report]]] = {
     "plan": (PlanResult, plan.report),
     "sweep": (SweepResult, sweep.report),
     "versus": (VersusResult, versus.report),
+    "calibrate": (CalibrateResult, calibrate.report),
+    "pilot": (PilotResult, pilot.report),
 }
 
 

@@ -3,7 +3,7 @@
 import json
 import os
 import textwrap
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,9 @@ EXAMPLES: dict[str, Any] = {
         {"name": "A", "share": 0.7},
         {"name": "B", "share": 0.3, "cf_rate": "1/13500"},
     ],
+    "arrivals.observed_collection_hours": [[24, 0], [48, 0.97], [120, 1]],
+    "arrivals.observed_transit_hours": [[0, 0], [24, 0.6], [96, 1]],
+    "reporting.delay_days": [0.1, 0.6, 0.3],
     "arrivals.file": "daily-counts.csv",
     "arrivals.file_holds": "specimens",
     "screening.refer": [{"variants": 2}],
@@ -53,7 +56,7 @@ def starter_file(scenario: dict[str, Any], path: Path, extends: str, ideal: bool
     return _file(scenario | {"name": name}, active, path, opening)
 
 
-def complete_file(scenario: dict[str, Any], path: Path) -> str:
+def complete_file(scenario: dict[str, Any], path: Path, remarks: Iterable[str] = ()) -> str:
     """A file that extends nothing, and sets each key that is not at its default."""
     changed = {
         key.name for key in keys().values() if lookup(scenario, key.name) != key.parsed_default
@@ -69,7 +72,12 @@ def complete_file(scenario: dict[str, Any], path: Path) -> str:
     for key, value in brought.items():  # so that another state in the file brings its own
         same = key == "population.groups" or lookup(scenario, key) == value
         changed = changed - {key} if same else changed | {key}
-    return _file(scenario, changed, path, [])
+    opening = [line for remark in remarks for line in ("", *_comment(remark))]
+    return _file(scenario, changed | {*scenario["measured"]}, path, opening)
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 98, initial_indent="## ", subsequent_indent="## ")
 
 
 def _file(scenario: dict[str, Any], active: Collection[str], path: Path, opening: list[str]) -> str:
@@ -96,11 +104,10 @@ def _file(scenario: dict[str, Any], active: Collection[str], path: Path, opening
                 value = key.default
             value = "all" if key.name == "design.variants" and value is None else value
             mark = " (assumed)" * (key.source == ASSUMPTION and not is_set)
-            lines += textwrap.wrap(
-                f"{key.meaning}{mark}", 98, initial_indent="## ", subsequent_indent="## "
-            )
+            lines += _comment(f"{key.meaning}{mark}")
             lines.append(
                 f"{'' if is_set else '# '}{key.name.rpartition('.')[2]} = {toml(value, is_set)}"
+                + "  # measured" * (is_set and key.name in scenario["measured"])
             )
     return "\n".join(lines) + "\n"
 

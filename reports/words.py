@@ -132,9 +132,11 @@ CAUSES = {
     "no_specimen": "no usable specimen",
     "lost_to_follow_up": "loss to follow-up",
     "pap": "low PAP",
+    "failed_specimen": "failed specimens that a pool hid",
 }
 STEPS = CAUSES | {
     "irt_cutoff": "daily IRT cutoff and season",
+    "assay_faults": "failed specimens and carry-over",
     "cards": "unusable, used-up and missing cards",
     "batching": "part-filled pools",
     "calendar": "the calendar and queues",

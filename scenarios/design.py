@@ -67,6 +67,11 @@ class Panel:
     def size(self) -> int:
         return len(self.variants)
 
+    @property
+    def largest_pool(self) -> int:
+        """The most specimens in one well."""
+        return self.pool_size
+
     def as_keys(self) -> dict[str, Any]:
         """As an entry of design.panels."""
         given = self.to_dict().items()
@@ -114,7 +119,7 @@ class Design:
 
     @property
     def largest_pool(self) -> int:
-        return max((panel.pool_size for panel in self.panels), default=1)
+        return max((panel.largest_pool for panel in self.panels), default=1)
 
     @property
     def table(self) -> "pd.DataFrame":

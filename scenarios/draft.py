@@ -35,6 +35,9 @@ _REPLACES: dict[str, dict[str, Any]] = {
     "population.groups": {"population.state": None, "population.ancestry": None},
     "arrivals.per_day": {"arrivals.file": None, "arrivals.record": None},
     "arrivals.file": {"arrivals.per_day": None},
+    "arrivals.min_collection_hours": {"arrivals.observed_collection_hours": None},
+    "arrivals.collection_delay_hours": {"arrivals.observed_collection_hours": None},
+    "arrivals.transit_hours": {"arrivals.observed_transit_hours": None},
 }
 # Keys that stand for several others. What is set after them wins.
 _BRINGS = {"population.state": brought_by_state, "population.ancestry": brought_by_ancestry}
@@ -49,6 +52,10 @@ HOW_TO_READ = {
         ("arrivals", "date_column"),
     ]
 }
+# Each of these keys, with those that are said of its value and do not hold for another.
+_SAID_OF = HOW_TO_READ | {"assay.detection_limit": ["assay.supported_limit"]}
+# Other keys drop these, or part of them, but not what is given with those keys.
+_SET_LAST = ("screening.refer", "measured")
 _HEADING = ("format", "name")
 # What was read from files. A loaded scenario holds it, but no user sets it.
 _CONTENTS = ("variants.table", "arrivals.record")
@@ -85,11 +92,10 @@ class Draft:
             raise InputError(f"{layer.origin}: ideal = {ideal}: must be true or false")
         if ideal:
             self._reset(ideal_values())
-        # A new process drops the old referral rule, but not one that is given with it.
-        for key, value in sorted(given.items(), key=lambda item: item[0] == "screening.refer"):
+        for key, value in sorted(given.items(), key=lambda item: item[0] in _SET_LAST):
             if key == "name" and not isinstance(value, str):
                 raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
-            files = {file: self.values.get(file) for file in HOW_TO_READ}
+            old = {name: self.values.get(name) for name in _SAID_OF}
             self._make_way(key, value)
             if layer.origin and key not in _HEADING:
                 self.origins[key] = layer.origin
@@ -99,8 +105,10 @@ class Draft:
             self._set(key, _located(key, value, layer.folder))
             if key in _BRINGS:
                 self._bring(key, value, given if layer.origin not in (None, "--set") else ())
-            for file in (file for file, old in files.items() if old and old != self.values[file]):
-                self._reset({how: None for how in HOW_TO_READ[file] if how not in given})
+            for name in (name for name, was in old.items() if was and was != self.values[name]):
+                self._reset({said: None for said in _SAID_OF[name] if said not in given})
+        if "measured" not in given:
+            self._no_longer_measured(given)
 
     def _bring(self, key: str, value: Any, beside: Collection[str]) -> None:
         """What a file itself sets `beside` the key wins, since TOML can force it to come first."""
@@ -171,6 +179,11 @@ class Draft:
     def _reset(self, values: Mapping[str, Any]) -> None:
         self.values.update(values)
         self.origins = {key: place for key, place in self.origins.items() if key not in values}
+        self._no_longer_measured(values)
+
+    def _no_longer_measured(self, changed: Collection[str]) -> None:
+        if isinstance(measured := self.values.get("measured"), list | tuple):
+            self.values["measured"] = [k for k in measured if str(k) not in changed]
 
     def _set(self, key: str, value: Any) -> None:
         listed, *rest = key.rsplit(".", 2)

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from .draft import HOW_TO_READ, Draft, is_empty
+from .errors import nearest
 from .files.daily import read_daily_counts
 from .inputs import VariantSource, panel_names
 from .layers import Layer, stack
@@ -46,6 +47,8 @@ def _finished(draft: Draft) -> Scenario:
     for file, hows in HOW_TO_READ.items():
         for how in (how for how in hows if not is_empty(values.get(how)) and not values.get(file)):
             raise scenario.refusal(f"needs {file}", how)
+    for name in (name for name in scenario.measured if name not in keys()):
+        raise scenario.refusal(f"{name} is no key{nearest(name, keys())}", "measured")
     arrivals = scenario.arrivals
     if arrivals.file and not arrivals.record:
         values["arrivals.record"] = read_daily_counts(

@@ -17,10 +17,11 @@ from .program.building import flow_chart
 from .program.checks import check
 from .program.step_designs import panels_of, rules_of, with_panels
 from .program.steps import Screening
-from .sections.laboratory import Assay, Clinic, Disruption, Lab
+from .sections.export import Export
+from .sections.laboratory import Assay, Clinic, Disruption, Lab, Reporting
 from .sections.population import Arrivals, Population, Variants
 from .sections.screening import Costs, DesignRules, Irt, Pap, SecondCard, Sequencing
-from .sections.studies import Plan, Run, Stress, Targets
+from .sections.studies import Pilot, Plan, Run, Stress, Targets
 from .sections.values import CHOICE, setting
 
 FORMAT = 1
@@ -56,6 +57,9 @@ class Scenario(Frozen):
 
     format: Literal[1] = FORMAT
     name: str = "Unnamed"
+    measured: tuple[str, ...] = setting(
+        (), "Keys whose values come from the laboratory's records or its pilot", CHOICE
+    )
     variants: Variants
     population: Population = Population()
     arrivals: Arrivals = Arrivals()
@@ -68,6 +72,7 @@ class Scenario(Frozen):
     design: DesignRules = DesignRules()
     assay: Assay = Assay()
     lab: Lab = Lab()
+    reporting: Reporting = Reporting()
     clinic: Clinic = Clinic()
     disruptions: tuple[Disruption, ...] = setting(
         (), "Outages and other events", CHOICE, ("batching", ())
@@ -76,6 +81,8 @@ class Scenario(Frozen):
     targets: Targets = Targets()
     stress: Stress = Stress()
     plan: Plan = Plan()
+    pilot: Pilot = Pilot()
+    export: Export = Export()
     origins: tuple[tuple[str, str], ...] = ()
     """Each key that the user set, with the file or option that set it."""
     readings: tuple[tuple[str, str], ...] = ()

@@ -25,6 +25,7 @@ from .steps import by_card, next_steps
 from .steps.biomarker import BiomarkerStep
 from .steps.clinic import SweatClinic
 from .steps.panel import PanelSteps
+from .steps.reports import Reports
 from .steps.sequencing import SequencingStep
 from .units import DAY, UNLIMITED, Process, Rows
 
@@ -39,7 +40,7 @@ class Laboratory:
         self.chart, self.registry = replication.chart, replication.registry
         self.newborns, self.logs = replication.registry.newborns, replication.logs
         self.courier, self.clinic = Courier(replication), SweatClinic(replication)
-        self.failures = RunFailures(replication)
+        self.reports, self.failures = Reports(replication), RunFailures(replication)
         self.work_log, self.outcomes = WorkLog(replication), Outcomes(replication)
 
         self.second_cards, self.panel = SecondCards(replication), PanelSteps(replication)
@@ -175,7 +176,7 @@ class Laboratory:
             self.plate_queue.add_retests(retests)
 
     def ask_for_new_cards(self, retests: list[Retests]) -> Process:
-        """For retests whose cards have no punch left."""
+        """For retests whose cards have failed, or have no punch left."""
         yield self.env.timeout(self.times.new_card)
         yield from self.retest_or_move_on(self.panel.renew_cards(retests))
 
@@ -197,10 +198,11 @@ class Laboratory:
     # After the result.
 
     def close_cohorts(self) -> None:
-        """Nothing waits for a sweat test, so a cohort's are booked once all of it is reported."""
+        """No work waits for a report or a sweat test, so a cohort's follow all its results."""
         self.panel.results.post()
         while cohort := self.registry.finished():
             newborns = self.newborns[cohort.rows]
+            self.reports.release(cohort, newborns)
             self.outcomes.tally(cohort, newborns, self.clinic.refer(newborns))
 
     # The working day.

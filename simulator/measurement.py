@@ -25,7 +25,7 @@ def measure(lab: Laboratory) -> None:
     env.run(until=days * DAY)
     ledger.usage, ledger.waits = _since(usage, _usage(lab)), _since(waits, _waits(lab))
     ledger.behind = lab.backlogged_stations()
-    ledger.totals.in_progress = _in_progress(lab)
+    ledger.totals.in_progress += _in_progress(lab)
 
     env.run(until=env.process(_follow_to_results(lab, days)))
     lab.work_log.post()

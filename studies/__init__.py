@@ -1,8 +1,10 @@
 """Studies that set the formulas and the simulator side by side, and run them in parallel."""
 
+from .calibration import calibrate
 from .checks.comparison import Comparison, compare
 from .checks.validation import check_formula, validate
 from .paper.reproduction import reproduce_paper
+from .piloting import pilot
 from .planning import plan
 from .result import Result
 from .running.workers import Workers
@@ -14,8 +16,10 @@ __all__ = [
     "Comparison",
     "Result",
     "Workers",
+    "calibrate",
     "check_formula",
     "compare",
+    "pilot",
     "plan",
     "reproduce_paper",
     "stress",

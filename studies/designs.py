@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from ..analytic import Prediction, break_even, cost_per_further_case, frontier, optimize, predict
-from ..analytic.formulas.pricing import dilution
+from ..analytic.formulas.pricing import beyond_formulas
 from ..records.commands.design import DesignResult, FloorEffect, IrtAssumption
 from ..records.formulas import FrontierRow
 from ..scenarios import Design, InputError, Scenario, load
@@ -43,11 +43,11 @@ def design_document(
     if with_frontier:
         family = frontier(scenario.under(design))
         rows = [
-            _said(FrontierRow(**row), _BY_DILUTION, dilution(scenario, entry))
+            _said(FrontierRow(**row), _BY_DILUTION, beyond_formulas(scenario, entry))
             for row, entry in zip(family.rows(), family.designs, strict=True)
         ]
         notes += [note for entry in family.designs for note in entry.notes]
-    prediction, diluted = predict(scenario, design), dilution(scenario, design)
+    prediction, diluted = predict(scenario, design), beyond_formulas(scenario, design)
     groups = tuple(_said(group, _BY_DILUTION, diluted) for group in prediction.groups)
     if workload := workload_of(scenario, design):
         workload = _said(workload, _BY_BATCHES, workload.outside_range)

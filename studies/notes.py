@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 
-from ..analytic.formulas.pricing import dilution
+from ..analytic.formulas.pricing import beyond_formulas
 from ..records.estimate import FEW_EVENTS
 from ..records.simulation import GroupResult, MetricEstimates
 from ..scenarios import Design, Scenario
@@ -56,8 +56,8 @@ def precision_missed(scenario: Scenario, simulated: MetricEstimates) -> Iterator
 
 
 def about_dilution(scenario: Scenario, design: Design) -> Iterator[str]:
-    if reason := dilution(scenario, design):
-        yield f"Only the simulated figures hold for the largest pools: {reason}."
+    if reason := beyond_formulas(scenario, design):
+        yield f"Only the simulated figures hold: {reason}."
 
 
 def about_simulation(simulation: Simulation) -> Iterator[str]:
@@ -190,6 +190,13 @@ def _about(scenario: Scenario) -> Iterator[str]:
             yield f"population.{rate} is not used: each group has its own."
     if scenario.sequencing.exons_only and not table.beyond_exons:
         yield f"sequencing.exons_only is not used: {table.source} does not mark such variants."
+    for observed, *replaced in (
+        ("observed_collection_hours", "min_collection_hours", "collection_delay_hours"),
+        ("observed_transit_hours", "transit_hours"),
+    ):
+        for key in (f"arrivals.{name}" for name in replaced if getattr(arrivals, observed)):
+            if key in given:
+                yield f"{key} is not used: arrivals.{observed} takes its place."
     yield from _about_groups(scenario)
     yield from _about_cutoffs(scenario)
     yield from _about_prices(scenario)

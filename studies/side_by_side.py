@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..analytic import cost_per_further_case, optimize, predict
-from ..analytic.formulas.pricing import dilution
+from ..analytic.formulas.pricing import beyond_formulas
 from ..records.commands.versus import ComparedScenario, DifferingInput, VersusResult
 from ..records.trial import Trial
 from ..scenarios import InputError, Scenario, load
@@ -54,7 +54,7 @@ def versus(
                 f'"{scenario.name}" has other births, rates or variants than "{first.name}".'
             )
         notes += [*design.notes, *about_dilution(scenario, design)]
-        diluted = dilution(scenario, design) or dilution(*cases[0])
+        diluted = beyond_formulas(scenario, design) or beyond_formulas(*cases[0])
         problems = unmet(with_budget(scenario), trial)
         by_formula = None if diluted else cost_per_further_case(predictions[0], prediction)
         entries.append(

@@ -36,6 +36,11 @@ def test_the_examples_run(page, tmp_path, data_file, in_process):
         if kind == "toml":
             (tmp_path / re.match(r"# (\S+\.toml)", text)[1]).write_text(text, "utf-8")
         for line in text.replace("\\\n", "").splitlines() if kind == "sh" else ():
+            if line.startswith("python scripts/invent_export.py"):
+                _, script, *arguments = line.split()
+                subprocess.run(
+                    [sys.executable, ROOT / script, *arguments], cwd=tmp_path, check=True
+                )
             if line.startswith("heelprick ") and not RUN_ELSEWHERE.search(
                 line.partition(" #")[0].strip()
             ):

@@ -25,8 +25,8 @@ PUBLIC = {
     "analytic": "BreakEven Frontier Prediction Workload break_even cost_per_further_case frontier "
     "optimize predict predict_workload",
     "simulator": "Estimate Simulation simulate",
-    "studies": "Comparison Result Workers check_formula compare plan reproduce_paper stress sweep "
-    "uncertainty validate versus",
+    "studies": "Comparison Result Workers calibrate check_formula compare pilot plan "
+    "reproduce_paper stress sweep uncertainty validate versus",
     "reports": "render",
     "cli": "main",
 }

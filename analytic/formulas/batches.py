@@ -1,6 +1,7 @@
 """How many specimens reach the DNA bench together, over the laboratory's year."""
 
 import datetime
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from ...scenarios import Scenario
 from ...scenarios.sections.laboratory import Lab
+from ...scenarios.sections.observed import Points, each_weekday
 from ...scenarios.sections.values import WEEKDAYS
 from ..numeric import Counts, Floats
 
@@ -51,7 +53,7 @@ def batch_sizes(scenario: Scenario, share: float, daily: bool = False) -> Batche
     dates = dates_of_year(scenario)
     arrivals, delay = scenario.arrivals, _delay(scenario)
     means = _gathered(scenario, dates, _born(scenario, dates), delay)
-    fixed = (arrivals.per_day or arrivals.record) and np.count_nonzero(delay) == 1
+    fixed = (arrivals.per_day or arrivals.record) and np.count_nonzero(delay.sum(axis=0)) == 1
     top, share = share, 1 if daily else min(share, 1)
     counts, weights = [], []
     for mean, times in zip(
@@ -107,18 +109,43 @@ def _born(scenario: Scenario, dates: list[datetime.date]) -> Floats:
 
 
 def _delay(scenario: Scenario) -> Floats:
-    """The chance that a card could first be delivered 0, 1, 2, ... days after the day of birth."""
+    """The chance that a card could first be delivered 0, 1, 2, ... days after the day of birth.
+
+    It is by [weekday of birth, days].
+    """
     arrivals = scenario.arrivals
     if arrivals.replays == "specimens":
-        return np.ones(1)
+        return np.ones((7, 1))
+    ages = arrivals.observed_collection_hours
+    youngest = 0 if ages else arrivals.min_collection_hours
+    collected = np.convolve(
+        np.full(_STEPS, 1 / _STEPS), _in_steps(ages, arrivals.collection_delay_hours)
+    )
+    observed = arrivals.observed_transit_hours
+    transit = [
+        _in_steps(own, arrivals.transit_hours)
+        for own in (each_weekday(observed) if observed else [None] * 7)
+    ]
+    hours = (np.arange(len(collected) + max(map(len, transit))) + 0.5) * 24 / _STEPS + youngest
+    days_to_collection = hours[: len(collected)] // 24
+    chances = np.zeros((7, len(hours)))
+    for later, born in itertools.product(range(7), repeat=2):
+        part = np.convolve(
+            collected * (days_to_collection % 7 == later), transit[(born + later) % 7]
+        )
+        chances[born, : len(part)] += part
+    days = np.ceil((hours - arrivals.delivery_hour) / 24).clip(0).astype(int)
+    return np.array([np.bincount(days, own) / own.sum() for own in chances])
+
+
+def _in_steps(observed: Points | None, mean: float) -> Floats:
+    """The chance that a delay is nearest to 0, 1, 2, ... steps; exponential, if not observed."""
     step = 24 / _STEPS
-    chances = np.full(_STEPS, 1 / _STEPS)
-    for mean in filter(None, (arrivals.collection_delay_hours, arrivals.transit_hours)):
-        ends = (np.arange(int(12 * mean / step) + 2) - 0.5).clip(0) * step
-        chances = np.convolve(chances, -np.diff(np.exp(-ends / mean)))
-    ready = (np.arange(len(chances)) + 0.5) * step + arrivals.min_collection_hours
-    days = np.ceil((ready - arrivals.delivery_hour) / 24).clip(0).astype(int)
-    return np.bincount(days, chances) / chances.sum()
+    longest = observed[-1][0] + step if observed else 12 * mean
+    ends = (np.arange(int(longest / step) + 2) - 0.5).clip(0) * step
+    if observed:
+        return np.diff(np.interp(ends, *np.transpose(observed)))
+    return -np.diff(np.exp(-ends / mean)) if mean else np.ones(1)
 
 
 def _gathered(
@@ -126,7 +153,8 @@ def _gathered(
 ) -> Floats:
     """The mean size of each of a year's batches. Deliveries that wait for a run are one batch."""
     lab, arrivals = scenario.lab, scenario.arrivals
-    ready = sum(chance * np.roll(born, days) for days, chance in enumerate(delay))
+    chances = delay[[date.weekday() for date in dates]].T
+    ready = sum(np.roll(chance * born, days) for days, chance in enumerate(chances))
     means, on_the_way, delivered, since = [], 0.0, 0.0, None
     for day, (date, cards) in enumerate(zip(dates, np.asarray(ready), strict=True)):
         weekday, on_the_way = WEEKDAYS[date.weekday()], on_the_way + cards

@@ -43,20 +43,26 @@ class BestPooling(NamedTuple):
 
 def pool_limit(scenario: Scenario) -> int:
     """The largest pool that the rules allow and in which one carrier is still detected."""
-    return min(scenario.design.max_pool_size or LARGEST_POOL, largest_detected(scenario.assay))
+    assay = scenario.assay
+    supported = math.floor(0.5 / (assay.supported_limit or 1e-9) + 1e-6)
+    return min(scenario.design.max_pool_size or LARGEST_POOL, largest_detected(assay), supported)
 
 
 def largest_detected(assay: Assay) -> int:
     if not assay.detection_limit:
         return LARGEST_POOL
-    sigma = math.sqrt(math.log1p(assay.yield_cv**2))
-    weak = math.exp(sigma * ndtri(WEAK_PUNCH) - sigma**2 / 2)
+    # On a smooth curve, a well that needs more DNA is as if the punch had less.
+    variance, spread = math.log1p(assay.yield_cv**2), assay.detection_spread
+    median = spread * ndtri(0.95) - variance / 2
+    weak = math.exp(median + math.sqrt(variance + spread**2) * ndtri(WEAK_PUNCH))
     # Its allele fraction is weak / (2 * (weak + size - 1)).
     return math.floor(weak / (2 * assay.detection_limit) - weak + 1 + 1e-9)
 
 
-def dilution(scenario: Scenario, design: Design) -> str | None:
-    """Why the formulas, which leave dilution out, do not hold for this design."""
+def beyond_formulas(scenario: Scenario, design: Design) -> str | None:
+    """Why the formulas, which leave out dilution and faults, do not hold for this design."""
+    if scenario.assay.has_faults and design.panels:
+        return "the formulas leave out assay.specimen_failure and assay.carry_over"
     size, most = design.largest_pool, largest_detected(scenario.assay)
     limit = f"{100 * scenario.assay.detection_limit:g}%"
     reason = f"at a detection limit of {limit}, a variant can be lost in a pool of more than {most}"

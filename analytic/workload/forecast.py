@@ -20,7 +20,7 @@ from ..formulas.batches import Batches, batch_sizes, deliveries, passed, plate_w
 from ..formulas.pathway import Pathway
 from ..formulas.pooling import Pooled, Well
 from ..formulas.prediction import Prediction, Predictor
-from ..formulas.pricing import dilution
+from ..formulas.pricing import beyond_formulas
 from ..numeric import Numbers
 from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
 from .other_stations import cost_of_empty_places, most_births_per_day
@@ -153,7 +153,7 @@ class WorkloadModel:
             max_births_per_year_by_technicians=per_year["technicians"],
             max_births_per_year_by_analyzers=per_year["analyzers"],
             max_births_per_year_by_sequencers=per_year["sequencers"],
-            outside_range=dilution(scenario, design)
+            outside_range=beyond_formulas(scenario, design)
             or (self._outside_range(wanted / now.runs) if loads else None),
             backlog_growth_per_day=max(
                 max(0.0, births - able) * specimens.get(name, punched)

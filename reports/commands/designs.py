@@ -64,7 +64,7 @@ def _known(value: float | None, show: Metric) -> str:
 
 def _doubts(result: DesignResult) -> list[Block]:
     if why := result.diluted:
-        what = "The formulas cannot say who is missed, and they overstate the retests"
+        what = "The formulas cannot say who is missed, or count the retests"
     elif why := result.workload and result.workload.outside_range:
         what = "The formula for real batches does not hold here"
     else:

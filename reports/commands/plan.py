@@ -258,6 +258,11 @@ def _more_or_less(saving: float) -> str:
 def _margin(result: PlanResult) -> str:
     scenario, panels = result.scenario, result.recommended.design.free.panels
     limit, factor = scenario.assay.detection_limit, scenario.plan.detection_margin
+    if scenario.assay.supported_limit and panels:
+        return (
+            f"Pools are kept to {result.largest_pool} at most, within what the pilot supports "
+            "(assay.supported_limit)."
+        )
     if (
         not (limit and result.recommended.design.free.panels)
         or factor == 1

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from ..data import Frozen
 from ..errors import Conflict
+from .observed import DaysByWeekday
 from .values import (
     CHOICE,
     WEEKDAYS,
@@ -31,7 +32,7 @@ LYSIS = "0.75 to 1 hour, 15 to 30 minutes of it hands-on (Int J Neonatal Screen 
 
 
 class Assay(Frozen):
-    """How one well is read. Errors are independent from well to well."""
+    """How one well is read. Its errors are independent of other wells'; its faults are not."""
 
     sensitivity: PositiveRate = setting(
         1, "Chance that a well with a detectable variant is positive", ideal=("assay_error", 1)
@@ -45,8 +46,34 @@ class Assay(Frozen):
         "(PMC7768420, PMC6828737), not of CFTR or blood spots",
         ideal=("dilution", 0),
     )
+    detection_spread: Annotated[float, Number(0, 3)] = setting(
+        0,
+        "0 for a sharp limit. Otherwise detection is a probit curve in the log fraction, with this "
+        "standard deviation, and reaches 95% at the limit",
+        ideal=("dilution", 0),
+    )
+    supported_limit: Annotated[
+        float | None, Number(0, 0.5, rate=True, above_low=True, none="none")
+    ] = setting(
+        None,
+        "Smallest fraction that a pilot supports, by the lower bound of its curve. Pools are kept "
+        "to it, in place of plan.detection_margin",
+        CHOICE,
+        ("dilution", None),
+    )
     yield_cv: Annotated[float, Number(0, 3, rate=True)] = setting(
         "15%", "Coefficient of variation of a punch's DNA yield (log-normal)", ideal=("dilution", 0)
+    )
+    specimen_failure: MishapRate = setting(
+        0,
+        "Share of cards whose DNA fails in every well. A pool hides that, and an individual test "
+        "shows it",
+        ideal=("assay_faults", 0),
+    )
+    carry_over: Annotated[float, Number(0, 0.5, rate=True)] = setting(
+        0,
+        "Chance that a positive well makes a well next to it positive, for each of up to four",
+        ideal=("assay_faults", 0),
     )
 
     @model_validator(mode="after")
@@ -62,6 +89,10 @@ class Assay(Frozen):
     @property
     def error_free(self) -> bool:
         return self.sensitivity == self.specificity == 1
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self.specimen_failure or self.carry_over)
 
 
 class Lab(Frozen):
@@ -119,6 +150,28 @@ class Lab(Frozen):
         if not set(self.dna_days) & set(self.open_days):
             raise Conflict("at least one DNA day must have a shift", "dna_days", "open_days")
         return self
+
+    @property
+    def plate_rows(self) -> int:
+        """Plates are two by three: 8 rows for 96 wells, and 16 for 384."""
+        return round(((self.plate_wells or 96) * 2 / 3) ** 0.5)
+
+
+class Reporting(Frozen):
+    """From a newborn's last result to its report. Without a delay, the two are one."""
+
+    delay_days: DaysByWeekday = setting(
+        None,
+        "Relative numbers reported on the first report day, the next, and so on; the weekday is "
+        "that of the result",
+        CHOICE,
+        ("other", None),
+    )
+    dna_delay_days: DaysByWeekday = setting(
+        None, "In its place, for those who had a DNA test", CHOICE, ("other", None)
+    )
+    days: Weekdays = setting(WEEKDAYS[:5], "Report days, unless they are holidays")
+    hour: HourOfDay = setting(15, "Time of the day's reports")
 
 
 class Clinic(Frozen):

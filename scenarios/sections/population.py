@@ -8,6 +8,7 @@ from ..data import SAVED_IF_ANY, Counted, DailyCounts, Frozen, Sample, VariantTa
 from ..errors import Conflict
 from ..open_data import ANCESTRIES
 from .ancestry import Shares, State
+from .observed import HoursByWeekday, ObservedHours
 from .values import (
     CHOICE,
     PAPER,
@@ -155,8 +156,17 @@ class Arrivals(Frozen):
         "set so that 97% are collected by 48 hours (PMID 32240266)",
         ("deliveries", 0),
     )
+    observed_collection_hours: ObservedHours = setting(
+        None, "Ages at collection, in place of the two keys above", CHOICE, ("deliveries", None)
+    )
     transit_hours: Hours = setting(
         12, "Mean time until a card can go with a delivery (exponential)", ideal=("deliveries", 0)
+    )
+    observed_transit_hours: HoursByWeekday = setting(
+        None,
+        "Those times in place of their mean; the weekday is that of collection",
+        CHOICE,
+        ("deliveries", None),
     )
     courier_days: Weekdays = setting(
         WEEKDAYS[:5], "Days with a delivery", "New York (wadsworth.org)", ("deliveries", WEEKDAYS)

@@ -14,11 +14,13 @@ from .values import (
     Days,
     Flag,
     Hours,
+    Label,
     Number,
     OptionalMoney,
     OptionalRate,
     Size,
     Weekdays,
+    Weights,
     setting,
 )
 
@@ -96,6 +98,20 @@ class Stress(Frozen):
         CHOICE,
     )
     shocks: tuple[Shock, ...] = setting((), "Further shocks", CHOICE)
+
+
+class Pilot(Frozen):
+    """The bench experiment, and how its sheet is read."""
+
+    dilutions: Annotated[tuple[float, ...] | None, Weights()] = setting(
+        (0.5, 1.5, 2, 3, 4, 6, 8), "Other pool sizes, as multiples of the design's", CHOICE
+    )
+    replicates: Annotated[int, Number(1, 1000, whole=True)] = setting(
+        20, "Positive pools of each of those", "as in the FDA's template for SARS-CoV-2"
+    )
+    sheet: Label = setting(None, "The sheet of the results, if several hold a table", CHOICE)
+    column: Label = setting(None, "Header or number of the results", CHOICE)
+    skip_rows: Label = setting(None, 'Rows to leave out, such as "5, 8-12"', CHOICE)
 
 
 class Plan(Frozen):

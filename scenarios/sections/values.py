@@ -18,7 +18,14 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 # The ways in which a real laboratory departs from the ideal one.
 Effect = Literal[
-    "irt_cutoff", "deliveries", "cards", "batching", "assay_error", "dilution", "other"
+    "irt_cutoff",
+    "deliveries",
+    "cards",
+    "batching",
+    "assay_error",
+    "assay_faults",
+    "dilution",
+    "other",
 ]
 EFFECTS: tuple[Effect, ...] = get_args(Effect)
 NOT_IN_TEXTBOOK: tuple[Effect, ...] = tuple(e for e in EFFECTS if e != "assay_error")
@@ -185,6 +192,17 @@ class LabelOrNone(TextOrNone):
         return super().parse(str(value) if type(value) is int else value)
 
 
+class OneOrMoreTexts(Kind):
+    def parse(self, value: Any) -> tuple[str, ...]:
+        listed = value if isinstance(value, list | tuple) else [value]
+        if not all(type(item) in (str, int) for item in listed):
+            raise TypeError
+        return tuple(map(str, listed))
+
+    def __str__(self) -> str:
+        return "text in quotes, or a list of such"
+
+
 @dataclass(frozen=True)
 class YesOrNo(Kind):
     def parse(self, value: Any) -> bool:
@@ -213,5 +231,6 @@ Size = Annotated[int, Number(1, 100_000, whole=True)]
 Limit = Annotated[int | None, Number(1, 100_000, whole=True, none="none")]
 OptionalText = Annotated[str | None, TextOrNone()]
 Label = Annotated[str | None, LabelOrNone()]
+Texts = Annotated[tuple[str, ...], OneOrMoreTexts()]
 Flag = Annotated[bool, YesOrNo()]
 Weekdays = Annotated[tuple[str, ...], DaysOfWeek()]

@@ -11,7 +11,7 @@ from ..units import Flags, Rows
 
 CAUSES = (
     *("irt", "not_on_panel", "assay_error", "dilution", "no_specimen", "lost_to_follow_up"),
-    "pap",
+    *("pap", "failed_specimen"),
 )
 FOUND = -1
 
@@ -45,6 +45,7 @@ def blame(chart: FlowChart, sought: Mapping[str, Flags], cf: Newborns, attends: 
         (referred, "lost_to_follow_up", len(chart.steps)),
         (cf.no_specimen & (overlooked | (last_dna < 0)), "no_specimen", erred_at.clip(0)),
         ((last_dna >= 0) & ~looked_for.any(axis=1), "not_on_panel", last_dna),
+        (overlooked & cf.card_fails, "failed_specimen", erred_at),
         (overlooked & cf.diluted, "dilution", erred_at),
         (overlooked, "assay_error", erred_at),
         ((stop >= 0) & (at_stop == NO_CARD), "no_specimen", stop),

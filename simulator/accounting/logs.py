@@ -2,14 +2,15 @@
 
 import contextlib
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
 from simpy import Environment
 
 from ...scenarios.spreadsheets import inert, mark_encoding
-from ..units import HOUR
+from ..population.newborns import Newborns
+from ..units import HOUR, Rows
 
 EVENT_COLUMNS = ("hour", "event", "run", "panel", "wells", "specimens")
 NEWBORN_COLUMNS = (
@@ -29,9 +30,18 @@ def log_file(path: str | Path | None) -> Iterator[TextIO | None]:
 
 
 class LogFiles:
-    """The files that all replications write to, with their headers."""
+    """The files that all replications write to, with their headers.
 
-    def __init__(self, events: TextIO | None = None, newborns: TextIO | None = None) -> None:
+    `cohorts` is shown each measured cohort and its referred, before their rows are used again.
+    """
+
+    def __init__(
+        self,
+        events: TextIO | None = None,
+        newborns: TextIO | None = None,
+        cohorts: Callable[[Newborns, Rows], None] | None = None,
+    ) -> None:
+        self.cohorts = cohorts
         self.events = csv.writer(events) if events else None
         self.newborns = csv.writer(newborns) if newborns else None
         for writer, columns in (self.events, EVENT_COLUMNS), (self.newborns, NEWBORN_COLUMNS):

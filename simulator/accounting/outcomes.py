@@ -47,7 +47,6 @@ class Outcomes:
             self.sought[step.name], self.pool_mates[step.name] = self.codes.among(names), []
 
     def tally(self, cohort: Cohort, newborns: Newborns, referrals: Referrals) -> None:
-        self.ledger.daily.reported.add(newborns.reported)
         self.ledger.daily.referrals.add(newborns.reported[referrals.referred])
         if not cohort.measured:
             return
@@ -80,6 +79,8 @@ class Outcomes:
             mates = came[:: max(1, len(came) // quota)]
             dna = Dna(newborns.alleles.take(mates, 0), newborns.log_yield.take(mates))
             self.pool_mates[step.name].append(dna)
+        if keep := self.replication.logs.files.cohorts:
+            keep(newborns, referrals.referred)
         if self.replication.logs.wants_newborns:
             log_newborns(self.replication, newborns, referrals, missed, why)
 

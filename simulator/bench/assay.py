@@ -2,6 +2,7 @@
 
 import functools
 import math
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from ..streams import Draw
 from ..units import Flags, Rows
 
 PLAIN, DOUBTFUL = 1, 2
+AT_THE_LIMIT = NormalDist().inv_cdf(0.95)
 
 
 @functools.cache
@@ -25,8 +27,8 @@ class PanelAssay:
     """One panel's assay. Each kind of well draws its errors from a stream of its own.
 
     For speed, specimens are marked in advance. PLAIN ones have a variant that no pool of this
-    panel can dilute away, unless it holds a DOUBTFUL one: a weak carrier, or a punch so rich that
-    it could drown others. Only wells beside a doubtful specimen need their DNA added up.
+    panel can dilute away, unless it holds a DOUBTFUL one: a weak or failed carrier, or a punch so
+    rich that it could drown others. Only wells beside a doubtful specimen need their DNA added up.
     """
 
     def __init__(self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw) -> None:
@@ -40,6 +42,8 @@ class PanelAssay:
         # Below this, a carrier could be lost in a full pool of punches that are all nearly rich.
         needed_in_pool = self._needed * panel.pool_size
         self._log_weak = math.log(needed_in_pool) + self._log_rich if self._needed else -math.inf
+        if self._needed and scenario.assay.detection_spread:  # on a smooth curve, any may be lost
+            self._log_weak = math.inf
         self._marks = np.zeros(0, np.uint8)
 
     def mark(self, rows: slice) -> None:
@@ -54,6 +58,8 @@ class PanelAssay:
         if self._needed:
             marks[log_yield > self._log_rich] = DOUBTFUL
             marks[carriers[log_yield[carriers] < self._log_weak]] = DOUBTFUL
+        if self.settings.specimen_failure:
+            marks[carriers[self.newborns.card_fails[rows][carriers]]] = DOUBTFUL
 
     def read(self, wells: Rows, kind: str) -> Rows:
         """Which wells are positive. `wells` has a row of newborns for each."""
@@ -62,9 +68,7 @@ class PanelAssay:
         holding = np.frombuffer(marks, _string(size)).nonzero()[0]
         if DOUBTFUL in marks:
             marked = wells.take(holding, 0)
-            holding = holding[
-                self._detected(marked) if size > 1 else self._on_panel(marked[:, 0]) > 0
-            ]
+            holding = holding[self._detected(marked, kind)]
         if self.error_free:
             return holding
         holds = np.zeros(len(wells), bool)
@@ -74,6 +78,10 @@ class PanelAssay:
     def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
         chance = np.where(holds, self.settings.sensitivity, 1 - self.settings.specificity)
         return self.stream(kind).random(len(wells)) < chance
+
+    def fails(self, rows: Rows) -> Flags:
+        """Whose present cards give no DNA that can be read."""
+        return self.newborns.card_fails.take(rows) & ~self.newborns.card_renewed.take(rows)
 
     def call(self, rows: Rows) -> None:
         """Report what a positive test shows: the alleles that are here, or else a false alarm."""
@@ -88,19 +96,24 @@ class PanelAssay:
         tested = self.tested.view(np.int8).take(self.newborns.alleles.take(rows, 0))
         return tested[:, 0] + tested[:, 1]
 
-    def _detected(self, wells: Rows) -> Flags:
+    def _detected(self, wells: Rows, kind: str) -> Flags:
         """Whether some one variant in each well reaches the detection limit."""
-        newborns, positive = self.newborns, np.zeros(len(wells), bool)
-        alleles = newborns.alleles.take(wells, 0).ravel()
-        copies = self.tested.take(alleles).nonzero()[0]
-        member = copies // 2
-        well = member // wells.shape[1]
+        newborns, size = self.newborns, wells.shape[1]
+        alleles, works = newborns.alleles.take(wells, 0), ~self.fails(wells)
+        copies = (self.tested.take(alleles) & works[..., None]).ravel().nonzero()[0]
+        member, positive = copies // 2, np.zeros(len(wells), bool)
+        well = member // size
         yields = np.exp(newborns.log_yield.take(wells))
-        dna, needed = yields.take(member), yields.sum(axis=1).take(well) * self._needed
-        if np.count_nonzero(dna < needed):  # copies of one variant add up
-            _, same = np.unique(well * len(self.tested) + alleles[copies], return_inverse=True)
-            dna = np.bincount(same, dna)[same]
-            positive[well[dna >= needed]] = True
+        dna, needed = yields.take(member), yields.sum(axis=1).take(well) * self._needed * (size > 1)
+        spread = self.settings.detection_spread * (size > 1)
+        if spread or np.count_nonzero(dna < needed):  # copies of one variant add up
+            _, same = np.unique(well * len(self.tested) + alleles.take(copies), return_inverse=True)
+            dna = np.bincount(same, dna)
+            if spread:
+                dna = dna * np.exp(
+                    spread * self.stream(f"{kind}/limit").normal(AT_THE_LIMIT, 1, len(dna))
+                )
+            positive[well[dna[same] >= needed]] = True
             newborns.diluted[wells.take(member[~positive[well]])] = True
         else:
             positive[well] = True

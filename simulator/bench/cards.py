@@ -15,6 +15,6 @@ def take_punch(newborns: Newborns, rows: Rows, per_card: int | None) -> Flags:
 def renew_cards(newborns: Newborns, rows: Rows) -> Flags:
     """Punch the new cards that come, and give up on the others. Gives which came."""
     came = newborns.returns[rows]
-    newborns.punches[rows[came]] = 1
+    newborns.punches[rows[came]], newborns.card_renewed[rows[came]] = 1, True
     newborns.no_specimen[rows[~came]] = True
     return came

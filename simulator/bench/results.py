@@ -73,8 +73,8 @@ class PanelResults:
             self.assays, self._called, self._individual, strict=True
         ):
             if individual:
-                readout = INDIVIDUAL_TEST.read(individual.drain()[:, None], assay)
-                called.append(readout.called.tobytes())
+                rows = individual.drain()
+                called.append(rows[INDIVIDUAL_TEST.test(rows[:, None], assay)].tobytes())
             if called:
                 assay.call(called.drain())
         if self._ordered:

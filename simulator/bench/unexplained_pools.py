@@ -32,7 +32,7 @@ class UnexplainedPools:
     def note(self, wells: Wells, readout: Readout) -> None:
         if not wells.first_run:
             self._explain(readout.called)
-        elif readout.follow_up:
+        elif readout.follow_up and not wells.stage.individual:
             self._open(wells.members, readout)
 
     def _open(self, members: Rows, readout: Readout) -> None:

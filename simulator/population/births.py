@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...scenarios.sections.observed import Points, each_weekday
 from ..replication import Replication
 from ..streams import Draw
 from ..units import DAY, HOUR, Floats, Rows
@@ -75,7 +76,7 @@ class Births:
         born = draw("hour").random(out=newborns.born)
         born += day
         born *= DAY
-        delay = self._until_ready(len(day), draw)
+        delay = self._until_ready(newborns, draw)
         if settings.replays == "specimens":
             born += self.delivery_time - DAY - delay
         else:
@@ -87,16 +88,28 @@ class Births:
         newborns.received = day * DAY + self.delivery_time
         return counts, newborns
 
-    def _until_ready(self, count: int, draw: Draw) -> Floats | float:
-        """From birth until the card could be delivered."""
-        settings = self.settings
-        delay: Floats | float = settings.min_collection_hours * HOUR
-        for name, mean in (
-            ("collection", settings.collection_delay_hours),
-            ("transit", settings.transit_hours),
-        ):
-            if mean:
-                more = draw(name).standard_exponential(count)
-                more *= mean * HOUR
-                delay = np.add(delay, more, out=more)
+    def _until_ready(self, newborns: Newborns, draw: Draw) -> Floats:
+        """From birth until the card could be delivered. The age at collection is noted."""
+        settings, count = self.settings, len(newborns)
+        if ages := settings.observed_collection_hours:
+            delay = _as_observed(ages, draw("collection").random(count))
+        else:
+            delay = _exponential(settings.collection_delay_hours, count, draw("collection"))
+            delay += settings.min_collection_hours * HOUR
+        newborns.collection_age[:] = delay
+        if not (transit := settings.observed_transit_hours):
+            return delay + _exponential(settings.transit_hours, count, draw("transit"))
+        weekdays = self.calendar.weekday((newborns.born + delay) // DAY)
+        uniforms = draw("transit").random(count)
+        for weekday, points in enumerate(each_weekday(transit)):
+            delay[weekdays == weekday] += _as_observed(points, uniforms[weekdays == weekday])
         return delay
+
+
+def _exponential(mean_hours: float, count: int, rng: np.random.Generator) -> Floats:
+    return rng.standard_exponential(count) * (mean_hours * HOUR) if mean_hours else np.zeros(count)
+
+
+def _as_observed(points: Points, uniforms: Floats) -> Floats:
+    hours, shares = np.transpose(points)
+    return np.interp(uniforms, shares, hours * HOUR)

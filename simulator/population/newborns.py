@@ -33,6 +33,9 @@ class Newborns:
         """Log level in ng/mL; no column unless the chart has PAP."""
         self.log_yield = np.zeros(count)
         """Of the DNA from its punch; the mean yield is 1."""
+        self.collection_age = np.zeros(count, np.float32)
+        self.card_fails = np.zeros(count, bool)
+        """Whether the DNA from its first usable card fails in every well."""
         self.unusable = np.zeros(count, bool)
         self.returns = np.ones(count, bool)
         """Whether a new card comes when one is asked for."""
@@ -44,7 +47,7 @@ class Newborns:
         self.card_due = np.full((count, len(chart.cards)), np.nan)
         """The day of each new card's delivery, once a step has asked for it."""
         self.reported = np.full(count, np.nan)
-        """The time of its latest result; final once it has no open test."""
+        """The time of its latest result, and once its cohort is closed, of its report."""
         self.by_step = {step.name: np.full(count, NOT_TESTED, np.int8) for step in chart.steps}
         """Each step's own finding."""
         self.found = np.zeros((count, 2), bool)
@@ -55,6 +58,7 @@ class Newborns:
         """Tests that have been asked for and not yet read."""
         self.punches = np.ones(count, np.int16)
         """Taken from its present card for DNA; the first is counted in advance."""
+        self.card_renewed = np.zeros(count, bool)
         self.card_used_up = np.zeros(count, bool)
         self.diluted = np.zeros(count, bool)
         self.no_specimen = np.zeros(count, bool)

@@ -97,6 +97,8 @@ class NewbornSampler:
         scenario, count = self.scenario, len(newborns)
         if scenario.assay.detection_limit and scenario.assay.yield_cv:
             as_log_yields(scenario, draw("yield").standard_normal(out=newborns.log_yield))
+        if rate := scenario.assay.specimen_failure:
+            newborns.card_fails = draw("failure").random(count, np.float32) < rate
         if rate := scenario.arrivals.unusable_card_rate:
             newborns.unusable = draw("card").random(count, np.float32) < rate
         if rate := scenario.arrivals.repeat_never_comes:

@@ -17,7 +17,7 @@ LOW_TAIL = 0.25
 WEAK_PUNCHES, WEAKER_BY = 0.2, 3
 """A share of the sample has a DNA yield this many standard deviations lower."""
 LEAST_MISS_RATE = 0.1
-"""An assay that misses at all misses at least this often in the sample's own wells."""
+"""An assay that misses at all, or cards that fail, do so at least this often in the sample."""
 
 
 def oversample(
@@ -59,6 +59,10 @@ def oversample(
         z = rng.standard_normal(count) - WEAKER_BY * (rng.random(count) < WEAK_PUNCHES)
         cf.log_yield = as_log_yields(scenario, z.copy())
         weights /= 1 - WEAK_PUNCHES + WEAK_PUNCHES * _likelier(z, -WEAKER_BY)
+    if natural := scenario.assay.specimen_failure:
+        drawn = max(natural, LEAST_MISS_RATE)
+        cf.card_fails = draw("failure").random(count) < drawn
+        weights *= np.where(cf.card_fails, natural / drawn, (1 - natural) / (1 - drawn))
     return cf, weights
 
 

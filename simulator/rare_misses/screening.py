@@ -115,8 +115,8 @@ class CfSample:
                 lambda kind, n=name: self.draw(f"{n}/{kind}"),
                 self.weights,
             )
-            # Without a variant here or a false alarm, a newborn can only lose a punch.
-            matters = assay.tested[self.cf.alleles[rows]].any(axis=1)
+            # Without a variant here or a false alarm, a newborn can only lose a punch or its card.
+            matters = assay.tested[self.cf.alleles[rows]].any(axis=1) | self.cf.card_fails[rows]
             matters |= self.scenario.assay.specificity < 1 or self.lab.panel.cards_can_run_out
             self._panel(queue, assay, rows[matters], self.mates[step.name], self.draw(name))
 
@@ -153,11 +153,14 @@ class CfSample:
         members = members[(members < self.count).any(axis=1)]
         if stage.fresh_punch:  # no one here need wait for a new card
             rows = members[:, 0]
-            gone = take_punch(self.cf, rows, self.scenario.lab.punches_per_card)
+            per_card = self.scenario.lab.punches_per_card
+            gone = (
+                np.ones(len(rows), bool) if stage.new_card else take_punch(self.cf, rows, per_card)
+            )
             gone[gone] = ~renew_cards(self.cf, rows[gone])
             members = members[~gone]
         if len(members):
-            readout = stage.read(members, assay)
+            readout = stage.read(members, stage.test(members, assay), assay)
             assay.call(readout.called[readout.called < self.count])
             for follow_up in readout.follow_up:
                 self._test(*follow_up, assay)

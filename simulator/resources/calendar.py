@@ -12,7 +12,7 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.values import WEEKDAYS
-from ..units import UNLIMITED, Rows
+from ..units import UNLIMITED, Floats, Rows
 
 YEAR = 52 * 7
 """Days are planned so many at a time."""
@@ -38,6 +38,15 @@ class Calendar:
 
     def date(self, day: int) -> datetime.date:
         return self._start + datetime.timedelta(day)
+
+    def weekday(self, days: Rows | Floats) -> Rows:
+        """0 is Monday."""
+        return (days.astype(np.intp) + self._start.weekday()) % 7
+
+    def is_holiday(self, days: range) -> list[bool]:
+        holidays = set(self.scenario.lab.holidays)
+        dates = np.datetime_as_string(np.datetime64(self._start) + np.array(days)).tolist()
+        return [date in holidays or date[5:] in holidays for date in dates]
 
     def shifts(self, first: int) -> Iterator[tuple[int, Day]]:
         """The days with someone or something on duty, and their numbers."""
@@ -91,10 +100,8 @@ class Calendar:
         """The ordinary week over and over, but for holidays and disruptions."""
         days = range(number * YEAR, (number + 1) * YEAR)
         plans = [self._plan(day, holiday=False, events=()) for day in days[:7]] * (YEAR // 7)
-        holidays, events = set(self.scenario.lab.holidays), self.scenario.disruptions
-        dates = np.datetime_as_string(np.datetime64(self._start) + np.array(days)).tolist()
-        for at, (day, date) in enumerate(zip(days, dates, strict=True)):
-            holiday = date in holidays or date[5:] in holidays
+        events = self.scenario.disruptions
+        for at, (day, holiday) in enumerate(zip(days, self.is_holiday(days), strict=True)):
             today = [e for e in events if e.day <= day < e.day + e.days] if events else ()
             if holiday or today:
                 plans[at] = self._plan(day, holiday, today)

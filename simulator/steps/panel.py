@@ -9,6 +9,7 @@ from ...scenarios.flow_chart import TESTED, Step
 from ..accounting.plate_map import SamplePlate
 from ..bench.assay import PanelAssay
 from ..bench.cards import renew_cards, take_punch
+from ..bench.carry_over import CarryOver
 from ..bench.plates import PanelQueue, Plate, PlateQueue, Retests, Wells
 from ..bench.pooling import procedure_for
 from ..bench.pooling.stages import NO_READOUT, Readout
@@ -50,11 +51,13 @@ class PanelSteps:
         ]
         self.results = PanelResults(replication, self.assays)
         # Only a wrong well leaves a pool unexplained.
-        can_err = not scenario.assay.error_free
+        can_err = not scenario.assay.error_free or scenario.assay.has_faults
         self.unexplained = [UnexplainedPools(self.newborns) for _ in panels if can_err]
         self.cards_can_run_out = (self.lab.punches_per_card or UNLIMITED) <= len(panels)
         """A card gives one punch, and at most one more for each panel."""
         self._preparation = functools.lru_cache(4096)(functools.partial(preparation, self.lab))
+        self._cards_can_fail = bool(scenario.assay.specimen_failure)
+        self._carry_over = CarryOver(replication) if scenario.assay.carry_over else None
         self._in_bulk = not (can_err or self.results.at_once)
         self._sample_week, self._sample = replication.sample_week, SamplePlate(replication)
 
@@ -75,10 +78,9 @@ class PanelSteps:
 
     def read(self, plate: Plate) -> list[Retests]:
         """Enter a plate's results, and give the tests that it calls for, larger pools first."""
-        retests: list[Retests] = []
-        readouts: list[tuple[Wells, Readout]] = []
         now = self.env.now
         shown = now in self._sample_week
+        tested: list[tuple[Wells, Rows]] = []
         for wells in plate:
             if self._in_bulk and wells.stage.individual and not shown:
                 self.results.enter_individual(wells.panel, wells.members, now)
@@ -87,7 +89,11 @@ class PanelSteps:
                 wells.unread[0] -= wells.count
                 if wells.unread[0]:
                     continue
-            readout = wells.stage.read(wells.members, self.assays[wells.panel])
+            tested.append((wells, wells.stage.test(wells.members, self.assays[wells.panel])))
+        retests: list[Retests] = []
+        readouts: list[tuple[Wells, Readout]] = []
+        for wells, positive in self._carry_over(tested) if self._carry_over else tested:
+            readout = wells.stage.read(wells.members, positive, self.assays[wells.panel])
             readouts.append((wells, readout))
             if self.unexplained:
                 self.unexplained[wells.panel].note(wells, readout)
@@ -101,11 +107,14 @@ class PanelSteps:
         return retests
 
     def check_cards(self, retests: list[Retests]) -> tuple[list[Retests], list[Retests]]:
-        """Count a punch for each. Gives those that can go ahead, and those with none left."""
-        if not self.cards_can_run_out:
+        """Count a punch for each. Gives those that can go ahead, and those that need a new card."""
+        if not (self.cards_can_run_out or self._cards_can_fail):
             return retests, []
         ready, without_punch = [], []
         for each in retests:
+            if each.stage.new_card:
+                without_punch.append(each)
+                continue
             if each.stage.fresh_punch:
                 used_up = take_punch(self.newborns, each.members[:, 0], self.lab.punches_per_card)
                 if used_up.any():

@@ -18,7 +18,14 @@ from ...simulator import Estimate, Simulation
 from ...simulator.engine import Map, simulate_all
 from ...simulator.units import Floats
 
-RUNGS: tuple[Effect, ...] = ("assay_error", "irt_cutoff", "cards", "batching", "dilution")
+RUNGS: tuple[Effect, ...] = (
+    "assay_error",
+    "irt_cutoff",
+    "cards",
+    "batching",
+    "assay_faults",
+    "dilution",
+)
 COST_ITEMS = {
     "control_wells": ("control_wells",),
     "failed_wells": ("failed_wells",),

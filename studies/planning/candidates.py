@@ -168,7 +168,12 @@ class Catalog:
 
 
 def with_margin(scenario: Scenario) -> Scenario:
-    """As designs are priced: with a detection limit that is worse than the one assumed."""
+    """As designs are priced: with a detection limit that is worse than the one assumed.
+
+    A pilot's lower bound is margin enough.
+    """
+    if scenario.assay.supported_limit:
+        return scenario
     limit = scenario.assay.detection_limit * scenario.plan.detection_margin
     return load(scenario, {"assay.detection_limit": min(limit, 0.5)})
 

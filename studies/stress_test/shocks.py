@@ -92,6 +92,14 @@ def _standard(scenario: Scenario, monday: int) -> Iterator[StressCase]:
         f"Detection limit {100 * limit:g}%",
         lambda: load(scenario, {"assay.detection_limit": limit}),
     )
+    for name, key, least in (
+        ("{} of specimens fail in every well", "assay.specimen_failure", 0.02),
+        ("{} carry-over between wells", "assay.carry_over", 0.01),
+    ):
+        rate = min(max(3 * scenario.value(key), least), 0.5)
+        yield StressCase(
+            name.format(f"{100 * rate:g}%"), functools.partial(load, scenario, {key: rate})
+        )
 
 
 def _more_carriers(scenario: Scenario, factor: float) -> Scenario:

@@ -33,6 +33,7 @@ class Newborn:
     measured: bool
     later_irt: list
     card_comes: list
+    fails: bool
     high: bool = False
     very_high: bool = False
     variants: int = 0
@@ -91,6 +92,7 @@ class PlainLaboratory:
                 measured,
                 cohort.later_irt[row].tolist(),
                 cohort.card_comes[row].tolist(),
+                bool(cohort.card_fails[row]),
             )
             self.newborns.append(newborn)
             self.env.process(self.life(newborn))

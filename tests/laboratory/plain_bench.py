@@ -246,14 +246,23 @@ class Bench:
                     self.join(index, well)
             self.set_alarm()
             return
-        retests = []
+        retests, last_wells, taken = [], [], 0
         for index, wells in run.wells.items():
             for well in wells:
                 for newborn in (member for each in well.array or [well] for member in each.members):
                     newborn.last_run = id(run)
-                for retest in self.read(index, well):
-                    retest.place = well.place
-                    retests.append((index, retest))
+            complete = [well for well in wells if self.is_complete(well)]
+            tested = [each for well in complete for each in well.array or [well]]
+            for each in tested:
+                each.positive = self.is_positive(index, each)
+            if tested:
+                self.carry_over(dict(enumerate(tested, taken + lab.controls_per_run)))
+                taken += lab.controls_per_run + len(tested)
+            last_wells += [(index, well) for well in complete]
+        for index, well in last_wells:
+            for retest in self.read(index, well):
+                retest.place = well.place
+                retests.append((index, retest))
         yield from self.retest(sorted(retests, key=lambda retest: -len(retest[1].members)))
 
     def free_instrument(self, repair_hours):
@@ -262,18 +271,30 @@ class Bench:
         self.busy_instruments -= 1
         self.wake()
 
+    def is_complete(self, well):
+        well.has_run = True
+        return all(other.has_run for other in well.array)
+
+    def carry_over(self, by_place):
+        rows = {12: 3, 24: 4, 96: 8, None: 8}.get(self.lab.plate_wells)
+        chance = self.scenario.assay.carry_over
+        grid = {divmod(place, rows): well for place, well in by_place.items()} if chance else {}
+        for column, row in [place for place, well in grid.items() if well.positive]:
+            for right, down in (0, -1), (0, 1), (-1, 0), (1, 0):
+                spills = self.stream("carry-over").random() < chance
+                if spills and (neighbor := grid.get((column + right, row + down))):
+                    neighbor.positive = True
+
     def read(self, index, well):
         """Finish those whom this well settles, and return the wells that it calls for."""
-        panel, well.has_run = self.panels[index], True
-        if not all(other.has_run for other in well.array):
-            return []
-        for each in well.array or [well]:
-            each.positive = self.is_positive(index, each)
+        panel = self.panels[index]
         members, called, retests = well.members, [], []
         if well.array:
             members = [m for other in well.array if other.kind == "row" for m in other.members]
             doubtful, called = after_array(well.array, panel.array_retest)
             retests = [Well("retest", [newborn]) for newborn in doubtful]
+        elif len(members) == 1 and members[0].fails:
+            retests = [Well("retest", members, new_card=True)]
         elif well.positive and len(members) == 1:
             called = members
         elif well.positive:
@@ -288,7 +309,8 @@ class Bench:
 
     def is_positive(self, index, well):
         assay = self.scenario.assay
-        holds = detectable(well, self.panels[index].variants, assay.detection_limit)
+        normal = self.stream(f"assay/{index}/{well.kind}/limit").standard_normal
+        holds = detectable(well, self.panels[index].variants, assay, normal)
         luck = self.stream(f"assay/{index}/{well.kind}").random()
         return luck < (assay.sensitivity if holds else 1 - assay.specificity)
 
@@ -300,7 +322,7 @@ class Bench:
             newborn = well.members[0]
             if well.kind == "sub-pool":
                 ready.append((index, well))
-            elif newborn.punches < (self.lab.punches_per_card or math.inf):
+            elif newborn.punches < (self.lab.punches_per_card or math.inf) and not well.new_card:
                 newborn.punches += 1
                 ready.append((index, well))
             else:
@@ -314,7 +336,7 @@ class Bench:
         for index, well in retests:
             newborn = well.members[0]
             if newborn.returns:
-                newborn.punches = 1
+                newborn.punches, newborn.fails = 1, False
             else:
                 newborn.no_specimen = True
                 newborn.panel_done[index].succeed()

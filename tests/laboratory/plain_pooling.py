@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from statistics import NormalDist
 
 
 @dataclass(eq=False)
@@ -18,6 +19,7 @@ class Well:
     joined: float = 0
     has_run: bool = False
     positive: bool = False
+    new_card: bool = False
 
 
 def full_size(panel):
@@ -84,12 +86,20 @@ def after_array(array, rule):
     return crossings, []
 
 
-def detectable(well, variants, limit):
-    """Whether some one variant on the panel makes up enough of the well's DNA."""
+def detectable(well, variants, assay, normal):
+    """The variants on the panel that make up enough of the well's DNA."""
     dna = defaultdict(float)
-    for member in well.members:
+    for member in (member for member in well.members if not member.fails):
         for allele in member.alleles:
             if allele in variants:
                 dna[allele] += member.dna_yield / 2
-    total = sum(member.dna_yield for member in well.members)
-    return any(amount / total >= limit - 1e-12 for amount in dna.values())
+    if len(well.members) == 1:
+        return sorted(dna)
+    total, spread = sum(member.dna_yield for member in well.members), assay.detection_spread
+
+    def limit():
+        """On a smooth curve, a variant needs more than the limit in one well of twenty."""
+        beyond = NormalDist().inv_cdf(0.95) + normal() if spread and assay.detection_limit else 0
+        return assay.detection_limit * math.exp(-spread * beyond)
+
+    return [variant for variant in sorted(dna) if dna[variant] / total >= limit() - 1e-12]

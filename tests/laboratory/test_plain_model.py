@@ -20,6 +20,8 @@ BUSY = {
 }
 IRT = {"screening.process": "irt-dna", "irt.top": 0.4, "irt.very_high_top": 0.02}
 ERRORS = {"assay.sensitivity": 0.85, "assay.specificity": 0.9}
+SMOOTH = {"assay.detection_limit": 0.12, "assay.detection_spread": 0.5}
+FAULTS = {"assay.specimen_failure": 0.1, "assay.carry_over": 0.1}
 DORFMAN = Design((Panel(ALL[:1], "dorfman", 5), Panel(ALL[1:5], "dorfman", 8)))
 ARRAY = one_panel("array", 6, rows=5)
 OUTAGES = [
@@ -59,6 +61,12 @@ CASES = {
         DORFMAN,
     ),
     "dilution": ({"assay.detection_limit": 0.07, "assay.yield_cv": 0.5}, DORFMAN),
+    "a smooth curve": (SMOOTH, DORFMAN),
+    "a smooth curve in arrays": (SMOOTH | {"assay.yield_cv": 0.5}, ARRAY),
+    "failed specimens": (FAULTS, DORFMAN),
+    "failed specimens tested individually": (FAULTS, one_panel()),
+    "faults on shared plates": (FAULTS | ERRORS | {"lab.panels_per_plate": 2}, DORFMAN),
+    "faults in arrays over plates": (FAULTS | {"lab.plate_wells": 12}, ARRAY),
     "cards run out": (
         {"lab.punches_per_card": 1, "arrivals.repeat_never_comes": 0.3},
         one_panel("dorfman", 5),

@@ -1,20 +1,22 @@
 """From a workbook or delimited text to rows of text."""
 
+import contextlib
 import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from . import workbook
-from .text import decode, read_bytes, shown
+from .text import decode, decoded, first_bytes, read_bytes, shown
 
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000
 MAX_CHARACTERS = 50_000_000
+TOP_ROWS, TOP_BYTES, LONG_WORKBOOK_MB = 1000, 2**20, 100
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 
@@ -54,17 +56,10 @@ class Sheet(NamedTuple):
 def read_sheets(path: Path, wanted: str | None, skip_rows: str | None, section: str) -> list[Sheet]:
     """A workbook's wanted or visible sheets, or a text split at each delimiter that it may have."""
     data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path} is an old Excel file (.xls) or has a password. Save it as plain .xlsx or CSV."
-        )
-    if data.startswith(b"PK\x03\x04"):
+    if _is_workbook(data, path, wanted):
         sheets = _pages(data, path, wanted)
-    elif wanted:
-        raise InputError(f'{path} is not a workbook, so it has no sheet "{wanted}". Name none.')
     else:
-        text = decode(data, path)
-        sheets = [_split(text, d, path) for d in "\t;,|" if d == "\t" or d in text]
+        sheets = _splits(decode(data, path), path)
     if not any(sheet.rows or sheet.flaw for sheet in sheets):
         raise InputError(f"{path} is empty. Check that it was saved.")
     key = f"{section}.skip_rows"
@@ -72,6 +67,74 @@ def read_sheets(path: Path, wanted: str | None, skip_rows: str | None, section: 
     if skip_rows and not any(sheet.skipped and sheet.rows for sheet in sheets):
         raise InputError(f'{key} = "{skip_rows}" must leave out some rows of {path}, but not all.')
     return sheets
+
+
+def read_tops(path: Path, wanted: str | None) -> list[Sheet]:
+    """As `read_sheets`, but only the first rows, of a file that may be too long to hold."""
+    data = first_bytes(path, TOP_BYTES)
+    if not path.is_file():
+        raise InputError(f"{path} is not a plain file, and must be read twice. Save it first.")
+    if not _is_workbook(data, path, wanted):
+        text, _ = decoded(data, path, len(data) < TOP_BYTES)
+        return _splits("\n".join(text.split("\n")[:TOP_ROWS]), path)
+    with workbook.opened(read_bytes(path, LONG_WORKBOOK_MB), path, 10 * LONG_WORKBOOK_MB) as book:
+        return [
+            Sheet(
+                f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
+                _filled(itertools.islice(workbook.values(page), TOP_ROWS), path),
+                file=shown(path.name),
+                name=page.title,
+                from_1904=book.epoch.year == 1904,
+            )
+            for page in _chosen(book, path, wanted)
+        ]
+
+
+def all_rows(path: Path, top: Sheet) -> Iterator[list[str]]:
+    """Every row of the sheet that starts so, with its cells as they stand."""
+    if not top.delimiter:
+        with workbook.opened(
+            read_bytes(path, LONG_WORKBOOK_MB), path, 10 * LONG_WORKBOOK_MB
+        ) as book:
+            yield from workbook.values(book[top.name])
+        return
+    _, encoding = decoded(first_bytes(path, TOP_BYTES), path, whole=False)
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        rows, lines, number = csv.reader(file, delimiter=top.delimiter, skipinitialspace=True), 0, 0
+        with contextlib.suppress(csv.Error):
+            for number, row in enumerate(rows, 1):
+                # A quotation mark left open swallows whole rows, with all their delimiters.
+                more, lines = rows.line_num - lines - 1, rows.line_num
+                if more and "".join(row).count(top.delimiter) >= more * max(len(row) - 1, 2):
+                    number -= 1
+                    break
+                yield row
+            else:
+                return
+    raise InputError(f"{path}, row {number + 1}: a quotation mark is never closed. Remove it.")
+
+
+def _is_workbook(data: bytes, path: Path, wanted: str | None) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path} is an old Excel file (.xls) or has a password. Save it as plain .xlsx or CSV."
+        )
+    if not (is_zipped := data.startswith(b"PK\x03\x04")) and wanted:
+        raise InputError(f'{path} is not a workbook, so it has no sheet "{wanted}". Name none.')
+    return is_zipped
+
+
+def _chosen(book: Any, path: Path, wanted: str | None) -> list[Any]:
+    if not wanted:
+        return [page for page in book.worksheets if page.sheet_state == "visible"]
+    if pages := [p for p in book.worksheets if p.title.strip().casefold() == wanted.casefold()]:
+        return pages
+    titles = ", ".join(f'"{page.title}"' for page in book.worksheets)
+    raise InputError(f'{path} has no sheet "{wanted}". Its sheets are {titles}.')
+
+
+def _splits(text: str, path: Path) -> list[Sheet]:
+    return [_split(text, d, path) for d in "\t;,|" if d == "\t" or d in text]
 
 
 def _split(text: str, delimiter: str, path: Path) -> Sheet:
@@ -89,14 +152,8 @@ def _split(text: str, delimiter: str, path: Path) -> Sheet:
 
 def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
     with workbook.opened(data, path) as book:
-        pages = [page for page in book.worksheets if page.sheet_state == "visible"]
-        if wanted:
-            pages = [p for p in book.worksheets if p.title.strip().casefold() == wanted.casefold()]
-            if not pages:
-                titles = ", ".join(f'"{page.title}"' for page in book.worksheets)
-                raise InputError(f'{path} has no sheet "{wanted}". Its sheets are {titles}.')
         sheets = []
-        for page in pages:
+        for page in _chosen(book, path, wanted):
             struck: set[tuple[int, int]] = set()
             rows = _filled(workbook.texts(page, struck), path)
             hidden, hidden_columns = workbook.out_of_sight(page)

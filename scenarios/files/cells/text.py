@@ -19,12 +19,18 @@ def shown(name: str) -> str:
     return re.sub(r"[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", name)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most_mb: int = MAX_FILE_MB) -> bytes:
+    if len(data := first_bytes(path, most_mb * 2**20 + 1)) > most_mb * 2**20:
+        raise InputError(f"{path} is over the limit of {most_mb} MB. Save only what is needed.")
+    return data
+
+
+def first_bytes(path: Path, count: int) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_MB * 2**20 + 1)
+            return file.read(count)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check its name and its folder.") from None
     except OSError as error:
@@ -32,20 +38,23 @@ def read_bytes(path: Path) -> bytes:
             f"{path} cannot be read ({error.strerror}). "
             "Check that you may open it, and that no other program has it locked."
         ) from None
-    if len(data) > MAX_FILE_MB * 2**20:
-        raise InputError(f"{path} is over the limit of {MAX_FILE_MB} MB. Save only what is needed.")
-    return data
 
 
 def decode(data: bytes, path: Path) -> str:
+    return decoded(data, path)[0]
+
+
+def decoded(data: bytes, path: Path, whole: bool = True) -> tuple[str, str]:
+    """The text and its encoding. If the bytes are not whole, they may end within a character."""
     for encoding in _encodings(data):
         try:
             # Old Windows programs end a text file with Ctrl-Z.
-            text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeDecodeError:
+            text = codecs.getincrementaldecoder(encoding)().decode(data, whole)
+            text = text.lstrip("\ufeff").rstrip("\x1a")
+        except UnicodeError:
             continue
         if not re.search(r"[\x00-\x08]", text):
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
     raise InputError(
         f"{path} is not plain text in one of UTF-8, UTF-16 and Windows-1252. Save it as UTF-8."
     )

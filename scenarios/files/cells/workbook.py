@@ -19,16 +19,16 @@ _COLUMNS = range(1_000)  # no table is wider, and a sheet may hide 16,384 at a s
 
 
 @contextlib.contextmanager
-def opened(data: bytes, path: Path) -> Iterator[Any]:
+def opened(data: bytes, path: Path, most_mb: int = MAX_UNPACKED_MB) -> Iterator[Any]:
     """The workbook. Its sheets are parsed as they are read, so damage can show at any time."""
     import openpyxl  # slow to load, and most runs read no workbook
     from defusedxml import DefusedXmlException
 
     try:
         parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_MB * 2**20:
+        if sum(part.file_size for part in parts) > most_mb * 2**20:
             raise InputError(
-                f"{path} unpacks to more than the limit of {MAX_UNPACKED_MB} MB. "
+                f"{path} unpacks to more than the limit of {most_mb} MB. "
                 "Save the one sheet that is needed as CSV."
             )
         with warnings.catch_warnings(action="ignore"):  # about features that do not matter here
@@ -52,6 +52,13 @@ def texts(page: Any, struck: set[tuple[int, int]]) -> Iterator[list[str]]:
     for number, row in enumerate(page.iter_rows(), start=1):
         struck.update((number, i) for i, c in enumerate(row) if c.value and _is_struck(c))
         yield [_text(cell) for cell in row]
+
+
+def values(page: Any) -> Iterator[list[str]]:
+    """Each row without its formatting, which is several times as quick. Times of day are kept."""
+    page.reset_dimensions()
+    for row in page.iter_rows(values_only=True):
+        yield ["" if value is None else str(value) for value in row]
 
 
 def out_of_sight(page: Any) -> tuple[frozenset[int], frozenset[int]]:

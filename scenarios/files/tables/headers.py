@@ -137,7 +137,7 @@ def _meanings(
             at = [int(label) - 1]
         taken.update(at)
         yield from ((index, meaning) for index in at)
-    replaced = {*chosen, *(layout.keys if {*chosen} & {*layout.keys} else ())}
+    replaced = {*chosen, *(layout.keys if layout.one_key and {*chosen} & {*layout.keys} else ())}
     for index, text in enumerate(said):
         meaning = next((m for m, fits in layout.meanings.items() if re.search(fits, text)), None)
         if meaning and index not in taken and meaning not in replaced:

@@ -45,6 +45,8 @@ class Layout(NamedTuple):
     """Where a scenario names the sheet and the columns."""
     settings: Mapping[str, str] = {}
     """The scenario's key that names the column of each meaning, if it is not "column"."""
+    one_key: bool = True
+    """Whether a key column that the user chose takes the place of those with other meanings."""
 
 
 class Cell(NamedTuple):

@@ -18,23 +18,27 @@ class Grid(Stage):
         self.rows, self.columns = math.ceil(specimens / columns), columns
         self.wells, self.only_if_ambiguous = self.rows + columns, only_if_ambiguous
 
-    def read(self, members: Rows, assay: PanelAssay) -> Readout:
+    def test(self, members: Rows, assay: PanelAssay) -> Rows:
         positive, first = np.zeros((len(members), self.wells), bool), 0
         for kind, block in self._lines(members):
             _, lines, length = block.shape
             found = assay.read(block.reshape(-1, length), kind)
             positive[:, first : first + lines].flat[found] = True
             first += lines
+        return positive.ravel().nonzero()[0]
 
-        each_way = np.add.reduceat(positive, (0, self.rows), axis=1, dtype=np.intp)
+    def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        lines = np.zeros((len(members), self.wells), bool)
+        lines.flat[positive] = True
+        each_way = np.add.reduceat(lines, (0, self.rows), axis=1, dtype=np.intp)
         fewest = np.minimum(each_way[:, :1], each_way[:, 1:])
-        across, down = positive[:, : self.rows, None], positive[:, None, self.rows :]
+        across, down = lines[:, : self.rows, None], lines[:, None, self.rows :]
         # With no positive line the other way, a positive line points to all its members.
         suspect = np.where(fewest[:, None], across & down, across | down)
         suspect, called = suspect.reshape(len(members), -1)[:, : members.shape[1]], NOBODY
         if self.only_if_ambiguous:
             called, suspect = members[suspect & (fewest == 1)], suspect & (fewest != 1)
-        return Readout(positive.ravel().nonzero()[0], called, retests(members[suspect]))
+        return Readout(positive, called, retests(members[suspect]))
 
     def _lines(self, members: Rows) -> Iterator[tuple[str, Rows]]:
         """Lines of one kind and length are read together, as [array, line, place in the line]."""

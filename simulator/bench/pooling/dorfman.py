@@ -6,8 +6,7 @@ from .stages import Procedure, Readout, Stage, retests
 
 
 class Pool(Stage):
-    def read(self, members: Rows, assay: PanelAssay) -> Readout:
-        positive = assay.read(members, self.kind)
+    def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
         return Readout(positive, NOBODY, retests(members.take(positive, 0)))
 
 

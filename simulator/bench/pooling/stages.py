@@ -31,9 +31,14 @@ class Stage:
     kind = "pool"
     wells = 1
     """For each unit."""
-    individual = fresh_punch = False
+    individual = fresh_punch = new_card = False
 
-    def read(self, members: Rows, assay: PanelAssay) -> Readout:
+    def test(self, members: Rows, assay: PanelAssay) -> Rows:
+        """The positive wells, numbered unit after unit."""
+        return assay.read(members, self.kind)
+
+    def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        """What follows from them."""
         raise NotImplementedError
 
 
@@ -56,19 +61,25 @@ class Procedure:
 
 
 class IndividualTest(Stage):
-    """A pool of one: its result is the call."""
+    """A pool of one: its result is the call. Only here does a failed specimen show."""
 
     kind = "individual"
     individual = True
 
-    def read(self, members: Rows, assay: PanelAssay) -> Readout:
-        positive = assay.read(members, self.kind)
-        return Readout(positive, members.take(positive), ())
+    def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        if not (assay.settings.specimen_failure and (failed := assay.fails(members[:, 0])).any()):
+            return Readout(positive, members.take(positive), ())
+        positive = positive[~failed[positive]]
+        return Readout(positive, members.take(positive), [(members[failed], RetestOfNewCard())])
 
 
 class Retest(IndividualTest):
     kind = "retest"
     fresh_punch = True
+
+
+class RetestOfNewCard(Retest):
+    new_card = True
 
 
 INDIVIDUAL_TEST, RETEST = IndividualTest(), Retest()

@@ -17,8 +17,7 @@ class MasterPool(Stage):
     def __init__(self, subpool_size: int) -> None:
         self.subpool_size = subpool_size
 
-    def read(self, members: Rows, assay: PanelAssay) -> Readout:
-        positive = assay.read(members, self.kind)
+    def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
         return Readout(positive, NOBODY, self._split(members.take(positive, 0)))
 
     def _split(self, pools: Rows) -> list[Units]:

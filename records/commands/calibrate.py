@@ -1,0 +1,71 @@
+"""The result of `calibrate`. It holds nothing about any one newborn."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..result import ScenarioResult, Settings, TidyTable
+
+Unit = Literal["cards", "days", "share"]
+
+
+@dataclass(frozen=True)
+class RecordCheck:
+    name: str
+    observed: float
+    simulated: float
+    verdict: Literal["agrees", "differs", "too few events", "changed"]
+    tolerance: float
+    unit: Unit
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    month: str
+    before: float
+    after: float
+    unit: Unit
+
+
+@dataclass(frozen=True)
+class RowCount:
+    name: str
+    count: int
+    fate: str
+    first_rows: list[int]
+
+
+@dataclass(frozen=True)
+class Period:
+    first_month: str
+    last_month: str
+    weeks: int
+    fitted: int
+    held_out: int
+    """Both count newborns."""
+
+
+@dataclass(frozen=True)
+class Referred:
+    """Shares of newborns. Nothing is fitted to it, so the simulated one is a prediction."""
+
+    observed: float
+    simulated: float
+
+
+@dataclass(frozen=True)
+class CalibrateResult(ScenarioResult):
+    passed: bool
+    checks: list[RecordCheck]
+    changes: list[Change]
+    measured: Settings
+    not_shown: list[str]
+    referred: Referred | None
+    file: str
+    rows: int
+    columns: dict[str, list[str]]
+    marked: dict[str, float]
+    """The share of rows that each kind of mark is on."""
+    set_aside: list[RowCount]
+    period: Period
+    table: TidyTable

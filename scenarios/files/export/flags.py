@@ -1,0 +1,58 @@
+"""What marks a card as unusable, as a repeat, as tested for DNA or as referred."""
+
+import re
+from collections.abc import Callable, Collection
+from typing import Literal
+
+from ..tables.table import words
+
+Mark = Literal["unusable", "repeat", "dna", "referral"]
+
+_NO = r"n|no|non|nee|nein|false|f|0+( 0+)?"
+_NOTHING = (
+    r"|na|n a|nan|nd|null|none|unknown"
+    r"|not (done|tested|run|performed|required|needed|\w+able|indicated|referred|ordered)"
+)
+_NO_WORDS: dict[Mark, str] = {
+    "unusable": r"s|sat\w*|ok|accept\w*|valid|usable|good|adequate|suitable|pass\w*|normal",
+    "repeat": r"i|(initial|first|1st|original|primary|routine|new)\b.*",
+    "dna": r"skipped",
+    "referral": r"(screen )?neg\w*|normal|wnl|no refer\w*|low risk",
+}
+_YES_WORDS: dict[Mark, str] = {
+    "unusable": r"^u$|unsat|unus|reject|invalid|unaccept|unsuit|inadeq|insuffic|qns|poor|^not ",
+    "repeat": r"^(r|[2-9]( 0)?)$|repeat|recall|redraw|recollect|second|2nd|third|3rd|subseq|follow",
+    "dna": r"done|complete|yes",
+    "referral": r"refer|positive",
+}
+_DESCRIBES = r"type|quality|status|seq|(specimen|sample|card|screen) ?(#|no\b|num)"
+_OPPOSITE = (
+    r"(?<!un)(?<!in)(?<!not )(satisfactory|acceptable|usable|valid|adequate|suitable)|initial|first"
+)
+
+
+def meaning_of(
+    mark: Mark, header: str, entries: Collection[str], values: Collection[str]
+) -> Callable[[str], bool]:
+    """Whether an entry in this column says yes. `values` are those that do, if the user says."""
+
+    def fits(pattern: str, text: str) -> bool:
+        return bool(re.fullmatch(pattern, words(text)))
+
+    def says_so(text: str) -> bool:
+        return bool(re.search(_YES_WORDS[mark], words(text)))
+
+    if values:
+        wanted = {value.strip().casefold() for value in values}
+        return lambda text: text.strip().casefold() in wanted
+    if mark in ("unusable", "repeat") and re.search(_DESCRIBES, header):
+        return says_so
+    if mark in ("unusable", "repeat") and re.search(_OPPOSITE, header):
+        return lambda text: fits(_NO, text) or says_so(text)
+    # Beside empty cells, a result of "0" or "none" is that of a test that was done.
+    if mark == "dna" and re.search("result|variant|mutation|genotyp", header):
+        if any(not text.strip() for text in entries):
+            return lambda text: fits("none", text) or not fits(_NOTHING, text)
+    elif mark == "repeat" and {words(text) for text in entries} & {"0", "", "1", "2"} == {"1", "2"}:
+        return says_so  # the cards are numbered
+    return lambda text: not fits("|".join((_NO, _NOTHING, _NO_WORDS[mark])), text)

@@ -1,0 +1,169 @@
+"""The figures on which records and simulation are compared, and whether they changed over time."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...records.commands.calibrate import Change, RecordCheck, Unit
+from ...simulator.timelines import Timelines
+from ...simulator.units import Floats, Rows
+from .period import Weeks, monday_of, month_of, weekday_of
+
+LONGEST_DAYS = 30
+"""A mean counts a longer time as this, so that a few stray cards do not decide it."""
+PARTS = 10
+SHORTEST_WEEKS, CLEARLY = 4, 4
+"""A change lasts so many weeks, and is so many standard errors large."""
+
+
+class Figure(NamedTuple):
+    name: str
+    unit: Unit
+    needs: set[str]
+    of: Callable[[Timelines], float]
+    """For newborns of one week, if it is a count."""
+    tolerance: float
+    relative: bool = False
+
+    def value(self, newborns: Timelines, weeks: float) -> float:
+        return self.of(newborns) / (weeks if self.unit == "cards" else 1)
+
+    def allowed(self, value: float) -> float:
+        return self.tolerance * (abs(value) if self.relative else 1)
+
+
+def ages(newborns: Timelines) -> Floats:
+    """At the result; infinite if no new card followed an unusable one."""
+    never = newborns.unusable & np.isnan(newborns.received)
+    return np.where(never, np.inf, newborns.reported) - newborns.born
+
+
+def _median(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.quantile(known, 0.5, method="lower")) if len(known) else math.nan
+
+
+def _mean(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.clip(max=LONGEST_DAYS).mean()) if len(known) else math.nan
+
+
+def _intervals(average: Callable[[Floats], float], word: str) -> list[Figure]:
+    """Of first cards that could be tested."""
+
+    def between(start: str, end: str) -> Callable[[Timelines], float]:
+        return lambda n: average((getattr(n, end) - getattr(n, start))[~n.unusable])
+
+    return [
+        Figure(f"{name}, {word}", "days", {needs}, between(start, end), 0.25)
+        for name, needs, start, end in (
+            ("Birth to collection", "collection", "born", "collected"),
+            ("Collection to receipt", "collection", "collected", "received"),
+            ("Receipt to report", "report", "received", "reported"),
+        )
+    ]
+
+
+def _share(name: str, mark: str, tolerance: float) -> Figure:
+    def share(newborns: Timelines) -> float:
+        among = ~newborns.unusable | (mark == "unusable")
+        return _mean(getattr(newborns, mark)[among].astype(float))
+
+    return Figure(name, "share", {mark}, share, tolerance, relative=True)
+
+
+def _volume(tolerance: float) -> Figure:
+    return Figure(
+        "Daily volume of first cards", "cards", set(), lambda n: len(n.born) / 7, tolerance, True
+    )
+
+
+def to_check(fitted: Timelines, on_time_days: float) -> list[Figure]:
+    def weekdays(newborns: Timelines) -> Rows:
+        return weekday_of(newborns.received[np.isfinite(newborns.received) & ~newborns.unusable])
+
+    def on_busiest_day(newborns: Timelines) -> float:
+        return len(newborns.born) * _mean(1.0 * (weekdays(newborns) == busiest))
+
+    def on_time(newborns: Timelines) -> float:
+        return _mean(np.where(np.isnan(age := ages(newborns)), np.nan, age <= on_time_days))
+
+    busiest = int(np.bincount(weekdays(fitted)).argmax())
+    day = ["Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Saturdays", "Sundays"][
+        busiest
+    ]
+    return [
+        _volume(0.05),
+        Figure(f"First cards on {day}, the busiest day", "cards", set(), on_busiest_day, 0.1, True),
+        *_intervals(_median, "median")[:2],
+        _intervals(_mean, "mean")[2],  # it comes in whole days, between which a median jumps
+        Figure(
+            "Birth to report (age at result), median",
+            "days",
+            {"report"},
+            lambda n: _median(ages(n)),
+            0.25,
+        ),
+        Figure(
+            "Age at a DNA result, median",
+            "days",
+            {"report", "dna"},
+            lambda n: _median(ages(n)[n.dna]),
+            0.5,
+        ),
+        Figure(f"Share reported by day {on_time_days:g}", "share", {"report"}, on_time, 0.02),
+        _share("Share sent to DNA", "dna", 0.1),
+    ]
+
+
+TO_WATCH = [
+    _volume(0.2),  # more than the seasons
+    *_intervals(_mean, "mean"),
+    _share("Share sent to DNA", "dna", 0.3),
+    _share("Share of unusable cards", "unusable", 0.4),
+]
+
+
+def checked(figure: Figure, real: Timelines, weeks: int, ours: float) -> RecordCheck | None:
+    """A gap beyond the tolerance is called a difference only if chance cannot account for it."""
+    theirs = figure.value(real, weeks)
+    if not math.isfinite(theirs + ours):
+        return None
+    part = np.random.default_rng(0).integers(PARTS, size=len(real.born))
+    parts = np.array([figure.value(real.of(part == at), weeks / PARTS) for at in range(PARTS)])
+    error = parts.std(ddof=1) / math.sqrt(PARTS) if np.isfinite(parts).all() else math.inf
+    gap, allowed = abs(ours - theirs), figure.allowed(theirs)
+    verdict = "agrees" if gap <= allowed else "differs" if gap > 3 * error else "too few events"
+    return RecordCheck(figure.name, theirs, ours, verdict, allowed, figure.unit)
+
+
+def changes(
+    real: Timelines, day: Floats, weeks: Weeks, shows: set[str]
+) -> Iterator[tuple[Figure, Weeks, Change]]:
+    """Each figure that stepped from one level to another, with the weeks since then."""
+    count, shortest = len(weeks.mondays), max(SHORTEST_WEEKS, len(weeks.mondays) // 10)
+    order = np.argsort(day, kind="stable")
+    edges = monday_of(day[order]).searchsorted(weeks.mondays[1:])
+    each_week = [real.of(rows) for rows in np.split(order, edges)]
+    for figure in (each for each in TO_WATCH if each.needs <= shows and count >= 2 * shortest):
+        values = np.array([figure.of(week) for week in each_week])
+        if np.isnan(values).all():
+            continue
+        values = np.nan_to_num(values, nan=float(np.nanmedian(values)))
+        left, at = min(
+            (values[:at].var() * at + values[at:].var() * (count - at), at)
+            for at in range(shortest, count - shortest + 1)
+        )
+        before, after = float(values[:at].mean()), float(values[at:].mean())
+        error = math.sqrt(left / (count - 2) * (1 / at + 1 / (count - at)))
+        # The weeks' medians must differ too, so that a few with holidays are no change.
+        step = abs(np.median(values[at:]) - np.median(values[:at]))
+        if abs(after - before) > CLEARLY * error and step > figure.allowed(min(before, after)):
+            month = month_of(weeks.mondays[at] + 3)
+            yield (
+                figure,
+                Weeks(weeks.mondays[at:]),
+                Change(figure.name, month, before, after, figure.unit),
+            )

@@ -1,0 +1,220 @@
+"""From an export's rows to newborns, with a count of every row that is set aside."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...records.commands.calibrate import RowCount
+from ...scenarios import InputError, Scenario
+from ...scenarios.files.export.reader import Specimens
+from ...scenarios.files.export.stamps import Stamps
+from ...simulator.timelines import Timelines
+from ...simulator.units import Flags, Floats, Rows
+
+EVENTS = ("birth", "collection", "receipt", "report")
+LONGEST_DAYS = 180
+"""From birth to report. A longer time is taken for a mistyped date."""
+MOST_FAULTY = 0.25
+FIRST_ROWS = 3
+
+
+@dataclass(repr=False)
+class Observed:
+    """Each newborn's first card. Times are in days, as `date.toordinal` counts."""
+
+    newborns: Timelines
+    day: Floats
+    """Of birth; where that is not known, as the receipt suggests."""
+    first_received: Floats
+    """Of the first card, even if it was unusable."""
+    irt: Floats
+    rows: Rows
+    shows: set[str]
+    """The events, marks and levels that the export has, "links" and each "EVENT_time"."""
+    counts: list[RowCount] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __getitem__(self, chosen: Flags) -> "Observed":
+        arrays = (each[chosen] for each in (self.day, self.first_received, self.irt, self.rows))
+        return Observed(self.newborns.of(chosen), *arrays, self.shows)  # pyright: ignore
+
+
+def count_of(name: str, fate: str, rows: Rows) -> RowCount:
+    return RowCount(name, len(rows), fate, rows[:FIRST_ROWS].tolist())
+
+
+def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
+    size, notes = len(cards.rows), list[str]()
+    nothing = Stamps(np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, bool))
+    stamps = [cards.stamps.get(event, nothing) for event in EVENTS]
+    birth, collection, receipt, report = stamps
+    dated = np.isfinite(birth.day) | np.isfinite(receipt.day)
+    live = dated & ~cards.overlong
+    identifiers = {name: own for name, own in cards.identifiers.items() if _identifies(own[live])}
+    card = identifiers.get("specimen", identifiers.get("newborn"))
+    again = np.zeros(size, bool)
+    if card is not None:  # the row with the first report stands
+        again = _after_first(
+            live & (card != 0), report.day, card, birth.day, collection.day, receipt.day
+        )
+    else:
+        notes.append("The export has no identifiers, so duplicates cannot be told from twins.")
+    live &= ~again
+
+    impossible = _impossible(stamps) & live
+    unreadable = np.any([each.unreadable for each in stamps], axis=0) & live & ~impossible
+    faulty = cards.rows[impossible | unreadable | cards.overlong | ~dated]
+    if len(faulty) > MOST_FAULTY * size:
+        taken = ", ".join(f'{e} from "{cards.headers[e][0]}"' for e in EVENTS if e in cards.stamps)
+        raise InputError(
+            f"{cards.file}: {len(faulty):,} of {size:,} rows have dates that cannot be read or "
+            f"that are in an impossible order, or too many cells; the first is row {faulty[0]}. "
+            f"The dates are taken so: {taken}. Name another column as in --set "
+            'export.birth_column="HEADER". If a spreadsheet has saved the file, it may have '
+            "swapped days and months; give it as it was exported."
+        )
+    born, collected, received, reported = times = _times(stamps, scenario)
+    guess = np.floor(np.fmax(received, born) - np.nanmedian((received - born)[live & ~impossible]))
+    day = np.where(impossible | np.isnan(born), guess, birth.day)
+    later = _later_cards(cards, identifiers, live, times, notes)
+    times[:, impossible] = np.nan
+
+    marks = {
+        name: cards.marks.get(name, np.zeros(size, bool))
+        for name in ("unusable", "dna", "referral")
+    }
+    first, unusable = live & ~later, marks["unusable"]
+    if np.count_nonzero(unusable & first) > first.sum() / 2:
+        raise InputError(
+            f'{cards.file}: "{cards.headers["unusable"][0]}" marks most cards as unusable. List '
+            "the entries that mean so with --set export.unusable_values='[\"U\"]', or leave the "
+            "column out with export.ignore."
+        )
+    shows = {*cards.stamps, *cards.marks, *["irt"] * (cards.irt is not None)}
+    shows |= {f"{e}_time" for e, own in cards.stamps.items() if np.isfinite(own.time).mean() > 0.5}
+    lacking = (np.isnan(born) | np.isnan(received)) & ~impossible & ~unreadable & first
+    is_open = np.isnan(report.day) & ~report.unreadable & ~unusable & first & ("report" in shows)
+
+    # A newborn whose first card was unusable has its result from the next one.
+    first_received, new = received.copy(), np.full(size, -1)
+    key = identifiers.get("newborn", birth.day + birth.time if "birth_time" in shows else None)
+    if key is not None and (later & ~unusable).any():
+        new = _new_cards(key, first & unusable, later & ~unusable, received)
+        shows |= {"links"} if np.count_nonzero(new >= 0) > (first & unusable).sum() / 4 else set()
+    came, own = (new >= 0) & ("links" in shows), np.where(new >= 0, new, np.arange(size))
+    received, reported = (np.where(unusable & ~came, np.nan, t[own]) for t in (received, reported))
+    newborns = Timelines(
+        *(born, collected, received, reported),
+        *(unusable, marks["dna"][own], marks["referral"][own], np.zeros(size, bool)),
+    )
+    levels = np.full(size, np.nan) if cards.irt is None else cards.irt
+    observed = Observed(newborns, day, first_received, levels, cards.rows, shows)[first]
+    counted = "counted as births, but not in the missing times"
+    observed.notes, observed.counts = (
+        notes,
+        [
+            count_of(name, fate, cards.rows[which])
+            for name, fate, which in (
+                ("without dates", "left out", ~dated & ~cards.overlong),
+                ("too many cells", "left out", cards.overlong),
+                ("duplicates", "left out", again),
+                ("later cards", "used only to follow an unusable card", later),
+                ("impossible intervals", "counted as births, but not in the times", impossible),
+                ("unreadable dates", counted, unreadable),
+                ("no birth or receipt", counted, lacking),
+                ("open cases", counted, is_open),
+            )
+        ],
+    )
+    return observed
+
+
+def _identifies(hashes: Rows) -> bool:
+    """A spreadsheet rounds long numbers, until they are all alike."""
+    return len(np.unique(hashes[:100_000])) > len(hashes[:100_000]) / 100
+
+
+def _after_first(among: Flags, order: Floats, *keys: Rows | Floats) -> Flags:
+    """Those that agree in every key with another that comes first in this order."""
+    rows = np.flatnonzero(among)
+    own = [np.nan_to_num(key[rows]) for key in keys]
+    ranks = np.lexsort((order[rows], *own))
+    same = np.all([key[ranks[1:]] == key[ranks[:-1]] for key in own], axis=0)
+    after = np.zeros(len(among), bool)
+    after[rows[ranks[1:][same]]] = True
+    return after
+
+
+def _impossible(stamps: list[Stamps]) -> Flags:
+    """A date without a time could be any time of that day."""
+    earliest = np.array([each.day + np.nan_to_num(each.time) for each in stamps])
+    latest = np.array([each.day + np.nan_to_num(each.time, nan=0.9999) for each in stamps])
+    backward = (np.fmax.accumulate(earliest)[:-1] > latest[1:]).any(axis=0)
+    return backward | (np.fmax.reduce(earliest) - np.fmin.reduce(earliest) > LONGEST_DAYS)
+
+
+def _times(stamps: list[Stamps], scenario: Scenario) -> Floats:
+    """By [event, row]. A missing time is drawn from the column's others, or is assumed."""
+    rng, times = np.random.default_rng(scenario.run.seed), []
+    assumed = None, None, scenario.arrivals.delivery_hour / 24, scenario.reporting.hour / 24
+    for each, usual in zip(stamps, assumed, strict=True):
+        known, size = each.time[np.isfinite(each.time)], len(each.time)
+        if len(known) > size / 2:
+            other = rng.choice(known, size)
+        else:
+            other = rng.random(size) if usual is None else min(usual, 0.9999)
+        times.append(each.day + np.where(np.isnan(each.time), other, each.time))
+    return np.where(np.isnan(times), np.nan, np.fmax.accumulate(times))
+
+
+def _later_cards(
+    cards: Specimens, identifiers: dict[str, Rows], live: Flags, times: Floats, notes: list[str]
+) -> Flags:
+    born, _, received, _ = times
+    later, ages = cards.marks.get("repeat", np.zeros(len(live), bool)) & live, received - born
+    if later.any() and not _median(ages[later]) > _median(ages[live & ~later]) + 1:
+        notes.append(
+            f'The cards that "{cards.headers["repeat"][0]}" marks come no later in life than the '
+            "others, so it was not taken to mark repeats."
+        )
+        later = np.zeros(len(live), bool)
+    for own in identifiers.values():
+        later |= _after_first(live & (own != 0), received, own, np.floor(born))
+    if not (later.any() or "repeat" in cards.marks):
+        notes.append(
+            "Nothing marks a newborn's later cards. If the export has any, they count as further "
+            "births that were collected late. Name the column with export.repeat_column."
+        )
+    return later
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def _new_cards(key: Rows | Floats, unusable: Flags, later: Flags, received: Floats) -> Rows:
+    """For each unusable card, the row of the next usable one with its key; otherwise -1."""
+    rows = np.flatnonzero((unusable | later) & (key != 0) & np.isfinite(received))
+    rows, new = rows[np.lexsort((received[rows], key[rows]))], np.full(len(key), -1)
+    follows = unusable[rows[:-1]] & later[rows[1:]] & (key[rows[:-1]] == key[rows[1:]])
+    new[rows[:-1][follows]] = rows[1:][follows]
+    return new
+
+
+def about_times(shows: set[str], scenario: Scenario) -> Iterator[str]:
+    """What had to be assumed of dates that came without times."""
+    for event, taken in (
+        ("birth", "spread evenly over the day"),
+        ("collection", "spread evenly over the day"),
+        ("receipt", f"at hour {scenario.arrivals.delivery_hour:g} (arrivals.delivery_hour)"),
+        ("report", f"at hour {scenario.reporting.hour:g} (reporting.hour)"),
+    ):
+        if event in shows and f"{event}_time" not in shows:
+            yield f"The time of day of each {event}. It is taken to be {taken}."
+
+
+def date_of(day: float) -> datetime.date:
+    return datetime.date.fromordinal(int(day))
