@@ -156,4 +156,8 @@ def commonest(problem: Problem) -> Design:
             "design.exact_panels" if rules.exact_panels else "design.max_panels",
             "costs.dna_prices" if scenario.costs.dna_prices else "design.max_panel_size",
         )
+    if problem.retests.applies:
+        design = dataclasses.replace(
+            design, panels=problem.retests.improved(design.panels, thorough=True)
+        )
     return design if rows[-1] < count else problem.design(design.panels, False, FLOOR)

@@ -23,6 +23,8 @@ class PanelPrediction:
     """Individually; a sub-pool does not count."""
     sensitivity: float
     false_positive_rate: float
+    targeted_tests_per_specimen: Added[float]
+    """Those of its tests that are for a single variant."""
 
 
 @dataclass(frozen=True)

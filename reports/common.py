@@ -64,6 +64,16 @@ def notes(result: CommandResult, *more: str) -> Section:
     return Section("", [Text(note, "aside") for note in (*result.heading.notes, *more)], "caveats")
 
 
+def warnings(result: CommandResult) -> list[Text]:
+    """The notes that belong beside the answer."""
+    return [Text(note, "warning") for note in result.heading.notes if note.startswith("Warning")]
+
+
+def other_notes(result: CommandResult) -> Section:
+    said = [Text(note, "aside") for note in result.heading.notes if not note.startswith("Warning")]
+    return Section("", said, "caveats")
+
+
 def keeping_up(
     lab: LabFigures, scenario: Scenario, workload: WorkloadFigures[float] | None, days: int
 ) -> Text:

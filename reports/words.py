@@ -153,10 +153,18 @@ def pooling(panel: Panel) -> str:
     size = panel.pool_size
     if size == 1:
         return "individual tests"
+    assays = panel.targeted or ()
+    named = listed(assays) if 0 < len(assays) < 3 else count(len(assays), "variant")
+    targeted = f", with targeted retests for {named}" * bool(assays)
+    if panel.pooling == "master-array":
+        return f"arrays of {panel.rows or size} x {size} with a master pool"
     if panel.pooling == "array":
+        kind = "same-variant " * (panel.array_retest == "same-variant")
         rule = ", retest if ambiguous" * (panel.array_retest == "ambiguous")
-        return f"arrays of {panel.rows or size} x {size}{rule}"
-    return f"pools of {size}" + (f", then of {panel.subpool_size}" if panel.subpool_size else "")
+        return f"{kind}arrays of {panel.rows or size} x {size}{rule}{targeted}"
+    return (
+        f"pools of {size}" + f", then of {panel.subpool_size}" * bool(panel.subpool_size) + targeted
+    )
 
 
 def design_in_brief(design: Design) -> str:

@@ -10,9 +10,13 @@ from .errors import Conflict, InputError, refusal
 if TYPE_CHECKING:
     import pandas as pd
 
-Pooling = Literal["individual", "dorfman", "array", "three-stage"]
-ArrayRetest = Literal["crossings", "ambiguous"]
+Pooling = Literal["individual", "dorfman", "array", "three-stage", "master-array"]
+ArrayRetest = Literal["crossings", "ambiguous", "same-variant"]
 POOLINGS: tuple[Pooling, ...] = get_args(Pooling)
+SPLITS: dict[str, str] = {"array": "rows", "master-array": "rows", "three-stage": "subpool_size"}
+"""The field that holds a scheme's second number."""
+READ_BY_VARIANT: tuple[Pooling, ...] = ("dorfman", "array", "three-stage")
+"""The schemes whose retests can depend on which variants a well shows."""
 _RETESTS: tuple[ArrayRetest, ...] = get_args(ArrayRetest)
 
 
@@ -22,11 +26,12 @@ def check_layout(
     """Raises Conflict unless these numbers describe one way to pool."""
     if pooling == "individual" and pool_size > 1:
         raise Conflict("individual tests have a pool size of 1", "pool_size", "pooling")
-    parts = ("rows", rows, 2, "array"), ("subpool_size", subpool_size, 1, "three-stage")
-    for key, value, least, scheme in parts:
-        if value is not None and not (pooling == scheme and least <= value <= pool_size):
+    for key, value, least in ("rows", rows, 2), ("subpool_size", subpool_size, 1):
+        schemes = [scheme for scheme, split in SPLITS.items() if split == key]
+        if value is not None and not (pooling in schemes and least <= value <= pool_size):
+            named = " or ".join(f'"{scheme}"' for scheme in schemes)
             raise Conflict(
-                f'must be from {least} to the pool_size of a panel with pooling = "{scheme}"', key
+                f"must be from {least} to the pool_size of a panel with pooling = {named}", key
             )
 
 
@@ -42,6 +47,8 @@ class Panel:
     array_retest: ArrayRetest | None = None
     step: str | None = None
     """Its step's name, if that has a design of its own. None is the step that follows [design]."""
+    targeted: tuple[str, ...] | None = None
+    """Its variants that are retested by assays of their own. An array with any is same-variant."""
 
     def __post_init__(self) -> None:
         listed = isinstance(self.variants, Iterable) and not isinstance(self.variants, str)
@@ -62,6 +69,30 @@ class Panel:
             check_layout(self.pooling, self.pool_size, self.rows, self.subpool_size)
         except Conflict as conflict:
             raise _refusal(self, str(conflict), *conflict.keys) from None
+        self._check_targeted()
+
+    def _check_targeted(self) -> None:
+        if self.targeted is None:
+            return
+        listed = isinstance(self.targeted, Iterable) and not isinstance(self.targeted, str)
+        if not (listed and (names := set(self.targeted)) <= set(self.variants)):
+            raise _refusal(self, "must be a list of some of the panel's variants", "targeted")
+        if names and not self.can_target:
+            problem = f'this needs pools by one of {READ_BY_VARIANT}, and no "ambiguous" retests'
+            raise _refusal(self, problem, "targeted", "pooling")
+        object.__setattr__(self, "targeted", tuple(n for n in self.variants if n in names) or None)
+        if names and self.pooling == "array":
+            object.__setattr__(self, "array_retest", "same-variant")
+
+    @property
+    def can_target(self) -> bool:
+        pooled = self.pool_size > 1 and self.pooling in READ_BY_VARIANT
+        return pooled and self.array_retest != "ambiguous"
+
+    @property
+    def reads_variants(self) -> bool:
+        """Whether its retests depend on which variants a pool shows."""
+        return self.pool_size > 1 and (bool(self.targeted) or self.array_retest == "same-variant")
 
     @property
     def size(self) -> int:
@@ -70,7 +101,8 @@ class Panel:
     @property
     def largest_pool(self) -> int:
         """The most specimens in one well."""
-        return self.pool_size
+        rows = (self.rows or self.pool_size) if self.pooling == "master-array" else 1
+        return self.pool_size * rows
 
     def as_keys(self) -> dict[str, Any]:
         """As an entry of design.panels."""
@@ -79,7 +111,8 @@ class Panel:
 
     def to_dict(self) -> dict[str, Any]:
         given = {key: value for key, value in vars(self).items() if value is not None}
-        return {"size": self.size, **given, "variants": list(self.variants)}
+        lists = {key: list(value) for key, value in given.items() if isinstance(value, tuple)}
+        return {"size": self.size, **given, **lists}
 
 
 @dataclass(frozen=True)
@@ -116,6 +149,11 @@ class Design:
     def free(self) -> "Design":
         """Without the panels of steps that have designs of their own."""
         return replace(self, panels=tuple(panel for panel in self.panels if not panel.step))
+
+    @property
+    def targeted(self) -> list[tuple[int, str]]:
+        """Each single-variant assay, with the place of its panel. They are numbered after those."""
+        return [(at, name) for at, panel in enumerate(self.panels) for name in panel.targeted or ()]
 
     @property
     def largest_pool(self) -> int:

@@ -204,6 +204,12 @@ def panel_names(
                 other = "this panel twice" if home[name] == index else f"{where}.{home[name]} too"
                 raise scenario.refusal(f"{name} is on {other}; a variant has one place", key)
             home[name] = index
+        try:
+            targeted = (
+                match_names(panel.targeted, scenario.variants.table) if panel.targeted else ()
+            )
+        except InputError as error:
+            raise scenario.refusal(str(error), f"{key}.targeted") from None
         unset = dict.fromkeys(["kit", "file", "sheet", "column", "skip_rows"])
-        panels.append(panel.model_copy(update={"variants": names, **unset}))
+        panels.append(panel.model_copy(update={"variants": names, "targeted": targeted, **unset}))
     return tuple(panels)

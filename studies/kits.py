@@ -14,6 +14,7 @@ _ANY_PRICE = {
     "design.array_retest": "crossings",
     "costs.dna_prices": [],
     "design.pool_size": None,
+    "design.targeted_variants": 0,
     "design.pooling": "individual",
 }
 

@@ -21,7 +21,7 @@ HEURISTIC = (
 
 def within_budget(problem: Problem, budget: float) -> Design:
     search = BudgetSearch(problem, budget)
-    small = len(problem.frequencies) <= most_enumerated(problem)
+    small = len(problem.frequencies) <= most_enumerated(problem) and not problem.retests.applies
     design = search.exact() if small else search.improved()
     commonest = problem.names[0]
     if all(commonest not in panel.variants for panel in design.panels):
@@ -120,6 +120,8 @@ class BudgetSearch:
             return None
         if not dearer:
             return 0.0
+        if problem.retests.applies:
+            return None
         if (
             not problem.ordered_is_best
             or rules.exact_panels

@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Iterator
 
 from ...scenarios import Design, Panel
+from ...scenarios.sections.screening import DesignRules
+from ..formulas.pooling import SCHEMES
 from ..search.problem import Problem
 
 STEPS = (0.7, 1.4)
@@ -30,6 +32,10 @@ def _changes(problem: Problem, panels: tuple[Panel, ...]) -> Iterator[tuple[Pane
         yield tuple(_resized(panel, panel.pool_size * step, limit) for panel in panels)
     for size in SMALLEST_POOLS:
         yield tuple(_resized(panel, size, limit) for panel in panels)
+    for count in (0, 1, 5) if any(panel.targeted for panel in panels) else ():
+        yield tuple(
+            problem.retests.with_assays(panel, (panel.targeted or ())[:count]) for panel in panels
+        )
     for at, panel in enumerate(panels[:CHANGED_ALONE]):
         others = [Panel(panel.variants)]
         others += [_resized(panel, panel.pool_size * step, limit) for step in STEPS]
@@ -40,17 +46,17 @@ def _changes(problem: Problem, panels: tuple[Panel, ...]) -> Iterator[tuple[Pane
         first, second, *rest = panels
         names = first.variants + second.variants
         for cut in {first.size // 2, min(first.size * 2, len(names) - 1)} - {0}:
-            yield (
-                dataclasses.replace(first, variants=names[:cut]),
-                dataclasses.replace(second, variants=names[cut:]),
-                *rest,
-            )
+            assays = (first.targeted or ()) + (second.targeted or ())
+            parts = (first, names[:cut]), (second, names[cut:])
+            moved = (dataclasses.replace(p, variants=own, targeted=None) for p, own in parts)
+            yield (*(problem.retests.with_assays(panel, assays) for panel in moved), *rest)
 
 
 def _resized(panel: Panel, wanted: float, limit: int) -> Panel:
     if panel.pool_size == 1:
         return panel
-    size = min(max(round(wanted), 2), limit)
+    longest = SCHEMES[panel.pooling](DesignRules()).longest_line(limit)
+    size = max(min(round(wanted), longest), 2)
     return dataclasses.replace(
         panel,
         pool_size=size,

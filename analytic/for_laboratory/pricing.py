@@ -4,15 +4,43 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ...scenarios import Panel, Scenario
 from ..formulas.pooling import SCHEMES, Pooled, Well
 from ..formulas.pricing import BestPooling, PanelSizes, PoolingOption, Pricer, cheapest, pool_limit
-from ..numeric import Floats
-from ..workload.forecast import WorkloadModel, overhead_cost, preparation_hours, tests
-from ..workload.panel_work import work
+from ..numeric import Floats, Numbers
+from ..workload.forecast import (
+    WorkloadModel,
+    cost_of_wells,
+    overhead_cost,
+    preparation_hours,
+    tests,
+)
+from ..workload.panel_work import Work, work
 
 # Prevalences at which each layout is worked out; others are interpolated.
 _GRID = np.concatenate([[0], np.geomspace(1e-6, 1, 300)])
 LARGEST = 400
+
+
+def panel_cost(
+    model: WorkloadModel, done: Work, panel: Panel, per_plate: float = 0, per_retest: float = 0
+) -> float:
+    """Per specimen, for a panel that takes this work."""
+    wells = cost_of_wells(model.scenario, done, model.scenario.costs.well(panel.size))
+    return float(
+        wells
+        + _overhead(model.scenario, done)
+        + per_plate * done.plates
+        + per_retest * done.retests
+    )
+
+
+def _overhead(scenario: Scenario, done: Work) -> Numbers:
+    lab = scenario.lab
+    hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60 + preparation_hours(
+        lab, done
+    )
+    return overhead_cost(scenario.costs, done.plates, done.retests, hours)
 
 
 class LayoutWork:
@@ -20,17 +48,14 @@ class LayoutWork:
 
     def __init__(self, model: WorkloadModel) -> None:
         self.scenario = scenario = model.scenario
-        lab, prices, well = scenario.lab, scenario.costs, Well(_GRID, scenario.assay)
+        lab, well = scenario.lab, Well(_GRID, scenario.assay)
         self.entries = []
         largest = int(model.batches.sizes.max()) if lab.max_wait_hours is not None else 10**5
         for code, (name, kind) in enumerate(SCHEMES.items()):
             scheme = kind(scenario.design)
             for size, split in scheme.layouts_to_try(min(pool_limit(scenario), LARGEST), largest):
                 done = work(Pooled(scheme, size, split), well, model.batches, lab)
-                hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60
-                hours = hours + preparation_hours(lab, done)
-                overhead = overhead_cost(prices, done.plates, done.retests, hours)
-                amounts = tests(lab, done), overhead, done.plates, done.retests
+                amounts = tests(lab, done), _overhead(scenario, done), done.plates, done.retests
                 curves = np.broadcast_arrays(*amounts, _GRID)[:-1]
                 self.entries.append((name, (code, size, split), np.array(curves)))
 

@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios import Design, InputError, Scenario, load
+from ...scenarios import Design, InputError, Panel, Scenario, load
+from ..formulas.pooling import Pooled
 from ..search.ordered import shortest_path
 from ..search.own_panels import own_design
 from ..search.partition import partition
 from ..search.problem import Problem
+from ..search.retests import Panels
 from ..search.selection import VariantSelection
 from ..workload.forecast import WorkloadModel
-from .pricing import LabPricer, LayoutWork
+from ..workload.panel_work import Work, work
+from .pricing import LabPricer, LayoutWork, panel_cost
 
 BATCH_SIZES = 15
 PLATE_CHARGES = (30, 1000)
@@ -24,6 +27,8 @@ RETEST_CHARGES = (0.7, 4)
 """For the delay of a retest, in prices of a well for the largest panel."""
 BUDGET_SHARES = (1.02, 1, 0.98, 0.96, 0.93, 0.88)
 """The formulas are a little off the simulation, so aim on both sides of the budget."""
+FEWER_ASSAYS = (0, 1, 5)
+"""Each targeted assay needs controls of its own, so using fewer than there are may cost less."""
 NOTE = "Heuristic: the best design that the search found for this laboratory."
 
 
@@ -40,11 +45,13 @@ class LabSearch:
         }
         if scenario.design.panels:  # their variants stay; their pooling is searched
             bare = [
-                {"variants": panel.variants, "size": panel.size} for panel in scenario.design.panels
+                {"variants": panel.variants, "size": panel.size, "targeted": panel.targeted}
+                for panel in scenario.design.panels
             ]
             free |= {"design.panels": bare}
         self.scenario = load(scenario, settings | free).at_irt_top(irt_top or scenario.irt.top)
         self.model = WorkloadModel(self.scenario, BATCH_SIZES)
+        self._work = functools.cache(self._work_of)
 
     @functools.cached_property
     def layouts(self) -> LayoutWork:
@@ -58,7 +65,33 @@ class LabSearch:
         prices = self.scenario.costs.well([1, min(problem.largest_panel, problem.variants)])
         charges = np.multiply([per_plate, per_retest], np.where(prices > 0, prices, 1))
         problem.pricer = LabPricer(self.layouts, pooling, *charges)
+        problem.retests.cost = lambda panel: panel_cost(
+            self.model, self._work(panel), panel, *charges
+        )
+        problem.retests.fewer = FEWER_ASSAYS
         return problem
+
+    def with_targeted(self, panels: Panels) -> list[Panels]:
+        """With some of the scenario's targeted assays: in the same pools, and in better ones.
+
+        Without any assay, they are only pooled anew. Panels that can use none give nothing.
+        """
+        schemes = {panel.pooling for panel in panels} | {"dorfman"} & {*self.scenario.plan.pooling}
+        problem = self.problem(schemes)
+        search, names = problem.retests, [name for panel in panels for name in panel.variants]
+        search.assays = problem.pathway.commonest(names)[: self.scenario.design.targeted_variants]
+        search.fewer = FEWER_ASSAYS[1:]
+        anew = tuple(search.pooled(panel.variants) for panel in panels)
+        options = [
+            tuple(search.best(panel, ()) for panel in panels),
+            anew if problem.rules.panels else search.improved(anew),
+        ]
+        used = [own for own in options if any(p.targeted for p in own) or not search.assays]
+        return list(dict.fromkeys(used))
+
+    def _work_of(self, panel: Panel) -> Work:
+        well = self.model.predict.pathway.well(panel)
+        return work(Pooled.of(panel, self.scenario), well, self.model.batches, self.scenario.lab)
 
     def problems(self, charged: bool = True) -> list[Problem]:
         """Each scheme that `plan` may use, and their mix: at least cost, lighter, and quicker."""

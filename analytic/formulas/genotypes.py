@@ -74,6 +74,11 @@ class Genotypes:
     def of_panel(self, names: Sequence[str]) -> Floats:
         return self.coverage[self.rows(names)].sum(axis=0)
 
+    def of_each(self, names: Sequence[str]) -> Floats:
+        """The coverage of each name by itself."""
+        known = np.array([name in self.row for name in names])
+        return self.coverage[[self.row.get(name, 0) for name in names]] * known[:, None]
+
     def of(self, genotype: Genotype) -> Floats:
         """Share of all newborns, by group."""
         return self.births[:, self.genotype == genotype].sum(axis=1)

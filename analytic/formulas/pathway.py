@@ -1,18 +1,21 @@
 """A flow chart as weights: what each kind of newborn costs, and what becomes of it."""
 
+import functools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios import Panel, Scenario
 from ...scenarios.flow_chart import BIOMARKERS, NO_CARD, NOT_TESTED, TESTED, Step
-from ..numeric import Counts, Floats
+from ..numeric import Counts, Floats, Numbers
 from .batches import Batches
 from .calls import panel_calls
 from .fates import Fates, fates_of
 from .genotypes import Genotype, Genotypes
 from .irt import LevelClasses, level_classes
 from .pooling import Pooled, Unit, Well
+from .pooling.shown import VariantWell
 from .routes import Routes
 
 
@@ -32,7 +35,7 @@ class FixedPanel(NamedTuple):
     panel: Panel
     reach: Floats
     """The share of all newborns who come to it."""
-    prevalence: Floats
+    well: Well
     unit: Unit
 
 
@@ -68,27 +71,34 @@ class Pathway:
         while self._ahead and self._ahead[-1].step.test == "sequencing":
             onward = np.einsum("kc,rcs->krs", self._sequencing_calls(), self._ahead.pop().onward)
             self._weights = onward @ self._weights
-        self._at_free_step(
-            self._newborns @ self._ahead[0].tested if self._ahead else 0 * kinds.births
+        tested = self._newborns @ self._ahead[0].tested if self._ahead else 0 * kinds.births
+        self.to_panel, self._alleles = float(tested.sum()), self._alleles_of(tested)
+        self._variant_well = functools.lru_cache(256)(
+            functools.partial(self._by_variant, self._alleles)
         )
         if len(self._ahead) == 1:  # then the fates are linear in its calls
             self._weights = np.tensordot(self._newborns, self._ahead[0].onward, 1) @ self._weights
 
     def prevalence(self, coverage: Floats) -> Floats:
         """Equation 1 among those who reach the free step."""
-        return np.minimum(np.vecdot(coverage, self._either - coverage @ self._both), 1)
+        either, both = self._alleles
+        return np.minimum(np.vecdot(coverage, either - coverage @ both), 1)
 
-    def outcome(
-        self, coverage: Floats, sensitivity: Floats, false_positive_rate: Floats
-    ) -> Outcome:
-        """For free panels with [..., coverage, panel], and the two error rates by [..., panel]."""
+    def well(self, panel: Panel) -> Well:
+        """For a panel of the free step."""
+        if panel.reads_variants:
+            return self._variant_well(panel.variants, panel.targeted)
+        return Well(self.prevalence(self.kinds.of_panel(panel.variants)), self.scenario.assay)
+
+    def outcome(self, coverage: Floats, rates: Floats) -> Outcome:
+        """For free panels with [..., coverage, panel], and `error_rates` by [rate, ..., panel]."""
         fixed, ahead = [*self._before], self._ahead
         if not ahead:
             shares = np.einsum("gkr,krf->fg", self._newborns, self._weights)
             return Outcome(
                 Fates.of(np.einsum("fg,...->f...g", shares, np.ones(coverage.shape[:-2]))), fixed
             )
-        calls = self._panel_calls(coverage, sensitivity, false_positive_rate)
+        calls = self._panel_calls(coverage, rates)
         if len(ahead) == 1:
             return Outcome(Fates.of(np.einsum("...gkc,gkcf->f...g", calls, self._weights)), fixed)
         newborns = _onward(self._newborns, calls, ahead[0])
@@ -107,8 +117,11 @@ class Pathway:
         )
 
     def fixed_cost(self, outcome: Outcome) -> Floats:
-        well = self.scenario.costs.well
-        costs = (own.reach * own.unit.tests * well(own.panel.size) for own in outcome.fixed)
+        prices = self.scenario.costs
+        costs = (
+            own.reach * own.unit.cost(prices.well(own.panel.size), prices.targeted)
+            for own in outcome.fixed
+        )
         return sum(costs, np.zeros(()))
 
     def sensitivity(self, fates: Fates) -> Floats:
@@ -153,38 +166,57 @@ class Pathway:
         reach = tested.sum(axis=(-1, -2))
         own = []
         for at, panel in enumerate(panels):
-            prevalence = (positive[..., at] / np.maximum(reach, 1e-300)).clip(0, 1)
-            unit = Pooled.of(panel, self.scenario).unit(Well(prevalence, self.scenario.assay))
-            own.append(FixedPanel(panel, reach, prevalence, unit))
+            well = Well(
+                (positive[..., at] / np.maximum(reach, 1e-300)).clip(0, 1), self.scenario.assay
+            )
+            if panel.reads_variants:  # of several designs before it, the mean
+                alleles = self._alleles_of(tested.reshape(-1, *tested.shape[-2:]).mean(axis=0))
+                well = self._by_variant(alleles, panel.variants, panel.targeted)
+            own.append(FixedPanel(panel, reach, well, Pooled.of(panel, self.scenario).unit(well)))
         fixed += own
-        rates = [
-            [each.unit.sensitivity + 0 * reach, each.unit.false_positive_rate + 0 * reach]
-            for each in own
-        ]
+        rates = [[rate + 0 * reach for rate in error_rates(each.unit)] for each in own]
         return _onward(
-            newborns, self._panel_calls(coverage, *np.moveaxis(np.array(rates), 0, -1)), branching
+            newborns, self._panel_calls(coverage, np.moveaxis(np.array(rates), 0, -1)), branching
         )
 
-    def _at_free_step(self, tested: Floats) -> None:
-        """A specimen is positive if its first allele is on the panel, or its second, less both."""
-        kinds, self.to_panel = self.kinds, float(tested.sum())
+    def _alleles_of(self, tested: Floats) -> tuple[Floats, Floats]:
+        """A specimen is positive if its first allele is on the panel, or its second, less both.
+
+        Gives the weights of a coverage for the first two terms, and for the last.
+        """
+        kinds, mix = self.kinds, tested / (tested.sum() or 1)
         each = kinds.by_class(np.eye(len(kinds.whole)))
-        first, second, mix = (
-            each[:, kinds.first],
-            each[:, kinds.second],
-            tested / (self.to_panel or 1),
+        first, second = each[:, kinds.first], each[:, kinds.second]
+        return np.einsum("gk,gkc->c", mix, first + second), np.einsum(
+            "gk,gkc,gkd->cd", mix, first, second
         )
-        self._either = np.einsum("gk,gkc->c", mix, first + second)
-        self._both = np.einsum("gk,gkc,gkd->cd", mix, first, second)
 
-    def _panel_calls(self, coverage: Floats, hit: Floats, false_alarm: Floats) -> Floats:
+    def _by_variant(
+        self,
+        alleles: tuple[Floats, Floats],
+        variants: tuple[str, ...],
+        targeted: tuple[str, ...] | None,
+    ) -> VariantWell:
+        each, whole = self.kinds.of_each(variants), self.kinds.of_panel(variants)
+        has_assay = np.isin(variants, targeted or ())
+        return VariantWell(
+            each @ alleles[0], float(whole @ alleles[1] @ whole), has_assay, self.scenario
+        )
+
+    def commonest(self, variants: Sequence[str]) -> list[str]:
+        """In order of their alleles among those who reach the free step."""
+        order = np.argsort(-self.kinds.of_each(variants) @ self._alleles[0], kind="stable")
+        return [variants[int(at)] for at in order]
+
+    def _panel_calls(self, coverage: Floats, rates: Floats) -> Floats:
         """By [..., group, pair, call]."""
-        by_class = self.kinds.by_class(coverage)
+        by_class, rates = self.kinds.by_class(coverage), rates[..., None, None, :]
         calls = panel_calls(
             by_class[..., self.kinds.first, :],
             by_class[..., self.kinds.second, :],
-            hit[..., None, None, :],
-            false_alarm[..., None, None, :] if self._can_err else None,
+            rates[0],
+            rates[1] if self._can_err else None,
+            rates[2:],
         )
         return calls.reshape(*calls.shape[:-3], 4 * calls.shape[-1])
 
@@ -193,6 +225,10 @@ class Pathway:
         found = self.kinds.sequenced * self.scenario.sequencing.sensitivity
         each = np.column_stack([1 - found, found])
         return (each[self.kinds.first, :, None] * each[self.kinds.second, None, :]).reshape(-1, 4)
+
+
+def error_rates(unit: Unit) -> tuple[Numbers, ...]:
+    return unit.sensitivity, unit.false_positive_rate, *unit.pair
 
 
 def _onward(newborns: Floats, calls: Floats, branching: Branching) -> Floats:

@@ -12,8 +12,9 @@ from ...scenarios import Design, Panel, Scenario
 from ...scenarios.metrics import METRICS
 from ..numeric import Floats, Numbers
 from .fates import Fates
-from .pathway import Pathway
+from .pathway import Outcome, Pathway
 from .pooling import Pooled, Unit, Well
+from .pooling.scheme import PairRates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,11 +43,12 @@ class Prediction(TextbookFigures[float]):
 
 
 class Contents(NamedTuple):
-    """A panel's share of the alleles."""
+    """A panel's share of the alleles, and how it calls two of them."""
 
     coverage: Floats
     rows: list[int]
     """Of the variant table."""
+    pair: PairRates
 
 
 FreePanel = tuple[Contents, PanelPrediction]
@@ -67,14 +69,34 @@ class Predictor:
         if known := self._panels.get(id(panel)):
             return known[1]
         coverage, rows = self.kinds.of_panel(panel.variants), self._rows(panel.variants)
-        well = Well(self.pathway.prevalence(coverage), self.scenario.assay)
+        well = self.pathway.well(panel)
         unit = Pooled.of(panel, self.scenario).unit(well)
         result = (
-            Contents(coverage, rows),
+            Contents(coverage, rows, unit.pair),
             PanelPrediction(*map(float, self._figures(panel, well.p, unit))),
         )
         self._panels[id(panel)] = panel, result
         return result
+
+    def well(self, panel: Panel, design: Sequence[Panel]) -> Well:
+        """For any panel of this design."""
+        if not panel.step:
+            return self.pathway.well(panel)
+        fixed = self._outcome([[self.panel(each) for each in design if not each.step]]).fixed
+        return next(
+            own.well
+            for own in fixed
+            if (own.panel.step, own.panel.variants) == (panel.step, panel.variants)
+        )
+
+    def cost_per_specimen(self, panel: Panel) -> float:
+        return self._cost(self.panel(panel)[1])
+
+    def _cost(self, panel: PanelPrediction) -> float:
+        saving = panel.well_price - self.scenario.costs.targeted
+        return panel.tests_per_specimen * panel.well_price - saving * (
+            panel.targeted_tests_per_specimen or 0
+        )
 
     def __call__(self, panels: Sequence[Panel]) -> Prediction:
         return self.each([panels])[0]
@@ -87,21 +109,21 @@ class Predictor:
             for one in self.combined(free[at : at + AT_ONCE])
         ]
 
-    def combined(self, designs: list[list[FreePanel]]) -> list[Prediction]:
+    def _outcome(self, designs: list[list[FreePanel]]) -> Outcome:
         """All at once, by [design, ..., panel]. Empty panels fill up the shorter designs."""
-        path, widest = self.pathway, max(map(len, designs))
+        widest = max(map(len, designs))
         coverage = np.zeros((len(designs), len(self.kinds.whole), widest))
-        sensitivity, false_positive_rate = np.zeros((2, len(designs), widest))
+        rates = np.zeros((5, len(designs), widest))
         for at, design in enumerate(designs):
             for place, (contents, panel) in enumerate(design):
-                coverage[at, :, place], sensitivity[at, place] = (
-                    contents.coverage,
-                    panel.sensitivity,
-                )
-                false_positive_rate[at, place] = panel.false_positive_rate
-        outcome = path.outcome(coverage, sensitivity, false_positive_rate)
+                coverage[at, :, place] = contents.coverage
+                rates[:, at, place] = panel.sensitivity, panel.false_positive_rate, *contents.pair
+        return self.pathway.outcome(coverage, rates)
+
+    def combined(self, designs: list[list[FreePanel]]) -> list[Prediction]:
+        path, outcome = self.pathway, self._outcome(designs)
         fixed = [
-            (own.panel, self._figures(own.panel, own.prevalence, own.unit)) for own in outcome.fixed
+            (own.panel, self._figures(own.panel, own.well.p, own.unit)) for own in outcome.fixed
         ]
         predictions = []
         for at, (design, other_cost) in enumerate(
@@ -125,7 +147,15 @@ class Predictor:
             self.scenario.costs.well(panel.size),
         )
         errors = unit.sensitivity, unit.false_positive_rate
-        return covered, prevalence, price, unit.tests, unit.retests / unit.specimens, *errors
+        return (
+            covered,
+            prevalence,
+            price,
+            unit.tests,
+            unit.retests / unit.specimens,
+            *errors,
+            unit.targeted_tests,
+        )
 
     def _prediction(
         self,
@@ -142,7 +172,7 @@ class Predictor:
             for name, panel in (fixed if step.own_design else [(step.name, p) for _, p in free])
             if name == step.name
         ]
-        dna_cost = sum((reach * p.tests_per_specimen * p.well_price for reach, p in panels), 0.0)
+        dna_cost = sum((reach * self._cost(p) for reach, p in panels), 0.0)
         referred, varying = float(total.referred), self.scenario.variants.table.varying
         return Prediction(
             cost_per_newborn=dna_cost + other_cost,

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...scenarios import Design, Panel, Scenario
+from ...scenarios.design import Pooling
 from ...scenarios.sections.laboratory import Assay
 from ..numeric import Counts, Floats, NumberArray, Numbers
 from .pooling import SCHEMES, Scheme, Well
@@ -83,6 +84,11 @@ class Pricer:
         ]
 
     @property
+    def names(self) -> list[Pooling]:
+        """Of the schemes that are allowed, beside individual tests."""
+        return [_NAMES[code] for code, _ in self.allowed]
+
+    @property
     def concave(self) -> bool:
         return all(scheme.concave for _, scheme in self.allowed)
 
@@ -136,6 +142,8 @@ class Pricer:
         return cheapest(options())
 
     def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> BestPooling:
+        if self.rules.pooling == "best" or not self.rules.pool_size:  # a master pool was not forced
+            schemes = [(c, s) for c, s in schemes if s.longest_line(max(self.limit, size)) >= size]
         if size == 1 or not schemes:
             return cheapest([_individually(well)])
         return cheapest(

@@ -47,7 +47,7 @@ def own_design(problem: Problem) -> Design:
             f"Not in {table.source}: {', '.join(lacking)}. Each takes a place on its panel, and "
             "its carriers are not counted. Check that the table has none under another name."
         )
-    panels = partitions.panels(0)
+    panels = _by_variant(problem, partitions.panels(0))
     notes += [
         f"These panels do not meet design.min_group_sensitivity: for {name} they find {share:.2%} "
         f"of CF newborns, below {rules.min_group_sensitivity:.2%}."
@@ -56,6 +56,23 @@ def own_design(problem: Problem) -> Design:
     design = problem.design(panels, False, "The panels are the laboratory's own.", *notes)
     scenario.under(design)
     return design
+
+
+def _by_variant(problem: Problem, panels: tuple[Panel, ...]) -> tuple[Panel, ...]:
+    """With their targeted assays. A pool size that is left open is chosen again to suit those."""
+    rules, search, pooled = problem.rules, problem.retests, list[Panel]()
+    search.assays = problem.pathway.commonest([n for p in panels for n in p.variants])[
+        : rules.targeted_variants
+    ]
+    for at, (own, panel) in enumerate(zip(rules.panels, panels, strict=True)):
+        if strays := [name for name in own.targeted if name not in panel.variants]:
+            raise problem.scenario.refusal(
+                f"{strays[0]} is not on this panel", f"design.panels.{at}.targeted"
+            )
+        is_set = own.pool_size or rules.pool_size or rules.common_pool_size
+        schemes = () if is_set else (own.pooling,) if own.pooling else problem.pricer.names
+        pooled.append(search.best(panel, schemes, own.targeted))
+    return tuple(pooled)
 
 
 def _contents(problem: Problem) -> list[tuple[str, ...]]:

@@ -11,6 +11,7 @@ from ..formulas.pathway import Outcome
 from ..formulas.prediction import Predictor
 from ..formulas.pricing import BestPooling, PanelSizes, Pricer
 from ..numeric import Flags, Floats
+from . import retests
 
 Rows = NDArray[np.intp]
 """Places among the variants to choose from, commonest first."""
@@ -75,6 +76,7 @@ class Problem:
         """The groups for which the floor holds."""
         # Too small to change a real choice; it makes the fewer panels win a tie.
         self.tie_break = 1e-11 * float(scenario.costs.well(1)) + 1e-300
+        self.retests = retests.RetestSearch(self)
 
     @property
     def error_free(self) -> bool:
@@ -107,7 +109,7 @@ class Problem:
     def outcome(self, coverage: Floats) -> Outcome:
         """For sets with this coverage, if each call must pass through every stage."""
         sensitivity = self.scenario.assay.sensitivity**self.pricer.wells_per_call
-        return self.pathway.outcome(coverage[..., None], np.array([sensitivity]), np.zeros(1))
+        return self.pathway.outcome(coverage[..., None], np.array([[sensitivity, 0, 0, 0, 0]]).T)
 
     def sensitivity(self, coverage: Floats) -> Floats:
         """By [..., group]; 1 for a group that the floor leaves out."""
@@ -138,6 +140,8 @@ class Problem:
     def design(
         self, panels: Sequence[Panel], proven: bool, *notes: str, coverage: float | None = None
     ) -> Design:
+        if self.retests.applies and not self.rules.panels and retests.NOTE not in notes:
+            panels, proven, notes = self.retests.improved(panels), False, (*notes, retests.NOTE)
         if coverage is None:
             coverage = sum(self.predict.panel(panel)[1].coverage for panel in panels)
         if self.floor_is_cautious and not self.rules.panels:

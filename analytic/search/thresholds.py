@@ -17,6 +17,9 @@ def tying_prices(scenario: Scenario) -> BreakEven:
         raise scenario.refusal("a price list has no fixed and variable part", "costs.dna_prices")
     if rules.budget is not None or rules.panels:
         raise scenario.refusal("the thresholds are for a number of variants", "design.variants")
+    if Problem(scenario).retests.applies:
+        problem = "the thresholds are for wells that are read only as positive or negative"
+        raise scenario.refusal(problem, "design.targeted_variants", "design.array_retest")
     rows = VariantSelection(Problem(scenario)).asked()
 
     def best(ratio: float, several: bool) -> tuple[float, float]:

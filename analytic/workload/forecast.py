@@ -127,7 +127,8 @@ class WorkloadModel:
         punches = punched + sum(reach * w.retests for reach, w in loads)
         wells = [float(reach * tests(lab, w)) for reach, w in loads]
         dna_cost = sum(
-            n * panel.well_price for n, panel in zip(wells, textbook.panels, strict=True)
+            reach * float(cost_of_wells(scenario, w, panel.well_price))
+            for (reach, w), panel in zip(loads, textbook.panels, strict=True)
         )
         dna_cost += float(overhead_cost(scenario.costs, runs, punches, hours))
         others = (
@@ -188,6 +189,8 @@ class WorkloadModel:
     def _panels(self, design: Design, figures: Prediction) -> Iterator[tuple[str, Pooled, Well]]:
         for panel, own in zip(design.panels, figures.panels, strict=True):
             well = Well(own.prevalence, self.scenario.assay)
+            if panel.reads_variants:
+                well = self.predict.well(panel, design.panels)
             yield panel.step or self._free, Pooled.of(panel, self.scenario), well
 
     def _at_these_error_rates(self, design: Design, loads: list[PanelLoad]) -> Prediction:
@@ -240,7 +243,8 @@ class WorkloadModel:
     def _runs(self, loads: Sequence[PanelLoad]) -> float:
         """Per newborn, as are the hours."""
         lab, plates = self.scenario.lab, sum(reach * w.plates for reach, w in loads)
-        sharing = min(len(loads), lab.panels_per_plate or len(loads)) or 1
+        assays = len(loads) + sum(bool(w.targeted_plates) for _, w in loads)
+        sharing = min(assays, lab.panels_per_plate or assays) or 1
         packed = sum(reach * tests(lab, w) for reach, w in loads) / (lab.plate_wells or math.inf)
         return float(max(plates / sharing * tries_per_run(lab), packed))
 
@@ -275,12 +279,23 @@ class WorkloadModel:
 
 def _fewer_plates(work: Work, share: float, room: float) -> Work:
     plates = max(share * work.plates, work.wells / room)
-    return work._replace(plates=plates, retest_plates=work.retest_plates * plates / work.plates)
+    return work._replace(
+        plates=plates,
+        retest_plates=work.retest_plates * plates / work.plates,
+        targeted_plates=work.targeted_plates * plates / work.plates,
+    )
 
 
 def tests(lab: Lab, work: Work) -> Numbers:
     """Wells run per specimen, with controls and repeats."""
     return (work.wells + lab.controls_per_run * work.plates) * tries_per_run(lab)
+
+
+def cost_of_wells(scenario: Scenario, work: Work, price: Numbers) -> Numbers:
+    single = tests(
+        scenario.lab, work._replace(wells=work.targeted_wells, plates=work.targeted_plates)
+    )
+    return tests(scenario.lab, work) * price + single * (scenario.costs.targeted - price)
 
 
 def overhead_cost(prices: Costs, runs: Numbers, punches: Numbers, staff_hours: Numbers) -> Numbers:

@@ -23,6 +23,9 @@ class Work(NamedTuple):
     retest_plates: Numbers
     sensitivity: Numbers
     false_positive_rate: Numbers
+    targeted_wells: Numbers = 0
+    targeted_plates: Numbers = 0
+    """Those of the wells and of the plates that are for a single variant."""
 
 
 def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
@@ -37,7 +40,8 @@ def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
     left = 0 * sizes if lab.max_wait_hours is None else sizes % int(full.specimens)
     count = (sizes - left) / full.specimens
     kinds, kind = np.unique(left.ravel(), return_inverse=True)
-    rests = [_amounts(pooled.part_filled(well, n), rounds, shape) for n in kinds.tolist()]
+    parts = [pooled.part_filled(well, n) for n in kinds.tolist()]
+    rests = [_amounts(units, rounds, shape) for units in parts]
     rest = np.stack(rests, axis=1)[:, kind]
     totals = count * _amounts([full], rounds, shape)[:, None] + rest
     aliquots, retests, found, false_alarms = totals[2 * rounds :]
@@ -53,8 +57,40 @@ def work(pooled: Pooled, well: Well, batches: Batches, lab: Lab) -> Work:
     shared = plate_wait_hours(lab) >= 24
     plates = np.maximum(np.ceil((wells if shared else totals[0]) / room), sizes > 0)
     plates = plates if shared else plates + later
-    amounts = wells, plates, aliquots, retests, later, found, false_alarms
+    single, own = (
+        _targeted(full, [parts[at] for at in kind], count, room, sizes)
+        if full.targeted
+        else (0 * wells, 0 * wells)
+    )
+    later = np.maximum(later, np.minimum(own, 1))  # each takes an extraction
+    amounts = (
+        wells + single,
+        plates + own,
+        aliquots,
+        retests,
+        later,
+        found,
+        false_alarms,
+        single,
+        own,
+    )
     return Work(*(np.tensordot(batches.chances, x, 1)[()] / batches.mean for x in amounts))
+
+
+def _targeted(
+    full: Unit, parts: list[list[Unit]], count: Floats, room: float, sizes: Counts
+) -> tuple[Floats, Floats]:
+    """For each size of batch, the wells and the plates of single variants. Each has its own."""
+    wells, plates = np.zeros((2, len(sizes)))
+    for at, run in enumerate(full.targeted):
+        own = [
+            sum((np.array(u.targeted[at]) for u in units if u.targeted), 0 * np.array(run))
+            for units in parts
+        ]
+        rest = StageWells(*np.swapaxes(own, 0, 1))
+        wells += np.sum(count[:, None] * run.wells + rest.wells, axis=1)
+        plates += np.sum(_plates(count[:, None], run, rest, room, sizes[:, None]), axis=1)
+    return wells, plates
 
 
 def room_on_plate(lab: Lab) -> float:
@@ -67,7 +103,14 @@ def full_plates(unit: Unit, room: float) -> Work:
     retests = unit.retests / unit.specimens
     aliquots = unit.aliquots / unit.specimens
     rest = retests, retests / room, unit.sensitivity, unit.false_positive_rate
-    return Work(unit.tests, unit.tests / room, aliquots, *rest)
+    return Work(
+        unit.tests,
+        unit.tests / room,
+        aliquots,
+        *rest,
+        unit.targeted_tests,
+        unit.targeted_tests / room,
+    )
 
 
 def _amounts(units: list[Unit], rounds: int, shape: tuple[int, ...]) -> Floats:

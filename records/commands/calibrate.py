@@ -22,6 +22,8 @@ class RecordCheck:
 class Change:
     name: str
     month: str
+    until: str | None
+    """The month in which it went back, if it did."""
     before: float
     after: float
     unit: Unit

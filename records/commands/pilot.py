@@ -65,6 +65,8 @@ class PilotFindings:
     worst_panel: int | None
     """If the panels clearly differ, the one that the findings are of."""
     largest_pool: int
+    largest_by_counts: int
+    """The same without the curve."""
     supports_design: bool
     negative_pools: int
     false_positives: int

@@ -43,6 +43,18 @@ class Saving:
 
 
 @dataclass(frozen=True)
+class TargetedSaving:
+    """With up to so many single-variant assays, against none. A saving below 0 is a loss."""
+
+    assays: int
+    design: Design
+    saving_per_newborn: Estimate
+    further_missed_per_newborn: Estimate
+    dna_share_on_time: float
+    meets_targets: bool
+
+
+@dataclass(frozen=True)
 class EquipmentRow(Nesting):
     instruments: int | None
     technicians: int | None
@@ -78,6 +90,7 @@ class PlanResult(ScenarioResult):
     met_in_search: bool
     pooling_pays: bool | None
     saving: Added[Saving]
+    targeted: Added[list[TargetedSaving]]
     largest_pool: Added[int]
     add: dict[str, int]
     fewest: dict[str, int] | None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...records.commands.calibrate import CalibrateResult, Unit
 from ..blocks import Block, Report, Section, Table, Text
 from ..closing import OBSERVED
-from ..common import notes
+from ..common import other_notes, warnings
 from ..words import capitalized, count, figure, listed, percent, setting
 
 MEANINGS = {
@@ -58,7 +58,7 @@ def report(result: CalibrateResult) -> Report:
             Section("How the export was read", _reading(result)),
             Section("Measured", [Table(["Key", "Value"], measured, words=2)]),
             Section("What the records could not show", [*map(Text, result.not_shown)]),
-            notes(result),
+            other_notes(result),
         ],
     )
 
@@ -68,9 +68,10 @@ def _verdict(result: CalibrateResult) -> Iterator[Text]:
         before, after = (_shown(value, change.unit) for value in (change.before, change.after))
         yield Text(
             f"The laboratory changed around {change.month}. {change.name}: {before} before, and "
-            f"{after} after.",
+            + (f"{after} until about {change.until}." if change.until else f"{after} after."),
             "warning",
         )
+    yield from warnings(result)
     if differing := sum(check.verdict == "differs" for check in result.checks):
         yield Text(
             f"The model misses {differing} of the {len(result.checks)} figures below. Do not rely "
@@ -78,7 +79,9 @@ def _verdict(result: CalibrateResult) -> Iterator[Text]:
             "warning",
         )
     elif result.passed:
-        yield Text("The model reproduces records that the fit did not use.", "lead")
+        timed = any(check.name.startswith("Birth to report") for check in result.checks)
+        but = " The time to a result could not be checked." * (not timed)
+        yield Text(f"The model reproduces records that the fit did not use.{but}", "lead")
     elif not result.changes:
         yield Text(
             "No figure clearly differs, but the records are too few to judge them all.", "lead"

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...records.commands.pilot import Dilution, PilotFindings, PilotResult
 from ..blocks import Block, Figure, Report, Section, Table, Text
-from ..common import NOT_VALIDATED, design_table, notes
+from ..common import NOT_VALIDATED, design_table, notes, other_notes, warnings
 from ..drawing import GRAY, colors, legend_below
 from ..words import count, listed, percent, setting
 
@@ -34,7 +34,7 @@ def report(result: PilotResult) -> Report:
         keys = [[key, setting(value)] for key, value in found.assay.items()]
         written: list[Block] = [Table(["Key", "Value"], keys), Text(_about_keys(found), "aside")]
         sections = [Section("", _findings(result, found)), Section("For the scenario", written)]
-        return Report(title, [*sections, design, notes(result)])
+        return Report(title, [*sections, design, other_notes(result)])
     if not result.plates:
         nothing = Text("This design pools nothing, so it needs no pilot.", "lead")
         return Report(title, [Section("", [nothing]), design, notes(result)])
@@ -126,7 +126,32 @@ def _findings(result: PilotResult, found: PilotFindings) -> list[Block]:
         verdict = "within that" if found.supports_design else "not supported"
         support += f" The design's pools of {size} are {verdict}."
     blocks: list[Block] = [Text(support, "lead" if found.supports_design else "warning")]
+    blocks += warnings(result)
+    if found.false_positives > (1 - result.sensitivity) * found.negative_pools:
+        share = percent(found.false_positives / found.negative_pools)
+        blocks.append(
+            Text(
+                f"But {share} of negative pools read positive. Find the cause before you pool.",
+                "warning",
+            )
+        )
     blocks.append(Text(_outcome(result, found)))
+    if found.largest_pool > found.largest_by_counts:
+        alone = (
+            f"pools of {found.largest_by_counts}" if found.largest_by_counts > 1 else "no pooling"
+        )
+        blocks.append(
+            Text(f"The largest pool rests on the curve. The counts alone support {alone}.")
+        )
+    elif found.largest_pool == 1 and found.outcome != "all negative":
+        blocks.append(
+            Text(
+                "To support a size, the pools up to it must rule out misses of any cause: that "
+                f"takes {result.pools_by_misses[0]:,} without a miss, "
+                f"{result.pools_by_misses[1]:,} with one or {result.pools_by_misses[2]:,} with "
+                "two. Run more, of a size that was always detected."
+            )
+        )
     if found.worst_panel:
         blocks.append(
             Text(

@@ -5,14 +5,32 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ...records.commands.plan import EquipmentRow, PlanResult, Proposal, Saving, TradeOffRow
+from ...records.commands.plan import (
+    EquipmentRow,
+    PlanResult,
+    Proposal,
+    Saving,
+    TargetedSaving,
+    TradeOffRow,
+)
 from ...records.result import Settings
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, notes, panel_variants
 from ..drawing import GRAY, colors, legend_below
 from ..groups import by_group
-from ..words import COST, MISSED, amount, count, design_in_brief, listed, percent, plus_minus
+from ..words import (
+    COST,
+    MISSED,
+    amount,
+    count,
+    design_in_brief,
+    listed,
+    may_be_zero,
+    percent,
+    plus_minus,
+    signed,
+)
 
 KINDS = {
     "recommended": "Recommended",
@@ -60,6 +78,7 @@ def report(result: PlanResult) -> Report:
             Section("Side by side, on fresh newborns", [_side_by_side(result)]),
             Section("By group", by_group(best.analytic, best.trial.groups, result.sampling_error)),
             Section("The other designs", others),
+            Section("What single-variant assays would save", _targeted(result)),
             Section("What each instrument or technician buys", _equipment(result)),
             Section("Other numbers of variants", _other_sizes(result), "screen"),
             Section("The trade-off", _trade_off(result), "page"),
@@ -127,6 +146,33 @@ def _equipment(result: PlanResult) -> list[Block]:
     )
     header = ["Instruments", "Technicians", *COLUMNS]
     return [Table(header, rows, 0, [8]), Text(method, "aside")] if rows else []
+
+
+def _targeted(result: PlanResult) -> list[Block]:
+    def saved(row: TargetedSaving) -> str:
+        saving = row.saving_per_newborn
+        if may_be_zero(saving):
+            return "nothing clear"
+        return (
+            plus_minus(saving, COST) if saving.mean > 0 else f"nothing: {COST(-saving.mean)} more"
+        )
+
+    rows = [
+        [
+            *(row.assays, len(row.design.targeted), saved(row)),
+            signed(MISSED(row.further_missed_per_newborn.mean)),
+            *(percent(row.dna_share_on_time), "met" if row.meets_targets else "not met"),
+        ]
+        for row in result.targeted or ()
+    ]
+    header = ["Assays", "Worth using", "Saving a newborn", MISSED.label, "DNA on time", "Targets"]
+    method = (
+        "A pool that shows only variants with an assay of their own is retested for just those. "
+        "Each row is simulated under the recommended working rules, against no such assay. It "
+        "includes each assay's controls, but not its validation. To plan with them, set "
+        "design.targeted_variants."
+    )
+    return [Table(header, rows, 0, [5]), Text(method, "aside")] if rows else []
 
 
 def _other_sizes(result: PlanResult) -> list[Block]:

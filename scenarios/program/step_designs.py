@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..design import Panel
+from ..design import SPLITS, Panel
 from ..sections.screening import DesignRules
 from .steps import Screening, StepKeys
 
@@ -29,14 +29,16 @@ def panels_of(step: StepKeys, usual: DesignRules) -> tuple[Panel, ...] | None:
     for own in rules.panels:
         pooling = own.pooling or rules.pooling
         size = own.pool_size or rules.pool_size or (1 if pooling == "individual" else None)
-        split = {"array": own.rows, "three-stage": own.subpool_size}.get(pooling, 1)
+        split = getattr(own, SPLITS[pooling]) if pooling in SPLITS else 1
         if not (own.variants and size and split) or pooling == "best":
+            return None
+        if rules.targeted_variants and size > 1 and not own.targeted:
             return None
         if pooling == "individual" and size > 1:  # the optimizer refuses it in the usual words
             return None
         retest = rules.array_retest if pooling == "array" else None
         shape = own.rows, own.subpool_size, retest
-        panels.append(Panel(own.variants, pooling, size, *shape, step=step.name))
+        panels.append(Panel(own.variants, pooling, size, *shape, step.name, own.targeted))
     return tuple(panels) or None
 
 
@@ -44,12 +46,14 @@ def with_panels(screening: Screening, panels: Iterable[Panel]) -> Screening:
     """With these panels, whole, as the designs of the steps that they name."""
     designs: dict[str | None, dict[str, Any]] = {}
     for panel in panels:
-        design = designs.setdefault(panel.step, {"panels": [], "max_pool_size": "none"})
-        split = {"array": "rows", "three-stage": "subpool_size"}.get(panel.pooling)
+        design = designs.setdefault(
+            panel.step, {"panels": [], "max_pool_size": "none", "targeted_variants": 0}
+        )
+        split = SPLITS.get(panel.pooling)
         keys = ({split: panel.pool_size} if split else {}) | panel.as_keys()
         alone = {"variants": keys["variants"], "pooling": "individual", "pool_size": 1}
         design["panels"].append(keys if panel.pool_size > 1 else alone)
-        if panel.array_retest:
+        if panel.array_retest and not panel.targeted:
             design["array_retest"] = panel.array_retest
     steps = (
         s.model_copy(update={"design": designs.get(s.name, s.design)}) for s in screening.steps

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from ..data import Frozen
+from ..data import SAVED_IF_ANY, Frozen
 from ..design import POOLINGS, ArrayRetest, Pooling, check_layout
 from ..errors import Conflict
 from ..open_data import kits
 from .values import (
     CHOICE,
     PAPER,
+    Count,
     Currency,
     Flag,
     Hours,
@@ -208,6 +209,9 @@ class Costs(Frozen):
         "A price list by panel size, in place of the three keys above, which are refused after it",
         CHOICE,
     )
+    targeted_well: OptionalMoney = setting(
+        None, "A well for a single variant; if none, the price for a panel of one", CHOICE
+    )
     sequencing: Money = setting(220, "Sequencing one specimen", f"2016 price ({SEQUENCING})")
     sequencing_run: Money = setting(0, "Each sequencing run, beside the price of its specimens")
     per_run: Money = setting(0, "Each instrument run", ideal=("other", 0))
@@ -232,6 +236,16 @@ class Costs(Frozen):
             prices = np.array([line.price for line in self.dna_prices] + [np.inf])
             return prices[np.searchsorted([line.up_to for line in self.dna_prices], size)]
         return self.dna_fixed + self.dna_per_variant * np.power(size, self.dna_exponent)
+
+    @property
+    def targeted(self) -> float:
+        return float(self.well(1)) if self.targeted_well is None else self.targeted_well
+
+    def most_targeted(self, size: int) -> int:
+        """So many single-variant wells cost less than one for a panel of this size."""
+        return max(
+            int(np.ceil(min(self.well(size) / (self.targeted or 1e-300) - 1e-9, size + 1))) - 1, 0
+        )
 
 
 class OwnPanel(Frozen):
@@ -258,6 +272,10 @@ class OwnPanel(Frozen):
     rows: Limit = setting(None, "Rows of an array, if fewer than pool_size", CHOICE)
     subpool_size: Limit = setting(None, "Largest sub-pool of a three-stage pool", CHOICE)
 
+    targeted: Annotated[tuple[str, ...], SAVED_IF_ANY] = setting(
+        (), "Its variants that have a single-variant assay, in place of the commonest", CHOICE
+    )
+
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         check_layout(self.pooling, self.pool_size or 1, self.rows, self.subpool_size)
@@ -282,12 +300,20 @@ class DesignRules(Frozen):
     max_panels: Limit = setting(2, "Most panels", PAPER)
     exact_panels: Limit = setting(None, "Exactly this many panels, in place of max_panels", CHOICE)
     max_panel_size: Limit = setting(90, "Most variants on a panel", PAPER)
-    max_pool_size: Limit = setting(None, "Largest pool; for an array, the longest row", PAPER)
+    max_pool_size: Limit = setting(
+        None, "Largest pool; for an array, the longest row, or any master pool", PAPER
+    )
     common_pool_size: Flag = setting(False, "One pool size for all panels", PAPER)
     pool_size: Limit = setting(None, "Force this pool size", CHOICE)
     array_shape: Literal["square", "rectangular"] = setting("square", "Shapes to try", PAPER)
     array_retest: ArrayRetest = setting(
-        "crossings", "Retest every crossing, or only when rows and columns leave doubt", PAPER
+        "crossings",
+        "Retest every crossing, only when rows and columns leave doubt, or only where they show "
+        "the same variant",
+        PAPER,
+    )
+    targeted_variants: Count = setting(
+        0, "This many of the commonest variants have a single-variant assay for retests", CHOICE
     )
     min_group_sensitivity: OptionalRate = setting(
         None, "Find at least this share of each group's CF newborns", CHOICE
@@ -303,6 +329,12 @@ class DesignRules(Frozen):
             raise Conflict("the pool size may be at most the limit", "pool_size", "max_pool_size")
         if any((panel.pool_size or 1) > (self.max_pool_size or np.inf) for panel in self.panels):
             raise Conflict("a panel's pool_size is above the limit", "max_pool_size", "panels")
+        if self.array_retest == "ambiguous" and (
+            self.targeted_variants or any(p.targeted for p in self.panels)
+        ):
+            raise Conflict(
+                "targeted retests need every crossing retested", "array_retest", "targeted_variants"
+            )
         if self.choose_irt_top and self.budget is None:
             raise Conflict("this needs a design.budget to share out", "choose_irt_top")
         return self

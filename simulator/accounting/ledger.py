@@ -55,7 +55,7 @@ class Totals(Generic[Amount]):
     diagnosis_days: Amount
     samples_at_risk: Amount
     """Oversampled CF newborns who might be missed."""
-    # By panel.
+    # By panel, and then by targeted assay.
     test_wells: Floats
     control_wells: Floats
     failed_wells: Floats
@@ -125,11 +125,12 @@ class Ledger:
         def by_day() -> DailyCount:
             return DailyCount(scenario.run.warmup_days, scenario.run.days)
 
+        panels = len(design.panels) + len(design.targeted)
         self.totals = _no_totals(
-            len(design.panels), len(scenario.population.groups), len(scenario.process.steps)
+            panels, len(scenario.population.groups), len(scenario.process.steps)
         )
         counts = {field.name: by_day() for field in fields(Daily)[:-1]}
-        self.daily = Daily(**counts, plates_by_panel=[by_day() for _ in design.panels])
+        self.daily = Daily(**counts, plates_by_panel=[by_day() for _ in range(panels)])
         self.age_at_result, self.age_at_dna_result, self.age_at_diagnosis = Ages(), Ages(), Ages()
         self.usage: dict[str, Usage] = {}
         self.waits: dict[str, Waits] = {}

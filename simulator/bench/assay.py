@@ -32,7 +32,15 @@ class PanelAssay:
     """
 
     def __init__(self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw) -> None:
-        self.tested, self.newborns = AlleleCodes(scenario).among(panel.variants), newborns
+        codes, self.variants = AlleleCodes(scenario), panel.variants
+        self.tested, self.newborns = codes.among(panel.variants), newborns
+        self.reads_variants = panel.reads_variants
+        if self.reads_variants:
+            places = {name: at for at, name in enumerate(panel.variants)}
+            self.place = np.array([places.get(name, 0) for name in codes.names])
+            """Of each allele code among the panel's variants."""
+            self.targeted = np.isin(panel.variants, panel.targeted or ())
+            self.most_targeted = scenario.costs.most_targeted(panel.size)
         self.settings, self.error_free = scenario.assay, scenario.assay.error_free
         self.stream = functools.cache(draw)
         # Every specimen brings two alleles. Exactly at the limit counts as detected.
@@ -40,7 +48,7 @@ class PanelAssay:
         # Four standard deviations up is rare enough to be worked out each time.
         self._log_rich = 4 * log_yield_spread(scenario)
         # Below this, a carrier could be lost in a full pool of punches that are all nearly rich.
-        needed_in_pool = self._needed * panel.pool_size
+        needed_in_pool = self._needed * panel.largest_pool
         self._log_weak = math.log(needed_in_pool) + self._log_rich if self._needed else -math.inf
         if self._needed and scenario.assay.detection_spread:  # on a smooth curve, any may be lost
             self._log_weak = math.inf
@@ -75,6 +83,23 @@ class PanelAssay:
         holds[holding] = True
         return self.with_errors(wells, holds, kind).nonzero()[0]
 
+    def show(self, wells: Rows, kind: str) -> Rows:
+        """A row for each variant that a well shows: the well, and the variant's place."""
+        member, codes, reaches = self._copies(wells, kind)
+        self.newborns.diluted[wells.take(member[~reaches])] = True
+        size = len(self.variants)
+        signals = np.unique((member // wells.shape[1] * size + self.place[codes])[reaches])
+        if not self.error_free:
+            signals = self.each_with_errors(wells, signals, kind).nonzero()[0]
+        return np.column_stack(np.divmod(signals, size))
+
+    def each_with_errors(self, wells: Rows, held: Rows, kind: str) -> Flags:
+        """By well and then variant. A clean well shows none with the chance `specificity`."""
+        uniforms = self.stream(kind).random(len(wells) * len(self.variants))
+        shown = uniforms >= self.settings.specificity ** (1 / len(self.variants))
+        shown[held] = uniforms[held] < self.settings.sensitivity
+        return shown
+
     def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:
         chance = np.where(holds, self.settings.sensitivity, 1 - self.settings.specificity)
         return self.stream(kind).random(len(wells)) < chance
@@ -98,23 +123,27 @@ class PanelAssay:
 
     def _detected(self, wells: Rows, kind: str) -> Flags:
         """Whether some one variant in each well reaches the detection limit."""
+        member, _, reaches = self._copies(wells, kind)
+        well, positive = member // wells.shape[1], np.zeros(len(wells), bool)
+        positive[well[reaches]] = True
+        self.newborns.diluted[wells.take(member[~positive[well]])] = True
+        return positive
+
+    def _copies(self, wells: Rows, kind: str) -> tuple[Rows, NDArray[np.int16], Flags]:
+        """For each allele on the panel: who has it, its code, and whether it reaches the limit."""
         newborns, size = self.newborns, wells.shape[1]
         alleles, works = newborns.alleles.take(wells, 0), ~self.fails(wells)
         copies = (self.tested.take(alleles) & works[..., None]).ravel().nonzero()[0]
-        member, positive = copies // 2, np.zeros(len(wells), bool)
-        well = member // size
-        yields = np.exp(newborns.log_yield.take(wells))
+        member, codes = copies // 2, alleles.take(copies)
+        well, yields = member // size, np.exp(newborns.log_yield.take(wells))
         dna, needed = yields.take(member), yields.sum(axis=1).take(well) * self._needed * (size > 1)
-        spread = self.settings.detection_spread * (size > 1)
+        spread = self.settings.detection_spread * (size > 1 and self._needed > 0)
         if spread or np.count_nonzero(dna < needed):  # copies of one variant add up
-            _, same = np.unique(well * len(self.tested) + alleles.take(copies), return_inverse=True)
+            _, same = np.unique(well * len(self.tested) + codes, return_inverse=True)
             dna = np.bincount(same, dna)
             if spread:
                 dna = dna * np.exp(
                     spread * self.stream(f"{kind}/limit").normal(AT_THE_LIMIT, 1, len(dna))
                 )
-            positive[well[dna[same] >= needed]] = True
-            newborns.diluted[wells.take(member[~positive[well]])] = True
-        else:
-            positive[well] = True
-        return positive
+            dna = dna[same]
+        return member, codes, dna >= needed

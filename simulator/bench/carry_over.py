@@ -24,13 +24,25 @@ class CarryOver:
         for _, group in itertools.groupby(tested, lambda each: each[0].panel):
             own, first = list(group), taken + self.controls
             edges = first + np.cumsum([0, *(len(w.members) * w.stage.wells for w, _ in own)])
-            sources = np.concatenate([at + p for at, (_, p) in zip(edges, own, strict=False)])
-            positive, taken = np.union1d(sources, self._reached(sources)), edges[-1]
-            for (wells, _), (start, stop) in zip(own, itertools.pairwise(edges), strict=True):
-                yield wells, positive[(start <= positive) & (positive < stop)] - start
+            signals = np.concatenate(
+                [np.add(_with_variants(p), (at, 0)) for at, (_, p) in zip(edges, own, strict=False)]
+            )
+            signals, taken = self._spread(signals), edges[-1]
+            for (wells, before), (start, stop) in zip(own, itertools.pairwise(edges), strict=True):
+                positive = signals[(start <= signals[:, 0]) & (signals[:, 0] < stop)] - (start, 0)
+                yield wells, positive if before.ndim > 1 else np.unique(positive[:, 0])
 
-    def _reached(self, sources: Rows) -> Rows:
+    def _spread(self, signals: Rows) -> Rows:
+        """A well passes on all that it shows."""
+        sources, which = np.unique(signals[:, 0], return_inverse=True)
         row, everywhere = sources % self.rows, np.ones(len(sources), bool)
         exists = np.column_stack([row > 0, row < self.rows - 1, everywhere, everywhere])
-        neighbors = sources[:, None] + [-1, 1, -self.rows, self.rows]
-        return neighbors[exists & (self.stream.random(exists.shape) < self.chance)]
+        signal, side = (exists & (self.stream.random(exists.shape) < self.chance))[which].nonzero()
+        reached = signals[signal]
+        reached[:, 0] += np.array([-1, 1, -self.rows, self.rows])[side]
+        return np.unique(np.concatenate([signals, reached]), axis=0)
+
+
+def _with_variants(positive: Rows) -> Rows:
+    """A well that is read only as positive passes on its panel's first variant."""
+    return positive if positive.ndim > 1 else np.column_stack([positive, 0 * positive])

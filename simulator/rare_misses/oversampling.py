@@ -83,10 +83,26 @@ class ErringAssay(PanelAssay):
         guest = wells.min(axis=1)
         own = self.tested[self.newborns.alleles[guest]].any(axis=1)
         at = np.flatnonzero(holds & own & (guest < len(self.weights)))
-        positive[at] = self.stream(kind).random(len(at)) >= LEAST_MISS_RATE
-        corrections = (1 - self._true) / (1 - LEAST_MISS_RATE), self._true / LEAST_MISS_RATE
-        self.weights[guest[at]] *= np.where(positive[at], *corrections)
+        positive[at] = self._seldom_detected(guest[at], kind)
         return positive
+
+    def each_with_errors(self, wells: Rows, held: Rows, kind: str) -> Flags:
+        shown = super().each_with_errors(wells, held, kind)
+        if not 0 < self._true < LEAST_MISS_RATE:
+            return shown
+        well, variant = np.divmod(held, len(self.variants))
+        guest = wells.min(axis=1)[well]
+        alleles = self.newborns.alleles[guest]
+        own = (self.tested[alleles] & (self.place[alleles] == variant[:, None])).any(axis=1)
+        own &= guest < len(self.weights)
+        shown[held[own]] = self._seldom_detected(guest[own], kind)
+        return shown
+
+    def _seldom_detected(self, guests: Rows, kind: str) -> Flags:
+        detected = self.stream(kind).random(len(guests)) >= LEAST_MISS_RATE
+        corrections = (1 - self._true) / (1 - LEAST_MISS_RATE), self._true / LEAST_MISS_RATE
+        np.multiply.at(self.weights, guests, np.where(detected, *corrections))
+        return detected
 
 
 def _irt_curves(

@@ -74,12 +74,12 @@ class CfSample:
             rows = slice(first, first + len(dna.alleles))
             self.everyone.alleles[rows], self.everyone.log_yield[rows] = dna
 
-        panels = [assay.tested for assay in lab.panel.assays]
+        panels = [assay.tested for assay in lab.panel.assays[: len(lab.replication.design.panels)]]
         irts = [each for each in lab.biomarkers.values() if each.step.test == "irt"]
         cutoff = max((irt.fixed[0] for irt in irts), default=None)
         born, self.weights = oversample(lab.replication.sampler, panels, cutoff, count, self.draw)
         self.everyone[:count] = born
-        self.cf = self.everyone[:count]
+        self.cf, self._assay = self.everyone[:count], functools.cache(self._new_assay)
 
     def screen(self, rows: Rows, after: Step | None = None) -> None:
         """Take these through the flow chart, as the laboratory would but without its clock."""
@@ -104,26 +104,28 @@ class CfSample:
         earlier = self.lab.chart.of_kind(step.test).index(step)
         return self.draw(f"{step.test} step {earlier}" if earlier or step.test != "irt" else "irt")
 
+    def _new_assay(self, number: int) -> PanelAssay:
+        panel = self.lab.plate_queue.panels[number].procedure.panel
+        return ErringAssay(
+            self.scenario,
+            panel,
+            self.everyone,
+            lambda kind: self.draw(f"panel/{number}/{kind}"),
+            self.weights,
+        )
+
     def _panels(self, step: Step, rows: Rows) -> None:
         self.cf.by_step[step.name][rows] = TESTED
         for queue in self.lab.panel.queues[step.name]:
-            name = f"panel/{queue.panel}"
-            assay = ErringAssay(
-                self.scenario,
-                queue.procedure.panel,
-                self.everyone,
-                lambda kind, n=name: self.draw(f"{n}/{kind}"),
-                self.weights,
-            )
+            name, assay = f"panel/{queue.panel}", self._assay(queue.panel)
             # Without a variant here or a false alarm, a newborn can only lose a punch or its card.
             matters = assay.tested[self.cf.alleles[rows]].any(axis=1) | self.cf.card_fails[rows]
             matters |= self.scenario.assay.specificity < 1 or self.lab.panel.cards_can_run_out
-            self._panel(queue, assay, rows[matters], self.mates[step.name], self.draw(name))
+            self._panel(queue, rows[matters], self.mates[step.name], self.draw(name))
 
     def _panel(
         self,
         queue: PanelQueue,
-        assay: PanelAssay,
         rows: Rows,
         mates: tuple[int, int],
         rng: np.random.Generator,
@@ -147,9 +149,10 @@ class CfSample:
                 members = rng.integers(*mates, (len(guests), size))
                 members[np.arange(len(guests)), rng.integers(size, size=len(guests))] = guests
                 for places, stage in layout:
-                    self._test(members[:, places].reshape(-1, places.shape[1]), stage, assay)
+                    self._test(members[:, places].reshape(-1, places.shape[1]), stage, queue.panel)
 
-    def _test(self, members: Rows, stage: Stage, assay: PanelAssay) -> None:
+    def _test(self, members: Rows, stage: Stage, panel: int) -> None:
+        panel = self.lab.panel.assay_of.get((panel, stage.target or ""), panel)
         members = members[(members < self.count).any(axis=1)]
         if stage.fresh_punch:  # no one here need wait for a new card
             rows = members[:, 0]
@@ -160,7 +163,8 @@ class CfSample:
             gone[gone] = ~renew_cards(self.cf, rows[gone])
             members = members[~gone]
         if len(members):
+            assay = self._assay(panel)
             readout = stage.read(members, stage.test(members, assay), assay)
             assay.call(readout.called[readout.called < self.count])
             for follow_up in readout.follow_up:
-                self._test(*follow_up, assay)
+                self._test(*follow_up, panel)

@@ -272,6 +272,7 @@ class Simulation:
     def _costs(self) -> dict[str, Floats]:
         prices = self.scenario.costs
         well_prices = prices.well([panel.size for panel in self.design.panels])
+        well_prices = np.append(well_prices, [prices.targeted] * len(self.design.targeted))
         sequencing = self.scenario.sequencing
         full = self._totals.sequenced / sequencing.batch
         empty = (self._totals.sequencing_runs - full).clip(0)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...scenarios import Panel
 from ...scenarios.flow_chart import TESTED, Step
 from ..accounting.plate_map import SamplePlate
 from ..bench.assay import PanelAssay
@@ -21,7 +22,10 @@ from ..units import UNLIMITED, Rows, seconds
 
 
 class PanelSteps:
-    """They share one queue of plates, in which their panels are numbered as in the design."""
+    """They share one queue of plates, in which their panels are numbered as in the design.
+
+    A targeted assay is a further panel of one variant, which gets only retests.
+    """
 
     def __init__(self, replication: Replication) -> None:
         scenario, panels = replication.scenario, replication.design.panels
@@ -31,6 +35,11 @@ class PanelSteps:
             scenario.lab,
         )
         self.registry, self.newborns = replication.registry, replication.registry.newborns
+        targeted, own = replication.design.targeted, len(panels)
+        self.home = [*range(own), *(at for at, _ in targeted)]
+        """For each panel and each targeted assay, the panel whose pools it tests."""
+        self.assay_of = {key: number for number, key in enumerate(targeted, own)}
+        panels += tuple(Panel((name,), "dorfman", panels[at].pool_size) for at, name in targeted)
         procedures = [procedure_for(panel) for panel in panels]
         self.plate_queue = PlateQueue(
             self.env,
@@ -42,7 +51,7 @@ class PanelSteps:
             retests_first=self.lab.retest_order == "first",
         )
         self.queues = {
-            step.name: [q for q in self.plate_queue.panels if step.runs(q.procedure.panel)]
+            step.name: [q for q in self.plate_queue.panels[:own] if step.runs(q.procedure.panel)]
             for step in self.steps
         }
         self.assays = [
@@ -52,9 +61,9 @@ class PanelSteps:
         self.results = PanelResults(replication, self.assays)
         # Only a wrong well leaves a pool unexplained.
         can_err = not scenario.assay.error_free or scenario.assay.has_faults
-        self.unexplained = [UnexplainedPools(self.newborns) for _ in panels if can_err]
+        self.unexplained = [UnexplainedPools(self.newborns) for _ in range(own) if can_err]
         self.cards_can_run_out = (self.lab.punches_per_card or UNLIMITED) <= len(panels)
-        """A card gives one punch, and at most one more for each panel."""
+        """A card gives one punch, and at most one more for each panel or assay."""
         self._preparation = functools.lru_cache(4096)(functools.partial(preparation, self.lab))
         self._cards_can_fail = bool(scenario.assay.specimen_failure)
         self._carry_over = CarryOver(replication) if scenario.assay.carry_over else None
@@ -73,7 +82,7 @@ class PanelSteps:
             findings = [self.newborns.by_step[each.name][batch] for each in earlier]
             punches = int(np.count_nonzero(np.max(findings, axis=0) < TESTED))
         self.results.open(step, batch, len(queues))
-        aliquots = len(batch) * sum(queue.procedure.aliquots for queue in queues)
+        aliquots = len(batch) * sum(queue.procedure.first_stage.aliquots for queue in queues)
         return self._preparation(punches, aliquots, self.registry.measured_share(batch))
 
     def read(self, plate: Plate) -> list[Retests]:
@@ -96,9 +105,10 @@ class PanelSteps:
             readout = wells.stage.read(wells.members, positive, self.assays[wells.panel])
             readouts.append((wells, readout))
             if self.unexplained:
-                self.unexplained[wells.panel].note(wells, readout)
+                self.unexplained[self.home[wells.panel]].note(wells, readout)
             for members, stage in readout.follow_up:
-                retests.append(Retests(wells.panel, members, stage, wells.place))
+                panel = self.assay_of.get((wells.panel, stage.target or ""), wells.panel)
+                retests.append(Retests(panel, members, stage, wells.place))
             self.results.enter(wells.panel, wells.members, readout, now)
         if shown and not any(wells.unread for wells in plate):
             self._sample.consider(readouts)
@@ -139,7 +149,7 @@ class PanelSteps:
         punches = aliquots = measured = 0
         for each in retests:
             count = each.members.size
-            aliquots += count
+            aliquots += count * each.stage.aliquots
             punches += count * each.stage.fresh_punch
-            measured += count * self.registry.measured_share(each.members)
+            measured += count * each.stage.aliquots * self.registry.measured_share(each.members)
         return self._preparation(punches, aliquots, measured / aliquots)

@@ -87,7 +87,7 @@ def calibrate(
     changed = list(changes(everyone.newborns.of(inside), everyone.day[inside], weeks, shows))
     checks += [
         RecordCheck(
-            f"{c.name}, since {c.month}",
+            f"{c.name}, from {c.month}",
             c.after,
             simulated(figure, since),
             "changed",
@@ -189,7 +189,13 @@ def _simulated(
 
 def _about_changes(found: list[Change], since: list[Weeks]) -> Iterator[str]:
     if found:
-        last = date_of(max(weeks.mondays[0] for weeks in since) + 14)
+        last = date_of(
+            max(
+                own.mondays[-1 if change.until else 0]
+                for change, own in zip(found, since, strict=True)
+            )
+            + 14
+        )
         yield (
             "Warning: the laboratory changed during these records, so the fit is a mixture that "
             "describes neither the time before nor the time after. To fit the laboratory as it "

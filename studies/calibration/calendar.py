@@ -56,6 +56,9 @@ def fit_days(fit: Fit, observed: Observed, everyone: Observed, weeks: Weeks) -> 
     if not shifts & {*lab.dna_days}:
         fit.assume({"lab.dna_days": WEEKDAYS})
     fit.measure(values | {"lab.holidays": _holidays(lab.holidays, courier, everyone, weeks)})
+    seen = {f"{date_of(day):%m-%d}" for day in weeks.days}
+    if unseen := [day for day in fit.scenario.lab.holidays if day[-5:] not in seen]:
+        fit.not_shown.append(f"Whether you close on {', '.join(unseen)}. The scenario has it so.")
     for event, key, times in (
         ("receipt", "arrivals.delivery_hour", received),
         ("report", "reporting.hour", reported),

@@ -14,7 +14,7 @@ from .period import Weeks, monday_of, month_of, weekday_of
 LONGEST_DAYS = 30
 """A mean counts a longer time as this, so that a few stray cards do not decide it."""
 PARTS = 10
-SHORTEST_WEEKS, CLEARLY = 4, 4
+SHORTEST_WEEKS, CLEARLY = 4, 5
 """A change lasts so many weeks, and is so many standard errors large."""
 
 
@@ -121,6 +121,9 @@ def to_check(fitted: Timelines, on_time_days: float) -> list[Figure]:
 TO_WATCH = [
     _volume(0.2),  # more than the seasons
     *_intervals(_mean, "mean"),
+    Figure(
+        "Birth to report, mean", "days", {"report"}, lambda n: _mean(ages(n)[~n.unusable]), 0.35
+    ),
     _share("Share sent to DNA", "dna", 0.3),
     _share("Share of unusable cards", "unusable", 0.4),
 ]
@@ -142,28 +145,42 @@ def checked(figure: Figure, real: Timelines, weeks: int, ours: float) -> RecordC
 def changes(
     real: Timelines, day: Floats, weeks: Weeks, shows: set[str]
 ) -> Iterator[tuple[Figure, Weeks, Change]]:
-    """Each figure that stepped from one level to another, with the weeks since then."""
-    count, shortest = len(weeks.mondays), max(SHORTEST_WEEKS, len(weeks.mondays) // 10)
-    order = np.argsort(day, kind="stable")
+    """Each figure that stepped to another level, for good or for a time, with the weeks at that."""
+    count, order = len(weeks.mondays), np.argsort(day, kind="stable")
     edges = monday_of(day[order]).searchsorted(weeks.mondays[1:])
     each_week = [real.of(rows) for rows in np.split(order, edges)]
-    for figure in (each for each in TO_WATCH if each.needs <= shows and count >= 2 * shortest):
+    for figure in (each for each in TO_WATCH if each.needs <= shows):
         values = np.array([figure.of(week) for week in each_week])
-        if np.isnan(values).all():
+        if np.isnan(values).all() or count < 2 * SHORTEST_WEEKS:
             continue
         values = np.nan_to_num(values, nan=float(np.nanmedian(values)))
-        left, at = min(
-            (values[:at].var() * at + values[at:].var() * (count - at), at)
-            for at in range(shortest, count - shortest + 1)
+        start, stop = _most_unlike(values)
+        own, others = values[start:stop], np.delete(values, slice(start, stop))
+        before, after = float(others.mean()), float(own.mean())
+        left = own.var() * len(own) + others.var() * len(others)
+        error = math.sqrt(left / (count - 2) * (1 / len(own) + 1 / len(others)))
+        # The weeks' medians must differ too, and by more if few, so that holidays are no change.
+        step = abs(np.median(own) - np.median(others))
+        least = figure.allowed(min(before, after)) * (
+            1 if min(len(own), len(others)) >= 2 * SHORTEST_WEEKS else 2
         )
-        before, after = float(values[:at].mean()), float(values[at:].mean())
-        error = math.sqrt(left / (count - 2) * (1 / at + 1 / (count - at)))
-        # The weeks' medians must differ too, so that a few with holidays are no change.
-        step = abs(np.median(values[at:]) - np.median(values[:at]))
-        if abs(after - before) > CLEARLY * error and step > figure.allowed(min(before, after)):
-            month = month_of(weeks.mondays[at] + 3)
-            yield (
-                figure,
-                Weeks(weeks.mondays[at:]),
-                Change(figure.name, month, before, after, figure.unit),
-            )
+        if abs(after - before) > CLEARLY * error and step > least:
+            month = month_of(weeks.mondays[start] + 3)
+            until = month_of(weeks.mondays[stop] + 3) if stop < count else None
+            change = Change(figure.name, month, until, before, after, figure.unit)
+            yield figure, Weeks(weeks.mondays[start:stop]), change
+
+
+def _most_unlike(values: Floats) -> tuple[int, int]:
+    """The stretch whose mean differs most from the others'. It ends early only if that is clear."""
+    count, running = len(values), np.cumulative_sum(values - values.mean(), include_initial=True)
+
+    def explained(stretch: tuple[int, int]) -> float:
+        length = stretch[1] - stretch[0]
+        return (running[stretch[1]] - running[stretch[0]]) ** 2 * count / length / (count - length)
+
+    starts = range(SHORTEST_WEEKS, count - SHORTEST_WEEKS + 1)
+    lasting = max(((start, count) for start in starts), key=explained)
+    stretches = [(a, b) for a in starts for b in starts if b - a >= SHORTEST_WEEKS]
+    passing = max(stretches, key=explained, default=lasting)
+    return passing if explained(passing) > 1.5 * explained(lasting) else lasting

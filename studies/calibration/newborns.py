@@ -10,6 +10,7 @@ from ...records.commands.calibrate import RowCount
 from ...scenarios import InputError, Scenario
 from ...scenarios.files.export.reader import Specimens
 from ...scenarios.files.export.stamps import Stamps
+from ...scenarios.flow_chart import BIOMARKERS
 from ...simulator.timelines import Timelines
 from ...simulator.units import Flags, Floats, Rows
 
@@ -17,6 +18,10 @@ EVENTS = ("birth", "collection", "receipt", "report")
 LONGEST_DAYS = 180
 """From birth to report. A longer time is taken for a mistyped date."""
 MOST_FAULTY = 0.25
+MOST_BIRTH_DAYS = 10
+"""Of one identifier. Numbers may start anew each year."""
+MOST_MARKED = {"unusable": 0.5, "dna": 0.5, "referral": 0.1}
+MARKED_AS = {"unusable": "unusable", "dna": "tested for DNA", "referral": "referred"}
 FIRST_ROWS = 3
 
 
@@ -52,13 +57,20 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
     birth, collection, receipt, report = stamps
     dated = np.isfinite(birth.day) | np.isfinite(receipt.day)
     live = dated & ~cards.overlong
-    identifiers = {name: own for name, own in cards.identifiers.items() if _identifies(own[live])}
+    known = {name: _without_placeholders(own, birth.day) for name, own in cards.identifiers.items()}
+    identifiers = {name: own for name, own in known.items() if own.any()}
+    marks = {
+        name: cards.marks.get(name, np.zeros(size, bool))
+        for name in ("unusable", "dna", "referral")
+    }
     card = identifiers.get("specimen", identifiers.get("newborn"))
     again = np.zeros(size, bool)
-    if card is not None:  # the row with the first report stands
-        again = _after_first(
+    if card is not None:  # the row with the first report stands, with the others' marks
+        stands = _firsts(
             live & (card != 0), report.day, card, birth.day, collection.day, receipt.day
         )
+        again = stands != np.arange(size)
+        marks = {name: np.bincount(stands, own, size) > 0 for name, own in marks.items()}
     else:
         notes.append("The export has no identifiers, so duplicates cannot be told from twins.")
     live &= ~again
@@ -81,16 +93,13 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
     later = _later_cards(cards, identifiers, live, times, notes)
     times[:, impossible] = np.nan
 
-    marks = {
-        name: cards.marks.get(name, np.zeros(size, bool))
-        for name in ("unusable", "dna", "referral")
-    }
     first, unusable = live & ~later, marks["unusable"]
-    if np.count_nonzero(unusable & first) > first.sum() / 2:
-        raise InputError(
-            f'{cards.file}: "{cards.headers["unusable"][0]}" marks most cards as unusable. List '
-            "the entries that mean so with --set export.unusable_values='[\"U\"]', or leave the "
-            "column out with export.ignore."
+    _check_marks(cards, marks, first, scenario)
+    if (late := np.mean((collected - born)[first] > 7)) > 0.2:
+        notes.append(
+            f"Warning: {late:.0%} of first cards were collected after day 7. If those are second "
+            "screens, the births are too many and the times too long. Name the column that marks "
+            "them with export.repeat_column, or export first cards alone."
         )
     shows = {*cards.stamps, *cards.marks, *["irt"] * (cards.irt is not None)}
     shows |= {f"{e}_time" for e, own in cards.stamps.items() if np.isfinite(own.time).mean() > 0.5}
@@ -131,20 +140,43 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
     return observed
 
 
-def _identifies(hashes: Rows) -> bool:
-    """A spreadsheet rounds long numbers, until they are all alike."""
-    return len(np.unique(hashes[:100_000])) > len(hashes[:100_000]) / 100
+def _without_placeholders(hashes: Rows, birth_days: Floats) -> Rows:
+    """One that is seen with many days of birth, such as "UNK", stands for none."""
+    distinct = ~_after_first(hashes != 0, birth_days, hashes, birth_days) & (hashes != 0)
+    values, days = np.unique(hashes[distinct], return_counts=True)
+    return np.where(np.isin(hashes, values[days > MOST_BIRTH_DAYS]), 0, hashes)
+
+
+def _check_marks(
+    cards: Specimens, marks: dict[str, Flags], first: Flags, scenario: Scenario
+) -> None:
+    """A column that marks too many is some other one, unless the user has said what it means."""
+    for name, marked in marks.items():
+        meant = getattr(scenario.export, f"{name}_values") and name != "unusable"
+        for_all = name == "dna" and scenario.process.steps[0].test not in BIOMARKERS
+        if (share := marked[first].mean()) > MOST_MARKED[name] and not (meant or for_all):
+            raise InputError(
+                f'{cards.file}: "{cards.headers[name][0]}" is read as marking {share:.0%} of cards '
+                f"as {MARKED_AS[name]}. List the entries that mean so, as in --set "
+                f"'export.{name}_values=[\"Y\"]', or leave the column out with export.ignore."
+            )
 
 
 def _after_first(among: Flags, order: Floats, *keys: Rows | Floats) -> Flags:
     """Those that agree in every key with another that comes first in this order."""
+    return _firsts(among, order, *keys) != np.arange(len(among))
+
+
+def _firsts(among: Flags, order: Floats, *keys: Rows | Floats) -> Rows:
+    """For each row, the first in this order of those that agree with it in every key."""
     rows = np.flatnonzero(among)
     own = [np.nan_to_num(key[rows]) for key in keys]
     ranks = np.lexsort((order[rows], *own))
     same = np.all([key[ranks[1:]] == key[ranks[:-1]] for key in own], axis=0)
-    after = np.zeros(len(among), bool)
-    after[rows[ranks[1:][same]]] = True
-    return after
+    firsts, starts = np.arange(len(among)), np.arange(len(rows))
+    starts[1:][same] = 0
+    firsts[rows[ranks]] = rows[ranks[np.maximum.accumulate(starts)]]
+    return firsts
 
 
 def _impossible(stamps: list[Stamps]) -> Flags:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...analytic import optimize
 from ...scenarios import Design, Scenario, load
-from ...scenarios.design import POOLINGS
+from ...scenarios.design import POOLINGS, READ_BY_VARIANT
 from ...scenarios.program.steps import PROCESSES, ProcessName
 from ...scenarios.sections.values import NOT_IN_TEXTBOOK
 from .bridge import without
@@ -22,6 +22,8 @@ class Check(NamedTuple):
     """Figures of the textbook's that are checked beside the five metrics."""
 
 
+SCHEMES = POOLINGS[:4]
+"""Those that take turns with the other settings. The rest have cases of their own."""
 PANELS = ((20,), (2, 30), (1, 5, 14, 40))
 CARRIER_RATES = (0.01, 0.0286, 0.08, 0.25)
 POOL_SIZES = (3, 5, 8, 12, 20)
@@ -39,16 +41,16 @@ _LONG = {
 def standard_cases(base: Scenario) -> Iterator[Check]:
     """Every process, scheme, number of panels and assay; other settings take turns among them."""
     # Four long ones at real rates, in which a small error stands out.
-    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in POOLINGS[1:])):
+    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in SCHEMES[1:])):
         long = load(base, {"screening.process": process, "design.pooling": scheme} | _LONG)
         yield Check(f"{process}, {scheme}, as optimized", long, optimize(long))
-    turns = itertools.product(PROCESSES, POOLINGS, PANELS, ASSAYS)
+    turns = itertools.product(PROCESSES, SCHEMES, PANELS, ASSAYS)
     for n, (process, scheme, panels, assay) in enumerate(turns):
         carriers = CARRIER_RATES[(n + n // 9) % 4]
         size = POOL_SIZES[n % 5] if carriers < 0.2 else POOL_SIZES[n % 2]
         very_high = {"irt.very_high_top": "2%"} if n % 2 and _irt_first(process) else {}
         yield _case(base, process, scheme, panels, size, carriers, assay, None, very_high)
-    for n, (scheme, batch, assay) in enumerate(itertools.product(POOLINGS, BATCHES, ASSAYS)):
+    for n, (scheme, batch, assay) in enumerate(itertools.product(SCHEMES, BATCHES, ASSAYS)):
         # With errors, the chance that three-stage pooling needs a third plate is approximate.
         controls = 0 if scheme == "three-stage" and assay != (1, 1) else 4
         process, extra = "irt-dna" if n % 4 == 3 else "dna", {"lab.controls_per_run": controls}
@@ -63,12 +65,30 @@ def standard_cases(base: Scenario) -> Iterator[Check]:
         {"name": "A", "share": 0.6},
         {"name": "B", "share": 0.4, "carrier_rate": 0.02, "cf_rate": 0.001, "irt_ratio": 1.3},
     ]
-    for process, scheme in itertools.product(PROCESSES, POOLINGS[1:]):
+    for process, scheme in itertools.product(PROCESSES, SCHEMES[1:]):
         yield _case(
             base, process, scheme, PANELS[1], 8, 0.08, (1, 1), None, {"population.groups": groups}
         )
     yield from _real_newborns(base)
     yield from _flow_charts(base)
+    yield from _further_designs(base)
+
+
+def _further_designs(base: Scenario) -> Iterator[Check]:
+    """Targeted retests, same-variant arrays and master pools, in each assay and in batches."""
+    designs: list[tuple[str, dict[str, Any]]] = [
+        *((scheme, {"design.targeted_variants": 5}) for scheme in READ_BY_VARIANT),
+        ("array", {"design.array_retest": "same-variant"}),
+        *((scheme, {}) for scheme in POOLINGS if scheme not in SCHEMES),
+    ]
+    processes = itertools.cycle(PROCESSES)
+    for scheme, keys in designs:
+        size = 3 if scheme == "master-array" else 6
+        for assay, panels in zip(ASSAYS, [(40,), (20,), (30, 20)], strict=True):
+            yield _case(base, next(processes), scheme, panels, size, 0.08, assay, None, keys)
+        # Only for these is the chance of needing a plate, and so its controls, all but exact.
+        controls = {"lab.controls_per_run": 4 if scheme in ("dorfman", "master-array") else 0}
+        yield _case(base, "dna", scheme, (40,), size, 0.08, (1, 1), 51, keys | controls)
 
 
 def _real_newborns(base: Scenario) -> Iterator[Check]:
@@ -90,7 +110,7 @@ def _real_newborns(base: Scenario) -> Iterator[Check]:
             if n % 3 == 1
             else {}
         )
-        case = _case(base, process, POOLINGS[n % 4], (), 3, 0.3, assay, None, real | silent)
+        case = _case(base, process, SCHEMES[n % 4], (), 3, 0.3, assay, None, real | silent)
         further = [*_FURTHER]
         if assay == (1, 1) and process != "dna":
             further += ["false_negatives_by_irt_per_newborn"]
@@ -129,8 +149,9 @@ def cases_at(scenario: Scenario) -> Iterator[Check]:
     if len(panels) != 1 or chart.cards or before[1:] or any(s.test == "sequencing" for s in before):
         return  # then the formula for batches is only approximate
     births = min(max(1, round(scenario.births_per_year / 365)), 100_000)
-    inexact = not scenario.assay.error_free and any(
-        p.pooling == "three-stage" for p in design.panels
+    inexact = any(
+        p.reads_variants or (p.pooling == "three-stage" and not scenario.assay.error_free)
+        for p in design.panels
     )
     controls = 0 if inexact else scenario.lab.controls_per_run
     daily = {"arrivals.per_day": births, "lab.max_wait_hours": 0, "lab.controls_per_run": controls}
@@ -175,6 +196,9 @@ def _case(
         f"{process}, {scheme} {pool_size}, {count} panel{'s' * (count > 1)}, "
         f"carriers {carrier_rate:.1%}, assay {assay[0]:g}/{assay[1]:g}"
         + (f", batch {batch}" if batch else "")
+        + {"ambiguous": ", ambiguous only", "same-variant": ", same-variant"}.get(
+            extra.get("design.array_retest", ""), ""
+        )
         + "".join(f", {label}" for key, label in _LABELS.items() if key in extra)
     )
     return Check(name, scenario, optimize(scenario), batch is not None)
@@ -182,7 +206,7 @@ def _case(
 
 _LABELS = {
     "irt.very_high_top": "very high IRT",
-    "design.array_retest": "ambiguous only",
+    "design.targeted_variants": "targeted retests",
     "population.groups": "two groups",
     "population.ancestry": "ancestry, varying variants and a low tail",
 }

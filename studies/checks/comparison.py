@@ -155,9 +155,18 @@ def compare(
 
 
 def _frontier(scenario: Scenario) -> Frontier:
-    """The breakpoint designs by the quick search alone, to show where one design stands."""
+    """The breakpoint designs by the quick search alone, to show where one design stands.
+
+    Their retests do not use which variant a well shows.
+    """
     if not scenario.process.free_step:
         return Frontier((), ())
-    problem = Problem(load(scenario, {"design.min_group_sensitivity": None}))
+    plain: dict[str, Any] = {"design.min_group_sensitivity": None, "design.targeted_variants": 0}
+    plain |= (
+        {"design.array_retest": "crossings"}
+        if scenario.design.array_retest == "same-variant"
+        else {}
+    )
+    problem = Problem(load(scenario, plain))
     designs = tuple(map(scenario.whole, breakpoints(problem, thorough=False)))
     return Frontier(designs, tuple(problem.predict.each(design.panels for design in designs)))

@@ -1,5 +1,6 @@
 """What a pilot's results support."""
 
+import bisect
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -37,8 +38,8 @@ class Series(NamedTuple):
         curve = Probit(*np.array(self, float))
         return curve if curve.fits else None
 
-    def supported(self, sensitivity: float) -> int:
-        """The largest pool by the curve's lower bound or by the counts, up to those tested.
+    def counted(self, sensitivity: float) -> int:
+        """The largest pool that the counts alone support.
 
         Larger pools count for a smaller one, which cannot be harder to detect.
         """
@@ -50,8 +51,6 @@ class Series(NamedTuple):
             )
             >= sensitivity
         ]
-        if (curve := self.curve()) and (fraction := curve.bound(sensitivity, CONFIDENCE)):
-            shown.append(min(math.floor(0.5 / fraction), self.sizes[-1]))
         # A size whose own pools clearly fall short ends it, whatever else is shown.
         short = [
             size - 1
@@ -60,6 +59,19 @@ class Series(NamedTuple):
         ]
         return max(min([max(shown, default=1), *short]), 1)
 
+    def supported(self, sensitivity: float) -> int:
+        """By the counts, or by the curve's lower bound up to the largest size that was tested.
+
+        The curve rises to 100%, which an assay need not. So it is trusted only where all the pools
+        up to that size show the sensitivity too, and so rule out misses that are not from dilution.
+        """
+        by_curve, curve = 1, self.curve()
+        if curve and (fraction := curve.bound(sensitivity, CONFIDENCE)):
+            by_curve = min(math.floor(0.5 / fraction), self.sizes[-1])
+        within = bisect.bisect(self.sizes, by_curve)
+        levels_off = at_least(sum(self.detected[:within]), sum(self.pools[:within])) >= sensitivity
+        return max(self.counted(sensitivity), by_curve if levels_off else 1)
+
 
 def readable(wells: list[PilotWell], notes: list[str]) -> list[PilotWell]:
     """The pools that have a result, on plates whose controls were right."""
@@ -67,13 +79,20 @@ def readable(wells: list[PilotWell], notes: list[str]) -> list[PilotWell]:
     pools = [well for well in wells if well.pool_size]
     if failed:
         notes.append(
-            f"A control was wrong on plate {', '.join(sorted(failed))}, so its "
+            f"Warning: a control was wrong on plate {', '.join(sorted(failed))}, so its "
             f"{sum(well.plate in failed for well in pools):,} pools are left out. Run it again."
         )
     if unread := sum(well.positive is None and well.plate not in failed for well in pools):
         notes.append(
-            f"{unread:,} pools have no result, and are left out. A pool that was run and showed "
-            "no variant is negative, not invalid."
+            f"Warning: {unread:,} pools have no result, and are left out. A pool that was run and "
+            "showed no variant is negative, not invalid."
+        )
+    used = {well.plate for well in pools if well.positive is not None}
+    if unchecked := sorted(
+        {w.plate for w in wells if not w.pool_size and w.positive is None} & used - failed
+    ):
+        notes.append(
+            f"Warning: a control has no result on plate {', '.join(unchecked)}. Its pools are used."
         )
     return [well for well in pools if well.positive is not None and well.plate not in failed]
 
@@ -114,6 +133,7 @@ def findings(wells: list[PilotWell], design: Design, sensitivity: float) -> Pilo
         curve=curve and _drawn(curve, series),
         worst_panel=worst,
         largest_pool=largest,
+        largest_by_counts=series.counted(sensitivity),
         supports_design=design.largest_pool <= largest,
         negative_pools=len(negative),
         false_positives=false_positives,

@@ -23,6 +23,7 @@ from .equipment import equipment_of, fewest, what_each_buys, with_additions
 from .floor import with_floor_raised
 from .search import Search
 from .selection import FOR_COMPARISON, DesignSelection, Round
+from .targeted import targeted_savings
 
 MOST_SHOWN = 30
 
@@ -94,6 +95,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         met_in_search=winner is not None,
         pooling_pays=_pooling_pays(scenario, best),
         saving=_saving(selection, today, own_at_best, best),
+        targeted=targeted_savings(selection, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
         fewest=fewest(selection, winner) if winner and has_panels else None,

@@ -26,7 +26,8 @@ def other_designs(scenario: Scenario, own: Design, winner: Design) -> dict[str, 
     others: dict[str, Design] = {}
     with contextlib.suppress(InputError):  # the limits may not allow these
         kit = same if scenario.design.panels else {}
-        others["paper"] = optimize(load(scenario, PLAIN | kit | {"design.pooling": "dorfman"})).free
+        paper = {"design.pooling": "dorfman", "design.targeted_variants": 0}
+        others["paper"] = optimize(load(scenario, PLAIN | kit | paper)).free
     with contextlib.suppress(InputError):
         individual = optimize(load(scenario, PLAIN | same | {"design.pooling": "individual"}))
         others["individual"] = dataclasses.replace(individual.free, irt_top=winner.irt_top)

@@ -13,6 +13,7 @@ def recommended_scenario(plan: PlanResult) -> dict[str, Any]:
     changes = best.settings | {"run.days": plan.days, "targets.max_cost_per_newborn": plan.budget}
     if panels := [panel.as_keys() for panel in best.design.free.panels]:
         unset = {"design.variants": None, "design.budget": None, "design.choose_irt_top": False}
+        unset |= {"design.targeted_variants": 0}  # each panel names its own
         changes |= {"design.panels": panels} | unset
     if any(key.startswith("population.groups.") for key, _ in plan.scenario.origins):
         # Groups that were edited are written out, and then population.ancestry cannot scale them.

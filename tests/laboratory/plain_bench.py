@@ -2,18 +2,22 @@
 
 import bisect
 import datetime
+import functools
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from laboratory.plain_pooling import (
     Well,
     after_array,
     after_pool,
+    as_shown,
     detectable,
     first_wells,
     full_size,
 )
+
+from heelprick.scenarios import Panel
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -26,6 +30,11 @@ def once_settled(env, rank=2):
     event._ok, event._value = True, None
     env.schedule(event, rank)
     return event
+
+
+def served_by(well):
+    """Its members, or all of its array's."""
+    return [m for each in well.array or [well] if each.kind != "column" for m in each.members]
 
 
 def on_duty(scenario, day):
@@ -61,7 +70,12 @@ class Run:
 class Bench:
     def __init__(self, env, scenario, design, stream):
         self.env, self.scenario, self.lab, self.stream = env, scenario, scenario.lab, stream
-        self.panels = design.panels
+        self.own, self.home = len(design.panels), list(range(len(design.panels)))
+        self.panels = list(design.panels)
+        for index, panel in enumerate(design.panels):
+            for name in panel.targeted or ():
+                self.panels.append(Panel((name,)))
+                self.home.append(index)
         self.queues, self.loose = [[] for _ in self.panels], [[] for _ in self.panels]
         self.inbox, self.tasks = {}, []
         self.technicians = self.instruments = self.busy_technicians = self.busy_instruments = 0
@@ -124,8 +138,12 @@ class Bench:
 
     def hand_in(self, newborn, step):
         """Gives the event of its last result on that step's panels."""
-        panels = {index: panel for index, panel in enumerate(self.panels) if panel.step == step}
-        batch = step, newborn.last_run
+        panels = {
+            index: panel
+            for index, panel in enumerate(self.panels[: self.own])
+            if panel.step == step
+        }
+        batch, newborn.open = (step, newborn.last_run), dict.fromkeys(panels, 1)
         if batch not in self.inbox:
             self.env.process(self.delivery(batch, panels))
         self.inbox.setdefault(batch, []).append(newborn)
@@ -262,14 +280,26 @@ class Bench:
         for index, well in last_wells:
             for retest in self.read(index, well):
                 retest.place = well.place
-                retests.append((index, retest))
-        yield from self.retest(sorted(retests, key=lambda retest: -len(retest[1].members)))
+                retests.append((self.assay_for(index, retest.target), retest))
+        yield from self.retest(sorted(retests, key=lambda retest: -len(served_by(retest[1]))))
 
     def free_instrument(self, repair_hours):
         if repair_hours:
             yield self.env.timeout(round(repair_hours * HOUR))
         self.busy_instruments -= 1
         self.wake()
+
+    def assay_for(self, index, target):
+        own = range(self.own, len(self.panels)) if target else ()
+        return next(
+            (n for n in own if (self.home[n], *self.panels[n].variants) == (index, target)), index
+        )
+
+    def finish(self, index, newborn, further=0):
+        """One of its tests on this panel is done, and has called for so many more."""
+        newborn.open[self.home[index]] += further - 1
+        if not newborn.open[self.home[index]]:
+            newborn.panel_done[self.home[index]].succeed()
 
     def is_complete(self, well):
         well.has_run = True
@@ -279,11 +309,13 @@ class Bench:
         rows = {12: 3, 24: 4, 96: 8, None: 8}.get(self.lab.plate_wells)
         chance = self.scenario.assay.carry_over
         grid = {divmod(place, rows): well for place, well in by_place.items()} if chance else {}
-        for column, row in [place for place, well in grid.items() if well.positive]:
+        sources = [(place, set(well.shows)) for place, well in grid.items() if well.positive]
+        for (column, row), shows in sources:
             for right, down in (0, -1), (0, 1), (-1, 0), (1, 0):
                 spills = self.stream("carry-over").random() < chance
                 if spills and (neighbor := grid.get((column + right, row + down))):
                     neighbor.positive = True
+                    neighbor.shows |= shows
 
     def read(self, index, well):
         """Finish those whom this well settles, and return the wells that it calls for."""
@@ -293,25 +325,51 @@ class Bench:
             members = [m for other in well.array if other.kind == "row" for m in other.members]
             doubtful, called = after_array(well.array, panel.array_retest)
             retests = [Well("retest", [newborn]) for newborn in doubtful]
+            if panel.reads_variants:
+                retests = self.same_variant(panel, well.array)
+        elif well.lines:
+            retests = well.lines * well.positive
         elif len(members) == 1 and members[0].fails:
             retests = [Well("retest", members, new_card=True)]
         elif well.positive and len(members) == 1:
             called = members
         elif well.positive:
             retests = after_pool(panel, well)
+            if panel.reads_variants:
+                then = functools.partial(after_pool, panel)
+                retests = as_shown(panel, self.scenario.costs, [(well, well.shows)], then)
         for newborn in called:
             on_panel = sum(allele in panel.variants for allele in newborn.alleles)
             newborn.variants += 2 if on_panel == 2 else 1
         for newborn in members:
-            if not any(newborn in retest.members for retest in retests):
-                newborn.panel_done[index].succeed()
+            further = [r for r in retests if newborn in r.members and r.kind != "column"]
+            self.finish(index, newborn, len(further))
         return retests
+
+    def same_variant(self, panel, array):
+        wanted = {member: set() for well in array if well.kind == "row" for member in well.members}
+        for name in panel.variants:
+            lines = [replace(well, positive=name in well.shows) for well in array]
+            for member in after_array(lines, "crossings")[0]:
+                wanted[member].add(name)
+        units = [(member, own) for member, own in wanted.items() if own]
+        return as_shown(panel, self.scenario.costs, units, lambda one: [Well("retest", [one])])
 
     def is_positive(self, index, well):
         assay = self.scenario.assay
         normal = self.stream(f"assay/{index}/{well.kind}/limit").standard_normal
         holds = detectable(well, self.panels[index].variants, assay, normal)
-        luck = self.stream(f"assay/{index}/{well.kind}").random()
+        panel, stream = self.panels[index], self.stream(f"assay/{index}/{well.kind}")
+        well.shows = set(panel.variants[:1])
+        if panel.reads_variants and len(well.members) > 1:
+            clean = assay.specificity ** (1 / panel.size)
+            well.shows = {
+                name
+                for name, luck in zip(panel.variants, stream.random(panel.size), strict=True)
+                if (luck < assay.sensitivity if name in holds else luck >= clean)
+            }
+            return bool(well.shows)
+        luck = stream.random()
         return luck < (assay.sensitivity if holds else 1 - assay.specificity)
 
     # Step 6: retests.
@@ -320,7 +378,7 @@ class Bench:
         ready, without_punch = [], []
         for index, well in retests:
             newborn = well.members[0]
-            if well.kind == "sub-pool":
+            if well.kind != "retest" or not well.punch:
                 ready.append((index, well))
             elif newborn.punches < (self.lab.punches_per_card or math.inf) and not well.new_card:
                 newborn.punches += 1
@@ -339,16 +397,16 @@ class Bench:
                 newborn.punches, newborn.fails = 1, False
             else:
                 newborn.no_specimen = True
-                newborn.panel_done[index].succeed()
+                self.finish(index, newborn)
         yield from self.queue_retests([(i, w) for i, w in retests if w.members[0].returns])
 
     def queue_retests(self, retests):
         if not retests:
             return
-        punches = sum(well.kind == "retest" for _, well in retests)
+        punches = sum(well.kind == "retest" and well.punch for _, well in retests)
         yield from self.prepare(RETESTS, punches, sum(len(well.members) for _, well in retests))
         for index, well in retests:
-            well.since, well.turn = self.env.now, next(self.turns)
+            well.since, well.turn, well.is_later = self.env.now, next(self.turns), True
             if self.lab.retest_order == "in-turn":
                 well.place = self.env.now
             self.join(index, well)

@@ -5,6 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from statistics import NormalDist
 
+ARRAYS = ("array", "master-array")
+
 
 @dataclass(eq=False)
 class Well:
@@ -20,11 +22,18 @@ class Well:
     has_run: bool = False
     positive: bool = False
     new_card: bool = False
+    shows: set = field(default_factory=set)
+    """Its variants, if they are read."""
+    target: str | None = None
+    is_later: bool = False
+    punch: bool = True
+    lines: list = field(default_factory=list)
+    """The wells that follow a positive master pool."""
 
 
 def full_size(panel):
     """Specimens in a full pool, or a full array."""
-    if panel.pooling == "array":
+    if panel.pooling in ARRAYS:
         return panel.pool_size * (panel.rows or panel.pool_size)
     return panel.pool_size
 
@@ -33,7 +42,7 @@ def first_wells(panel, members):
     """The wells in which these specimens, a full pool or less, are first tested."""
     if len(members) == 1:
         return [Well("individual", members)]
-    if panel.pooling != "array":
+    if panel.pooling not in ARRAYS:
         return [Well("pool", members)]
     width = 1
     while width * min(width, panel.rows or panel.pool_size) < len(members):
@@ -48,7 +57,7 @@ def first_wells(panel, members):
     array = []
     array += [Well("row", row, array) for row in rows]
     array += [Well("column", column, array) for column in columns]
-    return list(array)
+    return list(array) if panel.pooling == "array" else [Well("pool", members, lines=array)]
 
 
 def split(members, largest):
@@ -69,6 +78,22 @@ def after_pool(panel, well):
         largest = 1
     parts = split(well.members, largest)
     return [Well("retest" if len(part) == 1 else "sub-pool", part) for part in parts]
+
+
+def as_shown(panel, costs, units, then):
+    """`units` are pairs of some specimens and the variants for which they are wanted."""
+    single, whole = costs.dna_fixed + costs.dna_per_variant, costs.dna_fixed + len(panel.variants)
+    single = single if costs.targeted_well is None else costs.targeted_well
+    on_panel, aimed = [], defaultdict(list)
+    for unit, wanted in units:
+        if wanted - set(panel.targeted or ()) or len(wanted) * single >= whole:
+            on_panel += then(unit)
+            continue
+        for turn, name in enumerate(sorted(wanted)):
+            for well in then(unit):
+                well.target, well.punch = name, turn == 0
+                aimed[name].append(well)
+    return on_panel + [well for key in sorted(aimed) for well in aimed[key]]
 
 
 def after_array(array, rule):

@@ -21,6 +21,7 @@ BUSY = {
 IRT = {"screening.process": "irt-dna", "irt.top": 0.4, "irt.very_high_top": 0.02}
 ERRORS = {"assay.sensitivity": 0.85, "assay.specificity": 0.9}
 SMOOTH = {"assay.detection_limit": 0.12, "assay.detection_spread": 0.5}
+CHEAP = {"costs.targeted_well": 7}
 FAULTS = {"assay.specimen_failure": 0.1, "assay.carry_over": 0.1}
 DORFMAN = Design((Panel(ALL[:1], "dorfman", 5), Panel(ALL[1:5], "dorfman", 8)))
 ARRAY = one_panel("array", 6, rows=5)
@@ -61,6 +62,19 @@ CASES = {
         DORFMAN,
     ),
     "dilution": ({"assay.detection_limit": 0.07, "assay.yield_cv": 0.5}, DORFMAN),
+    "master array": (ERRORS, one_panel("master-array", 4, rows=3)),
+    "master array over plates": ({"lab.plate_wells": 12}, one_panel("master-array", 5)),
+    "targeted retests": (CHEAP, one_panel("dorfman", 6, targeted=ALL[:4])),
+    "targeted retests with errors": (
+        CHEAP | ERRORS | {"lab.panels_per_plate": 3},
+        one_panel("dorfman", 6, targeted=ALL[:2]),
+    ),
+    "targeted sub-pools": (
+        CHEAP | SMOOTH,
+        one_panel("three-stage", 9, subpool_size=3, targeted=ALL[:3]),
+    ),
+    "same-variant array": (ERRORS, one_panel("array", 5, array_retest="same-variant")),
+    "targeted array": (CHEAP | SMOOTH | FAULTS, one_panel("array", 5, targeted=ALL[:2])),
     "a smooth curve": (SMOOTH, DORFMAN),
     "a smooth curve in arrays": (SMOOTH | {"assay.yield_cv": 0.5}, ARRAY),
     "failed specimens": (FAULTS, DORFMAN),
@@ -170,7 +184,7 @@ def assert_same_days(engine, plain):
         for index, wells in run.wells.items():
             table[f"plates_panel_{index + 1}"][day] += 1
             table["wells"][day] += len(wells) + lab.controls_per_run
-            table["retests"][day] += sum(well.kind in ("retest", "sub-pool") for well in wells)
+            table["retests"][day] += sum(well.is_later for well in wells)
     for time, punches in plain.bench.punched:
         table["punches"][time // DAY] += punches
     for newborn in plain.newborns:

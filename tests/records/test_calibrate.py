@@ -68,7 +68,8 @@ def test_a_laboratory_that_changed_is_flagged_and_can_be_fitted_as_it_is_now(tmp
     cards = SlowerSinceJuly().cards()
     export = saved(tmp_path / "export.csv", rows_of(cards))
     result = calibrate(export, workers=ONE)
-    [change] = result["changes"]
+    change, whole = result["changes"]
+    assert whole["name"].startswith("Birth to report")
     assert change["name"].startswith("Collection to receipt") and change["month"] == f"July {YEAR}"
     assert change["after"] - change["before"] == pytest.approx(1, abs=0.15)
     assert not result["passed"] and result["checks"][-1]["verdict"] == "changed"
@@ -77,6 +78,17 @@ def test_a_laboratory_that_changed_is_flagged_and_can_be_fitted_as_it_is_now(tmp
     later = calibrate(export, load(overrides={"export.since": since}), workers=ONE)
     assert not later["changes"]
     assert_true_of(later.record.scenario, cards, date.fromisoformat(since))
+
+
+def test_a_backlog_that_passed_is_flagged(tmp_path):
+    class Backlog(Small):
+        def report(self, card):
+            return super().report(card) + timedelta(7 * (card.received.month in (4, 5)))
+
+    result = calibrate(saved(tmp_path / "export.csv", rows_of(Backlog().cards())), workers=ONE)
+    [change, _] = result["changes"]
+    assert change["month"] in (f"March {YEAR}", f"April {YEAR}")
+    assert change["until"] in (f"May {YEAR}", f"June {YEAR}")
 
 
 def test_exponential_delays_are_written_as_their_means(tmp_path):
@@ -147,14 +159,19 @@ def test_no_identifier_and_no_newborns_date_is_in_any_output(tmp_path, in_proces
         "no header": lines[1:],
         "no header, and words": [f"Birth Center,Received,{line}" for line in lines[1:]],
         "an open quotation mark": [*lines[:50], '"' + lines[50], *lines[51:]],
+        "unknown dates": [re.sub(r"/", "|", line).replace("|", " day ") for line in lines[1:]],
         "too short": lines[:200],
     }.items():
         (tmp_path / name).write_text("\n".join(text))
         said += in_process("calibrate", name, code=2)
+        by_number = "--set=export.birth_column=2", "--set=export.receipt_column=6"
+        said += in_process("calibrate", name, *by_number, code=2)
     for wrong in "birth_column=SAMPLEID", "birth_column=RELEASEDATE", "unusable_column=SAMPLEID":
         said += in_process("calibrate", "export.csv", f"--set=export.{wrong}", code=2)
     text = re.sub(r"base64,[^\"]*", "", "\n".join(said))
-    assert not re.search(rf"SECRET|INVENTED|1987|\d\d/\d\d/\d{{4}}|{YEAR - 1}-12", text)
+    assert not re.search(
+        rf"SECRET|INVENTED|1987| day \d\d day |\d\d/\d\d/\d{{4}}|{YEAR - 1}-12", text
+    )
 
 
 def test_an_export_of_a_few_weeks_is_refused(tmp_path):

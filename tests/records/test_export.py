@@ -46,7 +46,14 @@ def excel(time):
             "%m/%d/%y %I:%M %p",
         ),
         *("%d/%m/%Y %H:%M", "%d%b%Y:%H:%M:%S", "%b %d, %Y %I:%M%p", "%Y%m%d%H%M", "%y-%m-%d %H:%M"),
-        *("%m/%d/%Y %H%M", "%H:%M %d.%m.%Y", "%d-%b-%y %Hh%M", excel),
+        *(
+            "%m/%d/%Y %H%M",
+            "%H:%M %d.%m.%Y",
+            "%d-%b-%y %Hh%M",
+            "%Y%m%d%H%M%S-0500",
+            "%d-%b-%y %I.%M.%S.%f %p",
+            excel,
+        ),
     ],
 )
 def test_a_date_and_its_time_in_one_column(form, tmp_path):
@@ -83,6 +90,7 @@ def test_a_time_in_a_column_of_its_own(form, tmp_path):
 def test_encodings_and_columns_that_only_look_alike(encoding, delimiter, tmp_path):
     others = {"Mother DOB": "01/02/1990", "BirthWeight": 3400, "Birth Hospital": 20417}
     others |= {"CHILDNAME": "Zoë", "Collected By": "Núñez", "TSH_RESULT": 4.2, "IRT flag": "ok"}
+    others |= {"Hb variant": "S", "Referring physician": "A"}
     rows = [others | row for row in rows_of(CARDS)]
     export = read(saved(tmp_path / "export.csv", rows, encoding, delimiter=delimiter))
     assert_times(export)
@@ -114,6 +122,8 @@ def test_a_workbook_under_a_title_and_a_header_of_two_rows(tmp_path):
         ("unusable", "Reject reason", "NULL", "Layered"),
         ("unusable", "Satisfactory", "Y", "N"),
         ("unusable", "Specimen Status", "Complete", "Rejected"),
+        ("unusable", "Specimen Quality", "Satisfactory", "Serum rings"),
+        ("dna", "CFTR mutations", "NULL", "0"),
         ("repeat", "Specimen Type", "1st", "2nd"),
         ("repeat", "Specimen #", "1", "2"),
         ("repeat", "Repeat", "0", "1"),
@@ -151,9 +161,32 @@ def test_the_user_can_correct_each_choice(tmp_path):
 
 
 def test_two_dates_that_could_be_the_report_are_not_guessed_between(tmp_path):
-    rows = [row | {"Result date": row["RECEIVEDATE"]} for row in rows_of(CARDS)]
+    rows = [row | {"Reported": row["RECEIVEDATE"]} for row in rows_of(CARDS)]
     with pytest.raises(InputError, match=r"export\.report_column"):
         read(saved(tmp_path / "export.csv", rows))
+
+
+@pytest.mark.parametrize("placeholder", ["UNK", "999999", "2.30104E+11"])
+def test_a_placeholder_is_no_identifier(placeholder, tmp_path):
+    cards = [card for card in CARDS if not card.repeat]
+    rows = [row | {"SAMPLEID": placeholder, "Patient ID": placeholder} for row in rows_of(cards)]
+    observed = observed_in(read(saved(tmp_path / "export.csv", rows)), load())
+    assert len(observed.day) == len(cards)
+
+
+def test_a_second_row_for_the_dna_result_marks_its_card(tmp_path):
+    rows = rows_of(CARDS)
+    again = [row | {"RELEASEDATE": "03/01/2025 09:00"} for row in rows if row["DNA_DONE"] == "Y"]
+    path = saved(tmp_path / "export.csv", [row | {"DNA_DONE": "N"} for row in rows] + again)
+    assert observed_in(read(path), load()).newborns.dna.sum() == len(again) > 0
+
+
+def test_a_column_that_marks_everyone_is_refused(tmp_path):
+    rows = [row | {"CFTR result": "Normal"} for row in rows_of(CARDS)]
+    export = read(saved(tmp_path / "export.csv", rows))
+    with pytest.raises(InputError, match="100% of cards as tested for DNA"):
+        observed_in(export, load())
+    assert observed_in(export, load("ny-universal")).newborns.dna.all()
 
 
 def test_each_row_that_is_set_aside_is_counted_once_with_its_number(tmp_path):

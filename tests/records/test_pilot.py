@@ -82,14 +82,23 @@ def test_the_limits_interval_covers_the_truth(size, limit, spread):
     assert np.mean(too_large) <= 0.05
 
 
+@pytest.mark.parametrize("failing", [0.0101, 0.015, 0.02])
+def test_misses_that_are_not_from_dilution_do_not_pass_for_99_percent(failing):
+    """No size truly reaches it. Over 300 series, three standard errors are 3.8 points."""
+    sizes, pools = [6, 13, 20, 26, 39, 52, 78, 104], [20, 299, *[20] * 6]
+    chances = (1 - failing) * probit(0.01, 0.3)(np.array(sizes))
+    draws = np.random.default_rng(1).binomial(pools, chances, (300, 8)).tolist()
+    assert np.mean([Series(sizes, pools, each).supported(0.99) > 1 for each in draws]) <= 0.088
+
+
 def test_plan_keeps_to_the_lower_bound(tmp_path, in_process):
-    filled(tmp_path, probit(0.06, 0.4))
+    filled(tmp_path, probit(0.05, 0.2))
     out, _ = in_process("pilot", "--results=sheet.csv", "--out=out", "--json")
     found, scenario = json.loads(out)["findings"], load(tmp_path / "out/piloted.toml")
-    assert found["curve"]["low"] < 0.06 < found["curve"]["high"]
-    assert found["largest_pool"] in (5, 6)  # the curve is at 99% for 6.3
+    assert found["curve"]["low"] < 0.05 < found["curve"]["high"]
+    assert found["largest_pool"] in (6, 7, 8)  # the curve is at 99% for 8.7
     assert not found["supports_design"]
-    assert scenario.assay.detection_spread == pytest.approx(0.4, rel=0.2)
+    assert scenario.assay.detection_spread == pytest.approx(0.2, rel=0.2)
     assert "assay.detection_limit" in scenario.measured
     short = {"run": {"days": 28, "replications": 2, "cf_samples": 100}, "targets.over_days": 28}
     quick = load(scenario, short | {"plan": {"dna_days": [], "max_wait_hours": [], "days": 28}})

@@ -5,8 +5,10 @@ from typing import NamedTuple, Self
 from ....scenarios import Panel, Scenario
 from ....scenarios.design import Pooling
 from .array import Array
+from .by_variant import SameVariantArray, TargetedDorfman, TargetedThreeStage
 from .dorfman import Dorfman
 from .individual import Individual
+from .master_array import MasterArray
 from .scheme import Scheme, Unit, Well
 from .three_stage import ThreeStage
 
@@ -15,6 +17,12 @@ SCHEMES: dict[Pooling, type[Scheme]] = {
     "dorfman": Dorfman,
     "array": Array,
     "three-stage": ThreeStage,
+    "master-array": MasterArray,
+}
+BY_VARIANT: dict[Pooling, type[Scheme]] = {
+    "dorfman": TargetedDorfman,
+    "array": SameVariantArray,
+    "three-stage": TargetedThreeStage,
 }
 
 
@@ -30,7 +38,8 @@ class Pooled(NamedTuple):
         rules = scenario.design.model_copy(
             update={"array_retest": panel.array_retest or "crossings"}
         )
-        scheme = SCHEMES[panel.pooling if panel.pool_size > 1 else "individual"](rules)
+        schemes = BY_VARIANT if panel.reads_variants else SCHEMES
+        scheme = schemes[panel.pooling if panel.pool_size > 1 else "individual"](rules)
         return cls(scheme, panel.pool_size, scheme.split_of(panel))
 
     def unit(self, well: Well) -> Unit:

@@ -12,6 +12,9 @@ from .scheme import Layout, Scheme, StageWells, Unit, Well, individual
 
 Lines = list[tuple[Numbers, Numbers]]
 """Rows or columns, as (how many, specimens in each)."""
+Cells = tuple[Numbers, Numbers, Numbers, tuple[Lines, Lines], tuple[Lines, Lines]]
+"""Cells of one kind: how many, the lengths of their row and their column, and for each of those two
+lines the other lines that cross it and that do not."""
 
 
 class Array(Scheme):
@@ -79,30 +82,9 @@ class Array(Scheme):
         """An array whose last row holds `last` specimens. A full square gives equation 17."""
         specimens = (rows - 1) * columns + last
         tall, short = last, columns - last  # columns that do, and do not, reach the last row
-        # Each kind of cell: how many, the lengths of its row and its column, and for each of
-        # those two lines the other lines that cross it and that do not.
-        cells: list[tuple[Numbers, Numbers, Numbers, tuple[Lines, Lines], tuple[Lines, Lines]]]
-        others: Lines = [(tall - 1, rows), (short, rows - 1)]
-        cells = [
-            ((rows - 1) * tall, columns, rows, (others, []), ([(rows - 2, columns), (1, last)], []))
-        ]
-        if np.any(short):
-            across = [(tall, rows), (short - 1, rows - 1)]
-            cells += [
-                (
-                    (rows - 1) * short,
-                    columns,
-                    rows - 1,
-                    (across, []),
-                    ([(rows - 2, columns)], [(1, last)]),
-                ),
-                (last, last, rows, (others[:1], others[1:]), ([(rows - 1, columns)], [])),
-            ]
-        else:
-            cells[0] = (specimens, *cells[0][1:])
 
         if_positive = if_negative = certain = 0
-        for count, row, column, by_row, by_column in cells:
+        for count, row, column, by_row, by_column in kinds_of_cell(rows, columns, last):
             positive, negative = well.hit**2, well.positive(row - 1) * well.positive(column - 1)
             if not well.error_free:
                 for crossing, lines in (column, by_row), (row, by_column):
@@ -146,6 +128,29 @@ class Array(Scheme):
         quiet, wells = 1 - well.false_alarm, sum(count for count, _ in lines)
         unseen = well.holds_none(specimens) * quiet**2 + one * (1 - well.hit) ** 2
         return 1 - unseen * quiet ** (wells - 2)
+
+
+def kinds_of_cell(rows: Numbers, columns: Numbers, last: Numbers) -> list[Cells]:
+    tall, short = last, columns - last
+    others: Lines = [(tall - 1, rows), (short, rows - 1)]
+    cells: list[Cells] = [
+        ((rows - 1) * tall, columns, rows, (others, []), ([(rows - 2, columns), (1, last)], []))
+    ]
+    if np.any(short):
+        across = [(tall, rows), (short - 1, rows - 1)]
+        cells += [
+            (
+                (rows - 1) * short,
+                columns,
+                rows - 1,
+                (across, []),
+                ([(rows - 2, columns)], [(1, last)]),
+            ),
+            (last, last, rows, (others[:1], others[1:]), ([(rows - 1, columns)], [])),
+        ]
+    else:
+        cells[0] = ((rows - 1) * columns + last, *cells[0][1:])
+    return cells
 
 
 def _first_minimum(tests: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:

@@ -22,7 +22,7 @@ class Well:
     """The chances for a well, when each specimen has a panel's variant with probability p."""
 
     def __init__(self, p: Numbers, assay: Assay) -> None:
-        self.p = p
+        self.p, self._assay = p, assay
         self.log_q = np.log1p(-np.minimum(p, 1 - 1e-16))
         self.hit = assay.sensitivity
         self.false_alarm = 1 - assay.specificity
@@ -41,6 +41,10 @@ class Well:
     def negative(self, specimens: Numbers) -> Numbers:
         return 1 - self.positive(specimens)
 
+    def clean(self) -> "Well":
+        """The same, where no specimen has a variant."""
+        return Well(0.0, self._assay)
+
 
 class StageWells(NamedTuple):
     """The wells that a unit needs in one run."""
@@ -48,6 +52,17 @@ class StageWells(NamedTuple):
     wells: Numbers
     chance: Numbers
     """That it needs any."""
+
+
+class PairRates(NamedTuple):
+    """How calls differ from those of a well whose variants share one fate."""
+
+    either: float = 0
+    """How much more often some of two alleles is found than a single one."""
+    both: float = 0
+    """How much less often both are."""
+    false_beside: float = 0
+    """That a carrier is called positive for a further variant."""
 
 
 class Unit(NamedTuple):
@@ -61,11 +76,27 @@ class Unit(NamedTuple):
     aliquots: Numbers
     retests: Numbers
     """Individual tests after a pool; each takes a fresh punch."""
+    targeted: tuple[StageWells, ...] = ()
+    """For each round after the first, by single-variant assay. `rounds` are of the whole panel."""
+    pair: PairRates = PairRates()
 
     @property
     def tests(self) -> Numbers:
         """Wells per specimen."""
-        return sum(run.wells for run in self.rounds) / self.specimens
+        return sum(run.wells for run in self.rounds) / self.specimens + self.targeted_tests
+
+    @property
+    def targeted_tests(self) -> Numbers:
+        """Those of them that are for a single variant."""
+        return (
+            sum(float(np.sum(run.wells)) for run in self.targeted) / self.specimens
+            if self.targeted
+            else 0
+        )
+
+    def cost(self, price: Numbers, targeted_price: float) -> Numbers:
+        """Per specimen."""
+        return self.tests * price + self.targeted_tests * (targeted_price - price)
 
 
 class Scheme:
@@ -106,9 +137,13 @@ class Scheme:
 
     def layouts_to_try(self, limit: int, batch: int) -> list[tuple[int, int]]:
         """Layouts to try for batches up to this size. Above 40, pool sizes go up in steps."""
-        top = min(limit, batch)
+        top = min(self.longest_line(limit), batch)
         sizes = {*range(2, 41), *np.geomspace(40, max(top, 40), 12).round().astype(int).tolist()}
         return [(size, size) for size in sorted(sizes) if size <= top]
+
+    def longest_line(self, limit: int) -> int:
+        """The largest pool size with which no well holds more than `limit` specimens."""
+        return limit
 
     def split_of(self, panel: Panel) -> int:
         return panel.pool_size

@@ -29,7 +29,8 @@ _LAYOUT = Layout(
     meanings={
         "ignored": r"mother|matern|\bmom|parent|father|weight|\bage\b|\b(days|hours|hrs|tat|by)\b"
         r"|turnaround|transfus|hospital|facility|submitter|provider|percentile|cut ?off|name\b"
-        r"|(repeat|recall).*(request|need|requir)|previous|prior",
+        r"|(repeat|recall).*(request|need|requir)|previous|prior"
+        r"|physician|doctor|referring|\bhgb|\bhb|ha?emoglobin|\b(scid|sma|trec|smn)",
         "referral": r"refer(?!ence)|sweat",
         "dna": r"dna|cftr|genotyp|mutation|molecular|variant|(second|2nd) ?tier|tier ?2",
         "irt": r"(?<!b)irt(?!h)|trypsin",
@@ -58,9 +59,9 @@ def find_columns(tops: list[Sheet], settings: Export) -> tuple[SheetTable, Colum
     """The table, and the columns to read for each meaning. Only marks can have several."""
     layout = _LAYOUT._replace(settings={name: f"{name}_column" for name in MEANINGS})
     named = {name: getattr(settings, f"{name}_column") for name in MEANINGS}
-    # A row with a date is a specimen's, and must never be taken for the header and quoted.
+    # A specimen's row must never be taken for the header, and quoted.
     undated = [
-        top._replace(rows={n: row for n, row in top.rows.items() if not any(map(is_stamp, row))})
+        top._replace(rows={n: row for n, row in top.rows.items() if not any(map(_is_data, row))})
         for top in tops
     ]
     if (tables := by_header(undated, layout, named))[1:]:
@@ -73,6 +74,12 @@ def find_columns(tops: list[Sheet], settings: Export) -> tuple[SheetTable, Colum
     if unknown := [h for h in settings.ignore if words(h) not in map(words, table.headers)]:
         raise InputError(f"export.ignore: {table.sheet.place} has no column {quote(unknown[0])}.")
     return table, _sorted_out(table, {words(header) for header in settings.ignore})
+
+
+def _is_data(text: str) -> bool:
+    """A date in any form, or an identifier, has four digits or more, and few letters."""
+    digits = sum(map(str.isdigit, text))
+    return is_stamp(text) or (digits >= 4 and digits >= sum(map(str.isalpha, text)))
 
 
 def _sorted_out(table: SheetTable, ignored: set[str]) -> Columns:
@@ -92,7 +99,8 @@ def _sorted_out(table: SheetTable, ignored: set[str]) -> Columns:
     for event in EVENTS:
         dates, times = holding(event, is_stamp), holding(f"{event}_time", is_time)
         # A code of five digits could be one of Excel's dates.
-        dates = [index for index in dates if re.search(_DATED, table.said(index))] or dates
+        codes = [i for i in holding(event, str.isdigit) if not re.search(_DATED, table.said(i))]
+        dates = [index for index in dates if index not in codes] or dates
         found[event] = dates or holding(f"{event}_time", is_stamp)
         found[f"{event}_time"] = times if dates else []
     found["irt"] = holding("irt", lambda text: is_number(text.lstrip("<>=≤≥ ")))
@@ -106,8 +114,14 @@ def _sorted_out(table: SheetTable, ignored: set[str]) -> Columns:
         found["repeat"] += [index for index in digits if index not in found["specimen"]]
     for event in ("birth", "receipt"):
         if not found[event]:
+            unread = [table.header(index).column for index in table.having(event)]
+            cause = (
+                f" The cells of {unread[0]} are not dates in a known form, such as 2024-01-31."
+                if unread
+                else ""
+            )
             raise InputError(
-                f"{table.sheet.place}: no column was found with the date of {event}. "
+                f"{table.sheet.place}: no column was found with the date of {event}.{cause} "
                 + table.cure(event)
             )
     return {meaning: columns for meaning, columns in found.items() if columns}

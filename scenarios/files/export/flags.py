@@ -46,12 +46,15 @@ def meaning_of(
         wanted = {value.strip().casefold() for value in values}
         return lambda text: text.strip().casefold() in wanted
     if mark in ("unusable", "repeat") and re.search(_DESCRIBES, header):
-        return says_so
+        # Beside "satisfactory", any other quality is a reason to reject the card.
+        if not ("quality" in header and any(fits(_NO_WORDS[mark], text) for text in entries)):
+            return says_so
+        return lambda text: not fits(f"{_NOTHING}|{_NO_WORDS[mark]}", text)
     if mark in ("unusable", "repeat") and re.search(_OPPOSITE, header):
         return lambda text: fits(_NO, text) or says_so(text)
     # Beside empty cells, a result of "0" or "none" is that of a test that was done.
     if mark == "dna" and re.search("result|variant|mutation|genotyp", header):
-        if any(not text.strip() for text in entries):
+        if any(fits(_NOTHING, text) and not fits("none", text) for text in entries):
             return lambda text: fits("none", text) or not fits(_NOTHING, text)
     elif mark == "repeat" and {words(text) for text in entries} & {"0", "", "1", "2"} == {"1", "2"}:
         return says_so  # the cards are numbered

@@ -44,11 +44,12 @@ class Specimens:
 
 
 class Hashes:
+    """A number that a spreadsheet has rounded, such as 2.3E+11, identifies nothing."""
+
     def codes(self, cells: Sequence[str]) -> Codes:
         texts = (cell.strip().casefold() for cell in cells)
-        return np.fromiter(
-            (text not in BLANK and hash(text) for text in texts), np.int64, len(cells)
-        )
+        known = (text not in BLANK and "e+" not in text and hash(text) for text in texts)
+        return np.fromiter(known, np.int64, len(cells))
 
 
 def read_export(path: Path, settings: Export) -> Specimens:
@@ -113,5 +114,7 @@ def _in_parts(
 
 def _level(text: str) -> float:
     """One beyond the assay's range, such as "<5", is taken at that bound."""
-    number = re.fullmatch(r"[<>=≤≥ ']*(\d+(?:[.,]\d*)?)\s*(?:ng/ml|[uµμ]g/l)?", text.strip(), re.I)
+    number = re.fullmatch(
+        r"[<>=≤≥ ']*(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?)\s*(?:ng/ml|[uµμ]g/l)?", text.strip(), re.I
+    )
     return (number and float(number[1].replace(",", "."))) or math.nan

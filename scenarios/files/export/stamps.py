@@ -20,6 +20,8 @@ _USUAL = re.compile(
     r"^(?:(\d+[./-]\d+[./-]\d+)(?:[T ](\d\d?:\d\d)(?::[\d.]+)?(?:Z| ?([AP]M))?)?|(.*))$",
     re.MULTILINE,
 )
+_ZONE = re.compile(r"(?<=\d{12})[-+]\d{4}$|(?<=\d{14})\.\d+([-+]\d{4})?$")
+_DOTTED = re.compile(r"(?<= )(\d\d?)\.(\d\d)\.\d\d(\.\d+)?(?= ?[AP]M|$)", re.IGNORECASE)
 _JOINED = re.compile(r"(\d{8})[T ]?(\d{4})(?:\d\d)?|(\d{5})([.,]\d+)|(.{6,10}) (\d{4}|\d\d?\.\d\d)")
 
 
@@ -71,7 +73,9 @@ class StampTexts:
 
 def split(text: str) -> tuple[str, str]:
     """The date and the time in a cell. A time zone is dropped."""
-    text = text.strip().lstrip("'")
+    text = _ZONE.sub("", text.strip().lstrip("'"))
+    if (dotted := _DOTTED.search(text)) and _is_date(text[: dotted.start()]):  # as Oracle writes
+        text = _DOTTED.sub(r"\1:\2", text)
     if clock := _CLOCK.search(text):
         date = text[: clock.start()] or text[clock.end() :].strip(" ,.")
         return date, clock[1] + (f"{clock[3]}m" if clock[3] else "")

@@ -5,6 +5,7 @@ from ....scenarios.design import Pooling
 from .array import ArrayProcedure
 from .dorfman import DorfmanProcedure
 from .individual import IndividualProcedure
+from .master_array import MasterArrayProcedure
 from .stages import Procedure
 from .three_stage import ThreeStageProcedure
 
@@ -13,6 +14,7 @@ PROCEDURES: dict[Pooling, type[Procedure]] = {
     "dorfman": DorfmanProcedure,
     "array": ArrayProcedure,
     "three-stage": ThreeStageProcedure,
+    "master-array": MasterArrayProcedure,
 }
 
 

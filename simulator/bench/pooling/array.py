@@ -1,18 +1,21 @@
 """Array pooling: test each row and each column, then the specimens that they point to."""
 
+import functools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ....scenarios import Panel
-from ...units import NOBODY, Rows
+from ...units import NOBODY, Flags, Rows
 from ..assay import PanelAssay
-from .stages import INDIVIDUAL_TEST, Procedure, Readout, Stage, Units, retests
+from .stages import INDIVIDUAL_TEST, NO_READOUT, Procedure, Readout, Stage, Units, opened, retests
 
 
 class Grid(Stage):
     """Specimens fill the array row by row, so only the last row can be short."""
+
+    aliquots = 2
 
     def __init__(self, specimens: int, columns: int, only_if_ambiguous: bool) -> None:
         self.rows, self.columns = math.ceil(specimens / columns), columns
@@ -28,6 +31,14 @@ class Grid(Stage):
         return positive.ravel().nonzero()[0]
 
     def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        suspect, fewest = self._suspects(members, positive)
+        called = NOBODY
+        if self.only_if_ambiguous:
+            called, suspect = members[suspect & (fewest == 1)], suspect & (fewest != 1)
+        return Readout(positive, called, retests(members[suspect]))
+
+    def _suspects(self, members: Rows, positive: Rows) -> tuple[Flags, Rows]:
+        """Whom the positive lines point to, and how few of them each array has either way."""
         lines = np.zeros((len(members), self.wells), bool)
         lines.flat[positive] = True
         each_way = np.add.reduceat(lines, (0, self.rows), axis=1, dtype=np.intp)
@@ -35,10 +46,7 @@ class Grid(Stage):
         across, down = lines[:, : self.rows, None], lines[:, None, self.rows :]
         # With no positive line the other way, a positive line points to all its members.
         suspect = np.where(fewest[:, None], across & down, across | down)
-        suspect, called = suspect.reshape(len(members), -1)[:, : members.shape[1]], NOBODY
-        if self.only_if_ambiguous:
-            called, suspect = members[suspect & (fewest == 1)], suspect & (fewest != 1)
-        return Readout(positive, called, retests(members[suspect]))
+        return suspect.reshape(len(members), -1)[:, : members.shape[1]], fewest
 
     def _lines(self, members: Rows) -> Iterator[tuple[str, Rows]]:
         """Lines of one kind and length are read together, as [array, line, place in the line]."""
@@ -53,24 +61,57 @@ class Grid(Stage):
         yield "column", whole[..., extra:].swapaxes(1, 2)
 
 
-class ArrayProcedure(Procedure):
-    aliquots = 2
+class SameVariantGrid(Grid):
+    """The same rule, for each variant by itself."""
 
+    def test(self, members: Rows, assay: PanelAssay) -> Rows:
+        signals, first = [], 0
+        for kind, block in self._lines(members):
+            _, lines, length = block.shape
+            line, variant = assay.show(block.reshape(-1, length), kind).T
+            signals.append(
+                np.column_stack([line // lines * self.wells + first + line % lines, variant])
+            )
+            first += lines
+        return np.concatenate(signals)
+
+    def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        wells, variants = positive.T
+        # Each variant that an array shows is read as an array of its own.
+        shown, which = np.unique(
+            np.column_stack([wells // self.wells, variants]), axis=0, return_inverse=True
+        )
+        if not len(shown):
+            return NO_READOUT
+        suspect, _ = self._suspects(
+            members[shown[:, 0]], which.ravel() * self.wells + wells % self.wells
+        )
+        own, cell = suspect.nonzero()
+        wanted = np.column_stack([shown[own, 0] * members.shape[1] + cell, shown[own, 1]])
+        tests = opened(members.reshape(-1, 1), wanted, assay, retests).follow_up
+        return Readout(np.unique(wells), NOBODY, tests)
+
+
+class ArrayProcedure(Procedure):
     def __init__(self, panel: Panel) -> None:
         super().__init__(panel)
         self.rows = panel.rows or panel.pool_size
         self.specimens = self.rows * panel.pool_size
-        self._only_if_ambiguous = panel.array_retest == "ambiguous"
-        self.first_stage = Grid(self.specimens, panel.pool_size, self._only_if_ambiguous)
+        kind = SameVariantGrid if panel.reads_variants else Grid
+        self._grid = functools.partial(kind, only_if_ambiguous=panel.array_retest == "ambiguous")
+        self.first_stage = self._grid(self.specimens, panel.pool_size)
 
     def part_filled(self, rows: Rows) -> list[Units]:
         """The squarest smaller array that the full one has room for."""
         count, columns = len(rows), 1
         while columns < self.panel.pool_size and columns * min(columns, self.rows) < count:
             columns += 1
-        grid = Grid(count, columns, self._only_if_ambiguous)
+        grid = self._grid(count, columns)
         if grid.wells >= count:
             return [(rows[:, None], INDIVIDUAL_TEST)]
         if count % columns == 1 or count < 2 * columns:  # someone would be alone in a line
             return [*self.part_filled(rows[:-1]), (rows[-1:, None], INDIVIDUAL_TEST)]
-        return [(rows[None], grid)]
+        return [self._laid_out(rows, grid)]
+
+    def _laid_out(self, rows: Rows, grid: Stage) -> Units:
+        return rows[None], grid

@@ -1,7 +1,11 @@
 """What the procedures of every pooling scheme are made of."""
 
-from collections.abc import Sequence
+import copy
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ....scenarios import Panel
 from ...units import NOBODY, Rows
@@ -32,10 +36,22 @@ class Stage:
     wells = 1
     """For each unit."""
     individual = fresh_punch = new_card = False
+    aliquots = 1
+    """Wells that each specimen goes into."""
+    target: str | None = None
+    """The variant whose own assay it is for, if it leaves its panel's."""
 
     def test(self, members: Rows, assay: PanelAssay) -> Rows:
-        """The positive wells, numbered unit after unit."""
+        """The positive wells, numbered unit after unit; or as `PanelAssay.show` gives them."""
+        if assay.reads_variants and not self.individual:
+            return assay.show(members, self.kind)
         return assay.read(members, self.kind)
+
+    def aimed_at(self, variant: str, is_first: bool) -> "Stage":
+        """One punch serves all of a specimen's targeted retests."""
+        aimed = copy.copy(self)
+        aimed.target, aimed.fresh_punch = variant, self.fresh_punch and is_first
+        return aimed
 
     def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
         """What follows from them."""
@@ -47,8 +63,6 @@ class Procedure:
 
     first_stage: Stage
     """The first stage of a full unit."""
-    aliquots = 1
-    """Wells that each specimen goes into."""
 
     def __init__(self, panel: Panel) -> None:
         self.panel = panel
@@ -83,6 +97,27 @@ class RetestOfNewCard(Retest):
 
 
 INDIVIDUAL_TEST, RETEST = IndividualTest(), Retest()
+
+
+def opened(
+    units: Rows, positive: Rows, assay: PanelAssay, then: Callable[[Rows], list[Units]]
+) -> Readout:
+    """The positive units go on to the tests that `then` gives.
+
+    Where it is known which variants they show, that is for each of those alone, if all have an
+    assay of their own and these cost less than the whole panel.
+    """
+    if positive.ndim == 1:
+        return Readout(positive, NOBODY, then(units.take(positive, 0)))
+    unit, variant = positive.T
+    shown, first, which, counts = np.unique(unit, True, True, True)
+    whole = (counts > assay.most_targeted) | (np.bincount(which, ~assay.targeted[variant]) > 0)
+    tests, is_first = then(units[shown[whole]]), np.isin(np.arange(len(unit)), first)
+    aimed = (signal for signal in np.lexsort((unit, variant)).tolist() if not whole[which[signal]])
+    for (own, punches), signals in itertools.groupby(aimed, lambda s: (variant[s], is_first[s])):
+        further, name = then(units[unit[list(signals)]]), assay.variants[own]
+        tests += [(rows, stage.aimed_at(name, bool(punches))) for rows, stage in further]
+    return Readout(shown, NOBODY, tests)
 
 
 def retests(rows: Rows) -> list[Units]:

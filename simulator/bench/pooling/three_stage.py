@@ -3,10 +3,10 @@
 import math
 
 from ....scenarios import Panel
-from ...units import NOBODY, Rows
+from ...units import Rows
 from ..assay import PanelAssay
 from .dorfman import Pool
-from .stages import Procedure, Readout, Stage, Units, retests
+from .stages import Procedure, Readout, Stage, Units, opened, retests
 
 
 class SubPool(Pool):
@@ -18,7 +18,7 @@ class MasterPool(Stage):
         self.subpool_size = subpool_size
 
     def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
-        return Readout(positive, NOBODY, self._split(members.take(positive, 0)))
+        return opened(members, positive, assay, self._split)
 
     def _split(self, pools: Rows) -> list[Units]:
         size = pools.shape[1]

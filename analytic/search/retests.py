@@ -1,0 +1,143 @@
+"""Pooling panels anew where retests can use which variant a well shows.
+
+The other searches price a panel by its prevalence alone. This one starts from their designs, and
+prices each layout that it tries by the panel's own variants.
+"""
+
+import bisect
+import dataclasses
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...scenarios import Panel
+from ...scenarios.design import READ_BY_VARIANT, Pooling
+from ..formulas.pooling import SCHEMES
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+NOTE = (
+    "Heuristic: with targeted retests or same-variant arrays, panels and pools come from a local "
+    "search, and another design may cost less."
+)
+LARGEST, FIRST_TRIES = 400, 6
+Panels = tuple[Panel, ...]
+
+
+class RetestSearch:
+    def __init__(self, problem: "Problem") -> None:
+        self.problem, self.rules = problem, problem.rules
+        self.cost: Callable[[Panel], float] = functools.cache(problem.predict.cost_per_specimen)
+        """A laboratory's search puts its own in this place."""
+        self.fewer: Sequence[int] = ()
+        """Numbers of targeted assays to try beside all that there are."""
+        self.assays = problem.names[: self.rules.targeted_variants]
+        self.pooled = functools.cache(self._pooled)
+
+    @property
+    def applies(self) -> bool:
+        pricer = self.problem.pricer
+        schemes = {name for name in pricer.names if name in READ_BY_VARIANT}
+        by_variant = self.assays or (
+            "array" in schemes and self.rules.array_retest == "same-variant"
+        )
+        return bool(by_variant and schemes and (self.rules.pool_size or pricer.limit) > 1)
+
+    def improved(self, panels: Sequence[Panel], thorough: bool = False) -> Panels:
+        """With the same variants. Cheap retests favor fewer panels, so the first are joined."""
+        best = tuple(self.pooled(panel.variants, panel) for panel in panels)
+        while not self.rules.common_pool_size:
+            better = min(self._recut(best, thorough), key=self._total, default=best)
+            if self._total(better) >= self._total(best) * (1 - 1e-9):
+                break
+            best = better
+        return best
+
+    def with_assays(self, panel: Panel, assays: Sequence[str]) -> Panel:
+        """In the same layout. An assay that costs as much as the whole panel is of no use."""
+        helps = self.problem.scenario.costs.most_targeted(panel.size) and panel.can_target
+        targeted = tuple(name for name in assays if name in panel.variants) if helps else ()
+        retest = panel.array_retest and self.rules.array_retest
+        return dataclasses.replace(panel, targeted=targeted, array_retest=retest)
+
+    def best(self, panel: Panel, schemes: Sequence[Pooling], own: Sequence[str] = ()) -> Panel:
+        """With its `own` assays, or else with the commonest variants'."""
+        assays = own or self.assays
+        counts = sorted({min(count, len(assays)) for count in (*self.fewer, len(assays))})
+        options = [self._best_layout(panel, schemes, assays[:count]) for count in counts]
+        return min(options, key=self.cost) if options[1:] else options[0]
+
+    def _best_layout(
+        self, panel: Panel, schemes: Sequence[Pooling], assays: Sequence[str]
+    ) -> Panel:
+        """The panel as it is, or in a better layout of one of these schemes."""
+        options = [self.with_assays(panel, assays)]
+        for name in schemes:
+            by_variant = assays or (name, self.rules.array_retest) == ("array", "same-variant")
+            if name not in READ_BY_VARIANT or not by_variant:
+                continue
+            scheme = SCHEMES[name](self.rules)
+            laid_out = [
+                self.with_assays(
+                    Panel(panel.variants, name, size, **scheme.describe(split)), assays
+                )
+                for size, split in scheme.layouts_to_try(
+                    min(self.problem.pricer.limit, LARGEST), LARGEST**2
+                )
+            ]
+            if laid_out and laid_out[0].reads_variants:
+                options.append(self._descend(laid_out))
+        return min(options, key=self.cost) if options[1:] else options[0]
+
+    def _pooled(self, variants: tuple[str, ...], given: Panel | None = None) -> Panel:
+        problem, rules = self.problem, self.rules
+        if not given:
+            prevalence = problem.pathway.prevalence(problem.predict.kinds.of_panel(variants))
+            given = problem.pricer.panel(
+                variants, problem.pricer(np.array([prevalence]), len(variants)), 0
+            )
+        schemes = () if rules.pool_size or rules.common_pool_size else problem.pricer.names
+        return self.best(given, schemes)
+
+    def _descend(self, layouts: list[Panel]) -> Panel:
+        """From the best of a few, step to a better neighbor until there is none."""
+        spread = np.geomspace(1, min(len(layouts), 45), FIRST_TRIES).round().astype(int) - 1
+        at, near = -1, spread.tolist()
+        while (best := min(near, key=lambda place: self.cost(layouts[place]))) != at:
+            at = best
+            near = [at + step for step in (0, -3, -2, -1, 1, 2, 3) if 0 <= at + step < len(layouts)]
+        return layouts[at]
+
+    def _recut(self, panels: Panels, thorough: bool) -> Iterator[Panels]:
+        """With the first two joined; if thorough, also with an early cut moved or made."""
+        problem, names = self.problem, [name for panel in panels for name in panel.variants]
+        ends = [*itertools.accumulate(panel.size for panel in panels)]
+        options = [ends[1:]]
+        if thorough:
+            steps = np.unique(np.geomspace(1, len(names), 10).round().astype(int)).tolist()
+            for end in ends[:2]:
+                others = [other for other in ends if other != end or end == len(names)]
+                cuts = {
+                    *steps,
+                    len(self.assays),
+                    *(end + sign * n for n in steps[:4] for sign in (1, -1)),
+                }
+                options += [sorted({*others, cut}) for cut in cuts if 0 < cut < len(names)]
+            options += [sorted({*ends, cut}) for cut in steps[: bisect.bisect(steps, ends[0])]]
+        known = {panel.variants: panel for panel in panels}
+        for option in options:
+            parts = [tuple(names[a:b]) for a, b in itertools.pairwise([0, *option])]
+            if (
+                problem.fewest_panels <= len(parts) <= problem.most_panels
+                and max(map(len, parts)) <= problem.largest_panel
+            ):
+                recut = tuple(known.get(part) or self.pooled(part) for part in parts)
+                if not (self.rules.min_group_sensitivity and problem.below_floor(recut)):
+                    yield recut
+
+    def _total(self, panels: Panels) -> float:
+        return sum(map(self.cost, panels))

@@ -1,0 +1,64 @@
+"""What a few single-variant assays would save."""
+
+from dataclasses import replace
+
+from ...analytic.for_laboratory.search import LabSearch
+from ...records.commands.plan import TargetedSaving
+from ...scenarios import Design, Scenario, load
+from ..running.trials import change
+from ..targets import unmet
+from .candidates import Candidate, with_margin
+from .selection import DesignSelection, Round
+
+ASSAYS = (1, 5, 20)
+
+
+def targeted_savings(selection: DesignSelection, best: Candidate) -> list[TargetedSaving]:
+    """Under the recommendation's working rules, against the best that is found without any."""
+    scenario, design = selection.scenario, best.design
+    if not design.panels:
+        return []
+    counts = dict.fromkeys(min(count, design.variants) for count in ASSAYS)
+    tasks = [(with_margin(scenario), best, count) for count in (0, *counts)]
+    plain, *others = (
+        _cheapest(selection, [best._replace(design=each) for each in designs])
+        for designs in selection.trials.workers.map(_designs, tasks, "Pricing targeted assays")
+    )
+    if not any(panel.targeted for panel in design.panels):
+        plain = best
+    rows = []
+    for count, candidate in zip(counts, others, strict=True):
+        if not (candidate and plain):
+            continue
+        trial, without = selection.run([candidate, plain], Round.FRESH)
+        changes = change(trial, without)
+        rows.append(
+            TargetedSaving(
+                assays=count,
+                design=scenario.whole(candidate.design),
+                saving_per_newborn=changes.cost_per_newborn,
+                further_missed_per_newborn=changes.false_negatives_per_newborn.times(-1),
+                dna_share_on_time=trial.lab.dna_share_on_time,
+                meets_targets=not unmet(selection.scenario_of(candidate, Round.FRESH), trial),
+            )
+        )
+    return rows
+
+
+def _designs(task: tuple[Scenario, Candidate, int]) -> list[Design]:
+    """With up to so many assays: in the same pools, and pooled anew."""
+    scenario, best, count = task
+    design = best.design
+    if not count and not any(panel.targeted for panel in design.panels):
+        return [design]
+    search = LabSearch(
+        load(scenario, {"design.targeted_variants": count}),
+        best.settings(scenario.lab),
+        design.irt_top,
+    )
+    return [replace(design, panels=panels) for panels in search.with_targeted(design.panels)]
+
+
+def _cheapest(selection: DesignSelection, options: list[Candidate]) -> Candidate | None:
+    """By a brief trial, of those that meet the targets if any does."""
+    return min(options, key=lambda c: (selection.excess(c) > 0, selection.cost(c)), default=None)
