@@ -24,8 +24,6 @@ def targeted_savings(selection: DesignSelection, best: Candidate) -> list[Target
         _cheapest(selection, [best._replace(design=each) for each in designs])
         for designs in selection.trials.workers.map(_designs, tasks, "Pricing targeted assays")
     )
-    if not any(panel.targeted for panel in design.panels):
-        plain = best
     rows = []
     for count, candidate in zip(counts, others, strict=True):
         if not (candidate and plain):
@@ -49,14 +47,20 @@ def _designs(task: tuple[Scenario, Candidate, int]) -> list[Design]:
     """With up to so many assays: in the same pools, and pooled anew."""
     scenario, best, count = task
     design = best.design
-    if not count and not any(panel.targeted for panel in design.panels):
-        return [design]
+    own = [design] * (not count and not design.targeted)
+    if own and all(panel.pooling != "array" for panel in design.panels):
+        return own
+    # Arrays with assays are same-variant, so those without must be too.
+    keys = {"design.array_retest": "same-variant", "design.targeted_variants": count}
+    panels = tuple(
+        replace(p, array_retest=p.array_retest and "same-variant") for p in design.panels
+    )
     search = LabSearch(
-        load(scenario, {"design.targeted_variants": count}),
+        load(scenario, keys),
         best.settings(scenario.lab),
         design.irt_top,
     )
-    return [replace(design, panels=panels) for panels in search.with_targeted(design.panels)]
+    return own + [replace(design, panels=each) for each in search.with_targeted(panels)]
 
 
 def _cheapest(selection: DesignSelection, options: list[Candidate]) -> Candidate | None:
