@@ -26,7 +26,7 @@ def optimize(scenario: Scenario) -> Design:
     """
     scenario = settled(scenario)
     if scenario.process.free_step:
-        return scenario.whole(_for_free_step(scenario))
+        return scenario.whole(_noting_unused_assays(scenario, _for_free_step(scenario)))
     design = scenario.whole(Design((), 0.0))
     scenario.under(design)
     return design
@@ -90,6 +90,19 @@ def _for_free_step(scenario: Scenario) -> Design:
     if rules.budget is None or scenario.assay.sensitivity == 1:
         return design
     return _despite_losses(scenario, design, rules.budget)
+
+
+def _noting_unused_assays(scenario: Scenario, design: Design) -> Design:
+    rules = scenario.design
+    if design.targeted or not (
+        rules.targeted_variants or any(own.targeted for own in rules.panels)
+    ):
+        return design
+    note = (
+        "No targeted assay is used. They serve Dorfman, array and three-stage pools, where they "
+        "cost less than the whole panel."
+    )
+    return dataclasses.replace(design, notes=(*design.notes, note))
 
 
 def _despite_losses(scenario: Scenario, cheap: Design, budget: float) -> Design:

@@ -64,7 +64,7 @@ class BudgetSearch:
             design = problem.design(partitions.panels(subset), problem.error_free, *notes)
             if self.cost(design) <= self.budget:
                 return dataclasses.replace(
-                    design, gap_bound_per_newborn=0.0 if problem.error_free else None
+                    design, gap_bound_per_newborn=0.0 if design.proven_optimal else None
                 )
         least = int(costs.argmin())
         possible = np.isfinite(costs[least])

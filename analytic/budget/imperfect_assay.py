@@ -37,7 +37,7 @@ class LossPricer(Pricer):
 
     def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
         # A newborn is lost with both alleles on this panel, or one here and one lost elsewhere.
-        share, well = prevalence / self._everyone, self.prices.well(sizes)
+        share, well = prevalence / (self._everyone or 1), self.prices.well(sizes)
         at_risk = share * (share + 2 * (1 - self.assay.sensitivity))
         at = np.searchsorted(_GRID, prevalence).clip(max=len(_GRID) - 1)
         return cheapest(
@@ -75,7 +75,9 @@ def _at_the_best_price(problem: Problem, budget: float) -> list[Design]:
     unit = budget / problem.pathway.to_panel / (1 - scenario.assay.sensitivity)
 
     def search(price: float) -> BudgetSearch:
-        return BudgetSearch(Problem(scenario, LossPricer(problem, layouts, price * unit)), budget)
+        priced = Problem(scenario, LossPricer(problem, layouts, price * unit))
+        priced.retests.pools_anew, priced.predict = False, problem.predict
+        return BudgetSearch(priced, budget)
 
     @functools.cache
     def missed(price: float) -> float:

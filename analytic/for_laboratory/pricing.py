@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ...scenarios import Panel, Scenario
+from ...scenarios.design import USUAL_POOLINGS
 from ..formulas.pooling import SCHEMES, Pooled, Well
 from ..formulas.pricing import BestPooling, PanelSizes, PoolingOption, Pricer, cheapest, pool_limit
 from ..numeric import Floats, Numbers
@@ -20,6 +21,8 @@ from ..workload.panel_work import Work, work
 # Prevalences at which each layout is worked out; others are interpolated.
 _GRID = np.concatenate([[0], np.geomspace(1e-6, 1, 300)])
 LARGEST = 400
+FOR_EACH_ASSAY = 0.0005
+"""A share of the cost, so that a targeted assay which saves next to nothing is left out."""
 
 
 def panel_cost(
@@ -27,7 +30,7 @@ def panel_cost(
 ) -> float:
     """Per specimen, for a panel that takes this work."""
     wells = cost_of_wells(model.scenario, done, model.scenario.costs.well(panel.size))
-    return float(
+    return (1 + FOR_EACH_ASSAY * len(panel.targeted or ())) * float(
         wells
         + _overhead(model.scenario, done)
         + per_plate * done.plates
@@ -52,6 +55,8 @@ class LayoutWork:
         self.entries = []
         largest = int(model.batches.sizes.max()) if lab.max_wait_hours is not None else 10**5
         for code, (name, kind) in enumerate(SCHEMES.items()):
+            if name not in (*USUAL_POOLINGS, *scenario.plan.pooling):
+                continue
             scheme = kind(scenario.design)
             for size, split in scheme.layouts_to_try(min(pool_limit(scenario), LARGEST), largest):
                 done = work(Pooled(scheme, size, split), well, model.batches, lab)
@@ -71,7 +76,11 @@ class LabPricer(Pricer):
         per_retest: float = 0,
     ) -> None:
         super().__init__(layouts.scenario)
-        self.allowed = [(code, s) for code, s in self.allowed if list(SCHEMES)[code] in pooling]
+        self.allowed = [
+            (code, self.schemes[code])
+            for code, name in enumerate(SCHEMES)
+            if name in pooling and name != "individual"
+        ]
         self._entries = [
             (layout, wells, overhead + per_plate * plates + per_retest * retests)
             for name, layout, (wells, overhead, plates, retests) in layouts.entries

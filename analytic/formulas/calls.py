@@ -23,7 +23,7 @@ def panel_calls(
         return found[..., None]
     # The alarms are a sum over panels, so their generating function is a product. It is that of
     # idle panels, but that a panel with an allele on it can raise none, or only a further one.
-    odds, quiet = false_alarm / (1 - false_alarm), np.prod(1 - false_alarm, axis=-1)
+    odds, quiet = (false_alarm - pair[3]) / (1 - false_alarm), np.prod(1 - false_alarm, axis=-1)
     idle = quiet[..., None, None], (quiet * odds.sum(axis=-1))[..., None, None]
     spared = _times((1 / (1 - false_alarm), -odds / (1 - false_alarm)), (1 - pair[2], pair[2]))
     none, one = _times(idle, _found(first, second, hit, pair, *spared))

@@ -113,7 +113,7 @@ class Predictor:
         """All at once, by [design, ..., panel]. Empty panels fill up the shorter designs."""
         widest = max(map(len, designs))
         coverage = np.zeros((len(designs), len(self.kinds.whole), widest))
-        rates = np.zeros((5, len(designs), widest))
+        rates = np.zeros((2 + len(PairRates._fields), len(designs), widest))
         for at, design in enumerate(designs):
             for place, (contents, panel) in enumerate(design):
                 coverage[at, :, place] = contents.coverage

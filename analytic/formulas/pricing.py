@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...scenarios import Design, Panel, Scenario
-from ...scenarios.design import Pooling
+from ...scenarios.design import USUAL_POOLINGS, Pooling
 from ...scenarios.sections.laboratory import Assay
 from ..numeric import Counts, Floats, NumberArray, Numbers
 from .pooling import SCHEMES, Scheme, Well
@@ -80,7 +80,8 @@ class Pricer:
         self.allowed = [
             (code, self.schemes[code])
             for code, name in enumerate(_NAMES)
-            if name != "individual" and rules.pooling in (name, "best")
+            if name != "individual"
+            and (name in USUAL_POOLINGS if rules.pooling == "best" else name == rules.pooling)
         ]
 
     @property
@@ -142,7 +143,7 @@ class Pricer:
         return cheapest(options())
 
     def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> BestPooling:
-        if self.rules.pooling == "best" or not self.rules.pool_size:  # a master pool was not forced
+        if not self.rules.pool_size:  # a master pool that was not forced keeps within the limit
             schemes = [(c, s) for c, s in schemes if s.longest_line(max(self.limit, size)) >= size]
         if size == 1 or not schemes:
             return cheapest([_individually(well)])

@@ -72,6 +72,9 @@ def _by_variant(problem: Problem, panels: tuple[Panel, ...]) -> tuple[Panel, ...
         is_set = own.pool_size or rules.pool_size or rules.common_pool_size
         schemes = () if is_set else (own.pooling,) if own.pooling else problem.pricer.names
         pooled.append(search.best(panel, schemes, own.targeted))
+    if problem.chooses_common_size and any(panel.reads_variants for panel in pooled):
+        is_set = [bool(own.pool_size) or own.pooling == "individual" for own in rules.panels]
+        return search.in_common_pools(tuple(pooled), is_set)
     return tuple(pooled)
 
 

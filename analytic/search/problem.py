@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...scenarios import Design, Panel, Scenario
 from ..formulas.pathway import Outcome
+from ..formulas.pooling.scheme import PairRates
 from ..formulas.prediction import Predictor
 from ..formulas.pricing import BestPooling, PanelSizes, Pricer
 from ..numeric import Flags, Floats
@@ -109,7 +110,9 @@ class Problem:
     def outcome(self, coverage: Floats) -> Outcome:
         """For sets with this coverage, if each call must pass through every stage."""
         sensitivity = self.scenario.assay.sensitivity**self.pricer.wells_per_call
-        return self.pathway.outcome(coverage[..., None], np.array([[sensitivity, 0, 0, 0, 0]]).T)
+        return self.pathway.outcome(
+            coverage[..., None], np.array([[sensitivity, 0, *PairRates()]]).T
+        )
 
     def sensitivity(self, coverage: Floats) -> Floats:
         """By [..., group]; 1 for a group that the floor leaves out."""
@@ -142,6 +145,8 @@ class Problem:
     ) -> Design:
         if self.retests.applies and not self.rules.panels and retests.NOTE not in notes:
             panels, proven, notes = self.retests.improved(panels), False, (*notes, retests.NOTE)
+        if proven and not all(scheme.lists_the_best for _, scheme in self.pricer.allowed):
+            proven, notes = False, (*notes, "Heuristic: only some shapes of array were tried.")
         if coverage is None:
             coverage = sum(self.predict.panel(panel)[1].coverage for panel in panels)
         if self.floor_is_cautious and not self.rules.panels:

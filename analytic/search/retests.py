@@ -35,6 +35,8 @@ class RetestSearch:
         """A laboratory's search puts its own in this place."""
         self.fewer: Sequence[int] = ()
         """Numbers of targeted assays to try beside all that there are."""
+        self.pools_anew = True
+        """If not, the panels keep their layouts and only gain the assays."""
         self.assays = problem.names[: self.rules.targeted_variants]
         self.pooled = functools.cache(self._pooled)
 
@@ -50,12 +52,34 @@ class RetestSearch:
     def improved(self, panels: Sequence[Panel], thorough: bool = False) -> Panels:
         """With the same variants. Cheap retests favor fewer panels, so the first are joined."""
         best = tuple(self.pooled(panel.variants, panel) for panel in panels)
-        while not self.rules.common_pool_size:
+        if self.problem.chooses_common_size:
+            return self.in_common_pools(best, [False] * len(best))
+        while self.pools_anew:
             better = min(self._recut(best, thorough), key=self._total, default=best)
             if self._total(better) >= self._total(best) * (1 - 1e-9):
                 break
             best = better
         return best
+
+    def in_common_pools(self, panels: Panels, is_set: Sequence[bool]) -> Panels:
+        """With the best common pool size for those whose own is not set."""
+        problem = self.problem
+
+        def at(size: int, panel: Panel) -> Panel:
+            prevalence = np.array([problem.pathway.well(panel).p])
+            plain = problem.pricer.panel(
+                panel.variants, problem.pricer.at(size, prevalence, panel.size), 0
+            )
+            return self.with_assays(plain, panel.targeted or self.assays)
+
+        sizes = range(1, min(problem.pricer.limit, LARGEST) + 1)
+        options = functools.cache(
+            lambda place: tuple(
+                p if own else at(sizes[place], p) for p, own in zip(panels, is_set, strict=True)
+            )
+        )
+        best = options(_descend(len(sizes), lambda place: self._total(options(place))))
+        return min(panels, best, key=self._total)
 
     def with_assays(self, panel: Panel, assays: Sequence[str]) -> Panel:
         """In the same layout. An assay that costs as much as the whole panel is of no use."""
@@ -90,7 +114,9 @@ class RetestSearch:
                 )
             ]
             if laid_out and laid_out[0].reads_variants:
-                options.append(self._descend(laid_out))
+                options.append(
+                    laid_out[_descend(len(laid_out), lambda at, own=laid_out: self.cost(own[at]))]
+                )
         return min(options, key=self.cost) if options[1:] else options[0]
 
     def _pooled(self, variants: tuple[str, ...], given: Panel | None = None) -> Panel:
@@ -100,17 +126,12 @@ class RetestSearch:
             given = problem.pricer.panel(
                 variants, problem.pricer(np.array([prevalence]), len(variants)), 0
             )
-        schemes = () if rules.pool_size or rules.common_pool_size else problem.pricer.names
+        schemes = (
+            ()
+            if rules.pool_size or rules.common_pool_size or not self.pools_anew
+            else problem.pricer.names
+        )
         return self.best(given, schemes)
-
-    def _descend(self, layouts: list[Panel]) -> Panel:
-        """From the best of a few, step to a better neighbor until there is none."""
-        spread = np.geomspace(1, min(len(layouts), 45), FIRST_TRIES).round().astype(int) - 1
-        at, near = -1, spread.tolist()
-        while (best := min(near, key=lambda place: self.cost(layouts[place]))) != at:
-            at = best
-            near = [at + step for step in (0, -3, -2, -1, 1, 2, 3) if 0 <= at + step < len(layouts)]
-        return layouts[at]
 
     def _recut(self, panels: Panels, thorough: bool) -> Iterator[Panels]:
         """With the first two joined; if thorough, also with an early cut moved or made."""
@@ -141,3 +162,13 @@ class RetestSearch:
 
     def _total(self, panels: Panels) -> float:
         return sum(map(self.cost, panels))
+
+
+def _descend(count: int, cost: Callable[[int], float]) -> int:
+    """The place of the best of so many: from the best of a few, step to a better neighbor."""
+    spread = np.geomspace(1, min(count, 45), FIRST_TRIES).round().astype(int) - 1
+    at, near = -1, spread.tolist()
+    while (best := min(near, key=cost)) != at:
+        at = best
+        near = [at + step for step in (0, -3, -2, -1, 1, 2, 3) if 0 <= at + step < count]
+    return at

@@ -103,7 +103,7 @@ def _experiment(result: PilotResult) -> list[Block]:
             f"To allow for one miss, plan {one:,} positive pools, and for two {two:,}. The "
             "negative pools show the same specificity, and any carry-over. The dilution series "
             "shows how much room there is. The cost leaves out finding and confirming the "
-            "carriers and the negative specimens.",
+            "carriers and the negative specimens, and validating any targeted assay.",
             "aside",
         ),
     ]

@@ -160,18 +160,21 @@ def _targeted(result: PlanResult) -> list[Block]:
     rows = [
         [
             *(row.assays, len(row.design.targeted), saved(row)),
-            signed(MISSED(row.further_missed_per_newborn.mean)),
+            signed(f"{row.further_missed_per_newborn.mean * 1e6:z.2f}"),
             *(percent(row.dna_share_on_time), "met" if row.meets_targets else "not met"),
         ]
         for row in result.targeted or ()
     ]
-    header = ["Assays", "Worth using", "Saving a newborn", MISSED.label, "DNA on time", "Targets"]
+    header = ["Assays", "Used", "Saving a newborn", MISSED.label, "DNA on time", "Targets"]
     method = (
         "A pool that shows only variants with an assay of their own is retested for just those. "
         "Each row is simulated under the recommended working rules, against no such assay. It "
-        "includes each assay's controls, but not its validation. To plan with them, set "
-        "design.targeted_variants."
+        "includes each assay's controls, but not its validation."
     )
+    if not result.scenario.design.targeted_variants:
+        method += " To plan with them, set design.targeted_variants."
+    if result.targeted == [] and result.recommended.design.free.panels:
+        return [Text("Nothing, since none of the pools that may be tried could use them.")]
     return [Table(header, rows, 0, [5]), Text(method, "aside")] if rows else []
 
 

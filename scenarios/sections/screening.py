@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
 from ..data import SAVED_IF_ANY, Frozen
-from ..design import POOLINGS, ArrayRetest, Pooling, check_layout
+from ..design import POOLINGS, READ_BY_VARIANT, ArrayRetest, Pooling, check_layout
 from ..errors import Conflict
 from ..open_data import kits
 from .values import (
@@ -279,6 +279,8 @@ class OwnPanel(Frozen):
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         check_layout(self.pooling, self.pool_size or 1, self.rows, self.subpool_size)
+        if self.targeted and self.pooling not in (None, *READ_BY_VARIANT):
+            raise Conflict("this pooling has no targeted retests", "targeted", "pooling")
         return self
 
 
@@ -295,7 +297,7 @@ class DesignRules(Frozen):
     )
     panels: tuple[OwnPanel, ...] = setting((), "The laboratory's own panels", CHOICE)
     pooling: Pooling | Literal["best"] = setting(
-        "dorfman", 'The scheme; "best" picks one for each panel', PAPER
+        "dorfman", 'The scheme; "best" picks one for each panel, but no master pool', PAPER
     )
     max_panels: Limit = setting(2, "Most panels", PAPER)
     exact_panels: Limit = setting(None, "Exactly this many panels, in place of max_panels", CHOICE)
@@ -332,8 +334,19 @@ class DesignRules(Frozen):
         if self.array_retest == "ambiguous" and (
             self.targeted_variants or any(p.targeted for p in self.panels)
         ):
+            raise Conflict("targeted retests need every crossing retested", "array_retest")
+        masters = [
+            (p.pool_size or self.pool_size, p.rows)
+            for p in self.panels
+            if (p.pooling or self.pooling) == "master-array"
+        ]
+        masters += [(self.pool_size, None)] * (self.pooling == "master-array" and not self.panels)
+        if any(
+            size and size * (rows or size) > (self.max_pool_size or np.inf)
+            for size, rows in masters
+        ):
             raise Conflict(
-                "targeted retests need every crossing retested", "array_retest", "targeted_variants"
+                "a master pool holds all of its array, which is above the limit", "max_pool_size"
             )
         if self.choose_irt_top and self.budget is None:
             raise Conflict("this needs a design.budget to share out", "choose_irt_top")

@@ -4,7 +4,7 @@ import datetime
 from typing import Annotated, Any
 
 from ..data import Frozen
-from ..design import POOLINGS, Pooling
+from ..design import USUAL_POOLINGS, Pooling
 from .laboratory import Disruption
 from .values import (
     CHOICE,
@@ -120,7 +120,7 @@ class Plan(Frozen):
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
         91, "Length of a first trial; a small laboratory's is longer", CHOICE
     )
-    pooling: tuple[Pooling, ...] = setting(POOLINGS, "Schemes to try", CHOICE)
+    pooling: tuple[Pooling, ...] = setting(USUAL_POOLINGS, "Schemes to try", CHOICE)
     max_wait_hours: tuple[Hours, ...] = setting(
         (0, 24, 48),
         "If you set it, the only waits to try beside the laboratory's own. If not, the search "

@@ -16,7 +16,7 @@ from ...simulator.timelines import Timelines, timelines
 from ..result import Result, heading, result_of
 from ..running.workers import Workers
 from .calendar import fit_births, fit_cards, fit_days
-from .checks import Figure, ages, changes, checked, to_check
+from .checks import Statistic, ages, changes, checked, to_check
 from .delays import fit_collection, fit_reports, fit_transit
 from .fit import Fit
 from .irt import fit_cutoff, fit_levels
@@ -68,7 +68,7 @@ def calibrate(
     ours, simulation = _simulated(fit.scenario, weeks, workers, "Checking")
     runs = simulation.cost_per_newborn.replications
 
-    def simulated(figure: Figure, part: Weeks) -> float:
+    def simulated(figure: Statistic, part: Weeks) -> float:
         return figure.value(ours.of(part.hold(ours.born)), runs * len(part.mondays))
 
     checks = [

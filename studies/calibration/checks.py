@@ -18,7 +18,7 @@ SHORTEST_WEEKS, CLEARLY = 4, 5
 """A change lasts so many weeks, and is so many standard errors large."""
 
 
-class Figure(NamedTuple):
+class Statistic(NamedTuple):
     name: str
     unit: Unit
     needs: set[str]
@@ -50,14 +50,14 @@ def _mean(values: Floats) -> float:
     return float(known.clip(max=LONGEST_DAYS).mean()) if len(known) else math.nan
 
 
-def _intervals(average: Callable[[Floats], float], word: str) -> list[Figure]:
+def _intervals(average: Callable[[Floats], float], word: str) -> list[Statistic]:
     """Of first cards that could be tested."""
 
     def between(start: str, end: str) -> Callable[[Timelines], float]:
         return lambda n: average((getattr(n, end) - getattr(n, start))[~n.unusable])
 
     return [
-        Figure(f"{name}, {word}", "days", {needs}, between(start, end), 0.25)
+        Statistic(f"{name}, {word}", "days", {needs}, between(start, end), 0.25)
         for name, needs, start, end in (
             ("Birth to collection", "collection", "born", "collected"),
             ("Collection to receipt", "collection", "collected", "received"),
@@ -66,21 +66,21 @@ def _intervals(average: Callable[[Floats], float], word: str) -> list[Figure]:
     ]
 
 
-def _share(name: str, mark: str, tolerance: float) -> Figure:
+def _share(name: str, mark: str, tolerance: float) -> Statistic:
     def share(newborns: Timelines) -> float:
         among = ~newborns.unusable | (mark == "unusable")
         return _mean(getattr(newborns, mark)[among].astype(float))
 
-    return Figure(name, "share", {mark}, share, tolerance, relative=True)
+    return Statistic(name, "share", {mark}, share, tolerance, relative=True)
 
 
-def _volume(tolerance: float) -> Figure:
-    return Figure(
+def _volume(tolerance: float) -> Statistic:
+    return Statistic(
         "Daily volume of first cards", "cards", set(), lambda n: len(n.born) / 7, tolerance, True
     )
 
 
-def to_check(fitted: Timelines, on_time_days: float) -> list[Figure]:
+def to_check(fitted: Timelines, on_time_days: float) -> list[Statistic]:
     def weekdays(newborns: Timelines) -> Rows:
         return weekday_of(newborns.received[np.isfinite(newborns.received) & ~newborns.unusable])
 
@@ -96,24 +96,26 @@ def to_check(fitted: Timelines, on_time_days: float) -> list[Figure]:
     ]
     return [
         _volume(0.05),
-        Figure(f"First cards on {day}, the busiest day", "cards", set(), on_busiest_day, 0.1, True),
+        Statistic(
+            f"First cards on {day}, the busiest day", "cards", set(), on_busiest_day, 0.1, True
+        ),
         *_intervals(_median, "median")[:2],
         _intervals(_mean, "mean")[2],  # it comes in whole days, between which a median jumps
-        Figure(
+        Statistic(
             "Birth to report (age at result), median",
             "days",
             {"report"},
             lambda n: _median(ages(n)),
             0.25,
         ),
-        Figure(
+        Statistic(
             "Age at a DNA result, median",
             "days",
             {"report", "dna"},
             lambda n: _median(ages(n)[n.dna]),
             0.5,
         ),
-        Figure(f"Share reported by day {on_time_days:g}", "share", {"report"}, on_time, 0.02),
+        Statistic(f"Share reported by day {on_time_days:g}", "share", {"report"}, on_time, 0.02),
         _share("Share sent to DNA", "dna", 0.1),
     ]
 
@@ -121,7 +123,7 @@ def to_check(fitted: Timelines, on_time_days: float) -> list[Figure]:
 TO_WATCH = [
     _volume(0.2),  # more than the seasons
     *_intervals(_mean, "mean"),
-    Figure(
+    Statistic(
         "Birth to report, mean", "days", {"report"}, lambda n: _mean(ages(n)[~n.unusable]), 0.35
     ),
     _share("Share sent to DNA", "dna", 0.3),
@@ -129,7 +131,7 @@ TO_WATCH = [
 ]
 
 
-def checked(figure: Figure, real: Timelines, weeks: int, ours: float) -> RecordCheck | None:
+def checked(figure: Statistic, real: Timelines, weeks: int, ours: float) -> RecordCheck | None:
     """A gap beyond the tolerance is called a difference only if chance cannot account for it."""
     theirs = figure.value(real, weeks)
     if not math.isfinite(theirs + ours):
@@ -144,7 +146,7 @@ def checked(figure: Figure, real: Timelines, weeks: int, ours: float) -> RecordC
 
 def changes(
     real: Timelines, day: Floats, weeks: Weeks, shows: set[str]
-) -> Iterator[tuple[Figure, Weeks, Change]]:
+) -> Iterator[tuple[Statistic, Weeks, Change]]:
     """Each figure that stepped to another level, for good or for a time, with the weeks at that."""
     count, order = len(weeks.mondays), np.argsort(day, kind="stable")
     edges = monday_of(day[order]).searchsorted(weeks.mondays[1:])

@@ -19,7 +19,7 @@ from .curve import Probit
 AT_THE_LIMIT = 0.95
 
 
-class Series(NamedTuple):
+class DilutionSeries(NamedTuple):
     """Positive pools by their size, smallest first."""
 
     sizes: list[int]
@@ -27,7 +27,7 @@ class Series(NamedTuple):
     detected: list[int]
 
     @classmethod
-    def of(cls, wells: Sequence[PilotWell]) -> "Series":
+    def of(cls, wells: Sequence[PilotWell]) -> "DilutionSeries":
         pools = Counter(well.pool_size for well in wells)
         found = Counter(well.pool_size for well in wells if well.positive)
         return cls(sizes := sorted(pools), [pools[n] for n in sizes], [found[n] for n in sizes])
@@ -102,10 +102,10 @@ def findings(wells: list[PilotWell], design: Design, sensitivity: float) -> Pilo
     positive = [well for well in wells if well.holds_variant]
     negative = [well for well in wells if not well.holds_variant]
     by_panel = {
-        panel: Series.of([well for well in positive if well.panel == panel])
+        panel: DilutionSeries.of([well for well in positive if well.panel == panel])
         for panel in sorted({well.panel for well in positive})
     }
-    series, worst = Series.of(positive), None
+    series, worst = DilutionSeries.of(positive), None
     if _differ(series, list(by_panel.values())):
         worst = min(by_panel, key=lambda panel: by_panel[panel].supported(sensitivity))
         series = by_panel[worst]
@@ -144,10 +144,10 @@ def findings(wells: list[PilotWell], design: Design, sensitivity: float) -> Pilo
     )
 
 
-def _differ(together: Series, apart: list[Series]) -> bool:
+def _differ(together: DilutionSeries, apart: list[DilutionSeries]) -> bool:
     """By the likelihood ratio, at 1%."""
 
-    def likelihood(series: Series) -> float:
+    def likelihood(series: DilutionSeries) -> float:
         found, pools = sum(series.detected), sum(series.pools)
         flat = float(xlogy(found, found / pools) + xlogy(pools - found, 1 - found / pools))
         sloped = len(series.sizes) > 1 and 0 < found < pools
@@ -159,7 +159,7 @@ def _differ(together: Series, apart: list[Series]) -> bool:
     return bool(chdtrc(2 * len(apart) - 2, max(2 * gain, 0)) < 0.01)
 
 
-def _keys(series: Series, curve: Probit | None, largest: int) -> Settings:
+def _keys(series: DilutionSeries, curve: Probit | None, largest: int) -> Settings:
     """Real punches vary in yield, so that is in what was measured, and must not count twice.
 
     Without a curve, the limit is that of the largest pools up to which 95% were detected.
@@ -177,7 +177,7 @@ def _keys(series: Series, curve: Probit | None, largest: int) -> Settings:
     }
 
 
-def _drawn(curve: Probit, series: Series) -> DetectionCurve:
+def _drawn(curve: Probit, series: DilutionSeries) -> DetectionCurve:
     sizes = np.geomspace(series.sizes[0], series.sizes[-1], 40).tolist()
     return DetectionCurve(
         limit=curve.fraction(AT_THE_LIMIT),

@@ -18,7 +18,7 @@ from ..running.workers import Workers
 from ..targets import MARGIN, bottleneck, for_advice, unmet
 from .alternatives import alike, at_its_best, other_designs, within_margin, without_margin
 from .budget import within_budget
-from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin
+from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin, with_own_schemes
 from .equipment import equipment_of, fewest, what_each_buys, with_additions
 from .floor import with_floor_raised
 from .search import Search
@@ -38,6 +38,7 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
     simulations = Trials(workers)
     # Steps with designs of their own keep them. From here on, a design is the free step's alone.
     scenario, own = for_advice(given).under(replace(own, irt_top=None)), own.free
+    scenario = with_own_schemes(scenario, own)
     scenario, has_panels = with_floor_raised(scenario, simulations), scenario.process.uses("panel")
     selection, today = DesignSelection(scenario, simulations), Candidate.as_now(own, scenario.lab)
     search = Search(selection, Rules(scenario))

@@ -178,6 +178,14 @@ def with_margin(scenario: Scenario) -> Scenario:
     return load(scenario, {"assay.detection_limit": min(limit, 0.5)})
 
 
+def with_own_schemes(scenario: Scenario, design: Design) -> Scenario:
+    """Unless the user lists the schemes to try, those of the scenario's design are among them."""
+    schemes = dict.fromkeys([*scenario.plan.pooling, *(panel.pooling for panel in design.panels)])
+    if _binds(scenario, "pooling") or len(schemes) == len(scenario.plan.pooling):
+        return scenario
+    return load(scenario, {"plan.pooling": [*schemes]})
+
+
 def at_cutoff(designs: Iterable[Design | None], irt_top: float | None) -> list[Design]:
     """Each once, and marked with the cutoff if the plan chooses one."""
     notes = (CUTOFF_NOTE,) * bool(irt_top)

@@ -3,10 +3,12 @@
 import csv
 import itertools
 
+import numpy as np
 import pytest
 from analytic.by_variant import Bench, enumerated, genotypes
 
 from heelprick.analytic import break_even, frontier, optimize, predict, predict_workload
+from heelprick.analytic.formulas.pricing import Pricer
 from heelprick.scenarios import Design, InputError, Panel, load
 
 SHARES = {"1": 0.6, "2": 0.2, "3": 0.1}
@@ -179,9 +181,63 @@ def test_a_kit_gets_assays_for_its_commonest_variants_or_for_those_named():
         optimize(load(kit, {"design.panels.0.targeted": ["A559T"]}))
 
 
-@pytest.mark.parametrize("pooling", ["master-array", "best"])
-def test_a_master_pool_keeps_within_the_limit_on_pools(pooling):
+def test_a_master_pool_keeps_within_the_limit_on_pools():
+    pooling = "master-array"
+    with pytest.raises(InputError, match="holds all of its array"):
+        load("ideal", {"design": {"pooling": pooling, "pool_size": 7, "max_pool_size": 40}})
     rare = {"population.carrier_rate": 1e-4, "population.cf_rate": 0, "design.max_pool_size": 40}
     for shape in "square", "rectangular":
         scenario = load("ideal", rare | {"design.pooling": pooling, "design.array_shape": shape})
         assert 36 <= optimize(scenario).largest_pool <= 40
+
+
+@pytest.mark.parametrize("limit", [15, 100, 100_000])
+def test_the_best_square_with_a_master_pool_is_found_at_any_prevalence(limit):
+    scenario = load("ideal", {"design.pooling": "master-array", "design.max_pool_size": limit})
+    p = np.geomspace(1e-7, 0.4, 300)
+    n, q = np.arange(2, int(limit**0.5) + 1)[:, None], 1 - p
+    wells = 1 / n**2 + 2 / n * (1 - q ** (n * n)) + 1 - 2 * q**n + q ** (2 * n - 1)
+    assert Pricer(scenario)(p, 1).cost == pytest.approx(
+        11 * wells.min(axis=0).clip(max=1), rel=1e-7
+    )
+
+
+@pytest.mark.parametrize("limit", [4, 16, 35, 400, 100_000])
+@pytest.mark.parametrize("shape", ["square", "rectangular"])
+def test_best_loses_nothing_by_leaving_master_pools_out(limit, shape):
+    rules, p = {"max_pool_size": limit, "array_shape": shape}, np.geomspace(1e-8, 0.4, 1000)
+    master, best = (
+        load("ideal", {"design": rules | {"pooling": n}}) for n in ("master-array", "best")
+    )
+    assert np.all(Pricer(best)(p, 1).cost <= Pricer(master)(p, 1).cost * (1 + 1e-9))
+    assert optimize(load(master, {"design.max_panels": 1})).proven_optimal == (shape == "square")
+
+
+def test_a_pool_that_shows_dozens_of_variants():
+    """With a cheap assay for each, a member takes a well for each variant that the pool holds."""
+    keys = {"variants.counts": [1] * 60, "costs.targeted_well": 0.5, "population.carrier_rate": 0.4}
+    scenario, names = (
+        load("ideal", keys | {"population.cf_rate": 0}),
+        [str(n + 1) for n in range(60)],
+    )
+    design = Design((Panel(names, "dorfman", 200, targeted=names),))
+    wells = 1 / 200 + 60 * (1 - (1 - 0.4 / 60) ** 200)
+    assert predict(scenario, design).dna_tests_per_newborn == pytest.approx(wells, rel=1e-4)
+
+
+def test_two_false_calls_on_one_panel_refer_a_newborn_without_variants():
+    """Each of two variants strays into the pool, and then into its own retest."""
+    keys = {"population.carrier_rate": 0, "population.cf_rate": 0, "assay.specificity": 0.81}
+    scenario = small(**keys, **{"costs.targeted_well": 1, "screening.refer": [{"variants": 2}]})
+    design = Design((Panel(TWO, "dorfman", 5, targeted=TWO),))
+    assert predict(scenario, design).referrals_per_newborn == pytest.approx((0.1 * 0.19) ** 2)
+
+
+def test_a_common_pool_size_suits_the_assays_and_unused_assays_are_named(one_kit):
+    scenario = load(one_kit, {"design.targeted_variants": 20, "design.common_pool_size": True})
+    assert optimize(scenario).largest_pool == 16
+    assert optimize(load(scenario, {"design.panels": [{"size": 90}]})).largest_pool == 16
+    assert (
+        "No targeted assay is used"
+        in optimize(load(scenario, {"costs.targeted_well": 150})).notes[-1]
+    )

@@ -51,7 +51,11 @@ def test_a_scenario_of_format_1_opens_whole():
 
 
 def test_every_command_of_the_release_has_a_saved_result():
-    assert {saved_as(name)["command"] for name in AGAIN} == set(REPORTS) - {"kits"}
+    assert {saved_as(name)["command"] for name in AGAIN} == set(REPORTS) - {
+        "kits",
+        "calibrate",
+        "pilot",
+    }
 
 
 @pytest.mark.parametrize("name", AGAIN)

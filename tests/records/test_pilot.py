@@ -13,7 +13,7 @@ from scipy.stats import binom, norm
 from heelprick.analytic import optimize
 from heelprick.scenarios import InputError, load
 from heelprick.studies import Workers, pilot, plan
-from heelprick.studies.piloting.findings import Series
+from heelprick.studies.piloting.findings import DilutionSeries
 
 TWO_PANELS = [{"size": 10, "pool_size": 6}, {"size": 40, "pool_size": 16}]
 SCENARIO = load(overrides={"design.panels": TWO_PANELS})
@@ -73,7 +73,7 @@ def test_the_limits_interval_covers_the_truth(size, limit, spread):
     sizes = [round(size * step) for step in (0.5, 1, 1.5, 2, 3, 4, 6, 8)]
     pools, covered, too_large = [20, 299, *[20] * 6], [], []
     for detected in rng.binomial(pools, chance(np.array(sizes)), (1000, 8)).tolist():
-        series = Series(sizes, pools, detected)
+        series = DilutionSeries(sizes, pools, detected)
         if curve := series.curve():
             covered.append(curve.bound(0.95, 0.025) <= limit <= curve.bound(0.95, 0.975))
         too_large.append(chance(series.supported(0.99)) < 0.99)
@@ -88,7 +88,9 @@ def test_misses_that_are_not_from_dilution_do_not_pass_for_99_percent(failing):
     sizes, pools = [6, 13, 20, 26, 39, 52, 78, 104], [20, 299, *[20] * 6]
     chances = (1 - failing) * probit(0.01, 0.3)(np.array(sizes))
     draws = np.random.default_rng(1).binomial(pools, chances, (300, 8)).tolist()
-    assert np.mean([Series(sizes, pools, each).supported(0.99) > 1 for each in draws]) <= 0.088
+    assert (
+        np.mean([DilutionSeries(sizes, pools, each).supported(0.99) > 1 for each in draws]) <= 0.088
+    )
 
 
 def test_plan_keeps_to_the_lower_bound(tmp_path, in_process):

@@ -58,7 +58,7 @@ def test_changes_are_paired_and_the_design_is_held(result):
     assert dear["change"]["cost_per_newborn"]["mean"] == pytest.approx((1000 - 161.4) * referrals)
     assert dear["change"]["false_negatives_per_newborn"]["high"] == 0
     assert "against $30.000" in dear["unmet"][0]
-    assert len(result.table) == len(result["cases"]) == 11
+    assert len(result.table) == len(result["cases"]) == 13
 
 
 def test_the_breaking_points_are_where_theory_puts_them(result):

@@ -54,8 +54,8 @@ def test_pools_priced_at_the_general_prevalence_after_irt_are_caught(monkeypatch
 def test_a_skipped_retest_is_caught(monkeypatch):
     true = dorfman.Pool.read
 
-    def skips_the_last_member(self, members, assay):
-        outcome = true(self, members, assay)
+    def skips_the_last_member(self, members, positive, assay):
+        outcome = true(self, members, positive, assay)
         outcome.follow_up = dorfman.retests(members[outcome.positive, :-1])
         return outcome
 

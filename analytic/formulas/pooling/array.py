@@ -71,12 +71,12 @@ class Array(Scheme):
         guess = np.maximum(well.p, 1e-12) ** (-2 / 3)
         low = np.clip(np.floor(0.7 * guess), 2, limit)
         high = np.clip(np.ceil(1.5 * guess) + 2, 2, limit)
-        return _first_minimum(lambda side: self.unit(well, side, side).tests, low, high)
+        return first_minimum(lambda side: self.unit(well, side, side).tests, low, high)
 
     def _best_rows(self, well: Well, columns: int, most: int) -> Numbers:
         """As with Dorfman pools, a minimum lies below 2 / p, and a maximum above."""
         high = np.clip(np.ceil(2 / np.maximum(-well.log_q, 1e-12)), 2, most)
-        return _first_minimum(lambda rows: self.unit(well, columns, rows).tests, 2 + 0 * high, high)
+        return first_minimum(lambda rows: self.unit(well, columns, rows).tests, 2 + 0 * high, high)
 
     def _grid(self, well: Well, rows: Numbers, columns: Numbers, last: Numbers) -> Unit:
         """An array whose last row holds `last` specimens. A full square gives equation 17."""
@@ -153,7 +153,7 @@ def kinds_of_cell(rows: Numbers, columns: Numbers, last: Numbers) -> list[Cells]
     return cells
 
 
-def _first_minimum(tests: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:
+def first_minimum(tests: Callable[[Numbers], Numbers], low: Numbers, high: Numbers) -> Numbers:
     """Bisect for the first whole number that the next does not beat, for all panels at once.
 
     SciPy's elementwise searches are over real numbers, and `bisect` takes one panel at a time.

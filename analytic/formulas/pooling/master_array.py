@@ -8,7 +8,7 @@ import numpy as np
 
 from ....scenarios.sections.screening import DesignRules
 from ...numeric import Numbers
-from .array import Array
+from .array import Array, first_minimum
 from .scheme import Layout, StageWells, Unit, Well
 
 
@@ -20,18 +20,23 @@ class MasterArray(Array):
     def __init__(self, rules: DesignRules) -> None:
         super().__init__(rules.model_copy(update={"array_retest": "crossings"}))
 
-    def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
-        """Every side up to 40, and then in steps. Tests are not unimodal in it."""
-        for size, _ in self.layouts_to_try(limit, limit):
-            for rows in self.splits(well, size):
-                yield size, rows
-        if self.rules.array_shape != "square" and (side := math.isqrt(limit)) > 1:
-            yield limit // side, side
+    @property
+    def lists_the_best(self) -> bool:
+        return self.rules.array_shape == "square"
 
-    def splits(self, well: Well, size: int) -> Iterator[Numbers]:
-        yield from range(
-            size, size - 1 if self.rules.array_shape == "square" else max(size - 4, 1), -1
-        )
+    def candidates(self, well: Well, limit: int) -> Iterator[Layout]:
+        """Tests have a minimum near a side of p ** (-1/3), and may have one where an array's is."""
+        if (longest := self.longest_line(limit)) < 2:
+            return
+        high = np.clip(np.ceil(1.5 * np.maximum(well.p, 1e-12) ** (-1 / 3)) + 1, 2, longest)
+        small = first_minimum(lambda side: self.unit(well, side, side).tests, 2 + 0 * high, high)
+        for side in small, self._best_side(well, longest), longest:
+            yield side, side
+            for more in range(1, 3) if self.rules.array_shape != "square" else ():
+                for rows in np.maximum(side - more, 2), side:
+                    yield np.minimum(rows + more, limit // rows), rows
+        for rows in range(2, min(longest, 8) + 1) if self.rules.array_shape != "square" else ():
+            yield limit // rows, rows
 
     def least_tests(self, well: Well, low: int, high: int) -> Numbers:
         """The wells of the largest array, whose lines are needed as seldom as the smallest's."""

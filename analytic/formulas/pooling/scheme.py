@@ -63,6 +63,8 @@ class PairRates(NamedTuple):
     """How much less often both are."""
     false_beside: float = 0
     """That a carrier is called positive for a further variant."""
+    false_twice: float = 0
+    """That a specimen without any is called positive for two."""
 
 
 class Unit(NamedTuple):
@@ -109,6 +111,11 @@ class Scheme:
 
     def __init__(self, rules: DesignRules) -> None:
         self.rules = rules
+
+    @property
+    def lists_the_best(self) -> bool:
+        """Whether the best layout is sure to be among the candidates."""
+        return True
 
     def unit(self, well: Well, size: Numbers, split: Numbers) -> Unit:
         """A full unit."""

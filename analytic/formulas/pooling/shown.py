@@ -16,8 +16,8 @@ from ...numeric import Flags, Floats
 from .scheme import PairRates, StageWells, Well
 
 NODES = np.cos(np.linspace(0, np.pi, 8))
-MOST_COUNTED = 20
-"""It is taken that no specimen is wanted for more targeted variants than this."""
+OWN_WANTED = np.array([0, 0, 1, 0, 1, 2, 0, 1])[:, None]
+"""In each of the cases of `Retesting`, how many of the wanted variants are the specimen's own."""
 OWN = np.array([0.0, 1.0])[:, None, None]
 """An axis for a variant that the specimen in question lacks, or has."""
 
@@ -49,12 +49,15 @@ class Retesting(NamedTuple):
     """That it is tested for single variants instead."""
     wells: Floats
     """For those."""
+    false_call: Floats
+    false_calls: Floats
+    """That some of those are falsely positive, and that two or more are."""
 
     def plus(self, other: "Retesting", times: float = 1) -> "Retesting":
         return Retesting(*(np.array(self) + times * np.array(other)))
 
 
-NO_RETESTS = Retesting(*np.zeros((3, 8)))
+NO_RETESTS = Retesting(*np.zeros((5, 8)))
 
 
 class VariantWell(Well):
@@ -84,7 +87,8 @@ class VariantWell(Well):
         """
         spared = 1 - wanted if spared is None else spared
         # A generating function in the number wanted, at roots of unity. The last row counts all.
-        length = min(int(self.targeted.sum()), MOST_COUNTED) + 1 | 1
+        count = float(np.abs(wanted[0] @ self.targeted).max())
+        length = min(int(self.targeted.sum()), int(count + 7 * count**0.5 + 12)) + 1 | 1
         roots = (
             np.exp(-2j * np.pi * np.arange(length // 2 + 1) / length) if length > 1 else np.ones(1)
         )
@@ -101,27 +105,27 @@ class VariantWell(Well):
         ]
         chances = (np.array(cases) * usual.prod(axis=-1)) @ weights
         by_count = np.fft.irfft(chances[:, :-1], length)[:, : self.most + 1]
+        clean, quiet = (np.arange(by_count.shape[1]) - OWN_WANTED).clip(0), 1 - self.false_alarm
+        some = 1 - quiet**clean
         return Retesting(
             chances[:, -1].real - by_count.sum(axis=1),
             by_count[:, 1:].sum(axis=1),
             by_count @ np.arange(by_count.shape[1]),
+            np.vecdot(by_count, some),
+            np.vecdot(by_count, some - clean * self.false_alarm * quiet ** (clean - 1)),
         )
 
     def calls(self, last: Retesting) -> tuple[float, float, PairRates]:
         """The sensitivity, the false positive rate and the rest, from a specimen's own tests."""
-        if self.error_free or not self.p:
-            return self.hit, self.false_alarm * (last.whole[0] + last.wells[0]), PairRates()
-        hit, (whole, targeted, wells) = self.hit, last
-        one = hit * (whole[1:3].sum() + targeted[2])
-        together = hit * (whole[3:].sum() + targeted[7])
+        if self.error_free:
+            return 1, 0, PairRates()
+        hit, whole, targeted = self.hit, last.whole, last.targeted
+        one = hit * (whole[1:3].sum() + targeted[2]) if self.p else hit
+        together = hit * (whole[3:].sum() + targeted[7]) if self.p else hit
         either = together + hit * targeted[4] + (1 - (1 - hit) ** 2) * targeted[5]
         both = together + hit**2 * targeted[5]
-        beside = self.false_alarm * (wells[1:3].sum() - targeted[2])
-        return (
-            one,
-            self.false_alarm * (whole[0] + wells[0]),
-            PairRates(either - one, one - both, beside),
-        )
+        pair = PairRates(either - one, one - both, last.false_call[1:3].sum(), last.false_calls[0])
+        return one, self.false_alarm * whole[0] + last.false_call[0], pair
 
     def round(
         self, each: Retesting, together: float, times: float, specimens: int, pool: int
