@@ -22,6 +22,8 @@ from .running.trials import OUTCOMES, PAIRED, Trials, change, notes_of
 from .running.workers import Workers
 from .targets import unmet, with_budget
 
+NOT_COMPARED = ("name", "measured", "run", "stress", "plan", "pilot", "export")
+
 
 def versus(
     scenarios: Sequence[Scenario], *, workers: Workers | None = None
@@ -134,5 +136,5 @@ def _inputs(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     yield "variant table", f"{table.source}, {len(table.variants):,} variants"
     for key in keys():
         section, *parts = key.split(".")
-        if section not in ("name", "run", "stress", "plan") and key != "variants.file":
+        if section not in NOT_COMPARED and key != "variants.file":
             yield key, functools.reduce(operator.getitem, parts, plain[section])

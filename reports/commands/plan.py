@@ -50,7 +50,7 @@ BOTTLENECKS = {
     "sequencers": "the sequencers",
     "clinic": "the sweat clinic",
     "arrival": "the time before a card arrives: collection, couriers and repeat cards",
-    "testing_time": "the time that tests take: runs, retests and closed days",
+    "testing_time": "the time that tests take: runs, retests, reports and closed days",
     "budget": "the budget",
     "missed_cases": "the cases missed by IRT, the panels or follow-up",
 }

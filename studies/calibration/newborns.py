@@ -1,6 +1,7 @@
 """From an export's rows to newborns, with a count of every row that is set aside."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -22,6 +23,8 @@ MOST_BIRTH_DAYS = 10
 """Of one identifier. Numbers may start anew each year."""
 MOST_MARKED = {"unusable": 0.5, "dna": 0.5, "referral": 0.1}
 MARKED_AS = {"unusable": "unusable", "dna": "tested for DNA", "referral": "referred"}
+MOSTLY_REPLACEMENTS = 1.25
+"""With no more later cards than this for each unusable one, a day of birth is link enough."""
 FIRST_ROWS = 3
 
 
@@ -65,10 +68,9 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
     }
     card = identifiers.get("specimen", identifiers.get("newborn"))
     again = np.zeros(size, bool)
-    if card is not None:  # the row with the first report stands, with the others' marks
-        stands = _firsts(
-            live & (card != 0), report.day, card, birth.day, collection.day, receipt.day
-        )
+    if card is not None:  # the first report with a DNA result stands, or else the first of all
+        order = report.day * np.where(marks["dna"], 1, 2)
+        stands = _firsts(live & (card != 0), order, card, birth.day, collection.day, receipt.day)
         again = stands != np.arange(size)
         marks = {name: np.bincount(stands, own, size) > 0 for name, own in marks.items()}
     else:
@@ -107,12 +109,14 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
     is_open = np.isnan(report.day) & ~report.unreadable & ~unusable & first & ("report" in shows)
 
     # A newborn whose first card was unusable has its result from the next one.
-    first_received, new = received.copy(), np.full(size, -1)
-    key = identifiers.get("newborn", birth.day + birth.time if "birth_time" in shows else None)
-    if key is not None and (later & ~unusable).any():
-        new = _new_cards(key, first & unusable, later & ~unusable, received)
-        shows |= {"links"} if np.count_nonzero(new >= 0) > (first & unusable).sum() / 4 else set()
-    came, own = (new >= 0) & ("links" in shows), np.where(new >= 0, new, np.arange(size))
+    first_received, asked = received.copy(), first & unusable
+    key = identifiers.get("newborn", born if "birth_time" in shows else None)
+    if key is None and later.sum() <= MOSTLY_REPLACEMENTS * asked.sum():
+        key = birth.day
+    new = np.full(size, -1) if key is None else _new_cards(key, asked, later & ~unusable, received)
+    shows |= {"links"} if np.count_nonzero(new >= 0) > asked.sum() / 4 else set()
+    came = (new >= 0) & ("links" in shows)
+    own = np.where(came, new, np.arange(size))
     received, reported = (np.where(unusable & ~came, np.nan, t[own]) for t in (received, reported))
     newborns = Timelines(
         *(born, collected, received, reported),
@@ -228,11 +232,18 @@ def _median(values: Floats) -> float:
 
 
 def _new_cards(key: Rows | Floats, unusable: Flags, later: Flags, received: Floats) -> Rows:
-    """For each unusable card, the row of the next usable one with its key; otherwise -1."""
+    """For each unusable card, the row of the one that replaced it; otherwise -1.
+
+    Of several with one key, such as a day of birth, the first to come is replaced first.
+    """
+    new, waiting = np.full(len(key), -1), defaultdict[float, list[int]](list)
     rows = np.flatnonzero((unusable | later) & (key != 0) & np.isfinite(received))
-    rows, new = rows[np.lexsort((received[rows], key[rows]))], np.full(len(key), -1)
-    follows = unusable[rows[:-1]] & later[rows[1:]] & (key[rows[:-1]] == key[rows[1:]])
-    new[rows[:-1][follows]] = rows[1:][follows]
+    rows = rows[np.isin(key[rows], key[unusable])]
+    for row in rows[np.lexsort((unusable[rows], received[rows]))].tolist():
+        if unusable[row]:
+            waiting[key.item(row)].append(row)
+        elif others := waiting[key.item(row)]:
+            new[others.pop(0)] = row
     return new
 
 

@@ -92,7 +92,7 @@ def readable(wells: list[PilotWell], notes: list[str]) -> list[PilotWell]:
         {w.plate for w in wells if not w.pool_size and w.positive is None} & used - failed
     ):
         notes.append(
-            f"Warning: a control has no result on plate {', '.join(unchecked)}. Its pools are used."
+            f"Warning: controls have no result on {len(unchecked)} of the plates that are used."
         )
     return [well for well in pools if well.positive is not None and well.plate not in failed]
 

@@ -174,11 +174,23 @@ def test_a_placeholder_is_no_identifier(placeholder, tmp_path):
     assert len(observed.day) == len(cards)
 
 
+def test_a_new_card_is_found_by_the_day_of_birth_alone(tmp_path):
+    dropped = ("SAMPLEID", "BIRTHTIME")
+    rows = [{k: v for k, v in row.items() if k not in dropped} for row in rows_of(CARDS)]
+    newborns = observed_in(read(saved(tmp_path / "export.csv", rows)), load()).newborns
+    unusable = {card.newborn for card in CARDS if card.unusable}
+    came = [as_days(card.received) for card in CARDS if card.repeat and card.newborn in unusable]
+    found = newborns.received[newborns.unusable]
+    assert sorted(found[np.isfinite(found)]) == pytest.approx(sorted(came), abs=MINUTE)
+
+
 def test_a_second_row_for_the_dna_result_marks_its_card(tmp_path):
     rows = rows_of(CARDS)
     again = [row | {"RELEASEDATE": "03/01/2025 09:00"} for row in rows if row["DNA_DONE"] == "Y"]
     path = saved(tmp_path / "export.csv", [row | {"DNA_DONE": "N"} for row in rows] + again)
-    assert observed_in(read(path), load()).newborns.dna.sum() == len(again) > 0
+    newborns = observed_in(read(path), load()).newborns
+    assert newborns.dna.sum() == len(again) > 0
+    assert set(newborns.reported[newborns.dna]) == {as_days(datetime(2025, 3, 1, 9))}
 
 
 def test_a_column_that_marks_everyone_is_refused(tmp_path):
