@@ -126,17 +126,23 @@ class PanelAssay:
         member, _, reaches = self._copies(wells, kind)
         well, positive = member // wells.shape[1], np.zeros(len(wells), bool)
         positive[well[reaches]] = True
-        self.newborns.diluted[wells.take(member[~positive[well]])] = True
+        if np.count_nonzero(reaches) < len(reaches):
+            self.newborns.diluted[wells.take(member[~positive[well]])] = True
         return positive
 
     def _copies(self, wells: Rows, kind: str) -> tuple[Rows, NDArray[np.int16], Flags]:
         """For each allele on the panel: who has it, its code, and whether it reaches the limit."""
         newborns, size = self.newborns, wells.shape[1]
-        alleles, works = newborns.alleles.take(wells, 0), ~self.fails(wells)
-        copies = (self.tested.take(alleles) & works[..., None]).ravel().nonzero()[0]
+        alleles = newborns.alleles.take(wells, 0).ravel()
+        copies = self.tested.take(alleles).nonzero()[0]
+        if self.settings.specimen_failure:
+            copies = copies[~self.fails(wells.take(copies // 2))]
         member, codes = copies // 2, alleles.take(copies)
         well, yields = member // size, np.exp(newborns.log_yield.take(wells))
-        dna, needed = yields.take(member), yields.sum(axis=1).take(well) * self._needed * (size > 1)
+        dna, needed = (
+            yields.take(member),
+            yields.sum(axis=1).take(well) * (self._needed * (size > 1)),
+        )
         spread = self.settings.detection_spread * (size > 1 and self._needed > 0)
         if spread or np.count_nonzero(dna < needed):  # copies of one variant add up
             _, same = np.unique(well * len(self.tested) + codes, return_inverse=True)

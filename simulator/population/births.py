@@ -98,7 +98,8 @@ class Births:
             delay += settings.min_collection_hours * HOUR
         newborns.collection_age[:] = delay
         if not (transit := settings.observed_transit_hours):
-            return delay + _exponential(settings.transit_hours, count, draw("transit"))
+            delay += _exponential(settings.transit_hours, count, draw("transit"))
+            return delay
         weekdays = self.calendar.weekday((newborns.born + delay) // DAY)
         uniforms = draw("transit").random(count)
         for weekday, points in enumerate(each_weekday(transit)):
@@ -107,7 +108,9 @@ class Births:
 
 
 def _exponential(mean_hours: float, count: int, rng: np.random.Generator) -> Floats:
-    return rng.standard_exponential(count) * (mean_hours * HOUR) if mean_hours else np.zeros(count)
+    delays = rng.standard_exponential(count) if mean_hours else np.zeros(count)
+    delays *= mean_hours * HOUR
+    return delays
 
 
 def _as_observed(points: Points, uniforms: Floats) -> Floats:
