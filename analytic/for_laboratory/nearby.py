@@ -56,7 +56,7 @@ def _resized(panel: Panel, wanted: float, limit: int) -> Panel:
     if panel.pool_size == 1:
         return panel
     longest = SCHEMES[panel.pooling](DesignRules()).longest_line(limit)
-    size = max(min(round(wanted), longest), 2)
+    size = min(max(round(wanted), 2), longest)
     return dataclasses.replace(
         panel,
         pool_size=size,

@@ -30,19 +30,15 @@ def panel_cost(
 ) -> float:
     """Per specimen, for a panel that takes this work."""
     wells = cost_of_wells(model.scenario, done, model.scenario.costs.well(panel.size))
-    return (1 + FOR_EACH_ASSAY * len(panel.targeted or ())) * float(
-        wells
-        + _overhead(model.scenario, done)
-        + per_plate * done.plates
-        + per_retest * done.retests
-    )
+    cost = wells + _overhead(model.scenario, done)
+    cost += per_plate * done.plates + per_retest * done.retests
+    return float(cost) * (1 + FOR_EACH_ASSAY * len(panel.targeted or ()))
 
 
 def _overhead(scenario: Scenario, done: Work) -> Numbers:
     lab = scenario.lab
-    hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60 + preparation_hours(
-        lab, done
-    )
+    hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60
+    hours = hours + preparation_hours(lab, done)
     return overhead_cost(scenario.costs, done.plates, done.retests, hours)
 
 

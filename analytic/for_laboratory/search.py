@@ -76,10 +76,12 @@ class LabSearch:
 
         Without any assay, they are only pooled anew. Panels that can use none give nothing.
         """
-        schemes = {panel.pooling for panel in panels} | {"dorfman"} & {*self.scenario.plan.pooling}
+        schemes = {panel.pooling for panel in panels} | (
+            {"dorfman"} & {*self.scenario.plan.pooling}
+        )
         problem = self.problem(schemes)
-        search, names = problem.retests, [name for panel in panels for name in panel.variants]
-        search.assays = problem.pathway.commonest(names)[: self.scenario.design.targeted_variants]
+        search = problem.retests
+        search.choose_assays_among(panels)
         search.fewer = FEWER_ASSAYS[1:]
         anew = tuple(search.pooled(panel.variants) for panel in panels)
         options = [

@@ -61,9 +61,7 @@ def own_design(problem: Problem) -> Design:
 def _by_variant(problem: Problem, panels: tuple[Panel, ...]) -> tuple[Panel, ...]:
     """With their targeted assays. A pool size that is left open is chosen again to suit those."""
     rules, search, pooled = problem.rules, problem.retests, list[Panel]()
-    search.assays = problem.pathway.commonest([n for p in panels for n in p.variants])[
-        : rules.targeted_variants
-    ]
+    search.choose_assays_among(panels)
     for at, (own, panel) in enumerate(zip(rules.panels, panels, strict=True)):
         if strays := [name for name in own.targeted if name not in panel.variants]:
             raise problem.scenario.refusal(

@@ -49,6 +49,11 @@ class RetestSearch:
         )
         return bool(by_variant and schemes and (self.rules.pool_size or pricer.limit) > 1)
 
+    def choose_assays_among(self, panels: Panels) -> None:
+        """For the commonest variants of these panels, in place of the table's."""
+        names = self.problem.pathway.commonest([name for p in panels for name in p.variants])
+        self.assays = names[: self.rules.targeted_variants]
+
     def improved(self, panels: Sequence[Panel], thorough: bool = False) -> Panels:
         """With the same variants. Cheap retests favor fewer panels, so the first are joined."""
         best = tuple(self.pooled(panel.variants, panel) for panel in panels)
