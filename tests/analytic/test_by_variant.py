@@ -5,11 +5,12 @@ import itertools
 
 import numpy as np
 import pytest
-from analytic.by_variant import Bench, enumerated, genotypes
 
 from heelprick.analytic import break_even, frontier, optimize, predict, predict_workload
 from heelprick.analytic.formulas.pricing import Pricer
 from heelprick.scenarios import Design, InputError, Panel, load
+
+from .by_variant import Bench, enumerated, genotypes
 
 SHARES = {"1": 0.6, "2": 0.2, "3": 0.1}
 CARRIERS, CF = 0.1, 0.02

@@ -5,8 +5,8 @@ from datetime import datetime
 import numpy as np
 import openpyxl
 import pytest
+from evidence.laboratories import Small, rows_of, saved
 from invent_export import as_row
-from records.laboratories import Small, rows_of, saved
 
 from heelprick.scenarios import InputError, load
 from heelprick.scenarios.files.export.reader import read_export

@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from records.laboratories import saved
+from evidence.laboratories import saved
 from scipy.stats import binom, norm
 
 from heelprick.analytic import optimize

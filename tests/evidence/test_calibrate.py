@@ -6,8 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
-from invent_export import YEAR, InventedLaboratory, as_row
-from records.laboratories import (
+from evidence.laboratories import (
     ByPost,
     MorningRounds,
     SlowerSinceJuly,
@@ -19,6 +18,7 @@ from records.laboratories import (
     truth,
     without_hours,
 )
+from invent_export import YEAR, InventedLaboratory, as_row
 
 from heelprick.analytic import optimize
 from heelprick.scenarios import InputError, load
