@@ -31,7 +31,7 @@ def calibrate(
     with output.workers(jobs, None) as workers:
         result = studies.calibrate(export, scenario, workers=workers)
     remarks = [
-        *(note for note in result.record.heading.notes if note.startswith("Warning")),
+        *result.record.heading.warnings,
         *(f"The records could not show: {said}" for said in result.record.not_shown),
     ]
     files = {name: complete_file(result["scenario"], out / name, remarks)} if out else {}

@@ -21,6 +21,10 @@ class Heading:
     stand_in: bool
     notes: list[str]
 
+    @property
+    def warnings(self) -> list[str]:
+        return [note for note in self.notes if note.startswith("Warning")]
+
 
 @dataclass(frozen=True)
 class CommandResult(Nesting):

@@ -66,11 +66,13 @@ def notes(result: CommandResult, *more: str) -> Section:
 
 def warnings(result: CommandResult) -> list[Text]:
     """The notes that belong beside the answer."""
-    return [Text(note, "warning") for note in result.heading.notes if note.startswith("Warning")]
+    return [Text(note, "warning") for note in result.heading.warnings]
 
 
 def other_notes(result: CommandResult) -> Section:
-    said = [Text(note, "aside") for note in result.heading.notes if not note.startswith("Warning")]
+    said = [
+        Text(note, "aside") for note in result.heading.notes if note not in result.heading.warnings
+    ]
     return Section("", said, "caveats")
 
 

@@ -40,6 +40,11 @@ def load(
     return _finished(draft)
 
 
+def with_measured(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """With these values, each marked as measured."""
+    return load(scenario, {**values, "measured": [*dict.fromkeys([*scenario.measured, *values])]})
+
+
 def _finished(draft: Draft) -> Scenario:
     values = draft.values
     _move_carriers(draft)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...records.result import Settings
 from ...scenarios import Scenario, load
+from ...scenarios.load import with_measured
 
 
 @dataclass
@@ -16,8 +17,7 @@ class Fit:
 
     def measure(self, values: Settings) -> None:
         self.measured |= values
-        known = dict.fromkeys([*self.scenario.measured, *values])
-        self.scenario = load(self.scenario, values | {"measured": [*known]})
+        self.scenario = with_measured(self.scenario, values)
 
     def assume(self, values: Settings) -> None:
         self.scenario = load(self.scenario, values)

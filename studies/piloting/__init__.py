@@ -5,8 +5,9 @@ from pathlib import Path
 from ...analytic import optimize
 from ...analytic.formulas.pricing import largest_detected
 from ...records.commands.pilot import PilotFindings, PilotResult
-from ...scenarios import Design, InputError, Scenario, load
+from ...scenarios import Design, InputError, Scenario
 from ...scenarios.files.pilot_sheet import read_pilot_sheet
+from ...scenarios.load import with_measured
 from ...scenarios.sections.values import Number
 from ..result import Result, heading, result_of
 from .binomial import pools_needed
@@ -37,8 +38,7 @@ def pilot(
     panels, sheet, days = experiment(scenario, design, needed[0])
     if results:
         found = _found(Path(results), scenario, design, wanted, notes)
-        measured = dict.fromkeys([*scenario.measured, *found.assay])
-        scenario = load(scenario, found.assay | {"measured": [*measured]})
+        scenario = with_measured(scenario, found.assay)
         if (most := largest_detected(scenario.assay)) < found.largest_pool:
             notes.append(
                 f"Designs are also kept to pools that the curve detects 99% of the time: {most}."

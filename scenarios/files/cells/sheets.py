@@ -77,10 +77,10 @@ def read_tops(path: Path, wanted: str | None) -> list[Sheet]:
     if not _is_workbook(data, path, wanted):
         text, _ = decoded(data, path, len(data) < TOP_BYTES)
         return _splits("\n".join(text.split("\n")[:TOP_ROWS]), path)
-    with workbook.opened(read_bytes(path, LONG_WORKBOOK_MB), path, 10 * LONG_WORKBOOK_MB) as book:
+    with _long_workbook(path) as book:
         return [
             Sheet(
-                f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
+                _place(book, page, path),
                 _filled(itertools.islice(workbook.values(page), TOP_ROWS), path),
                 file=shown(path.name),
                 name=page.title,
@@ -93,9 +93,7 @@ def read_tops(path: Path, wanted: str | None) -> list[Sheet]:
 def all_rows(path: Path, top: Sheet) -> Iterator[list[str]]:
     """Every row of the sheet that starts so, with its cells as they stand."""
     if not top.delimiter:
-        with workbook.opened(
-            read_bytes(path, LONG_WORKBOOK_MB), path, 10 * LONG_WORKBOOK_MB
-        ) as book:
+        with _long_workbook(path) as book:
             yield from workbook.values(book[top.name])
         return
     _, encoding = decoded(first_bytes(path, TOP_BYTES), path, whole=False)
@@ -112,6 +110,14 @@ def all_rows(path: Path, top: Sheet) -> Iterator[list[str]]:
             else:
                 return
     raise InputError(f"{path}, row {number + 1}: a quotation mark is never closed. Remove it.")
+
+
+def _long_workbook(path: Path) -> contextlib.AbstractContextManager[Any]:
+    return workbook.opened(read_bytes(path, LONG_WORKBOOK_MB), path, 10 * LONG_WORKBOOK_MB)
+
+
+def _place(book: Any, page: Any, path: Path) -> str:
+    return f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path)
 
 
 def _is_workbook(data: bytes, path: Path, wanted: str | None) -> bool:
@@ -159,7 +165,7 @@ def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
             hidden, hidden_columns = workbook.out_of_sight(page)
             sheets.append(
                 Sheet(
-                    f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
+                    _place(book, page, path),
                     rows,
                     file=shown(path.name),
                     name=page.title,
