@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint reference
+.PHONY: demo app test lint reference
 
 demo: .venv/demo.stamp
 	$(BIN)/heelprick run new-york --out demo
 	@echo "Open $(CURDIR)/demo/report.html"
+
+app: .venv/app.stamp
+	$(BIN)/heelprick app
 
 test: .venv/test.stamp
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
@@ -26,6 +29,10 @@ $(BIN)/pip:
 .venv/demo.stamp: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -q -e .
 	@touch $@
+
+.venv/app.stamp: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e ".[app]"
+	@touch $@ .venv/demo.stamp
 
 .venv/test.stamp: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -q -e ".[test]"

@@ -36,6 +36,7 @@ for command in (
     start.kits,
     start.init,
     start.report,
+    start.app,
 ):
     app.command()(command)
 

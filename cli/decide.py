@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from .options import (
     DEFAULT,
+    Full,
     Ideal,
     Jobs,
     Json,
@@ -17,7 +18,6 @@ from .options import (
     Variants,
     key_and_text,
     scenario_from,
-    value_of,
     values_of,
 )
 
@@ -32,13 +32,14 @@ def stress(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """A design under shocks, against the targets."""
     from .. import studies
     from .output import PAGE, Output
 
     scenario = scenario_from(source, changes, variants, ideal, seed)
-    output = Output(out, as_json, "stress.csv", PAGE)
+    output = Output(out, as_json, full, "stress.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
         result = studies.stress(scenario, workers=workers)
     output.deliver(result.record)
@@ -54,6 +55,7 @@ def plan(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """The best design for this laboratory, and the equipment it needs."""
     from .. import studies
@@ -62,7 +64,7 @@ def plan(
     from .output import PAGE, Output
 
     scenario = scenario_from(source, changes, variants, ideal, seed)
-    output = Output(out, as_json, "plan.csv", "recommended.toml", PAGE)
+    output = Output(out, as_json, full, "plan.csv", "recommended.toml", PAGE)
     with output.workers(jobs, scheduler) as workers:
         result = studies.plan(scenario, workers=workers)
     name = "recommended.toml"
@@ -94,11 +96,13 @@ def sweep(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """A scenario at many settings, or under uncertain inputs."""
     from .. import studies
     from ..analytic import optimize
     from ..scenarios import InputError
+    from ..scenarios.layers import value_of
     from ..studies.sweeps import DRAWS
     from .output import PAGE, Output
 
@@ -120,7 +124,7 @@ def sweep(
             raise InputError(f"{option} {given}: must be {form}, once for each key")
         grid[key] = values_of(text) if vary else tuple(map(value_of, text.split(":")))
     scenario = scenario_from(source, changes, variants, ideal, seed)
-    output = Output(out, as_json, "sweep.csv", PAGE)
+    output = Output(out, as_json, full, "sweep.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
         if vary:
             result = studies.sweep(
@@ -144,13 +148,14 @@ def versus(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """Several scenarios side by side, on the same newborns."""
     from .. import studies
     from .output import PAGE, Output
 
     scenarios = [scenario_from(source, changes, variants, ideal, seed) for source in sources]
-    output = Output(out, as_json, "versus.csv", PAGE)
+    output = Output(out, as_json, full, "versus.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
         result = studies.versus(scenarios, workers=workers)
     output.deliver(result.record)

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from .options import (
     DEFAULT,
+    Full,
     Ideal,
     Jobs,
     Json,
@@ -32,6 +33,7 @@ def run(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
     event_log: Annotated[bool, Option("--event-log", help="With --out, write events.csv.")] = False,
     newborn_log: Annotated[
         bool, Option("--newborn-log", help="With --out, write newborns.csv.")
@@ -48,7 +50,7 @@ def run(
     logs = ["events.csv"] * event_log + ["newborns.csv"] * newborn_log
     if logs and not out:
         raise InputError("a log is written to a folder; give one with --out DIR")
-    output = Output(out, as_json, "daily.csv", *logs, PAGE)
+    output = Output(out, as_json, full, "daily.csv", *logs, PAGE)
     with output.workers(jobs, scheduler) as workers:
         comparison = compare(scenario, workers=workers)
 
@@ -70,6 +72,7 @@ def design(
     ideal: Ideal = False,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
     frontier: Annotated[bool, Option("--frontier", help="List every breakpoint design.")] = False,
     csv: Annotated[bool, Option("--csv", help="Print the frontier as CSV.")] = False,
     break_even: Annotated[
@@ -88,7 +91,7 @@ def design(
             "--csv prints the frontier alone; --frontier --out DIR writes frontier.csv"
         )
     scenario = scenario_from(source, changes, variants, ideal)
-    output = Output(out, as_json, *["frontier.csv"] * frontier)
+    output = Output(out, as_json, full, *["frontier.csv"] * frontier)
     result = design_document(scenario, frontier or csv, break_even)
     table = as_csv(plain(result.frontier or []))
     if csv:
@@ -110,6 +113,7 @@ def validate(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """The formulas against the simulator; exit 1 if one differs.
 
@@ -125,7 +129,7 @@ def validate(
             raise InputError(
                 f"the standard cases set {key} themselves; name a SCENARIO to check it at"
             )
-    output = Output(out, as_json, "validate.csv")
+    output = Output(out, as_json, full, "validate.csv")
     with output.workers(jobs, scheduler) as workers:
         found = (
             validation.validate(scenario, workers=workers)
@@ -145,6 +149,7 @@ def paper(
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
     simulate: Annotated[bool, Option("--simulate", help="Simulate table 4 as well.")] = False,
 ) -> None:
     """The paper's tables and figures, printed beside recomputed."""
@@ -152,7 +157,7 @@ def paper(
     from .output import PAGE, Output
 
     scenario = scenario_from("ideal", changes, variants, seed=seed)
-    output = Output(out, as_json, "paper.csv", PAGE)
+    output = Output(out, as_json, full, "paper.csv", PAGE)
     with output.workers(jobs, scheduler) as workers:
         result = reproduce_paper(scenario, simulate=simulate, workers=workers)
     output.deliver(result.record)

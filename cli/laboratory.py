@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .options import DEFAULT, Jobs, Json, Out, Seed, Set, Source, Variants, scenario_from
+from .options import DEFAULT, Full, Jobs, Json, Out, Seed, Set, Source, Variants, scenario_from
 from .streams import say
 
 
@@ -20,6 +20,7 @@ def calibrate(
     jobs: Jobs = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """Fit a scenario to a laboratory's records, and check it against them."""
     from .. import studies
@@ -27,7 +28,7 @@ def calibrate(
     from .output import PAGE, Output
 
     scenario, name = scenario_from(source, changes, variants, seed=seed), "calibrated.toml"
-    output = Output(out, as_json, name, "calibrate.csv", PAGE)
+    output = Output(out, as_json, full, name, "calibrate.csv", PAGE)
     with output.workers(jobs, None) as workers:
         result = studies.calibrate(export, scenario, workers=workers)
     remarks = [
@@ -52,18 +53,19 @@ def pilot(
     variants: Variants = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """The bench experiment that a design needs, and what its results support."""
     from .. import studies
     from ..reports.commands.pilot import plate_maps
     from ..reports.folder import as_csv
     from ..reports.scenario_file import complete_file
-    from .options import value_of
+    from ..scenarios.layers import value_of
     from .output import PAGE, Output
 
     scenario = scenario_from(source, changes, variants)
     names = ["piloted.toml"] if results else ["sheet.csv", "plate-map.csv"]
-    output = Output(out, as_json, *names, PAGE)
+    output = Output(out, as_json, full, *names, PAGE)
     result = studies.pilot(scenario, sensitivity=value_of(sensitivity), results=results)
     if results:
         texts = [complete_file(result["scenario"], Path(out or "", *names))]

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,6 +31,7 @@ Seed = Annotated[int | None, Option(metavar="N", help="In place of run.seed.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Processes to use; by default one a core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
+Full = Annotated[bool, Option("--full", help="Print all of the report, and not just its answer.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 
@@ -43,6 +43,7 @@ def scenario_from(
     seed: int | None = None,
 ) -> "Scenario":
     from ..scenarios import load
+    from ..scenarios.layers import value_of
 
     overrides: dict[str, Any] = {"ideal": True} if ideal else {}
     overrides |= {"variants.file": str(variants)} if variants else {}
@@ -76,19 +77,10 @@ def key_and_text(given: str, option: str, form: str) -> tuple[str, str]:
     return key.strip(), text.strip()
 
 
-def value_of(text: str) -> Any:
-    """As TOML reads it; bare words need no quotes, and numbers no leading 0."""
-    try:
-        value = tomllib.loads(f"value = {'0' * (text[:1] == '.' and text[1:].isdigit())}{text}")[
-            "value"
-        ]
-    except (ValueError, RecursionError):
-        return text
-    return value if isinstance(value, int | float | str | list | dict) else text
-
-
 def values_of(text: str) -> list[Any]:
     """Split at the commas that are outside brackets and quotes."""
+    from ..scenarios.layers import value_of
+
     parts, depth, quote = [""], 0, ""
     for character in text:
         if quote or character in "\"'":

@@ -23,8 +23,8 @@ PAGE, SAVED_POINTS = "report.html", ".heelprick-points"
 class Output:
     """`names` are the files to come beside result.json; the folder is checked for them at once."""
 
-    def __init__(self, out: Path | None, as_json: bool, *names: str) -> None:
-        self.out, self.as_json, self.names = out, as_json, (RESULT, *names)
+    def __init__(self, out: Path | None, as_json: bool, full: bool, *names: str) -> None:
+        self.out, self.as_json, self.full, self.names = out, as_json, full, (RESULT, *names)
         if out:
             folder.check(out, self.names)
             tidy(out / SAVED_POINTS)
@@ -84,6 +84,6 @@ class Output:
                     say(note)
                 print(text)
             else:
-                show(report_of(saved))
+                show(report_of(saved), self.full)
         if self.out:
             say(f"Wrote {', '.join(str(self.out / name) for name in self.names)}")

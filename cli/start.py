@@ -1,4 +1,4 @@
-"""Commands about files: variants, kits, init and report."""
+"""Commands to start with: variants, kits, init, report and app."""
 
 import json
 import os
@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .options import DEFAULT, STARTER, Ideal, Json, Out, Set, Variants, scenario_from
+from .options import DEFAULT, STARTER, Full, Ideal, Json, Out, Set, Variants, scenario_from
 from .streams import say
 
 
@@ -22,6 +22,7 @@ def variants(
     changes: Set = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """What was read from a variant table, and what was left out."""
     from ..studies.variant_list import variants_document
@@ -30,7 +31,7 @@ def variants(
     named = {"sheet": sheet, "column": column}
     chosen = [f"variants.{k}={json.dumps(v, ensure_ascii=False)}" for k, v in named.items() if v]
     result = variants_document(scenario_from(DEFAULT, [*(changes or ()), *chosen], file))
-    Output(out, as_json, "variants.csv").deliver(result)
+    Output(out, as_json, full, "variants.csv").deliver(result)
 
 
 def kits(
@@ -41,6 +42,7 @@ def kits(
     variants: Variants = None,
     out: Out = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """The kits that a panel can name, and how much each covers in each group."""
     from ..scenarios.open_data import ANCESTRIES
@@ -50,7 +52,7 @@ def kits(
     evenly = ", ".join(f'{name} = "1/{len(ANCESTRIES)}"' for name in ANCESTRIES)
     first = [] if source else [f"population.ancestry={{{evenly}}}"]
     result = kits_document(scenario_from(source or STARTER, [*first, *(changes or ())], variants))
-    Output(out, as_json, "kits.csv").deliver(result)
+    Output(out, as_json, full, "kits.csv").deliver(result)
 
 
 def init(
@@ -101,7 +103,9 @@ def init(
 
 
 def report(
-    file: Annotated[Path, Argument(metavar="RESULT", help="A saved result.json.")], out: Out = None
+    file: Annotated[Path, Argument(metavar="RESULT", help="A saved result.json.")],
+    out: Out = None,
+    full: Full = False,
 ) -> None:
     """Draw a saved result again: on the screen, and with --out as report.html."""
     from ..reports import folder, render
@@ -132,4 +136,19 @@ def report(
     if out:
         folder.write(out, {PAGE: page})
         say(f"Wrote {out / PAGE}")
-    show(drawn)
+    show(drawn, full)
+
+
+def app(
+    source: Annotated[
+        str | None, Argument(metavar="[SCENARIO]", help="The scenario to start from.")
+    ] = None,
+    port: Annotated[
+        int | None, Option(metavar="N", help="By default the first free from 8501.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print its address.")] = False,
+) -> None:
+    """The browser app, on this machine alone."""
+    from ..app import serve
+
+    serve(scenario_from(source) if source else None, port=port, browser=not no_browser)

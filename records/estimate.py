@@ -1,11 +1,13 @@
 """A mean over replications, with its interval."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from .plain import record
 
 FEW_EVENTS = 30
 Bounds = tuple[float, float]
@@ -13,7 +15,7 @@ End = float | int | None
 """An interval that is cut off at 0 or 1 keeps that integer when it is read from JSON."""
 
 
-@dataclass(frozen=True)
+@record
 class Estimate:
     """A mean and its 95% interval, which one replication alone does not have.
 
@@ -56,6 +58,21 @@ class Estimate:
         low, high = sorted((self.low * factor, self.high * factor))
         error = self.standard_error * abs(factor)
         return replace(self, mean=self.mean * factor, low=low, high=high, standard_error=error)
+
+    def plus(self, other: "Estimate | float") -> Self:
+        """Two estimates are taken to be independent."""
+        if not isinstance(other, Estimate):
+            other = Estimate(other, other, other, 0.0, self.replications)
+        mean, errors = self.mean + other.mean, (self.standard_error, other.standard_error)
+        if self.low is None or self.high is None or other.low is None or other.high is None:
+            return replace(self, mean=mean, low=None, high=None, standard_error=None)
+        return replace(
+            self,
+            mean=mean,
+            low=mean - math.hypot(self.mean - self.low, other.mean - other.low),
+            high=mean + math.hypot(self.high - self.mean, other.high - other.mean),
+            standard_error=math.hypot(*(error or 0 for error in errors)),
+        )
 
     @property
     def precision(self) -> float:

@@ -1,17 +1,16 @@
 """What the formulas say."""
 
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..scenarios.design import Pooling
 from ..scenarios.scenario import STATIONS
-from .plain import Added
+from .plain import Added, record
 
 Known = TypeVar("Known", bound=float | None, covariant=True)
 """A figure that `design` gives as None where its formula does not hold; elsewhere a float."""
 
 
-@dataclass(frozen=True)
+@record
 class PanelPrediction:
     """One panel, per specimen that reaches the panels."""
 
@@ -27,7 +26,7 @@ class PanelPrediction:
     """Those of its tests that are for a single variant."""
 
 
-@dataclass(frozen=True)
+@record
 class GroupPrediction(Generic[Known]):
     name: str
     sensitivity: Known
@@ -40,7 +39,7 @@ class GroupPrediction(Generic[Known]):
     """By "irt", any "pap" and "no_specimen", and "dna": what the DNA tests did not find."""
 
 
-@dataclass(frozen=True)
+@record
 class TextbookFigures(Generic[Known]):
     cost_per_newborn: float
     dna_cost_per_newborn: float
@@ -61,7 +60,7 @@ class TextbookFigures(Generic[Known]):
     """The share who have each step of the flow chart."""
 
 
-@dataclass(frozen=True)
+@record
 class WorkloadFigures(Generic[Known]):
     cost_per_newborn: Known
     dna_cost_per_newborn: Known
@@ -90,7 +89,7 @@ class WorkloadFigures(Generic[Known]):
         return {name: bound for name, bound in bounds.items() if bound}
 
 
-@dataclass(frozen=True)
+@record
 class BreakEven:
     """Several panels cost less below this fixed price, or above this price per variant.
 
@@ -102,7 +101,7 @@ class BreakEven:
     dna_per_variant: float | None
 
 
-@dataclass(frozen=True)
+@record
 class DesignOutline:
     variants: int
     coverage: float | None
@@ -112,7 +111,7 @@ class DesignOutline:
     pool_sizes: list[int]
 
 
-@dataclass(frozen=True)
+@record
 class FrontierRow(DesignOutline, Generic[Known]):
     cost_per_newborn: float
     dna_cost_per_newborn: float

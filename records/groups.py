@@ -1,11 +1,10 @@
 """How a design serves the groups of a population, and how well that is known."""
 
-from dataclasses import dataclass
-
 from .estimate import Bounds
+from .plain import record
 
 
-@dataclass(frozen=True)
+@record
 class GroupRanges:
     """95% ranges of the formulas' figures. None where no sample of ours lies behind a figure."""
 
@@ -18,7 +17,7 @@ class GroupRanges:
     missed_per_year: Bounds | None
 
 
-@dataclass(frozen=True)
+@record
 class SamplingError:
     """What the open table's small samples leave uncertain."""
 
@@ -27,7 +26,7 @@ class SamplingError:
     missed_per_year: Bounds
 
 
-@dataclass(frozen=True)
+@record
 class EquityRow:
     variants: int
     cost_per_newborn: float
@@ -36,7 +35,7 @@ class EquityRow:
     worst_sensitivity: float
 
 
-@dataclass(frozen=True)
+@record
 class Equity:
     """By the textbook formulas: a design, and others whose variants favor the worst-served."""
 

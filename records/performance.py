@@ -1,15 +1,17 @@
 """Whether a simulated laboratory keeps up."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Literal
 
 from .estimate import Estimate
-from .plain import Added
+from .plain import Added, record
 
 DayLoad = dict[Literal["mean", "p95", "peak"], float]
+Week = dict[str, dict[str, DayLoad]]
+"""By daily count and weekday."""
 
 
-@dataclass(frozen=True)
+@record
 class Spread:
     """Ages in days; None if there was no one."""
 
@@ -17,7 +19,7 @@ class Spread:
     p95: float | None
 
 
-@dataclass(frozen=True)
+@record
 class Queue:
     """Wells that wait for an instrument, or tasks that wait for a technician."""
 
@@ -26,7 +28,7 @@ class Queue:
     mean_wait_hours: float
 
 
-@dataclass(frozen=True)
+@record
 class LabFigures:
     instrument_utilization: float
     """Busy share of the hours in which a run could start; 0 if instruments have no limit."""
@@ -56,20 +58,19 @@ class LabFigures:
     age_at_diagnosis_days: Spread
 
 
-@dataclass(frozen=True)
+@record
 class BriefPerformance(LabFigures):
     """Without the long series."""
 
     queues: dict[str, Queue]
 
 
-@dataclass(frozen=True)
+@record
 class Performance(LabFigures):
     reported_by_age: dict[Literal["all", "dna"], list[float]]
     """The share reported by each quarter day of age up to 28 days, of all and of DNA specimens."""
     queues: dict[str, Queue]
-    by_weekday: dict[str, dict[str, DayLoad]]
-    """By daily count and weekday."""
+    by_weekday: Week
     mean_backlog: list[float]
     """Each day's, averaged over replications."""
 

@@ -4,11 +4,12 @@ import contextlib
 import dataclasses
 import functools
 from collections.abc import Iterator
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, dataclass_transform, get_args
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError, model_validator
 
 from ..scenarios import Design, InputError
+from ..scenarios.showing import brief
 
 T = TypeVar("T")
 
@@ -18,6 +19,13 @@ IfAny = Annotated[T | None, Field(default=None), "if any"]
 """A key that is left out where it would be null."""
 Inline = Annotated[T, "inline"]
 """A record whose keys stand among its owner's. If it is None, each of them is null."""
+
+
+@dataclass_transform(frozen_default=True)
+def record(kind: type[T]) -> type[T]:
+    """A frozen dataclass whose repr fits a screen."""
+    kind.__repr__ = lambda self: brief(self, vars(self).items())
+    return dataclasses.dataclass(frozen=True, repr=False)(kind)
 
 
 class Nesting:
@@ -67,9 +75,9 @@ def parsed(kind: type[T], data: Any) -> T:
 _adapter = functools.cache(TypeAdapter)
 
 
-def _items(record: Any, kind: Any) -> Iterator[tuple[str, Any]]:
+def _items(owner: Any, kind: Any) -> Iterator[tuple[str, Any]]:
     for field in dataclasses.fields(kind):
-        value = record and getattr(record, field.name)
+        value = owner and getattr(owner, field.name)
         if inner := _inlined(field):
             yield from _items(value, inner)
         elif value is not None or "if any" not in get_args(field.type):

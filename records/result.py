@@ -1,10 +1,9 @@
 """What the result of every command has."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from ..scenarios import Scenario
-from .plain import Added, Inline, Nesting, plain
+from .plain import Added, Inline, Nesting, plain, record
 
 Settings = dict[str, Any]
 """Values of scenario keys, by their dotted names."""
@@ -12,7 +11,7 @@ TidyTable = list[dict[str, Any]]
 """The rows of a CSV file that no report reads."""
 
 
-@dataclass(frozen=True)
+@record
 class Heading:
     format: int
     command: str
@@ -26,7 +25,7 @@ class Heading:
         return [note for note in self.notes if note.startswith("Warning")]
 
 
-@dataclass(frozen=True)
+@record
 class CommandResult(Nesting):
     heading: Inline[Heading]
 
@@ -34,7 +33,7 @@ class CommandResult(Nesting):
         return plain(self)
 
 
-@dataclass(frozen=True)
+@record
 class ScenarioResult(CommandResult):
     """With all that is needed to run it again."""
 

@@ -1,13 +1,11 @@
 """What a simulation shows."""
 
-from dataclasses import dataclass
-
 from .estimate import Estimate
 from .performance import Performance
-from .plain import Added
+from .plain import Added, record
 
 
-@dataclass(frozen=True)
+@record
 class MetricEstimates:
     cost_per_newborn: Estimate
     dna_cost_per_newborn: Estimate
@@ -16,7 +14,37 @@ class MetricEstimates:
     false_negatives_per_newborn: Estimate
 
 
-@dataclass(frozen=True)
+@record
+class SecondaryOutcomes:
+    share_on_time: Estimate
+    carriers_referred_per_newborn: Estimate
+    mean_age_at_diagnosis_days: Estimate | None
+    inconclusive_per_newborn: Added[Estimate]
+    positive_predictive_value: Added[Estimate]
+    sweat_tests_per_newborn: Added[Estimate]
+    staff_hours_per_newborn: Added[Estimate]
+
+
+@record
+class PerYear:
+    """For a year's births."""
+
+    cost: Estimate
+    missed: Estimate
+    referrals: Estimate
+    late: Estimate
+
+    @staticmethod
+    def of(rates: MetricEstimates, share_on_time: Estimate, births: float) -> "PerYear":
+        return PerYear(
+            cost=rates.cost_per_newborn.times(births),
+            missed=rates.false_negatives_per_newborn.times(births),
+            referrals=rates.referrals_per_newborn.times(births),
+            late=share_on_time.times(-1).plus(1).times(births),
+        )
+
+
+@record
 class Counts:
     """Summed over replications."""
 
@@ -50,7 +78,7 @@ class Counts:
     sequencing_runs: Added[int]
 
 
-@dataclass(frozen=True)
+@record
 class GroupResult:
     name: str
     sensitivity: Estimate
@@ -60,7 +88,7 @@ class GroupResult:
     """By cause, and in "all"."""
 
 
-@dataclass(frozen=True)
+@record
 class RawMisses:
     """Among those born, with the exact interval."""
 
@@ -70,7 +98,7 @@ class RawMisses:
     by_cause: dict[str, int]
 
 
-@dataclass(frozen=True)
+@record
 class Misses:
     by_cause: dict[str, Estimate]
     raw: RawMisses
@@ -78,7 +106,7 @@ class Misses:
     """The causes at each step that loses any, and after the last at "referred"."""
 
 
-@dataclass(frozen=True)
+@record
 class Arrow:
     """From a step, or from birth if that is None, to a step, "referred" or "not referred"."""
 
@@ -87,7 +115,7 @@ class Arrow:
     per_year: float
 
 
-@dataclass(frozen=True)
+@record
 class SampleRun:
     start_day: float
     end_day: float
@@ -95,20 +123,42 @@ class SampleRun:
     failed: bool
 
 
-@dataclass(frozen=True)
+@record
 class SampleWell:
     panel: int
     kind: str
     positive: bool
 
 
-@dataclass(frozen=True)
+@record
+class BenchEvent:
+    """A line of the event log. A plate that is read comes with its wells."""
+
+    day: float
+    what: str
+    run: int | None
+    panel: int | None
+    wells: int | None
+    specimens: int | None
+    plate: tuple[SampleWell, ...] = ()
+
+
+@record
+class BenchWeek:
+    """One week of the first replication. Days count from `start`."""
+
+    start: str
+    events: list[BenchEvent]
+    runs: list[SampleRun]
+
+
+@record
 class BenchSample:
     week_of_runs: list[SampleRun]
     plate: list[SampleWell]
 
 
-@dataclass(frozen=True)
+@record
 class SimulationRecord:
     simulated: MetricEstimates
     counts: Counts
@@ -120,3 +170,5 @@ class SimulationRecord:
     inconclusive_per_newborn: Added[Estimate]
     positive_predictive_value: Added[Estimate]
     flow: Added[list[Arrow]]
+    outcomes: Added[SecondaryOutcomes]
+    per_year: Added[PerYear]

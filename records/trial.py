@@ -1,28 +1,16 @@
 """One of the many simulations of a study."""
 
-from dataclasses import dataclass
-
-from .estimate import Estimate
-from .performance import BriefPerformance
-from .plain import Added
-from .simulation import Counts, GroupResult, MetricEstimates
+from .performance import BriefPerformance, Week
+from .plain import Added, record
+from .simulation import Counts, GroupResult, MetricEstimates, PerYear, SecondaryOutcomes
 
 
-@dataclass(frozen=True)
-class SecondaryOutcomes:
-    share_on_time: Estimate
-    carriers_referred_per_newborn: Estimate
-    mean_age_at_diagnosis_days: Estimate | None
-    inconclusive_per_newborn: Added[Estimate]
-    positive_predictive_value: Added[Estimate]
-
-
-@dataclass(frozen=True)
+@record
 class Changes(SecondaryOutcomes, MetricEstimates):
     """From one trial to another on the same newborns."""
 
 
-@dataclass(frozen=True)
+@record
 class TrialSummary:
     """What a result keeps of a trial."""
 
@@ -31,18 +19,21 @@ class TrialSummary:
     counts: Counts
     lab: BriefPerformance
     groups: list[GroupResult]
+    per_year: Added[PerYear]
 
 
-@dataclass(frozen=True)
+@record
 class Trial(TrialSummary):
     notes: list[str]
     values: dict[str, list[float]]
-    """Each replication's "share_missed" and the fields of `Changes` that can be paired."""
+    """Each replication's fields of `Changes` that can be paired, and its "share_missed",
+    "missed/GROUP" and "dna_share_on_time"."""
     backlog: list[list[int]]
     """By replication and day."""
+    week: Week
 
 
-@dataclass(frozen=True)
+@record
 class Failure:
     """In place of a trial."""
 

@@ -7,7 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 class Text(NamedTuple):
     text: str
-    tone: Literal["plain", "lead", "warning", "aside"] = "plain"
+    tone: Literal["plain", "lead", "warning", "aside", "background"] = "plain"
+    """Background is an aside that the screen's short answer does without."""
 
 
 class Table(NamedTuple):
@@ -20,6 +21,13 @@ class Table(NamedTuple):
 
     def is_number(self, column: int) -> bool:
         return column >= self.words and column not in self.also_words
+
+    def longest_words(self) -> list[int]:
+        """In each column, with its header."""
+        return [
+            max(len(word) for cell in column for word in str(cell).split(" "))
+            for column in zip(self.header, *self.rows, strict=True)
+        ]
 
 
 class Figure(NamedTuple):
@@ -34,11 +42,16 @@ class Figure(NamedTuple):
 Block = Text | Table | Figure
 
 
+Level = Literal["sheet", "answer", "more", "handout", "detail"]
+"""The screen's short answer has the first two. On the page, the opening sheet and a handout print
+by themselves, and a detail is folded."""
+
+
 class Section(NamedTuple):
     title: str
     blocks: Sequence[Block]
-    where: Literal["both", "screen", "page", "caveats"] = "both"
-    """Caveats close the screen, where they are seen last, and follow the page's opening."""
+    where: Literal["both", "screen", "page"] = "both"
+    level: Level = "answer"
 
 
 class Report(NamedTuple):
@@ -61,7 +74,8 @@ class Report(NamedTuple):
 
         def block_of(block: Block) -> Block:
             if isinstance(block, Table):
-                return block._replace(rows=[[*map(priced, row)] for row in block.rows])
+                rows = [[*map(priced, row)] for row in block.rows]
+                return block._replace(header=[*map(priced, block.header)], rows=rows)
             if isinstance(block, Figure):
                 return block._replace(alt=priced(block.alt), draw=partial(labeled, block.draw))
             return block._replace(text=priced(block.text))

@@ -28,7 +28,10 @@ def closing(
         Table(["Input", "Value", "Kind", "Source"], _inputs(result, designs, varied), words=4),
     ]
     items: list[Block] = [Table(["Item", "This run"], _method(result, method, varied), 2)]
-    return [Section("Inputs", inputs, "page"), Section("Method (STRESS-DES)", items, "page")]
+    return [
+        Section("Inputs", inputs, "page", "detail"),
+        Section("Method (STRESS-DES)", items, "page", "detail"),
+    ]
 
 
 def _inputs(

@@ -11,6 +11,11 @@ from .blocks import Section, Table, Text
 from .words import births, count, figure, percent, pooling
 
 NAMED = 2
+ROUTINE = (
+    *("Heuristic", "The groups' shares", "Variant frequencies come from the open table"),
+    *("There is too little data", "Fewer than", "The inputs listed"),
+)
+"""How the notes begin that most results have, and that say nothing of the user's own input."""
 NOT_VALIDATED = (
     "No validation of pooled blood spots on a commercial CFTR panel is known to us. heelprick is "
     "for planning and research, and never classifies a real child."
@@ -57,11 +62,12 @@ def optimality(design: Design) -> Text:
 def panel_variants(design: Design) -> Section:
     rows = [[n, " · ".join(panel.variants)] for n, panel in enumerate(design.panels, 1)]
     tables = [Table(["Panel", "Variants"], rows, words=2)] * bool(rows)
-    return Section("The panels' variants", tables, "page")
+    return Section("The panels' variants", tables, "page", "detail")
 
 
 def notes(result: CommandResult, *more: str) -> Section:
-    return Section("", [Text(note, "aside") for note in (*result.heading.notes, *more)], "caveats")
+    said = other_notes(result, *more)
+    return said._replace(blocks=[*warnings(result), *said.blocks])
 
 
 def warnings(result: CommandResult) -> list[Text]:
@@ -69,11 +75,10 @@ def warnings(result: CommandResult) -> list[Text]:
     return [Text(note, "warning") for note in result.heading.warnings]
 
 
-def other_notes(result: CommandResult) -> Section:
-    said = [
-        Text(note, "aside") for note in result.heading.notes if note not in result.heading.warnings
-    ]
-    return Section("", said, "caveats")
+def other_notes(result: CommandResult, *more: str) -> Section:
+    said = [note for note in (*result.heading.notes, *more) if note not in result.heading.warnings]
+    tones = [Text(note, "background" if note.startswith(ROUTINE) else "aside") for note in said]
+    return Section("Notes", tones)
 
 
 def keeping_up(
@@ -131,7 +136,7 @@ def keeping_up(
         )
     if not busy:
         return Text("The laboratory keeps up: it has no limit on instruments or staff.", "lead")
-    return Text(f"The laboratory keeps up: {', '.join(busy)}.{_room(lab, workload)}", "lead")
+    return Text(f"The laboratory keeps up: {', '.join(busy)}.", "lead")
 
 
 def _away(lab: LabFigures, scenario: Scenario, days: int) -> str | None:
@@ -147,18 +152,16 @@ def _away(lab: LabFigures, scenario: Scenario, days: int) -> str | None:
     return "technicians are absent" if gone else None
 
 
-def _room(lab: LabFigures, workload: WorkloadFigures[float] | None) -> str:
+def room_to_grow(lab: LabFigures, workload: WorkloadFigures[float] | None) -> list[Text]:
     """Why a busy instrument may have room for many times the births."""
     fill, text = lab.plate_fill, ""
     if fill is not None:
-        text = f" Its plates are {percent(fill, 0)} full"
+        text = f" The plates are {percent(fill, 0)} full"
         text += ", so more births would mostly fill them, not add runs." if fill < 0.5 else "."
-    if not workload:
-        return text
-    if most := workload.most_births:
+    if most := workload and workload.most_births:
         limit = min(most, key=most.__getitem__)
         text += (
             f" With every {'plate' if fill else 'run'} full, the {limit} could take about "
             f"{births(most[limit])} births a year; results would be late before that."
         )
-    return text
+    return [Text(text.strip())] * bool(text and not lab.never_clear)

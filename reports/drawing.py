@@ -1,13 +1,21 @@
 """Turning a figure's drawing function into an image, in the house style."""
 
+import contextlib
 import io
 import textwrap
+import threading
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from ..records.estimate import Estimate
 from .blocks import Figure
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+_STYLE_IN_USE = threading.Lock()
+"""Matplotlib has one style for all threads."""
 WIDTH_INCHES = 5.6
 GRAY = "#555555"
 
@@ -25,9 +33,24 @@ def colors(count: int = 10) -> list[Any]:
 
 
 def svg(figure: Figure) -> str:
-    """Drawn without pyplot, so that the calling program's backend and figures are left alone."""
+    with _house_style():
+        return as_svg(_drawn(figure))
+
+
+def canvas_of(figure: Figure) -> "Canvas":
+    with _house_style():
+        return _drawn(figure)
+
+
+def as_svg(canvas: "Canvas") -> str:
+    image, unsigned = io.StringIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    canvas.savefig(image, format="svg", bbox_inches="tight", pad_inches=0.05, metadata=unsigned)
+    return image.getvalue()
+
+
+@contextlib.contextmanager
+def _house_style() -> Iterator[None]:
     sns = seaborn()
-    import matplotlib.figure
     import matplotlib.rcsetup
 
     style = {
@@ -42,28 +65,24 @@ def svg(figure: Figure) -> str:
         "text.parse_math": False,  # a name with dollar signs is just a name
         "svg.hashsalt": "heelprick",
     }
-    image = io.StringIO()
     with (
+        _STYLE_IN_USE,
         matplotlib.rc_context(style),
         warnings.catch_warnings(action="ignore", category=UserWarning),
     ):
-        canvas = matplotlib.figure.Figure((WIDTH_INCHES, figure.height), layout="constrained")
-        axes = canvas.subplots()
-        figure.draw(axes)
-        axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 28))
-        sns.despine(
-            ax=axes,
-            left=not axes.spines["left"].get_visible(),
-            bottom=not axes.spines["bottom"].get_visible(),
-        )
-        canvas.savefig(
-            image,
-            format="svg",
-            bbox_inches="tight",
-            pad_inches=0.05,
-            metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
-        )
-    return image.getvalue()
+        yield
+
+
+def _drawn(figure: Figure) -> "Canvas":
+    """Without pyplot, so that the calling program's backend and figures are left alone."""
+    from matplotlib.figure import Figure as Canvas
+
+    canvas = Canvas((WIDTH_INCHES, figure.height), layout="constrained")
+    axes = canvas.subplots()
+    figure.draw(axes)
+    axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 28))
+    axes.spines[["top", "right"]].set_visible(False)
+    return canvas
 
 
 def legend_below(axes: Any, columns: int = 3) -> None:

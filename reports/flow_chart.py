@@ -40,10 +40,8 @@ def steps_table(
             age, routine = chart.cards[step.card]
             what[0] += f" on a {'routine' if routine else 'new'} card at day {age:g}"
         what += [f"{band.name}: {_cutoff(band)}" for band in step.bands if band.rough_share]
-        rows.append(
-            [step.name, "; ".join(what), _who(step.when), _many(per_year.get(step.name, 0))]
-        )
-    rows.append([ENDS[0], "Sweat test", _who(chart.refer), _many(referred)])
+        rows.append([step.name, "; ".join(what), who(step.when), _many(per_year.get(step.name, 0))])
+    rows.append([ENDS[0], "Sweat test", who(chart.refer), _many(referred)])
     return Table(["Step", "Test", "For", f"{counted} a year"], rows, words=3)
 
 
@@ -57,7 +55,7 @@ def _cutoff(band: Band) -> str:
     return " or ".join(parts + [f"top {100 * band.top:.3g}%{over}"] * bool(band.top))
 
 
-def _who(conditions: Sequence[Condition]) -> str:
+def who(conditions: Sequence[Condition]) -> str:
     each = (" and ".join(_clause(*item) for item in table.items()) for table in conditions)
     return "; or ".join(each) or "everyone"
 
@@ -79,7 +77,7 @@ def simulated_flow(scenario: Scenario, arrows: Sequence[Arrow], missed: Misses) 
     steps = scenario.process.steps
     alt = "; ".join(f"{a.source or 'births'} to {a.target}: {_many(a.per_year)}" for a in arrows)
     rows = [
-        [step, capitalized(CAUSES[cause]), yearly(rate.mean * scenario.births_per_year)]
+        [step, capitalized(CAUSES[cause]), yearly(rate.times(scenario.births_per_year))]
         for step, causes in (missed.by_step or {}).items()
         for cause, rate in causes.items()
     ]

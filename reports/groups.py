@@ -14,9 +14,9 @@ from .drawing import colors, legend_below
 from .words import (
     CAUSES,
     COST,
+    MANY,
     METRICS,
     capitalized,
-    figure,
     listed,
     percent,
     with_interval,
@@ -49,7 +49,7 @@ def by_group(
         "CF births a year": ranged("cf_births_per_year", yearly),
         "Alleles on a panel": ranged("coverage", share) if analytic.panels else [],
         "CF found, by formula": ranged("sensitivity", share),
-        "CF found, simulated": [percent(group.sensitivity.mean) for group in simulated],
+        "CF found, simulated": [percent(group.sensitivity) for group in simulated],
     }
     columns = {title: cells for title, cells in columns.items() if {*cells} - {"-"}}
     blocks: list[Block] = [
@@ -67,14 +67,15 @@ def _missed(
 ) -> Table | None:
     if simulated:
         header, words = "Missed a year", CAUSES | {"all": "in all"}
-        missed = [{c: e.mean for c, e in (g.missed_per_year or {}).items()} for g in simulated]
+        shown = [group.missed_per_year or {} for group in simulated]
+        missed = [{cause: each.mean for cause, each in own.items()} for own in shown]
     else:
         header, words = "Missed a year, by formula", CAUSES | {"dna": "the DNA tests"}
-        missed = [group.missed_per_year or {} for group in analytic.groups]
+        shown = missed = [group.missed_per_year or {} for group in analytic.groups]
     causes = [cause for cause in words if any(own.get(cause, 0) > 5e-4 for own in missed)]
     rows = [
         [group.name, *(yearly(own[cause]) for cause in causes)]
-        for group, own in zip(analytic.groups, missed, strict=True)
+        for group, own in zip(analytic.groups, shown, strict=True)
     ]
     return Table([header, *(capitalized(words[c]) for c in causes)], rows) if causes else None
 
@@ -125,10 +126,11 @@ def diagnoses(
     if not referrals or have_cf is None:
         return []
     births = scenario.births_per_year
+    roughly = MANY._replace(digits=2)(referrals * births)
     text = (
-        f"{opening}{figure(referrals * births, 2)} newborns a year are referred for a sweat test, "
-        f"and {percent(have_cf, 0 if have_cf > 0.1 else 1)} of them have CF (the positive "
-        "predictive value). "
+        f"{opening}{yearly(referrals * births) if referrals * births < 100 else roughly} newborns "
+        f"a year are referred for a sweat test, and {percent(have_cf, 0 if have_cf > 0.1 else 1)} "
+        "of them have CF (the positive predictive value). "
     )
     if inconclusive is None:
         text += "Inconclusive diagnoses are left out; population.state or ancestry brings them in."

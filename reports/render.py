@@ -57,13 +57,18 @@ def report_of(saved: Any) -> Report:
         raise InputError("not a result that heelprick saved")
     if saved.get("format") != FORMAT:
         raise InputError(f"format = {saved.get('format')!r}: this heelprick reads format {FORMAT}")
-    kind, report = REPORTS[saved["command"]]
+    kind, _ = REPORTS[saved["command"]]
     if kind is SweepResult and "uncertainty" in saved:
         kind = UncertaintyResult
     try:
         result = parsed(kind, saved)
     except InputError as error:
         raise InputError(f"damaged, or not a result that heelprick saved ({error})") from None
+    return report_for(result)
+
+
+def report_for(result: CommandResult) -> Report:
+    _, report = REPORTS[result.heading.command]
     return report(result).priced_in(
         result.scenario.costs.symbol if isinstance(result, ScenarioResult) else "$"
     )
@@ -71,9 +76,10 @@ def report_of(saved: Any) -> Report:
 
 def render(result: Any) -> str:
     """The self-contained web page for a study's result, or for the contents of a result.json."""
-    from .page import html
+    from .page import article, html
 
     data = result if isinstance(result, dict) else result.to_dict()
     # The name of a file need not be UTF-8, but a page and its figures must be.
     data = json.loads(json.dumps(data, ensure_ascii=False).encode(errors="replace"))
-    return html(report_of(data), data["version"], data.get("numpy_version"))
+    report = report_of(data)
+    return html(report.title, article(report), data["version"], data.get("numpy_version"))

@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
+from ..scenarios import Scenario
+from ..scenarios.files.cells.access import bare_name
 from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
 from ..scenarios.sections.ancestry import brought_by_ancestry, brought_by_state
@@ -61,6 +63,8 @@ def complete_file(scenario: dict[str, Any], path: Path, remarks: Iterable[str] =
     changed = {
         key.name for key in keys().values() if lookup(scenario, key.name) != key.parsed_default
     }
+    # A list for `plan` binds if the user set it, even to the default.
+    changed |= {key for key, _ in scenario["origins"] if key.startswith("plan.") and key in keys()}
     if scenario["design"]["panels"]:  # of the two, the one set last would replace the other
         changed.discard("design.variants")
     brought: dict[str, Any] = {}
@@ -74,6 +78,16 @@ def complete_file(scenario: dict[str, Any], path: Path, remarks: Iterable[str] =
         changed = changed - {key} if same else changed | {key}
     opening = [line for remark in remarks for line in ("", *_comment(remark))]
     return _file(scenario, changed | {*scenario["measured"]}, path, opening)
+
+
+def portable_file(scenario: Scenario, name: str) -> str:
+    """A complete file for any folder that holds the files which it names."""
+    values = scenario.model_dump(mode="json")
+    named = [values[section] for section in ("variants", "arrivals") if values[section]["file"]]
+    for section in named:
+        section["file"] = bare_name(section["file"])
+    remarks = [f"Keep {section['file']} in the same folder as this file." for section in named]
+    return complete_file(values, Path(name), remarks)
 
 
 def _comment(text: str) -> list[str]:

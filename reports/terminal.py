@@ -8,25 +8,28 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from .blocks import Report, Table, Text
+from .blocks import Report, Section, Table, Text
 
-STYLES = {"plain": "", "lead": "", "warning": "bold red", "aside": "dim"}
+STYLES = {"plain": "", "lead": "", "warning": "bold red", "aside": "dim", "background": "dim"}
 PIPED_WIDTH = 100
 
 
-def show(report: Report) -> None:
+def show(report: Report, full: bool = False) -> None:
+    """Unless it is `full`, only the answer, and then the titles of what was left out."""
     console = Console(highlight=False)
     known = console.is_terminal or "COLUMNS" in os.environ
     console.width = min(console.width, 120) if known else PIPED_WIDTH
     console.print(plain(report.title, "bold"))
-    for section in report.sections:
+    left_out = []
+    for section in (section for section in report.sections if section.where != "page"):
         blocks = [block for block in section.blocks if isinstance(block, Text | Table)]
-        if section.where == "page" or not blocks:
-            continue
-        console.print()
-        if section.title:
+        shown = [block for block in blocks if full or _in_answer(section, block)]
+        left_out += [section.title] * (len(shown) < len(blocks))
+        if shown:
+            console.print()
+        if shown and section.title not in ("", "Notes"):
             console.print(plain(section.title, "bold"))
-        for at, block in enumerate(blocks):
+        for at, block in enumerate(shown):
             if at and isinstance(block, Table):
                 console.print()
             console.print(
@@ -34,6 +37,15 @@ def show(report: Report) -> None:
                 if isinstance(block, Table)
                 else plain(block.text, STYLES[block.tone])
             )
+    if left_out:
+        titles = [title.partition(" (")[0] for title in dict.fromkeys(left_out) if title]
+        more = "; ".join(titles[:3]) + "; and more" * (len(titles) > 3)
+        console.print(plain(f"Add --full for the rest{f': {more}' * bool(more)}.", "dim"))
+
+
+def _in_answer(section: Section, block: Text | Table) -> bool:
+    background = isinstance(block, Text) and block.tone == "background"
+    return section.level in ("sheet", "answer") and not background
 
 
 def plain(text: Any, style: str = "") -> RichText:
@@ -48,6 +60,7 @@ def _table(table: Table, room: int) -> RichTable:
     cells = [
         max((len(str(row[at])) for row in table.rows), default=0) for at in range(len(table.header))
     ]
+    words = table.longest_words()
     roomy = (
         sum(max(cell, len(name)) + 2 for cell, name in zip(cells, table.header, strict=True))
         <= room
@@ -58,7 +71,11 @@ def _table(table: Table, room: int) -> RichTable:
         keep = not roomy and (table.is_number(at) or widest <= 10) and least <= 28
         justify = "right" if table.is_number(at) else "left"
         drawn.add_column(
-            plain(name), justify=justify, overflow="fold", width=least if keep else None
+            plain(name),
+            justify=justify,
+            overflow="fold",
+            width=least if keep else None,
+            min_width=words[at] if sum(words) + 2 * len(words) <= room else None,
         )
     for row in table.rows:
         drawn.add_row(*map(plain, row))

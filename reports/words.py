@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -25,15 +26,15 @@ def figure(value: float | None, digits: int = 3) -> str:
 
 def amount(value: float) -> str:
     """With ¤, which `Report.priced_in` replaces by the scenario's currency."""
-    return f"{'-' * (value <= -0.0005)}¤{abs(value):,.3f}"
+    return COST(value)
 
 
-def percent(share: float | None, places: int = 1) -> str:
-    return "-" if share is None else f"{share:.{places}%}"
+def percent(share: Estimate | float | None, places: int = 1) -> str:
+    return Metric("", 100, places=places, unit="%")(share)
 
 
 def signed(text: str) -> str:
-    return text if text.startswith("-") else f"+{text}"
+    return text if text.startswith("-") or not re.search("[1-9]", text) else f"+{text}"
 
 
 def capitalized(text: str) -> str:
@@ -45,9 +46,9 @@ def births(number: float) -> str:
     return f"{float(f'{number:.3g}'):,.0f}"
 
 
-def yearly(number: float) -> str:
+def yearly(number: Estimate | float) -> str:
     """Newborns a year, to two figures."""
-    return f"{number:.3f}" if 0 < number < 0.01 else figure(number, 2)
+    return BABIES(number)
 
 
 def count(number: float, noun: str) -> str:
@@ -59,24 +60,29 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def with_interval(
-    estimate: Estimate | None, show: Callable[[float], str], sign: bool = False
-) -> str:
+def with_interval(estimate: Estimate | None, show: "Metric", sign: bool = False) -> str:
     if not estimate:
         return "-"
-    mean = signed(show(estimate.mean)) if sign else show(estimate.mean)
+    mean = signed(show(estimate)) if sign else show(estimate)
     return mean if estimate.low is None else f"{mean} ({interval(estimate, show)})"
 
 
-def plus_minus(estimate: Estimate, show: Callable[[float], str]) -> str:
+def plus_minus(estimate: Estimate, show: "Metric") -> str:
     """The short form of a 95% interval."""
-    half = estimate.high is not None and show(estimate.high - estimate.mean).lstrip("¤")
-    return show(estimate.mean) + (f" +/-{half}" if half else "")
+    half = estimate.high is not None and show(estimate.high - estimate.mean, estimate).lstrip("¤")
+    return show(estimate) + (f" +/-{half}" if half else "")
 
 
-def interval(estimate: Estimate, show: Callable[[float], str]) -> str:
+def interval(estimate: Estimate, show: "Metric") -> str:
     low, high = estimate.low, estimate.high
-    return "-" if low is None or high is None else f"{show(low)} to {show(high)}"
+    if low is None or high is None:
+        return "-"
+    return f"{show(low, estimate)} to {show(high, estimate)}"
+
+
+def size_of(change: Estimate) -> Estimate:
+    """Without its sign."""
+    return change.times(1 if change.mean > 0 else -1)
 
 
 def may_be_zero(estimate: Estimate) -> bool:
@@ -103,25 +109,43 @@ def settings(values: Settings) -> str:
 
 
 class Metric(NamedTuple):
+    """How a figure is shown: to so many significant `digits` or `places`, whichever is coarser."""
+
     label: str
     scale: float = 1
     money: bool = False
+    digits: int = 15
+    places: int = 9
+    unit: str = ""
 
-    def __call__(self, value: float) -> str:
-        return (
-            amount(value)
-            if self.money
-            else figure(value * self.scale, 4 if self.scale < 1e6 else 3)
-        )
+    def __call__(self, value: Estimate | float | None, like: Estimate | None = None) -> str:
+        """An estimate, and a number `like` one, has no digit finer than its interval's first."""
+        if value is None:
+            return "-"
+        like, value = (value, value.mean) if isinstance(value, Estimate) else (like, value)
+        value, places = value * self.scale, self.places
+        if abs(value) > 1e-9:
+            own = self.digits - 1 - math.floor(math.log10(abs(value)))
+            places = min(places, own if places == 0 else max(own, 0))
+        elif self.digits < 15:
+            places = 0
+        if like and like.low is not None and like.high is not None:
+            half = (like.high - like.low) / 2 * self.scale
+            places = min(places, -math.floor(math.log10(half))) if half > 1e-9 else places
+        value = round(value, places)
+        return f"{'-' * (value < 0)}{'¤' * self.money}{abs(value):,.{max(places, 0)}f}{self.unit}"
 
 
-COST = Metric("Cost per newborn", money=True)
-MISSED = Metric("Missed per million", 1e6)
+COST = Metric("Cost per newborn", money=True, places=3)
+MISSED = Metric("Missed per million", 1e6, digits=3)
+MONEY = Metric("Cost a year", money=True, digits=3, places=0)
+BABIES = Metric("Babies with CF missed a year", digits=2, places=3)
+MANY = Metric("", digits=3, places=0)
 METRICS = {
     "cost_per_newborn": COST,
-    "dna_cost_per_newborn": Metric("DNA cost per newborn", money=True),
-    "dna_tests_per_newborn": Metric("DNA wells per 1,000", 1e3),
-    "referrals_per_newborn": Metric("Referrals per 1,000", 1e3),
+    "dna_cost_per_newborn": Metric("DNA cost per newborn", money=True, places=3),
+    "dna_tests_per_newborn": Metric("DNA wells per 1,000", 1e3, digits=4),
+    "referrals_per_newborn": Metric("Referrals per 1,000", 1e3, digits=4),
     "false_negatives_per_newborn": MISSED,
 }
 CAUSES = {
@@ -143,6 +167,7 @@ STEPS = CAUSES | {
     "control_wells": "controls",
     "failed_wells": "failed runs",
     "overhead": "runs, extractions and staff",
+    "equipment": "instruments and technicians",
     "empty_places": "part-filled sequencing runs",
     "sweat_tests": "sweat tests repeated or never done",
     "missed_earlier": "missed earlier for another cause",
@@ -163,7 +188,9 @@ def pooling(panel: Panel) -> str:
         rule = ", retest if ambiguous" * (panel.array_retest == "ambiguous")
         return f"{kind}arrays of {panel.rows or size} x {size}{rule}{targeted}"
     return (
-        f"pools of {size}" + f", then of {panel.subpool_size}" * bool(panel.subpool_size) + targeted
+        f"pools of {size}"
+        + f" with sub-pools of {panel.subpool_size}" * bool(panel.subpool_size)
+        + targeted
     )
 
 

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from .showing import brief
+
 Counted = Literal["births", "specimens"]
 SAVED_IF_ANY = Field(exclude_if=lambda value: not value)
 """For a field that release 0.1.0 lacked, in a record that older scenarios must save as before."""
@@ -14,6 +16,9 @@ class Frozen(BaseModel):
     """An immutable record that refuses unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __repr__(self) -> str:
+        return brief(self, self.__repr_args__())
 
 
 class Variant(Frozen):

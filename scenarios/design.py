@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from .errors import Conflict, InputError, refusal
+from .showing import Tabular, brief
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,9 +117,12 @@ class Panel:
         lists = {key: list(value) for key, value in given.items() if isinstance(value, tuple)}
         return {"size": self.size, **given, **lists}
 
+    def __repr__(self) -> str:
+        return brief(self, vars(self).items())
+
 
 @dataclass(frozen=True)
-class Design:
+class Design(Tabular):
     """Panels, with what the optimizer knows about them."""
 
     panels: tuple[Panel, ...]
@@ -182,6 +186,9 @@ class Design:
     def to_dict(self) -> dict[str, Any]:
         panels = [panel.to_dict() for panel in self.panels]
         return {"variants": self.variants, **vars(self), "panels": panels, "notes": [*self.notes]}
+
+    def __repr__(self) -> str:
+        return brief(self, vars(self).items())
 
 
 def _refusal(given: Panel | Design, problem: str, *keys: str) -> InputError:

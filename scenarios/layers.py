@@ -1,7 +1,6 @@
 """A scenario as a stack of layers: the files that it extends, its own, then the overrides."""
 
 import json
-import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .errors import InputError, nearest
+from .files.cells.access import exists
 from .files.cells.text import read_text
 from .scenario import FORMAT
 
@@ -56,7 +56,7 @@ def stack(source: str | Path, below: tuple[Path, ...] = ()) -> Iterator[Layer]:
 
 def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
     where = f'{below[-1]}: extends = "{asked}"' if below else asked
-    if not os.path.exists(path):  # noqa: PTH110 (pathlib raises if the name is too long)
+    if not exists(path):
         raise InputError(
             f"{where}: no such file or built-in scenario{nearest(asked, built_ins())} "
             f"The built-ins are {', '.join(built_ins())}."
@@ -90,3 +90,14 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         )
     saved = path.suffix == ".json" and "origins" in values
     return Layer({"name": path.stem, **values}, str(path), path.parent, saved)
+
+
+def value_of(text: str) -> Any:
+    """What is typed for one key, as TOML reads it. Words need no quotes, and .5 no leading 0."""
+    try:
+        value = tomllib.loads(f"value = {'0' * (text[:1] == '.' and text[1:].isdigit())}{text}")[
+            "value"
+        ]
+    except (ValueError, RecursionError):
+        return text
+    return value if isinstance(value, int | float | str | list | dict) else text

@@ -110,6 +110,15 @@ class Scenario(Frozen):
         return {name: count for name, count in counts.items() if count}
 
     @property
+    def yearly_prices(self) -> dict[str, float]:
+        """Of one instrument and one technician, where they have a price and a number."""
+        prices = {
+            "instruments": self.costs.per_instrument_year,
+            "technicians": self.costs.per_technician_year,
+        }
+        return {name: price for name, price in prices.items() if price and name in self.limits}
+
+    @property
     def lags(self) -> list[int]:
         """About how many days after a first card's delivery the steps start, from 0 up."""
         chart, lags, lag = self.process, {0}, 0.0

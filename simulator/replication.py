@@ -41,11 +41,11 @@ class Replication:
         self.streams, self.sampler = Streams(run.seed, number), NewbornSampler(scenario)
         self.registry = Registry(self.chart)
         self.ledger, self.logs = Ledger(scenario, design), Logs(files, number, self.env)
-        self.sample_week = _sample_week(scenario) if number == 0 else range(0)
+        self.sample_week = sample_week(scenario) if number == 0 else range(0)
         """The seconds that reports show in detail."""
 
 
-def _sample_week(scenario: Scenario) -> range:
+def sample_week(scenario: Scenario) -> range:
     """The second whole week, or the last seven days of a shorter run."""
     first = max(0, min(7 + -scenario.start.weekday() % 7, scenario.run.days - 7))
     return range(first * DAY, (first + 7) * DAY)

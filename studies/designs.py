@@ -28,8 +28,12 @@ Figures = TypeVar("Figures")
 
 
 def design_document(
-    scenario: Scenario, with_frontier: bool = False, with_break_even: bool = False
+    scenario: Scenario,
+    with_frontier: bool = False,
+    with_break_even: bool = False,
+    quick: bool = False,
 ) -> DesignResult:
+    """If it is `quick`, it has the design and its figures alone."""
     rules, asked, notes, rows = scenario.design, scenario, list[str](), None
     try:
         design = optimize(scenario)
@@ -55,7 +59,7 @@ def design_document(
     has_floor = (
         rules.min_group_sensitivity and scenario.process.free_step and not (rules.panels or diluted)
     )
-    chose_cutoff = design.irt_top and not diluted
+    chose_cutoff, by_group = design.irt_top and not (diluted or quick), not (diluted or quick)
     return DesignResult(
         heading=heading("design", scenario, [*notes, *design.notes]),
         scenario=scenario,
@@ -65,9 +69,9 @@ def design_document(
         diluted=diluted,
         frontier=rows,
         break_even=break_even(scenario) if with_break_even else None,
-        floor=_cost_of_floor(asked, prediction) if has_floor else None,
-        sampling_error=None if diluted else sampling_error(scenario, design),
-        equity=None if diluted else equity(scenario, design),
+        floor=_cost_of_floor(asked, prediction) if has_floor and not quick else None,
+        sampling_error=sampling_error(scenario, design) if by_group else None,
+        equity=equity(scenario, design) if by_group else None,
         irt_assumption=_under_other_spreads(scenario, design) if chose_cutoff else None,
     )
 

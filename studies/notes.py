@@ -111,6 +111,15 @@ def _about_prices(scenario: Scenario) -> Iterator[str]:
     costs, chart = scenario.costs, scenario.process
     if not costs.second_card and any(not card.routine for card in chart.cards):
         yield "Second cards are asked for and cost nothing here. Set costs.second_card."
+    for name in "instrument", "technician":
+        unlimited = chart.uses("panel") and f"{name}s" not in scenario.limits
+        if unlimited and scenario.value(key := f"costs.per_{name}_year"):
+            yield f"Warning: {key} is not used, since lab.{name}s has no limit. Give their number."
+    if costs.per_staff_hour and "technicians" in scenario.yearly_prices:
+        yield (
+            "Warning: labor is charged both by the hour and by the year. Unless that is meant, set "
+            "costs.per_staff_hour or costs.per_technician_year to 0."
+        )
     if chart.uses("sequencing") and not chart.uses("panel"):
         yield "The DNA cost and wells are those of panels. Sequencing is in the whole cost."
     if scenario.design.budget is not None and not chart.free_step:

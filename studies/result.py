@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from ..records.result import CommandResult, Heading
 from ..scenarios import Scenario
 from ..scenarios.scenario import FORMAT
+from ..scenarios.showing import as_column, as_html
 from .notes import about_inputs
 from .running.versions import versions
 
@@ -60,6 +61,11 @@ class Result(Mapping[str, Any], Generic[Record]):
         import pandas as pd
 
         return pd.DataFrame(self["table"])
+
+    def _repr_html_(self) -> str:
+        if "table" not in self:
+            return as_column(self.to_dict(), self.record.heading.command)
+        return as_html(self.table)
 
     def __repr__(self) -> str:
         return f"Result({self.record.heading.command}: {', '.join(self.to_dict())})"

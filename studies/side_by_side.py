@@ -10,12 +10,15 @@ import numpy as np
 from ..analytic import cost_per_further_case, optimize, predict
 from ..analytic.formulas.pricing import beyond_formulas
 from ..records.commands.versus import ComparedScenario, DifferingInput, VersusResult
+from ..records.decision import Decision
 from ..records.trial import Trial
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.metrics import METRICS
 from ..scenarios.sections.keys import keys
 from ..simulator import Estimate
 from ..simulator.results.estimate import ratio
+from .deciding.account import Option, about_unpriced, decide
+from .deciding.reversals import variations
 from .notes import about_dilution, precision_unused
 from .result import Result, flat, heading, result_of
 from .running.trials import OUTCOMES, PAIRED, Trials, change, notes_of
@@ -46,10 +49,18 @@ def versus(
         run["warmup_days"] = max(load(each, {"run": run}).run.warmup_days for each in scenarios)
     alike = [load(scenario, {"run": run}) for scenario in scenarios]
     cases = [(scenario, optimize(scenario)) for scenario in alike]
-    trials = Trials(workers or Workers()).require(cases, "Scenarios")
+    simulations = Trials(workers or Workers())
+    trials = simulations.require(cases, "Scenarios")
+    today, *proposals = options = [
+        Option(with_budget(scenario), design, trial)
+        for (scenario, design), trial in zip(cases, trials, strict=True)
+    ]
+    decisions = {at: decide(today, proposal) for at, proposal in enumerate(proposals, 1)}
     predictions = [predict(*case) for case in cases]
     entries, notes = [], [*precision_unused(*scenarios), *notes_of(trials)]
-    for (scenario, design), prediction, trial in zip(cases, predictions, trials, strict=True):
+    for at, ((scenario, design), prediction, trial) in enumerate(
+        zip(cases, predictions, trials, strict=True)
+    ):
         same = _newborns(scenario) == _newborns(first)
         if not same:
             notes.append(
@@ -72,9 +83,14 @@ def versus(
                 cost_per_further_case=_per_further_case(trials[0], trial),
                 analytic_cost_per_further_case=by_formula,
                 diluted=diluted,
+                decision=decisions.get(at),
+                week=trial.week,
                 scenario=scenario,
             )
         )
+    leading = min(decisions, key=lambda at: _merit(decisions[at], entries[at]))
+    for at, decision in decisions.items():
+        notes += about_unpriced(today, options[at], decision, f"({at + 1})" * bool(proposals[1:]))
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
     if first.run.days < first.targets.over_days:
         notes.append(
@@ -86,10 +102,17 @@ def versus(
             heading=heading("versus", first, notes, used),
             scenario=first,
             scenarios=entries,
+            leading=leading,
+            variations=variations(simulations, options[leading], (today, decisions[leading])),
             differences=_differences(alike),
             table=[_row(entry) for entry in entries],
         )
     )
+
+
+def _merit(decision: Decision, entry: ComparedScenario) -> tuple[bool, bool, float]:
+    """The cheapest leads, of those that meet their targets and miss no more than the first."""
+    return not entry.meets_targets, decision.outlook["missed"] == "worse", decision.change.cost.mean
 
 
 def _row(entry: ComparedScenario) -> dict[str, Any]:

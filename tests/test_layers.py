@@ -18,7 +18,8 @@ MAY_IMPORT = {
     "simulator": {"scenarios", "records"},
     "studies": {"scenarios", "records", "analytic", "simulator"},
     "reports": {"scenarios", "records"},
-    "cli": {"scenarios", "records", "analytic", "simulator", "studies", "reports"},
+    "cli": {"scenarios", "records", "analytic", "simulator", "studies", "reports", "app"},
+    "app": {"scenarios", "records", "analytic", "simulator", "studies", "reports"},
 }
 PUBLIC = {
     "scenarios": "Design InputError Panel Scenario load",
@@ -27,7 +28,8 @@ PUBLIC = {
     "simulator": "Estimate Simulation simulate",
     "studies": "Comparison Result Workers calibrate check_formula compare pilot plan "
     "reproduce_paper stress sweep uncertainty validate versus",
-    "reports": "render",
+    "reports": "figures render",
+    "app": "serve",
     "cli": "main",
 }
 
@@ -77,7 +79,9 @@ def test_each_library_that_is_imported_is_declared():
         if isinstance(node, ast.Import | ast.ImportFrom)
         for name in re.findall(r"^(?:from|import) (\w+)", ast.unparse(node))
     }
-    libraries = imported - sys.stdlib_module_names - {"pydantic_core"}  # pydantic pins its core
+    libraries = (
+        imported - sys.stdlib_module_names - {"pydantic_core", "heelprick"}
+    )  # pydantic pins its core
     assert "matplotlib" in libraries
     assert libraries <= declared
 

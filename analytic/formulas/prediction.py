@@ -1,15 +1,15 @@
 """What the textbook formulas say of a design: full pools, no controls, endless machines."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...records.formulas import GroupPrediction, PanelPrediction, TextbookFigures
-from ...records.plain import plain
+from ...records.plain import plain, record
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.metrics import METRICS
+from ...scenarios.showing import as_column, as_html
 from ..numeric import Floats, Numbers
 from .fates import Fates
 from .pathway import Outcome, Pathway
@@ -23,7 +23,7 @@ AT_ONCE = 100
 """Designs that are worked out together. A chart of many steps takes megabytes for each."""
 
 
-@dataclass(frozen=True)
+@record
 class Prediction(TextbookFigures[float]):
     """Expected values, per newborn born."""
 
@@ -40,6 +40,9 @@ class Prediction(TextbookFigures[float]):
 
     def to_dict(self) -> dict[str, Any]:
         return plain(self)
+
+    def _repr_html_(self) -> str:
+        return as_column(self.metrics, "by formula") + as_html(self.table)
 
 
 class Contents(NamedTuple):

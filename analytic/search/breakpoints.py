@@ -1,12 +1,13 @@
 """The family of breakpoint designs: the cheapest design for each number of variants."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...records.plain import record
 from ...scenarios import Design, Scenario
+from ...scenarios.showing import Tabular
 from ..formulas.prediction import Prediction
 from .ordered import shortest_path
 from .partition import labeled, partition, solve
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
-class Frontier:
+@record
+class Frontier(Tabular):
     """Designs from the fewest variants to the most, each with its prediction."""
 
     designs: tuple[Design, ...]

@@ -4,18 +4,18 @@ import dataclasses
 import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...records.formulas import WorkloadFigures
-from ...records.plain import plain
+from ...records.plain import plain, record
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.laboratory import Lab
 from ...scenarios.sections.screening import Costs
+from ...scenarios.showing import as_column
 from ..formulas.batches import Batches, batch_sizes, deliveries, passed, plate_wait_hours
 from ..formulas.pathway import Pathway
 from ..formulas.pooling import Pooled, Well
@@ -27,7 +27,7 @@ from .other_stations import cost_of_empty_places, most_births_per_day
 from .panel_work import Work, full_plates, room_on_plate, work
 
 
-@dataclass(frozen=True)
+@record
 class Workload(WorkloadFigures[float]):
     """Expected values with part-filled pools, controls and repeated runs. Days are calendar days.
 
@@ -40,6 +40,9 @@ class Workload(WorkloadFigures[float]):
 
     def to_dict(self) -> dict[str, Any]:
         return plain(self)
+
+    def _repr_html_(self) -> str:
+        return as_column(self.to_dict(), "by formula")
 
 
 def predict_workload(
@@ -131,6 +134,8 @@ class WorkloadModel:
             for (reach, w), panel in zip(loads, textbook.panels, strict=True)
         )
         dna_cost += float(overhead_cost(scenario.costs, runs, punches, hours))
+        standing = (price * scenario.limits[name] for name, price in scenario.yearly_prices.items())
+        dna_cost += sum(standing) / scenario.births_per_year
         others = (
             self._at_these_error_rates(design, loads) if not scenario.assay.error_free else textbook
         )

@@ -1,14 +1,14 @@
 """The result of `calibrate`. It holds nothing about any one newborn."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from ..plain import record
 from ..result import ScenarioResult, Settings, TidyTable
 
 Unit = Literal["cards", "days", "share"]
 
 
-@dataclass(frozen=True)
+@record
 class RecordCheck:
     name: str
     observed: float
@@ -18,7 +18,7 @@ class RecordCheck:
     unit: Unit
 
 
-@dataclass(frozen=True)
+@record
 class Change:
     name: str
     month: str
@@ -29,7 +29,7 @@ class Change:
     unit: Unit
 
 
-@dataclass(frozen=True)
+@record
 class RowCount:
     name: str
     count: int
@@ -37,7 +37,7 @@ class RowCount:
     first_rows: list[int]
 
 
-@dataclass(frozen=True)
+@record
 class Period:
     first_month: str
     last_month: str
@@ -47,7 +47,7 @@ class Period:
     """Both count newborns."""
 
 
-@dataclass(frozen=True)
+@record
 class Referred:
     """Shares of newborns. Nothing is fitted to it, so the simulated one is a prediction."""
 
@@ -55,7 +55,7 @@ class Referred:
     simulated: float
 
 
-@dataclass(frozen=True)
+@record
 class CalibrateResult(ScenarioResult):
     passed: bool
     checks: list[RecordCheck]

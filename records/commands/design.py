@@ -1,7 +1,5 @@
 """The result of `design`."""
 
-from dataclasses import dataclass
-
 from ...scenarios import Design
 from ..formulas import (
     BreakEven,
@@ -11,11 +9,11 @@ from ..formulas import (
     WorkloadFigures,
 )
 from ..groups import Equity, SamplingError
-from ..plain import Added, IfAny
+from ..plain import Added, IfAny, record
 from ..result import ScenarioResult
 
 
-@dataclass(frozen=True)
+@record
 class FloorEffect:
     """Of design.min_group_sensitivity, against the design without it."""
 
@@ -24,7 +22,7 @@ class FloorEffect:
     groups_without: tuple[GroupPrediction[float], ...]
 
 
-@dataclass(frozen=True)
+@record
 class IrtAssumption:
     """How the design fares, and which would be best, at this spread of IRT in CF."""
 
@@ -35,7 +33,7 @@ class IrtAssumption:
     best_false_negatives_per_newborn: float
 
 
-@dataclass(frozen=True)
+@record
 class DesignResult(ScenarioResult):
     design: Design
     analytic: TextbookFigures[float | None]

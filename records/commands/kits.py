@@ -1,12 +1,11 @@
 """The result of `kits`."""
 
-from dataclasses import dataclass
-
 from ..estimate import Bounds
+from ..plain import record
 from ..result import CommandResult, TidyTable
 
 
-@dataclass(frozen=True)
+@record
 class GroupCoverage:
     name: str
     coverage: float
@@ -14,7 +13,7 @@ class GroupCoverage:
     """95%, from the size of the open table's sample."""
 
 
-@dataclass(frozen=True)
+@record
 class KitCoverage:
     name: str
     title: str
@@ -24,7 +23,7 @@ class KitCoverage:
     groups: list[GroupCoverage]
 
 
-@dataclass(frozen=True)
+@record
 class KitsResult(CommandResult):
     kits: list[KitCoverage]
     table: TidyTable

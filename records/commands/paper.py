@@ -1,12 +1,11 @@
 """The result of `paper`."""
 
-from dataclasses import dataclass
-
+from ..plain import record
 from ..result import ScenarioResult
 from .validate import Verdict
 
 
-@dataclass(frozen=True)
+@record
 class PaperRow:
     title: str
     item: str
@@ -19,14 +18,14 @@ class PaperRow:
     recheck: bool
 
 
-@dataclass(frozen=True)
+@record
 class Series:
     name: str
     x: tuple[float, ...]
     y: tuple[float, ...]
 
 
-@dataclass(frozen=True)
+@record
 class FigureData:
     number: str
     title: str
@@ -37,13 +36,13 @@ class FigureData:
     series: tuple[Series, ...]
 
 
-@dataclass(frozen=True)
+@record
 class PaperVerdicts:
     printed: Verdict
     recomputed: Verdict
 
 
-@dataclass(frozen=True)
+@record
 class Table4Row:
     process: str
     variants: int
@@ -52,7 +51,7 @@ class Table4Row:
     false_negatives_per_newborn: PaperVerdicts
 
 
-@dataclass(frozen=True)
+@record
 class PaperResult(ScenarioResult):
     other_inputs: str | None
     figures: list[FigureData]

@@ -1,19 +1,19 @@
 """The result of `pilot`."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from ...scenarios import Design
+from ..plain import record
 from ..result import ScenarioResult, Settings
 
 
-@dataclass(frozen=True)
+@record
 class Dilution:
     pool_size: int
     positive_pools: int
 
 
-@dataclass(frozen=True)
+@record
 class PanelPilot:
     """One that is tested individually needs no pools."""
 
@@ -27,7 +27,7 @@ class PanelPilot:
     cost: float
 
 
-@dataclass(frozen=True)
+@record
 class Detected:
     """One panel's positive pools of one size."""
 
@@ -39,14 +39,14 @@ class Detected:
     """The share that this count shows by itself, with 95% confidence."""
 
 
-@dataclass(frozen=True)
+@record
 class CurvePoint:
     pool_size: float
     detected: float
     at_least: float
 
 
-@dataclass(frozen=True)
+@record
 class DetectionCurve:
     limit: float
     """The allele fraction that is detected 95% of the time."""
@@ -57,7 +57,7 @@ class DetectionCurve:
     points: list[CurvePoint]
 
 
-@dataclass(frozen=True)
+@record
 class PilotFindings:
     outcome: Literal["curve", "all positive", "all negative", "no curve"]
     counts: list[Detected]
@@ -74,7 +74,7 @@ class PilotFindings:
     assay: Settings
 
 
-@dataclass(frozen=True)
+@record
 class PilotResult(ScenarioResult):
     """With findings, its scenario has their keys."""
 

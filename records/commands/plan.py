@@ -1,8 +1,7 @@
 """The result of `plan`."""
 
-from dataclasses import dataclass
-
 from ...scenarios import Design
+from ..decision import Decision, Variation
 from ..estimate import Estimate
 from ..formulas import (
     DesignOutline,
@@ -10,13 +9,14 @@ from ..formulas import (
     WorkloadFigures,
 )
 from ..groups import SamplingError
-from ..plain import Added, IfAny, Inline, Nesting
+from ..performance import Week
+from ..plain import Added, IfAny, Inline, Nesting, record
 from ..result import ScenarioResult, Settings, TidyTable
 from ..simulation import MetricEstimates
 from ..trial import Changes, TrialSummary
 
 
-@dataclass(frozen=True)
+@record
 class Proposal(Nesting):
     """The recommendation, or an alternative to it."""
 
@@ -33,7 +33,7 @@ class Proposal(Nesting):
     trial: Inline[TrialSummary]
 
 
-@dataclass(frozen=True)
+@record
 class Saving:
     """A newborn: what the scenario's own design saves under its best rules, and the rest."""
 
@@ -42,7 +42,7 @@ class Saving:
     by_design: Estimate
 
 
-@dataclass(frozen=True)
+@record
 class TargetedSaving:
     """With up to so many single-variant assays, against none. A saving below 0 is a loss."""
 
@@ -54,7 +54,7 @@ class TargetedSaving:
     meets_targets: bool
 
 
-@dataclass(frozen=True)
+@record
 class EquipmentRow(Nesting):
     instruments: int | None
     technicians: int | None
@@ -70,7 +70,7 @@ class EquipmentRow(Nesting):
     simulated: MetricEstimates
 
 
-@dataclass(frozen=True)
+@record
 class TradeOffRow(Nesting):
     outline: Inline[DesignOutline]
     settings: Settings
@@ -83,16 +83,21 @@ class TradeOffRow(Nesting):
     simulated: MetricEstimates
 
 
-@dataclass(frozen=True)
+@record
 class PlanResult(ScenarioResult):
     recommended: Proposal
     alternatives: list[Proposal]
+    decision: Added[Decision]
+    variations: Added[list[Variation]]
+    week: Added[Week]
+    """The recommendation's."""
     met_in_search: bool
     pooling_pays: bool | None
     saving: Added[Saving]
     targeted: Added[list[TargetedSaving]]
     largest_pool: Added[int]
     add: dict[str, int]
+    give_up: Added[dict[str, int]]
     fewest: dict[str, int] | None
     equipment: Added[list[EquipmentRow]]
     bottleneck: str | None

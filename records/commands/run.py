@@ -1,8 +1,7 @@
 """The result of `run`."""
 
-from dataclasses import dataclass
-
 from ...scenarios import Design
+from ..decision import Variation
 from ..estimate import Estimate
 from ..formulas import (
     FrontierRow,
@@ -10,19 +9,19 @@ from ..formulas import (
     WorkloadFigures,
 )
 from ..groups import Equity, SamplingError
-from ..plain import IfAny, Inline
+from ..plain import Added, IfAny, Inline, record
 from ..result import ScenarioResult
 from ..simulation import SimulationRecord
 from .validate import Verdict
 
 
-@dataclass(frozen=True)
+@record
 class BridgeStep:
     name: str
     change: Estimate
 
 
-@dataclass(frozen=True)
+@record
 class Bridge:
     """textbook + the steps + unexplained = simulated."""
 
@@ -32,12 +31,12 @@ class Bridge:
     simulated: Estimate
 
 
-@dataclass(frozen=True)
+@record
 class ExplainedVerdict(Verdict):
     because: str | None
 
 
-@dataclass(frozen=True)
+@record
 class RunResult(ScenarioResult):
     start: str
     births_per_year: float
@@ -47,7 +46,9 @@ class RunResult(ScenarioResult):
     verdicts: dict[str, str]
     verdict_details: dict[str, ExplainedVerdict]
     ideal_verdict_details: dict[str, Verdict]
+    batch_verdict_details: Added[dict[str, Verdict]]
     bridge: dict[str, Bridge]
+    variations: Added[list[Variation]]
     meets_targets: bool
     unmet: list[str]
     frontier: list[FrontierRow[float]]

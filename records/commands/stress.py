@@ -1,18 +1,16 @@
 """The result of `stress`."""
 
-from dataclasses import dataclass
-
 from ...scenarios import Design
 from ..estimate import Estimate
 from ..formulas import (
     WorkloadFigures,
 )
-from ..plain import Added, Inline, Nesting
+from ..plain import Added, Inline, Nesting, record
 from ..result import ScenarioResult, TidyTable
 from ..trial import Changes, TrialSummary
 
 
-@dataclass(frozen=True)
+@record
 class FurtherHarm:
     """Late results and missed cases, beyond what so many newborns would have in normal times."""
 
@@ -20,7 +18,7 @@ class FurtherHarm:
     missed: Estimate
 
 
-@dataclass(frozen=True)
+@record
 class TouchedNewborns:
     first_date: str
     days: int
@@ -31,7 +29,7 @@ class TouchedNewborns:
     dna_share_on_time_interval: Estimate
 
 
-@dataclass(frozen=True)
+@record
 class JudgedShock(Nesting):
     name: str
     error: None
@@ -46,7 +44,7 @@ class JudgedShock(Nesting):
     trial: Inline[TrialSummary]
 
 
-@dataclass(frozen=True)
+@record
 class UnjudgedShock(Nesting):
     """One that could not be simulated."""
 
@@ -63,7 +61,7 @@ class UnjudgedShock(Nesting):
     trial: Inline[TrialSummary | None] = None
 
 
-@dataclass(frozen=True)
+@record
 class BreakingPoint:
     name: str
     value: int | float | None
@@ -72,7 +70,7 @@ class BreakingPoint:
     error: str | None
 
 
-@dataclass(frozen=True)
+@record
 class StressResult(ScenarioResult):
     design: Design
     workload: WorkloadFigures[float] | None

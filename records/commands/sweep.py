@@ -1,17 +1,15 @@
 """The result of `sweep`."""
 
-from dataclasses import dataclass
-
 from ...scenarios import Design
 from ..formulas import (
     TextbookFigures,
 )
-from ..plain import Inline, Nesting
+from ..plain import Inline, Nesting, record
 from ..result import ScenarioResult, Settings, TidyTable
 from ..trial import TrialSummary
 
 
-@dataclass(frozen=True)
+@record
 class SweepPoint(Nesting):
     settings: Settings
     design: Design | None = None
@@ -21,21 +19,21 @@ class SweepPoint(Nesting):
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class SweepResult(ScenarioResult):
     varied: list[str]
     points: list[SweepPoint]
     table: TidyTable
 
 
-@dataclass(frozen=True)
+@record
 class Driver:
     key: str
     effect: float
     """The input's standardized rank regression coefficient."""
 
 
-@dataclass(frozen=True)
+@record
 class OutputRange:
     p5: float
     median: float
@@ -43,7 +41,7 @@ class OutputRange:
     drivers: list[Driver]
 
 
-@dataclass(frozen=True)
+@record
 class UncertaintyResult(SweepResult):
     """Of a sweep whose points are drawn."""
 

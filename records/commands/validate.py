@@ -1,15 +1,15 @@
 """The result of `validate`."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from ..estimate import Estimate
+from ..plain import record
 from ..result import ScenarioResult
 
 Word = Literal["agrees", "differs", "too few events"]
 
 
-@dataclass(frozen=True)
+@record
 class Verdict:
     verdict: Word
     analytic: float
@@ -20,14 +20,14 @@ class Verdict:
     """The smallest difference that this run would call `differs` four times in five."""
 
 
-@dataclass(frozen=True)
+@record
 class CheckedCase:
     name: str
     verdict: Word
     metrics: dict[str, Verdict]
 
 
-@dataclass(frozen=True)
+@record
 class VerdictRow:
     name: str
     metric: str
@@ -40,7 +40,7 @@ class VerdictRow:
     high: float | None
 
 
-@dataclass(frozen=True)
+@record
 class ValidateResult(ScenarioResult):
     passed: bool
     checks: list[CheckedCase]

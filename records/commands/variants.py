@@ -1,12 +1,11 @@
 """The result of `variants`."""
 
-from dataclasses import dataclass
-
 from ...scenarios.data import LeftOut, Variant
+from ..plain import record
 from ..result import CommandResult
 
 
-@dataclass(frozen=True)
+@record
 class VariantsResult(CommandResult):
     source: str
     variants: int

@@ -1,19 +1,20 @@
 """The result of `versus`."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from ...scenarios import Design, Scenario
+from ..decision import Decision, Variation
 from ..estimate import Estimate
 from ..formulas import (
     TextbookFigures,
 )
-from ..plain import Added, Inline, Nesting
+from ..performance import Week
+from ..plain import Added, Inline, Nesting, record
 from ..result import ScenarioResult, TidyTable
 from ..trial import Changes, TrialSummary
 
 
-@dataclass(frozen=True)
+@record
 class ComparedScenario(Nesting):
     name: str
     same_newborns: bool
@@ -26,17 +27,23 @@ class ComparedScenario(Nesting):
     cost_per_further_case: Estimate | None
     analytic_cost_per_further_case: float | None
     diluted: Added[str]
+    decision: Added[Decision]
+    """Against the first scenario, which has none."""
+    week: Added[Week]
     scenario: Scenario
 
 
-@dataclass(frozen=True)
+@record
 class DifferingInput:
     key: str
     values: list[Any]
 
 
-@dataclass(frozen=True)
+@record
 class VersusResult(ScenarioResult):
     scenarios: list[ComparedScenario]
+    leading: Added[int]
+    """The place in `scenarios` of the best proposal, which `variations` are for."""
+    variations: Added[list[Variation]]
     differences: Added[list[DifferingInput]]
     table: TidyTable

@@ -55,9 +55,11 @@ def report(result: CalibrateResult) -> Report:
         f"{result.scenario.name}: calibrated",
         [
             Section("", opening),
-            Section("How the export was read", _reading(result)),
-            Section("Measured", [Table(["Key", "Value"], measured, words=2)]),
-            Section("What the records could not show", [*map(Text, result.not_shown)]),
+            Section("How the export was read", _reading(result), level="more"),
+            Section("Measured", [Table(["Key", "Value"], measured, words=2)], level="more"),
+            Section(
+                "What the records could not show", [*map(Text, result.not_shown)], level="more"
+            ),
             other_notes(result),
         ],
     )

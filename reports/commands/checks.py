@@ -15,9 +15,9 @@ from ..drawing import legend_below, log_y, seaborn
 from ..words import METRICS, Metric, count, figure, percent
 
 FURTHER = {
-    "false_negatives_by_irt_per_newborn": Metric("Missed by IRT per million", 1e6),
-    "inconclusive_per_newborn": Metric("Inconclusive per million", 1e6),
-    "positive_predictive_value": Metric("Positive predictive value (%)", 100),
+    "false_negatives_by_irt_per_newborn": Metric("Missed by IRT per million", 1e6, digits=3),
+    "inconclusive_per_newborn": Metric("Inconclusive per million", 1e6, digits=3),
+    "positive_predictive_value": Metric("Positive predictive value (%)", 100, digits=4),
 }
 """What only some cases check."""
 
@@ -60,14 +60,18 @@ def validate_report(result: ValidateResult) -> Report:
         for row in rows
         if (row.verdict == "differs" or len(checks) <= 4) and (show := labels[row.metric])
     ]
-    blocks: list[Block] = [Table(["Case", *names], by_case)] if len(checks) > 4 else []
+    each = [Table(["Case", *names], by_case)] * (len(checks) > 4)
+    blocks: list[Block] = []
     if detailed:
         blocks.append(Table(["Case", "", "Formula", "Simulated", "Verdict"], detailed, 2, [4]))
     blocks += [
         Table(["", "Agree", "Differ", "Too few events", "Detectable (median)"], summary),
         Text(lead, "lead" if result.passed else "warning"),
     ]
-    return Report("The formulas against the simulator", [Section("", blocks), notes(result)])
+    return Report(
+        "The formulas against the simulator",
+        [Section("Each case", each, level="more"), Section("", blocks), notes(result)],
+    )
 
 
 def paper_report(result: PaperResult) -> Report:
@@ -80,6 +84,12 @@ def paper_report(result: PaperResult) -> Report:
     )
     if result.other_inputs:
         lead += f" {result.other_inputs}"
+    parts = [(title, [*own]) for title, own in groupby(rows, lambda row: row.title)]
+    tally = [
+        [title, *(sum(r.agrees is word for r in own if not r.recheck) for word in (True, False))]
+        for title, own in parts
+        if not all(row.recheck for row in own)
+    ]
     figures = [
         Figure(f"Figure {spec.number}. {spec.title}", spec.alt, partial(_lines, spec), 3.7)
         for spec in result.figures
@@ -98,12 +108,9 @@ def paper_report(result: PaperResult) -> Report:
     return Report(
         "The paper, printed beside recomputed",
         [
-            Section("", [Text(lead, "lead")]),
+            Section("", [Text(lead, "lead"), Table(["", "Agree", "Differ"], tally)]),
             Section("Figures", figures, "page"),
-            *(
-                Section(title, _printed([*own]))
-                for title, own in groupby(rows, lambda row: row.title)
-            ),
+            *(Section(title, _printed(own), level="more") for title, own in parts),
             Section("Table 4, simulated", _simulated(simulated) if simulated else []),
             notes(result, NOT_VALIDATED),
             *closing(result, [], *(method if simulated else unsimulated.items())),

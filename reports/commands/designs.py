@@ -7,9 +7,11 @@ from ..common import NOT_VALIDATED, design_table, notes, optimality
 from ..flow_chart import in_a_sentence, steps_table
 from ..groups import by_group, diagnoses, referrals_by_group, trade_off
 from ..words import (
+    BABIES,
     COST,
     METRICS,
     MISSED,
+    MONEY,
     Metric,
     amount,
     births,
@@ -32,8 +34,13 @@ def design_report(result: DesignResult) -> Report:
         [show.label, *(_known(getattr(column, name), show) for column in columns)]
         for name, show in METRICS.items()
     ]
-    header = ["By formula", "Full pools, no controls", "In real batches (approximate)"]
+    for show, name in (BABIES, "false_negatives_per_newborn"), (MONEY, "cost_per_newborn"):
+        rates = [getattr(column, name) for column in columns]
+        rows.insert(0, [show.label, *(_known(rate and rate * a_year, show) for rate in rates)])
+    header = ["", "Textbook formula", "Batch formula"]
     outcomes = analytic.positive_predictive_value, analytic.inconclusive_per_newborn
+    whom = diagnoses(scenario, analytic.referrals_per_newborn, *outcomes)
+    whom += by_group(analytic, (), result.sampling_error)
     limits = "The formulas leave out dilution, lost cards and follow-up; `heelprick run` has them."
     return Report(
         result.scenario.name,
@@ -47,13 +54,14 @@ def design_report(result: DesignResult) -> Report:
                 "",
                 [Table(header[: len(columns) + 1], rows), *_doubts(result), *_capacity(workload)],
             ),
-            Section("", diagnoses(result.scenario, analytic.referrals_per_newborn, *outcomes)),
-            Section("The program, by formula", [steps] * bool(scenario.screening.steps)),
-            Section("By group", by_group(analytic, (), result.sampling_error)),
-            Section("", referrals_by_group(analytic)),
-            Section("The worst-served group", trade_off(result.equity, result.scenario)),
             Section("", _trade_offs(result)),
+            Section("Who is missed, and why", whom, level="more"),
             notes(result, limits, NOT_VALIDATED),
+            Section(
+                "The program, by formula", [steps] * bool(scenario.screening.steps), level="detail"
+            ),
+            Section("Referrals by group", referrals_by_group(analytic), level="detail"),
+            Section("The worst-served group", trade_off(result.equity, scenario), level="detail"),
         ],
     )
 

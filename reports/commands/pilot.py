@@ -29,7 +29,7 @@ PROTOCOL = (
 
 def report(result: PilotResult) -> Report:
     found, title = result.findings, f"{result.scenario.name}: pilot"
-    design = Section("The design", design_table(result.scenario, result.design))
+    design = Section("The design", design_table(result.scenario, result.design), level="more")
     if found:
         keys = [[key, setting(value)] for key, value in found.assay.items()]
         written: list[Block] = [Table(["Key", "Value"], keys), Text(_about_keys(found), "aside")]

@@ -117,9 +117,9 @@ def turnaround(lab: Performance, targets: Targets, axes: Any) -> None:
     legend_below(axes)
 
 
-def timeline(runs: list[SampleRun], start: str, axes: Any) -> None:
+def timeline(runs: list[SampleRun], start: str, axes: Any, first: int | None = None) -> None:
     """Each run is drawn on the first lane that is free, as the instruments are all alike."""
-    first = math.floor(runs[0].start_day)
+    first = math.floor(runs[0].start_day) if first is None else first
     date = datetime.date.fromisoformat(start) + datetime.timedelta(first)
     palette, free_at, seen = colors(), [], set()
     for run in runs[:2000]:

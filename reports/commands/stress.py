@@ -1,7 +1,6 @@
 """The report of `stress`."""
 
 import textwrap
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -15,6 +14,7 @@ from ..drawing import GRAY, colors, error_bar, legend_below, seaborn
 from ..words import (
     COST,
     MISSED,
+    Metric,
     births,
     count,
     design_in_brief,
@@ -24,6 +24,7 @@ from ..words import (
     with_interval,
 )
 
+RESULTS, CASES = Metric("", places=0), Metric("", places=2)
 POINTS = {
     "births_per_year": ("Most births a year", births),
     "one_instrument_down_days": (
@@ -45,26 +46,28 @@ def report(result: StressResult) -> Report:
     lead = (
         f"The design ({design_in_brief(result.design)}) meets its targets under {held} of "
         f"{count(len(shocks), 'shock')}. In normal times "
-        f"it costs {COST(normal.trial.simulated.cost_per_newborn.mean)} a newborn and misses "
-        f"{MISSED(normal.trial.simulated.false_negatives_per_newborn.mean)} CF newborns in a "
+        f"it costs {COST(normal.trial.simulated.cost_per_newborn)} a newborn and misses "
+        f"{MISSED(normal.trial.simulated.false_negatives_per_newborn)} CF newborns in a "
         "million."
     )
     if unjudged := len(result.cases) - len(ran):
         lead += f" {count(unjudged, 'further shock')} could not be judged."
     rows = [_row(case) for case in ran]
-    header = ["Targets", "On time", "DNA on time", "Further late results", "Further missed cases"]
+    header = ["Targets", "On time", "DNA on time", "More late", "More missed"]
     blocks: list[Block] = [
-        Table(["", *header, "Days to recover"], rows, 2),
-        Text(_method(result), "aside"),
-        *(Text(f"{case.name}: {'; '.join(case.unmet)}.", "warning") for case in failed),
+        Table(["", *header, "Recovery (days)"], rows, 2),
+        Text(_method(result), "background"),
     ]
+    why = [Text(f"{case.name}: {'; '.join(case.unmet)}.") for case in failed]
     changes = [
         [
             case.name,
             _cost(case),
-            with_interval(case.change.false_negatives_per_newborn, _per_million, sign=True),
-            with_interval(case.further and case.further.missed, _cases, sign=True),
-            with_interval(case.further and case.further.late, _results, sign=True),
+            with_interval(
+                case.change.false_negatives_per_newborn, MISSED._replace(places=2), sign=True
+            ),
+            with_interval(case.further and case.further.missed, CASES, sign=True),
+            with_interval(case.further and case.further.late, RESULTS, sign=True),
         ]
         for case in ran[1:]
     ]
@@ -82,7 +85,13 @@ def report(result: StressResult) -> Report:
             4,
         ),
         Table(
-            ["Change from normal (95% interval)", COST.label, MISSED.label, *header[:2:-1]],
+            [
+                "Change from normal (95% interval)",
+                COST.label,
+                MISSED.label,
+                "Further missed cases",
+                "Further late results",
+            ],
             changes,
         ),
         Text(
@@ -104,10 +113,12 @@ def report(result: StressResult) -> Report:
             ),
             Section("Shocks", blocks),
             Section("Breaking points, whatever the cost", _points(result)),
-            Section("The shocks in detail", figures, "page"),
-            Section("The design", design_table(result.scenario, result.design), "page"),
-            panel_variants(result.design),
+            Section("Which targets are missed", why, level="more"),
+            Section("", figures[:1], "page"),
             notes(result, NOT_VALIDATED),
+            Section("The shocks in detail", figures[1:], "page", "detail"),
+            Section("The design", design_table(result.scenario, result.design), "page", "detail"),
+            panel_variants(result.design),
             *closing(result, [result.design], ("Run length", length)),
         ],
     )
@@ -135,18 +146,18 @@ def _judged(case: JudgedShock) -> TouchedNewborns | LabFigures:
 def _row(case: JudgedShock) -> list[Any]:
     days = case.days_to_recover
 
-    def further(estimate: Estimate | None, show: Callable[[float], str]) -> str:
+    def further(estimate: Estimate | None, show: Metric) -> str:
         if not estimate or case.name == "Normal":
             return "-"
-        return "within noise" if may_be_zero(estimate) else signed(show(estimate.mean))
+        return "within noise" if may_be_zero(estimate) else signed(show(estimate))
 
     return [
         case.name,
         "met" if case.meets_targets else "NOT MET",
-        percent(_judged(case).share_on_time),
-        percent(_judged(case).dna_share_on_time),
-        further(case.further and case.further.late, _results),
-        further(case.further and case.further.missed, _cases),
+        percent(_judged(case).share_on_time_interval),
+        percent(_judged(case).dna_share_on_time_interval),
+        further(case.further and case.further.late, RESULTS),
+        further(case.further and case.further.missed, CASES),
         "-" if case.ends_day is None else "not in the run" if days is None else days,
     ]
 
@@ -155,18 +166,6 @@ def _cost(case: JudgedShock) -> str:
     change = case.change.cost_per_newborn
     passing = case.ends_day is not None
     return "no rise" if passing and change.mean <= 0 else with_interval(change, COST, sign=True)
-
-
-def _results(number: float) -> str:
-    return f"{number:z,.0f}"
-
-
-def _cases(number: float) -> str:
-    return f"{number:z,.2f}"
-
-
-def _per_million(rate: float) -> str:
-    return f"{rate * 1e6:z.2f}"
 
 
 def _points(result: StressResult) -> list[Block]:
@@ -192,7 +191,7 @@ def _points(result: StressResult) -> list[Block]:
     births = [p for p in result.breaking_points if p.name == "births_per_year" and not p.error]
     if result.cases[0].meets_targets and any((point.value or 0) < today for point in births):
         blocks.append(Text(f"Today's {today:,} births meet the targets by too little to rely on."))
-    return [*blocks, Text(method, "aside")] if result.shock_date else blocks
+    return [*blocks, Text(method, "background")] if result.shock_date else blocks
 
 
 def _on_time(cases: list[JudgedShock], target: float | None, axes: Any) -> None:

@@ -20,7 +20,7 @@ from ..common import NOT_VALIDATED, notes
 from ..drawing import GRAY, colors, error_bar, legend_below, seaborn
 from ..words import COST, METRICS, MISSED, Metric, count, percent, plus_minus, setting, settings
 
-ON_TIME = Metric("On time (%)", 100)
+ON_TIME = Metric("On time (%)", 100, digits=3)
 PLOTTED = {
     "cost_per_newborn": COST,
     "false_negatives_per_newborn": MISSED,
@@ -36,8 +36,8 @@ def report(result: SweepResult) -> Report:
     lead = f"{count(len(points), 'point')} over {', '.join(keys)}"
     lead += f"; {len(points) - len(done)} failed." if len(done) < len(points) else "."
     for name, show in list(PLOTTED.items())[:2] if done else []:
-        means = [_estimate(trial, name).mean for _, trial in done]
-        lead += f" {show.label} runs from {show(min(means))} to {show(max(means))}."
+        ranked = sorted((_estimate(trial, name) for _, trial in done), key=lambda each: each.mean)
+        lead += f" {show.label} runs from {show(ranked[0])} to {show(ranked[-1])}."
     if done and (overloaded := sum(trial.lab.overloaded for _, trial in done)):
         lead += f" The laboratory is overloaded at {overloaded}."
     if swamped := sum(trial.lab.clinic_overloaded for _, trial in done):
@@ -92,7 +92,7 @@ def _cells(point: SweepPoint) -> list[str]:
     return [
         plus_minus(simulated.cost_per_newborn, COST),
         plus_minus(simulated.false_negatives_per_newborn, MISSED),
-        percent(lab.share_on_time),
+        percent(lab.share_on_time_interval),
         ("overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0))
         + ", clinic overloaded" * lab.clinic_overloaded,
     ]

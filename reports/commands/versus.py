@@ -1,7 +1,6 @@
 """The report of `versus`."""
 
 import textwrap
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,44 +9,40 @@ from ...records.estimate import FEW_EVENTS, Estimate
 from ...records.trial import Changes
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, notes
+from ..common import NOT_VALIDATED, other_notes
+from ..decision.bench_sheet import bench_sheet
+from ..decision.sheet import before_adopting, every_variation, is_worthwhile, opening
+from ..decision.year import DAYS, Column, in_words
 from ..drawing import error_bar, legend_below
 from ..words import (
     COST,
     MISSED,
+    MONEY,
     Metric,
     design_in_brief,
     may_be_zero,
     percent,
     setting,
+    size_of,
     with_interval,
 )
 
 WIDEST = 80
-ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
+SHARE = Metric("", 100, places=1, unit="%")
+ROWS: dict[str, tuple[str, Metric]] = {
     "cost_per_newborn": (COST.label, COST),
     "false_negatives_per_newborn": (MISSED.label, MISSED),
-    "carriers_referred_per_newborn": ("Carriers referred per 1,000", Metric("", 1e3)),
+    "carriers_referred_per_newborn": ("Carriers referred per 1,000", Metric("", 1e3, digits=4)),
     "inconclusive_per_newborn": ("Inconclusive per million", MISSED),
-    "positive_predictive_value": ("Positive predictive value", percent),
-    "mean_age_at_diagnosis_days": ("Mean age at diagnosis (days)", lambda days: f"{days:.1f}"),
-    "share_on_time": ("On time", percent),
+    "positive_predictive_value": ("Positive predictive value", SHARE),
+    "mean_age_at_diagnosis_days": ("Mean age at diagnosis (days)", DAYS),
+    "share_on_time": ("On time", SHARE),
 }
 
 
 def report(result: VersusResult) -> Report:
     entries = result.scenarios
-    names = [f"({number})" for number in range(1, len(entries) + 1)]
-    key: list[Block] = [
-        Text(
-            f"{name} {entry.name}: {design_in_brief(entry.design)}."
-            + (_against_first(entry.change) if entry is not entries[0] else "")
-            + " It is overloaded." * entry.trial.lab.overloaded
-            + " Its sweat clinic is overloaded." * entry.trial.lab.clinic_overloaded,
-            "lead",
-        )
-        for name, entry in zip(names, entries, strict=True)
-    ]
+    names = [f"({n})" for n in range(1, len(entries) + 1)] if entries[2:] else ["Today", "Proposal"]
     estimates = [vars(entry.trial.simulated) | vars(entry.trial.outcomes) for entry in entries]
     rows = {name: row for name, row in ROWS.items() if any(own[name] for own in estimates)}
     levels = [
@@ -61,14 +56,6 @@ def report(result: VersusResult) -> Report:
         for name, (label, show) in rows.items()
     ]
     levels += _found_by_group(entries)
-    levels.append(["DNA on time", *(percent(e.trial.lab.dna_share_on_time) for e in entries)])
-    if result.differences is not None:
-        levels.append(["Targets", *("met" if e.meets_targets else "NOT MET" for e in entries)])
-    unmet = [
-        Text(f"{name} misses its targets: {'; '.join(entry.unmet)}.", "warning")
-        for name, entry in zip(names, entries, strict=True)
-        if entry.unmet
-    ]
     changes = [
         [label, *(_change(getattr(entry.change, name), show) for entry in entries[1:])]
         for name, (label, show) in rows.items()
@@ -81,28 +68,72 @@ def report(result: VersusResult) -> Report:
             f"{n} {cost}, {missed} missed"
             for n, cost, missed in zip(names, levels[0][1:], levels[1][1:], strict=True)
         ),
-        partial(_scatter, entries),
+        partial(_scatter, entries, names),
         3.2 + 0.2 * len(entries),
     )
+    best = entries[result.leading or 1]
+    columns = [
+        Column(name, entry.scenario, entry.trial, entry.meets_targets)
+        for name, entry in zip(names, entries, strict=True)
+    ]
+    answer = _answer(result, names)
+    same = ", on the same newborns" * all(entry.same_newborns for entry in entries)
     return Report(
         "Scenarios side by side",
         [
-            Section("", [*key, Table(["", *names], levels), *unmet, figure]),
-            Section("Inputs that differ", _differences(result, names)),
-            Section(
-                "Change from (1)"
-                + ", on the same newborns" * all(e.same_newborns for e in entries),
-                [Table(["95% intervals", *names[1:]], changes)],
+            *opening(result, answer, columns, best.decision, result.variations, _next(best)),
+            Section("Per newborn", [Table(["", *names], levels), figure], level="more"),
+            Section("Inputs that differ", _differences(result, names), level="more"),
+            bench_sheet(best.scenario, best.design, best.week),
+            other_notes(
+                result,
+                f"The inputs listed in a saved report are those of {names[0]}.",
+                NOT_VALIDATED,
             ),
-            notes(result, "The inputs listed in a saved report are those of (1).", NOT_VALIDATED),
+            Section(
+                f"Change from {names[0]}{same}",
+                [Table(["95% intervals", *names[1:]], changes)],
+                level="detail",
+            ),
+            every_variation(result.variations, decided=True),
             *closing(result, [entries[0].design]),
         ],
     )
 
 
-def _level(
-    entry: ComparedScenario, name: str, estimate: Estimate | None, show: Callable[[float], str]
-) -> str:
+def _answer(result: VersusResult, names: list[str]) -> list[Block]:
+    blocks: list[Block] = []
+    for name, entry in zip(names, result.scenarios, strict=True):
+        text = f'{name} is "{entry.name}": {design_in_brief(entry.design)}.'
+        if entry is not result.scenarios[0]:
+            text += (
+                f" {in_words(entry.decision)}" if entry.decision else _against_first(entry.change)
+            )
+        text += " It is overloaded." * entry.trial.lab.overloaded
+        text += " Its sweat clinic is overloaded." * entry.trial.lab.clinic_overloaded
+        blocks.append(Text(text, "lead"))
+    blocks += [
+        Text(f"{name} misses its targets: {'; '.join(entry.unmet)}.", "warning")
+        for name, entry in zip(names, result.scenarios, strict=True)
+        if entry.unmet
+    ]
+    if result.leading and names[2:]:
+        text = f"Each is set against (1), as today's. The rest is for {names[result.leading]}."
+        blocks.append(Text(text, "aside"))
+    return blocks
+
+
+def _next(best: ComparedScenario) -> str:
+    if best.unmet:
+        return "`heelprick plan` looks for a design with which the proposal meets its targets."
+    if best.decision and not is_worthwhile(best.decision):
+        return "Nothing is clearly gained over today, so a change is hard to justify."
+    weigh = best.decision and "worse" in best.decision.outlook.values()
+    first = "Weigh the money against the babies found. " * bool(weigh)
+    return first + before_adopting(best.scenario, best.design, "SCENARIO")
+
+
+def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: Metric) -> str:
     """The formula's, where the simulation had too few of them."""
     counts, by_formula = entry.trial.counts, getattr(entry.analytic, name, None)
     events = {
@@ -111,11 +142,11 @@ def _level(
     }
     if by_formula and name in events and (events[name] or 0) < FEW_EVENTS:
         return f"{show(by_formula)} by formula"
-    return show(estimate.mean) if estimate else "-"
+    return show(estimate)
 
 
 def _found_by_group(entries: list[ComparedScenario]) -> list[list[str]]:
-    found = [{g.name: g.sensitivity.mean for g in entry.trial.groups} for entry in entries]
+    found = [{g.name: g.sensitivity for g in entry.trial.groups} for entry in entries]
     names = dict.fromkeys(name for own in found for name in own)
     return [[f"CF found: {name}", *(percent(own.get(name)) for own in found)] for name in names]
 
@@ -135,7 +166,7 @@ def _briefly(values: list[Any]) -> list[str]:
     return [textwrap.shorten(text, WIDEST, placeholder=" ...") for text in texts]
 
 
-def _change(estimate: Estimate | None, show: Callable[[float], str]) -> str:
+def _change(estimate: Estimate | None, show: Metric) -> str:
     return with_interval(estimate, show, sign=True) if estimate else "too few events"
 
 
@@ -143,11 +174,11 @@ def _against_first(change: Changes) -> str:
     def clause(estimate: Estimate, show: Metric, unit: str, fewer: str) -> str:
         if estimate.low is None or may_be_zero(estimate):
             return f"not clearly more or {fewer}"
-        return f"{show(abs(estimate.mean))} {unit} {'more' if estimate.mean > 0 else fewer}"
+        return f"{show(size_of(estimate))} {unit} {'more' if estimate.mean > 0 else fewer}"
 
     cost = clause(change.cost_per_newborn, COST, "a newborn", "less")
     missed = clause(change.false_negatives_per_newborn, MISSED, "in a million", "fewer")
-    return f" Against (1), it costs {cost}, and misses {missed}."
+    return f" It costs {cost}, and misses {missed}."
 
 
 def _per_case(entry: ComparedScenario) -> str:
@@ -155,27 +186,23 @@ def _per_case(entry: ComparedScenario) -> str:
     if not estimate:
         low = entry.change.false_negatives_per_newborn.low
         return "finds fewer" if (low or 0) > 0 else "not clearly more found"
-    return (
-        "finds more for less"
-        if (estimate.high or 0) < 0
-        else with_interval(estimate, lambda cost: f"{'-' * (cost < 0)}¤{abs(cost):,.0f}")
-    )
+    return "finds more for less" if (estimate.high or 0) < 0 else with_interval(estimate, MONEY)
 
 
 def _per_case_by_formula(entry: ComparedScenario) -> str:
     cost = entry.analytic_cost_per_further_case
     if entry.diluted:
         return "not known"
-    return (
-        "finds no more" if cost is None else "finds more for less" if cost < 0 else f"¤{cost:,.0f}"
-    )
+    return "finds no more" if cost is None else "finds more for less" if cost < 0 else MONEY(cost)
 
 
-def _scatter(entries: list[ComparedScenario], axes: Any) -> None:
+def _scatter(entries: list[ComparedScenario], names: list[str], axes: Any) -> None:
     for n, entry in enumerate(entries):
         simulated = entry.trial.simulated
         cost, missed = simulated.cost_per_newborn, simulated.false_negatives_per_newborn
-        label = textwrap.shorten(f"({n + 1}) {entry.name}", 58, placeholder="...")
+        label = textwrap.shorten(
+            f"{names[n]} {entry.name}" if names[2:] else names[n], 58, placeholder="..."
+        )
         bars = {"xerr": error_bar(cost), "yerr": error_bar(missed, 1e6)}
         axes.errorbar(
             cost.mean, missed.mean * 1e6, fmt="osD^v"[n % 5], label=label, capsize=3, **bars

@@ -217,6 +217,17 @@ class Costs(Frozen):
     per_run: Money = setting(0, "Each instrument run", ideal=("other", 0))
     per_extraction: Money = setting(0, "Each punch extracted for DNA", ideal=("other", 0))
     per_staff_hour: Money = setting(0, "Each hour of hands-on work", ideal=("other", 0))
+    per_instrument_year: Money = setting(
+        0,
+        "Each of lab.instruments for a year: its lease or write-off, and service",
+        ideal=("other", 0),
+    )
+    per_technician_year: Money = setting(
+        0, "Each of lab.technicians for a year, busy or not", ideal=("other", 0)
+    )
+    validation: Money = setting(
+        0, "Validating a new design, once. It gives the payback time, and is in no other cost"
+    )
 
     @model_validator(mode="after")
     def _prices_rise(self) -> Self:

@@ -51,6 +51,9 @@ class Run(Frozen):
         setting(None, "Add replications until each interval is within this share", CHOICE)
     )
     max_replications: Size = setting(200, "Stop adding them here", CHOICE)
+    vary_assumptions: Flag = setting(
+        True, "run, plan and versus also try other values of the main assumptions", CHOICE
+    )
 
 
 class Targets(Frozen):

@@ -8,9 +8,10 @@ from typing import TextIO
 
 from simpy import Environment
 
+from ...records.simulation import BenchEvent
 from ...scenarios.spreadsheets import inert, mark_encoding
 from ..population.newborns import Newborns
-from ..units import HOUR, Rows
+from ..units import DAY, HOUR, Rows
 
 EVENT_COLUMNS = ("hour", "event", "run", "panel", "wells", "specimens")
 NEWBORN_COLUMNS = (
@@ -33,6 +34,7 @@ class LogFiles:
     """The files that all replications write to, with their headers.
 
     `cohorts` is shown each measured cohort and its referred, before their rows are used again.
+    `bench` is a list that gets each event.
     """
 
     def __init__(
@@ -40,8 +42,9 @@ class LogFiles:
         events: TextIO | None = None,
         newborns: TextIO | None = None,
         cohorts: Callable[[Newborns, Rows], None] | None = None,
+        bench: list[BenchEvent] | None = None,
     ) -> None:
-        self.cohorts = cohorts
+        self.cohorts, self.bench = cohorts, bench
         self.events = csv.writer(events) if events else None
         self.newborns = csv.writer(newborns) if newborns else None
         for writer, columns in (self.events, EVENT_COLUMNS), (self.newborns, NEWBORN_COLUMNS):
@@ -54,7 +57,8 @@ class Logs:
 
     def __init__(self, files: LogFiles, replication: int, env: Environment) -> None:
         self.files, self.number, self.env = files, replication + 1, env
-        self.wants_events, self.wants_newborns = bool(files.events), bool(files.newborns)
+        self.wants_events = bool(files.events) or files.bench is not None
+        self.wants_newborns = bool(files.newborns)
 
     def event(
         self,
@@ -64,6 +68,12 @@ class Logs:
         wells: int | None = None,
         specimens: int | None = None,
     ) -> None:
+        if not self.wants_events:
+            return
+        if self.files.bench is not None:
+            self.files.bench.append(
+                BenchEvent(self.env.now / DAY, what, run, panel, wells, specimens)
+            )
         if self.files.events:
             hour = self.env.now / HOUR
             self.files.events.writerow((self.number, hour, what, run, panel, wells, specimens))

@@ -1,6 +1,7 @@
 """One whole plate, well by well, for reports to show."""
 
 import itertools
+from dataclasses import replace
 
 from ...records.simulation import SampleWell
 from ..bench.plates import Wells
@@ -15,9 +16,11 @@ class SamplePlate:
 
     def __init__(self, replication: Replication) -> None:
         self.ledger, self.controls = replication.ledger, replication.scenario.lab.controls_per_run
-        self._best = (False, 0)
+        self._best, self._events = (False, 0), replication.logs.files.bench
 
     def consider(self, plate: list[tuple[Wells, Readout]]) -> None:
+        if self._events:  # the last is the reading of this plate
+            self._events[-1] = replace(self._events[-1], plate=tuple(self._map(plate)))
         positive = any(wells.first_run and len(readout.positive) for wells, readout in plate)
         if (merit := (positive, sum(wells.count for wells, _ in plate))) > self._best:
             self._best, self.ledger.plate = merit, self._map(plate)

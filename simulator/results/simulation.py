@@ -4,13 +4,13 @@ import copy
 import datetime
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...records.estimate import Estimate
+from ...records.estimate import FEW_EVENTS, Estimate
 from ...records.performance import Performance
 from ...records.plain import plain
 from ...records.simulation import (
@@ -20,12 +20,15 @@ from ...records.simulation import (
     GroupResult,
     MetricEstimates,
     Misses,
+    PerYear,
     RawMisses,
+    SecondaryOutcomes,
     SimulationRecord,
 )
 from ...scenarios import Design, Scenario
 from ...scenarios.metrics import METRICS
 from ...scenarios.program.checks import ENDS
+from ...scenarios.showing import Tabular
 from ..accounting.causes import CAUSES
 from ..accounting.ledger import Ledger, Totals, stacked
 from ..units import Floats
@@ -37,11 +40,11 @@ if TYPE_CHECKING:
 
 WELLS = ("test_wells", "control_wells", "failed_wells")
 COUNTS = tuple(field.name for field in fields(Counts) if field.name not in (*WELLS, "missed"))
-DNA_COSTS = (*WELLS, "runs", "extractions", "staff")
+DNA_COSTS = (*WELLS, "runs", "extractions", "staff", "instruments", "technicians")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Tabular):
     """Rates are per newborn born, and follow each measured newborn to its result."""
 
     scenario: Scenario
@@ -128,6 +131,26 @@ class Simulation:
         return self.estimate("positive_predictive_value") if self.counts["referrals"] else None
 
     @property
+    def outcomes(self) -> SecondaryOutcomes:
+        age, diagnosed = self.estimate("mean_age_at_diagnosis_days"), self.counts["diagnosed"]
+        if diagnosed < FEW_EVENTS:  # ages are skewed, and a few say little
+            age = replace(age, low=None, high=None, standard_error=None)
+        return SecondaryOutcomes(
+            share_on_time=self.estimate("share_on_time"),
+            carriers_referred_per_newborn=self.estimate("carriers_referred_per_newborn"),
+            mean_age_at_diagnosis_days=age if diagnosed else None,
+            inconclusive_per_newborn=self.inconclusive_per_newborn,
+            positive_predictive_value=self.positive_predictive_value,
+            sweat_tests_per_newborn=self.estimate("sweat_tests_per_newborn"),
+            staff_hours_per_newborn=self.estimate("staff_hours_per_newborn"),
+        )
+
+    @property
+    def per_year(self) -> PerYear:
+        rates, on_time = MetricEstimates(**self.metrics), self.estimate("share_on_time")
+        return PerYear.of(rates, on_time, self.scenario.births_per_year)
+
+    @property
     def groups(self) -> tuple[GroupResult, ...]:
         return tuple(map(self._group, range(len(self.scenario.population.groups))))
 
@@ -144,6 +167,13 @@ class Simulation:
                 for cause, share in missed.items()
             },
         )
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for each metric."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(plain(dict(self.metrics)), orient="index")
 
     @property
     def by_replication(self) -> "pd.DataFrame":
@@ -179,7 +209,10 @@ class Simulation:
         if name.removesuffix("_per_newborn") in ("referrals", "carriers_referred", "inconclusive"):
             return rate(self.total(name.removesuffix("_per_newborn")), born)
         estimate = Estimate.of(self.values(name), 0)
-        counted = {"cost/sweat": ("sweat_tests", prices.sweat)}
+        counted = {
+            "cost/sweat": ("sweat_tests", prices.sweat),
+            "sweat_tests_per_newborn": ("sweat_tests", 1),
+        }
         if self.scenario.process.uses("sequencing"):
             place = prices.sequencing_run / self.scenario.sequencing.batch
             counted["cost/sequencing"] = "sequenced", prices.sequencing + place
@@ -194,8 +227,8 @@ class Simulation:
     def values(self, name: str) -> Floats:
         """One value for each replication, for pairing with another simulation's.
 
-        `name` is a metric, "cost/ITEM", "missed/CAUSE", a count per newborn, "share_on_time",
-        "positive_predictive_value" or "mean_age_at_diagnosis_days".
+        `name` is a metric, "cost/ITEM", "missed/CAUSE", a count per newborn, one of the
+        `outcomes`, or "dna_share_on_time".
         """
         kind, _, item = name.partition("/")
         costs = self._costs
@@ -206,6 +239,9 @@ class Simulation:
                 return self._totals.missed_rate[..., CAUSES.index(item)].sum(axis=1)
             case "mean_age_at_diagnosis_days":
                 return ratio(self._totals.diagnosis_days, self._totals.diagnosed)
+            case "dna_share_on_time":
+                specimens = self._totals.dna_specimens
+                return 1 - ratio(specimens - self._totals.dna_on_time, specimens)
             case "positive_predictive_value":
                 return ratio(self._totals.cf_referred, self._totals.referrals)
             case "false_negatives_by_irt_per_newborn":
@@ -218,6 +254,8 @@ class Simulation:
                 amounts = [costs[item] for item in DNA_COSTS]
             case "dna_tests_per_newborn":
                 amounts = [self.total(item).sum(axis=1) for item in WELLS]
+            case "staff_hours_per_newborn":
+                amounts = [self._totals.staff_hours]
             case "share_on_time":
                 amounts = [self._totals.on_time]
             case _:
@@ -245,6 +283,8 @@ class Simulation:
             inconclusive_per_newborn=self.inconclusive_per_newborn,
             positive_predictive_value=self.positive_predictive_value,
             flow=self.flow,
+            outcomes=self.outcomes,
+            per_year=self.per_year,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -276,12 +316,15 @@ class Simulation:
         sequencing = self.scenario.sequencing
         full = self._totals.sequenced / sequencing.batch
         empty = (self._totals.sequencing_runs - full).clip(0)
+        years, limits = self._totals.born / self.scenario.births_per_year, self.scenario.limits
         return {
             "irt": prices.irt * self._totals.irt_tests,
             **{kind: self.total(kind) @ well_prices for kind in WELLS},
             "runs": prices.per_run * self._totals.runs,
             "extractions": prices.per_extraction * self._totals.punches,
             "staff": prices.per_staff_hour * self._totals.staff_hours,
+            "instruments": prices.per_instrument_year * limits.get("instruments", 0) * years,
+            "technicians": prices.per_technician_year * limits.get("technicians", 0) * years,
             "sequencing": prices.sequencing * self._totals.sequenced + prices.sequencing_run * full,
             "sweat": prices.sweat * self._totals.sweat_tests,
             "pap": prices.pap * self._totals.pap_tests,

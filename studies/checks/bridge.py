@@ -30,6 +30,7 @@ COST_ITEMS = {
     "control_wells": ("control_wells",),
     "failed_wells": ("failed_wells",),
     "overhead": ("runs", "extractions", "staff"),
+    "equipment": ("instruments", "technicians"),
     "empty_places": ("empty_places",),
 }
 BY_RULE = ("irt", "pap", "not_on_panel")

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -11,17 +11,22 @@ from ...analytic.search.breakpoints import breakpoints
 from ...analytic.search.problem import Problem
 from ...records.commands.run import Bridge, ExplainedVerdict, RunResult
 from ...records.commands.validate import Verdict
+from ...records.decision import Variation
 from ...records.formulas import FrontierRow
 from ...scenarios import Design, Scenario, load
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.values import EFFECTS, NOT_IN_TEXTBOOK
+from ...scenarios.showing import Tabular
 from ...simulator import Simulation
 from ...simulator.engine import simulate_all
 from ...simulator.limits import check_size
+from ..deciding.account import Option
+from ..deciding.reversals import variations
 from ..fixed_design import workload_of
 from ..groups import equity, sampling_error
 from ..notes import about_floor, about_simulation, precision_missed
 from ..result import heading
+from ..running.trials import Trials
 from ..running.workers import Workers
 from ..targets import unmet, with_budget
 from .bridge import bridges, without
@@ -32,7 +37,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Tabular):
     scenario: Scenario
     design: Design
     analytic: Prediction
@@ -42,6 +47,8 @@ class Comparison:
     _verdicts: dict[str, Verdict]
     _ideal_verdicts: dict[str, Verdict]
     _bridge: dict[str, Bridge]
+    variations: tuple[Variation, ...] = ()
+    """What other values of the main assumptions would change."""
 
     @property
     def verdict_details(self) -> Mapping[str, Verdict]:
@@ -112,7 +119,11 @@ class Comparison:
                 for name, check in self.verdict_details.items()
             },
             ideal_verdict_details=dict(self.ideal_verdict_details),
+            batch_verdict_details=judge_all(batches.metrics, self.simulated, len(METRICS))
+            if (batches := self.workload) and not batches.outside_range
+            else {},
             bridge=dict(self.bridge),
+            variations=[*self.variations],
             meets_targets=not problems,
             unmet=problems,
             frontier=[FrontierRow(**row) for row in _frontier(scenario.under(self.design)).rows()],
@@ -142,6 +153,7 @@ def compare(
     ideal_verdicts = (
         {} if textbook else judge_all(predict(ideal.scenario, design).metrics, ideal, among)
     )
+    option, is_ideal = Option(with_budget(scenario), design, simulated.record()), ideal is simulated
     return Comparison(
         scenario,
         design,
@@ -151,6 +163,7 @@ def compare(
         judge_all(analytic.metrics, simulated, among),
         ideal_verdicts,
         bridge,
+        () if is_ideal else tuple(variations(Trials(replace(workers, save_in=None)), option)),
     )
 
 

@@ -23,7 +23,7 @@ class CaseStudy:
             scenario.model_copy(update={"design": rules}), {"screening.process": "dna"}
         )
         self._irt, self._paper = load("paper-irt"), load("ideal")
-        self._curves: dict[tuple[str, int, str], Curve] = {}
+        self._curves: dict[tuple[int, str], Curve] = {}
 
     def scenario(self, process: str = "P-DNA", half: bool = False, **rules: Any) -> Scenario:
         """`half` halves the price of a well, and `rules` are keys of `design`."""
@@ -106,7 +106,7 @@ class CaseStudy:
         return f"Not the paper's inputs: {'; '.join(causes)}." if causes else None
 
     def _once(self, scenario: Scenario, start: int = 0) -> Curve:
-        key = str(scenario.screening), start, f"{scenario.costs} {scenario.design}"
+        key = start, scenario.model_dump_json(include={"screening", "costs", "design"})
         if key not in self._curves:
             self._curves[key] = Curve(scenario)
         return self._curves[key]

@@ -10,6 +10,8 @@ from ...records.commands.plan import PlanResult, Proposal, Saving, TradeOffRow
 from ...records.formulas import DesignOutline
 from ...scenarios import Design, Scenario
 from ...scenarios.metrics import METRICS
+from ..deciding.account import Option, about_unpriced, decide
+from ..deciding.reversals import variations
 from ..groups import sampling_error
 from ..notes import about_advice, about_floor
 from ..result import Result, flat, heading, result_of
@@ -19,7 +21,7 @@ from ..targets import MARGIN, bottleneck, for_advice, unmet
 from .alternatives import alike, at_its_best, other_designs, within_margin, without_margin
 from .budget import within_budget
 from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin, with_own_schemes
-from .equipment import equipment_of, fewest, what_each_buys, with_additions
+from .equipment import at_least_cost, equipment_of, fewest, what_each_buys, with_additions
 from .floor import with_floor_raised
 from .search import Search
 from .selection import FOR_COMPARISON, DesignSelection, Round
@@ -50,14 +52,16 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         return within_budget(search, now, selection.budget)
 
     tried = explore(today)
-    if not (winner := selection.winner(tried)) and has_panels:
+    if lacks := not (winner := selection.winner(tried)) and has_panels:
         winner, tried = with_additions(selection, explore, today, tried)
+    if winner:
+        winner, tried = at_least_cost(selection, explore, today, winner, tried)
     best = winner or selection.closest(tried)[0]
     others = {
         kind: at_its_best(search, design, tried)
         for kind, design in other_designs(scenario, own, best.design).items()
     }
-    if winner and equipment_of(winner) == equipment_of(today):
+    if winner and not lacks:
         rivals = [c for c in others.values() if _may_win(selection, c, winner)]
         best = winner = selection.winner([winner, *rivals]) or winner
         tried += rivals
@@ -78,14 +82,18 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
     recommended, *alternatives = reported = [
         _reported(selection, kind, candidate, best) for kind, candidate in entries.items()
     ]
-    add = {
-        name: count - getattr(today, name)
-        for name, count in equipment_of(best).items()
-        if count != getattr(today, name)
-    }
+    more = {name: n - getattr(today, name) for name, n in equipment_of(best).items() if n}
+    add = {name: count for name, count in more.items() if count > 0}
+    now, proposal = (
+        Option(selection.scenario_of(c, Round.FRESH), c.design, *selection.run([c], Round.FRESH))
+        for c in (today, best)
+    )
+    decision = decide(now, proposal)
+    changed = bool(best.settings(scenario.lab)) or not alike(best.design, own)
     own_at_best = next(other for other in others.values() if alike(other.design, own))
     limit = pool_limit(with_margin(scenario))
     notes = [*best.design.notes, *about_advice(given, scenario), *notes_of(trials)]
+    notes += about_unpriced(now, proposal, decision)
     if recommended.design.largest_pool > limit:
         notes.append("A step with a design of its own has larger pools than the margin allows.")
     record = PlanResult(
@@ -93,15 +101,21 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         scenario=given,
         recommended=recommended,
         alternatives=alternatives,
+        decision=decision if changed else None,
+        variations=variations(simulations, proposal, (now, decision) if changed else None),
+        week=trials[0].week,
         met_in_search=winner is not None,
         pooling_pays=_pooling_pays(scenario, best),
         saving=_saving(selection, today, own_at_best, best),
         targeted=targeted_savings(selection, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
+        give_up={name: -count for name, count in more.items() if count < 0},
         fewest=fewest(selection, winner) if winner and has_panels else None,
         equipment=what_each_buys(selection, winner, tried) if winner and has_panels else [],
-        bottleneck=next(iter(add), None) if winner else bottleneck(scenario, recommended.trial),
+        bottleneck=(next(iter(add), None) if lacks else None)
+        if winner
+        else bottleneck(scenario, recommended.trial),
         budget=selection.budget,
         days=scenario.run.days,
         fresh_seed=selection.fresh_seed,

@@ -4,6 +4,7 @@ More is not always better (see docs/model.md), so every count that is named was 
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -56,6 +57,65 @@ def with_additions(
     return winner, tried
 
 
+def at_least_cost(
+    selection: DesignSelection,
+    explore: Explore,
+    now: Candidate,
+    winner: Candidate,
+    tried: list[Candidate],
+) -> tuple[Candidate, list[Candidate]]:
+    """The winner once the equipment that has a yearly price is chosen too, and all that was tried.
+
+    What the winner can spare goes first. Then the whole search is run with one more, one fewer, and
+    one kind in place of the other, for as long as that finds something better.
+    """
+    prices, searched = selection.scenario.yearly_prices, [equipment_of(c) for c in (now, winner)]
+    steps = [
+        dict(zip(prices, s, strict=True)) for s in itertools.product(*[(-1, 0, 1)] * len(prices))
+    ]
+    for name in sorted(prices, key=prices.__getitem__, reverse=True):
+        fewer = (winner._replace(**{name: n}) for n in range(1, getattr(winner, name)))
+        winner = next(filter(None, (selection.winner([c]) for c in fewer)), winner)
+    searched = searched[: 1 + (equipment_of(winner) == searched[1])]
+    while prices:
+        own, spare = equipment_of(winner), _most_to_save(selection, winner, tried)
+        latest = []
+        for step in steps:
+            counts = own | {name: own[name] + more for name, more in step.items()}
+            dearer = sum(prices[name] * more for name, more in step.items())
+            allowed = all(
+                0 < counts[name] <= getattr(now, name) + selection.scenario.plan.max_extra
+                for name in step
+            )
+            if allowed and counts not in searched and dearer < spare:
+                searched.append(counts)
+                latest += _with([winner], counts) + explore(now._replace(**counts))
+        tried = tried + latest
+        best = selection.winner([winner, *latest]) or winner
+        if selection.merit(best, Round.FULL) >= selection.merit(winner, Round.FULL):
+            break
+        winner = best
+    return winner, tried
+
+
+def _most_to_save(selection: DesignSelection, winner: Candidate, tried: list[Candidate]) -> float:
+    """A year, by the cheapest design and rules if they met the targets; and half as much again."""
+    scenario = selection.scenario
+    if selection.budget is not None:
+        return math.inf
+
+    def running_cost(candidate: Candidate) -> float:
+        able = selection.keeps_up(candidate)
+        cost = (
+            selection.cost(candidate) if able else selection.by_formula(candidate).cost_per_newborn
+        )
+        standing = (price * getattr(candidate, n) for n, price in scenario.yearly_prices.items())
+        return cost * scenario.births_per_year - sum(standing)
+
+    briefly = [c for c in tried if c in selection.tried[Round.BRIEF] or not selection.keeps_up(c)]
+    return 1.5 * (running_cost(winner) - min(map(running_cost, [winner, *briefly]))) + 1
+
+
 def fewest(selection: DesignSelection, winner: Candidate) -> Equipment | None:
     """What the winner needs. Where something must be added, nothing is taken away."""
     added = any(
@@ -75,7 +135,7 @@ def fewest(selection: DesignSelection, winner: Candidate) -> Equipment | None:
 def what_each_buys(
     selection: DesignSelection, winner: Candidate, tried: list[Candidate]
 ) -> list[EquipmentRow]:
-    """From the equipment at hand up to the winner's, and one more of each kind.
+    """From the equipment at hand to the winner's; one more of each kind; one fewer if it is priced.
 
     Each row has the best of a few designs for that equipment, or else the one that comes closest.
     """
@@ -83,12 +143,16 @@ def what_each_buys(
     path = [{name: getattr(selection.lab, name) for name in EQUIPMENT}]
     for name in EQUIPMENT:
         while path[-1][name] != needed[name]:
-            path.append(path[-1] | {name: path[-1][name] + 1})
+            step = 1 if needed[name] > path[-1][name] else -1
+            path.append(path[-1] | {name: path[-1][name] + step})
     path = path[:1] + path[1:][-STEPS_SHOWN:]
     further = [needed | {name: count + 1} for name, count in needed.items() if count]
+    priced = selection.scenario.yearly_prices
+    around = [needed | {name: needed[name] - 1} for name in priced if needed[name] > 1] + further
     near_misses = _near_misses(selection, winner, tried)
     rows = []
-    for counts in path + further if further else []:
+    for counts in path + [each for each in around if each not in path] if further else []:
+        known = [c for c in tried if equipment_of(c) == counts]
         if counts in further:
             pairs = zip(near_misses, _with(near_misses, counts), strict=True)
             helped = [
@@ -96,11 +160,11 @@ def what_each_buys(
                 for was, c in pairs
                 if selection.brief_excess(was) - selection.brief_excess(c) > HELPS
             ]
-            entrants = _with([winner], counts) + helped
+            entrants = _with([winner], counts) + helped + (known if priced else [])
             best = selection.winner(entrants)
         else:
-            entrants = _with([winner], counts) + [c for c in tried if equipment_of(c) == counts]
-            best = winner if counts == needed else None
+            entrants = _with([winner], counts) + known
+            best = winner if counts == needed else selection.winner(entrants) if priced else None
         rows.append(_row(selection, best or selection.closest(entrants)[0], bool(best), winner))
     return rows
 

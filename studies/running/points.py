@@ -13,10 +13,13 @@ from .versions import versions
 from .workers import Workers
 
 
-def key_of(scenario: Scenario, design: Design) -> str:
+def key_of(scenario: Scenario, design: Design, priced: bool = True) -> str:
     """A point is filed under all that it depends on, so one scenario never gets another's."""
-    inputs = scenario.model_dump(mode="json", exclude={"origins", "name"})
-    return _checksum(f"{versions()} {inputs} {design}")
+    unused = {"origins", "name"}
+    if not (priced or scenario.whole(design).targeted):  # prices decide which assay retests a pool
+        unused.add("costs")
+    inputs = scenario.model_dump(mode="json", exclude=unused)
+    return _checksum(f"{versions()} {inputs} {design.to_dict()}")
 
 
 class Points:

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...records.estimate import FEW_EVENTS, Estimate
-from ...records.trial import Changes, Failure, SecondaryOutcomes, Trial
+from ...records.simulation import SecondaryOutcomes
+from ...records.trial import Changes, Failure, Trial
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.errors import OUT_OF_MEMORY
 from ...scenarios.metrics import METRICS
@@ -22,12 +23,11 @@ from ..notes import about_simulation
 from .points import Points, key_of
 from .workers import Workers
 
-_AGE = "mean_age_at_diagnosis_days"
 OUTCOMES = tuple(field.name for field in dataclasses.fields(SecondaryOutcomes))
 PAIRED = (*METRICS, *OUTCOMES)
 _COUNTED = (
     *("referrals_per_newborn", "carriers_referred_per_newborn"),
-    *("inconclusive_per_newborn", "share_on_time"),
+    *("inconclusive_per_newborn", "sweat_tests_per_newborn", "share_on_time"),
 )
 
 Success = TypeVar("Success")
@@ -40,17 +40,24 @@ class Trials:
         self.workers, self.points = workers, Points(workers)
 
     def run(self, cases: Sequence[Case], label: str) -> list[Trial | Failure]:
-        """A trial for each case. One that fails does not stop the others."""
+        """A trial for each case. One that fails does not stop the others.
+
+        Cases that differ only in their prices share their replications.
+        """
         keys = [key_of(*case) for case in cases]
         finished = self.points.recall(keys)
         todo = {key: case for key, case in zip(keys, cases, strict=True) if key not in finished}
         fixed = {key: case for key, case in todo.items() if _in_parts(case[0].run)}
-        tasks = [(*case, n) for case in fixed.values() for n in range(case[0].run.replications)]
-        results = self.workers.map(_try_replicate, tasks, label)
+        alike: dict[str, list[str]] = {}
         for key, case in fixed.items():
-            self.points.keep(
-                key, _joined(case, [*itertools.islice(results, case[0].run.replications)])
-            )
+            alike.setdefault(key_of(*case, priced=False), []).append(key)
+        firsts = [fixed[own[0]] for own in alike.values()]
+        tasks = [(*case, n) for case in firsts for n in range(case[0].run.replications)]
+        results = self.workers.map(_try_replicate, tasks, label)
+        for own, (scenario, _) in zip(alike.values(), firsts, strict=True):
+            ledgers = [*itertools.islice(results, scenario.run.replications)]
+            for key in own:
+                self.points.keep(key, _joined(fixed[key], ledgers))
         next(results, None)  # lets the workers wind down
         whole = {key: case for key, case in todo.items() if key not in fixed}
         results = self.workers.map(_try_whole, [*whole.values()], label)
@@ -142,32 +149,30 @@ def _failed(error: Exception) -> Failure:
 
 
 def _trial(simulation: Simulation) -> Trial:
-    whole, age = simulation.record(), simulation.estimate(_AGE)
+    whole, scenario = simulation.record(), simulation.scenario
     values = {name: simulation.values(name).tolist() for name in PAIRED}
-    if whole.counts.diagnosed < FEW_EVENTS:  # ages are skewed, and a few say little
-        del values[_AGE]
-        age = dataclasses.replace(age, low=None, high=None, standard_error=None)
+    if whole.counts.diagnosed < FEW_EVENTS:
+        del values["mean_age_at_diagnosis_days"]
     if not whole.inconclusive_per_newborn:
         del values["inconclusive_per_newborn"]
     if (whole.counts.cf_referred or 0) < FEW_EVENTS:
         del values["positive_predictive_value"]
-    cf = sum(group.share * group.cf_rate for group in simulation.scenario.strata)
-    values["share_missed"] = (simulation.values("false_negatives_per_newborn") / (cf or 1)).tolist()
+    values["dna_share_on_time"] = simulation.values("dna_share_on_time").tolist()
+    cases = [group.share * group.cf_rate for group in scenario.strata]
+    missed = simulation.values("false_negatives_per_newborn")
+    values["share_missed"] = (missed / (sum(cases) or 1)).tolist()
+    by_group = simulation.total("group_missed_share").sum(axis=2).T
+    for group, rate, shares in zip(whole.groups, cases, by_group, strict=False):
+        values[f"missed/{group.name}"] = (rate * shares).tolist()
     return Trial(
         simulated=whole.simulated,
-        outcomes=SecondaryOutcomes(
-            share_on_time=simulation.estimate("share_on_time"),
-            carriers_referred_per_newborn=simulation.estimate("carriers_referred_per_newborn"),
-            mean_age_at_diagnosis_days=age if whole.counts.diagnosed else None,
-            inconclusive_per_newborn=whole.inconclusive_per_newborn,
-            positive_predictive_value=whole.positive_predictive_value,
-        ),
+        outcomes=simulation.outcomes,
         counts=whole.counts,
         lab=whole.lab.in_brief(),
         groups=whole.groups,
+        per_year=whole.per_year,
         notes=[*about_simulation(simulation)],
         values=values,
-        backlog=np.reshape(
-            simulation.daily_columns()["backlog"], (-1, simulation.scenario.run.days)
-        ).tolist(),
+        backlog=np.reshape(simulation.daily_columns()["backlog"], (-1, scenario.run.days)).tolist(),
+        week=whole.lab.by_weekday,
     )

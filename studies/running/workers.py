@@ -1,6 +1,7 @@
 """Where work runs: on this machine's cores, or on a Dask cluster."""
 
 import contextlib
+import itertools
 import multiprocessing
 import os
 import signal
@@ -9,7 +10,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,8 @@ class Workers:
     """A folder in which stress, plan and sweep keep each finished point, to go on from."""
     on_progress: Callable[[str, int, int], None] = lambda label, done, total: None
     on_note: Callable[[str], None] = lambda note: None
+    cancelled: Callable[[], bool] = lambda: False
+    """Asked between tasks. Once it is true, the job ends with a `CancelledError`."""
 
     def __post_init__(self) -> None:
         if self.jobs is not None and not 1 <= self.jobs <= 1024:
@@ -45,13 +48,18 @@ class Workers:
         results = (
             on_cluster(self.scheduler, function, items)
             if self.scheduler
-            else _here(self.jobs, function, items)
+            else _here(self.jobs, function, items, self.cancelled)
         )
         try:
             with contextlib.closing(results):
                 for done, result in enumerate(results, 1):
                     self.on_progress(label, done, len(items))
-                    yield result
+                    if not self.cancelled():
+                        yield result
+                    elif self.scheduler:
+                        break
+            if self.cancelled():
+                raise CancelledError
         except WorkersLost as loss:
             saved = self.save_in and any(Path(self.save_in).glob("*.json"))
             kept = (
@@ -61,10 +69,15 @@ class Workers:
 
 
 def _here(
-    jobs: int | None, function: Callable[[Any], Any], items: Sequence[Any]
+    jobs: int | None,
+    function: Callable[[Any], Any],
+    items: Sequence[Any],
+    cancelled: Callable[[], bool],
 ) -> Generator[Any, None, None]:
+    """Cancelling lets the tasks in hand finish, so that the processes stay for the next job."""
+    wanted = itertools.takewhile(lambda _: not cancelled(), items)
     if jobs == 1 or len(items) == 1:
-        yield from map(function, items)
+        yield from map(function, wanted)
         return
     from joblib import Parallel, delayed
 
@@ -77,7 +90,7 @@ def _here(
     )
     try:
         try:
-            results: Any = parallel(delayed(function)(item) for item in items)
+            results: Any = parallel(delayed(function)(item) for item in wanted)
         except OSError as error:
             raise WorkersLost(
                 f"the worker processes cannot be started ({error.strerror}). Try fewer --jobs."

@@ -9,6 +9,7 @@ from ...scenarios import Scenario, load
 from ...scenarios.scenario import Stratum
 from ...scenarios.sections.laboratory import Disruption
 from ...simulator.resources.calendar import Calendar
+from ..deciding.assumptions import births_of
 
 
 class StressCase(NamedTuple):
@@ -48,11 +49,7 @@ def disrupted(scenario: Scenario, *events: Disruption) -> Scenario:
 
 
 def with_births(scenario: Scenario, births_per_year: float) -> Scenario:
-    if scenario.arrivals.per_day:
-        return load(scenario, {"arrivals.per_day": max(1, round(births_per_year / 365))})
-    return load(
-        scenario, {"population.births_per_year": births_per_year, "arrivals.scale_file": True}
-    )
+    return load(scenario, births_of(scenario, births_per_year))
 
 
 def shocks(scenario: Scenario, monday: int) -> Iterator[StressCase]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from . import workbook
+from .access import is_plain, opened
 from .text import decode, decoded, first_bytes, read_bytes, shown
 
 MAX_ROWS = 100_000
@@ -72,7 +73,7 @@ def read_sheets(path: Path, wanted: str | None, skip_rows: str | None, section: 
 def read_tops(path: Path, wanted: str | None) -> list[Sheet]:
     """As `read_sheets`, but only the first rows, of a file that may be too long to hold."""
     data = first_bytes(path, TOP_BYTES)
-    if not path.is_file():
+    if not is_plain(path):
         raise InputError(f"{path} is not a plain file, and must be read twice. Save it first.")
     if not _is_workbook(data, path, wanted):
         text, _ = decoded(data, path, len(data) < TOP_BYTES)
@@ -97,7 +98,7 @@ def all_rows(path: Path, top: Sheet) -> Iterator[list[str]]:
             yield from workbook.values(book[top.name])
         return
     _, encoding = decoded(first_bytes(path, TOP_BYTES), path, whole=False)
-    with path.open(encoding=encoding, errors="replace", newline="") as file:
+    with io.TextIOWrapper(opened(path), encoding, errors="replace", newline="") as file:
         rows, lines, number = csv.reader(file, delimiter=top.delimiter, skipinitialspace=True), 0, 0
         with contextlib.suppress(csv.Error):
             for number, row in enumerate(rows, 1):

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
+from .access import opened
 
 MAX_FILE_MB = 10
 
@@ -27,9 +28,7 @@ def read_bytes(path: Path, most_mb: int = MAX_FILE_MB) -> bytes:
 
 def first_bytes(path: Path, count: int) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file in it.")
-        with path.open("rb") as file:
+        with opened(path) as file:
             return file.read(count)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check its name and its folder.") from None

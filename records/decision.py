@@ -1,0 +1,48 @@
+"""A proposal against today's program, in a year's figures."""
+
+from typing import Literal
+
+from .estimate import Estimate
+from .plain import record
+from .result import Settings
+from .simulation import PerYear
+
+Ground = Literal["missed", "cost", "targets"]
+"""What a decision rests on, the gravest first."""
+Outlook = Literal["better", "same", "worse"]
+
+
+@record
+class YearlyChange(PerYear):
+    """The proposal less today, on the same newborns."""
+
+    sweat_tests: Estimate
+    staff_hours: Estimate
+    days_to_diagnosis: Estimate | None
+    missed_by_group: dict[str, Estimate]
+
+
+@record
+class Variation:
+    """What follows if one assumption is wrong.
+
+    `cost` and `missed` are a year's: of the proposal less today, both with the other value; or for
+    a design by itself, with the other value less as assumed.
+    """
+
+    name: str
+    settings: Settings
+    cost: Estimate
+    missed: Estimate
+    unmet: list[str]
+    reverses: list[Ground]
+
+
+@record
+class Decision:
+    change: YearlyChange
+    outlook: dict[Ground, Outlook]
+    validation: float | None
+    """None if the tests stay as they are, so that there is nothing to validate."""
+    payback_years: float | None
+    """None without a clear saving, or without a price for validation."""

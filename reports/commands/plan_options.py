@@ -1,0 +1,256 @@
+"""What `plan` sets beside its recommendation: other designs, equipment, assays and sizes."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ...records.commands.plan import (
+    EquipmentRow,
+    PlanResult,
+    Proposal,
+    TargetedSaving,
+    TradeOffRow,
+)
+from ...records.result import Settings
+from ...records.simulation import MetricEstimates
+from ..blocks import Block, Figure, Table, Text
+from ..drawing import GRAY, colors, legend_below
+from ..words import (
+    BABIES,
+    MISSED,
+    MONEY,
+    count,
+    design_in_brief,
+    listed,
+    may_be_zero,
+    percent,
+    signed,
+)
+
+KINDS = {
+    "recommended": "Recommended",
+    "current_rules": "Best with today's rules",
+    "scenario": "The scenario's design",
+    "paper": "The paper's method",
+    "individual": "Individual tests",
+    "no_margin": "Without the margin",
+    "today": "The scenario as it is",
+}
+COLUMNS = ["Variants", "Panels", MONEY.label, "Missed a year", "On time", "DNA on time", "Targets"]
+EQUIPMENT = ("lab.instruments", "lab.technicians")
+
+
+def other_designs(result: PlanResult) -> list[Block]:
+    best, rows = result.recommended, []
+    for entry in (best, *result.alternatives):
+        simulated, lab = entry.trial.simulated, entry.trial.lab
+        closest = entry is best and not result.met_in_search
+        failure = "overloaded" if lab.overloaded else "NOT MET"
+        met = "barely met" if entry.too_close else "met"
+        top = entry.design.irt_top
+        cutoff = f" (IRT {percent(top, 2)})" if top != best.design.irt_top else ""
+        rows.append(
+            [
+                "Closest" if closest else KINDS[entry.kind] + cutoff,
+                entry.design.variants,
+                len(entry.design.panels),
+                *_a_year(result, simulated),
+                percent(lab.share_on_time_interval),
+                percent(lab.dna_share_on_time_interval),
+                met if entry.meets_targets else failure,
+            ]
+        )
+    return [
+        Table(["", *COLUMNS], rows, also_words=[7]),
+        *(
+            Text(f"{KINDS[entry.kind]}: {described(entry)}.{_without_margin(entry)}", "aside")
+            for entry in result.alternatives
+        ),
+    ]
+
+
+def _a_year(result: PlanResult, rates: MetricEstimates) -> list[str]:
+    births = result.scenario.births_per_year
+    cost, missed = rates.cost_per_newborn, rates.false_negatives_per_newborn
+    return [MONEY(cost.times(births)), BABIES(missed.times(births))]
+
+
+def _cells(result: PlanResult, trial: TradeOffRow | EquipmentRow) -> list[Any]:
+    return [
+        trial.outline.variants,
+        trial.outline.panel_count,
+        *_a_year(result, trial.simulated),
+        percent(trial.share_on_time),
+        percent(trial.dna_share_on_time, 0),
+        "chosen" if trial.chosen else "met" if trial.meets_targets else "not met",
+    ]
+
+
+def equipment(result: PlanResult) -> list[Block]:
+    def verdict(row: EquipmentRow) -> str:
+        if row.meets_targets:
+            return "chosen" if row.chosen else "met"
+        return "overloaded" if row.overloaded else "not met" if row.unmet else "not reliably"
+
+    rows = [
+        [
+            row.instruments or "no limit",
+            row.technicians or "no limit",
+            *_cells(result, row)[:-1],
+            verdict(row),
+        ]
+        for row in result.equipment or ()
+    ]
+    method = (
+        "Each row has the best design and working rules that were found for that equipment, or "
+        "else the closest."
+    )
+    limited = [name for name in ("instruments", "technicians") if name in result.scenario.limits]
+    if free := [name for name in limited if name not in result.scenario.yearly_prices]:
+        keys = listed(f"costs.per_{name[:-1]}_year" for name in free)
+        method += f" The {listed(free)} have no price here. Set {keys} to have them chosen by cost."
+    header = ["Instruments", "Technicians", *COLUMNS]
+    return [Table(header, rows, 0, [8]), Text(method, "aside")] if rows else []
+
+
+def targeted(result: PlanResult) -> list[Block]:
+    births = result.scenario.births_per_year
+
+    def saved(row: TargetedSaving) -> str:
+        saving = row.saving_per_newborn.times(births)
+        if may_be_zero(saving):
+            return "nothing clear"
+        return MONEY(saving) if saving.mean > 0 else f"nothing: {MONEY(saving.times(-1))} more"
+
+    rows = [
+        [
+            *(row.assays, len(row.design.targeted), saved(row)),
+            "none clear"
+            if may_be_zero(further := row.further_missed_per_newborn.times(births))
+            else signed(BABIES(further)),
+            *(percent(row.dna_share_on_time, 0), "met" if row.meets_targets else "not met"),
+        ]
+        for row in result.targeted or ()
+    ]
+    header = ["Assays", "Used", "Saving a year", "Further missed a year", "DNA on time", "Targets"]
+    method = (
+        "A pool that shows only variants with an assay of their own is retested for just those. "
+        "Each row is simulated under the recommended working rules, against no such assay. It "
+        "includes each assay's controls, but not its validation."
+    )
+    if not result.scenario.design.targeted_variants:
+        method += " To plan with them, set design.targeted_variants."
+    if result.targeted == [] and result.recommended.design.free.panels:
+        return [Text("Nothing, since none of the pools that may be tried could use them.")]
+    return [Table(header, rows, 0, [5]), Text(method, "aside")] if rows else []
+
+
+def other_sizes(result: PlanResult) -> list[Block]:
+    """At most five, evenly spread. The search's own trials do not compare with the headline."""
+    size = result.recommended.design.variants
+    others = [row for row in result.trade_off if row.outline.variants != size]
+    rows = [_cells(result, row) for row in others if row.fresh is not False]
+    return [Table(COLUMNS, rows[:: math.ceil(len(rows) / 5)], 0, [6])] if rows else []
+
+
+def trade_off(result: PlanResult) -> list[Block]:
+    rows = [
+        [
+            "+".join(dict.fromkeys(t.outline.pooling)),
+            _in_words(t.settings) or "none",
+            *_cells(result, t),
+        ]
+        for t in result.trade_off
+    ]
+    alt = (
+        f"{count(len(rows), 'candidate')} and the recommended design; the table below has the "
+        "values."
+    )
+    return [
+        Text(
+            f"The search looked at {result.priced:,} candidates. Those that were tried come "
+            "from its own trials, with few replications and no margin, so their figures are "
+            "rough. Compare them with the chosen design in the same trials."
+        ),
+        Figure("Cost against turnaround", alt, partial(_scatter, result, False)),
+        Figure("Cost against missed cases", alt, partial(_scatter, result, True)),
+        Table(["Pooling", "Changes", *COLUMNS], rows, 2, [8]),
+    ]
+
+
+def described(entry: Proposal) -> str:
+    habits = {key: value for key, value in entry.settings.items() if key not in EQUIPMENT}
+    return design_in_brief(entry.design) + (f", with {_in_words(habits)}" if habits else "")
+
+
+def _without_margin(entry: Proposal) -> str:
+    return " Its pools are larger than the margin allows." * (entry.within_margin is False)
+
+
+def _in_words(changes: Settings) -> str:
+    def phrase(key: str, value: Any) -> str:
+        if key == "lab.dna_days":
+            return (
+                "runs every working day"
+                if len(value) == 7
+                else f"runs on {'/'.join(day.title() for day in value)}"
+            )
+        if key == "lab.max_wait_hours":
+            return f"plates waiting up to {value:g} h" if value else "no waiting for fuller plates"
+        if key == "sequencing.max_wait_hours":
+            return f"sequencing runs waiting up to {value:g} h" if value else "sequencing at once"
+        if key in EQUIPMENT:
+            return count(value, key[4:-1])
+        return f"{key} = {value}"
+
+    return listed([phrase(*change) for change in changes.items()] or [""])
+
+
+def _place(entry: Proposal | TradeOffRow) -> tuple[float, float, float]:
+    """Its cost, its misses in a million, and its percentage of DNA results on time."""
+    if isinstance(entry, Proposal):
+        simulated, on_time = entry.trial.simulated, entry.trial.lab.dna_share_on_time
+    else:
+        simulated, on_time = entry.simulated, entry.dna_share_on_time
+    missed = simulated.false_negatives_per_newborn.mean
+    return simulated.cost_per_newborn.mean, missed * 1e6, 100 * on_time
+
+
+def _scatter(result: PlanResult, by_missed: bool, axes: Any) -> None:
+    def draw(entries: Sequence[Proposal | TradeOffRow], label: str, **style: Any) -> None:
+        if entries:
+            costs, missed, on_time = zip(*map(_place, entries), strict=True)
+            axes.scatter(costs, missed if by_missed else on_time, label=label, **style)
+
+    palette, size = colors(), result.recommended.design.variants
+    others = [row for row in result.trade_off if row.outline.variants != size]
+    others = [row for row in others if (not result.budget if row.fresh is None else row.fresh)]
+    tried = [row for row in result.trade_off if row not in others]
+    draw(others, "Other numbers of variants", facecolors="none", edgecolors=palette[0])
+    draw([row for row in tried if row.meets_targets], "Tried, meets targets", color=palette[9])
+    draw(
+        [row for row in tried if not row.meets_targets],
+        "Tried, does not",
+        color="#999999",
+        marker="x",
+    )
+    among_them = [row for row in result.trade_off if row.chosen]
+    star = {"marker": "*", "s": 200}
+    draw(among_them, "Chosen, in the same trials", facecolors="none", edgecolors=palette[3], **star)
+    draw([result.recommended], "Chosen", color=palette[3], **star)
+    for entry, marker, color in zip(
+        result.alternatives,
+        "sD^vP<",
+        (palette[2], palette[0], palette[4], palette[5], palette[6], palette[1]),
+        strict=False,
+    ):
+        draw([entry], KINDS[entry.kind], color=color, marker=marker)
+    target = result.scenario.targets.min_dna_share_on_time
+    if target and not by_missed:
+        axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
+    axes.set(
+        xlabel="Cost per newborn (¤)",
+        ylabel=MISSED.label if by_missed else "DNA results on time (%)",
+    )
+    legend_below(axes, 2)

@@ -1,0 +1,177 @@
+"""The formula check of `run`: both formulas beside the simulation, and why they differ."""
+
+from functools import partial
+
+from ...records.commands.run import Bridge, RunResult
+from ...records.estimate import Estimate
+from ..blocks import Block, Figure, Section, Table, Text
+from ..words import (
+    COST,
+    METRICS,
+    STEPS,
+    capitalized,
+    interval,
+    listed,
+    may_be_zero,
+    signed,
+    with_interval,
+)
+from . import run_figures
+
+NEAR = 0.05
+"""The formula for real batches is an approximation, which is good to about this share."""
+IN_BATCH_FORMULA = (
+    *("irt_cutoff", "batching", "control_wells", "failed_wells", "overhead", "equipment"),
+    *("empty_places", "assay_error", "missed_earlier"),
+)
+
+
+def formula_check(result: RunResult) -> list[Section]:
+    checks, batches = result.verdict_details, result.workload
+    known = batches if batches and not batches.outside_range else None
+    rows = [
+        [
+            show.label,
+            show(checks[name].analytic, like := checks[name].simulated),
+            *([show(getattr(known, name), like)] if known else []),
+            show(like),
+            _finding(result, name),
+        ]
+        for name, show in METRICS.items()
+    ]
+    header = ["", "Textbook formula", *["Batch formula"] * bool(known), "Simulated", "The check"]
+    blocks: list[Block] = [Table(header, rows, also_words=[len(header) - 1])]
+    if batches and not known:
+        blocks.append(
+            Text(f"The batch formula does not hold here: {batches.outside_range}.", "aside")
+        )
+    gap = [Text(_bridge_in_brief(result))] if result.bridge["cost_per_newborn"].steps else []
+    return [
+        Section("Do the formulas hold?", [_verdict(result), *blocks]),
+        Section("", [*gap, *_waterfalls(result)[:1]], level="more"),
+        Section("The formula check's statistics", _statistics(result), level="detail"),
+        Section(
+            "From the formula to the laboratory, step by step", _bridges(result), "page", "detail"
+        ),
+    ]
+
+
+def _verdict(result: RunResult) -> Text:
+    checks = result.ideal_verdict_details or result.verdict_details
+    words = [check.verdict for check in checks.values()]
+    if "differs" in words or any(
+        c.because == "unexplained" for c in result.verdict_details.values()
+    ):
+        return Text(
+            "The textbook formula and the simulation differ even in the ideal laboratory, where "
+            "they should not. Try another --seed, and `heelprick validate`.",
+            "warning",
+        )
+    if not (agree := words.count("agrees")):
+        return Text("The run is too short to tell. Raise run.days or run.replications.", "lead")
+    some = "on every figure" if agree == len(words) else f"on the {agree} figures that it can judge"
+    real = " A real laboratory has more to pay for, and more ways to miss a baby." * (
+        "differs" in result.verdicts.values()
+    )
+    return Text(
+        f"Yes. In the ideal laboratory, the simulation matches the textbook {some}.{real}", "lead"
+    )
+
+
+def _finding(result: RunResult, name: str) -> str:
+    check, batch = result.verdict_details[name], (result.batch_verdict_details or {}).get(name)
+    if check.because == "unexplained":
+        return "Unexplained: see above"
+    if check.verdict == "agrees":
+        return "Matches both" if batch and batch.verdict == "agrees" else "Matches the textbook"
+    if check.verdict != "differs":
+        return "Too few events to tell"
+    if batch and batch.verdict == "agrees":
+        return "Matches the batch formula"
+    if batch and abs(batch.difference) <= NEAR * batch.analytic:
+        gap = max(abs(batch.difference) / batch.analytic, 0.01)
+        return f"About {gap:.0%} from the batch formula"
+    bridge = result.bridge.get(name.removeprefix("dna_"))
+    steps = [s for s in (bridge.steps if bridge else ()) if not may_be_zero(s.change)]
+    steps = [s for s in steps if not (batch and s.name in IN_BATCH_FORMULA)]
+    way = check.difference if not batch else batch.difference
+    steps = [s for s in steps if s.change.mean * way > 0.25 * way**2]
+    cause = max(steps, key=lambda step: abs(step.change.mean), default=None)
+    probably = "Probably" if check.because == "unchecked" else "Mainly"
+    return f"{probably} {STEPS[cause.name]}" if cause else f"{probably} the real laboratory's ways"
+
+
+def _statistics(result: RunResult) -> list[Block]:
+    checks, raw = result.verdict_details, result.simulation.missed.raw
+    ideal = result.ideal_verdict_details or checks
+    expected = {"laboratory": "an expected gap", "unchecked": "a gap, probably expected"}
+    rows = [
+        [
+            show.label,
+            interval(checks[name].simulated, show),
+            show(checks[name].detectable, checks[name].simulated),
+            expected.get(checks[name].because or "", checks[name].verdict),
+            ideal[name].verdict,
+        ]
+        for name, show in METRICS.items()
+    ]
+    header = ["", "95% interval", "Detectable", "Against the textbook", "In the ideal laboratory"]
+    caption = "Simulated values and their 95% intervals, as a change from the textbook formula"
+    alt = "; ".join(f"{row[0]}: {row[1]}, {row[3]}" for row in rows)
+    return [
+        Table(header, rows, also_words=[3, 4]),
+        Text(
+            "Each verdict is a t test over the replications, and needs at least two. Detectable is "
+            "the least difference that this run would notice. Misses are too rare to count, so "
+            "further CF newborns are drawn and weighted (oversampling). Among the "
+            f"{result.simulation.counts.cf:,} who were born in all replications, {raw.count:,} "
+            f"were missed (exact interval {raw.low:,.1f} to {raw.high:,.1f}).",
+            "aside",
+        ),
+        Figure(caption, alt, partial(run_figures.differences, checks), 2.6),
+    ]
+
+
+def _bridge_in_brief(result: RunResult) -> str:
+    bridge = result.bridge["cost_per_newborn"]
+    steps = sorted(bridge.steps, key=lambda step: -abs(step.change.mean))
+    parts = [f"{STEPS[step.name]} ({signed(COST(step.change))})" for step in steps[:3]]
+    return (
+        f"With a perfect assay the textbook gives {COST(bridge.textbook, bridge.simulated)} a "
+        f"newborn. The most that it leaves out: {listed(parts)}. What is left unexplained is "
+        f"{with_interval(bridge.unexplained, COST, sign=True)}."
+    )
+
+
+def _waterfalls(result: RunResult) -> list[Figure]:
+    figures = []
+    for name, bridge in result.bridge.items():
+        show, steps = METRICS[name], _steps(bridge)
+        alt = "; ".join(f"{label} {signed(show(step))}" for label, step in steps)
+        draw = partial(run_figures.waterfall, bridge, steps, show)
+        figures.append(Figure(f"{show.label}, step by step", alt, draw, 1.7 + 0.36 * len(steps)))
+    return figures
+
+
+def _steps(bridge: Bridge) -> list[tuple[str, Estimate]]:
+    steps = [(capitalized(STEPS[step.name]), step.change) for step in bridge.steps]
+    return [*steps, ("Unexplained", bridge.unexplained)]
+
+
+def _bridges(result: RunResult) -> list[Block]:
+    blocks: list[Block] = [
+        Text(
+            "The same newborns go through the ideal laboratory, and through this one with its "
+            "effects turned on one by one. What the ideal laboratory leaves is unexplained, and "
+            "should be noise."
+        )
+    ]
+    for name, bridge in result.bridge.items():
+        show = METRICS[name]
+        rows = [
+            ["Textbook formula, perfect assay", show(bridge.textbook), ""],
+            *([label, signed(show(s)), interval(s, show)] for label, s in _steps(bridge)),
+            ["Simulated", show(bridge.simulated), interval(bridge.simulated, show)],
+        ]
+        blocks.append(Table(["Step", show.label, "95% interval"], rows))
+    return [*blocks, *_waterfalls(result)[1:]]

@@ -1,0 +1,135 @@
+"""The opening sheet: the answer, the year's account, what could reverse it, and the next step."""
+
+from collections.abc import Sequence
+
+from ...records.decision import Decision, Ground, Variation
+from ...records.estimate import Estimate
+from ...records.result import ScenarioResult
+from ...scenarios import Design, Scenario
+from ..blocks import Block, Section, Table, Text
+from ..common import NOT_VALIDATED, warnings
+from ..words import BABIES, MONEY, count, listed, may_be_zero, signed, size_of
+from .year import Column, year_table
+
+MOST_SHOWN = 3
+GROUNDS: dict[Ground, str] = {"missed": "babies missed", "cost": "cost", "targets": "targets"}
+
+
+def opening(
+    result: ScenarioResult,
+    answer: Sequence[Block],
+    columns: Sequence[Column],
+    decision: Decision | None,
+    variations: Sequence[Variation] | None,
+    next_step: str,
+) -> list[Section]:
+    """`variations` are of the decision, or without one of the single column."""
+    paired = decision if len(columns) == 2 else None
+    table, on_screen = year_table(columns, paired), [year_table(columns, paired, whole=False)]
+    title = "What could reverse this" if decision else "What could change this"
+    return [
+        Section("", [*answer, *warnings(result)], level="sheet"),
+        Section("", [table], "page", "sheet"),
+        Section("", on_screen * (len(columns) > 1), "screen", "sheet"),
+        Section(title, _doubts(variations or (), decision), level="sheet"),
+        Section("", [Text(f"Next step: {next_step}")], "screen", "sheet"),
+        Section(
+            "The next step", [Text(next_step), *_small_print(result, columns)], "page", "sheet"
+        ),
+    ]
+
+
+def _small_print(result: ScenarioResult, columns: Sequence[Column]) -> list[Block]:
+    scenario = columns[0].scenario
+    births = {round(column.scenario.births_per_year) for column in columns}
+    text = f"The figures are simulated for {listed(f'{n:,}' for n in sorted(births))} births a year"
+    text += f", from only {count(scenario.run.days, 'day')}" * (scenario.run.days < 365)
+    text += ", and rounded to what the simulation can tell. "
+    text += "The variants are a stand-in, and not real ones. " * result.heading.stand_in
+    return [Text(text + NOT_VALIDATED, "aside")]
+
+
+def _doubts(variations: Sequence[Variation], decision: Decision | None) -> list[Block]:
+    """The gravest on each ground, and then the next gravest."""
+    if not variations:
+        return []
+    reversing = [each for each in variations if each.reverses]
+    firsts = [next((v for v in reversing if v.reverses[0] == g), None) for g in GROUNDS]
+    chosen = [*filter(None, firsts), *(v for v in reversing if v not in firsts)][:MOST_SHOWN]
+    lines = [
+        f"{each.name}: {_consequence(each, each.reverses[0], decision)}."
+        for each in sorted(chosen, key=reversing.index)
+    ]
+    tried = f"Of {len(variations)} other values that were tried for the assumptions, "
+    if len(reversing) > len(chosen):
+        tried += f"{len(reversing) - len(chosen)} more would also."
+    else:
+        tried += f"{'no other' if chosen else 'none'} would."
+    if len(lines) < 2:
+        side = -1 if decision and decision.outlook["cost"] == "worse" else 1
+        others = sorted(
+            (v for v in variations if not v.reverses), key=lambda v: -side * v.cost.mean
+        )
+        nearest = [f"{v.name}: {_consequence(v, 'cost', decision)}." for v in others]
+        lines += [f"{tried} These move the cost most.", *nearest[: MOST_SHOWN - max(len(lines), 1)]]
+        return [*map(Text, lines)]
+    return [*map(Text, lines), Text(tried, "aside")]
+
+
+def _consequence(variation: Variation, ground: Ground, decision: Decision | None) -> str:
+    than = " than today" * bool(decision)
+    if ground == "targets":
+        if variation.unmet and decision and decision.outlook["targets"] == "worse":
+            return "today's program would miss the targets too"
+        if variation.unmet:
+            return f"it would miss its targets, with {variation.unmet[0]}"
+        was_met = decision and decision.outlook["targets"] == "better"
+        return f"""{"today's program" if was_met else "it"} would meet the targets"""
+    rise: Estimate = getattr(variation, ground)
+    size = size_of(rise)
+    if ground == "missed":
+        if may_be_zero(rise):
+            return f"it would miss about as many babies{than.replace('than', 'as')}"
+        more = "more" if rise.mean > 0 else "fewer"
+        return f"it would miss {BABIES(size)} {more} babies a year{than}"
+    if rise.mean < 0 and decision:
+        return f"it would {'still ' * (not variation.reverses)}save {MONEY(size)} a year"
+    return f"it would cost {MONEY(size)} a year {'more' if rise.mean > 0 else 'less'}{than}"
+
+
+def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Section:
+    rows = [
+        [
+            each.name,
+            signed(MONEY(each.cost)),
+            "none clear" if may_be_zero(each.missed) else signed(BABIES(each.missed)),
+            "not met" if each.unmet else "met",
+            ", ".join(GROUNDS[ground] for ground in each.reverses),
+        ]
+        for each in variations or ()
+    ]
+    last = "Reverses" if decided else "Matters for"
+    header = ["If instead", "Change in cost a year", "Change in babies missed", "Targets", last]
+    method = (
+        "Each change is from today's program, with the other value in both. "
+        if decided
+        else "Each change is from the figures above. "
+    ) + "One assumption is varied at a time, and the design and its working rules are held."
+    blocks = [Text(method), Table(header, rows, also_words=[3, 4])]
+    return Section("Each assumption that was varied", blocks * bool(rows), level="detail")
+
+
+def before_adopting(scenario: Scenario, design: Design, file: str) -> str:
+    """What a design that is worth having still needs."""
+    own_prices = any(key.startswith("costs.") for key, _ in scenario.origins)
+    first = "" if own_prices else "Put in your own prices, since these are the paper's. "
+    if design.largest_pool > 1 and not scenario.assay.supported_limit:
+        return (
+            f"{first}Show at the bench that a pool of {design.largest_pool} still reveals one "
+            f"carrier: `heelprick pilot {file}` lays out the experiment."
+        )
+    return f"{first}See how it stands up to outages and busy weeks: `heelprick stress {file}`."
+
+
+def is_worthwhile(decision: Decision) -> bool:
+    return "better" in decision.outlook.values()

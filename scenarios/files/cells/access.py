@@ -1,0 +1,51 @@
+"""The one way to a user's file: on the disk, or only among those that were handed over."""
+
+import contextlib
+import io
+import os
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from pathlib import Path, PureWindowsPath
+from typing import BinaryIO
+
+from ...errors import InputError
+
+_handed_over: ContextVar[Mapping[str, bytes] | None] = ContextVar("files", default=None)
+
+
+@contextlib.contextmanager
+def only_these(files: Mapping[str, bytes]) -> Iterator[None]:
+    """Within it, a path stands for the one of these that has its name, and the disk is not read."""
+    token = _handed_over.set(files)
+    try:
+        yield
+    finally:
+        _handed_over.reset(token)
+
+
+def bare_name(path: str | Path) -> str:
+    """Without its folders, whichever system wrote them."""
+    return PureWindowsPath(path).name
+
+
+def opened(path: Path) -> BinaryIO:
+    if (files := _handed_over.get()) is not None:
+        if (name := bare_name(path)) not in files:
+            raise InputError(
+                f"{name} has not been uploaded, and no other file is read. Upload it too."
+            )
+        return io.BytesIO(files[name])
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    return path.open("rb")
+
+
+def exists(path: Path) -> bool:
+    if (files := _handed_over.get()) is not None:
+        return bare_name(path) in files
+    return os.path.exists(path)  # noqa: PTH110 (pathlib raises if the name is too long)
+
+
+def is_plain(path: Path) -> bool:
+    """Whether it can be read twice, as a pipe cannot."""
+    return _handed_over.get() is not None or path.is_file()

@@ -1,0 +1,1 @@
+"""A proposal against today's program: the year's account, and what could reverse it."""

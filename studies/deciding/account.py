@@ -1,0 +1,115 @@
+"""What a proposal changes in a year, and whether that is for the better."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...records.decision import Decision, Ground, Outlook, YearlyChange
+from ...records.estimate import Estimate
+from ...records.trial import Trial
+from ...scenarios import Design, Scenario
+from ..running.trials import change
+from ..targets import Simulated, unmet
+
+LEAST_COST, LEAST_MISSED, LEAST_HOURS = 0.002, 0.001, 0.05
+"""The least that counts as a change: shares of the cost, the CF newborns and the staff hours."""
+
+
+class Option(NamedTuple):
+    """A design in a laboratory, and how it did there."""
+
+    scenario: Scenario
+    design: Design
+    result: Simulated
+
+
+def decide(today: Option, proposal: Option) -> Decision:
+    assert isinstance(today.result, Trial) and isinstance(proposal.result, Trial)
+    yearly = _yearly_change(today.result, proposal.result, today.scenario, proposal.scenario)
+    met = [not unmet(option.scenario, option.result) for option in (today, proposal)]
+    least = least_changes(today)
+    outlook: dict[Ground, Outlook] = {
+        "missed": outlook_of(yearly.missed, least["missed"]),
+        "cost": outlook_of(yearly.cost, least["cost"]),
+        "targets": outlook_on_targets(*met),
+    }
+    validation = None if _tests(today) == _tests(proposal) else proposal.scenario.costs.validation
+    payback = validation / -yearly.cost.mean if validation and outlook["cost"] == "better" else None
+    return Decision(yearly, outlook, validation, payback)
+
+
+def least_changes(option: Option) -> dict[Ground, float]:
+    scenario, cost = option.scenario, option.result.simulated.cost_per_newborn.mean
+    cf = sum(group.share * group.cf_rate for group in scenario.strata)
+    births = scenario.births_per_year
+    return {"missed": LEAST_MISSED * cf * births, "cost": LEAST_COST * cost * births}
+
+
+def outlook_of(rise: Estimate, least: float) -> Outlook:
+    """For something of which less is better."""
+    if rise.low is None or rise.high is None or rise.low <= 0 <= rise.high:
+        return "same"
+    return "worse" if rise.mean > least else "better" if rise.mean < -least else "same"
+
+
+def outlook_on_targets(met_today: bool, met: bool) -> Outlook:
+    return "same" if met == met_today else "better" if met else "worse"
+
+
+def _tests(option: Option) -> object:
+    """All that must be validated anew if it changes."""
+    panels = option.scenario.whole(option.design).panels
+    layouts = [(set(p.variants), p.to_dict() | {"variants": None, "step": None}) for p in panels]
+    return [step.test for step in option.scenario.process.steps], layouts
+
+
+def _yearly_change(before: Trial, after: Trial, old: Scenario, new: Scenario) -> YearlyChange:
+    """Where the births differ too, today's rate counts for the further ones."""
+    changes, births = change(before, after), new.births_per_year
+    further = births - old.births_per_year
+
+    def yearly(name: str) -> Estimate:
+        paired = getattr(changes, name, None) or Estimate.of(
+            np.subtract(after.values[name], before.values[name])
+        )
+        return paired.times(births).plus(Estimate.of(before.values[name]).times(further))
+
+    groups = [group.name for group in after.groups if f"missed/{group.name}" in before.values]
+    return YearlyChange(
+        cost=yearly("cost_per_newborn"),
+        missed=yearly("false_negatives_per_newborn"),
+        referrals=yearly("referrals_per_newborn"),
+        late=yearly("share_on_time").times(-1).plus(further),
+        sweat_tests=yearly("sweat_tests_per_newborn"),
+        staff_hours=yearly("staff_hours_per_newborn"),
+        days_to_diagnosis=changes.mean_age_at_diagnosis_days,
+        missed_by_group={name: yearly(f"missed/{name}") for name in groups},
+    )
+
+
+def about_unpriced(
+    today: Option, proposal: Option, decision: Decision, name: str = ""
+) -> Iterator[str]:
+    """A warning if the two differ in labor or equipment that costs nothing here."""
+    old, new, free = today.scenario, proposal.scenario, dict[str, str]()
+    costs, hours = new.costs, decision.change.staff_hours
+    now = today.result.outcomes and today.result.outcomes.staff_hours_per_newborn
+    least = LEAST_HOURS * (now.mean if now else 0) * old.births_per_year
+    if not (costs.per_staff_hour or costs.per_technician_year) and abs(hours.mean) > least:
+        rounded = float(f"{abs(hours.mean):.2g}")
+        more = "more" if hours.mean > 0 else "fewer"
+        free[f"about {rounded:,.0f} {more} hours of bench work a year"] = "costs.per_staff_hour"
+    for name, key in ("instruments", "per_instrument_year"), ("technicians", "per_technician_year"):
+        if old.limits.get(name) != new.limits.get(name) and not getattr(costs, key):
+            free[f"another number of {name}"] = f"costs.{key}"
+    if old.limits.get("analyzers") != new.limits.get("analyzers"):
+        free["another number of IRT analyzers"] = "costs.irt to include them"
+    sequencers = [(s.process.uses("sequencing"), s.limits.get("sequencers")) for s in (old, new)]
+    if sequencers[0] != sequencers[1] and not (costs.sequencing_run or old.costs.sequencing_run):
+        free["another number of sequencers"] = "costs.sequencing_run to include them"
+    if free:
+        yield (
+            f"Warning: {name or 'the proposal'} takes {' and '.join(free)}, which the cost leaves "
+            f"out. Set {' and '.join(free.values())}."
+        )

@@ -1,0 +1,177 @@
+"""Which assumptions could reverse a decision, found by varying each in turn.
+
+A variation's effect is measured in a short trial, against the same newborns without it, and is
+added to the full-length figures. So one that changes nothing gives exactly those figures.
+"""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...records.decision import Decision, Ground, Outlook, Variation
+from ...records.estimate import Estimate
+from ...records.trial import Trial
+from ...scenarios import InputError, Scenario, load
+from ...simulator.units import Floats
+from ..running.trials import Trials
+from ..targets import unmet
+from .account import Option, least_changes, outlook_of, outlook_on_targets
+from .assumptions import Doubt, doubts
+
+DAYS, REPLICATIONS = 91, 3
+SPECIMENS = 400
+"""The DNA specimens that a small laboratory's trials are lengthened to hold."""
+CLEARLY = 2
+"""Standard errors by which a target must be crossed."""
+MUCH_DEARER = 0.2
+"""For a design by itself, the share of its cost by which a variation must raise that to count."""
+RATES: dict[Ground, str] = {"missed": "false_negatives_per_newborn", "cost": "cost_per_newborn"}
+_NO_CHANGE: dict[Ground, Outlook] = {"missed": "same", "cost": "same", "targets": "same"}
+_RANK: dict[Outlook, int] = {"worse": -1, "same": 0, "better": 1}
+
+
+class Effect(NamedTuple):
+    """Of a variation on one option."""
+
+    yearly: dict[Ground, Floats]
+    """The rise in each replication."""
+    unmet: list[str]
+    other_births: bool
+
+
+def variations(
+    trials: Trials, proposal: Option, against: tuple[Option, Decision] | None = None
+) -> list[Variation]:
+    """Those that reverse something come first, by the ground, and then by how far they move it."""
+    options, run = [proposal, *([against[0]] if against else [])], proposal.scenario.run
+    if not run.vary_assumptions or proposal.result.simulated.cost_per_newborn.replications < 2:
+        return []
+    own = [doubts(option.scenario, option.scenario.whole(option.design)) for option in options]
+    named = {kind: doubt for each in reversed(own) for kind, doubt in each.items()}
+    days = max(map(_days, options))
+    effects = [_effects(trials, *each, days) for each in zip(options, own, strict=True)]
+    found = []
+    for kind, doubt in named.items():
+        each = [by_kind.get(kind, by_kind.get("")) for by_kind in effects]
+        if all(kind in by_kind for by_kind, its in zip(effects, own, strict=True) if kind in its):
+            found.append(_judged(doubt, [e for e in each if e], proposal, against))
+    return sorted(found, key=_gravity, reverse=True)
+
+
+def _days(option: Option) -> int:
+    run, result = option.scenario.run, option.result
+    span = run.days * result.simulated.cost_per_newborn.replications
+    a_day = result.counts.dna_specimens / span
+    return min(max(DAYS, math.ceil(SPECIMENS / a_day) if a_day else 0), run.days)
+
+
+def _effects(trials: Trials, option: Option, own: dict[str, Doubt], days: int) -> dict[str, Effect]:
+    """By kind, and under "" the effect of nothing. One that cannot be simulated is left out."""
+    brief = {"run.days": days, "run.replications": REPLICATIONS, "run.precision": None}
+    # A brief trial cannot give a breakdown or a disruption its due weight.
+    base = load(option.scenario, brief | {"lab.breakdown_rate": 0, "disruptions": []})
+    varied = {"": base}
+    for kind, doubt in own.items():
+        with contextlib.suppress(InputError):
+            varied[kind] = load(base, doubt.settings)
+    results = trials.run([(s, option.design) for s in varied.values()], "Varying the assumptions")
+    if not isinstance(usual := results[0], Trial):
+        return {}
+    return {
+        kind: _effect(option, usual, scenario, trial)
+        for (kind, scenario), trial in zip(varied.items(), results, strict=True)
+        if isinstance(trial, Trial)
+    }
+
+
+def _effect(option: Option, usual: Trial, scenario: Scenario, trial: Trial) -> Effect:
+    full, births = option.result, scenario.births_per_year
+    further = births - option.scenario.births_per_year
+
+    def rise(name: str) -> Floats:
+        return np.subtract(trial.values[name], usual.values[name])
+
+    def moved(name: str, estimate: Estimate) -> Estimate:
+        estimate = estimate.plus(Estimate.of(rise(name)))
+        most = 1 if name.endswith("on_time") else math.inf
+        return dataclasses.replace(estimate, mean=min(max(estimate.mean, 0), most))
+
+    rates = {name: moved(name, getattr(full.simulated, name)) for name in RATES.values()}
+    lab = dataclasses.replace(
+        trial.lab,
+        overloaded=trial.lab.overloaded or (full.lab.overloaded and not usual.lab.overloaded),
+        share_on_time_interval=moved("share_on_time", full.lab.share_on_time_interval),
+        dna_share_on_time_interval=moved("dna_share_on_time", full.lab.dna_share_on_time_interval),
+    )
+    year = dataclasses.replace(
+        trial, simulated=dataclasses.replace(full.simulated, **rates), lab=lab, counts=full.counts
+    )
+    problems = unmet(option.scenario, full)
+    if trial is not usual:  # what holds as assumed stands, until it is clearly otherwise
+        problems = unmet(scenario, year, CLEARLY if problems else -CLEARLY)
+    yearly: dict[Ground, Floats] = {
+        ground: births * rise(name) + further * getattr(full.simulated, name).mean
+        for ground, name in RATES.items()
+    }
+    return Effect(yearly, problems, bool(further))
+
+
+def _judged(
+    doubt: Doubt,
+    effects: Sequence[Effect],
+    proposal: Option,
+    against: tuple[Option, Decision] | None,
+) -> Variation:
+    own, *other = effects
+    rises: dict[Ground, Estimate] = {}
+    if against and other:
+        today, decision = against
+        least, before = least_changes(today), decision.outlook
+        for ground in RATES:
+            moves = Estimate.of(own.yearly[ground] - other[0].yearly[ground])
+            rises[ground] = getattr(decision.change, ground).plus(moves)
+        met_today = not other[0].unmet
+    else:
+        least, before = least_changes(proposal), _NO_CHANGE
+        cost = proposal.result.simulated.cost_per_newborn.mean * proposal.scenario.births_per_year
+        least["cost"] = MUCH_DEARER * cost
+        rises = {ground: Estimate.of(own.yearly[ground]) for ground in RATES}
+        met_today = not unmet(proposal.scenario, proposal.result)
+    after: dict[Ground, Outlook] = {
+        ground: _outlook(rise, least[ground], before[ground])
+        for ground, rise in rises.items()
+        if against or not own.other_births  # that more babies cost more is no news
+    }
+    after["targets"] = outlook_on_targets(met_today, not own.unmet)
+    return Variation(
+        name=doubt.name,
+        settings=doubt.settings,
+        cost=rises["cost"],
+        missed=rises["missed"],
+        unmet=own.unmet,
+        reverses=[ground for ground in after if _reverses(before, ground, after[ground])],
+    )
+
+
+def _outlook(rise: Estimate, least: float, before: Outlook) -> Outlook:
+    """A short trial's wider interval does not by itself undo what the full one showed."""
+    clear = outlook_of(rise, least)
+    return before if clear == "same" and -rise.mean * _RANK[before] > least else clear
+
+
+def _reverses(before: dict[Ground, Outlook], ground: Ground, after: Outlook) -> bool:
+    """A reason against the proposal goes; or, unless all speaks against it, it gets worse."""
+    was, now = _RANK[before[ground]], _RANK[after]
+    hopeless = "worse" in before.values() and "better" not in before.values()
+    return (was < 0 and now > was) or (now < was and not hopeless)
+
+
+def _gravity(variation: Variation) -> tuple[int, float]:
+    grounds = [*RATES, "targets"]
+    ground = next(iter(variation.reverses), None)
+    size = variation.missed if ground == "missed" else variation.cost
+    return -grounds.index(ground) if ground else -len(grounds), size.mean
