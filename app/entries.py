@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ..analytic import optimize
 from ..records.commands.design import DesignResult
 from ..scenarios import InputError, Scenario, load
 from ..studies.designs import design_document
@@ -34,7 +35,7 @@ def checked(base: Scenario, entries: Mapping[str, Any]) -> Checked:
         for key in [*errors]:
             trial = {k: value for k, value in entries.items() if k in good or k == key}
             try:
-                design_document(load(base, trial), quick=True)
+                optimize(load(base, trial))
                 good = trial
                 del errors[key]
             except InputError as error:
@@ -44,7 +45,7 @@ def checked(base: Scenario, entries: Mapping[str, Any]) -> Checked:
 
 def _works(base: Scenario, entries: Mapping[str, Any]) -> bool:
     try:
-        return bool(entries or design_document(base, quick=True))
+        return bool(entries or optimize(base))
     except InputError:
         return False
 

@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from ..reports.bench_week import step_report
+from ..reports.commands.designs import at_a_glance
 from ..reports.page import article
-from ..reports.render import report_for
 from ..scenarios import Scenario, load
 from . import work
 from .entries import Checked
@@ -59,8 +59,7 @@ def compare(session: Session, now: Checked) -> None:
         form.the_rest()
     if problems(proposal, form.shown):
         return
-    with st.expander("The proposal by formula", expanded=True):
-        _formulas(proposal)
+    _formulas(proposal)
     inputs = now.scenario, proposal.scenario
     _show(_job(session, "versus", inputs, partial(work.versus, *inputs), "Compare with today"))
 
@@ -153,17 +152,7 @@ def problems(now: Checked, beside_fields: set[str] | None = None) -> bool:
 
 def _formulas(now: Checked) -> None:
     assert now.formulas
-    report = report_for(now.formulas)
-    answer = [
-        section._replace(title="") for section in report.sections if section.level == "answer"
-    ]
-    brief = [
-        section._replace(
-            blocks=[b for b in section.blocks if getattr(b, "tone", "") != "background"]
-        )
-        for section in answer
-    ]
-    st.html(article(report._replace(sections=brief), whole=False))
+    st.html(article(at_a_glance(now.formulas), whole=False))
 
 
 def _which(session: Session, now: Checked) -> Scenario:

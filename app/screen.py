@@ -15,6 +15,7 @@ STYLE = """<style>
   [data-testid="stMainBlockContainer"] { max-width: 60rem; padding-top: 2.5rem; }
   [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: .6rem; }
   [data-testid="stHeaderActionElements"] { display: none; }
+  .report header p { display: none; }
   .said { margin: 0; overflow-wrap: break-word; }
   .said.aside { color: #566070; font-size: .88rem; }
   .said.problem { padding: .4rem .7rem; border-left: 4px solid #b34700; background: #fdf3ec; }

@@ -11,7 +11,7 @@ from ..scenarios.open_data import kits
 from . import session as sessions
 from .entries import Checked
 from .session import Session
-from .widgets import Form, say
+from .widgets import Form, put, say
 
 STARTER, GIVEN, CALIBRATED = "new-york", "given", "calibrated"
 PLACE = {"population.state": "State", "population.births_per_year": "Births a year"}
@@ -50,10 +50,13 @@ def sidebar(session: Session) -> Checked | None:
         **{bare_name(u.name): u.getvalue() for u in uploads if u},
     }
     st.header("Your laboratory today")
-    base = session.base(_source(session))
+    base = session.base(source := _source(session))
     failure = str(base) if isinstance(base, InputError) else ""
     # The form stays, so that nothing in it is lost while the scenario's file is put right.
     usable = base if isinstance(base, Scenario) else load(STARTER)
+    state = session.today.values.get("population.state", "none")
+    if isinstance(source, str) and source in built_ins() and state != "none":
+        usable = usable.model_copy(update={"name": f"Our laboratory in {state}"})
     form = Form("today", session.today, session.today.over(usable, session.files))
     form.fields(PLACE)
     _kit(form)
@@ -82,7 +85,11 @@ def _source(session: Session) -> str | Scenario:
     labels |= {CALIBRATED: "Fitted to your records"} if session.calibrated else {}
     file = uploaded("scenario") if st.session_state.get("program") != CALIBRATED else None
     choice = st.selectbox(
-        "Program", [*labels], format_func=labels.__getitem__, key="program", disabled=bool(file)
+        "Program to start from",
+        [*labels],
+        format_func=labels.__getitem__,
+        key="program",
+        disabled=bool(file),
     )
     if file:
         say(f"The scenario is {file}, with any changes below.", "aside")
@@ -103,7 +110,7 @@ def _kit(form: Form) -> None:
         entries.values.get("design.panels") if "design.panels" not in entries.typed else None
     )
     kit = panels[0].get("kit", "") if panels else ""
-    st.session_state["kit"] = kit
+    put("kit", kit)
     titles = {"": "No kit"} | {name: each.title for name, each in kits().items()}
     st.selectbox("Kit", [*titles], format_func=titles.__getitem__, key="kit", on_change=chosen)
     if kit:

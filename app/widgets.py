@@ -36,6 +36,12 @@ def say(text: str, tone: Literal["plain", "aside", "problem"] = "plain") -> None
     st.html(f'<p class="said {tone}"{role}>{escape(text)}</p>')
 
 
+def put(widget: str, value: Any) -> None:
+    """Only if it differs, or it would wipe what is being typed."""
+    if st.session_state.get(widget, ...) != value:
+        st.session_state[widget] = value
+
+
 class Form:
     """Fields for scenario keys, each of the kind that its type calls for."""
 
@@ -64,7 +70,7 @@ class Form:
         about = f"`{key.name}`: {key.meaning}. It is {key.allowed}.{assumed}"
 
         def widget(kind: Callable[..., Any], shown: Any, *more: Any, **options: Any) -> None:
-            st.session_state[name] = shown
+            put(name, shown)
             typed = kind in (st.text_input, st.text_area)
             arguments = key.name, name, typed
             kind(

@@ -14,7 +14,7 @@ from ..reports.page import article, html
 from ..reports.render import report_of
 from ..reports.scenario_file import portable_file
 from ..scenarios import Scenario, load
-from ..simulator import simulate
+from ..simulator.engine import simulate_all
 from ..studies import Workers
 from ..studies.bench_week import bench_week
 from ..studies.planning.recommendation import recommended_scenario
@@ -35,7 +35,8 @@ def run(scenario: Scenario, workers: Workers) -> Iterator[Answer]:
     design = optimize(scenario)
     if scenario.run.replications > FIRST_REPLICATIONS:
         first = load(scenario, {"run.replications": FIRST_REPLICATIONS, "run.precision": None})
-        table = year_table([Column("So far", first, simulate(first, design).record(), None)])
+        [simulation] = simulate_all([(first, design)], workers.map)
+        table = year_table([Column("So far", first, simulation.record(), None)])
         said = Text(f"From the first {FIRST_REPLICATIONS} replications.", "aside")
         report = Report("", [Section("", [table, said])]).priced_in(scenario.costs.symbol)
         yield Answer(article(report, whole=False))

@@ -1,6 +1,7 @@
 """The parts that several reports share."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from ..records.formulas import TextbookFigures, WorkloadFigures
@@ -14,6 +15,7 @@ NAMED = 2
 ROUTINE = (
     *("Heuristic", "The groups' shares", "Variant frequencies come from the open table"),
     *("There is too little data", "Fewer than", "The inputs listed"),
+    *("The panels are the laboratory's own", "Of varying consequence", r"\S+ has the kit "),
 )
 """How the notes begin that most results have, and that say nothing of the user's own input."""
 NOT_VALIDATED = (
@@ -77,7 +79,9 @@ def warnings(result: CommandResult) -> list[Text]:
 
 def other_notes(result: CommandResult, *more: str) -> Section:
     said = [note for note in (*result.heading.notes, *more) if note not in result.heading.warnings]
-    tones = [Text(note, "background" if note.startswith(ROUTINE) else "aside") for note in said]
+    tones = [
+        Text(note, "background" if re.match("|".join(ROUTINE), note) else "aside") for note in said
+    ]
     return Section("Notes", tones)
 
 

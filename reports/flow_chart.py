@@ -7,7 +7,7 @@ from typing import Any
 
 from ..records.simulation import Arrow, Misses
 from ..scenarios import Design, Scenario
-from ..scenarios.flow_chart import CARD_NEVER_CAME, DONE, NOT, Band, Condition, Step
+from ..scenarios.flow_chart import CARD_NEVER_CAME, DONE, NOT, Band, Condition, FlowChart, Step
 from ..scenarios.program.checks import ENDS
 from .blocks import Block, Figure, Table
 from .drawing import GRAY, colors
@@ -40,8 +40,10 @@ def steps_table(
             age, routine = chart.cards[step.card]
             what[0] += f" on a {'routine' if routine else 'new'} card at day {age:g}"
         what += [f"{band.name}: {_cutoff(band)}" for band in step.bands if band.rough_share]
-        rows.append([step.name, "; ".join(what), who(step.when), _many(per_year.get(step.name, 0))])
-    rows.append([ENDS[0], "Sweat test", who(chart.refer), _many(referred)])
+        rows.append(
+            [step.name, "; ".join(what), who(chart, step.when), _many(per_year.get(step.name, 0))]
+        )
+    rows.append([ENDS[0], "Sweat test", who(chart, chart.refer), _many(referred)])
     return Table(["Step", "Test", "For", f"{counted} a year"], rows, words=3)
 
 
@@ -55,9 +57,12 @@ def _cutoff(band: Band) -> str:
     return " or ".join(parts + [f"top {100 * band.top:.3g}%{over}"] * bool(band.top))
 
 
-def who(conditions: Sequence[Condition]) -> str:
-    each = (" and ".join(_clause(*item) for item in table.items()) for table in conditions)
-    return "; or ".join(each) or "everyone"
+def who(chart: FlowChart, conditions: Sequence[Condition]) -> str:
+    """Without those that ask for a band which no one can be in."""
+    empty = [(s.name, band.name) for s in chart.steps for band in s.bands if not band.rough_share]
+    possible = [table for table in conditions if not any(item in empty for item in table.items())]
+    each = (" and ".join(_clause(*item) for item in table.items()) for table in possible)
+    return "; or ".join(each) or ("no one" if conditions else "everyone")
 
 
 def _clause(name: str, wanted: Any) -> str:

@@ -55,7 +55,7 @@ def _template(name: str) -> jinja2.Template:
 
 
 def _with_code(text: str) -> Markup:
-    return Markup(re.sub("`(heelprick [^`]*|design|plan)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`(heelprick [^`]*|design|plan)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _unbroken(cell: object) -> Markup:

@@ -57,18 +57,13 @@ def report_of(saved: Any) -> Report:
         raise InputError("not a result that heelprick saved")
     if saved.get("format") != FORMAT:
         raise InputError(f"format = {saved.get('format')!r}: this heelprick reads format {FORMAT}")
-    kind, _ = REPORTS[saved["command"]]
+    kind, report = REPORTS[saved["command"]]
     if kind is SweepResult and "uncertainty" in saved:
         kind = UncertaintyResult
     try:
         result = parsed(kind, saved)
     except InputError as error:
         raise InputError(f"damaged, or not a result that heelprick saved ({error})") from None
-    return report_for(result)
-
-
-def report_for(result: CommandResult) -> Report:
-    _, report = REPORTS[result.heading.command]
     return report(result).priced_in(
         result.scenario.costs.symbol if isinstance(result, ScenarioResult) else "$"
     )

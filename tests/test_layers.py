@@ -79,9 +79,7 @@ def test_each_library_that_is_imported_is_declared():
         if isinstance(node, ast.Import | ast.ImportFrom)
         for name in re.findall(r"^(?:from|import) (\w+)", ast.unparse(node))
     }
-    libraries = (
-        imported - sys.stdlib_module_names - {"pydantic_core", "heelprick"}
-    )  # pydantic pins its core
+    libraries = imported - sys.stdlib_module_names - {"pydantic_core"}  # pydantic pins its core
     assert "matplotlib" in libraries
     assert libraries <= declared
 

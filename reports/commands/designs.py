@@ -3,7 +3,7 @@
 from ...records.commands.design import DesignResult, FloorEffect
 from ...records.formulas import FrontierRow, WorkloadFigures
 from ..blocks import Block, Report, Section, Table, Text
-from ..common import NOT_VALIDATED, design_table, notes, optimality
+from ..common import NOT_VALIDATED, design_table, notes, optimality, other_notes, warnings
 from ..flow_chart import in_a_sentence, steps_table
 from ..groups import by_group, diagnoses, referrals_by_group, trade_off
 from ..words import (
@@ -20,43 +20,33 @@ from ..words import (
     signed,
 )
 
+LEFT_OUT = "The formulas leave out the babies who are lost to dilution, cards and follow-up."
+
 
 def design_report(result: DesignResult) -> Report:
     design, analytic, workload = result.design, result.analytic, result.workload
     scenario, a_year = result.scenario, result.scenario.births_per_year
-    lead = in_a_sentence(scenario, design)
-    lead += f" They cover {percent(design.coverage, 2)} of alleles." * bool(design.panels)
     tests = {step: share * a_year for step, share in (analytic.share_by_step or {}).items()}
     referred = analytic.referrals_per_newborn
     steps = steps_table(scenario, "Tested", tests, referred and referred * a_year)
-    columns = [analytic, workload] if workload else [analytic]
-    rows = [
-        [show.label, *(_known(getattr(column, name), show) for column in columns)]
-        for name, show in METRICS.items()
-    ]
-    for show, name in (BABIES, "false_negatives_per_newborn"), (MONEY, "cost_per_newborn"):
-        rates = [getattr(column, name) for column in columns]
-        rows.insert(0, [show.label, *(_known(rate and rate * a_year, show) for rate in rates)])
-    header = ["", "Textbook formula", "Batch formula"]
     outcomes = analytic.positive_predictive_value, analytic.inconclusive_per_newborn
     whom = diagnoses(scenario, analytic.referrals_per_newborn, *outcomes)
     whom += by_group(analytic, (), result.sampling_error)
-    limits = "The formulas leave out dilution, lost cards and follow-up; `heelprick run` has them."
     return Report(
         result.scenario.name,
         [
             Section("Breakpoint designs", _frontier(result.frontier) if result.frontier else []),
             Section(
                 "",
-                [Text(lead, "lead"), *design_table(scenario, design, analytic), optimality(design)],
+                [_lead(result), *design_table(scenario, design, analytic), optimality(design)],
             ),
             Section(
                 "",
-                [Table(header[: len(columns) + 1], rows), *_doubts(result), *_capacity(workload)],
+                [_by_formula(result), *_doubts(result), *_capacity(workload)],
             ),
             Section("", _trade_offs(result)),
             Section("Who is missed, and why", whom, level="more"),
-            notes(result, limits, NOT_VALIDATED),
+            notes(result, f"{LEFT_OUT} `heelprick run` has them.", NOT_VALIDATED),
             Section(
                 "The program, by formula", [steps] * bool(scenario.screening.steps), level="detail"
             ),
@@ -64,6 +54,35 @@ def design_report(result: DesignResult) -> Report:
             Section("The worst-served group", trade_off(result.equity, scenario), level="detail"),
         ],
     )
+
+
+def at_a_glance(result: DesignResult) -> Report:
+    """What the app shows while the inputs move."""
+    table, capacity = _by_formula(result), _capacity(result.workload)
+    alarms = [*_doubts(result), *(b for b in capacity if b.tone == "warning"), *warnings(result)]
+    blocks = [_lead(result), table._replace(rows=table.rows[:3]), *alarms, Text(LEFT_OUT, "aside")]
+    folded = Section("How the inputs were read", other_notes(result).blocks, level="detail")
+    return Report("", [Section("", blocks), folded]).priced_in(result.scenario.costs.symbol)
+
+
+def _lead(result: DesignResult) -> Text:
+    design = result.design
+    cover = f" They cover {percent(design.coverage, 2)} of alleles." * bool(design.panels)
+    return Text(in_a_sentence(result.scenario, design) + cover, "lead")
+
+
+def _by_formula(result: DesignResult) -> Table:
+    columns = [result.analytic, result.workload] if result.workload else [result.analytic]
+    births = result.scenario.births_per_year
+    shown = [
+        ("cost_per_newborn", MONEY._replace(scale=births)),
+        ("false_negatives_per_newborn", BABIES._replace(scale=births)),
+        *METRICS.items(),
+    ]
+    rows = [
+        [show.label, *(_known(getattr(c, name), show) for c in columns)] for name, show in shown
+    ]
+    return Table(["", "Textbook formula", "Batch formula"][: len(columns) + 1], rows)
 
 
 def _known(value: float | None, show: Metric) -> str:
@@ -112,7 +131,7 @@ def _frontier(entries: list[FrontierRow[float | None]]) -> list[Block]:
     return [Table(header, rows, words=0, also_words=[5, 6, 7])]
 
 
-def _capacity(workload: WorkloadFigures[float | None] | None) -> list[Block]:
+def _capacity(workload: WorkloadFigures[float | None] | None) -> list[Text]:
     if not workload:
         return []
     runs, most = workload.runs_per_day, workload.max_births_per_year_by_instruments

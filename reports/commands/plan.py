@@ -1,5 +1,7 @@
 """The report of `plan`."""
 
+from collections import Counter
+
 from ...records.commands.plan import (
     PlanResult,
     Proposal,
@@ -17,6 +19,7 @@ from ..decision.year import Column, in_words
 from ..groups import by_group
 from ..words import (
     COST,
+    MONEY,
     count,
     listed,
 )
@@ -114,6 +117,9 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
             p.pool_size for p in result.scenario.design.panels
         ):
             text += ' If you do not pool today, set design.pooling = "individual".'
+        rules = result.saving and result.saving.by_rules.times(result.scenario.births_per_year)
+        if rules and (rules.low or 0) > 0 and decision.validation is not None:
+            text += f" Other working rules alone would save {MONEY(rules)} a year."
         blocks.append(Text(text, "aside"))
     return blocks
 
@@ -160,8 +166,15 @@ def _needs(result: PlanResult) -> list[Block]:
         )
         return [Text(text, "warning")]
     if more or fewer:
-        text = f"It has {listed(filter(None, (more, fewer)))} than today, which costs least in all."
-        return [Text(text + " That leaves less to spare in an outage." * bool(fewer), "lead")]
+        prices, changes = result.scenario.yearly_prices, Counter(result.add)
+        changes.subtract(result.give_up)
+        price = sum(prices.get(name, 0) * number for name, number in changes.items())
+        text = f"It has {listed(filter(None, (more, fewer)))} than today. " + (
+            f"That is {MONEY(-price)} of the saving, and leaves less to spare in an outage."
+            if price < 0
+            else f"The cost includes {MONEY(price)} a year for that."
+        )
+        return [Text(text, "lead")]
     text = f"It needs no more equipment: without outages, {least} would do."
     return [Text(text, "lead")] if least else []
 

@@ -63,6 +63,7 @@ def other_designs(result: PlanResult) -> list[Block]:
         )
     return [
         Table(["", *COLUMNS], rows, also_words=[7]),
+        *[Text("The other designs have today's equipment.")] * bool(result.add or result.give_up),
         *(
             Text(f"{KINDS[entry.kind]}: {described(entry)}.{_without_margin(entry)}", "aside")
             for entry in result.alternatives

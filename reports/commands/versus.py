@@ -104,7 +104,7 @@ def report(result: VersusResult) -> Report:
 def _answer(result: VersusResult, names: list[str]) -> list[Block]:
     blocks: list[Block] = []
     for name, entry in zip(names, result.scenarios, strict=True):
-        text = f'{name} is "{entry.name}": {design_in_brief(entry.design)}.'
+        text = f"{name}: {entry.name}, with {design_in_brief(entry.design)}."
         if entry is not result.scenarios[0]:
             text += (
                 f" {in_words(entry.decision)}" if entry.decision else _against_first(entry.change)

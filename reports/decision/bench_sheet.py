@@ -5,7 +5,7 @@ from ...scenarios import Design, Panel, Scenario
 from ...scenarios.sections.values import WEEKDAYS
 from ..blocks import Block, Section, Table, Text
 from ..flow_chart import who
-from ..words import count, listed, percent
+from ..words import count, listed
 
 
 def bench_sheet(scenario: Scenario, design: Design, week: Week | None) -> Section:
@@ -13,14 +13,15 @@ def bench_sheet(scenario: Scenario, design: Design, week: Week | None) -> Sectio
         return Section("", [])
     chart, lab = scenario.process, scenario.lab
     given = [
-        f"Who gets {step.name if chart.of_kind('panel')[1:] else 'a DNA test'}: {who(step.when)}."
+        f"Who gets {step.name if chart.of_kind('panel')[1:] else 'a DNA test'}: "
+        f"{who(chart, step.when)}."
         for step in chart.of_kind("panel")
     ]
     if scenario.uses_irt_top:
         given.append(
-            f"A high IRT is one in the top {percent(design.irt_top or scenario.irt.top, 2)}."
+            f"A high IRT is one in the top {100 * (design.irt_top or scenario.irt.top):.3g}%."
         )
-    given.append(f"Who is referred: {who(chart.refer)}.")
+    given.append(f"Who is referred: {who(chart, chart.refer)}.")
     panels = list(enumerate(design.panels, 1))
     blocks: list[Block] = [
         Text(" ".join(given)),

@@ -57,23 +57,28 @@ def _doubts(variations: Sequence[Variation], decision: Decision | None) -> list[
     firsts = [next((v for v in reversing if v.reverses[0] == g), None) for g in GROUNDS]
     chosen = [*filter(None, firsts), *(v for v in reversing if v not in firsts)][:MOST_SHOWN]
     lines = [
-        f"{each.name}: {_consequence(each, each.reverses[0], decision)}."
-        for each in sorted(chosen, key=reversing.index)
+        _sentence(each, each.reverses[0], decision) for each in sorted(chosen, key=reversing.index)
     ]
-    tried = f"Of {len(variations)} other values that were tried for the assumptions, "
+    tried = f"Of {len(variations)} changes to the assumptions that were tried, "
     if len(reversing) > len(chosen):
-        tried += f"{len(reversing) - len(chosen)} more would also."
+        tried += f"{len(reversing) - len(chosen)} more would matter too."
     else:
-        tried += f"{'no other' if chosen else 'none'} would."
+        tried += f"{'no other' if chosen else 'none'} would matter."
     if len(lines) < 2:
         side = -1 if decision and decision.outlook["cost"] == "worse" else 1
         others = sorted(
             (v for v in variations if not v.reverses), key=lambda v: -side * v.cost.mean
         )
-        nearest = [f"{v.name}: {_consequence(v, 'cost', decision)}." for v in others]
+        nearest = [_sentence(v, "cost", decision) for v in others]
         lines += [f"{tried} These move the cost most.", *nearest[: MOST_SHOWN - max(len(lines), 1)]]
         return [*map(Text, lines)]
     return [*map(Text, lines), Text(tried, "aside")]
+
+
+def _sentence(variation: Variation, ground: Ground, decision: Decision | None) -> str:
+    name = variation.name
+    name = name if name.startswith("IRT") else name[0].lower() + name[1:]
+    return f"If {name}, {_consequence(variation, ground, decision)}."
 
 
 def _consequence(variation: Variation, ground: Ground, decision: Decision | None) -> str:

@@ -140,7 +140,7 @@ def in_words(decision: Decision) -> str:
         "worse": f"It misses {babies} more babies with CF a year{_one_every(change.missed)}.",
         "same": "There is no clear change in the babies missed.",
     }
-    sentences = [money[outlook["cost"]], missed[outlook["missed"]], _payback(decision)]
+    sentences = [money[outlook["cost"]], missed[outlook["missed"]]]
     others = [
         f"{MANY(size_of(rise))} {'more' if rise.mean > 0 else 'fewer'} {what} a year"
         for what, rise in (("sweat tests", change.sweat_tests), ("late results", change.late))
@@ -151,7 +151,7 @@ def in_words(decision: Decision) -> str:
             f"a diagnosis {DAYS(size_of(days))} days {'later' if days.mean > 0 else 'sooner'}"
         )
     sentences += [f"It also means {listed(others)}."] if others else []
-    return " ".join(filter(None, sentences))
+    return " ".join(filter(None, [*sentences, _payback(decision)]))
 
 
 def _one_every(rise: Estimate) -> str:
@@ -172,4 +172,4 @@ def _payback(decision: Decision) -> str:
     time = (
         time if months < 24 else f"{'only ' * (years > LONGEST_PAYBACK)}in about {years:,.0f} years"
     )
-    return f"That repays its validation ({MONEY(decision.validation)}) {time}."
+    return f"The saving repays its validation ({MONEY(decision.validation)}) {time}."

@@ -89,7 +89,7 @@ def _yearly_change(before: Trial, after: Trial, old: Scenario, new: Scenario) ->
 
 
 def about_unpriced(
-    today: Option, proposal: Option, decision: Decision, name: str = ""
+    today: Option, proposal: Option, decision: Decision, called: str = ""
 ) -> Iterator[str]:
     """A warning if the two differ in labor or equipment that costs nothing here."""
     old, new, free = today.scenario, proposal.scenario, dict[str, str]()
@@ -110,6 +110,6 @@ def about_unpriced(
         free["another number of sequencers"] = "costs.sequencing_run to include them"
     if free:
         yield (
-            f"Warning: {name or 'the proposal'} takes {' and '.join(free)}, which the cost leaves "
-            f"out. Set {' and '.join(free.values())}."
+            f"Warning: {called or 'the proposal'} takes {' and '.join(free)}, which the cost "
+            f"leaves out. Set {' and '.join(free.values())}."
         )

@@ -35,7 +35,9 @@ def _of_the_assay(scenario: Scenario, design: Design) -> Iterator[Doubt]:
     assay = scenario.assay
     if design.largest_pool > 1:
         limit = min(3 * assay.detection_limit or 0.03, 0.5)
-        name = f"The detection limit is {100 * limit:.3g}%, not {100 * assay.detection_limit:.3g}%"
+        name = (
+            f"The detection limit is {100 * limit:.3g}% and not {100 * assay.detection_limit:.3g}%"
+        )
         yield Doubt("detection", name, {"assay.detection_limit": limit})
     rate = min(max(3 * assay.specimen_failure, 0.02), 0.5)
     name = f"The DNA of {100 * rate:.3g}% of specimens fails"
@@ -52,7 +54,7 @@ def _of_the_bench(scenario: Scenario) -> Iterator[Doubt]:
     controls = scenario.lab.controls_per_run
     for kind, other in ("more", 2 * controls or 4), ("fewer", controls // 2):
         if other != controls:
-            name = f"Controls for each run are {other}, not {controls}"
+            name = f"A run has {other} controls and not {controls}"
             yield Doubt(f"{kind} controls", name, {"lab.controls_per_run": other})
     yield from _scaled(scenario, "Three times as many runs fail", 3, "lab.failed_run_rate")
     yield from _scaled(scenario, "A run takes half as long again", 1.5, "lab.run_hours")
@@ -99,5 +101,5 @@ def _of_prices(scenario: Scenario) -> Iterator[Doubt]:
             name = f"The prices of wells are {word}"
             yield Doubt(name, name, {"costs.dna_prices": lines})
     if chart.uses("panel") and not (costs.per_staff_hour or costs.per_technician_year):
-        name = f"Bench work costs {costs.symbol}{HOURLY_WAGE} an hour, and is not free"
+        name = f"Bench work costs {costs.symbol}{HOURLY_WAGE} an hour"
         yield Doubt("labor", name, {"costs.per_staff_hour": HOURLY_WAGE})
