@@ -1,5 +1,6 @@
 """A mean over replications, with its interval."""
 
+import functools
 import math
 from dataclasses import replace
 from typing import Self
@@ -32,7 +33,7 @@ class Estimate:
     @classmethod
     def of(cls, values: ArrayLike, lowest: float = -math.inf, highest: float = math.inf) -> Self:
         values = np.asarray(values, dtype=float)
-        mean, count = float(values.mean()), len(values)
+        mean, count = float(values.sum()) / len(values), len(values)
         if count < 2:
             return cls(mean, None, None, None, count)
         error = float(values.std(ddof=1)) / math.sqrt(count)
@@ -83,6 +84,7 @@ class Estimate:
         return half / abs(self.mean) if self.mean else 0.0
 
 
+@functools.cache
 def student(degrees: int, below: float) -> float:
     from scipy.special import stdtrit  # workers never need it
 

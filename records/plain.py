@@ -47,6 +47,8 @@ class Nesting:
 def plain(value: Any) -> Any:
     """With dicts in place of records."""
     match value:
+        case int() | float() | str() | None:
+            return value
         case list() | tuple():
             return type(value)(map(plain, value))
         case dict():
@@ -76,12 +78,18 @@ _adapter = functools.cache(TypeAdapter)
 
 
 def _items(owner: Any, kind: Any) -> Iterator[tuple[str, Any]]:
-    for field in dataclasses.fields(kind):
-        value = owner and getattr(owner, field.name)
-        if inner := _inlined(field):
+    for name, inner, always in _fields(kind):
+        value = owner and getattr(owner, name)
+        if inner:
             yield from _items(value, inner)
-        elif value is not None or "if any" not in get_args(field.type):
-            yield field.name, plain(value)
+        elif always or value is not None:
+            yield name, plain(value)
+
+
+@functools.cache
+def _fields(kind: Any) -> list[tuple[str, Any, bool]]:
+    fields = dataclasses.fields(kind)
+    return [(f.name, _inlined(f), "if any" not in get_args(f.type)) for f in fields]
 
 
 def _inlined(field: dataclasses.Field[Any]) -> Any:

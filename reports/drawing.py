@@ -18,18 +18,36 @@ _STYLE_IN_USE = threading.Lock()
 """Matplotlib has one style for all threads."""
 WIDTH_INCHES = 5.6
 GRAY = "#555555"
+COLORS = (
+    *("#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc"),
+    *("#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"),
+)
+"""Seaborn's palette for colorblind readers."""
+STYLE = {
+    "font.size": 10,
+    "font.sans-serif": ["DejaVu Sans"],
+    "text.parse_math": False,  # a name with dollar signs is just a name
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#cccccc",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 9),
+    "grid.color": "#e6e6e6",
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "svg.hashsalt": "heelprick",
+}
 
 
-def seaborn() -> Any:
-    """It takes a second or more to load, so only a report with figures does."""
-    import seaborn
-
-    return seaborn
-
-
-def colors(count: int = 10) -> list[Any]:
-    """Colorblind-safe; after ten they repeat."""
-    return list(seaborn().color_palette("colorblind", count))
+def colors(count: int = 10) -> list[str]:
+    """After ten they repeat."""
+    return [COLORS[at % len(COLORS)] for at in range(count)]
 
 
 def svg(figure: Figure) -> str:
@@ -44,27 +62,16 @@ def canvas_of(figure: Figure) -> "Canvas":
 
 def as_svg(canvas: "Canvas") -> str:
     image, unsigned = io.StringIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
-    canvas.savefig(image, format="svg", bbox_inches="tight", pad_inches=0.05, metadata=unsigned)
+    canvas.savefig(image, format="svg", metadata=unsigned)
     return image.getvalue()
 
 
 @contextlib.contextmanager
 def _house_style() -> Iterator[None]:
-    sns = seaborn()
+    import matplotlib  # it takes half a second, so only a report with figures loads it
     import matplotlib.rcsetup
 
-    style = {
-        **sns.axes_style(
-            "whitegrid", {"grid.color": "#e6e6e6", "font.sans-serif": ["DejaVu Sans"]}
-        ),
-        **sns.plotting_context("notebook", font_scale=0.92),
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=colors()),
-        "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-6, 9),
-        "legend.frameon": False,
-        "text.parse_math": False,  # a name with dollar signs is just a name
-        "svg.hashsalt": "heelprick",
-    }
+    style: Any = STYLE | {"axes.prop_cycle": matplotlib.rcsetup.cycler(color=colors())}
     with (
         _STYLE_IN_USE,
         matplotlib.rc_context(style),
@@ -81,7 +88,6 @@ def _drawn(figure: Figure) -> "Canvas":
     axes = canvas.subplots()
     figure.draw(axes)
     axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 28))
-    axes.spines[["top", "right"]].set_visible(False)
     return canvas
 
 

@@ -1,7 +1,8 @@
 """What the user's files hold, once read. A scenario carries these, so it needs no file again."""
 
 import datetime
-from typing import Annotated, Literal, Self
+import functools
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -62,12 +63,21 @@ class VariantTable(Frozen):
         """All that a panel can name."""
         return (*self.variants, *self.varying, *self.left_out)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Each task of a study carries the same table, which a worker then builds only once."""
+        return _table_from, (self.model_dump_json(),)
+
     @model_validator(mode="after")
     def _shares(self) -> Self:
         shares = [variant.frequency for variant in self.variants]
         if not shares or min(shares) < 0 or sum(shares) > 1 + 1e-9:
             raise ValueError("must hold frequencies of 0 or more that add up to at most 1")
         return self
+
+
+@functools.lru_cache(4)
+def _table_from(text: str) -> VariantTable:
+    return VariantTable.model_validate_json(text)
 
 
 class Sample(Frozen):

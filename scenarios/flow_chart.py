@@ -7,6 +7,8 @@ about kinds of newborn.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_, or_
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -133,11 +135,11 @@ class FlowChart:
     def _any(self, conditions: tuple[Condition, ...], found: Findings) -> Flags:
         holds = np.zeros(found.variants.shape, bool)
         for condition in conditions:
-            each = True
+            tests = []
             for name, wanted in condition.items():
                 options = [wanted] if isinstance(wanted, str) else wanted
-                each = np.logical_or.reduce([self._test(name, w, found) for w in options]) & each
-            holds |= each
+                tests.append(reduce(or_, [self._test(name, w, found) for w in options]))
+            holds |= reduce(and_, tests) if tests else True
         return holds
 
     def _test(self, name: str, wanted: str | int, found: Findings) -> Flags:

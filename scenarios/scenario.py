@@ -1,6 +1,8 @@
 """The whole scenario, typed and immutable."""
 
 import datetime
+import hashlib
+import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -270,6 +272,13 @@ class Scenario(Frozen):
             else:
                 found = found[int(part)] if part.isdigit() else getattr(found, part)
         return found
+
+    def fingerprint(self, *without: str) -> str:
+        """The same for two scenarios only if all their inputs are, but for these sections."""
+        unused: dict[str, Any] = dict.fromkeys(("name", "origins", "readings", *without), True)
+        inputs = self.model_dump(mode="json", exclude=unused | {"variants": {"table"}})
+        text = json.dumps(inputs) + self.variants.table.model_dump_json()
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def refusal(self, problem: str, *keys: str) -> InputError:
         """An error that names these keys, their values and where they were set."""

@@ -60,10 +60,12 @@ def simulate_all(cases: Sequence[Case], spread: Map = map) -> list[Simulation]:
         )
 
 
-def replicate(task: tuple[Scenario, Design, int], files: LogFiles | None = None) -> Ledger:
+def replicate(
+    task: tuple[Scenario, Design, int], files: LogFiles | None = None, is_trial: bool = False
+) -> Ledger:
     scenario, design, number = task
     check_size(scenario, design)
-    lab = Laboratory(Replication(scenario, design, number, files or LogFiles()))
+    lab = Laboratory(Replication(scenario, design, number, files or LogFiles(), is_trial))
     try:
         measure(lab)
     except MemoryError:

@@ -31,10 +31,19 @@ class Times:
 class Replication:
     """Day 0 is the first that is measured, so the clock starts below 0 with the warm-up."""
 
-    def __init__(self, scenario: Scenario, design: Design, number: int, files: LogFiles) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        design: Design,
+        number: int,
+        files: LogFiles,
+        is_trial: bool = False,
+    ) -> None:
         run = scenario.run
         self.scenario, self.chart = scenario, scenario.process
         self.design = design = scenario.whole(design)
+        self.is_trial = is_trial
+        """Whether other simulations will meet the same newborns."""
         self.first_day = -run.warmup_days
         self.env = simpy.Environment(self.first_day * DAY)
         self.times, self.calendar = Times(scenario), Calendar(scenario)

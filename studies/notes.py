@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ..analytic.formulas.pricing import beyond_formulas
 from ..records.estimate import FEW_EVENTS
-from ..records.simulation import GroupResult, MetricEstimates
+from ..records.simulation import GroupResult, MetricEstimates, SimulationRecord
 from ..scenarios import Design, Scenario
 from ..scenarios.sections.ancestry import brought_by_state
 from ..scenarios.sections.values import WEEKDAYS
-from ..simulator import Simulation
 from .groups import TOO_FEW_ALLELES, alleles_behind, source_of
 
 STAND_IN = (
@@ -60,19 +59,21 @@ def about_dilution(scenario: Scenario, design: Design) -> Iterator[str]:
         yield f"Only the simulated figures hold: {reason}."
 
 
-def about_simulation(simulation: Simulation) -> Iterator[str]:
+def about_simulation(
+    scenario: Scenario, design: Design, simulation: SimulationRecord
+) -> Iterator[str]:
     if simulation.lab.clinic_overloaded:
         yield (
             "The sweat clinic has too few appointments, so its queue and the age at diagnosis grow "
             "with the length of the run."
         )
-    if 0 < simulation.counts["diagnosed"] < FEW_EVENTS:
+    if 0 < simulation.counts.diagnosed < FEW_EVENTS:
         yield (
             f"Fewer than {FEW_EVENTS} CF newborns were diagnosed in all replications together. "
             "That is too few events for an interval on the age at diagnosis, which is only rough."
         )
-    may_be_lost = simulation.scenario.arrivals.repeat_never_comes and simulation.design.panels[1:]
-    if may_be_lost and simulation.counts["cards_used_up"]:
+    may_be_lost = scenario.arrivals.repeat_never_comes and design.panels[1:]
+    if may_be_lost and simulation.counts.cards_used_up:
         yield (
             "Cards ran out of punches. The estimate of missed cases spends them in the order of "
             "the panels, and can understate those with no usable specimen."

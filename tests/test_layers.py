@@ -95,7 +95,7 @@ def test_the_public_names_are_these_and_no_others(layer):
     ("command", "unwanted"),
     [
         ("--help", "numpy pydantic pandas scipy"),
-        ("design", "pandas seaborn matplotlib scipy.stats openpyxl"),
+        ("design", "pandas matplotlib scipy.stats openpyxl"),
     ],
 )
 def test_slow_libraries_load_only_when_needed(command, unwanted):

@@ -1,5 +1,6 @@
 """The curves of IRT levels, set so that they meet the calibration point."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -65,8 +66,13 @@ def calibrated(irt: Irt, ratios: Sequence[float], births: Floats) -> NormalCurve
 def shift_for(weights: Floats, means: Floats, spread: Numbers, shares: Floats) -> Floats:
     """How far to move a mixture of normal curves so that each such share of it lies above 0."""
     weights = weights / weights.sum() if weights.any() else np.full_like(weights, 1 / weights.size)
-    weights, means, spread = (x.ravel() for x in np.broadcast_arrays(weights, means, spread))
-    shares = shares.clip(1e-15, 1 - 1e-15)
+    curves = np.array(np.broadcast_arrays(weights, means, spread), float)
+    return _shifts(curves.tobytes(), shares.astype(float).clip(1e-15, 1 - 1e-15).tobytes()).copy()
+
+
+@functools.lru_cache(256)  # a search asks the same for each set of working rules
+def _shifts(curves: bytes, wanted: bytes) -> Floats:
+    (weights, means, spread), shares = np.frombuffer(curves).reshape(3, -1), np.frombuffer(wanted)
     own = ndtri(shares)[:, None] * spread - means  # the answer lies between each curve's own
     low, high = own.min(axis=1), own.max(axis=1)
     if np.all(low == high):

@@ -144,8 +144,14 @@ def _plates(
     whole, chance = count.astype(int), np.clip(full.chance, 0, 1)
 
     def more_than(wells: Numbers) -> Numbers:
-        units = np.floor(wells / each + 1e-9)
-        return np.where(units < 0, 1, bdtrc(np.clip(units, 0, whole), whole, chance))
+        units, n, p = np.broadcast_arrays(np.floor(wells / each + 1e-9), whole, chance)
+        tails, mean = np.array(units < n * p, float), n * p
+        # By Bernstein's inequality the others are within 1e-15 of 0 or 1, and bdtrc is slow.
+        near = (
+            (units >= 0) & (units < n) & (np.abs(units - mean) < 24 + 8.5 * np.sqrt(mean * (1 - p)))
+        )
+        tails[near] = bdtrc(units[near], n[near], p[near])
+        return tails
 
     filled = room
     while filled < sizes.max():

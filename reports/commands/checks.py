@@ -11,7 +11,7 @@ from ...records.commands.validate import ValidateResult
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, notes
-from ..drawing import legend_below, log_y, seaborn
+from ..drawing import legend_below, log_y
 from ..words import METRICS, Metric, count, figure, percent
 
 FURTHER = {
@@ -164,13 +164,10 @@ def _simulated(rows: list[Table4Row]) -> list[Block]:
 def _lines(spec: FigureData, axes: Any) -> None:
     dashes = ("-", "--", "-.", ":")
     for n, series in enumerate(spec.series):
-        seaborn().lineplot(
-            x=series.x,
-            y=series.y,
-            ax=axes,
+        axes.plot(
+            *zip(*sorted(zip(series.x, series.y, strict=True)), strict=True),
             label=series.name,
             linestyle=dashes[n % 4],
-            estimator=None,
         )
     if spec.log_y:
         log_y(axes)

@@ -10,7 +10,7 @@ from ...records.estimate import Estimate
 from ...records.performance import DayLoad, Performance
 from ...records.simulation import SampleRun, SampleWell
 from ...scenarios.sections.studies import Targets
-from ..drawing import GRAY, colors, error_bar, legend_below, log_y, seaborn
+from ..drawing import GRAY, colors, error_bar, legend_below, log_y
 from ..words import METRICS, Metric
 
 
@@ -65,9 +65,7 @@ def waterfall(bridge: Bridge, steps: list[tuple[str, Estimate]], show: Metric, a
 
 def weekdays(runs: dict[str, DayLoad], axes: Any) -> None:
     days = [day.title() for day in runs]
-    seaborn().barplot(
-        x=days, y=[day["mean"] for day in runs.values()], ax=axes, color=colors()[0], label="Mean"
-    )
+    axes.bar(days, [day["mean"] for day in runs.values()], color=colors()[0], label="Mean")
     for values, label, marker, color, size in (
         ([day["p95"] for day in runs.values()], "95th percentile", "o", colors()[1], 8),
         ([day["peak"] for day in runs.values()], "Peak", "_", GRAY, 18),
@@ -80,14 +78,10 @@ def weekdays(runs: dict[str, DayLoad], axes: Any) -> None:
 
 def backlog(levels: list[float], axes: Any) -> None:
     days = list(range(len(levels)))
-    seaborn().lineplot(
-        x=days, y=levels, ax=axes, linewidth=0.7, alpha=0.45, color=colors()[0], label="Each day"
-    )
+    axes.plot(days, levels, linewidth=0.7, alpha=0.45, color=colors()[0], label="Each day")
     if len(levels) >= 14:
         weeks = [sum(levels[day - 3 : day + 4]) / 7 for day in days[3:-3]]
-        seaborn().lineplot(
-            x=days[3:-3], y=weeks, ax=axes, color=colors()[0], label="Seven-day mean"
-        )
+        axes.plot(days[3:-3], weeks, color=colors()[0], label="Seven-day mean")
     axes.set(xlabel="Day of the run", ylabel="Backlog (specimens)", ylim=(0, None))
     legend_below(axes)
 
@@ -97,9 +91,7 @@ def turnaround(lab: Performance, targets: Targets, axes: Any) -> None:
     ages = [quarter / 4 for quarter in range(len(by_age["all"]))]
     curves = {"All newborns": by_age["all"], "Those who need DNA": by_age["dna"]}
     for (label, shares), style in zip(curves.items(), ("-", "--"), strict=True):
-        seaborn().lineplot(
-            x=ages, y=[100 * share for share in shares], ax=axes, label=label, linestyle=style
-        )
+        axes.plot(ages, [100 * share for share in shares], label=label, linestyle=style)
     day = targets.on_time_days
     axes.axvline(day, color=GRAY, linewidth=1)
     if targets.min_share_on_time:
@@ -215,12 +207,10 @@ def frontier(result: RunResult, axes: Any) -> None:
         ),
     }
     rates = [entry.false_negatives_per_newborn * 1e6 for entry in line]
-    seaborn().lineplot(
-        x=[e.cost_per_newborn for e in line],
-        y=rates,
-        ax=axes,
+    axes.plot(
+        [e.cost_per_newborn for e in line],
+        rates,
         label="Best designs, by formula",
-        estimator=None,
     )
     for (label, (marker, x, y)), color in zip(points.items(), colors()[1:], strict=False):
         axes.plot(x, y * 1e6, marker, color=color, label=label, markersize=8)

@@ -10,7 +10,7 @@ from ...records.performance import LabFigures
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, keeping_up, notes, panel_variants
-from ..drawing import GRAY, colors, error_bar, legend_below, seaborn
+from ..drawing import GRAY, colors, error_bar, legend_below
 from ..words import (
     COST,
     MISSED,
@@ -221,6 +221,6 @@ def _backlog(cases: list[JudgedShock], axes: Any) -> None:
     worst = sorted(extra, key=lambda pair: -sum(max(level, 0) for level in pair[1]))[:4]
     for (name, levels), style in zip(worst, ("-", "--", "-.", ":"), strict=False):
         label = textwrap.shorten(name, 55, placeholder="...")
-        seaborn().lineplot(x=range(len(levels)), y=levels, ax=axes, label=label, linestyle=style)
+        axes.plot(range(len(levels)), levels, label=label, linestyle=style)
     axes.set(xlabel="Day of the run", ylabel="Extra backlog (specimens)")
     legend_below(axes, 1)

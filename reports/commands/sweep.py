@@ -17,7 +17,7 @@ from ...records.trial import TrialSummary
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, notes
-from ..drawing import GRAY, colors, error_bar, legend_below, seaborn
+from ..drawing import GRAY, colors, error_bar, legend_below
 from ..words import COST, METRICS, MISSED, Metric, count, percent, plus_minus, setting, settings
 
 ON_TIME = Metric("On time (%)", 100, digits=3)
@@ -131,7 +131,8 @@ def _ranking(ranking: dict[str, OutputRange]) -> list[Block]:
 
 def _bars(drivers: list[Driver], axes: Any) -> None:
     names, effects = [driver.key for driver in drivers], [driver.effect for driver in drivers]
-    seaborn().barplot(x=effects, y=names, ax=axes, color=colors()[0], orient="h")
+    axes.barh(names, effects, color=colors()[0])
+    axes.invert_yaxis()
     axes.axvline(0, color=GRAY, linewidth=1)
     axes.set(xlabel="Rank effect (no unit)", xlim=(-1.1, 1.1))
 
@@ -148,6 +149,7 @@ def _lines(done: list[Done], keys: list[str], name: str, show: Metric, axes: Any
         label = settings({key: values[key] for key in keys[1:]})
         lines.setdefault(label, []).append((values, trial))
     for n, (label, own) in enumerate(lines.items()):
+        own = sorted(own, key=lambda point: point[0][keys[0]]) if numeric else own
         x = [values[keys[0]] for values, _ in own]
         x = x if numeric else [textwrap.fill(setting(value), 14, max_lines=3) for value in x]
         estimates = [_estimate(trial, name) for _, trial in own]
@@ -157,16 +159,13 @@ def _lines(done: list[Done], keys: list[str], name: str, show: Metric, axes: Any
         y, color = [estimate.mean * show.scale for estimate in estimates], colors()[n % 10]
         named = textwrap.shorten(label, 60, placeholder="...") if 1 < len(lines) <= 8 else None
         style = "-" if numeric else ""
-        seaborn().lineplot(
-            x=x,
-            y=y,
-            ax=axes,
+        axes.plot(
+            x,
+            y,
             marker="osD^v"[n % 5],
             linestyle=style,
             color=color,
             label=named,
-            sort=numeric,
-            estimator=None,
         )
         axes.errorbar(x, y, yerr=bars, fmt="none", color=color, capsize=3)
     axes.set(xlabel=keys[0], ylabel=show.label + " (¤)" * show.money)

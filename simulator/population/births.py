@@ -11,6 +11,7 @@ from ..replication import Replication
 from ..streams import Draw
 from ..units import DAY, HOUR, Floats, Rows
 from .newborns import Newborns
+from .recent import Born, RecentBirths
 
 BLOCK = 20_000
 """About how many newborns are drawn at a time."""
@@ -31,6 +32,7 @@ class Births:
         self.per_day = replication.scenario.births_per_year / 365
         self.block_days = int(np.clip(BLOCK // self.per_day, 1, 28))
         self._block = functools.lru_cache(1)(self._draw_block)
+        self._recent = RecentBirths(replication, self.block_days)
         self._pattern_mean = 1.0
         if self.settings.record:
             self._pattern_mean = float(np.mean(self.settings.record.counts))
@@ -57,22 +59,31 @@ class Births:
         return newborns[counts[:first].sum() : counts[: first + len(days)].sum()]
 
     def _draw_block(self, block: int) -> tuple[Rows, Newborns]:
+        start, length = block * self.block_days, self.block_days
+        factors = [today.births_factor for today in islice(self.calendar.days(start), length)]
+        pattern = np.multiply(self.calendar.births(range(start, start + length)), factors)
+        expected = pattern * self.per_day / self._pattern_mean
+        draw = functools.partial(self._born, block, expected)
+        born = self._recent.block((block, expected.tobytes()), draw)
+
+        newborns, day = born.newborns[:], self.calendar.next_delivery(born.ready)
+        again = newborns.unusable.nonzero()[0]
+        day[again] = self.calendar.next_delivery(day[again] + self.settings.repeat_wait_days)
+        newborns.received = day * DAY + self.delivery_time
+        return born.counts, newborns
+
+    def _born(self, block: int, expected: Floats) -> Born:
         def draw(name: str) -> np.random.Generator:
             return self.streams(f"{name}/{block}")
 
-        start, length = block * self.block_days, self.block_days
-        settings, days = self.settings, range(start, start + length)
-        factors = [today.births_factor for today in islice(self.calendar.days(start), length)]
-        expected = (
-            np.multiply(self.calendar.births(days), factors) * self.per_day / self._pattern_mean
-        )
+        settings, start = self.settings, block * self.block_days
         if settings.per_day or settings.record:  # the counts are given: keep their running total
             running = np.floor(np.cumsum(expected.round(9)) + draw("births").random())
             counts = np.diff(running, prepend=0).astype(np.intp)
         else:
             counts = draw("births").poisson(expected)
         newborns = self.sampler.sample(int(counts.sum()), draw)
-        day = np.arange(start, start + length).repeat(counts)
+        day = np.arange(start, start + self.block_days).repeat(counts)
         born = draw("hour").random(out=newborns.born)
         born += day
         born *= DAY
@@ -81,12 +92,8 @@ class Births:
             born += self.delivery_time - DAY - delay
         else:
             day = np.ceil((born + delay - self.delivery_time) / DAY).astype(np.intp)
-        day = self.calendar.next_delivery(day)
-        again = newborns.unusable.nonzero()[0]
-        day[again] = self.calendar.next_delivery(day[again] + settings.repeat_wait_days)
-        newborns.no_specimen[again] = ~newborns.returns[again]
-        newborns.received = day * DAY + self.delivery_time
-        return counts, newborns
+        newborns.no_specimen = newborns.unusable & ~newborns.returns
+        return Born(counts, newborns, day)
 
     def _until_ready(self, newborns: Newborns, draw: Draw) -> Floats:
         """From birth until the card could be delivered. The age at collection is noted."""

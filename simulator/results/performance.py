@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...records.estimate import Estimate
-from ...records.performance import DayLoad, Performance, Queue, Spread
+from ...records.performance import Performance, Queue, Spread, Week
 from ...scenarios import Scenario
 from ...scenarios.scenario import STATIONS
 from ...scenarios.sections.studies import Run
@@ -99,9 +99,7 @@ def performance(scenario: Scenario, ledgers: Sequence[Ledger]) -> Performance:
             )
             for name, s in waits.items()
         },
-        by_weekday={
-            name: _by_weekday(values, scenario.start.weekday()) for name, values in daily.items()
-        },
+        by_weekday=_by_weekday(daily, scenario.start.weekday()),
         mean_backlog=daily["backlog"].mean(axis=0).round(2).tolist(),
     )
 
@@ -148,16 +146,17 @@ def _by_age(ages: Ages) -> list[float]:
     return running[np.minimum(edges, len(running) - 1)].round(5).tolist()
 
 
-def _by_weekday(values: Floats, first: int) -> dict[str, DayLoad]:
-    days = {name: values[:, (index - first) % 7 :: 7] for index, name in enumerate(WEEKDAYS)}
-    return {
-        name: {"mean": float(day.mean()), "p95": _p95(day), "peak": float(day.max())}
-        for name, day in days.items()
-        if day.size
-    }
-
-
-def _p95(values: Floats) -> float:
-    """As np.quantile gives it, which is ten times as slow on a small array."""
-    ranked = np.sort(values, axis=None)
-    return float(np.interp(0.95 * (len(ranked) - 1), np.arange(len(ranked)), ranked))
+def _by_weekday(daily: dict[str, Floats], first: int) -> Week:
+    week: Week = {name: {} for name in daily}
+    counts = np.array([*daily.values()])
+    for index, weekday in enumerate(WEEKDAYS):
+        ranked = np.sort(counts[..., (index - first) % 7 :: 7].reshape(len(daily), -1))
+        if not (days := ranked.shape[1]):
+            continue
+        # As np.quantile gives it, which is ten times as slow on a small array.
+        below, part = divmod(0.95 * (days - 1), 1)
+        low, high = ranked[:, int(below)], ranked[:, min(int(below) + 1, days - 1)]
+        loads = np.transpose([ranked.mean(axis=1), low + part * (high - low), ranked[:, -1]])
+        for name, (mean, p95, peak) in zip(daily, loads.tolist(), strict=True):
+            week[name][weekday] = {"mean": mean, "p95": p95, "peak": peak}
+    return week

@@ -1,6 +1,5 @@
 """What a simulation shows, over its replications."""
 
-import copy
 import datetime
 import functools
 from collections.abc import Mapping
@@ -33,7 +32,7 @@ from ..accounting.causes import CAUSES
 from ..accounting.ledger import Ledger, Totals, stacked
 from ..units import Floats
 from .estimate import exact_count_interval, proportion, rate, ratio, share_without
-from .performance import daily_columns, performance
+from .performance import backlog, daily_columns, performance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +88,7 @@ class Simulation(Tabular):
 
     @property
     def lab(self) -> Performance:
-        return copy.deepcopy(self._lab)  # it holds lists, and a result must not change
+        return performance(self.scenario, self._ledgers)  # anew, since it holds lists
 
     @property
     def costs(self) -> dict[str, Estimate]:
@@ -199,6 +198,10 @@ class Simulation(Tabular):
             **{name: np.concatenate([c[name] for c in columns]).tolist() for name in columns[0]},
         }
 
+    def backlogs(self) -> list[list[int]]:
+        """By replication and day."""
+        return [backlog(each)[self.scenario.run.warmup_days :].tolist() for each in self._ledgers]
+
     def estimate(self, name: str) -> Estimate:
         """Of any of the `values`."""
         born, prices = self._totals.born, self.scenario.costs
@@ -296,10 +299,6 @@ class Simulation(Tabular):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.scenario, self.design, self._ledgers)
-
-    @functools.cached_property
-    def _lab(self) -> Performance:
-        return performance(self.scenario, self._ledgers)
 
     @functools.cached_property
     def _totals(self) -> Totals[Floats]:

@@ -5,6 +5,7 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios.flow_chart import TESTED, Band, Step
 from ..population.newborns import Newborns
@@ -42,7 +43,7 @@ class BiomarkerStep:
         return math.ceil(len(batch) / self.irt.specimens_per_run) if self.irt.analyzers else 1
 
     def read(self, batch: Rows) -> None:
-        levels, day = self._levels(self.newborns)[batch], int(self.replication.env.now // DAY)
+        levels, day = self._levels(self.newborns).take(batch), int(self.replication.env.now // DAY)
         # The season moves all of a day's levels alike. Moving the cutoffs does the same.
         shift = self.replication.calendar.season(day) if self.step.test == "irt" else 0
         if any(band.over_days > 1 for band in self.step.bands):
@@ -53,7 +54,7 @@ class BiomarkerStep:
             else Cutoff(at - shift, at - shift, 0)
             for band, at in zip(self.step.bands, self.fixed, strict=True)
         ]
-        self._enter(self.newborns, batch, [cutoff.level for cutoff in cutoffs])
+        self.newborns.by_step[self.step.name][batch] = _bands(levels, [c.level for c in cutoffs])
         self.newborns.open_tests[batch] = 0
         if share := self.replication.registry.measured_share(batch):
             self._past_cutoffs.append(cutoffs)
@@ -65,18 +66,13 @@ class BiomarkerStep:
         batch = pick(np.array(self._past_specimens or [1.0]), rng.random(len(rows)))
         level, next_level, share_passed = past[batch].T
         replaced_rank = rng.random(len(rows))
-        self._enter(others, rows, [*np.where(replaced_rank < share_passed, next_level, level)])
+        cutoffs = [*np.where(replaced_rank < share_passed, next_level, level)]
+        others.by_step[self.step.name][rows] = _bands(self._levels(others)[rows], cutoffs)
 
     def _levels(self, newborns: Newborns) -> Floats:
         if self.step.test == "pap":
             return newborns.pap[:, 0]
         return newborns.irt if self.step.card is None else newborns.later_irt[:, self.step.card]
-
-    def _enter(self, newborns: Newborns, rows: Rows, cutoffs: list[float] | list[Floats]) -> None:
-        levels, finding = self._levels(newborns)[rows], np.full(len(rows), TESTED, np.int8)
-        for band, cutoff in enumerate(cutoffs, TESTED + 1):
-            finding[levels >= cutoff] = band
-        newborns.by_step[self.step.name][rows] = finding
 
     def _ranked(self, band: Band, levels: Floats, day: int, shift: float) -> Cutoff:
         """The top share of this batch or of the window, or the band's level if that is lower."""
@@ -84,11 +80,18 @@ class BiomarkerStep:
             while self._window[0][0] <= day - band.over_days:
                 self._window.popleft()
             levels = np.concatenate([earlier for _, earlier in self._window]) - shift
-        ranked = np.sort(levels)[::-1]
         passed = ROUNDING[self.irt.rounding](round(band.top * len(levels), 9))
+        ranked = np.sort(levels)[::-1]
         # Taking the season off again can round a level up, past the specimen that set it.
         rounding = 1e-12 * (band.over_days > 1)
         level = float(ranked[passed - 1]) - rounding if passed else math.inf
         next_level = float(ranked[passed]) if passed < len(ranked) else -math.inf
         highest = self.scale.of(band.level) - shift
         return Cutoff(min(level, highest), min(next_level, highest), passed / len(ranked))
+
+
+def _bands(levels: Floats, cutoffs: list[float] | list[Floats]) -> NDArray[np.int8]:
+    findings = np.full(len(levels), TESTED, np.int8)
+    for band, cutoff in enumerate(cutoffs, TESTED + 1):
+        findings[levels >= cutoff] = band
+    return findings

@@ -102,7 +102,7 @@ class Comparison(Tabular):
         notes = [
             *self.design.notes,
             *precision_missed(scenario, simulation.simulated),
-            *about_simulation(self.simulated),
+            *about_simulation(scenario, self.design, simulation),
             *about_floor(scenario, simulation.groups),
         ]
         return RunResult(

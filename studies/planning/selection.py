@@ -56,6 +56,7 @@ class DesignSelection:
         self.fresh_seed = (scenario.run.seed + FRESH_SEED) % 2**53
         self._judge = {True: scenario, False: without_budget(scenario)}
         self._model = functools.cache(self._new_model)
+        self._under = functools.cache(self._loaded)
         self.workload = functools.cache(self._workload)
         self.tried: list[dict[Candidate, Trial]] = [{} for _ in Round]
         self._brief_bias = 0.0
@@ -78,7 +79,7 @@ class DesignSelection:
         self._hurdles = (
             Hurdle("First trials", few | brief, None, -1.5, 0.1),
             Hurdle("A whole year", {"run.replications": years}, 4, self._year_margin - 1.25, 0.02),
-            Hurdle("Finalists", {}, scenario.plan.finalists, MARGIN - 1, 0),
+            Hurdle("Finalists", few, scenario.plan.finalists, MARGIN - 1, 0),
             Hurdle("Fresh seeds", {"run.seed": self.fresh_seed}, 1, 1, 0),
         )
 
@@ -117,7 +118,10 @@ class DesignSelection:
         return [tried[candidate] for candidate in candidates]
 
     def scenario_of(self, candidate: Candidate, round_: Round) -> Scenario:
-        return load(self.scenario, candidate.settings(self.lab) | self._hurdles[round_].settings)
+        return self._under(candidate._replace(design=Design(())), round_)
+
+    def _loaded(self, rules: Candidate, round_: Round) -> Scenario:
+        return load(self.scenario, rules.settings(self.lab) | self._hurdles[round_].settings)
 
     def cost(self, candidate: Candidate, round_: Round = Round.BRIEF) -> float:
         return self.run([candidate], round_)[0].simulated.cost_per_newborn.mean

@@ -15,10 +15,8 @@ from .workers import Workers
 
 def key_of(scenario: Scenario, design: Design, priced: bool = True) -> str:
     """A point is filed under all that it depends on, so one scenario never gets another's."""
-    unused = {"origins", "name"}
-    if not (priced or scenario.whole(design).targeted):  # prices decide which assay retests a pool
-        unused.add("costs")
-    inputs = scenario.model_dump(mode="json", exclude=unused)
+    priced = priced or bool(scenario.whole(design).targeted)  # they decide which assay retests
+    inputs = scenario.fingerprint() if priced else scenario.fingerprint("costs")
     return _checksum(f"{versions()} {inputs} {design.to_dict()}")
 
 

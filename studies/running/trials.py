@@ -1,6 +1,7 @@
 """Many simulations, each kept as it finishes, so that a long job can go on where it stopped."""
 
 import dataclasses
+import functools
 import itertools
 import math
 import traceback
@@ -29,6 +30,8 @@ _COUNTED = (
     *("referrals_per_newborn", "carriers_referred_per_newborn"),
     *("inconclusive_per_newborn", "sweat_tests_per_newborn", "share_on_time"),
 )
+
+_replicate = functools.partial(replicate, is_trial=True)
 
 Success = TypeVar("Success")
 
@@ -113,14 +116,14 @@ def _in_parts(run: Run) -> bool:
 def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Failure:
     scenario, design, number = task
     try:
-        return replicate((scenario.under(design), design, number))
+        return _replicate((scenario.under(design), design, number))
     except Exception as error:
         return _failed(error)
 
 
 def _try_whole(case: Case) -> Trial | Failure:
     try:
-        return _trial(simulate_all([case], lambda _, tasks: map(replicate, tasks))[0])
+        return _trial(simulate_all([case], lambda _, tasks: map(_replicate, tasks))[0])
     except Exception as error:
         return _failed(error)
 
@@ -166,13 +169,13 @@ def _trial(simulation: Simulation) -> Trial:
         values[f"missed/{group.name}"] = (rate * shares).tolist()
     return Trial(
         simulated=whole.simulated,
-        outcomes=simulation.outcomes,
+        outcomes=whole.outcomes or simulation.outcomes,
         counts=whole.counts,
         lab=whole.lab.in_brief(),
         groups=whole.groups,
         per_year=whole.per_year,
-        notes=[*about_simulation(simulation)],
+        notes=[*about_simulation(scenario, simulation.design, whole)],
         values=values,
-        backlog=np.reshape(simulation.daily_columns()["backlog"], (-1, scenario.run.days)).tolist(),
+        backlog=simulation.backlogs(),
         week=whole.lab.by_weekday,
     )
