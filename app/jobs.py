@@ -19,7 +19,7 @@ _turn = threading.Lock()
 """Each job uses every core, so they take turns."""
 
 
-class Job:
+class BackgroundJob:
     def __init__(self, inputs: Any, work: Work, files: Mapping[str, bytes]) -> None:
         self.inputs = inputs
         """What its answers hold for."""

@@ -11,7 +11,7 @@ from ..reports.page import article
 from ..scenarios import Scenario, load
 from . import work
 from .entries import Checked
-from .jobs import Job, Work
+from .jobs import BackgroundJob, Work
 from .session import Session
 from .sidebar import CALIBRATED, uploaded
 from .widgets import Form, say
@@ -179,7 +179,9 @@ def _make_way(session: Session) -> None:
         session.jobs.pop("run").cancel()
 
 
-def _job(session: Session, name: str, inputs: object, task: Work, label: str) -> Job | None:
+def _job(
+    session: Session, name: str, inputs: object, task: Work, label: str
+) -> BackgroundJob | None:
     def start() -> None:
         _make_way(session)
         session.start(name, inputs, task)
@@ -195,7 +197,7 @@ def _job(session: Session, name: str, inputs: object, task: Work, label: str) ->
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _progress(job: Job, shown: object) -> None:
+def _progress(job: BackgroundJob, shown: object) -> None:
     st.progress(job.share_done, job.stage)
     if st.button("Cancel"):
         job.cancel()
@@ -203,7 +205,7 @@ def _progress(job: Job, shown: object) -> None:
         st.rerun()
 
 
-def _show(job: Job | None) -> None:
+def _show(job: BackgroundJob | None) -> None:
     if not (job and job.answer):
         return
     answer: work.Answer = job.answer

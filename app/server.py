@@ -38,6 +38,8 @@ def serve(
     """Run the app until Ctrl-C. Without a port, it takes the first free one from 8501."""
     if not importlib.util.find_spec("streamlit"):
         raise InputError('the app needs Streamlit. In the source folder, run: pip install ".[app]"')
+    options = OPTIONS | {"server.headless": str(not browser).lower()}
+    options |= {} if port is None else {"server.port": str(_free(port))}
     from streamlit import net_util
     from streamlit.web import cli
 
@@ -46,8 +48,6 @@ def serve(
     named = (scenario.variants.file, scenario.arrivals.file) if scenario else ()
     files = {bare_name(f): Path(f).read_bytes() for f in named if f and Path(f).is_file()}
     session.given = session.Given(scenario, files)
-    options = OPTIONS | {"server.headless": str(not browser).lower()}
-    options |= {} if port is None else {"server.port": str(_free(port))}
     flags = [f"--{name}={value}" for name, value in options.items()]
     flags += [f"--server.allowedHosts={host}" for host in (LOOPBACK, "localhost")]
     try:

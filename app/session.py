@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.files.cells.access import only_these
 from .entries import Checked, checked
-from .jobs import Job, Work
+from .jobs import BackgroundJob, Work
 
 
 class Given(NamedTuple):
@@ -48,7 +48,7 @@ class Session:
         self.today, self.proposal = Entries(), Entries({"design.pooling": "best"})
         self.files: Mapping[str, bytes] = {}
         self.calibrated: Scenario | None = None
-        self.jobs: dict[str, Job] = {}
+        self.jobs: dict[str, BackgroundJob] = {}
         self._today: Scenario | None = None
         self._base: tuple[object, Scenario | InputError] | None = None
 
@@ -69,7 +69,7 @@ class Session:
                 self.jobs.pop(name).cancel()
         self._today = today
 
-    def job(self, name: str, inputs: object) -> Job | None:
+    def job(self, name: str, inputs: object) -> BackgroundJob | None:
         """None if its inputs have changed, so that no answer stands beside another's inputs."""
         job = self.jobs.get(name)
         if job and job.inputs != inputs and job.state != "done":
@@ -77,4 +77,4 @@ class Session:
         return job if job and job.inputs == inputs else None
 
     def start(self, name: str, inputs: object, work: Work) -> None:
-        self.jobs[name] = Job(inputs, work, self.files)
+        self.jobs[name] = BackgroundJob(inputs, work, self.files)

@@ -39,7 +39,8 @@ class Nesting:
         parts = {}
         for field in dataclasses.fields(cls):
             if kind := _inlined(field):
-                null = all(data.get(own.name, ...) is None for own in dataclasses.fields(kind))
+                given = [data[own.name] for own in dataclasses.fields(kind) if own.name in data]
+                null = bool(given) and all(value is None for value in given)
                 parts[field.name] = None if null else data
         return data | parts
 

@@ -14,6 +14,8 @@ from .glossary import glossary
 
 ON_A_PHONE = 36
 """Characters that fit across one. Only a word that is longer may be broken."""
+WIDTHS = (23, 32, 41, 50, 99)
+"""In em. A table that lacks the room for its longest words becomes a card for each row."""
 LEAST_CONTENTS = 4
 
 
@@ -47,11 +49,17 @@ def _template(name: str) -> jinja2.Template:
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     pages.filters["image"] = lambda figure: base64.b64encode(svg(figure).encode()).decode()
-    pages.filters |= {"with_code": _with_code, "unbroken": _unbroken}
+    pages.filters |= {"with_code": _with_code, "unbroken": _unbroken, "room": _room}
+    pages.globals["widths"] = WIDTHS
     pages.tests["figure"] = lambda block: isinstance(block, Figure)
     pages.tests["table"] = lambda block: isinstance(block, Table)
-    pages.tests["wide"] = lambda t: sum(t.longest_words()) + 2 * len(t.header) > ON_A_PHONE + 10
     return pages.from_string((resources.files(__package__ or "") / name).read_text("utf-8"))
+
+
+def _room(table: Table) -> int:
+    letters = sum(min(longest, ON_A_PHONE) for longest in table.longest_words())
+    needed = 0.53 * letters + 0.6 * len(table.header) + 1.5 * max(len(table.header) - 4, 0)
+    return next((width for width in WIDTHS if needed <= width), WIDTHS[-1])
 
 
 def _with_code(text: str) -> Markup:
@@ -59,12 +67,12 @@ def _with_code(text: str) -> Markup:
 
 
 def _unbroken(cell: object) -> Markup:
-    """Browsers break a word at a hyphen or a slash, unless they are told not to."""
+    """Browsers break a word at a hyphen, a slash or a bracket, unless they are told not to."""
 
     def whole(word: str) -> str:
         if len(word) > ON_A_PHONE:
             return Markup('<span class="endless">{}</span>').format(word)
-        breakable = re.search(r"[-/>|].", word)
+        breakable = re.search(r"[^\w.,$(%].", word)
         return Markup('<span class="word">{}</span>').format(word) if breakable else word
 
     return Markup(" ").join(map(whole, str(cell).split(" ")))

@@ -15,16 +15,16 @@ PIPED_WIDTH = 100
 
 
 def show(report: Report, full: bool = False) -> None:
-    """Unless it is `full`, only the answer, and then the titles of what was left out."""
+    """Unless it is `full`, only the answer."""
     console = Console(highlight=False)
     known = console.is_terminal or "COLUMNS" in os.environ
     console.width = min(console.width, 120) if known else PIPED_WIDTH
     console.print(plain(report.title, "bold"))
-    left_out = []
+    left_out = False
     for section in (section for section in report.sections if section.where != "page"):
         blocks = [block for block in section.blocks if isinstance(block, Text | Table)]
         shown = [block for block in blocks if full or _in_answer(section, block)]
-        left_out += [section.title] * (len(shown) < len(blocks))
+        left_out |= len(shown) < len(blocks)
         if shown:
             console.print()
         if shown and section.title not in ("", "Notes"):
@@ -38,9 +38,7 @@ def show(report: Report, full: bool = False) -> None:
                 else plain(block.text, STYLES[block.tone])
             )
     if left_out:
-        titles = [title.partition(" (")[0] for title in dict.fromkeys(left_out) if title]
-        more = "; ".join(titles[:3]) + "; and more" * (len(titles) > 3)
-        console.print(plain(f"Add --full for the rest{f': {more}' * bool(more)}.", "dim"))
+        console.print(plain("Add --full for the whole report.", "dim"))
 
 
 def _in_answer(section: Section, block: Text | Table) -> bool:

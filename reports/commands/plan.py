@@ -15,7 +15,7 @@ from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import before_adopting, every_variation, is_worthwhile, opening
-from ..decision.year import Column, in_words
+from ..decision.year import YearColumn, in_words
 from ..groups import by_group
 from ..words import (
     COST,
@@ -44,7 +44,7 @@ def report(result: PlanResult) -> Report:
     named = [("Today", today)] if today and result.decision else []
     named.append(("Proposal" if named else "This design", best))
     columns = [
-        Column(name, _under(result.scenario, own.settings, days), own.trial, own.meets_targets)
+        YearColumn(name, _under(result.scenario, own.settings, days), own.trial, own.meets_targets)
         for name, own in named
     ]
     estimation = (

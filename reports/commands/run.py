@@ -16,7 +16,7 @@ from ..common import (
 )
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, opening
-from ..decision.year import Column
+from ..decision.year import YearColumn
 from ..flow_chart import in_a_sentence, simulated_flow
 from ..groups import by_group, diagnoses, referrals_by_group, trade_off
 from ..words import (
@@ -45,7 +45,7 @@ def report(result: RunResult) -> Report:
         f"{scenario.run.cf_samples:,} oversampled CF newborns in each, weighted. "
         "Verdicts are t tests that share a false-alarm rate of 1%."
     )
-    column = Column("This design", scenario, simulation, result.meets_targets)
+    column = YearColumn("This design", scenario, simulation, result.meets_targets)
     whom = [*_causes(result), *_diagnoses(result)]
     whom += by_group(result.analytic, groups, result.sampling_error)
     daily = [*room_to_grow(simulation.lab, result.workload), *workload(result)]
@@ -74,7 +74,7 @@ def report(result: RunResult) -> Report:
     )
 
 
-def _answer(result: RunResult, column: Column) -> list[Block]:
+def _answer(result: RunResult, column: YearColumn) -> list[Block]:
     scenario, simulation, year = result.scenario, result.simulation, column.per_year
     cf = sum(group.share * group.cf_rate for group in scenario.strata) * result.births_per_year
     misses = f"{BABIES(year.missed)} of {BABIES(cf)} babies with CF" if cf else "no baby with CF"

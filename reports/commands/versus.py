@@ -12,7 +12,7 @@ from ..closing import closing
 from ..common import NOT_VALIDATED, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import before_adopting, every_variation, is_worthwhile, opening
-from ..decision.year import DAYS, Column, in_words
+from ..decision.year import DAYS, YearColumn, in_words
 from ..drawing import error_bar, legend_below
 from ..words import (
     COST,
@@ -73,7 +73,7 @@ def report(result: VersusResult) -> Report:
     )
     best = entries[result.leading or 1]
     columns = [
-        Column(name, entry.scenario, entry.trial, entry.meets_targets)
+        YearColumn(name, entry.scenario, entry.trial, entry.meets_targets)
         for name, entry in zip(names, entries, strict=True)
     ]
     answer = _answer(result, names)

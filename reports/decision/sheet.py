@@ -9,7 +9,7 @@ from ...scenarios import Design, Scenario
 from ..blocks import Block, Section, Table, Text
 from ..common import NOT_VALIDATED, warnings
 from ..words import BABIES, MONEY, count, listed, may_be_zero, signed, size_of
-from .year import Column, year_table
+from .year import YearColumn, year_table
 
 MOST_SHOWN = 3
 GROUNDS: dict[Ground, str] = {"missed": "babies missed", "cost": "cost", "targets": "targets"}
@@ -18,7 +18,7 @@ GROUNDS: dict[Ground, str] = {"missed": "babies missed", "cost": "cost", "target
 def opening(
     result: ScenarioResult,
     answer: Sequence[Block],
-    columns: Sequence[Column],
+    columns: Sequence[YearColumn],
     decision: Decision | None,
     variations: Sequence[Variation] | None,
     next_step: str,
@@ -39,7 +39,7 @@ def opening(
     ]
 
 
-def _small_print(result: ScenarioResult, columns: Sequence[Column]) -> list[Block]:
+def _small_print(result: ScenarioResult, columns: Sequence[YearColumn]) -> list[Block]:
     scenario = columns[0].scenario
     births = {round(column.scenario.births_per_year) for column in columns}
     text = f"The figures are simulated for {listed(f'{n:,}' for n in sorted(births))} births a year"
@@ -72,7 +72,7 @@ def _doubts(variations: Sequence[Variation], decision: Decision | None) -> list[
         nearest = [_sentence(v, "cost", decision) for v in others]
         lines += [f"{tried} These move the cost most.", *nearest[: MOST_SHOWN - max(len(lines), 1)]]
         return [*map(Text, lines)]
-    return [*map(Text, lines), Text(tried, "aside")]
+    return [*map(Text, lines), Text(tried, "background")]
 
 
 def _sentence(variation: Variation, ground: Ground, decision: Decision | None) -> str:

@@ -24,7 +24,7 @@ LONGEST_PAYBACK = 5
 """Years, beyond which a design will probably have been replaced."""
 
 
-class Column(NamedTuple):
+class YearColumn(NamedTuple):
     """A program, with the equipment and the working rules that it was simulated with."""
 
     header: str
@@ -54,7 +54,7 @@ class Column(NamedTuple):
 
 
 def year_table(
-    columns: Sequence[Column], decision: Decision | None = None, whole: bool = True
+    columns: Sequence[YearColumn], decision: Decision | None = None, whole: bool = True
 ) -> Table:
     """One column gets its intervals, and two with a decision their paired change.
 
@@ -63,7 +63,7 @@ def year_table(
     change, rows = decision and decision.change, list[list[str]]()
 
     def row(
-        label: str, show: Metric, of: Callable[[Column], Estimate | None], rise: Estimate | None
+        label: str, show: Metric, of: Callable[[YearColumn], Estimate | None], rise: Estimate | None
     ) -> None:
         own = [of(column) for column in columns]
         # An age with no interval rests on a few diagnoses.

@@ -1,7 +1,6 @@
 """Many simulations, each kept as it finishes, so that a long job can go on where it stopped."""
 
 import dataclasses
-import functools
 import itertools
 import math
 import traceback
@@ -30,8 +29,6 @@ _COUNTED = (
     *("referrals_per_newborn", "carriers_referred_per_newborn"),
     *("inconclusive_per_newborn", "sweat_tests_per_newborn", "share_on_time"),
 )
-
-_replicate = functools.partial(replicate, is_trial=True)
 
 Success = TypeVar("Success")
 
@@ -111,6 +108,10 @@ def change(base: Trial, other: Trial) -> Changes:
 def _in_parts(run: Run) -> bool:
     """Whether there are several replications to share out, and their number is known."""
     return run.precision is None and run.replications > 1
+
+
+def _replicate(task: tuple[Scenario, Design, int]) -> Ledger:
+    return replicate(task, is_trial=True)
 
 
 def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Failure:

@@ -1,6 +1,7 @@
 """The fixtures of format 1 never change: each later release must open them."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -79,7 +80,8 @@ def test_a_result_that_lacks_a_later_key_is_drawn_and_run(tmp_path):
 
 def test_a_saved_run_shows_its_own_cost(in_process):
     cost = saved_as("result.json")["simulated"]["cost_per_newborn"]["mean"]
-    assert f"${cost:.3f}" in in_process("report", FIXTURES)[0]
+    shown = re.search(r"\$([\d.]+)\s+a\s+newborn", in_process("report", FIXTURES)[0])[1]
+    assert float(shown) == round(cost, len(shown.partition(".")[2]))
 
 
 @pytest.mark.parametrize(("name", "command"), AGAIN.items(), ids=AGAIN)

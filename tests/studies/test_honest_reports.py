@@ -84,7 +84,9 @@ def test_versus_shows_targets_late_dna_and_what_differs():
         "costs.irt": 2,
     }
     text = str(report_of(result.to_dict()))
-    assert all(words in text for words in ("DNA on time", "NOT MET", "lab.run_hours", "only 28"))
+    assert all(
+        words in text for words in ("DNA results on time", "NOT MET", "lab.run_hours", "only 28")
+    )
 
 
 def test_a_few_diagnoses_give_no_interval():

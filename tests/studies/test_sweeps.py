@@ -30,10 +30,10 @@ def test_a_sweep_is_a_tidy_table_of_every_combination():
 def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch, precision):
     true = engine.replicate
 
-    def crashes_once(task):
+    def crashes_once(task, **options):
         if task[0].design.variants == 7:
             raise MemoryError("no room")
-        return true(task)
+        return true(task, **options)
 
     monkeypatch.setattr(trials, "replicate", crashes_once)
     monkeypatch.setattr(engine, "replicate", crashes_once)
@@ -157,7 +157,7 @@ def test_a_sweep_says_where_it_falls_short_of_the_precision():
 
 
 def test_a_crash_is_never_called_bad_input(monkeypatch):
-    monkeypatch.setattr(trials, "replicate", lambda task: 1 / 0)
+    monkeypatch.setattr(trials, "replicate", lambda task, **_: 1 / 0)
     scenario = load("ideal", QUICK | {"variants.counts": [3, 1]})
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         versus([scenario, scenario], workers=ONE)
