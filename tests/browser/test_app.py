@@ -63,6 +63,8 @@ def settled(app):
 
 def choose(app, label, option):
     box = app.get_by_role("combobox", name=label).first
+    box.scroll_into_view_if_needed()
+    settled(app)  # scrolling closes the list
     box.click()
     box.fill(option)
     app.get_by_role("option", name=option, exact=True).click()
