@@ -18,9 +18,9 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check
 	$(BIN)/pyright
 
-# Rewrites the tables of keys in docs/scenario.md from the scenario's types.
+# Rewrites the generated parts of docs/reference.
 reference: .venv/demo.stamp
-	$(BIN)/python -c "from heelprick.reports.reference import update; update('docs/scenario.md')"
+	$(BIN)/python scripts/write_reference.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'heelprick needs Python 3.11 or later: make PYTHON=python3.12')"

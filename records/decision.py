@@ -36,12 +36,14 @@ class Variation:
     missed: Estimate
     unmet: list[str]
     reverses: list[Ground]
+    """Any of "missed", "cost" and "targets"."""
 
 
 @record
 class Decision:
     change: YearlyChange
     outlook: dict[Ground, Outlook]
+    """For "missed", "cost" and "targets": "better", "same" or "worse"."""
     validation: float | None
     """None if the tests stay as they are, so that there is nothing to validate."""
     payback_years: float | None

@@ -44,7 +44,9 @@ class LabFigures:
     busiest: str | None
     """Of the stations that are never clear, or else that have a limit, the busier."""
     backlog_growth_per_day: float
+    """In specimens."""
     share_on_time: float
+    """Reported by targets.on_time_days."""
     share_on_time_interval: Estimate
     dna_share_on_time: float
     """Among those who had a DNA test."""
@@ -70,7 +72,9 @@ class Performance(LabFigures):
     reported_by_age: dict[Literal["all", "dna"], list[float]]
     """The share reported by each quarter day of age up to 28 days, of all and of DNA specimens."""
     queues: dict[str, Queue]
+    """For "instruments" and "technicians"."""
     by_weekday: Week
+    """By daily count and weekday: its "mean", "p95" and "peak"."""
     mean_backlog: list[float]
     """Each day's, averaged over replications."""
 

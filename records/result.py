@@ -18,6 +18,7 @@ class Heading:
     version: str
     numpy_version: Added[str]
     stand_in: bool
+    """Whether any of its scenarios uses the stand-in table."""
     notes: list[str]
 
     @property

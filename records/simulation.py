@@ -19,7 +19,9 @@ class SecondaryOutcomes:
     share_on_time: Estimate
     carriers_referred_per_newborn: Estimate
     mean_age_at_diagnosis_days: Estimate | None
+    """None if no one was diagnosed. With fewer than 30, it has no interval and no change."""
     inconclusive_per_newborn: Added[Estimate]
+    """None without an ancestry."""
     positive_predictive_value: Added[Estimate]
     sweat_tests_per_newborn: Added[Estimate]
     staff_hours_per_newborn: Added[Estimate]
@@ -30,9 +32,11 @@ class PerYear:
     """For a year's births."""
 
     cost: Estimate
+    """With any yearly price of instruments and technicians, and without validation."""
     missed: Estimate
     referrals: Estimate
     late: Estimate
+    """Results after targets.on_time_days, and those that never come."""
 
     @staticmethod
     def of(rates: MetricEstimates, share_on_time: Estimate, births: float) -> "PerYear":
@@ -164,6 +168,9 @@ class SimulationRecord:
     counts: Counts
     lab: Performance
     costs: dict[str, Estimate]
+    """Per newborn, by item: "irt", "pap", "second_cards", "test_wells", "control_wells",
+    "failed_wells", "runs", "extractions", "staff", "instruments", "technicians", "sequencing",
+    "empty_places" and "sweat"."""
     missed: Misses
     groups: list[GroupResult]
     sample: BenchSample

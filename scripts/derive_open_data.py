@@ -1,4 +1,4 @@
-"""Writes the tables in scenarios/open_data. docs/population.md gives the sources and the method.
+"""Writes the tables in scenarios/open_data, by docs/background/population.md.
 
 python scripts/derive_open_data.py FOLDER    # which holds population/ and kits/
 """
@@ -28,7 +28,7 @@ RACES = {
     "Asian or Pacific Islander": {"south-asian": SOUTH_ASIAN, "east-asian": 1 - SOUTH_ASIAN},
     "American Indian or Alaska Native": {"hispanic": 1},  # gnomAD's Admixed American is nearest
 }
-CREDIT = "# Derived by scripts/derive_open_data.py from {}. See docs/population.md.\n"
+CREDIT = "# Derived by scripts/derive_open_data.py from {}. See docs/background/population.md.\n"
 GENES = CREDIT.format("gnomAD 3.1.2 and 4.1 (CC0) and ClinVar, 4 August 2026")
 
 

@@ -1,7 +1,7 @@
 """Fits the low tail of IRT in CF to five programs, and predicts each from the other four.
 
 The one number that is fitted is irt.calibration.cf, at New York's cutoff. The table is that of
-docs/validation.md.
+docs/background/real-programs.md.
 """
 
 import functools

@@ -68,9 +68,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_scenario_reference_is_current():
-    assert (ROOT / "docs/scenario.md").read_text("utf-8").partition(MARKER)[2] == reference(), (
-        "make reference"
-    )
+    assert (ROOT / "docs/reference/scenario.md").read_text("utf-8").partition(MARKER)[
+        2
+    ] == reference(), "make reference"
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ class DesignResult(ScenarioResult):
     analytic: TextbookFigures[float | None]
     workload: WorkloadFigures[float | None] | None
     diluted: Added[str]
+    """Why the formulas cannot say who is missed, if they cannot."""
     frontier: IfAny[list[FrontierRow[float | None]]]
     break_even: IfAny[BreakEven]
     floor: IfAny[FloorEffect]

@@ -21,15 +21,20 @@ class Proposal(Nesting):
     """The recommendation, or an alternative to it."""
 
     kind: str
+    """"recommended", "current_rules", "no_margin", "scenario", "paper", "individual" or "today"."""
     settings: Settings
+    """The keys that it changes."""
     design: Design
     analytic: TextbookFigures[float]
     workload: WorkloadFigures[float]
     meets_targets: bool
     unmet: list[str]
     too_close: Added[list[str]]
+    """The targets that it meets without their margin."""
     within_margin: Added[bool]
+    """Whether its pools keep to plan.detection_margin."""
     change: Changes
+    """From the recommendation."""
     trial: Inline[TrialSummary]
 
 
@@ -88,6 +93,7 @@ class PlanResult(ScenarioResult):
     recommended: Proposal
     alternatives: list[Proposal]
     decision: Added[Decision]
+    """None if the recommendation is the scenario as it is."""
     variations: Added[list[Variation]]
     week: Added[Week]
     """The recommendation's."""
@@ -96,15 +102,22 @@ class PlanResult(ScenarioResult):
     saving: Added[Saving]
     targeted: Added[list[TargetedSaving]]
     largest_pool: Added[int]
+    """None without a limit."""
     add: dict[str, int]
+    """Further instruments and technicians."""
     give_up: Added[dict[str, int]]
+    """Those that have a price, and that it does without."""
     fewest: dict[str, int] | None
+    """The least equipment with which the recommendation holds."""
     equipment: Added[list[EquipmentRow]]
     bottleneck: str | None
+    """What keeps today's laboratory from its targets: "instruments", "technicians", "analyzers",
+    "sequencers", "clinic", "arrival", "testing_time", "budget" or "missed_cases"."""
     budget: float | None
     days: Added[int]
     fresh_seed: int
     priced: int
+    """How many candidates were looked at."""
     trade_off: list[TradeOffRow]
     below_floor: Added[str]
     """Which groups the simulated laboratory leaves below design.min_group_sensitivity."""

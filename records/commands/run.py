@@ -43,15 +43,21 @@ class RunResult(ScenarioResult):
     design: Design
     analytic: TextbookFigures[float]
     workload: WorkloadFigures[float] | None
+    """None if no specimen reaches the panels."""
     verdicts: dict[str, str]
     verdict_details: dict[str, ExplainedVerdict]
+    """By metric, against the textbook formula."""
     ideal_verdict_details: dict[str, Verdict]
+    """The same in the ideal laboratory with this assay; empty if that is this laboratory."""
     batch_verdict_details: Added[dict[str, Verdict]]
+    """Against the batch formula; empty where that does not hold."""
     bridge: dict[str, Bridge]
+    """For cost and for missed cases."""
     variations: Added[list[Variation]]
     meets_targets: bool
     unmet: list[str]
     frontier: list[FrontierRow[float]]
+    """Without retests that use the variant."""
     sampling_error: IfAny[SamplingError]
     equity: IfAny[Equity]
     simulation: Inline[SimulationRecord]

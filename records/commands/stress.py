@@ -37,8 +37,10 @@ class JudgedShock(Nesting):
     meets_targets: bool
     unmet: list[str]
     change: Changes
+    """From the normal case, over the whole run."""
     further: Added[FurtherHarm]
     touched: Added[TouchedNewborns]
+    """None without a passing event."""
     days_to_recover: int | None
     mean_backlog: list[float]
     trial: Inline[TrialSummary]
@@ -64,6 +66,8 @@ class UnjudgedShock(Nesting):
 @record
 class BreakingPoint:
     name: str
+    """"births_per_year", "one_instrument_down_days", "all_instruments_down_days" or
+    "detection_limit"."""
     value: int | float | None
     fails_at: int | float | None
     unmet: list[str]
@@ -77,6 +81,7 @@ class StressResult(ScenarioResult):
     days: int
     shock_day: Added[int]
     shock_date: Added[str]
+    """When the standard shocks begin."""
     cases: list[JudgedShock | UnjudgedShock]
     breaking_points: list[BreakingPoint]
     table: TidyTable

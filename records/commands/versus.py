@@ -24,6 +24,7 @@ class ComparedScenario(Nesting):
     analytic: TextbookFigures[float]
     trial: Inline[TrialSummary]
     change: Changes
+    """From the first scenario."""
     cost_per_further_case: Estimate | None
     analytic_cost_per_further_case: float | None
     diluted: Added[str]

@@ -1,6 +1,6 @@
 """The shipped tables: variants by ancestry, births by state, and kits.
 
-scripts/derive_open_data.py writes them, and docs/population.md gives their sources.
+scripts/derive_open_data.py writes them, and docs/background/population.md gives their sources.
 """
 
 import csv

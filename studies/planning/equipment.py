@@ -1,6 +1,6 @@
 """The instruments and technicians that a laboratory needs, and what each further one buys.
 
-More is not always better (see docs/model.md), so every count that is named was itself simulated.
+More is not always better (docs/background/model.md), so each count that is named was simulated.
 """
 
 import itertools

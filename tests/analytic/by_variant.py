@@ -1,6 +1,6 @@
 """Designs that use which variant a well shows, by going through every genotype and every result.
 
-It follows docs/model.md. A specimen is a tuple of its alleles that are on the panel.
+It follows docs/background/model.md. A specimen is a tuple of its alleles that are on the panel.
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""The procedures of docs/model.md, run on every set of specimens and every result of each well."""
+"""The procedures of docs/background/model.md, on every set of specimens and of results."""
 
 import itertools
 import math

@@ -54,7 +54,7 @@ def kind_of(alleles):
 
 
 class Levels:
-    """Log levels of IRT in ng/mL, by docs/population.md."""
+    """Log levels of IRT in ng/mL, by docs/background/population.md."""
 
     def __init__(self, scenario, born):
         irt, point = scenario.irt, scenario.irt.calibration

@@ -1,4 +1,4 @@
-"""The laboratory of docs/model.md, with a SimPy process for each newborn and plain lists.
+"""The laboratory of docs/background/model.md, with a SimPy process for each newborn.
 
 It takes the engine's newborns and random streams, and none of its code for what happens to them.
 """

@@ -1,4 +1,4 @@
-"""The plain model's DNA bench: the six steps of docs/model.md, well by well."""
+"""The plain model's DNA bench: the six steps of docs/background/model.md, well by well."""
 
 import bisect
 import datetime

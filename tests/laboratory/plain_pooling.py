@@ -1,4 +1,4 @@
-"""The plain model's pooling schemes and assay, written from docs/model.md with lists."""
+"""The plain model's pooling schemes and assay, written from docs/background/model.md with lists."""
 
 import math
 from collections import defaultdict
