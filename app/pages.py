@@ -49,7 +49,7 @@ def today(session: Session, now: Checked) -> None:
 
 def compare(session: Session, now: Checked) -> None:
     say("Describe a proposal. It differs from today only in what you change here.")
-    proposal = session.proposal.over(load(now.scenario, {"name": "The proposal"}), session.files)
+    proposal = _proposal(session, now)
     form, fields = Form("proposal", session.proposal, proposal), [*PROPOSAL.items()]
     for row in fields[:3], fields[3:]:
         for column, field in zip(st.columns(3), row, strict=True):
@@ -155,15 +155,15 @@ def _formulas(now: Checked) -> None:
     st.html(article(at_a_glance(now.formulas), whole=False))
 
 
+def _proposal(session: Session, now: Checked) -> Checked:
+    return session.proposal.over(load(now.scenario, {"name": "The proposal"}), session.files)
+
+
 def _which(session: Session, now: Checked) -> Scenario:
     options = {"Today's design": now.scenario}
+    inputs = {"plan": now.scenario, "versus": (now.scenario, _proposal(session, now).scenario)}
     for name, label in ("plan", "The plan"), ("versus", "The proposal"):
-        job = session.jobs.get(name)
-        if (
-            job
-            and job.state == "done"
-            and now.scenario == (job.inputs[0] if name == "versus" else job.inputs)
-        ):
+        if (job := session.job(name, inputs[name])) and job.state == "done":
             options[label] = job.answer.scenario
     if len(options) == 1:
         say("This is for today's design. Make a plan or a comparison to choose that too.", "aside")

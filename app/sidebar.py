@@ -10,7 +10,7 @@ from ..scenarios.layers import built_ins
 from ..scenarios.open_data import kits
 from . import session as sessions
 from .entries import Checked
-from .session import Session
+from .session import Entries, Session
 from .widgets import Form, put, say
 
 STARTER, GIVEN, CALIBRATED = "new-york", "given", "calibrated"
@@ -96,15 +96,19 @@ def _source(session: Session) -> str | Scenario:
     return file or own.get(choice, choice)
 
 
+def _enter_panel(entries: Entries, panel: dict[str, str] | None) -> None:
+    entries.enter("design.variants", None)
+    entries.enter("design.panels", panel and [panel])
+    if panel and "design.pooling" not in entries.values:  # as kits are sold
+        entries.enter("design.pooling", "individual")
+
+
 def _kit(form: Form) -> None:
     entries = form.entries
 
     def chosen() -> None:
         kit = st.session_state["kit"]
-        entries.enter("design.variants", None)
-        entries.enter("design.panels", [{"kit": kit}] if kit else None)
-        if kit and "design.pooling" not in entries.values:  # as kits are sold
-            entries.enter("design.pooling", "individual")
+        _enter_panel(entries, {"kit": kit} if kit else None)
 
     panels: Any = (
         entries.values.get("design.panels") if "design.panels" not in entries.typed else None
@@ -120,21 +124,28 @@ def _kit(form: Form) -> None:
 
 
 def _uploads(form: Form, failure: str) -> None:
+    entries = form.entries
+
+    def lists_a_file() -> bool:
+        panels = entries.values.get("design.panels")
+        return "design.panels" not in entries.typed and bool(panels and "file" in panels[0])
+
     def entered(key: str) -> None:
         file = uploaded(key)
-        if key == "design.panels":
-            form.entries.enter("design.variants", None)
-            form.entries.enter(key, [{"file": file}] if file else None)
-            if file and "design.pooling" not in form.entries.values:
-                form.entries.enter("design.pooling", "individual")
+        if key == "scenario" and st.session_state.get("program") == CALIBRATED:
+            st.session_state["program"] = STARTER
+        elif key == "design.panels" and (file or lists_a_file()):
+            _enter_panel(entries, {"file": file} if file else None)
         elif key == "variants.file":
-            form.entries.enter(key, file)
+            entries.enter(key, file)
 
     for key, label in UPLOADS.items():
         st.file_uploader(label, key=f"upload-{key}", on_change=entered, args=(key,))
         if key == "scenario" and failure:
             say(failure, "problem")
-        if uploaded(key) and key not in form.shown:
+        if key == "design.panels" and uploaded(key) and not lists_a_file():
+            say("This list is not used: a later entry takes its place.", "aside")
+        elif uploaded(key) and key not in form.shown:
             form.remark(key)
     label = "Other files that the scenario names"
     st.file_uploader(label, key="upload-others", accept_multiple_files=True)

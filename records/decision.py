@@ -5,7 +5,6 @@ from typing import Literal
 from .estimate import Estimate
 from .plain import record
 from .result import Settings
-from .simulation import PerYear
 
 Ground = Literal["missed", "cost", "targets"]
 """What a decision rests on, the gravest first."""
@@ -13,9 +12,14 @@ Outlook = Literal["better", "same", "worse"]
 
 
 @record
-class YearlyChange(PerYear):
+class YearlyChange:
     """The proposal less today, on the same newborns."""
 
+    cost: Estimate
+    missed: Estimate
+    referrals: Estimate
+    late: Estimate | None
+    """None if the two have different deadlines."""
     sweat_tests: Estimate
     staff_hours: Estimate
     days_to_diagnosis: Estimate | None
@@ -26,12 +30,14 @@ class YearlyChange(PerYear):
 class Variation:
     """What follows if one assumption is wrong.
 
-    `cost` and `missed` are a year's: of the proposal less today, both with the other value; or for
+    `cost` and `missed` are a year's: of the proposal less today, both changed; or for
     a design by itself, with the other value less as assumed.
     """
 
     name: str
     settings: Settings
+    settings_today: Settings | None
+    """Each program's own values are changed. None for a design by itself."""
     cost: Estimate
     missed: Estimate
     unmet: list[str]

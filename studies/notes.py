@@ -29,7 +29,8 @@ def about_inputs(scenarios: Mapping[str, Scenario]) -> Iterator[str]:
             holders.setdefault(note, []).append(label)
     for note, labels in holders.items():
         named = "; ".join(labels[:MOST_NAMED]) + " and others" * (len(labels) > MOST_NAMED)
-        yield note if len(labels) == len(scenarios) else f"For {named}: {note}"
+        warning, said = "Warning: " * note.startswith("Warning: "), note.removeprefix("Warning: ")
+        yield note if len(labels) == len(scenarios) else f"{warning}For {named}: {said}"
 
 
 def precision_unused(*scenarios: Scenario) -> Iterator[str]:
@@ -115,7 +116,7 @@ def _about_prices(scenario: Scenario) -> Iterator[str]:
     for name in "instrument", "technician":
         unlimited = chart.uses("panel") and f"{name}s" not in scenario.limits
         if unlimited and scenario.value(key := f"costs.per_{name}_year"):
-            yield f"Warning: {key} is not used, since lab.{name}s has no limit. Give their number."
+            yield f"Warning: lab.{name}s has no limit, so none is charged at {key}."
     if costs.per_staff_hour and "technicians" in scenario.yearly_prices:
         yield (
             "Warning: labor is charged both by the hour and by the year. Unless that is meant, set "
@@ -123,6 +124,8 @@ def _about_prices(scenario: Scenario) -> Iterator[str]:
         )
     if chart.uses("sequencing") and not chart.uses("panel"):
         yield "The DNA cost and wells are those of panels. Sequencing is in the whole cost."
+    if "design.panels" in dict(scenario.origins) and scenario.design.panels and not chart.free_step:
+        yield "Warning: design.panels is not used, since no panel step of this program follows it."
     if scenario.design.budget is not None and not chart.free_step:
         yield "design.budget chooses nothing here, since no panel step is left to the optimizer."
     used = ["sweat", *(test for test in ("irt", "pap", "sequencing") if chart.uses(test))]
@@ -138,8 +141,9 @@ def about_floor(scenario: Scenario, simulated: Iterable[GroupResult]) -> Iterato
     if short := [
         f"{group.name} {group.sensitivity.mean:.1%}"
         for group in simulated
-        if group.name not in rules.floor_leaves_out
-        and group.sensitivity.mean < (rules.min_group_sensitivity or 0)
+        if rules.min_group_sensitivity
+        and group.name not in rules.floor_leaves_out
+        and group.sensitivity.mean < rules.min_group_sensitivity
     ]:
         yield (
             f"The simulated laboratory finds less than design.min_group_sensitivity: "

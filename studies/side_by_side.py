@@ -55,7 +55,11 @@ def versus(
         Option(with_budget(scenario), design, trial)
         for (scenario, design), trial in zip(cases, trials, strict=True)
     ]
-    decisions = {at: decide(today, proposal) for at, proposal in enumerate(proposals, 1)}
+    decisions = {
+        at: decide(today, proposal)
+        for at, proposal in enumerate(proposals, 1)
+        if _newborns(proposal.scenario) == _newborns(first)
+    }
     predictions = [predict(*case) for case in cases]
     entries, notes = [], [*precision_unused(*scenarios), *notes_of(trials)]
     for at, ((scenario, design), prediction, trial) in enumerate(
@@ -64,7 +68,13 @@ def versus(
         same = _newborns(scenario) == _newborns(first)
         if not same:
             notes.append(
-                f'"{scenario.name}" has other births, rates or variants than "{first.name}".'
+                f'Warning: "{scenario.name}" has other births, rates or variants than '
+                f'"{first.name}", so a year of one is no measure of the other.'
+            )
+        if (days := scenario.targets.on_time_days) != first.targets.on_time_days:
+            notes.append(
+                f'Warning: a result is late after day {days:g} in "{scenario.name}", but after day '
+                f'{first.targets.on_time_days:g} in "{first.name}".'
             )
         notes += [*design.notes, *about_dilution(scenario, design)]
         diluted = beyond_formulas(scenario, design) or beyond_formulas(*cases[0])
@@ -88,7 +98,7 @@ def versus(
                 scenario=scenario,
             )
         )
-    leading = min(decisions, key=lambda at: _merit(decisions[at], entries[at]))
+    leading = min(decisions, key=lambda at: _merit(decisions[at], entries[at]), default=None)
     for at, decision in decisions.items():
         notes += about_unpriced(today, options[at], decision, f"({at + 1})" * bool(proposals[1:]))
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
@@ -103,7 +113,9 @@ def versus(
             scenario=first,
             scenarios=entries,
             leading=leading,
-            variations=variations(simulations, options[leading], (today, decisions[leading])),
+            variations=variations(simulations, options[leading], (today, decisions[leading]))
+            if leading
+            else [],
             differences=_differences(alike),
             table=[_row(entry) for entry in entries],
         )

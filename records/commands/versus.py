@@ -29,7 +29,7 @@ class ComparedScenario(Nesting):
     analytic_cost_per_further_case: float | None
     diluted: Added[str]
     decision: Added[Decision]
-    """Against the first scenario, which has none."""
+    """Against the first scenario, if they meet the same newborns."""
     week: Added[Week]
     scenario: Scenario
 

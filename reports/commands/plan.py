@@ -14,7 +14,7 @@ from ..blocks import Block, Report, Section, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, other_notes
 from ..decision.bench_sheet import bench_sheet
-from ..decision.sheet import before_adopting, every_variation, is_worthwhile, opening
+from ..decision.sheet import every_variation, next_step, opening
 from ..decision.year import YearColumn, in_words
 from ..groups import by_group
 from ..words import (
@@ -128,9 +128,7 @@ def _next(result: PlanResult) -> str:
     best = result.recommended
     if result.bottleneck and not (best.meets_targets or result.met_in_search):
         return f"Look at {BOTTLENECKS[result.bottleneck]}, or ease the targets, and plan again."
-    if result.decision and not is_worthwhile(result.decision):
-        return "Nothing is clearly gained over today, so a change is hard to justify."
-    return before_adopting(result.scenario, best.design, "recommended.toml")
+    return next_step(result.decision, result.scenario, best.design, "recommended.toml")
 
 
 def _verdict(result: PlanResult) -> list[Block]:

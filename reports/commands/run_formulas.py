@@ -67,15 +67,20 @@ def _verdict(result: RunResult) -> Text:
             "they should not. Try another --seed, and `heelprick validate`.",
             "warning",
         )
-    if not (agree := words.count("agrees")):
-        return Text("The run is too short to tell. Raise run.days or run.replications.", "lead")
-    some = "on every figure" if agree == len(words) else f"on the {agree} figures that it can judge"
-    real = " A real laboratory has more to pay for, and more ways to miss a baby." * (
-        "differs" in result.verdicts.values()
-    )
-    return Text(
-        f"Yes. In the ideal laboratory, the simulation matches the textbook {some}.{real}", "lead"
-    )
+    agree, real = words.count("agrees"), [*result.verdicts.values()]
+    matches = "In the ideal laboratory, the simulation matches the textbook on"
+    if agree == len(words):
+        text = f"Yes. {matches} every figure."
+    else:
+        text = (
+            f"{matches} {agree} of {len(words)} figures, with too few events for the rest."
+            * bool(agree)
+        )
+    if few := real.count("too few events"):
+        text += f" For {few} of the figures below, raise run.days or run.replications."
+    elif "differs" in real:
+        text += " A real laboratory has more to pay for, and more ways to miss a baby."
+    return Text(text.strip(), "lead")
 
 
 def _finding(result: RunResult, name: str) -> str:

@@ -11,7 +11,7 @@ from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, other_notes
 from ..decision.bench_sheet import bench_sheet
-from ..decision.sheet import before_adopting, every_variation, is_worthwhile, opening
+from ..decision.sheet import every_variation, next_step, opening
 from ..decision.year import DAYS, YearColumn, in_words
 from ..drawing import error_bar, legend_below
 from ..words import (
@@ -126,11 +126,9 @@ def _answer(result: VersusResult, names: list[str]) -> list[Block]:
 def _next(best: ComparedScenario) -> str:
     if best.unmet:
         return "`heelprick plan` looks for a design with which the proposal meets its targets."
-    if best.decision and not is_worthwhile(best.decision):
-        return "Nothing is clearly gained over today, so a change is hard to justify."
-    weigh = best.decision and "worse" in best.decision.outlook.values()
-    first = "Weigh the money against the babies found. " * bool(weigh)
-    return first + before_adopting(best.scenario, best.design, "SCENARIO")
+    if not best.same_newborns:
+        return "Give both the same population, so that they meet the same newborns."
+    return next_step(best.decision, best.scenario, best.design, "SCENARIO")
 
 
 def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: Metric) -> str:

@@ -14,6 +14,12 @@ from .year import YearColumn, year_table
 MOST_SHOWN = 3
 GROUNDS: dict[Ground, str] = {"missed": "babies missed", "cost": "cost", "targets": "targets"}
 
+STAKES: dict[Ground, tuple[str, str]] = {
+    "missed": ("the further babies found", "the further babies missed"),
+    "cost": ("the saving", "the higher cost"),
+    "targets": ("meeting the targets", "missing the targets"),
+}
+
 
 def opening(
     result: ScenarioResult,
@@ -21,7 +27,7 @@ def opening(
     columns: Sequence[YearColumn],
     decision: Decision | None,
     variations: Sequence[Variation] | None,
-    next_step: str,
+    step: str,
 ) -> list[Section]:
     """`variations` are of the decision, or without one of the single column."""
     paired = decision if len(columns) == 2 else None
@@ -30,12 +36,10 @@ def opening(
     return [
         Section("", [*answer, *warnings(result)], level="sheet"),
         Section("", [table], "page", "sheet"),
-        Section("", on_screen * (len(columns) > 1), "screen", "sheet"),
+        Section("", on_screen * (result.heading.command != "run"), "screen", "sheet"),
         Section(title, _doubts(variations or (), decision), level="sheet"),
-        Section("", [Text(f"Next step: {next_step}")], "screen", "sheet"),
-        Section(
-            "The next step", [Text(next_step), *_small_print(result, columns)], "page", "sheet"
-        ),
+        Section("", [Text(f"Next step: {step}")], "screen", "sheet"),
+        Section("The next step", [Text(step), *_small_print(result, columns)], "page", "sheet"),
     ]
 
 
@@ -44,7 +48,8 @@ def _small_print(result: ScenarioResult, columns: Sequence[YearColumn]) -> list[
     births = {round(column.scenario.births_per_year) for column in columns}
     text = f"The figures are simulated for {listed(f'{n:,}' for n in sorted(births))} births a year"
     text += f", from only {count(scenario.run.days, 'day')}" * (scenario.run.days < 365)
-    text += ", and rounded to what the simulation can tell. "
+    text += ", and rounded to what the simulation can tell"
+    text += ", so a change may not add up exactly. " if columns[1:] else ". "
     text += "The variants are a stand-in, and not real ones. " * result.heading.stand_in
     return [Text(text + NOT_VALIDATED, "aside")]
 
@@ -116,7 +121,7 @@ def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Se
     last = "Reverses" if decided else "Matters for"
     header = ["If instead", "Change in cost a year", "Change in babies missed", "Targets", last]
     method = (
-        "Each change is from today's program, with the other value in both. "
+        "Each change is from today's program, with the same change made in both. "
         if decided
         else "Each change is from the figures above. "
     ) + "One assumption is varied at a time, and the design and its working rules are held."
@@ -124,17 +129,28 @@ def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Se
     return Section("Each assumption that was varied", blocks * bool(rows), level="detail")
 
 
-def before_adopting(scenario: Scenario, design: Design, file: str) -> str:
-    """What a design that is worth having still needs."""
-    own_prices = any(key.startswith("costs.") for key, _ in scenario.origins)
-    first = "" if own_prices else "Put in your own prices, since these are the paper's. "
+def next_step(decision: Decision | None, scenario: Scenario, design: Design, file: str) -> str:
+    """For a proposal that meets its targets."""
+    outlook = decision.outlook if decision else {}
+    gains, losses = (
+        [STAKES[ground][side] for ground, own in outlook.items() if own == word]
+        for side, word in enumerate(("better", "worse"))
+    )
+    if decision and decision.change.cost.low is None:
+        return "Raise run.replications, since one gives no interval."
+    if decision and not gains:
+        return "Nothing is clearly gained over today, so a change is hard to justify."
+    steps = [f"Weigh {listed(gains)} against {listed(losses)}."] if losses else []
+    given = {key for key, _ in scenario.origins}
+    if design.panels and not given & {
+        f"costs.dna_{key}" for key in ("fixed", "per_variant", "prices")
+    }:
+        steps.append("Put in your own price for a well, since this one is the paper's.")
     if design.largest_pool > 1 and not scenario.assay.supported_limit:
-        return (
-            f"{first}Show at the bench that a pool of {design.largest_pool} still reveals one "
-            f"carrier: `heelprick pilot {file}` lays out the experiment."
+        steps.append(
+            f"Show at the bench that a pool of {design.largest_pool} still reveals one carrier: "
+            f"`heelprick pilot {file}` lays out the experiment."
         )
-    return f"{first}See how it stands up to outages and busy weeks: `heelprick stress {file}`."
-
-
-def is_worthwhile(decision: Decision) -> bool:
-    return "better" in decision.outlook.values()
+    else:
+        steps.append(f"See how it stands up to outages and busy weeks: `heelprick stress {file}`.")
+    return " ".join(steps)

@@ -1,5 +1,6 @@
 """A year's account: each program in a column, and in words what a proposal changes."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -66,11 +67,7 @@ def year_table(
         label: str, show: Metric, of: Callable[[YearColumn], Estimate | None], rise: Estimate | None
     ) -> None:
         own = [of(column) for column in columns]
-        # An age with no interval rests on a few diagnoses.
-        cells = [
-            f"about {each.mean:.0f}" if each and show is DAYS and each.low is None else show(each)
-            for each in own
-        ]
+        cells = [_level(each, show, _least_precise(own)) for each in own]
         if change:
             cells.append(_change(rise, show))
         elif len(columns) == 1:
@@ -78,8 +75,8 @@ def year_table(
         if any(own):
             rows.append([label, *cells])
 
-    deadlines = {column.scenario.targets.on_time_days for column in columns}
-    late = "Late results a year" + f" (after day {min(deadlines):g})" * (len(deadlines) == 1)
+    deadlines = dict.fromkeys(f"{column.scenario.targets.on_time_days:g}" for column in columns)
+    late = f"Late results a year (after day {' or '.join(deadlines)})"
     row(MONEY.label, MONEY, lambda c: c.per_year.cost, change and change.cost)
     row(BABIES.label, BABIES, lambda c: c.per_year.missed, change and change.missed)
     for name in dict.fromkeys(g.name for c in columns for g in c.result.groups if whole):
@@ -116,6 +113,26 @@ def year_table(
     return Table(["", *(column.header for column in columns), *last], rows)
 
 
+def _level(estimate: Estimate | None, show: Metric, like: Estimate | None) -> str:
+    if not estimate:
+        return "-"
+    if show is DAYS and estimate.low is None:  # it rests on a few diagnoses
+        return f"about {estimate.mean:.0f}"
+    text = show(estimate.mean, like or estimate)
+    if estimate.mean and not re.search("[1-9]", text):  # its interval is wider than it is
+        return f"about {show._replace(digits=1)(estimate.mean)}"
+    return text
+
+
+def _least_precise(estimates: Sequence[Estimate | None]) -> Estimate | None:
+    """Figures of one size, side by side, are rounded alike."""
+    known = [each for each in estimates if each and each.standard_error is not None]
+    sizes = [abs(each.mean) for each in known]
+    if not known or max(sizes) > 3 * min(sizes):
+        return None
+    return max(known, key=lambda each: each.standard_error or 0)
+
+
 def _change(rise: Estimate | None, show: Metric) -> str:
     if not rise:
         return "not known"
@@ -144,7 +161,7 @@ def in_words(decision: Decision) -> str:
     others = [
         f"{MANY(size_of(rise))} {'more' if rise.mean > 0 else 'fewer'} {what} a year"
         for what, rise in (("sweat tests", change.sweat_tests), ("late results", change.late))
-        if not may_be_zero(rise) and abs(rise.mean) >= 1
+        if rise and not may_be_zero(rise) and abs(rise.mean) >= 1
     ]
     if (days := change.days_to_diagnosis) and not may_be_zero(days) and abs(days.mean) >= 0.5:
         others.append(

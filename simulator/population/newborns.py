@@ -84,6 +84,16 @@ class Newborns:
             home[name] = np.zeros((count, *column.shape[1:]), column.dtype)
             home[name][: len(column)] = column
 
+    def shrink(self) -> int:
+        """Hold a column that is the same for all as one value, read-only. Gives the bytes left."""
+        left = 0
+        for home, name, column in self._columns():
+            if column[:1].tobytes() * len(column) == column.tobytes():
+                home[name] = np.broadcast_to(column[:1].copy(), column.shape)
+            else:
+                left += column.nbytes
+        return left
+
     def had(self, *steps: Step) -> Flags:
         """Any of them."""
         each = (self.by_step[step.name] >= TESTED for step in steps)

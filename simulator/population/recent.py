@@ -8,8 +8,10 @@ from ..replication import Replication
 from ..units import Rows
 from .newborns import Newborns
 
-MOST_BLOCKS = 160
-"""They hold ten years of a large state, in about 180 MB."""
+MOST_BYTES = 170e6
+"""Ten years of a large state. The workers' library takes 300 MB of growth for a leak."""
+USUAL_BYTES = 50
+"""For each newborn."""
 NOT_DRAWN_BY = (
     *("measured", "costs", "design", "lab", "reporting", "disruptions", "run", "targets"),
     *("stress", "plan", "pilot", "export"),
@@ -26,15 +28,17 @@ class Born(NamedTuple):
     """The first day on which each card could be delivered."""
 
 
-_kept: OrderedDict[Hashable, Born] = OrderedDict()
+_kept: OrderedDict[Hashable, tuple[Born, int]] = OrderedDict()
+"""With their sizes, and the one that was used last at the end."""
 
 
 class RecentBirths:
     def __init__(self, replication: Replication, block_days: int) -> None:
         scenario, run = replication.scenario, replication.scenario.run
         # More than fit would only push each other out.
-        blocks = ((run.warmup_days + run.days) / block_days + 2) * run.replications
-        self._worthwhile = replication.is_trial and block_days > 1 and blocks <= MOST_BLOCKS
+        days = (run.warmup_days + run.days + 2 * block_days) * run.replications
+        fits = days * scenario.births_per_year / 365 * USUAL_BYTES < MOST_BYTES
+        self._worthwhile = replication.is_trial and fits
         inputs = self._worthwhile and scenario.fingerprint(*NOT_DRAWN_BY)
         self._drawn_by = inputs, scenario.start, replication.streams
 
@@ -43,7 +47,12 @@ class RecentBirths:
         if not self._worthwhile:
             return draw()
         key = self._drawn_by, key
-        born = _kept[key] = _kept.pop(key, None) or draw()
-        while len(_kept) > MOST_BLOCKS:
-            _kept.popitem(last=False)
+        if key in _kept:
+            _kept.move_to_end(key)
+            return _kept[key][0]
+        born = draw()
+        _kept[key] = born, born.newborns.shrink() + born.ready.nbytes + 10_000
+        held = sum(size for _, size in _kept.values())
+        while held > MOST_BYTES:
+            held -= _kept.popitem(last=False)[1][1]
         return born

@@ -157,9 +157,12 @@ class Simulation(Tabular):
         group, totals = self.scenario.strata[index], self._totals
         shares, cf = totals.group_missed_share[:, index], group.share * group.cf_rate
         missed = {"all": shares.sum(axis=1), **dict(zip(CAUSES, shares.T, strict=True))}
+        found = Estimate.of(1 - missed["all"], 0, 1)
+        if found.mean < 0:  # weighted samples can overshoot where nearly all are missed
+            found = replace(found, mean=0.0, high=found.high and max(found.high, 0))
         return GroupResult(
             group.name,
-            Estimate.of(1 - missed["all"], 0, 1),
+            found,
             rate(totals.group_referrals[:, index], totals.group_born[:, index]),
             {
                 cause: Estimate.of(share * cf * self.scenario.births_per_year, 0)

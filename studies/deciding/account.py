@@ -25,6 +25,7 @@ class Option(NamedTuple):
 
 
 def decide(today: Option, proposal: Option) -> Decision:
+    """For two that meet the same newborns."""
     assert isinstance(today.result, Trial) and isinstance(proposal.result, Trial)
     yearly = _yearly_change(today.result, proposal.result, today.scenario, proposal.scenario)
     met = [not unmet(option.scenario, option.result) for option in (today, proposal)]
@@ -65,22 +66,20 @@ def _tests(option: Option) -> object:
 
 
 def _yearly_change(before: Trial, after: Trial, old: Scenario, new: Scenario) -> YearlyChange:
-    """Where the births differ too, today's rate counts for the further ones."""
     changes, births = change(before, after), new.births_per_year
-    further = births - old.births_per_year
+    one_deadline = old.targets.on_time_days == new.targets.on_time_days
 
     def yearly(name: str) -> Estimate:
-        paired = getattr(changes, name, None) or Estimate.of(
-            np.subtract(after.values[name], before.values[name])
-        )
-        return paired.times(births).plus(Estimate.of(before.values[name]).times(further))
+        paired = getattr(changes, name, None)
+        paired = paired or Estimate.of(np.subtract(after.values[name], before.values[name]))
+        return paired.times(births)
 
     groups = [group.name for group in after.groups if f"missed/{group.name}" in before.values]
     return YearlyChange(
         cost=yearly("cost_per_newborn"),
         missed=yearly("false_negatives_per_newborn"),
         referrals=yearly("referrals_per_newborn"),
-        late=yearly("share_on_time").times(-1).plus(further),
+        late=yearly("share_on_time").times(-1) if one_deadline else None,
         sweat_tests=yearly("sweat_tests_per_newborn"),
         staff_hours=yearly("staff_hours_per_newborn"),
         days_to_diagnosis=changes.mean_age_at_diagnosis_days,
@@ -99,17 +98,19 @@ def about_unpriced(
     if not (costs.per_staff_hour or costs.per_technician_year) and abs(hours.mean) > least:
         rounded = float(f"{abs(hours.mean):.2g}")
         more = "more" if hours.mean > 0 else "fewer"
-        free[f"about {rounded:,.0f} {more} hours of bench work a year"] = "costs.per_staff_hour"
+        free[f"bench work (about {rounded:,.0f} {more} hours a year)"] = "costs.per_staff_hour"
     for name, key in ("instruments", "per_instrument_year"), ("technicians", "per_technician_year"):
         if old.limits.get(name) != new.limits.get(name) and not getattr(costs, key):
-            free[f"another number of {name}"] = f"costs.{key}"
+            free[f"the number of {name}"] = f"costs.{key}"
     if old.limits.get("analyzers") != new.limits.get("analyzers"):
-        free["another number of IRT analyzers"] = "costs.irt to include them"
+        free["the number of IRT analyzers"] = "costs.irt"
     sequencers = [(s.process.uses("sequencing"), s.limits.get("sequencers")) for s in (old, new)]
     if sequencers[0] != sequencers[1] and not (costs.sequencing_run or old.costs.sequencing_run):
-        free["another number of sequencers"] = "costs.sequencing_run to include them"
+        free["the number of sequencers"] = "costs.sequencing_run"
     if free:
+        *others, last = free
         yield (
-            f"Warning: {called or 'the proposal'} takes {' and '.join(free)}, which the cost "
-            f"leaves out. Set {' and '.join(free.values())}."
+            f"Warning: {called or 'the proposal'} differs from today in "
+            f"{', '.join(others) + ' and ' if others else ''}{last}, which the cost leaves out. "
+            f"To price that, set {', '.join(free.values())}."
         )

@@ -11,7 +11,7 @@ HOURLY_WAGE = 50
 
 
 class Doubt(NamedTuple):
-    """`kind` is the same for each scenario, and `name` may hold its own values."""
+    """`kind` words it for any scenario, and `name` with the values of this one."""
 
     kind: str
     name: str
@@ -38,24 +38,30 @@ def _of_the_assay(scenario: Scenario, design: Design) -> Iterator[Doubt]:
         name = (
             f"The detection limit is {100 * limit:.3g}% and not {100 * assay.detection_limit:.3g}%"
         )
-        yield Doubt("detection", name, {"assay.detection_limit": limit})
+        yield Doubt(
+            "The detection limit is worse than assumed", name, {"assay.detection_limit": limit}
+        )
     rate = min(max(3 * assay.specimen_failure, 0.02), 0.5)
     name = f"The DNA of {100 * rate:.3g}% of specimens fails"
-    yield Doubt("failure", name, {"assay.specimen_failure": rate})
+    yield Doubt("The DNA of more specimens fails", name, {"assay.specimen_failure": rate})
     for key, name in (
         ("sensitivity", "The assay misses {}% of positive wells"),
         ("specificity", "The assay calls {}% of clean wells positive"),
     ):
         rate = min(max(3 * (1 - getattr(assay, key)), 0.01), 0.4)
-        yield Doubt(key, name.format(f"{100 * rate:.3g}"), {f"assay.{key}": 1 - rate})
+        yield Doubt(
+            name.replace("{}% of", "more"),
+            name.format(f"{100 * rate:.3g}"),
+            {f"assay.{key}": 1 - rate},
+        )
 
 
 def _of_the_bench(scenario: Scenario) -> Iterator[Doubt]:
     controls = scenario.lab.controls_per_run
-    for kind, other in ("more", 2 * controls or 4), ("fewer", controls // 2):
+    for kind, other in ("twice its", 2 * controls or 4), ("half its", controls // 2):
         if other != controls:
             name = f"A run has {other} controls and not {controls}"
-            yield Doubt(f"{kind} controls", name, {"lab.controls_per_run": other})
+            yield Doubt(f"Each run has {kind} controls", name, {"lab.controls_per_run": other})
     yield from _scaled(scenario, "Three times as many runs fail", 3, "lab.failed_run_rate")
     yield from _scaled(scenario, "A run takes half as long again", 1.5, "lab.run_hours")
 
@@ -102,4 +108,4 @@ def _of_prices(scenario: Scenario) -> Iterator[Doubt]:
             yield Doubt(name, name, {"costs.dna_prices": lines})
     if chart.uses("panel") and not (costs.per_staff_hour or costs.per_technician_year):
         name = f"Bench work costs {costs.symbol}{HOURLY_WAGE} an hour"
-        yield Doubt("labor", name, {"costs.per_staff_hour": HOURLY_WAGE})
+        yield Doubt(name, name, {"costs.per_staff_hour": HOURLY_WAGE})

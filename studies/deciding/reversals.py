@@ -14,6 +14,7 @@ import numpy as np
 
 from ...records.decision import Decision, Ground, Outlook, Variation
 from ...records.estimate import Estimate
+from ...records.result import Settings
 from ...records.trial import Trial
 from ...scenarios import InputError, Scenario, load
 from ...simulator.units import Floats
@@ -37,6 +38,7 @@ _RANK: dict[Outlook, int] = {"worse": -1, "same": 0, "better": 1}
 class Effect(NamedTuple):
     """Of a variation on one option."""
 
+    settings: Settings
     yearly: dict[Ground, Floats]
     """The rise in each replication."""
     unmet: list[str]
@@ -51,14 +53,19 @@ def variations(
     if not run.vary_assumptions or proposal.result.simulated.cost_per_newborn.replications < 2:
         return []
     own = [doubts(option.scenario, option.scenario.whole(option.design)) for option in options]
-    named = {kind: doubt for each in reversed(own) for kind, doubt in each.items()}
     days = max(map(_days, options))
     effects = [_effects(trials, *each, days) for each in zip(options, own, strict=True)]
     found = []
-    for kind, doubt in named.items():
-        each = [by_kind.get(kind, by_kind.get("")) for by_kind in effects]
-        if all(kind in by_kind for by_kind, its in zip(effects, own, strict=True) if kind in its):
-            found.append(_judged(doubt, [e for e in each if e], proposal, against))
+    for kind in dict.fromkeys(kind for each in own for kind in each):
+        # An option that it does not bear on stays as it is.
+        each = [
+            its.get(kind if kind in its_own else "")
+            for its, its_own in zip(effects, own, strict=True)
+        ]
+        names = {its_own[kind].name for its_own in own if kind in its_own}
+        if all(each):
+            name = kind if len(names) > 1 else names.pop()
+            found.append(_judged(name, [*filter(None, each)], proposal, against))
     return sorted(found, key=_gravity, reverse=True)
 
 
@@ -82,13 +89,15 @@ def _effects(trials: Trials, option: Option, own: dict[str, Doubt], days: int) -
     if not isinstance(usual := results[0], Trial):
         return {}
     return {
-        kind: _effect(option, usual, scenario, trial)
+        kind: _effect(option, usual, scenario, trial, own[kind].settings if kind else {})
         for (kind, scenario), trial in zip(varied.items(), results, strict=True)
         if isinstance(trial, Trial)
     }
 
 
-def _effect(option: Option, usual: Trial, scenario: Scenario, trial: Trial) -> Effect:
+def _effect(
+    option: Option, usual: Trial, scenario: Scenario, trial: Trial, settings: Settings
+) -> Effect:
     full, births = option.result, scenario.births_per_year
     further = births - option.scenario.births_per_year
 
@@ -117,11 +126,11 @@ def _effect(option: Option, usual: Trial, scenario: Scenario, trial: Trial) -> E
         ground: births * rise(name) + further * getattr(full.simulated, name).mean
         for ground, name in RATES.items()
     }
-    return Effect(yearly, problems, bool(further))
+    return Effect(settings, yearly, problems, bool(further))
 
 
 def _judged(
-    doubt: Doubt,
+    name: str,
     effects: Sequence[Effect],
     proposal: Option,
     against: tuple[Option, Decision] | None,
@@ -148,8 +157,9 @@ def _judged(
     }
     after["targets"] = outlook_on_targets(met_today, not own.unmet)
     return Variation(
-        name=doubt.name,
-        settings=doubt.settings,
+        name=name,
+        settings=own.settings,
+        settings_today=other[0].settings if other else None,
         cost=rises["cost"],
         missed=rises["missed"],
         unmet=own.unmet,

@@ -21,7 +21,14 @@ from ..targets import MARGIN, bottleneck, for_advice, unmet
 from .alternatives import alike, at_its_best, other_designs, within_margin, without_margin
 from .budget import within_budget
 from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin, with_own_schemes
-from .equipment import at_least_cost, equipment_of, fewest, what_each_buys, with_additions
+from .equipment import (
+    at_least_cost,
+    equipment_of,
+    fewest,
+    what_each_buys,
+    with_additions,
+    with_less,
+)
 from .floor import with_floor_raised
 from .search import Search
 from .selection import FOR_COMPARISON, DesignSelection, Round
@@ -52,7 +59,9 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         return within_budget(search, now, selection.budget)
 
     tried = explore(today)
-    if lacks := not (winner := selection.winner(tried)) and has_panels:
+    if not (winner := selection.winner(tried)):
+        winner, tried = with_less(selection, explore, today, tried)
+    if lacks := not winner and has_panels:
         winner, tried = with_additions(selection, explore, today, tried)
     if winner:
         winner, tried = at_least_cost(selection, explore, today, winner, tried)
@@ -62,9 +71,15 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         for kind, design in other_designs(scenario, own, best.design).items()
     }
     if winner and not lacks:
-        rivals = [c for c in others.values() if _may_win(selection, c, winner)]
+        rivals = [
+            c
+            for c in others.values()
+            if _is_eligible(selection, c, winner)
+            and selection.merit(c, Round.FRESH) < selection.merit(winner, Round.FRESH)
+        ]
         best = winner = selection.winner([winner, *rivals]) or winner
         tried += rivals
+    eligible = [c for c in others.values() if _is_eligible(selection, c, best)]
     as_now = [candidate for candidate in tried if not candidate.settings(scenario.lab)]
     entries = {
         "recommended": best,
@@ -112,7 +127,9 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         add=add,
         give_up={name: -count for name, count in more.items() if count < 0},
         fewest=fewest(selection, winner) if winner and has_panels else None,
-        equipment=what_each_buys(selection, winner, tried) if winner and has_panels else [],
+        equipment=what_each_buys(selection, winner, [*tried, *eligible])
+        if winner and has_panels
+        else [],
         bottleneck=(next(iter(add), None) if lacks else None)
         if winner
         else bottleneck(scenario, recommended.trial),
@@ -128,8 +145,8 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
     return result_of(record)
 
 
-def _may_win(selection: DesignSelection, other: Candidate, winner: Candidate) -> bool:
-    """Whether this alternative seems better, and the search might have come upon it itself."""
+def _is_eligible(selection: DesignSelection, other: Candidate, winner: Candidate) -> bool:
+    """Whether the search might have come upon this alternative itself."""
     scenario = selection.scenario
     schemes = {panel.pooling for panel in other.design.panels} - {"individual"}
     names = [{name for p in c.design.panels for name in p.variants} for c in (other, winner)]
@@ -139,7 +156,6 @@ def _may_win(selection: DesignSelection, other: Candidate, winner: Candidate) ->
         and scenario.design.exact_panels in (None, len(other.design.panels))
         and within_margin(scenario, other.design)
         and selection.keeps_up(other)
-        and selection.merit(other, Round.FRESH) < selection.merit(winner, Round.FRESH)
     )
 
 

@@ -73,9 +73,7 @@ def at_least_cost(
     steps = [
         dict(zip(prices, s, strict=True)) for s in itertools.product(*[(-1, 0, 1)] * len(prices))
     ]
-    for name in sorted(prices, key=prices.__getitem__, reverse=True):
-        fewer = (winner._replace(**{name: n}) for n in range(1, getattr(winner, name)))
-        winner = next(filter(None, (selection.winner([c]) for c in fewer)), winner)
+    winner = _without_spares(selection, winner)
     searched = searched[: 1 + (equipment_of(winner) == searched[1])]
     while prices:
         own, spare = equipment_of(winner), _most_to_save(selection, winner, tried)
@@ -96,6 +94,31 @@ def at_least_cost(
             break
         winner = best
     return winner, tried
+
+
+def with_less(
+    selection: DesignSelection, explore: Explore, now: Candidate, tried: list[Candidate]
+) -> tuple[Candidate | None, list[Candidate]]:
+    """Where the budget is all that stands in the way, giving up equipment may bring it in reach."""
+    if not (selection.scenario.yearly_prices and selection.budget is not None):
+        return None, tried
+    able = selection.winner(tried, budgeted=False)
+    lean = able and _without_spares(selection, able, budgeted=False)
+    if not lean or equipment_of(lean) == equipment_of(now):
+        return None, tried
+    latest = [lean, *explore(now._replace(**equipment_of(lean)))]
+    return selection.winner(latest), tried + latest
+
+
+def _without_spares(
+    selection: DesignSelection, best: Candidate, budgeted: bool = True
+) -> Candidate:
+    """With the least of each kind that has a price, the dearer first."""
+    prices = selection.scenario.yearly_prices
+    for name in sorted(prices, key=prices.__getitem__, reverse=True):
+        fewer = ([best._replace(**{name: n})] for n in range(1, getattr(best, name)))
+        best = next(filter(None, (selection.winner(c, budgeted=budgeted) for c in fewer)), best)
+    return best
 
 
 def _most_to_save(selection: DesignSelection, winner: Candidate, tried: list[Candidate]) -> float:

@@ -74,7 +74,7 @@ def test_a_report_is_whole_on_a_phone_and_on_a_wide_screen(tmp_path, in_process,
     "command",
     [
         "run new-york --set=lab.instruments=1",
-        "versus california-2007 irt-sequencing",
+        "versus new-york irt-sequencing",
         "plan new-york --set=plan.dna_days=[] --set=plan.pooling=['dorfman'] "
         "--set=plan.max_wait_hours=[24] --set=design.variants=20 --set=costs.validation=9000",
     ],

@@ -8,7 +8,6 @@ import sys
 HEELPRICK = [sys.executable, "-m", "heelprick.cli"]
 QUICK = ["--set=run.days=28", "--set=run.replications=2", "--set=run.cf_samples=200", "--jobs=1"]
 QUICK += ["--set=targets.over_days=28"]
-QUICKER = [*QUICK, "--set=run.vary_assumptions=false"]
 
 
 def heelprick(*arguments, cwd, code=0, **environment):

@@ -57,10 +57,15 @@ def test_every_result_is_late_where_a_run_takes_over_a_week():
 def test_payback_is_the_validation_over_the_saving():
     today = load("ideal", PLAIN | AS_ASSUMED)
     cheaper = load(today, {"design.variants": 4, "costs.validation": 73_000})
-    larger = load(today, {"arrivals.per_day": 200, "costs.validation": 5})
-    result = versus([today, cheaper, larger], workers=ONE)
-    none, first, second = (entry["decision"] for entry in result["scenarios"])
-    assert none is None
+    dearer = load(today, {"costs.dna_fixed": 25, "costs.validation": 5, "targets.on_time_days": 9})
+    smaller = load(today, {"arrivals.per_day": 50})
+    result = versus([today, cheaper, dearer, smaller], workers=ONE)
+    none, first, second, unlike = (entry["decision"] for entry in result["scenarios"])
+    assert (none, unlike, second["change"]["late"]) == (None, None, None)
+    assert len(result.record.heading.warnings) == 2
+    assert "Weigh the saving against the further babies missed" in said(
+        versus([today, cheaper], workers=ONE)
+    )
     assert first["change"]["cost"]["mean"] == pytest.approx(-36_500)
     assert first["payback_years"] == pytest.approx(2)
     assert first["outlook"] == {"missed": "worse", "cost": "better", "targets": "same"}
@@ -109,6 +114,31 @@ def test_plan_buys_an_instrument_only_if_it_pays():
     assert (cheap["add"], cheap["bottleneck"]) == ({"instruments": 1}, None)
     costs = [result["recommended"]["per_year"]["cost"]["mean"] for result in (cheap, dear)]
     assert costs[0] < costs[1] - 1e7 + 1e4
+
+
+def test_plan_gives_up_a_technician_to_meet_a_budget():
+    """A well costs $11 at least, and each technician $2 a newborn."""
+    keys = {"lab.technicians": 3, "costs.per_technician_year": 73_000, "design.budget": 14.5}
+    rules = {"plan.max_wait_hours": [], "plan.dna_days": [], "plan.pooling": ["individual"]}
+    result = plan(load("ideal", PLAIN | AS_ASSUMED | rules | keys), workers=ONE)
+    assert (result["give_up"], result["recommended"]["meets_targets"]) == ({"technicians": 2}, True)
+    assert result["recommended"]["design"]["variants"] == 2
+
+
+def test_a_warning_about_one_scenario_is_still_a_warning():
+    today = load("ideal", PLAIN | AS_ASSUMED | PRICED)
+    result = versus([today, load(today, {"lab.instruments": None})], workers=ONE)
+    assert "none is charged" in " ".join(result.record.heading.warnings)
+
+
+def test_a_variation_names_no_value_that_only_one_side_has():
+    today = load("ideal", PLAIN | {"lab.controls_per_run": 2})
+    result = versus([today, load(today, {"lab.controls_per_run": 8})], workers=ONE)
+    [doubled] = [v for v in result["variations"] if v["settings"] == {"lab.controls_per_run": 16}]
+    assert doubled["name"] == "Each run has twice its controls"
+    assert doubled["settings_today"] == {"lab.controls_per_run": 4}
+    change = result["scenarios"][1]["decision"]["change"]["cost"]["mean"]
+    assert doubled["cost"]["mean"] == pytest.approx(2 * change, rel=0.01)
 
 
 def pooled_against_individual(size, **more):
