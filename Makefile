@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -q -n auto --dist worksteal
 
-.PHONY: demo app test lint reference
+.PHONY: demo app test test-slow lint reference
 
 demo: .venv/demo.stamp
 	$(BIN)/heelprick run new-york --out demo
@@ -11,7 +12,10 @@ app: .venv/app.stamp
 	$(BIN)/heelprick app
 
 test: .venv/test.stamp
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/test.stamp
+	$(PYTEST) -m slow
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check

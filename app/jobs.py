@@ -14,9 +14,16 @@ from ..studies import Workers
 Work = Callable[[Workers], Iterator[Any]]
 """It gives ever better answers."""
 
-ending = threading.Event()
+_ending = threading.Event()
 _turn = threading.Lock()
 """Each job uses every core, so they take turns."""
+
+
+def end_all() -> None:
+    """Wait a little for the one in hand, which would fail noisily if Python ended first."""
+    _ending.set()
+    if _turn.acquire(timeout=10):
+        _turn.release()
 
 
 class BackgroundJob:
@@ -33,7 +40,7 @@ class BackgroundJob:
             self.state = "cancelled"
 
     def _cancelled(self) -> bool:
-        return self.state == "cancelled" or ending.is_set()
+        return self.state == "cancelled" or _ending.is_set()
 
     def _progress(self, label: str, done: int, total: int) -> None:
         self.stage, self.share_done = f"{label}: {done} of {total}", done / total

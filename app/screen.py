@@ -21,6 +21,7 @@ STYLE = """<style>
   .said.problem { padding: .4rem .7rem; border-left: 4px solid #b34700; background: #fdf3ec; }
   .on-a-phone { display: none; }
   @media screen and (max-width: 768px) { .on-a-phone { display: block; } }
+  @page { margin: 14mm 16mm; }
   @media print {
     [data-testid="stSidebar"], [data-testid="stHeader"], .stButton, .stDownloadButton,
     .st-key-page, .st-key-masthead { display: none !important; }

@@ -53,7 +53,7 @@ def serve(
     try:
         cli.main(["run", str(Path(__file__).with_name("script.py")), *flags], standalone_mode=False)
     finally:
-        jobs.ending.set()
+        jobs.end_all()
 
 
 def _free(port: int) -> int:

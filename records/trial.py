@@ -27,7 +27,7 @@ class Trial(TrialSummary):
     notes: list[str]
     values: dict[str, list[float]]
     """Each replication's fields of `Changes` that can be paired, and its "share_missed",
-    "missed/GROUP" and "dna_share_on_time"."""
+    "missed/GROUP", "dna_share_on_time" and "running_cost" (of DNA, without equipment)."""
     backlog: list[list[int]]
     """By replication and day."""
     week: Week

@@ -119,7 +119,10 @@ class Metric(NamedTuple):
     unit: str = ""
 
     def __call__(self, value: Estimate | float | None, like: Estimate | None = None) -> str:
-        """An estimate, and a number `like` one, has no digit finer than its interval's first."""
+        """An estimate, and a number `like` one, has no digit finer than its interval's first.
+
+        It keeps more only where rounding would move it by over a tenth.
+        """
         if value is None:
             return "-"
         like, value = (value, value.mean) if isinstance(value, Estimate) else (like, value)
@@ -130,8 +133,15 @@ class Metric(NamedTuple):
         elif self.digits < 15:
             places = 0
         if like and like.low is not None and like.high is not None:
-            half = (like.high - like.low) / 2 * self.scale
+            half, finest = (like.high - like.low) / 2 * self.scale, places
             places = min(places, -math.floor(math.log10(half))) if half > 1e-9 else places
+            is_noise = like.low < 0 < like.high
+            while (
+                places < finest
+                and abs(round(value, places) - value) > abs(value) / 10
+                and not is_noise
+            ):
+                places += 1
         value = round(value, places)
         return f"{'-' * (value < 0)}{'¤' * self.money}{abs(value):,.{max(places, 0)}f}{self.unit}"
 

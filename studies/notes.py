@@ -133,7 +133,7 @@ def _about_prices(scenario: Scenario) -> Iterator[str]:
     given = dict(scenario.origins)
     left = [key for name in used if (key := f"costs.{name}") not in given and scenario.value(key)]
     if costs.currency != "USD" and (named := ", ".join(left)):
-        yield f"These prices in US dollars are taken as {costs.currency} unconverted: {named}."
+        yield f"Warning: these dollar prices are taken as {costs.currency} unconverted: {named}."
 
 
 def about_floor(scenario: Scenario, simulated: Iterable[GroupResult]) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """A year's account: each program in a column, and in words what a proposal changes."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -78,7 +77,12 @@ def year_table(
     deadlines = dict.fromkeys(f"{column.scenario.targets.on_time_days:g}" for column in columns)
     late = f"Late results a year (after day {' or '.join(deadlines)})"
     row(MONEY.label, MONEY, lambda c: c.per_year.cost, change and change.cost)
-    row(BABIES.label, BABIES, lambda c: c.per_year.missed, change and change.missed)
+    row(
+        BABIES.label,
+        BABIES._replace(digits=3),
+        lambda c: c.per_year.missed,
+        change and change.missed,
+    )
     for name in dict.fromkeys(g.name for c in columns for g in c.result.groups if whole):
         rise = change and change.missed_by_group.get(name)
         row(f"  {name}", BABIES, lambda c, name=name: c.missed_in(name), rise)
@@ -118,10 +122,7 @@ def _level(estimate: Estimate | None, show: Metric, like: Estimate | None) -> st
         return "-"
     if show is DAYS and estimate.low is None:  # it rests on a few diagnoses
         return f"about {estimate.mean:.0f}"
-    text = show(estimate.mean, like or estimate)
-    if estimate.mean and not re.search("[1-9]", text):  # its interval is wider than it is
-        return f"about {show._replace(digits=1)(estimate.mean)}"
-    return text
+    return show(estimate.mean, like or estimate)
 
 
 def _least_precise(estimates: Sequence[Estimate | None]) -> Estimate | None:

@@ -12,7 +12,7 @@ from ...scenarios import Design, Scenario
 from ..running.trials import change
 from ..targets import Simulated, unmet
 
-LEAST_COST, LEAST_MISSED, LEAST_HOURS = 0.002, 0.001, 0.05
+LEAST_COST, LEAST_MISSED, LEAST_HOURS = 0.002, 0.001, 0.1
 """The least that counts as a change: shares of the cost, the CF newborns and the staff hours."""
 
 

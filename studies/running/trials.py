@@ -88,10 +88,13 @@ def notes_of(trials: Iterable[Trial | Failure]) -> list[str]:
 def change(base: Trial, other: Trial) -> Changes:
     """The change from `base`, with intervals that gain from their sharing newborns."""
     newborn, runs = 1 / max(other.counts.born, 1), max(other.counts.runs, 1)
-    wells, dna_cost = other.simulated.dna_tests_per_newborn, other.simulated.dna_cost_per_newborn
+    wells, of_runs = (
+        other.simulated.dna_tests_per_newborn,
+        float(np.mean(other.values["running_cost"])),
+    )
     # What one event adds: a newborn who fares otherwise, or one more run.
     sizes = dict.fromkeys(_COUNTED, newborn) | {"dna_tests_per_newborn": wells.mean / runs}
-    sizes |= dict.fromkeys(("cost_per_newborn", "dna_cost_per_newborn"), dna_cost.mean / runs)
+    sizes |= dict.fromkeys(("cost_per_newborn", "dna_cost_per_newborn"), of_runs / runs)
 
     def paired(name: str) -> Estimate:
         estimate = Estimate.of(differences := np.subtract(other.values[name], base.values[name]))
@@ -162,6 +165,8 @@ def _trial(simulation: Simulation) -> Trial:
     if (whole.counts.cf_referred or 0) < FEW_EVENTS:
         del values["positive_predictive_value"]
     values["dna_share_on_time"] = simulation.values("dna_share_on_time").tolist()
+    standing = simulation.values("cost/instruments") + simulation.values("cost/technicians")
+    values["running_cost"] = (simulation.values("dna_cost_per_newborn") - standing).tolist()
     cases = [group.share * group.cf_rate for group in scenario.strata]
     missed = simulation.values("false_negatives_per_newborn")
     values["share_missed"] = (missed / (sum(cases) or 1)).tolist()

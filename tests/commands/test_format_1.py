@@ -25,6 +25,20 @@ AGAIN = {
     "uncertainty.json": "sweep {} --jobs=1 --range=costs.sweat=100:200 --draws=4",
     "versus.json": "versus {} {} --jobs=1",
 }
+LATER = "../format-1-0.2.0"
+AGAIN |= {
+    f"{LATER}/{command}.json": f"{command} {arguments}"
+    for command, arguments in {
+        "run": "{} --jobs=1",
+        "design": "{}",
+        "plan": "{} --jobs=1",
+        "versus": f"{{}} {LATER}/scenario.toml --jobs=1",
+        "stress": "{} --jobs=1",
+        "pilot": "{}",
+        "kits": "",
+    }.items()
+}
+SAVED = [*AGAIN, f"{LATER}/calibrate.json"]
 
 
 def saved_as(name):
@@ -39,10 +53,11 @@ def paths(value, prefix=""):
     return {prefix}
 
 
-def test_a_scenario_of_format_1_opens_whole():
-    saved = saved_as("result.json")["scenario"]
-    for source in "scenario.toml", "result.json":
-        opened = load(FIXTURES / source).model_dump(mode="json")
+@pytest.mark.parametrize("result", ["result.json", f"{LATER}/run.json"])
+def test_a_scenario_of_format_1_opens_whole(result):
+    saved = saved_as(result)["scenario"]
+    for source in "scenario.toml", Path(result).name:
+        opened = load((FIXTURES / result).with_name(source)).model_dump(mode="json")
         for section, values in saved.items():
             if isinstance(values, dict):
                 kept = {key: value for key, value in values.items() if key != "file"}
@@ -52,14 +67,10 @@ def test_a_scenario_of_format_1_opens_whole():
 
 
 def test_every_command_of_the_release_has_a_saved_result():
-    assert {saved_as(name)["command"] for name in AGAIN} == set(REPORTS) - {
-        "kits",
-        "calibrate",
-        "pilot",
-    }
+    assert {saved_as(name)["command"] for name in SAVED} == set(REPORTS)
 
 
-@pytest.mark.parametrize("name", AGAIN)
+@pytest.mark.parametrize("name", SAVED)
 def test_a_saved_result_is_drawn(in_process, name):
     assert in_process("report", FIXTURES / name)[0]
     for section in report_of(saved_as(name)).sections:

@@ -1,0 +1,100 @@
+"""Whole commands, against release 0.1.0 in turn; and how soon the app answers.
+
+    python benchmarks/commands.py [--repeats 3]
+
+It needs the repository's history, and for the app the extra `test` and Chromium.
+"""
+
+import argparse
+import contextlib
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "2b2a92f"
+TARGETS = {"run": 2, "plan": 2, "stress": 1.5}
+HEELPRICK = [sys.executable, "-m", "heelprick.cli"]
+
+
+def installed_release(folder: Path) -> dict[str, str]:
+    """The environment in which it is the one that runs. It gets the libraries that it needs."""
+    source, target = folder / "source", folder / "release"
+    subprocess.run(["git", "clone", "-q", ROOT, source], check=True)
+    subprocess.run(["git", "-C", source, "checkout", "-q", RELEASE], check=True)
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target]
+    subprocess.run([*pip, source, "seaborn"], check=True, capture_output=True)
+    (target / "heelprick/__init__.py").touch()
+    return os.environ | {"PYTHONPATH": str(target)}
+
+
+def seconds(command: str, environment: dict[str, str] | None = None) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = [*HEELPRICK, command, "ny-irt-pooled", *["--out=results"] * (command == "run")]
+        start = time.perf_counter()
+        subprocess.run(arguments, cwd=folder, env=environment, check=True, capture_output=True)
+        return time.perf_counter() - start
+
+
+def spread(values: Sequence[float]) -> str:
+    return f"{statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
+
+
+def against_release(repeats: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        release = installed_release(Path(folder))
+        for command, target in TARGETS.items():
+            rounds = [(seconds(command, release), seconds(command)) for _ in range(repeats)]
+            before, now = zip(*rounds, strict=True)
+            print(
+                f"{command}: {spread(before)} s before, {spread(now)} s now; "
+                f"{spread([a / b for a, b in rounds])} times as fast, against {target}",
+                flush=True,
+            )
+
+
+def the_app(changes: int = 9) -> None:
+    """From the key that enters a number of variants until each answer is on the page."""
+    from playwright.sync_api import sync_playwright
+
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [*HEELPRICK, "app", f"--port={port}", "--no-browser"]
+    with contextlib.ExitStack() as stack:
+        server = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        stack.callback(server.terminate)
+        next(line for line in server.stdout or () if "URL" in line)
+        browser = stack.enter_context(sync_playwright()).chromium
+        page = browser.launch(executable_path=shutil.which("chromium")).new_page()
+        page.goto(f"http://127.0.0.1:{port}")
+        page.get_by_text("Download the report").wait_for(timeout=120_000)
+        waits = []
+        for count in range(40, 40 + changes):
+            field = page.get_by_role("textbox", name="commonest variants")
+            field.fill(str(count))
+            start = time.perf_counter()
+            field.press("Enter")
+            page.wait_for_function(
+                "s => document.body.innerText.includes(s)", arg=f"{count} variants:"
+            )
+            formulas = time.perf_counter() - start
+            page.wait_for_function("() => !document.body.innerText.includes('So far')")
+            page.wait_for_function("() => document.body.innerText.includes('So far')")
+            waits.append((formulas, time.perf_counter() - start))
+    formulas, simulated = zip(*waits, strict=True)
+    print(f"app: formulas in {spread(formulas)} s, first simulation in {spread(simulated)} s")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
+    parser.add_argument("--repeats", type=int, default=3, help="0 measures the app alone")
+    if repeats := parser.parse_args().repeats:
+        against_release(repeats)
+    the_app()
