@@ -44,7 +44,7 @@ def today(session: Session, now: Checked) -> None:
     others = any(job.state == "running" for name, job in session.jobs.items() if name != "run")
     if not (session.job("run", now.scenario) or others):
         session.start("run", now.scenario, task)
-    _show(_job(session, "run", now.scenario, task, "Simulate"))
+    _show(_button_or_progress(session, "run", now.scenario, task, "Simulate"))
 
 
 def compare(session: Session, now: Checked) -> None:
@@ -61,7 +61,11 @@ def compare(session: Session, now: Checked) -> None:
         return
     _formulas(proposal)
     inputs = now.scenario, proposal.scenario
-    _show(_job(session, "versus", inputs, partial(work.versus, *inputs), "Compare with today"))
+    _show(
+        _button_or_progress(
+            session, "versus", inputs, partial(work.versus, *inputs), "Compare with today"
+        )
+    )
 
 
 def plan(session: Session, now: Checked) -> None:
@@ -70,25 +74,31 @@ def plan(session: Session, now: Checked) -> None:
         "variants that you test today. It simulates hundreds of candidates."
     )
     _show(
-        _job(session, "plan", now.scenario, partial(work.plan, now.scenario), "Find the best plan")
+        _button_or_progress(
+            session, "plan", now.scenario, partial(work.plan, now.scenario), "Find the best plan"
+        )
     )
 
 
 def stress(session: Session, now: Checked) -> None:
     say("How a design stands up to outages, busy weeks and a worse assay.")
-    scenario = _which(session, now)
-    _show(_job(session, "stress", scenario, partial(work.stress, scenario), "Run the stress test"))
+    scenario = _chosen_design(session, now)
+    _show(
+        _button_or_progress(
+            session, "stress", scenario, partial(work.stress, scenario), "Run the stress test"
+        )
+    )
 
 
 def week(session: Session, now: Checked) -> None:
     say("Step through one simulated week of deliveries and plates.")
-    scenario = _which(session, now)
+    scenario = _chosen_design(session, now)
     task = partial(work.week, scenario)
     if not session.job("week", scenario):
-        _make_way(session)
+        _cancel_unasked(session)
         session.start("week", scenario, task)
         st.session_state.pop("step", None)
-    job = _job(session, "week", scenario, task, "Simulate the week")
+    job = _button_or_progress(session, "week", scenario, task, "Simulate the week")
     if not (job and job.state == "done"):
         return
     if not (last := len(job.answer.events)):
@@ -117,7 +127,7 @@ def records(session: Session, now: Checked) -> None:
         (now.scenario, session.files[export]),
         partial(work.calibrate, export, now.scenario),
     )
-    job = _job(session, "calibrate", inputs, task, "Fit the scenario to the records")
+    job = _button_or_progress(session, "calibrate", inputs, task, "Fit the scenario to the records")
 
     def adopt(fitted: Scenario) -> None:
         session.calibrated, st.session_state["program"] = fitted, CALIBRATED
@@ -159,7 +169,7 @@ def _proposal(session: Session, now: Checked) -> Checked:
     return session.proposal.over(load(now.scenario, {"name": "The proposal"}), session.files)
 
 
-def _which(session: Session, now: Checked) -> Scenario:
+def _chosen_design(session: Session, now: Checked) -> Scenario:
     options = {"Today's design": now.scenario}
     inputs = {"plan": now.scenario, "versus": (now.scenario, _proposal(session, now).scenario)}
     for name, label in ("plan", "The plan"), ("versus", "The proposal"):
@@ -173,17 +183,17 @@ def _which(session: Session, now: Checked) -> Scenario:
     ]
 
 
-def _make_way(session: Session) -> None:
+def _cancel_unasked(session: Session) -> None:
     """The first page's simulation starts by itself, so it gives way to what the user asks for."""
     if (unasked := session.jobs.get("run")) and unasked.state == "running":
         session.jobs.pop("run").cancel()
 
 
-def _job(
+def _button_or_progress(
     session: Session, name: str, inputs: object, task: Work, label: str
 ) -> BackgroundJob | None:
     def start() -> None:
-        _make_way(session)
+        _cancel_unasked(session)
         session.start(name, inputs, task)
 
     job = session.job(name, inputs)

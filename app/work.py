@@ -83,5 +83,5 @@ def _answer(result: Any, command: str, **inputs: Scenario) -> Answer:
             **files,
             "result.json": json.dumps(saved, indent=1, allow_nan=False) + "\n",
         },
-        f"heelprick {command} {' '.join(files)} --out results",
+        f"heelprick {command} {' '.join(files)}",
     )

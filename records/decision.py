@@ -30,7 +30,7 @@ class YearlyChange:
 class Variation:
     """What follows if one assumption is wrong.
 
-    `cost` and `missed` are a year's: of the proposal less today, both changed; or for
+    The two changes are a year's: of the proposal less today, both changed; or for
     a design by itself, with the other value less as assumed.
     """
 
@@ -38,19 +38,21 @@ class Variation:
     settings: Settings
     settings_today: Settings | None
     """Each program's own values are changed. None for a design by itself."""
-    cost: Estimate
-    missed: Estimate
+    change_in_cost: Estimate
+    change_in_missed: Estimate
     unmet: list[str]
+    too_close: bool
+    """Whether the short trials point the other way on the targets, but not clearly."""
     reverses: list[Ground]
-    """Any of "missed", "cost" and "targets"."""
+    """Any of "missed", "cost" and "targets". For a design by itself, what it worsens."""
 
 
 @record
 class Decision:
-    change: YearlyChange
+    change_per_year: YearlyChange
     outlook: dict[Ground, Outlook]
     """For "missed", "cost" and "targets": "better", "same" or "worse"."""
-    validation: float | None
+    validation_cost: float | None
     """None if the tests stay as they are, so that there is nothing to validate."""
     payback_years: float | None
     """None without a clear saving, or without a price for validation."""

@@ -28,7 +28,7 @@ def design_table(
     scenario: Scenario, design: Design, analytic: TextbookFigures[float | None] | None = None
 ) -> list[Table]:
     header = ["Panel", "Pooling", "Variants"]
-    rows = [[n, pooling(panel), panel.size] for n, panel in _numbered(scenario, design)]
+    rows = [[n, pooling(panel), panel.size] for n, panel in numbered(scenario, design)]
     if analytic:
         header += ["Of alleles", "Price of a well", "Retested"]
         for row, panel in zip(rows, analytic.panels, strict=True):
@@ -39,7 +39,7 @@ def design_table(
     return [Table([*header, "Among them"], rows, words=2, also_words=[len(header)])] * bool(rows)
 
 
-def _numbered(scenario: Scenario, design: Design) -> Iterator[tuple[int | str, Panel]]:
+def numbered(scenario: Scenario, design: Design) -> Iterator[tuple[int | str, Panel]]:
     """With its step's name, if there are several panel steps."""
     steps = scenario.process.of_kind("panel")
     for number, panel in enumerate(design.panels, 1):

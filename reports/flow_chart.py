@@ -71,6 +71,7 @@ def _clause(name: str, wanted: Any) -> str:
     special = {CARD_NEVER_CAME: "has no card", NOT + CARD_NEVER_CAME: "lacks no card"}
     special |= {DONE: "is done", NOT + DONE: "is not done"}
     words = [wanted] if isinstance(wanted, str) else wanted
+    name = name.upper() if name in ("irt", "pap") else name
     return f"{name} {' or '.join(special.get(word, f'is {word}') for word in words)}"
 
 

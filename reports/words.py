@@ -121,7 +121,7 @@ class Metric(NamedTuple):
     def __call__(self, value: Estimate | float | None, like: Estimate | None = None) -> str:
         """An estimate, and a number `like` one, has no digit finer than its interval's first.
 
-        It keeps more only where rounding would move it by over a tenth.
+        It keeps more only where rounding would move it by over 5%.
         """
         if value is None:
             return "-"
@@ -138,7 +138,7 @@ class Metric(NamedTuple):
             is_noise = like.low < 0 < like.high
             while (
                 places < finest
-                and abs(round(value, places) - value) > abs(value) / 10
+                and abs(round(value, places) - value) > abs(value) / 20
                 and not is_noise
             ):
                 places += 1

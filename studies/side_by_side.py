@@ -94,7 +94,7 @@ def versus(
                 analytic_cost_per_further_case=by_formula,
                 diluted=diluted,
                 decision=decisions.get(at),
-                week=trial.week,
+                by_weekday=trial.week,
                 scenario=scenario,
             )
         )
@@ -112,7 +112,7 @@ def versus(
             heading=heading("versus", first, notes, used),
             scenario=first,
             scenarios=entries,
-            leading=leading,
+            leading_index=leading,
             variations=variations(simulations, options[leading], (today, decisions[leading]))
             if leading
             else [],
@@ -124,7 +124,11 @@ def versus(
 
 def _merit(decision: Decision, entry: ComparedScenario) -> tuple[bool, bool, float]:
     """The cheapest leads, of those that meet their targets and miss no more than the first."""
-    return not entry.meets_targets, decision.outlook["missed"] == "worse", decision.change.cost.mean
+    return (
+        not entry.meets_targets,
+        decision.outlook["missed"] == "worse",
+        decision.change_per_year.cost.mean,
+    )
 
 
 def _row(entry: ComparedScenario) -> dict[str, Any]:

@@ -40,7 +40,10 @@ class Proposal(Nesting):
 
 @record
 class Saving:
-    """A newborn: what the scenario's own design saves under its best rules, and the rest."""
+    """A newborn: what the scenario's own design saves under its best rules, and the rest.
+
+    `by_rules` includes any equipment that is chosen by its price.
+    """
 
     total: Estimate
     by_rules: Estimate
@@ -95,7 +98,7 @@ class PlanResult(ScenarioResult):
     decision: Added[Decision]
     """None if the recommendation is the scenario as it is."""
     variations: Added[list[Variation]]
-    week: Added[Week]
+    by_weekday: Added[Week]
     """The recommendation's."""
     met_in_search: bool
     pooling_pays: bool | None

@@ -30,7 +30,7 @@ class ComparedScenario(Nesting):
     diluted: Added[str]
     decision: Added[Decision]
     """Against the first scenario, if they meet the same newborns."""
-    week: Added[Week]
+    by_weekday: Added[Week]
     scenario: Scenario
 
 
@@ -43,7 +43,7 @@ class DifferingInput:
 @record
 class VersusResult(ScenarioResult):
     scenarios: list[ComparedScenario]
-    leading: Added[int]
+    leading_index: Added[int]
     """The place in `scenarios` of the best proposal, which `variations` are for."""
     variations: Added[list[Variation]]
     differences: Added[list[DifferingInput]]

@@ -15,7 +15,7 @@ from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
-from ..decision.year import YearColumn, in_words
+from ..decision.year import YearColumn, how_soon, in_words
 from ..groups import by_group
 from ..words import (
     COST,
@@ -65,7 +65,7 @@ def report(result: PlanResult) -> Report:
         f"Plan: {result.scenario.name}",
         [
             *opening(result, answer, columns, result.decision, result.variations, _next(result)),
-            bench_sheet(columns[-1].scenario, best.design, result.week),
+            bench_sheet(columns[-1].scenario, best.design, result.by_weekday),
             Section(
                 "The recommended design",
                 design_table(result.scenario, best.design),
@@ -117,11 +117,26 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
             p.pool_size for p in result.scenario.design.panels
         ):
             text += ' If you do not pool today, set design.pooling = "individual".'
-        rules = result.saving and result.saving.by_rules.times(result.scenario.births_per_year)
-        if rules and (rules.low or 0) > 0 and decision.validation is not None:
-            text += f" Other working rules alone would save {MONEY(rules)} a year."
-        blocks.append(Text(text, "aside"))
+        blocks += [*_without_validation(result), Text(text, "aside")]
     return blocks
+
+
+def _without_validation(result: PlanResult) -> list[Block]:
+    """What today's tests could save too is no reason to validate new ones."""
+    decision, saving, births = result.decision, result.saving, result.scenario.births_per_year
+    if not (decision and saving and (saving.by_rules.low or 0) > 0):
+        return []
+    if (price := decision.validation_cost) is None:
+        return []
+    how = "other working rules" + " and equipment" * bool(result.add or result.give_up)
+    text = (
+        f"With {how}, today's tests would save {MONEY(saving.by_rules.times(births))} a year too."
+    )
+    if price and (saving.by_design.low or 0) > 0:
+        text += (
+            f" The rest repays the validation {how_soon(price / saving.by_design.mean / births)}."
+        )
+    return [Text(text, "lead")]
 
 
 def _next(result: PlanResult) -> str:
@@ -191,7 +206,7 @@ def _saving(result: PlanResult, saving: Saving) -> str:
     text = f"Against {against}, it costs {_more_or_less(total)} a newborn."
     if abs(rules.mean) >= 0.0005:
         text += (
-            f" Under its own best working rules, the scenario's design would cost "
+            f" Under its own best working rules and equipment, the scenario's design would cost "
             f"{_more_or_less(rules)}; the recommendation costs {_more_or_less(design)} than that."
         )
     return text

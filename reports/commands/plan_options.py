@@ -63,7 +63,6 @@ def other_designs(result: PlanResult) -> list[Block]:
         )
     return [
         Table(["", *COLUMNS], rows, also_words=[7]),
-        *[Text("The other designs have today's equipment.")] * bool(result.add or result.give_up),
         *(
             Text(f"{KINDS[entry.kind]}: {described(entry)}.{_without_margin(entry)}", "aside")
             for entry in result.alternatives
@@ -182,6 +181,7 @@ def trade_off(result: PlanResult) -> list[Block]:
 
 def described(entry: Proposal) -> str:
     habits = {key: value for key, value in entry.settings.items() if key not in EQUIPMENT}
+    habits = habits if entry.kind == "recommended" else entry.settings
     return design_in_brief(entry.design) + (f", with {_in_words(habits)}" if habits else "")
 
 

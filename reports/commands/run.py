@@ -30,7 +30,7 @@ from ..words import (
     listed,
 )
 from . import run_figures
-from .run_formulas import formula_check
+from .run_formulas import behind_the_check, formula_check
 from .run_laboratory import bench, turnaround, workload
 
 
@@ -53,9 +53,15 @@ def report(result: RunResult) -> Report:
         scenario.name,
         [
             *opening(
-                result, _answer(result, column), [column], None, result.variations, _next(result)
+                result,
+                _answer(result, column),
+                [column],
+                None,
+                result.variations,
+                _next(result),
+                formula_check(result),
             ),
-            *formula_check(result),
+            *behind_the_check(result),
             Section("Who is missed, and why", whom, level="more"),
             bench_sheet(scenario, design, simulation.lab.by_weekday),
             other_notes(result, NOT_VALIDATED),

@@ -26,7 +26,7 @@ IN_BATCH_FORMULA = (
 )
 
 
-def formula_check(result: RunResult) -> list[Section]:
+def formula_check(result: RunResult) -> list[Block]:
     checks, batches = result.verdict_details, result.workload
     known = batches if batches and not batches.outside_range else None
     rows = [
@@ -45,10 +45,13 @@ def formula_check(result: RunResult) -> list[Section]:
         blocks.append(
             Text(f"The batch formula does not hold here: {batches.outside_range}.", "aside")
         )
+    return [_verdict(result), *blocks]
+
+
+def behind_the_check(result: RunResult) -> list[Section]:
     gap = [Text(_bridge_in_brief(result))] if result.bridge["cost_per_newborn"].steps else []
     return [
-        Section("Do the formulas hold?", [_verdict(result), *blocks]),
-        Section("", [*gap, *_waterfalls(result)[:1]], level="more"),
+        Section("What the textbook leaves out", [*gap, *_waterfalls(result)[:1]], level="more"),
         Section("The formula check's statistics", _statistics(result), level="detail"),
         Section(
             "From the formula to the laboratory, step by step", _bridges(result), "page", "detail"

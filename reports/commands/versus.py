@@ -12,7 +12,7 @@ from ..closing import closing
 from ..common import NOT_VALIDATED, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
-from ..decision.year import DAYS, YearColumn, in_words
+from ..decision.year import DAYS, TOO_FEW, YearColumn, in_words
 from ..drawing import error_bar, legend_below
 from ..words import (
     COST,
@@ -71,7 +71,7 @@ def report(result: VersusResult) -> Report:
         partial(_scatter, entries, names),
         3.2 + 0.2 * len(entries),
     )
-    best = entries[result.leading or 1]
+    best = entries[result.leading_index or 1]
     columns = [
         YearColumn(name, entry.scenario, entry.trial, entry.meets_targets)
         for name, entry in zip(names, entries, strict=True)
@@ -84,7 +84,7 @@ def report(result: VersusResult) -> Report:
             *opening(result, answer, columns, best.decision, result.variations, _next(best)),
             Section("Per newborn", [Table(["", *names], levels), figure], level="more"),
             Section("Inputs that differ", _differences(result, names), level="more"),
-            bench_sheet(best.scenario, best.design, best.week),
+            bench_sheet(best.scenario, best.design, best.by_weekday),
             other_notes(
                 result,
                 f"The inputs listed in a saved report are those of {names[0]}.",
@@ -117,8 +117,10 @@ def _answer(result: VersusResult, names: list[str]) -> list[Block]:
         for name, entry in zip(names, result.scenarios, strict=True)
         if entry.unmet
     ]
-    if result.leading and names[2:]:
-        text = f"Each is set against (1), as today's. The rest is for {names[result.leading]}."
+    if result.leading_index and names[2:]:
+        text = (
+            f"Each is set against (1), as today's. The rest is for {names[result.leading_index]}."
+        )
         blocks.append(Text(text, "aside"))
     return blocks
 
@@ -128,7 +130,7 @@ def _next(best: ComparedScenario) -> str:
         return "`heelprick plan` looks for a design with which the proposal meets its targets."
     if not best.same_newborns:
         return "Give both the same population, so that they meet the same newborns."
-    return next_step(best.decision, best.scenario, best.design, "SCENARIO")
+    return next_step(best.decision, best.scenario, best.design, "PROPOSAL.toml")
 
 
 def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: Metric) -> str:
@@ -140,7 +142,7 @@ def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: 
     }
     if by_formula and name in events and (events[name] or 0) < FEW_EVENTS:
         return f"{show(by_formula)} by formula"
-    return show(estimate)
+    return TOO_FEW if estimate and show is DAYS and estimate.low is None else show(estimate)
 
 
 def _found_by_group(entries: list[ComparedScenario]) -> list[list[str]]:
@@ -169,14 +171,14 @@ def _change(estimate: Estimate | None, show: Metric) -> str:
 
 
 def _against_first(change: Changes) -> str:
-    def clause(estimate: Estimate, show: Metric, unit: str, fewer: str) -> str:
-        if estimate.low is None or may_be_zero(estimate):
-            return f"not clearly more or {fewer}"
-        return f"{show(size_of(estimate))} {unit} {'more' if estimate.mean > 0 else fewer}"
-
-    cost = clause(change.cost_per_newborn, COST, "a newborn", "less")
-    missed = clause(change.false_negatives_per_newborn, MISSED, "in a million", "fewer")
-    return f" It costs {cost}, and misses {missed}."
+    cost, missed = change.cost_per_newborn, change.false_negatives_per_newborn
+    said = " There is no clear change in the cost of a newborn."
+    if cost.low is not None and not may_be_zero(cost):
+        said = f" A newborn costs {COST(size_of(cost))} {'more' if cost.mean > 0 else 'less'}."
+    if missed.low is None or may_be_zero(missed):
+        return f"{said} There is no clear change in the share missed."
+    more = "more" if missed.mean > 0 else "fewer"
+    return f"{said} It misses {MISSED(size_of(missed))} {more} in a million."
 
 
 def _per_case(entry: ComparedScenario) -> str:

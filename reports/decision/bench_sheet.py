@@ -1,53 +1,45 @@
 """What the bench needs to run a design: its panels, its week, and what follows a positive pool."""
 
+from collections.abc import Iterator
+
 from ...records.performance import Week
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.sections.values import WEEKDAYS
 from ..blocks import Block, Section, Table, Text
-from ..flow_chart import who
+from ..common import numbered
+from ..flow_chart import steps_table
 from ..words import count, listed
 
 
 def bench_sheet(scenario: Scenario, design: Design, week: Week | None) -> Section:
     if not design.panels:
         return Section("", [])
-    chart, lab = scenario.process, scenario.lab
-    given = [
-        f"Who gets {step.name if chart.of_kind('panel')[1:] else 'a DNA test'}: "
-        f"{who(chart, step.when)}."
-        for step in chart.of_kind("panel")
-    ]
-    if scenario.uses_irt_top:
-        given.append(
-            f"A high IRT is one in the top {100 * (design.irt_top or scenario.irt.top):.3g}%."
-        )
-    given.append(f"Who is referred: {who(chart, chart.refer)}.")
-    panels = list(enumerate(design.panels, 1))
+    scenario = scenario.at_irt_top(design.irt_top or scenario.irt.top)
+    given = steps_table(scenario, "", {}, None)
+    given = given._replace(header=given.header[:3], rows=[row[:3] for row in given.rows])
+    panels = [*numbered(scenario, design)]
     blocks: list[Block] = [
-        Text(" ".join(given)),
+        given,
         Table(
             ["Panel", "Pools", "If a well is positive"],
-            [[_name(n, panel), _pools(panel), _if_positive(panel)] for n, panel in panels],
+            [[n, _pools(panel), _if_positive(scenario, panel)] for n, panel in panels],
             words=3,
         ),
         Text(_rules(scenario)),
         *([_schedule(scenario, week)] if week else []),
         Table(
             ["Panel", "Variants"],
-            [[f"{n} ({panel.size})", " · ".join(panel.variants)] for n, panel in panels],
+            [[n, " · ".join(panel.variants)] for n, panel in panels],
             words=2,
         ),
         Text(
-            f"Each plate has {count(lab.controls_per_run, 'control')} for each panel on it. This "
+            f"Each plate has {count(scenario.lab.controls_per_run, 'control')} for each panel or "
+            "single-variant assay on it. If an individual test fails, ask for a new card. This "
             "sheet is a plan, and no validated procedure.",
             "aside",
         ),
     ]
     return Section("Bench sheet", blocks, "page", "handout")
-
-
-def _name(number: int, panel: Panel) -> str:
-    return f"{number} ({panel.step})" if panel.step else str(number)
 
 
 def _pools(panel: Panel) -> str:
@@ -66,23 +58,11 @@ def _pools(panel: Panel) -> str:
     )
 
 
-def _if_positive(panel: Panel) -> str:
+def _if_positive(scenario: Scenario, panel: Panel) -> str:
     if panel.pool_size == 1:
         return "Report the variant."
     if panel.pooling in ("array", "master-array"):
-        crossing = "a positive row and a positive column"
-        if panel.array_retest == "same-variant":
-            crossing = "a row and a column that show the same variant"
-        steps = "If the whole grid is positive, test its rows and columns. " * (
-            panel.pooling == "master-array"
-        )
-        if panel.array_retest == "ambiguous":
-            steps += "If just one row or just one column is positive, report the crossings. "
-        steps += (
-            f"{'Otherwise retest' if panel.array_retest == 'ambiguous' else 'Retest'} each "
-            f"specimen where {crossing} cross. If only rows or only columns are positive, retest "
-            "all in them."
-        )
+        steps = " ".join(_in_an_array(panel))
     elif panel.subpool_size:
         steps = (
             f"Split it into even sub-pools of at most {panel.subpool_size}, from the DNA at hand. "
@@ -91,12 +71,26 @@ def _if_positive(panel: Panel) -> str:
     else:
         steps = "Retest each specimen in it."
     steps += " Each retest is by itself, from a fresh punch."
-    if panel.targeted:
+    if panel.targeted and (most := scenario.costs.most_targeted(panel.size)):
+        few = f", and at most {most} of them" if most < len(panel.targeted) else ""
         steps += (
-            f" If only {' or '.join(panel.targeted)} shows, use its own assay in place of the "
-            "panel, unless so many show that the panel is cheaper."
+            f" If it shows only {' or '.join(panel.targeted)}{few}, use their own assays in place "
+            "of the panel."
         )
     return steps
+
+
+def _in_an_array(panel: Panel) -> Iterator[str]:
+    if panel.pooling == "master-array":
+        yield "If the whole grid is positive, test its rows and columns."
+    if panel.array_retest == "same-variant":
+        yield "Retest each specimen whose row and column show the same variant."
+        yield "If a variant shows only in rows or only in columns, retest all in those."
+        return
+    if panel.array_retest == "ambiguous":
+        yield "If just one row or just one column is positive, report its crossings with no retest."
+    yield "Retest each specimen whose row and column are both positive."
+    yield "If only rows or only columns are positive, retest all in them."
 
 
 def _rules(scenario: Scenario) -> str:
@@ -121,7 +115,7 @@ def _clock(hour: float) -> str:
 def _schedule(scenario: Scenario, week: Week) -> Table:
     def load(name: str, day: str, places: int = 0) -> str:
         own = week[name][day]
-        return f"{own['mean']:,.{places}f} ({own['p95']:,.0f})" if own["peak"] else "-"
+        return f"{own['mean']:,.{places}f} ({own['p95']:,.{places}f})" if own["peak"] else "-"
 
     columns = {"specimens": 0, "punches": 0, "runs": 1, "wells": 0, "staff_hours": 1}
     rows = [

@@ -28,6 +28,7 @@ def opening(
     decision: Decision | None,
     variations: Sequence[Variation] | None,
     step: str,
+    check: Sequence[Block] = (),
 ) -> list[Section]:
     """`variations` are of the decision, or without one of the single column."""
     paired = decision if len(columns) == 2 else None
@@ -37,6 +38,7 @@ def opening(
         Section("", [*answer, *warnings(result)], level="sheet"),
         Section("", [table], "page", "sheet"),
         Section("", on_screen * (result.heading.command != "run"), "screen", "sheet"),
+        Section("Do the formulas hold?", check, level="sheet"),
         Section(title, _doubts(variations or (), decision), level="sheet"),
         Section("", [Text(f"Next step: {step}")], "screen", "sheet"),
         Section("The next step", [Text(step), *_small_print(result, columns)], "page", "sheet"),
@@ -68,11 +70,13 @@ def _doubts(variations: Sequence[Variation], decision: Decision | None) -> list[
     if len(reversing) > len(chosen):
         tried += f"{len(reversing) - len(chosen)} more would matter too."
     else:
-        tried += f"{'no other' if chosen else 'none'} would matter."
+        tried += f"{'no other' if chosen else 'none'} would clearly matter."
+    if close := sum(each.too_close and not each.reverses for each in variations):
+        tried += f" With {close}, the targets are too close to tell."
     if len(lines) < 2:
         side = -1 if decision and decision.outlook["cost"] == "worse" else 1
         others = sorted(
-            (v for v in variations if not v.reverses), key=lambda v: -side * v.cost.mean
+            (v for v in variations if not v.reverses), key=lambda v: -side * v.change_in_cost.mean
         )
         nearest = [_sentence(v, "cost", decision) for v in others]
         lines += [f"{tried} These move the cost most.", *nearest[: MOST_SHOWN - max(len(lines), 1)]]
@@ -95,7 +99,7 @@ def _consequence(variation: Variation, ground: Ground, decision: Decision | None
             return f"it would miss its targets, with {variation.unmet[0]}"
         was_met = decision and decision.outlook["targets"] == "better"
         return f"""{"today's program" if was_met else "it"} would meet the targets"""
-    rise: Estimate = getattr(variation, ground)
+    rise: Estimate = variation.change_in_missed if ground == "missed" else variation.change_in_cost
     size = size_of(rise)
     if ground == "missed":
         if may_be_zero(rise):
@@ -111,9 +115,11 @@ def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Se
     rows = [
         [
             each.name,
-            signed(MONEY(each.cost)),
-            "none clear" if may_be_zero(each.missed) else signed(BABIES(each.missed)),
-            "not met" if each.unmet else "met",
+            signed(MONEY(each.change_in_cost)),
+            "none clear"
+            if may_be_zero(each.change_in_missed)
+            else signed(BABIES(each.change_in_missed)),
+            "too close to tell" if each.too_close else "not met" if each.unmet else "met",
             ", ".join(GROUNDS[ground] for ground in each.reverses),
         ]
         for each in variations or ()
@@ -136,7 +142,7 @@ def next_step(decision: Decision | None, scenario: Scenario, design: Design, fil
         [STAKES[ground][side] for ground, own in outlook.items() if own == word]
         for side, word in enumerate(("better", "worse"))
     )
-    if decision and decision.change.cost.low is None:
+    if decision and decision.change_per_year.cost.low is None:
         return "Raise run.replications, since one gives no interval."
     if decision and not gains:
         return "Nothing is clearly gained over today, so a change is hard to justify."

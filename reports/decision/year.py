@@ -20,6 +20,7 @@ STATION_TESTS: dict[str, Test] = {
     "analyzers": "irt",
     "sequencers": "sequencing",
 }
+TOO_FEW = "too few cases"
 LONGEST_PAYBACK = 5
 """Years, beyond which a design will probably have been replaced."""
 
@@ -60,7 +61,7 @@ def year_table(
 
     Unless it is `whole`, it has only the rows for which a screen has room.
     """
-    change, rows = decision and decision.change, list[list[str]]()
+    change, rows = decision and decision.change_per_year, list[list[str]]()
 
     def row(
         label: str, show: Metric, of: Callable[[YearColumn], Estimate | None], rise: Estimate | None
@@ -120,8 +121,8 @@ def year_table(
 def _level(estimate: Estimate | None, show: Metric, like: Estimate | None) -> str:
     if not estimate:
         return "-"
-    if show is DAYS and estimate.low is None:  # it rests on a few diagnoses
-        return f"about {estimate.mean:.0f}"
+    if show is DAYS and estimate.low is None:
+        return TOO_FEW
     return show(estimate.mean, like or estimate)
 
 
@@ -144,19 +145,19 @@ def _change(rise: Estimate | None, show: Metric) -> str:
 
 def in_words(decision: Decision) -> str:
     """What it saves and whom it misses, and then what else clearly changes."""
-    change, outlook = decision.change, decision.outlook
+    change, outlook = decision.change_per_year, decision.outlook
     if change.cost.low is None:
         return "One replication cannot tell the two apart. Raise run.replications."
     cost, babies = (show(size_of(r)) for show, r in ((MONEY, change.cost), (BABIES, change.missed)))
     money = {
         "better": f"It saves {cost} a year.",
         "worse": f"It costs {cost} a year more.",
-        "same": "There is no clear change in cost.",
+        "same": f"There is {_no_change(change.cost)} in cost.",
     }
     missed = {
         "better": f"It misses {babies} fewer babies with CF a year{_one_every(change.missed)}.",
         "worse": f"It misses {babies} more babies with CF a year{_one_every(change.missed)}.",
-        "same": "There is no clear change in the babies missed.",
+        "same": f"There is {_no_change(change.missed)} in the babies missed.",
     }
     sentences = [money[outlook["cost"]], missed[outlook["missed"]]]
     others = [
@@ -172,6 +173,10 @@ def in_words(decision: Decision) -> str:
     return " ".join(filter(None, [*sentences, _payback(decision)]))
 
 
+def _no_change(rise: Estimate) -> str:
+    return "no clear change" if may_be_zero(rise) else "only a very small change"
+
+
 def _one_every(rise: Estimate) -> str:
     years = MANY._replace(digits=1 if abs(rise.mean) < 0.1 else 2)
     return (
@@ -180,14 +185,18 @@ def _one_every(rise: Estimate) -> str:
 
 
 def _payback(decision: Decision) -> str:
-    if decision.validation is None or decision.outlook["cost"] != "better":
-        price = decision.validation
+    if decision.validation_cost is None or decision.outlook["cost"] != "better":
+        price = decision.validation_cost
         return f"Validating it costs {MONEY(price)} once, which it does not repay." * bool(price)
     if (years := decision.payback_years) is None:
         return "For a payback time, set costs.validation."
-    months = round(12 * years)
-    time = "within a month" if months <= 1 else f"in about {months} months"
-    time = (
-        time if months < 24 else f"{'only ' * (years > LONGEST_PAYBACK)}in about {years:,.0f} years"
+    return (
+        f"The saving repays its validation ({MONEY(decision.validation_cost)}) {how_soon(years)}."
     )
-    return f"The saving repays its validation ({MONEY(decision.validation)}) {time}."
+
+
+def how_soon(years: float) -> str:
+    months = round(12 * years)
+    if months < 24:
+        return "within a month" if months <= 1 else f"in about {months} months"
+    return f"{'only ' * (years > LONGEST_PAYBACK)}in about {years:,.0f} years"

@@ -92,7 +92,7 @@ def about_unpriced(
 ) -> Iterator[str]:
     """A warning if the two differ in labor or equipment that costs nothing here."""
     old, new, free = today.scenario, proposal.scenario, dict[str, str]()
-    costs, hours = new.costs, decision.change.staff_hours
+    costs, hours = new.costs, decision.change_per_year.staff_hours
     now = today.result.outcomes and today.result.outcomes.staff_hours_per_newborn
     least = LEAST_HOURS * (now.mean if now else 0) * old.births_per_year
     if not (costs.per_staff_hour or costs.per_technician_year) and abs(hours.mean) > least:
@@ -110,7 +110,7 @@ def about_unpriced(
     if free:
         *others, last = free
         yield (
-            f"Warning: {called or 'the proposal'} differs from today in "
+            f"Warning: {called or 'the proposal'} changes "
             f"{', '.join(others) + ' and ' if others else ''}{last}, which the cost leaves out. "
             f"To price that, set {', '.join(free.values())}."
         )

@@ -42,7 +42,20 @@ class Effect(NamedTuple):
     yearly: dict[Ground, Floats]
     """The rise in each replication."""
     unmet: list[str]
+    too_close: bool
     other_births: bool
+
+
+class Varied(NamedTuple):
+    """One option under each doubt that bears on it, by the doubt's kind."""
+
+    doubts: dict[str, Doubt]
+    effects: dict[str, Effect]
+    unchanged: Effect | None
+
+    def effect_of(self, kind: str) -> Effect | None:
+        """None if it could not be simulated."""
+        return self.effects.get(kind) if kind in self.doubts else self.unchanged
 
 
 def variations(
@@ -52,20 +65,16 @@ def variations(
     options, run = [proposal, *([against[0]] if against else [])], proposal.scenario.run
     if not run.vary_assumptions or proposal.result.simulated.cost_per_newborn.replications < 2:
         return []
-    own = [doubts(option.scenario, option.scenario.whole(option.design)) for option in options]
     days = max(map(_days, options))
-    effects = [_effects(trials, *each, days) for each in zip(options, own, strict=True)]
+    varied = [_varied(trials, option, days) for option in options]
     found = []
-    for kind in dict.fromkeys(kind for each in own for kind in each):
-        # An option that it does not bear on stays as it is.
-        each = [
-            its.get(kind if kind in its_own else "")
-            for its, its_own in zip(effects, own, strict=True)
-        ]
-        names = {its_own[kind].name for its_own in own if kind in its_own}
-        if all(each):
-            name = kind if len(names) > 1 else names.pop()
-            found.append(_judged(name, [*filter(None, each)], proposal, against))
+    for kind in dict.fromkeys(kind for each in varied for kind in each.doubts):
+        effects = [effect for each in varied if (effect := each.effect_of(kind))]
+        names = {each.doubts[kind].name for each in varied if kind in each.doubts}
+        if len(effects) == len(options):
+            found.append(
+                _judged(kind if len(names) > 1 else names.pop(), effects, proposal, against)
+            )
     return sorted(found, key=_gravity, reverse=True)
 
 
@@ -76,23 +85,24 @@ def _days(option: Option) -> int:
     return min(max(DAYS, math.ceil(SPECIMENS / a_day) if a_day else 0), run.days)
 
 
-def _effects(trials: Trials, option: Option, own: dict[str, Doubt], days: int) -> dict[str, Effect]:
-    """By kind, and under "" the effect of nothing. One that cannot be simulated is left out."""
+def _varied(trials: Trials, option: Option, days: int) -> Varied:
     brief = {"run.days": days, "run.replications": REPLICATIONS, "run.precision": None}
     # A brief trial cannot give a breakdown or a disruption its due weight.
     base = load(option.scenario, brief | {"lab.breakdown_rate": 0, "disruptions": []})
-    varied = {"": base}
+    own, changed = doubts(option.scenario, option.scenario.whole(option.design)), {}
     for kind, doubt in own.items():
         with contextlib.suppress(InputError):
-            varied[kind] = load(base, doubt.settings)
-    results = trials.run([(s, option.design) for s in varied.values()], "Varying the assumptions")
-    if not isinstance(usual := results[0], Trial):
-        return {}
-    return {
-        kind: _effect(option, usual, scenario, trial, own[kind].settings if kind else {})
-        for (kind, scenario), trial in zip(varied.items(), results, strict=True)
+            changed[kind] = load(base, doubt.settings)
+    cases = [(scenario, option.design) for scenario in (base, *changed.values())]
+    usual, *results = trials.run(cases, "Varying the assumptions")
+    if not isinstance(usual, Trial):
+        return Varied(own, {}, None)
+    effects = {
+        kind: _effect(option, usual, scenario, trial, own[kind].settings)
+        for (kind, scenario), trial in zip(changed.items(), results, strict=True)
         if isinstance(trial, Trial)
     }
+    return Varied(own, effects, _effect(option, usual, base, usual, {}))
 
 
 def _effect(
@@ -119,14 +129,16 @@ def _effect(
     year = dataclasses.replace(
         trial, simulated=dataclasses.replace(full.simulated, **rates), lab=lab, counts=full.counts
     )
-    problems = unmet(option.scenario, full)
-    if trial is not usual:  # what holds as assumed stands, until it is clearly otherwise
-        problems = unmet(scenario, year, CLEARLY if problems else -CLEARLY)
+    # The verdict as assumed stands, until the targets are clearly met or clearly missed.
+    clearly_missed, perhaps_missed = (unmet(scenario, year, n) for n in (-CLEARLY, CLEARLY))
+    as_assumed = unmet(option.scenario, full)
+    problems = as_assumed if trial is usual else perhaps_missed if as_assumed else clearly_missed
+    too_close = bool(problems) != bool(unmet(scenario, year))
     yearly: dict[Ground, Floats] = {
         ground: births * rise(name) + further * getattr(full.simulated, name).mean
         for ground, name in RATES.items()
     }
-    return Effect(settings, yearly, problems, bool(further))
+    return Effect(settings, yearly, problems, too_close, bool(further))
 
 
 def _judged(
@@ -142,7 +154,7 @@ def _judged(
         least, before = least_changes(today), decision.outlook
         for ground in RATES:
             moves = Estimate.of(own.yearly[ground] - other[0].yearly[ground])
-            rises[ground] = getattr(decision.change, ground).plus(moves)
+            rises[ground] = getattr(decision.change_per_year, ground).plus(moves)
         met_today = not other[0].unmet
     else:
         least, before = least_changes(proposal), _NO_CHANGE
@@ -160,9 +172,10 @@ def _judged(
         name=name,
         settings=own.settings,
         settings_today=other[0].settings if other else None,
-        cost=rises["cost"],
-        missed=rises["missed"],
+        change_in_cost=rises["cost"],
+        change_in_missed=rises["missed"],
         unmet=own.unmet,
+        too_close=own.too_close,
         reverses=[ground for ground in after if _reverses(before, ground, after[ground])],
     )
 
@@ -174,14 +187,14 @@ def _outlook(rise: Estimate, least: float, before: Outlook) -> Outlook:
 
 
 def _reverses(before: dict[Ground, Outlook], ground: Ground, after: Outlook) -> bool:
-    """A reason against the proposal goes; or, unless all speaks against it, it gets worse."""
-    was, now = _RANK[before[ground]], _RANK[after]
-    hopeless = "worse" in before.values() and "better" not in before.values()
-    return (was < 0 and now > was) or (now < was and not hopeless)
+    drawback_goes = before[ground] == "worse" and after != "worse"
+    gets_worse = _RANK[after] < _RANK[before[ground]]
+    already_rejected = "worse" in before.values() and "better" not in before.values()
+    return drawback_goes or (gets_worse and not already_rejected)
 
 
 def _gravity(variation: Variation) -> tuple[int, float]:
     grounds = [*RATES, "targets"]
     ground = next(iter(variation.reverses), None)
-    size = variation.missed if ground == "missed" else variation.cost
+    size = variation.change_in_missed if ground == "missed" else variation.change_in_cost
     return -grounds.index(ground) if ground else -len(grounds), size.mean

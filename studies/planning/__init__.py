@@ -18,7 +18,14 @@ from ..result import Result, flat, heading, result_of
 from ..running.trials import Trials, change, notes_of
 from ..running.workers import Workers
 from ..targets import MARGIN, bottleneck, for_advice, unmet
-from .alternatives import alike, at_its_best, other_designs, within_margin, without_margin
+from .alternatives import (
+    alike,
+    at_its_best,
+    is_clearly_cheaper,
+    other_designs,
+    within_margin,
+    without_margin,
+)
 from .budget import within_budget
 from .candidates import Candidate, Catalog, Rules, at_cutoff, with_margin, with_own_schemes
 from .equipment import (
@@ -66,20 +73,18 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
     if winner:
         winner, tried = at_least_cost(selection, explore, today, winner, tried)
     best = winner or selection.closest(tried)[0]
+    like = today if lacks or not winner else winner
     others = {
-        kind: at_its_best(search, design, tried)
+        kind: at_its_best(search, design, tried, like)
         for kind, design in other_designs(scenario, own, best.design).items()
     }
+    own_at_best = next(other for other in others.values() if alike(other.design, own))
+    no_better_pooled = False
     if winner and not lacks:
-        rivals = [
-            c
-            for c in others.values()
-            if _is_eligible(selection, c, winner)
-            and selection.merit(c, Round.FRESH) < selection.merit(winner, Round.FRESH)
-        ]
-        best = winner = selection.winner([winner, *rivals]) or winner
+        rivals = [c for c in others.values() if _is_eligible(selection, c, winner)]
+        best = _after_rivals(selection, winner, rivals, own_at_best)
+        no_better_pooled, winner = best.design.largest_pool == 1 < winner.design.largest_pool, best
         tried += rivals
-    eligible = [c for c in others.values() if _is_eligible(selection, c, best)]
     as_now = [candidate for candidate in tried if not candidate.settings(scenario.lab)]
     entries = {
         "recommended": best,
@@ -105,7 +110,6 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
     )
     decision = decide(now, proposal)
     changed = bool(best.settings(scenario.lab)) or not alike(best.design, own)
-    own_at_best = next(other for other in others.values() if alike(other.design, own))
     limit = pool_limit(with_margin(scenario))
     notes = [*best.design.notes, *about_advice(given, scenario), *notes_of(trials)]
     notes += about_unpriced(now, proposal, decision)
@@ -118,18 +122,16 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         alternatives=alternatives,
         decision=decision if changed else None,
         variations=variations(simulations, proposal, (now, decision) if changed else None),
-        week=trials[0].week,
+        by_weekday=trials[0].week,
         met_in_search=winner is not None,
-        pooling_pays=_pooling_pays(scenario, best),
+        pooling_pays=False if no_better_pooled else _pooling_pays(scenario, best),
         saving=_saving(selection, today, own_at_best, best),
         targeted=targeted_savings(selection, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
         give_up={name: -count for name, count in more.items() if count < 0},
         fewest=fewest(selection, winner) if winner and has_panels else None,
-        equipment=what_each_buys(selection, winner, [*tried, *eligible])
-        if winner and has_panels
-        else [],
+        equipment=what_each_buys(selection, winner, tried) if winner and has_panels else [],
         bottleneck=(next(iter(add), None) if lacks else None)
         if winner
         else bottleneck(scenario, recommended.trial),
@@ -143,6 +145,21 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         table=[_row(entry) for entry in reported],
     )
     return result_of(record)
+
+
+def _after_rivals(
+    selection: DesignSelection, winner: Candidate, rivals: list[Candidate], own: Candidate
+) -> Candidate:
+    """A new design must be validated, so the scenario's `own` stays unless it is clearly beaten."""
+    merit = selection.merit(winner, Round.FRESH)
+    better = [c for c in rivals if selection.merit(c, Round.FRESH) < merit]
+    winner = selection.winner([winner, *better]) or winner
+    as_sensitive = own in rivals and selection.merit(own)[0] <= selection.merit(winner)[0]
+    if not as_sensitive or alike(own.design, winner.design):
+        return winner
+    return (
+        winner if is_clearly_cheaper(selection, winner, own) else selection.winner([own]) or winner
+    )
 
 
 def _is_eligible(selection: DesignSelection, other: Candidate, winner: Candidate) -> bool:

@@ -6,7 +6,10 @@ import dataclasses
 from ...analytic import optimize
 from ...analytic.formulas.pricing import pool_limit
 from ...scenarios import Design, InputError, Scenario, load
+from ..deciding.account import LEAST_COST, outlook_of
+from ..running.trials import change
 from .candidates import Candidate, Catalog, with_margin
+from .equipment import equipment_of
 from .search import Search
 from .selection import FOR_COMPARISON, DesignSelection, Round
 
@@ -38,11 +41,24 @@ def alike(one: Design, other: Design) -> bool:
     return (one.panels, one.irt_top) == (other.panels, other.irt_top)
 
 
-def at_its_best(search: Search, design: Design, tried: list[Candidate]) -> Candidate:
-    """Under the cheapest working rules that meet the targets, or if none does, under today's."""
-    selection = search.selection
-    best = selection.winner(search.working_rules(design, tried), FOR_COMPARISON, budgeted=False)
-    return best or Candidate.as_now(design, selection.lab)
+def at_its_best(
+    search: Search, design: Design, tried: list[Candidate], like: Candidate
+) -> Candidate:
+    """With the equipment of `like`, under the cheapest working rules that meet the targets.
+
+    If none does, it is as the laboratory is today.
+    """
+    selection, now = search.selection, Candidate.as_now(design, search.selection.lab)
+    options = search.working_rules(now._replace(**equipment_of(like)), tried)
+    options.append(like._replace(design=design))
+    return selection.winner(options, FOR_COMPARISON, budgeted=False) or now
+
+
+def is_clearly_cheaper(selection: DesignSelection, one: Candidate, other: Candidate) -> bool:
+    trial, base = selection.run([one, other], Round.FRESH)
+    least = LEAST_COST * base.simulated.cost_per_newborn.mean
+    rise = change(base, trial).cost_per_newborn
+    return outlook_of(rise, least) == "better" if rise.low is not None else rise.mean < 0
 
 
 def within_margin(scenario: Scenario, design: Design) -> bool:

@@ -12,7 +12,7 @@ from ...records.commands.plan import EquipmentRow
 from ...records.formulas import DesignOutline
 from ..targets import unmet
 from .candidates import Candidate
-from .selection import FIRST_ROUNDS, FOR_COMPARISON, DesignSelection, Round
+from .selection import FIRST_ROUNDS, DesignSelection, Round
 
 EQUIPMENT = ("instruments", "technicians")
 BEYOND_LEAST = 4
@@ -184,16 +184,10 @@ def what_each_buys(
                 if selection.brief_excess(was) - selection.brief_excess(c) > HELPS
             ]
             entrants = _with([winner], counts) + helped + (known if priced else [])
-            best = selection.winner(entrants, FOR_COMPARISON)
+            best = selection.winner(entrants)
         else:
             entrants = _with([winner], counts) + known
-            best = (
-                winner
-                if counts == needed
-                else selection.winner(entrants, FOR_COMPARISON)
-                if priced
-                else None
-            )
+            best = winner if counts == needed else selection.winner(entrants) if priced else None
         rows.append(_row(selection, best or selection.closest(entrants)[0], bool(best), winner))
     return rows
 

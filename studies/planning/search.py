@@ -7,7 +7,6 @@ days, a shorter wait or a smaller pool is quicker.
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from ...scenarios import Design
 from .candidates import Candidate, Catalog, Rules
 from .selection import FIRST_ROUNDS, DesignSelection
 
@@ -51,12 +50,11 @@ class Search:
 
         return designs
 
-    def working_rules(self, design: Design, tried: list[Candidate]) -> list[Candidate]:
-        """All that was tried for this one design, in the laboratory as it is equipped.
+    def working_rules(self, now: Candidate, tried: list[Candidate]) -> list[Candidate]:
+        """All that was tried for the design and the equipment of `now`.
 
         It starts from the run days that served other designs best, in what was `tried` before.
         """
-        now = Candidate.as_now(design, self.selection.lab)
         weeks = [now._replace(dna_days=c.dna_days) for c in self._best_by_days(tried)]
         start = self.rules.first(now) + [c for week in weeks for c in self.rules.other_waits(week)]
         return self._climb(start + self._ever_longer(start), lambda _: (), 2)

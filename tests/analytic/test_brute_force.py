@@ -114,6 +114,7 @@ def check_budget(scenario, place, factor):
 
 @settings(max_examples=100)
 @given(counts(2, 6), rules())
+@pytest.mark.slow
 def test_cheapest_design_for_each_number_of_variants(counts, rules):
     check_variants(load("ideal", {"variants.counts": counts, **rules}))
 
@@ -159,6 +160,7 @@ def test_number_of_variants_with_a_floor(with_groups, columns, floor, count):
 
 @settings(max_examples=70)
 @given(counts=counts(4, 6), rules=rules(["dorfman"] * 4 + SCHEMES), **BUDGETS)
+@pytest.mark.slow
 def test_what_the_heuristic_for_long_tables_claims_is_true(counts, rules, place, factor):
     """Theorems 1 and 2 hold for any length, so try them where the truth can be enumerated."""
     scenario = load("ideal", {"variants.counts": counts, **rules})

@@ -42,6 +42,7 @@ def amount_asked_for(scenario):
 
 
 @pytest.mark.parametrize("changes", RULES, ids=str)
+@pytest.mark.slow
 def test_never_over_budget_or_worse_than_the_breakpoint(changes):
     scenario = table(changes)
     steps = frontier(scenario).predictions
@@ -108,6 +109,7 @@ def test_money_left_over_buys_a_rarer_variant():
 @pytest.mark.parametrize(
     ("pooling", "length"), [("dorfman", 6), ("array", 6), ("three-stage", 6), ("dorfman", 18)]
 )
+@pytest.mark.slow
 def test_floors_hold_with_assay_errors(with_groups, pooling, length):
     columns = COUNTS[:length], COUNTS[:length][::-1]
     changes = {"design.pooling": pooling, "design.max_panels": 1, "assay.sensitivity": 0.9}
@@ -136,6 +138,7 @@ def test_a_floor_that_the_limits_rule_out_names_no_amount(with_groups):
 @pytest.mark.parametrize(
     ("process", "budget"), [("irt-dna", 1.8), ("irt-dna", 2.5), ("irt-dna-sequencing", 3)]
 )
+@pytest.mark.slow
 def test_irt_cutoff_against_a_plain_grid(process, budget):
     scenario = table({"screening.process": process, "design.budget": budget})
     design = optimize(load(scenario, {"design.choose_irt_top": True}))

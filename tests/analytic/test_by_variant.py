@@ -106,12 +106,14 @@ def test_three_stage_equals_enumeration(size, targeted, assay):
 
 
 @pytest.mark.parametrize(("targeted", "price"), [((), 11), (ALL[:1], 11), (TWO, 20)])
+@pytest.mark.slow
 def test_same_variant_arrays_equal_enumeration(targeted, price):
     panel = Panel(TWO, "array", 3, 2, array_retest="same-variant", targeted=targeted)
     assert_as_enumerated(panel, price, (1, 1), 1e-6)
 
 
 @pytest.mark.parametrize("assay", ASSAYS[1:])
+@pytest.mark.slow
 def test_with_errors_same_variant_arrays_are_within_the_error_that_the_manual_states(assay):
     assert_as_enumerated(Panel(TWO, "array", 2, 2, targeted=ALL[:1]), 11, assay, 0.005)
 
@@ -132,6 +134,7 @@ def test_each_targeted_assay_pays_for_its_own_controls():
 
 @pytest.mark.parametrize("pooling", ["dorfman", "three-stage", "array"])
 @pytest.mark.parametrize("assays", [1, 3])
+@pytest.mark.slow
 def test_the_search_finds_the_best_ordered_design_of_a_small_table(pooling, assays):
     table = {"variants.counts": [60, 12, 9, 7, 6, 6], "costs.dna_per_variant": 6}
     rules = {"pooling": pooling, "targeted_variants": assays, "max_pool_size": 12, "variants": 6}

@@ -205,6 +205,7 @@ def test_a_batch_of_51(real, variants, textbook, real_batch, suited):
     [{}, {"max_panels": 4}, {"max_panels": "none"}, {"max_panels": "none", "max_pool_size": 32}],
     ids=str,
 )
+@pytest.mark.slow
 def test_stand_in_is_within_1_percent_at_every_number_of_variants(cftr2_2020, name, rules):
     stand_in = load(name, {"design": rules})
     assert column(stand_in) == approx(

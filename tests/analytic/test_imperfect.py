@@ -7,6 +7,8 @@ import pytest
 from heelprick.analytic import optimize, predict
 from heelprick.scenarios import InputError, load
 
+pytestmark = pytest.mark.slow
+
 
 def missed(scenario):
     prediction = predict(scenario, optimize(scenario))

@@ -41,6 +41,7 @@ def figures(panel, p, sensitivity=1, specificity=1):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS, ids="-".join)
+@pytest.mark.slow
 def test_best_layout_within_a_limit(layout):
     for limit in (*range(1, 8), 10, 13, 23, 32, 97, 300):
         search = pricer(layout, limit)

@@ -116,6 +116,7 @@ def figures(result):
     return [*map(figures, result)] if isinstance(result, list) else result
 
 
+@pytest.mark.slow
 def test_from_the_first_screen_to_a_plan_for_wisconsin_with_its_kit(app, server, tmp_path):
     turn_to(app, "Plan")
     choose(app, "State", "Wisconsin")
@@ -154,6 +155,7 @@ def test_from_the_first_screen_to_a_plan_for_wisconsin_with_its_kit(app, server,
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_bad_input_has_its_message_beside_it_and_nothing_is_lost(app):
     turn_to(app, "Plan")
     enter(app, "Births a year", "50000")
@@ -177,6 +179,7 @@ def test_bad_input_has_its_message_beside_it_and_nothing_is_lost(app):
     app.get_by_text("Cancelled.").wait_for()
 
 
+@pytest.mark.slow
 def test_uploads_are_the_only_files_and_names_stay_text(app, server, tmp_path):
     name = "![x](/image) <img src=/image> **uploaded**"
     secret = (server.home / "secret.csv").as_posix()
@@ -194,6 +197,7 @@ def test_uploads_are_the_only_files_and_names_stay_text(app, server, tmp_path):
     assert figures(command("run", "scenario.toml", cwd=tmp_path)) == figures(shown)
 
 
+@pytest.mark.slow
 def test_a_comparison_a_stress_test_and_a_week(app, tmp_path):
     turn_to(app, "Compare")
     upload(app, "scenario", "own.toml", f'extends = "small-state"\n{BRIEF}')

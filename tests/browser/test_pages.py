@@ -5,6 +5,7 @@ import re
 import pytest
 from commands.command import QUICK
 
+pytestmark = pytest.mark.slow
 LONG = "--set=name=" + "Laboratorium" * 9
 COMMANDS = {
     "run": ["run", "ny-universal-all", *QUICK, "--set=lab.instruments=1", LONG],

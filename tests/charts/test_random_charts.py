@@ -12,6 +12,7 @@ from heelprick.analytic import predict, predict_workload
 from heelprick.analytic.formulas.pathway import Pathway
 from heelprick.simulator import simulate
 
+pytestmark = pytest.mark.slow
 RUN = {
     "arrivals.per_day": 700,
     "run": {"days": 2, "warmup_days": 0, "replications": 30, "cf_samples": 400},

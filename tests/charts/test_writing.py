@@ -99,6 +99,7 @@ def test_one_band_of_one_step_can_be_set():
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.slow
 def test_a_programs_result_runs_again_and_is_drawn_in_its_currency(name, tmp_path):
     scenario = load(name, SHORT | {"population.births_per_year": 30_000, "costs.currency": "EUR"})
     result = compare(scenario).to_dict()

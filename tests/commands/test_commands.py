@@ -17,6 +17,7 @@ from heelprick.scenarios.metrics import METRICS
 from heelprick.scenarios.sections.keys import keys
 
 
+@pytest.mark.slow
 def test_run_gives_the_promised_json_and_writes_nothing(tmp_path):
     result = as_json("run", *QUICK, cwd=tmp_path)
     assert (result["format"], result["stand_in"]) == (1, True)
@@ -45,10 +46,12 @@ def test_the_design_for_the_real_list(tmp_path, cftr2_2020):
     "command",
     [["design"], ["variants"], ["run", *QUICK], ["design", "--json"], ["design", "--csv"]],
 )
+@pytest.mark.slow
 def test_every_output_says_that_the_stand_in_is_in_use(tmp_path, command):
     assert "--variants FILE" in " ".join("".join(heelprick(*command, cwd=tmp_path)).split())
 
 
+@pytest.mark.slow
 def test_variants_says_what_was_kept_and_left_out(tmp_path, cftr2_2024):
     result = as_json("variants", cftr2_2024, cwd=tmp_path)
     assert (result["variants"], result["table"][0]["name"], len(result["left_out"])) == (
@@ -58,6 +61,7 @@ def test_variants_says_what_was_kept_and_left_out(tmp_path, cftr2_2024):
     )
 
 
+@pytest.mark.slow
 def test_the_frontier_comes_as_json_and_as_csv(tmp_path):
     one_panel = ["design", "ideal", "--set=design.max_panels=1", "--set=design.max_panel_size=40"]
     result = as_json(*one_panel, "--frontier", cwd=tmp_path)
@@ -71,6 +75,7 @@ def test_the_frontier_comes_as_json_and_as_csv(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_chosen_cutoff_holds_in_the_frontier_and_in_the_inputs(in_process):
     chosen = "--set=design.budget=3", "--set=design.choose_irt_top=true", "--json"
     result = json.loads(in_process("design", "--frontier", *chosen)[0])
@@ -85,6 +90,7 @@ def test_a_chosen_cutoff_holds_in_the_frontier_and_in_the_inputs(in_process):
     assert ["irt.top", f"{top:.2%}", "a choice", "chosen with the design"] in rows
 
 
+@pytest.mark.slow
 def test_a_saved_result_runs_again_to_the_same_numbers_without_its_files(tmp_path, in_process):
     (tmp_path / "v.csv").write_text("variant,count\na,30\nb,5\nc,1\n")
     heelprick(
@@ -133,6 +139,7 @@ def test_bad_input_exits_2_and_writes_nothing(in_process, tmp_path, arguments, s
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_validate_exits_1_when_a_formula_is_wrong(tmp_path):
     plant = (
         "from heelprick.analytic.formulas.pooling.scheme import Well\n"
@@ -196,6 +203,7 @@ def test_init_writes_a_file_that_means_what_it_extends(tmp_path):
     assert set(built_ins()) <= set(heelprick("init", "--list", cwd=tmp_path)[0].split())
 
 
+@pytest.mark.slow
 def test_each_commented_key_of_a_new_file_works_when_uncommented(tmp_path):
     heelprick("init", "mine.toml", cwd=tmp_path)
     lines = (tmp_path / "mine.toml").read_text().splitlines()
@@ -209,6 +217,7 @@ def test_each_commented_key_of_a_new_file_works_when_uncommented(tmp_path):
         assert load(tmp_path / "edited.toml").origins
 
 
+@pytest.mark.slow
 def test_output_survives_a_closed_pipe_and_a_narrow_console(tmp_path):
     screen, _ = heelprick(
         "design", "--set=name=Québec ΔF508", cwd=tmp_path, PYTHONIOENCODING="ascii"
@@ -233,6 +242,7 @@ def test_output_survives_a_closed_pipe_and_a_narrow_console(tmp_path):
         ("lab.punches_per_card=2", "Cards ran out of punches", "may not keep up"),
     ],
 )
+@pytest.mark.slow
 def test_run_claims_no_more_than_it_saw(in_process, changes, said, not_said):
     options = [f"--set={change}" for change in changes.split()]
     screen = " ".join(in_process("run", "ny-universal", *QUICK, *options)[0].split())

@@ -19,6 +19,7 @@ LONG, NOT_UTF8 = "x" * 300, os.fsdecode(b"caf\xe9")
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["run", *QUICK, "--out=.", "--json"]], ids=str)
+@pytest.mark.slow
 def test_a_closed_pipe_changes_nothing(tmp_path, arguments):
     reader, writer = os.pipe()
     os.close(reader)

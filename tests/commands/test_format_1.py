@@ -96,6 +96,7 @@ def test_a_saved_run_shows_its_own_cost(in_process):
 
 
 @pytest.mark.parametrize(("name", "command"), AGAIN.items(), ids=AGAIN)
+@pytest.mark.slow
 def test_a_new_result_has_the_keys_of_the_saved_one(in_process, monkeypatch, name, command):
     monkeypatch.chdir(FIXTURES)
     new = json.loads(in_process(*command.replace("{}", name).split(), "--json")[0])

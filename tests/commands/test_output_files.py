@@ -163,6 +163,7 @@ def test_a_log_gets_the_mark_too(tmp_path):
     assert (tmp_path / "e").read_bytes().startswith(b"replication,")
 
 
+@pytest.mark.slow
 def test_names_stay_text_everywhere(tmp_path):
     names = ["=SUM(A1)", "<script>alert(1)</script>", "[bold red]x[/nope]", r"$\notmath{$"]
     (tmp_path / "v.csv").write_text(

@@ -10,6 +10,7 @@ import time
 import pytest
 from commands.command import HEELPRICK, as_json, heelprick
 
+pytestmark = pytest.mark.slow
 SWEEP = [
     *("sweep", "ny-universal", "--variants=v.csv", "--vary=lab.instruments=3,4,5,6,7,8"),
     *("--set=run.days=150", "--set=run.replications=3"),

@@ -73,6 +73,7 @@ def test_an_array_of_over_a_million_is_simulated_with_few_cf_samples():
     assert simulated("ideal", changes).dna_tests_per_newborn.mean == pytest.approx(1 + 2 / 1100)
 
 
+@pytest.mark.slow
 def test_the_most_variants_are_partitioned_without_limits():
     scenario = load("ny-irt-pooled", long_tail(5000, pooling="best"))
     with within(400):
@@ -123,6 +124,7 @@ def test_only_newborns_in_progress_count_toward_the_most_that_are_held(monkeypat
         (["run.days=365", "run.replications=80000"], "the daily counts take"),
     ],
 )
+@pytest.mark.slow
 def test_a_small_machine_is_told_the_cause(changes, said):
     done = subprocess.run(
         [*HEELPRICK, "run", *QUICK, *(f"--set={change}" for change in changes)],

@@ -33,6 +33,7 @@ def ended(process):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_local_workers_end_with_their_parent_whether_busy_or_idle(stop):
     quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", WAITING], **quiet) as parent:
@@ -100,6 +101,7 @@ def test_a_worker_of_another_version_is_refused(dask, monkeypatch, differs, said
     ],
     ids=["last worker", "scheduler"],
 )
+@pytest.mark.slow
 def test_a_lost_cluster_is_one_message(dask, lose, said):
     results = Workers(scheduler=dask.scheduler_address).map(time.sleep, [0, *[0.2] * 300])
     next(results)

@@ -25,6 +25,7 @@ from heelprick.scenarios import InputError, load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers, calibrate
 
+pytestmark = pytest.mark.slow
 ONE = Workers(jobs=1)
 
 

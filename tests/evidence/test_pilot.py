@@ -67,6 +67,7 @@ def test_the_sheet_the_map_and_the_cost_by_hand(tmp_path, in_process):
 
 
 @pytest.mark.parametrize(("size", "limit", "spread"), [(14, 0.01, 0.4), (8, 0.03, 0.6)])
+@pytest.mark.slow
 def test_the_limits_interval_covers_the_truth(size, limit, spread):
     """Over 1,000 series, 2 points are three standard errors."""
     rng, chance = np.random.default_rng(1), probit(limit, spread)
@@ -83,6 +84,7 @@ def test_the_limits_interval_covers_the_truth(size, limit, spread):
 
 
 @pytest.mark.parametrize("failing", [0.0101, 0.015, 0.02])
+@pytest.mark.slow
 def test_misses_that_are_not_from_dilution_do_not_pass_for_99_percent(failing):
     """No size truly reaches it. Over 300 series, three standard errors are 3.8 points."""
     sizes, pools = [6, 13, 20, 26, 39, 52, 78, 104], [20, 299, *[20] * 6]
@@ -93,6 +95,7 @@ def test_misses_that_are_not_from_dilution_do_not_pass_for_99_percent(failing):
     )
 
 
+@pytest.mark.slow
 def test_plan_keeps_to_the_lower_bound(tmp_path, in_process):
     filled(tmp_path, probit(0.05, 0.2))
     out, _ = in_process("pilot", "--results=sheet.csv", "--out=out", "--json")

@@ -172,6 +172,7 @@ def test_panel_lists(saved, workbook):
     assert share_read(case) > 0.6
 
 
+@pytest.mark.slow
 def test_daily_counts(saved, workbook):
     def case(rng):
         start = datetime.date(2024, 1, 1) + datetime.timedelta(rng.randrange(300))

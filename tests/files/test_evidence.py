@@ -188,6 +188,7 @@ def test_the_sheet_with_classes_outranks_an_extract(workbook):
     assert read_variants(workbook(ROWS, full)).variants[0].name == "G551D"
 
 
+@pytest.mark.slow
 def test_a_gnomad_export(data_file):
     path = data_file("population/gnomad_v3.1.2_cftr.csv")
     for column, alleles in (None, 1_200), ("Allele Count African/African American", 108):

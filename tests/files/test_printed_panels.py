@@ -103,6 +103,7 @@ def test_a_name_that_the_table_lacks_takes_a_place_with_a_note(in_process, saved
         ("mayo-106", 102, {"G480C", "Q1238X"}),
     ],
 )
+@pytest.mark.slow
 def test_real_kits_in_cftr2(data_file, cftr2_2024, kit, places, lacking):
     panels = [{"file": data_file(f"kits/{kit}.txt")}]
     scenario = load("ideal", {"variants.file": cftr2_2024, "design.panels": panels})

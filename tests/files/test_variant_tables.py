@@ -200,6 +200,7 @@ def test_a_release_in_cftr2s_manner(workbook, old, new, swapped):
     # Those left out are the other classes in each workbook's title rows, and 7 renamed in 2024.
     [("cftr2_2020", 352, 133_552, 46 + 23 + 11), ("cftr2_2024", 1_085, 198_503, 55 + 27 + 7)],
 )
+@pytest.mark.slow
 def test_cftr2_as_downloaded_and_as_csv(request, tmp_path, release, variants, alleles, left_out):
     path = request.getfixturevalue(release)
     table = read_variants(path)

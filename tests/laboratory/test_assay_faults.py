@@ -65,6 +65,7 @@ def test_carry_over_reaches_each_neighbor_by_its_chance():
     assert_binomial(others.referred.sum(), len(others), chance)
 
 
+@pytest.mark.slow
 def test_the_bridge_names_the_faults_and_leaves_nothing_unexplained():
     faults = {"assay.specimen_failure": 0.05, "assay.carry_over": 0.05, "run.days": 14}
     comparison = compare(load("ny-universal", faults), workers=Workers(jobs=1))

@@ -51,6 +51,7 @@ def test_just_under_capacity_the_backlog_is_bounded(name):
 
 @pytest.mark.parametrize("share", [1.05, 1.3])
 @pytest.mark.parametrize("name", LABS)
+@pytest.mark.slow
 def test_over_capacity_the_backlog_grows_as_predicted(name, share):
     predicted, result = at_load(name, share)
     assert_mean(growth(result), predicted.backlog_growth_per_day)

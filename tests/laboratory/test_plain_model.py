@@ -10,6 +10,7 @@ from laboratory.random_labs import random_laboratory
 
 from heelprick.scenarios import Design, Panel
 
+pytestmark = pytest.mark.slow
 BUSY = {
     "population.births_per_year": 15_000,
     "population.carrier_rate": 0.1,

@@ -5,6 +5,7 @@ import itertools
 from unittest import mock
 
 import numpy as np
+import pytest
 import simpy
 from hypothesis import HealthCheck, given, reject, settings
 from hypothesis import strategies as st
@@ -127,6 +128,7 @@ def limited_events():
 
 @settings(max_examples=70, suppress_health_check=[HealthCheck.too_slow])
 @given(laboratories())
+@pytest.mark.slow
 def test_any_laboratory(laboratory):
     chosen, design = laboratory
     scenario = realistic(chosen)

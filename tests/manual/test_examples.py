@@ -14,6 +14,7 @@ from manual.reading import PAGES, ROOT, WITH_FIGURES, examples, follow
     [page for page in PAGES if examples(page) and page.name not in WITH_FIGURES],
     ids=lambda page: page.name,
 )
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path, data_file, in_process):
     follow(page, tmp_path, data_file, in_process, quickly=True)
 
@@ -42,5 +43,6 @@ def test_the_generated_reference_is_current():
 @pytest.mark.parametrize(
     "program", sorted(ROOT.glob("tests/fixtures/python-*/*.txt")), ids=lambda file: file.name
 )
+@pytest.mark.slow
 def test_the_python_examples_of_each_release_still_run(program, tmp_path):
     subprocess.run([sys.executable, program], cwd=tmp_path, check=True, capture_output=True)

@@ -45,7 +45,7 @@ def results_of(tmp_path, data_file, in_process):
 
 def change(result, name):
     decision = result.get("decision") or result["scenarios"][1]["decision"]
-    return decision["change"][name]["mean"]
+    return decision["change_per_year"][name]["mean"]
 
 
 def test_the_readme(results_of):
@@ -112,7 +112,7 @@ def test_the_cheaper_designs(results_of):
         "docs/guides/cheaper-designs.md",
         *((f"| {name} |" + " ${} |" * 3, *row) for name, *row in rows),
         ("saves {}% after IRT, and {}% ... only {}%", *(100 * (1 - c[1] / c[0]) for c in costs)),
-        ("arrays cost ${} a newborn ... pool ${}", *arrays),
+        ("arrays cost ${} a newborn, ... pool ${}", *arrays),
     )
 
 
@@ -152,10 +152,12 @@ class Program:
     def percent(self, name):
         return [100 * count / self.screened for count in self.count(name)]
 
-    def sent(self, step):
+    def sent(self, step, cards_that_come=1):
+        """The formulas count those who had the step, and the arrows all who were sent to it."""
         arrows = sum(arrow.per_year for arrow in self.simulated.flow if arrow.target == step)
         share = arrows / self.simulated.scenario.births_per_year
-        return self.formula.share_by_step[step] * self.screened, share * self.screened
+        asked = self.formula.share_by_step[step] / cards_that_come
+        return asked * self.screened, share * self.screened
 
     def missed(self):
         """By IRT, and after it."""
@@ -184,14 +186,14 @@ def test_the_real_programs():
         "Missed after IRT | 0": york.missed()[1],
         "CF births | 260": [york.cf],
         "Carriers referred | 3,850": york.count("carriers_referred_per_newborn"),
-        "High first IRT | 32,557": texas.sent("second"),
+        "High first IRT | 32,557": texas.sent("second", 0.95),
         "DNA tests | 14,653": texas.sent("panel"),
         "Referred | 1,391": texas.count("referrals_per_newborn"),
         "CF births | 274": [texas.cf],
         "Missed | 2": denmark.count("false_negatives_per_newborn"),
         "Referred | 26": denmark.count("referrals_per_newborn"),
         "Inconclusive diagnoses | 4": denmark.count("inconclusive_per_newborn"),
-        "Second cards | about 300": england.sent("repeat"),
+        "Second cards asked for | about 300": england.sent("repeat", 0.95),
         "Inconclusive diagnoses | 20 to 30": england.count("inconclusive_per_newborn"),
     }
     shares = {

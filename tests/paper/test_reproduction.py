@@ -63,6 +63,7 @@ def test_agreement_is_at_the_printed_precision(printed, value, recomputed, agree
     )
 
 
+@pytest.mark.slow
 def test_what_reproduces(paper):
     table_4 = [row for row in paper["table"] if row["title"].startswith("Table 4")]
     assert [row["agrees"] for row in table_4 if row["item"].startswith("P-DNA")] == [True] * 25
@@ -144,6 +145,7 @@ def test_figures(paper):
         ({"variants.counts": [5, 3, 1], "population.cf_rate": 0}, "another variant list"),
     ],
 )
+@pytest.mark.slow
 def test_other_inputs_are_named_and_the_print_is_not_blamed(changes, cause):
     result = reproduce_paper(load("ideal", changes))
     assert cause in result["other_inputs"]

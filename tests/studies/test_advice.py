@@ -1,5 +1,7 @@
 """Advice that a director can act on: it holds in a separate year, and no one beats it by hand."""
 
+import re
+
 import pytest
 
 from heelprick.analytic import optimize
@@ -11,6 +13,7 @@ from heelprick.simulator import simulate
 from heelprick.studies import Workers, plan, stress
 from heelprick.studies.targets import unmet
 
+pytestmark = pytest.mark.slow
 ONE = Workers(jobs=1)
 LIGHT = {"run.replications": 4, "run.cf_samples": 100}
 AS_NOW = {"plan.max_wait_hours": [], "plan.dna_days": []}
@@ -104,7 +107,8 @@ def test_pools_hold_at_a_worse_detection_limit_and_the_margin_has_a_price():
     sizes = [max(p["pool_size"] for p in entry["design"]["panels"]) for entry in (best, free)]
     assert sizes[0] <= result["largest_pool"] == 33 < sizes[1] <= 50
     price = -free["change"]["cost_per_newborn"]["mean"]
-    assert f"That margin costs ${price:.3f} a newborn" in str(report_of(result.to_dict()))
+    [said] = re.findall(r"That margin costs \$([\d.]+) a newborn", str(report_of(result.to_dict())))
+    assert float(said) == round(price, len(said.partition(".")[2])) > 0
 
 
 def test_each_alternative_keeps_the_kit_and_gets_its_own_rules():

@@ -23,6 +23,7 @@ def near(estimate, expected):
     ("name", "changes", "cost"),
     [("ideal", {}, 20.608), ("paper-irt", {}, 2.988), ("ideal", {"design.pooling": "array"}, None)],
 )
+@pytest.mark.slow
 def test_the_ideal_laboratory_agrees_with_the_paper(cftr2_2020, name, changes, cost):
     result = compare(
         load(name, {"variants.file": cftr2_2020, **LARGE_DAYS, **changes}), workers=ONE
@@ -71,6 +72,7 @@ def troubled():
 
 
 @pytest.mark.parametrize("metric", ["cost_per_newborn", "false_negatives_per_newborn"])
+@pytest.mark.slow
 def test_the_steps_of_the_bridge_leave_only_noise(troubled, metric):
     bridge = troubled.bridge[metric]
     explained = bridge.textbook + sum(step.change.mean for step in bridge.steps)
@@ -83,6 +85,7 @@ def test_a_comparison_can_be_pickled(troubled):
     assert pickle.loads(pickle.dumps(troubled)).bridge == troubled.bridge
 
 
+@pytest.mark.slow
 def test_the_steps_have_the_size_that_theory_gives():
     """A batch of 10 in pools of 7: a pool of 3 is left, and both rounds have 4 controls."""
     changes = {
@@ -137,6 +140,7 @@ def test_each_rung_of_the_bridge_has_one_effect_more(troubled):
     assert near(steps["assay_error"], troubled.analytic.cost_per_newborn - textbook)
 
 
+@pytest.mark.slow
 def test_dilution_that_only_full_pools_would_have_is_in_no_step():
     changes = {"population.births_per_year": 2000, "design.pool_size": 60, "run.days": 100}
     bridge = compare(load("ny-universal", changes), workers=ONE).bridge["cost_per_newborn"]
@@ -145,6 +149,7 @@ def test_dilution_that_only_full_pools_would_have_is_in_no_step():
     assert near(steps["cards"], -0.03 * 0.05 * bridge.textbook)
 
 
+@pytest.mark.slow
 def test_a_clinic_with_too_few_appointments_misses_the_targets():
     changes = {"clinic.appointments_per_day": 1, "run.days": 60, "run.replications": 2}
     assert (
@@ -166,6 +171,7 @@ def test_a_budget_that_holds_only_by_formula_is_a_target_not_met():
     assert result["unmet"] == ["$55.000 a newborn, against $12.000"]
 
 
+@pytest.mark.slow
 def test_overheads_beside_assay_errors_are_the_laboratorys_effect():
     changes = {"assay.sensitivity": 0.95, "costs.per_extraction": 5, **LARGE_DAYS}
     result = compare(load("ideal", changes), workers=ONE)

@@ -61,16 +61,16 @@ def test_payback_is_the_validation_over_the_saving():
     smaller = load(today, {"arrivals.per_day": 50})
     result = versus([today, cheaper, dearer, smaller], workers=ONE)
     none, first, second, unlike = (entry["decision"] for entry in result["scenarios"])
-    assert (none, unlike, second["change"]["late"]) == (None, None, None)
+    assert (none, unlike, second["change_per_year"]["late"]) == (None, None, None)
     assert len(result.record.heading.warnings) == 2
     assert "Weigh the saving against the further babies missed" in said(
         versus([today, cheaper], workers=ONE)
     )
-    assert first["change"]["cost"]["mean"] == pytest.approx(-36_500)
+    assert first["change_per_year"]["cost"]["mean"] == pytest.approx(-36_500)
     assert first["payback_years"] == pytest.approx(2)
     assert first["outlook"] == {"missed": "worse", "cost": "better", "targets": "same"}
-    assert second["change"]["cost"]["mean"] == pytest.approx(36_500 * 15)
-    assert (second["validation"], second["payback_years"]) == (None, None)
+    assert second["change_per_year"]["cost"]["mean"] == pytest.approx(36_500 * 15)
+    assert (second["validation_cost"], second["payback_years"]) == (None, None)
     assert "repays its validation ($73,000) in about 2 years" in said(result)
 
 
@@ -89,6 +89,7 @@ def test_a_comparison_that_leans_on_what_is_free_is_warned_of(prices, warned):
     assert set(re.findall(r"costs\.(\w+)", warnings)) == warned
 
 
+@pytest.mark.slow
 def test_plan_gives_up_instruments_only_if_they_have_a_price():
     """110 tests a day on plates of 20 are 6 runs, and an instrument does 2."""
     lab = {"instruments": 6, "plate_wells": 20, "run_hours": 11}
@@ -97,11 +98,12 @@ def test_plan_gives_up_instruments_only_if_they_have_a_price():
     assert plan(free, workers=ONE)["give_up"] == {}
     result = plan(load(free, {"costs.per_instrument_year": 10_000}), workers=ONE)
     assert (result["give_up"], result["add"]) == ({"instruments": 3}, {})
-    assert result["decision"]["change"]["cost"]["mean"] == pytest.approx(-30_000)
-    assert result["decision"]["validation"] is None
+    assert result["decision"]["change_per_year"]["cost"]["mean"] == pytest.approx(-30_000)
+    assert result["decision"]["validation_cost"] is None
     assert "$30,000 of the saving" in said(result)
 
 
+@pytest.mark.slow
 def test_plan_buys_an_instrument_only_if_it_pays():
     """One instrument has 87 wells a day: enough for a single panel, but not for the best two."""
     lab = {"instruments": 1, "plate_wells": 40, "run_hours": 11, "max_wait_hours": 0}
@@ -116,6 +118,7 @@ def test_plan_buys_an_instrument_only_if_it_pays():
     assert costs[0] < costs[1] - 1e7 + 1e4
 
 
+@pytest.mark.slow
 def test_plan_gives_up_a_technician_to_meet_a_budget():
     """A well costs $11 at least, and each technician $2 a newborn."""
     keys = {"lab.technicians": 3, "costs.per_technician_year": 73_000, "design.budget": 14.5}
@@ -123,6 +126,18 @@ def test_plan_gives_up_a_technician_to_meet_a_budget():
     result = plan(load("ideal", PLAIN | AS_ASSUMED | rules | keys), workers=ONE)
     assert (result["give_up"], result["recommended"]["meets_targets"]) == ({"technicians": 2}, True)
     assert result["recommended"]["design"]["variants"] == 2
+
+
+def test_a_design_that_saves_nothing_is_not_worth_validating():
+    """Three specimens a day never fill an array, so arrays are individual tests by another name."""
+    keys = {"arrivals.per_day": 3, "lab.technicians": 2, "costs.per_technician_year": 9000}
+    rules = {"plan.max_wait_hours": [], "plan.dna_days": [], "plan.pooling": ["array"]}
+    result = plan(load("ideal", PLAIN | AS_ASSUMED | keys | rules), workers=ONE)
+    assert [panel["pooling"] for panel in result["recommended"]["design"]["panels"]] == [
+        "individual"
+    ]
+    assert (result["give_up"], result["decision"]["validation_cost"]) == ({"technicians": 1}, None)
+    assert result["saving"]["by_design"]["mean"] == pytest.approx(0)
 
 
 def test_a_warning_about_one_scenario_is_still_a_warning():
@@ -137,8 +152,8 @@ def test_a_variation_names_no_value_that_only_one_side_has():
     [doubled] = [v for v in result["variations"] if v["settings"] == {"lab.controls_per_run": 16}]
     assert doubled["name"] == "Each run has twice its controls"
     assert doubled["settings_today"] == {"lab.controls_per_run": 4}
-    change = result["scenarios"][1]["decision"]["change"]["cost"]["mean"]
-    assert doubled["cost"]["mean"] == pytest.approx(2 * change, rel=0.01)
+    change = result["scenarios"][1]["decision"]["change_per_year"]["cost"]["mean"]
+    assert doubled["change_in_cost"]["mean"] == pytest.approx(2 * change, rel=0.01)
 
 
 def pooled_against_individual(size, **more):
@@ -149,16 +164,19 @@ def pooled_against_individual(size, **more):
 
 
 @pytest.mark.parametrize(("size", "reverses"), [(5, []), (40, ["missed"])])
+@pytest.mark.slow
 def test_a_worse_detection_limit_reverses_only_pools_that_it_dilutes(size, reverses):
     """At 3%, one allele shows among 5 specimens, and not even two among 40."""
     result, by_key = pooled_against_individual(size)
     assert by_key["assay.detection_limit"]["reverses"] == reverses
     assert ("If the detection limit is 3%" in said(result)) == bool(reverses)
     # Both refer the same newborns, so the price of a sweat test cannot matter.
-    saving = result["scenarios"][1]["decision"]["change"]["cost"]["mean"]
-    assert by_key["costs.sweat"]["cost"]["mean"] == pytest.approx(saving)
+    saving = result["scenarios"][1]["decision"]["change_per_year"]["cost"]["mean"]
+    assert by_key["costs.sweat"]["change_in_cost"]["mean"] == pytest.approx(saving)
     factor = (by_key["costs.dna_fixed"]["settings"]["costs.dna_fixed"] + 5) / 15
-    assert by_key["costs.dna_fixed"]["cost"]["mean"] == pytest.approx(factor * saving, rel=0.03)
+    assert by_key["costs.dna_fixed"]["change_in_cost"]["mean"] == pytest.approx(
+        factor * saving, rel=0.03
+    )
 
 
 def test_failed_specimens_cost_the_babies_that_theory_says():
@@ -167,7 +185,7 @@ def test_failed_specimens_cost_the_babies_that_theory_says():
     cf = 36_500 * result["scenario"]["population"]["cf_rate"]
     found, missed = (
         cf - result["scenarios"][0]["per_year"]["missed"]["mean"],
-        by_key["assay.specimen_failure"]["missed"],
+        by_key["assay.specimen_failure"]["change_in_missed"],
     )
     # Unless a carrier among its four pool mates has the pool opened.
     hidden = 0.02 * found * (1 - result["scenarios"][1]["analytic"]["panels"][0]["prevalence"]) ** 4

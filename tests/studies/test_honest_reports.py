@@ -73,6 +73,7 @@ def test_design_gives_no_misses_for_a_pool_that_dilutes(in_process, size, known)
     assert ("cannot say who is missed" in text) != known
 
 
+@pytest.mark.slow
 def test_versus_shows_targets_late_dna_and_what_differs():
     today = load("ny-irt-pooled", {"population.births_per_year": 60_000} | BRIEF)
     result = versus([today, load(today, {"lab.run_hours": 200, "costs.irt": 2})], workers=ONE)
@@ -121,15 +122,18 @@ def test_an_absent_technician_is_not_blamed_on_idle_instruments():
     assert ("technicians are absent" in text, "instruments limit" in text) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_laboratory_that_waits_for_full_plates_does_not_keep_up():
     text = said("small-state", {"lab.max_wait_hours": "none"})
     assert ("keeps up" in text, "Most DNA results are late" in text) == (False, True)
 
 
+@pytest.mark.slow
 def test_individual_tests_have_no_part_filled_pools():
     assert "part-filled pools'" not in said("ny-irt-dna", {"lab.max_wait_hours": 24})
 
 
+@pytest.mark.slow
 def test_a_busy_instrument_with_much_room_is_explained():
     assert "more births would mostly fill them" in said("small-state", {})
 
@@ -153,6 +157,7 @@ def test_a_technician_logs_at_most_24_hours_in_a_day():
     assert simulate(scenario, optimize(scenario)).daily.staff_hours.max() == pytest.approx(24)
 
 
+@pytest.mark.slow
 def test_a_simplification_is_marked_as_assumed():
     result = compare(load("small-state", BRIEF), workers=ONE).to_dict()
     [section] = [s for s in report_of(result).sections if s.title == "Inputs"]
@@ -162,12 +167,14 @@ def test_a_simplification_is_marked_as_assumed():
     assert {kinds[key] for key in free + perfect} == {"assumed"}
 
 
+@pytest.mark.slow
 def test_a_day_of_outage_is_not_blamed_for_a_lasting_overload():
     lab = {"lab": {"instruments": 2, "plate_wells": 8}}
     text = said("ny-irt-dna", lab | {"disruptions": [{"day": 22, "instruments_down": 1}]})
     assert ("the instruments limit it" in text, "out of service" in text) == (True, False)
 
 
+@pytest.mark.slow
 def test_versus_gives_no_formula_for_a_pool_that_dilutes_and_shows_where_long_kits_differ():
     kits = [[f"rank {n}" for n in (*range(3, 25), last)] for last in (30, 31)]
     scenarios = [

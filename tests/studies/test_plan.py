@@ -24,6 +24,7 @@ def test_the_best_dorfman_design_for_a_batch_of_51(batch_of_51, variants, panels
     )
 
 
+@pytest.mark.slow
 def test_the_plan_for_a_batch_of_51_beats_the_papers_optimum(batch_of_51):
     result = plan(load(batch_of_51, QUICK | AS_NOW | {"run.replications": 6}), workers=ONE)
     best, others = result["recommended"], {entry["kind"]: entry for entry in result["alternatives"]}
@@ -33,6 +34,7 @@ def test_the_plan_for_a_batch_of_51_beats_the_papers_optimum(batch_of_51):
     assert result["pooling_pays"]
 
 
+@pytest.mark.slow
 def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp_path):
     """110 individual tests a day on plates of 20, two runs a day each: it takes 3 instruments."""
     lab = {"instruments": 1, "plate_wells": 20, "run_hours": 12, "max_wait_hours": 0}
@@ -59,6 +61,7 @@ def test_too_few_instruments_are_named_and_a_separate_run_bears_the_plan_out(tmp
     assert first["cost_per_newborn"] == cost(result["fresh_seed"]) != cost(result["seed"])
 
 
+@pytest.mark.slow
 def test_the_eleven_panels_with_two_instruments(tmp_path):
     scenario = load(
         "ny-universal-all", QUICK | AS_NOW | {"lab.instruments": 2, "run.replications": 2}
@@ -74,6 +77,7 @@ def test_the_eleven_panels_with_two_instruments(tmp_path):
     assert not simulate(again, optimize(again)).lab.never_clear
 
 
+@pytest.mark.slow
 def test_a_budget_is_kept_in_the_laboratory_and_not_only_by_formula():
     scenario = load("ny-irt-pooled", QUICK | AS_NOW | {"design.budget": 3, "run.replications": 6})
     result = plan(scenario, workers=ONE)
@@ -106,6 +110,7 @@ def test_pooling_does_not_pay_at_a_prevalence_of_four_in_ten():
         ({"disruptions": [{"day": 0, "days": 99, "instruments_down": 99}]}, "instruments"),
     ],
 )
+@pytest.mark.slow
 def test_where_nothing_meets_the_targets_the_bottleneck_is_named(changes, bottleneck):
     result = plan(
         load("small-state", QUICK | AS_NOW | {"design.variants": 5} | changes), workers=ONE

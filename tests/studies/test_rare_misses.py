@@ -53,6 +53,7 @@ HARD_CASES = {
 
 
 @pytest.mark.parametrize("case", HARD_CASES)
+@pytest.mark.slow
 def test_the_weighted_estimate_agrees_with_plain_counting_for_each_cause(case):
     """No formula exists here. CF is made common, so that the raw count is precise."""
     common = {
@@ -80,6 +81,7 @@ def test_the_weighted_estimate_agrees_with_plain_counting_for_each_cause(case):
         assert abs(estimate.mean * born - raw[cause]) <= 4 * error, cause
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_exact_value_95_times_in_100():
     """The short form of benchmarks/intervals.py."""
     seeds, hits = 200, {"cost_per_newborn": 0, "false_negatives_per_newborn": 0}
@@ -186,6 +188,7 @@ def test_only_the_measured_days_pools_dilute(warmup_days):
 @pytest.mark.parametrize(
     ("births", "rounding"), [(2000, "up"), (5000, "up"), (5000, "nearest"), (20_000, "down")]
 )
+@pytest.mark.slow
 def test_the_batch_formulas_know_what_a_small_deliverys_ranking_misses(births, rounding):
     irt = {"cutoff": "daily", "rounding": rounding, "very_high_top": 0.01}
     changes = {"population.births_per_year": births, "irt": irt, "lab.max_wait_hours": 0}

@@ -43,6 +43,7 @@ def case(result, name):
     return found
 
 
+@pytest.mark.slow
 def test_recovery_takes_as_long_as_the_spare_capacity_needs(result):
     # 5 days leave 80 specimens, worked off at 4 a day; 4 left count as recovered.
     assert case(result, "One instrument")["days_to_recover"] == (80 - 4) / 4
@@ -114,7 +115,9 @@ BRIEF = KNOWN | {
 def test_a_crash_is_no_finding_about_the_laboratory(monkeypatch):
     true = trials.replicate
     monkeypatch.setattr(
-        trials, "replicate", lambda task: 1 / 0 if task[0].assay.detection_limit else true(task)
+        trials,
+        "replicate",
+        lambda task, **how: 1 / 0 if task[0].assay.detection_limit else true(task, **how),
     )
     result = stress(load("ideal", BRIEF), workers=ONE)
     crashed, [point] = case(result, "Detection limit"), result["breaking_points"]
@@ -133,6 +136,7 @@ def test_in_a_short_run_shocks_are_whole_and_on_the_days_they_name():
     assert case(result, "50% more births")["ends_day"] <= result["days"]
 
 
+@pytest.mark.slow
 def test_lost_sensitivity_is_a_share_of_each_cases_own_cf_newborns():
     """A fifth of the families are lost in normal times."""
     own = [

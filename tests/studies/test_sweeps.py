@@ -93,6 +93,7 @@ def test_uncertainty_ranks_inputs_by_what_they_add_to_the_cost():
     assert [driver["key"] for driver in drivers] == ["costs.sweat", "costs.dna_fixed", "costs.irt"]
 
 
+@pytest.mark.slow
 def test_frequencies_are_drawn_from_their_counts():
     scenario = load(
         "ideal", QUICK | {"variants.counts": [30, 10], "design.variants": 1, "run.replications": 1}
@@ -197,6 +198,7 @@ def test_a_study_says_when_cards_ran_out(study):
     assert sum("Cards ran out" in note for note in notes) == 1
 
 
+@pytest.mark.slow
 def test_an_overloaded_clinic_is_named():
     """New York refers about 1.7 newborns a day."""
     scenario = load("ny-irt-pooled", BRIEF)

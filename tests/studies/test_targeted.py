@@ -8,6 +8,7 @@ from commands.command import QUICK
 from heelprick.analytic import optimize
 from heelprick.scenarios import load
 
+pytestmark = pytest.mark.slow
 TODAYS_RULES = ["--set=plan.dna_days=[]", "--set=plan.max_wait_hours=[]", "--set=plan.days=28"]
 ONE_KIT = ["--set=design.max_panels=1", '--set=plan.pooling=["dorfman"]', *TODAYS_RULES, *QUICK]
 

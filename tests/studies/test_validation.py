@@ -23,6 +23,7 @@ def differing(result):
     return {row["metric"] for row in result["table"] if row["verdict"] == "differs"}
 
 
+@pytest.mark.slow
 def test_every_standard_case_agrees():
     result = validate(workers=Workers(jobs=2))
     assert len({check["name"] for check in result["checks"]}) >= 200
@@ -30,12 +31,14 @@ def test_every_standard_case_agrees():
 
 
 @pytest.mark.parametrize("name", ["ideal", "paper-irt"])
+@pytest.mark.slow
 def test_the_cases_for_planted_faults_pass_without_them(name):
     assert validate(load(name, EFFORT), workers=ONE)["passed"]
 
 
 @pytest.mark.parametrize("metric", ["cost_per_newborn", "false_negatives_per_newborn"])
 @pytest.mark.parametrize("factor", [0.98, 1, 1.02])
+@pytest.mark.slow
 def test_a_formula_off_by_two_percent_is_caught(metric, factor):
     def formula(scenario, design):
         return factor * predict(scenario, design).metrics[metric]
@@ -105,6 +108,7 @@ def test_a_formula_that_cannot_be_checked_is_refused(formula, metric, said):
         check_formula(formula, [load("ideal")], metric)
 
 
+@pytest.mark.slow
 def test_the_simulation_rejects_the_printed_3_74_and_agrees_with_4_335(cftr2_2020):
     rows = simulate_table4(load("ideal", {"variants.file": cftr2_2020}), Workers(jobs=2))
     [cost] = [r.cost_per_newborn for r in rows if (r.process, r.variants) == ("IRT/P-DNA", 180)]

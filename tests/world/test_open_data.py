@@ -44,6 +44,7 @@ def test_the_table_has_what_another_join_of_the_sources_has(sources):
         assert open_data.sample(ours).alleles == approx(theirs[f"ac_{column}"].sum(), rel=0.005)
 
 
+@pytest.mark.slow
 def test_a_panel_that_is_chosen_from_the_table_is_not_flattered(sources):
     """The bound is the standard error of the whole sample's coverage, twice."""
     means = splits(sources, 20).groupby(["group", "size"]).mean()
@@ -89,6 +90,7 @@ def test_acmg_23_covers_about_the_published_share(group, published):
 
 
 @pytest.mark.parametrize("kit", open_data.kits())
+@pytest.mark.slow
 def test_a_kit_can_be_used_with_cftr2_and_keeps_its_r117h(kit, cftr2_2020, cftr2_2024):
     for file in cftr2_2020, cftr2_2024:
         scenario = load("new-york", {"variants.file": file, "design.panels": [{"kit": kit}]})

@@ -127,6 +127,7 @@ def test_a_group_with_too_little_data_is_named():
         ("new-york", {"irt.top": "1%"}, False),
     ],
 )
+@pytest.mark.slow
 def test_a_log_normal_far_from_its_calibration_gets_a_warning(source, settings, warned):
     assert ("far from its calibration" in notes(load(source, settings))) == warned
 
@@ -154,6 +155,7 @@ def test_the_trade_off_can_be_had_by_setting_the_floor():
     assert min(g.sensitivity for g in groups[:-1]) >= row.worst_sensitivity - 1e-9
 
 
+@pytest.mark.slow
 def test_plan_holds_the_floor_in_the_simulated_laboratory_and_its_file_keeps_it(in_process):
     settings = {
         "population.births_per_year": 60000,

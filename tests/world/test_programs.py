@@ -19,6 +19,7 @@ def test_the_built_ins_hold_the_fit():
 
 
 @pytest.mark.parametrize("program", fit_irt.PROGRAMS, ids=lambda program: program.name)
+@pytest.mark.slow
 def test_each_program_is_predicted_from_the_others(program):
     low, high = binom.interval(0.95, program.cf, fit_irt.left_out(program))
     assert low <= program.missed <= high
@@ -85,6 +86,7 @@ def test_sequencing_the_exons_misses_one_allele_in_fifty():
     assert more[1] - more[0] == approx(group.cf_rate * 2 * group.frequencies[0] * 0.02, rel=0.005)
 
 
+@pytest.mark.slow
 def test_the_simulation_agrees_in_each_group_at_real_rates():
     given = {"ideal": True, "arrivals.per_day": 20_000, "run.days": 40, "run.replications": 20}
     scenario = load("california-2007", given | {"design.panels": [{"kit": "luminex-70"}]})

@@ -13,7 +13,7 @@ class SubPool(Pool):
     kind = "sub-pool"
 
 
-class MasterPool(Stage):
+class FirstPool(Stage):
     def __init__(self, subpool_size: int) -> None:
         self.subpool_size = subpool_size
 
@@ -36,4 +36,4 @@ def _subpools(rows: Rows, size: int) -> list[Units]:
 class ThreeStageProcedure(Procedure):
     def __init__(self, panel: Panel) -> None:
         super().__init__(panel)
-        self.first_stage = MasterPool(panel.subpool_size or panel.pool_size)
+        self.first_stage = FirstPool(panel.subpool_size or panel.pool_size)
