@@ -25,6 +25,16 @@ from heelprick.scenarios import load
 from heelprick.simulator import simulate
 
 SCENARIOS = ("ny-universal", "ny-irt-pooled", "ny-universal-array", "ny-universal-all")
+PROGRAMS = (
+    "new-york",
+    "california",
+    "texas",
+    "england",
+    "denmark",
+    "netherlands",
+    "irt-sequencing",
+)
+"""Real programs, which the baseline cannot run."""
 NEW_YORK_DAYS = 2190
 """Six years, in which 1,485,358 were born."""
 UNITED_STATES = {
@@ -83,7 +93,7 @@ def measure(model: str, name: str, settings: dict[str, Any]) -> Measurement:
 def in_turn(title: str, cases: dict[str, Case], repeats: int) -> list[list[Measurement]]:
     """Measure the cases in turn, round after round, so that a busy machine slows all alike."""
     print(
-        f"\n{title}\n  {'':<10}{'newborns':>11}{'seconds':>9}{'a second':>12}{'peak MB':>9}"
+        f"\n{title}\n  {'':<16}{'newborns':>11}{'seconds':>9}{'a second':>12}{'peak MB':>9}"
         f"{'wells each':>12}{'median age':>12}{'on time':>9}"
     )
     rounds = [[measure(*case) for case in cases.values()] for _ in range(repeats)]
@@ -91,7 +101,7 @@ def in_turn(title: str, cases: dict[str, Case], repeats: int) -> list[list[Measu
         run = statistics.median_high(runs)
         newborns, wells, age, on_time = run.summary
         print(
-            f"  {label:<10}{newborns:>11,}{run.seconds:>9.2f}{run.speed:>12,.0f}{run.peak_mb:>9.0f}"
+            f"  {label:<16}{newborns:>11,}{run.seconds:>9.2f}{run.speed:>12,.0f}{run.peak_mb:>9.0f}"
             f"{wells:>12.4f}{age:>12.2f}{on_time:>9.1%}{'  overloaded' * run.overloaded}",
             flush=True,
         )
@@ -110,6 +120,14 @@ def against_baseline(name: str, days: int, share: float, repeats: int) -> None:
     }
     rounds = in_turn(f"{name}: {days} days, and {baseline_days} for the baseline", cases, repeats)
     print(f"  The engine is {spread([b.speed / a.speed for a, b in rounds])} as fast.")
+
+
+def programs(days: int, repeats: int) -> None:
+    cases = {name: ("engine", name, {"run.days": days}) for name in ("ny-irt-pooled", *PROGRAMS)}
+    rounds = in_turn(f"Real programs: {days} days", cases, repeats)
+    for index, name in enumerate(PROGRAMS, 1):
+        ratios = [runs[index].speed / runs[0].speed for runs in rounds]
+        print(f"  {name} is {spread(ratios)} as fast as ny-irt-pooled.")
 
 
 def longer(title: str, settings: dict[str, Any], days: int, times: int, repeats: int) -> None:
@@ -169,6 +187,7 @@ def main() -> None:
     print(f"{platform.python_implementation()} {platform.python_version()}, {platform.platform()}")
     for name in SCENARIOS:
         against_baseline(name, days, share, repeats)
+    programs(year, repeats)
     longer("ny-universal, for longer", {}, year, 10, repeats)
     nation = {f"{year} days": ("engine", "ny-universal", UNITED_STATES | {"run.days": year})}
     in_turn("ny-universal at the births of the United States, with 75 instruments", nation, 1)
