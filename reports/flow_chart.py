@@ -33,18 +33,21 @@ def in_a_sentence(scenario: Scenario, design: Design) -> str:
 def steps_table(
     scenario: Scenario, counted: str, per_year: dict[str, float], referred: float | None
 ) -> Table:
-    chart, rows = scenario.process, []
-    for step in chart.steps:
-        what = [TESTS[step.test]]
-        if step.card is not None:
-            age, routine = chart.cards[step.card]
-            what[0] += f" on a {'routine' if routine else 'new'} card at day {age:g}"
-        what += [f"{band.name}: {_cutoff(band)}" for band in step.bands if band.rough_share]
-        rows.append(
-            [step.name, "; ".join(what), who(chart, step.when), _many(per_year.get(step.name, 0))]
-        )
+    chart = scenario.process
+    rows = [
+        [step.name, what(chart, step), who(chart, step.when), _many(per_year.get(step.name, 0))]
+        for step in chart.steps
+    ]
     rows.append([ENDS[0], "Sweat test", who(chart, chart.refer), _many(referred)])
     return Table(["Step", "Test", "For", f"{counted} a year"], rows, words=3)
+
+
+def what(chart: FlowChart, step: Step) -> str:
+    test = TESTS[step.test]
+    if step.card is not None:
+        age, routine = chart.cards[step.card]
+        test += f" on a {'routine' if routine else 'new'} card at day {age:g}"
+    return "; ".join([test, *(f"{b.name}: {_cutoff(b)}" for b in step.bands if b.rough_share)])
 
 
 def _many(number: float | None) -> str:

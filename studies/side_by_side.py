@@ -1,6 +1,7 @@
 """Several scenarios on the same newborns."""
 
 import functools
+import itertools
 import operator
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -13,6 +14,7 @@ from ..records.commands.versus import ComparedScenario, DifferingInput, VersusRe
 from ..records.decision import Decision
 from ..records.trial import Trial
 from ..scenarios import InputError, Scenario, load
+from ..scenarios.flow_chart import Condition
 from ..scenarios.metrics import METRICS
 from ..scenarios.sections.keys import keys
 from ..simulator import Estimate
@@ -147,8 +149,44 @@ def _row(entry: ComparedScenario) -> dict[str, Any]:
 def _differences(scenarios: Sequence[Scenario]) -> list[DifferingInput]:
     """Each input that is not the same in all, with its value in each."""
     inputs = [dict(_inputs(scenario)) for scenario in scenarios]
-    rows = [DifferingInput(key, [own[key] for own in inputs]) for key in inputs[0]]
-    return [row for row in rows if any(value != row.values[0] for value in row.values)]
+    shared = [key for key in inputs[0] if all(key in own for own in inputs)]
+    meanings = [own | _program(scenario) for own, scenario in zip(inputs, scenarios, strict=True)]
+    return [
+        DifferingInput(key, [own[key] for own in inputs])
+        for key in shared
+        if _differ(key, inputs) and _differ(key, meanings)
+    ]
+
+
+def _differ(key: str, inputs: Sequence[dict[str, Any]]) -> bool:
+    return any(own[key] != inputs[0][key] for own in inputs)
+
+
+def _program(scenario: Scenario) -> dict[str, Any]:
+    """What the program's keys mean, whichever way they were written."""
+    chart, written = scenario.process, scenario.screening.written_out.steps
+    empty = {(s.name, band.name) for s in chart.steps for band in s.bands if not band.rough_share}
+
+    def cases(conditions: Sequence[Condition]) -> set[frozenset[tuple[str, Any]]]:
+        """Each way to meet them, unless it asks for a band that no one can be in."""
+        ways = (
+            frozenset(zip(table, values, strict=True))
+            for table in conditions or [{}]
+            for values in itertools.product(
+                *([wanted] if isinstance(wanted, str) else wanted for wanted in table.values())
+            )
+        )
+        return {way for way in ways if not way & empty}
+
+    steps = [
+        (
+            (step.name, step.test, cases(step.when), own.design),
+            [band for band in step.bands if band.rough_share],
+            None if step.card is None else chart.cards[step.card],
+        )
+        for step, own in zip(chart.steps, written, strict=True)
+    ]
+    return {"screening.steps": steps, "screening.refer": cases(chart.refer)}
 
 
 def _newborns(scenario: Scenario) -> tuple[Any, ...]:
@@ -172,8 +210,11 @@ def _per_further_case(base: Trial, other: Trial) -> Estimate | None:
 
 def _inputs(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     table, plain = scenario.variants.table, scenario.model_dump(mode="json")
+    plain["screening"] = scenario.screening.written_out.model_dump(mode="json")
     yield "variant table", f"{table.source}, {len(table.variants):,} variants"
+    if not scenario.screening.steps:  # a program that is written out has no name to compare
+        yield "screening.process", scenario.screening.process
     for key in keys():
         section, *parts = key.split(".")
-        if section not in NOT_COMPARED and key != "variants.file":
+        if section not in NOT_COMPARED and key not in ("variants.file", "screening.process"):
             yield key, functools.reduce(operator.getitem, parts, plain[section])

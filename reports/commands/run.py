@@ -145,11 +145,6 @@ def _design(result: RunResult) -> list[Block]:
             f"{count(line[0].variants, 'variant')} to {COST(line[-1].cost_per_newborn)} for "
             f"{line[-1].variants}, with this design marked."
         )
-        blocks.append(
-            Figure(
-                "Cost against missed cases, for each number of variants",
-                alt,
-                partial(run_figures.frontier, result),
-            )
-        )
+        caption = run_figures.frontier_caption(result)
+        blocks.append(Figure(caption, alt, partial(run_figures.frontier, result)))
     return blocks

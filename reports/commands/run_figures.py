@@ -192,6 +192,38 @@ def plate(wells: list[SampleWell], size: int, axes: Any) -> None:
     legend_below(axes, 5)
 
 
+def frontier_caption(result: RunResult) -> str:
+    """With what the design has and the line lacks, since that can put it off the line."""
+    rules, sentences = result.scenario.design, []
+    if retests := _retests_off_the_line(result):
+        sentences.append(
+            f"The line leaves out {retests}. This design uses them, so it can cost less than the "
+            "line."
+        )
+    if rules.panels:
+        sentences.append(
+            "The line is for the commonest variants on the optimizer's panels, and this design "
+            "has panels of its own."
+        )
+    elif rules.min_group_sensitivity:
+        sentences.append(
+            "The line ignores the floor on each group's sensitivity, so this design can cost more "
+            "than the line."
+        )
+    title = "Cost against missed cases, for each number of variants"
+    return " ".join([f"{title}.", *sentences]) if sentences else title
+
+
+def _retests_off_the_line(result: RunResult) -> str:
+    """Steps with designs of their own are the same all along the line, retests included."""
+    panels = [panel for panel in result.design.free.panels if panel.reads_variants]
+    kinds = {
+        "targeted retests": any(panel.targeted for panel in panels),
+        "same-variant retests": any(panel.array_retest == "same-variant" for panel in panels),
+    }
+    return " and ".join(name for name, used in kinds.items() if used)
+
+
 def frontier(result: RunResult, axes: Any) -> None:
     line, analytic, simulated = result.frontier, result.analytic, result.simulation.simulated
     points = {
@@ -210,7 +242,9 @@ def frontier(result: RunResult, axes: Any) -> None:
     axes.plot(
         [e.cost_per_newborn for e in line],
         rates,
-        label="Best designs, by formula",
+        label="Plain retests, by formula"
+        if _retests_off_the_line(result)
+        else "Best designs, by formula",
     )
     for (label, (marker, x, y)), color in zip(points.items(), colors()[1:], strict=False):
         axes.plot(x, y * 1e6, marker, color=color, label=label, markersize=8)

@@ -1,12 +1,15 @@
 """The report of `versus`."""
 
+import itertools
 import textwrap
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from ...records.commands.versus import ComparedScenario, VersusResult
 from ...records.estimate import FEW_EVENTS, Estimate
 from ...records.trial import Changes
+from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, other_notes
@@ -14,6 +17,7 @@ from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
 from ..decision.year import DAYS, TOO_FEW, YearColumn, in_words
 from ..drawing import error_bar, legend_below
+from ..flow_chart import what, who
 from ..words import (
     COST,
     MISSED,
@@ -23,6 +27,7 @@ from ..words import (
     may_be_zero,
     percent,
     setting,
+    settings,
     size_of,
     with_interval,
 )
@@ -152,8 +157,24 @@ def _found_by_group(entries: list[ComparedScenario]) -> list[list[str]]:
 
 
 def _differences(result: VersusResult, names: list[str]) -> list[Block]:
-    rows = [[row.key, *_briefly(row.values)] for row in result.differences or ()]
+    scenarios, rows = [entry.scenario for entry in result.scenarios], []
+    for row in result.differences or ():
+        if row.key == "screening.steps":
+            steps = itertools.zip_longest(*map(_steps, scenarios), fillvalue="-")
+            rows += [[f"{row.key}.{at}", *each] for at, each in enumerate(steps)]
+        elif row.key == "screening.refer":
+            rows.append([row.key, *(who(each.process, each.process.refer) for each in scenarios)])
+        else:
+            rows.append([row.key, *_briefly(row.values)])
     return [Table(["", *names], rows, len(names) + 1)] if rows else []
+
+
+def _steps(scenario: Scenario) -> Iterator[str]:
+    """Each step in words, whether the scenario names its program or writes it out."""
+    chart = scenario.process
+    for step, written in zip(chart.steps, scenario.screening.written_out.steps, strict=True):
+        design = f" Its design: {settings(written.design)}." * bool(written.design)
+        yield f"{step.name}: {what(chart, step)}. For: {who(chart, step.when)}.{design}"
 
 
 def _briefly(values: list[Any]) -> list[str]:

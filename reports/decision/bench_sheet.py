@@ -25,7 +25,8 @@ def bench_sheet(scenario: Scenario, design: Design, week: Week | None) -> Sectio
             [[n, _pools(panel), _if_positive(scenario, panel)] for n, panel in panels],
             words=3,
         ),
-        Text(_rules(scenario)),
+        Text(_rules(scenario, design)),
+        *_leftovers(scenario, design),
         *([_schedule(scenario, week)] if week else []),
         Table(
             ["Panel", "Variants"],
@@ -50,12 +51,36 @@ def _pools(panel: Panel) -> str:
         first = ", but first the whole grid in one well" * (panel.pooling == "master-array")
         return (
             f"Lay specimens out in {rows} rows of {panel.pool_size}. Pool each row and each "
-            f"column{first}. With fewer specimens, use the squarest smaller grid, or test them "
-            "singly if that takes no more wells."
+            f"column{first}."
         )
-    return (
-        f"Pool {panel.pool_size} specimens in each well, and any that are left in a smaller pool."
-    )
+    return f"Pool {panel.pool_size} specimens in each well."
+
+
+def _leftovers(scenario: Scenario, design: Design) -> list[Text]:
+    rules = dict.fromkeys(rule for panel in design.panels for rule in _part_filled(panel))
+    if not rules or scenario.lab.max_wait_hours is None:
+        return []
+    return [Text(" ".join([*rules, "A specimen that was tested singly needs no retest."]))]
+
+
+def _part_filled(panel: Panel) -> Iterator[str]:
+    """The rules of `Procedure.part_filled` in the simulator, which the figures rest on."""
+    if panel.pooling in ("array", "master-array") and panel.pool_size > 1:
+        yield (
+            "If too few specimens are left for a full array, lay them out row by row in the "
+            "smallest square that holds them. If that has more rows than the full array, lengthen "
+            "the rows until it does not. If the rows and columns together are as many as the "
+            "specimens, or more, test every specimen singly. Otherwise, if a specimen would be "
+            "alone in a row or a column, test the last specimen singly and lay out the others "
+            "again by these rules."
+        )
+        if panel.pooling == "master-array":
+            yield "With a master pool, a smaller array is also tested whole first, in one well."
+    elif panel.pool_size > 1:
+        yield (
+            "If too few specimens are left for a full pool, put them in one smaller pool. If only "
+            "one is left, test it singly."
+        )
 
 
 def _if_positive(scenario: Scenario, panel: Panel) -> str:
@@ -63,10 +88,13 @@ def _if_positive(scenario: Scenario, panel: Panel) -> str:
         return "Report the variant."
     if panel.pooling in ("array", "master-array"):
         steps = " ".join(_in_an_array(panel))
-    elif panel.subpool_size:
+    elif 1 < (most := panel.subpool_size or 1) < panel.pool_size:
+        # Only when the most is two can an even split leave one specimen over.
+        alone = " So does a specimen that the split leaves alone." * (most == 2)
         steps = (
-            f"Split it into even sub-pools of at most {panel.subpool_size}, from the DNA at hand. "
-            "Retest each specimen of a positive sub-pool."
+            f"Split it into even sub-pools of at most {most}, from the DNA at hand. Retest each "
+            f"specimen of a positive sub-pool. A pool of {most} or fewer goes straight to "
+            f"retests.{alone}"
         )
     else:
         steps = "Retest each specimen in it."
@@ -93,16 +121,19 @@ def _in_an_array(panel: Panel) -> Iterator[str]:
     yield "If only rows or only columns are positive, retest all in them."
 
 
-def _rules(scenario: Scenario) -> str:
-    lab, wait = scenario.lab, scenario.lab.max_wait_hours
+def _rules(scenario: Scenario, design: Design) -> str:
+    lab, wait, pooled = scenario.lab, scenario.lab.max_wait_hours, design.largest_pool > 1
     days = [day.title() for day in lab.dna_days if day in lab.open_days]
-    waiting = (
-        "Start a plate only when it is full."
-        if wait is None
-        else f"Start a plate when it is full, or its oldest well has waited {wait:g} hours."
-        if wait
-        else "Do not wait for a pool or a plate to fill."
-    )
+    if wait is None:
+        waiting = "Start a plate only when it is full." + " Use only full pools." * pooled
+    elif wait:
+        waiting = f"Start a plate when it is full, or its oldest well has waited {wait:g} hours."
+        waiting += pooled * (
+            " Specimens that do not fill a pool wait as long for the next delivery to fill it, "
+            "and then start a plate too."
+        )
+    else:
+        waiting = "Do not wait for a pool or a plate to fill."
     first = " Retests go first." * (lab.retest_order == "first")
     hours = f"{_clock(lab.opens_hour)} and {_clock(lab.closes_hour)}"
     return f"Runs start on {listed(days)}, between {hours}. {waiting}{first}"
