@@ -133,14 +133,14 @@ class FlowChart:
         return places
 
     def _any(self, conditions: tuple[Condition, ...], found: Findings) -> Flags:
-        holds = np.zeros(found.variants.shape, bool)
+        holds = []
         for condition in conditions:
             tests = []
             for name, wanted in condition.items():
                 options = [wanted] if isinstance(wanted, str) else wanted
                 tests.append(reduce(or_, [self._test(name, w, found) for w in options]))
-            holds |= reduce(and_, tests) if tests else True
-        return holds
+            holds.append(reduce(and_, tests) if tests else np.ones(found.variants.shape, bool))
+        return reduce(or_, holds) if holds else np.zeros(found.variants.shape, bool)
 
     def _test(self, name: str, wanted: str | int, found: Findings) -> Flags:
         if not isinstance(wanted, str):  # false alarms on several panels can add up to over two

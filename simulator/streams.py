@@ -1,5 +1,6 @@
 """Named random streams."""
 
+import functools
 import zlib
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,9 +18,13 @@ class Streams(NamedTuple):
     replication: int
 
     def __call__(self, name: str) -> np.random.Generator:
-        key = (self.replication, zlib.crc32(name.encode()), zlib.adler32(name.encode()))
-        sequence = np.random.SeedSequence(self.seed, spawn_key=key)
-        return np.random.Generator(np.random.PCG64(sequence))
+        return np.random.Generator(np.random.PCG64(_seeds(*self, name)))
 
     def under(self, prefix: str) -> Draw:
         return lambda name: self(f"{prefix}/{name}")
+
+
+@functools.lru_cache(2048)
+def _seeds(seed: int, replication: int, name: str) -> np.random.SeedSequence:
+    key = (replication, zlib.crc32(name.encode()), zlib.adler32(name.encode()))
+    return np.random.SeedSequence(seed, spawn_key=key)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.flow_chart import DNA_TESTS, NO_CARD, FlowChart
+from ..population.alleles import how_many
 from ..population.newborns import Newborns
 from ..units import Flags, Rows
 
@@ -35,22 +36,22 @@ def blame(chart: FlowChart, sought: Mapping[str, Flags], cf: Newborns, attends: 
     looked_for, erred_at = np.zeros_like(cf.found), last_dna.copy()
     for at, step in reversed([*enumerate(chart.steps)]):
         if step.name in sought:
-            here = sought[step.name][cf.alleles] & cf.had(step)[:, None]
-            looked_for, erred_at[(here & ~cf.found).any(axis=1)] = looked_for | here, at
-    overlooked = cf.variants < looked_for.sum(axis=1)
+            here = sought[step.name].take(cf.alleles) & cf.had(step)[:, None]
+            looked_for, erred_at[how_many(here & ~cf.found) > 0] = looked_for | here, at
+    overlooked = cf.variants < how_many(looked_for)
     at_stop = np.array([found.by_step[step.name] for step in chart.steps])[stop, np.arange(len(cf))]
-    tests = np.array([*(step.test for step in chart.steps), ""])[stop]
+    tests = np.array([*(step.test for step in chart.steps), ""])
     reasons = [
         (referred & attends, None, 0),
         (referred, "lost_to_follow_up", len(chart.steps)),
         (cf.no_specimen & (overlooked | (last_dna < 0)), "no_specimen", erred_at.clip(0)),
-        ((last_dna >= 0) & ~looked_for.any(axis=1), "not_on_panel", last_dna),
+        ((last_dna >= 0) & (how_many(looked_for) == 0), "not_on_panel", last_dna),
         (overlooked & cf.card_fails, "failed_specimen", erred_at),
         (overlooked & cf.diluted, "dilution", erred_at),
         (overlooked, "assay_error", erred_at),
         ((stop >= 0) & (at_stop == NO_CARD), "no_specimen", stop),
-        (tests == "irt", "irt", stop),
-        (tests == "pap", "pap", stop),
+        ((tests == "irt")[stop], "irt", stop),
+        ((tests == "pap")[stop], "pap", stop),
     ]
     when, causes, steps = zip(*reasons, strict=True)
     codes = [CAUSES.index(cause) if cause else FOUND for cause in causes]

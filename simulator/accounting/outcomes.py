@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios.flow_chart import DNA_TESTS, NOT_TESTED
+from ..population.alleles import how_many
 from ..population.newborns import Cohort, Newborns, with_alleles
 from ..replication import Replication
 from ..steps.clinic import Referrals
@@ -127,14 +128,14 @@ class Outcomes:
         ledger.age_at_dna_result.add(bins.take(tested))
 
     def _tally_referrals(self, newborns: Newborns, referrals: Referrals) -> None:
-        totals, alleles = self.ledger.totals, newborns.alleles[referrals.referred]
+        totals, alleles = self.ledger.totals, newborns.alleles.take(referrals.referred, 0)
         has_cf = self.codes.causing(alleles) == 2
-        inconclusive = newborns.found[referrals.referred].all(axis=1) & ~has_cf
+        inconclusive = (how_many(newborns.found.take(referrals.referred, 0)) == 2) & ~has_cf
         ages = (referrals.last_test - newborns.born[referrals.seen])[has_cf[referrals.attends]]
         totals.referrals += len(referrals.referred)
         totals.cf_referred += count(has_cf)
         totals.inconclusive += count(inconclusive & referrals.attends)
-        totals.carriers_referred += count(alleles.any(axis=1) & ~has_cf & ~inconclusive)
+        totals.carriers_referred += count((how_many(alleles > 0) > 0) & ~has_cf & ~inconclusive)
         totals.sweat_tests += referrals.sweat_tests
         totals.diagnosed += len(ages)
         totals.diagnosis_days += ages.sum() / DAY

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios import Panel, Scenario
-from ..population.alleles import AlleleCodes
+from ..population.alleles import AlleleCodes, how_many
 from ..population.newborns import Newborns, with_alleles
 from ..population.sampling import log_yield_spread
 from ..streams import Draw
@@ -60,7 +60,7 @@ class PanelAssay:
             self._marks = np.pad(self._marks, (0, len(self.newborns) - len(self._marks)))
         marks, log_yield = self._marks[rows], self.newborns.log_yield[rows]
         carriers = with_alleles(self.newborns.alleles[rows])
-        carriers = carriers[self._on_panel(carriers + rows.start) > 0]
+        carriers = carriers[self.is_on_panel(carriers + rows.start)]
         marks[:] = 0
         marks[carriers] = PLAIN
         if self._needed:
@@ -112,14 +112,12 @@ class PanelAssay:
         """Report what a positive test shows: the alleles that are here, or else a false alarm."""
         newborns = self.newborns
         here, known = self.tested.take(newborns.alleles.take(rows, 0)), newborns.found.take(rows, 0)
-        new = (here & ~known).view(np.int8)
-        newborns.variants[rows] += new[:, 0] + new[:, 1] + ~(here[:, 0] | here[:, 1])
+        newborns.variants[rows] += how_many(here & ~known) + (how_many(here) == 0)
         newborns.found[rows] = here | known
 
-    def _on_panel(self, rows: Rows) -> NDArray[np.int8]:
-        """How many of each newborn's alleles this panel tests for."""
-        tested = self.tested.view(np.int8).take(self.newborns.alleles.take(rows, 0))
-        return tested[:, 0] + tested[:, 1]
+    def is_on_panel(self, rows: Rows) -> Flags:
+        """Whether each newborn has an allele that this panel tests for."""
+        return how_many(self.tested.take(self.newborns.alleles.take(rows, 0))) > 0
 
     def _detected(self, wells: Rows, kind: str) -> Flags:
         """Whether some one variant in each well reaches the detection limit."""

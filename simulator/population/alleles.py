@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios import Scenario
-from ..units import Flags, Rows
+from ..units import Flags
 
 
 class AlleleCodes:
@@ -43,6 +43,12 @@ class AlleleCodes:
         named[[0, self.first_varying - 2, self.first_varying - 1]] = False
         return named
 
-    def causing(self, alleles: NDArray[np.int16]) -> Rows:
+    def causing(self, alleles: NDArray[np.int16]) -> NDArray[np.int8]:
         """How many of each newborn's alleles cause CF."""
-        return np.count_nonzero((alleles > 0) & (alleles < self.first_varying), axis=1)
+        return how_many((alleles > 0) & (alleles < self.first_varying))
+
+
+def how_many(pairs: Flags) -> NDArray[np.int8]:
+    """Of each row's two. Summing along so short an axis would take ten times as long."""
+    ones = pairs.view(np.int8)
+    return ones[:, 0] + ones[:, 1]

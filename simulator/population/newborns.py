@@ -88,8 +88,8 @@ class Newborns:
         """Hold a column that is the same for all as one value, read-only. Gives the bytes left."""
         left = 0
         for home, name, column in self._columns():
-            if column[:1].tobytes() * len(column) == column.tobytes():
-                home[name] = np.broadcast_to(column[:1].copy(), column.shape)
+            if column.size and (one := column.flat[0]).tobytes() * column.size == column.tobytes():
+                home[name] = np.broadcast_to(one, column.shape)
             else:
                 left += column.nbytes
         return left
@@ -99,9 +99,11 @@ class Newborns:
         each = (self.by_step[step.name] >= TESTED for step in steps)
         return functools.reduce(np.logical_or, each) if steps else np.zeros(len(self), bool)
 
-    def findings(self, rows: Rows | slice = slice(None)) -> Findings:
-        by_step = {name: column[rows] for name, column in self.by_step.items()}
-        return Findings(by_step, self.variants[rows])
+    def findings(self, rows: Rows | None = None) -> Findings:
+        if rows is None:
+            return Findings(self.by_step, self.variants)
+        by_step = {name: column.take(rows) for name, column in self.by_step.items()}
+        return Findings(by_step, self.variants.take(rows))
 
     def _columns(self) -> Iterator[tuple[dict[str, Any], str, NDArray[Any]]]:
         """Each with the mapping that holds it, and its name there."""

@@ -49,9 +49,11 @@ class SecondCards:
 
     def deliver(self, day: int) -> list[tuple[Step, Rows]]:
         """Those whose cards are due today, step by step, and in order of asking."""
+        if day not in self._waiting:
+            return []
         due = [
             (self.chart.steps[at], np.concatenate(rows))
-            for at, rows in sorted(self._waiting.pop(day, {}).items())
+            for at, rows in sorted(self._waiting.pop(day).items())
         ]
         for _, rows in due:
             self.newborns.open_tests[rows] = 0

@@ -42,7 +42,8 @@ def oversample(
             drawn = mine[way == index]
             cf.alleles[drawn] = pick(alleles[index], allele_uniforms[drawn])
         # How much likelier each newborn is under each way of drawing than in nature.
-        ratios = (alleles[:, cf.alleles[mine]] / natural[cf.alleles[mine]]).prod(axis=-1)
+        one, other = (alleles.take(each, 1) / natural.take(each) for each in cf.alleles[mine].T)
+        ratios = one * other
         if irt_cutoff is not None:
             mean, spread = sampler.irt.mean[group, curves[mine]], sampler.irt.spread[curves[mine]]
             shift = np.clip((irt_cutoff - mean) / spread - 0.3, -6, 0)
@@ -81,8 +82,7 @@ class ErringAssay(PanelAssay):
         if not 0 < self._true < LEAST_MISS_RATE:
             return positive
         guest = wells.min(axis=1)
-        own = self.tested[self.newborns.alleles[guest]].any(axis=1)
-        at = np.flatnonzero(holds & own & (guest < len(self.weights)))
+        at = np.flatnonzero(holds & self.is_on_panel(guest) & (guest < len(self.weights)))
         positive[at] = self._seldom_detected(guest[at], kind)
         return positive
 

@@ -45,7 +45,8 @@ def estimate_misses(lab: Laboratory) -> None:
     chances = (why == np.arange(len(CAUSES))[:, None]) * (1 - no_card)
     lost = (why == FOUND) * (1 - no_card) * loss_rates(scenario, sample.cf.variants)
     chances[CAUSES.index("lost_to_follow_up")], where[why == FOUND] = lost, len(lab.chart.steps)
-    np.add.at(totals.missed_rate, where, (chances * sample.weights).T)
+    for cause, amounts in enumerate(chances * sample.weights):
+        totals.missed_rate[:, cause] = np.bincount(where, amounts, len(totals.missed_rate))
     totals.missed_rate[0, CAUSES.index("no_specimen")] += no_card * sample.weights.sum()
     chances[CAUSES.index("no_specimen")] += no_card
     missed = sample.weights * chances
@@ -119,7 +120,7 @@ class CfSample:
         for queue in self.lab.panel.queues[step.name]:
             name, assay = f"panel/{queue.panel}", self._assay(queue.panel)
             # Without a variant here or a false alarm, a newborn can only lose a punch or its card.
-            matters = assay.tested[self.cf.alleles[rows]].any(axis=1) | self.cf.card_fails[rows]
+            matters = assay.is_on_panel(rows) | self.cf.card_fails[rows]
             matters |= self.scenario.assay.specificity < 1 or self.lab.panel.cards_can_run_out
             self._panel(queue, rows[matters], self.mates[step.name], self.draw(name))
 
@@ -149,11 +150,14 @@ class CfSample:
                 members = rng.integers(*mates, (len(guests), size))
                 members[np.arange(len(guests)), rng.integers(size, size=len(guests))] = guests
                 for places, stage in layout:
-                    self._test(members[:, places].reshape(-1, places.shape[1]), stage, queue.panel)
+                    units = members.take(places, 1).reshape(-1, places.shape[1])
+                    self._test(units, stage, queue.panel)
 
     def _test(self, members: Rows, stage: Stage, panel: int) -> None:
         panel = self.lab.panel.assay_of.get((panel, stage.target or ""), panel)
-        members = members[(members < self.count).any(axis=1)]
+        has_guest = np.zeros(len(members), bool)
+        has_guest[np.flatnonzero(members < self.count) // members.shape[1]] = True
+        members = members.compress(has_guest, 0)
         if stage.fresh_punch:  # no one here need wait for a new card
             rows = members[:, 0]
             per_card = self.scenario.lab.punches_per_card

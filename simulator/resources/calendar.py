@@ -36,17 +36,12 @@ class Calendar:
         self._year = functools.lru_cache(4)(self._plan_year)
         self._deliveries = functools.lru_cache(4)(self._delivery_days)
 
-    def date(self, day: int) -> datetime.date:
-        return self._start + datetime.timedelta(day)
-
     def weekday(self, days: Rows | Floats) -> Rows:
         """0 is Monday."""
         return (days.astype(np.intp) + self._start.weekday()) % 7
 
-    def is_holiday(self, days: range) -> list[bool]:
-        holidays = set(self.scenario.lab.holidays)
-        dates = np.datetime_as_string(np.datetime64(self._start) + np.array(days)).tolist()
-        return [date in holidays or date[5:] in holidays for date in dates]
+    def holidays(self, days: range) -> frozenset[int]:
+        return _holidays(self.scenario.lab.holidays, self._start, days)
 
     def shifts(self, first: int) -> Iterator[tuple[int, Day]]:
         """The days with someone or something on duty, and their numbers."""
@@ -77,8 +72,7 @@ class Calendar:
     def season(self, day: int) -> float:
         """How far the season moves IRT levels on this day, in standard deviations."""
         settings = self.scenario.irt
-        angle = 2 * math.pi * (self.date(day).timetuple().tm_yday - 15) / 365.25
-        return math.log1p(settings.seasonal_swing * math.cos(angle)) / settings.log_sd
+        return math.log1p(settings.seasonal_swing * _winter(self._start, day)) / settings.log_sd
 
     def next_delivery(self, days: Rows) -> Rows:
         """For each of these days, the first with a delivery from it on."""
@@ -100,11 +94,11 @@ class Calendar:
         """The ordinary week over and over, but for holidays and disruptions."""
         days = range(number * YEAR, (number + 1) * YEAR)
         plans = [self._plan(day, holiday=False, events=()) for day in days[:7]] * (YEAR // 7)
-        events = self.scenario.disruptions
-        for at, (day, holiday) in enumerate(zip(days, self.is_holiday(days), strict=True)):
-            today = [e for e in events if e.day <= day < e.day + e.days] if events else ()
-            if holiday or today:
-                plans[at] = self._plan(day, holiday, today)
+        events, holidays = self.scenario.disruptions, self.holidays(days)
+        for day in days if events else holidays:
+            today = [e for e in events if e.day <= day < e.day + e.days]
+            if today or day in holidays:
+                plans[day - days.start] = self._plan(day, day in holidays, today)
         return plans
 
     def _plan(self, day: int, holiday: bool, events: Sequence[Disruption]) -> Day:
@@ -120,3 +114,19 @@ class Calendar:
             failed_run_rate=max([lab.failed_run_rate, *(e.failed_run_rate for e in events)]),
             births_factor=math.prod(e.births_factor for e in events),
         )
+
+
+@functools.lru_cache(64)
+def _holidays(holidays: tuple[str, ...], start: datetime.date, days: range) -> frozenset[int]:
+    named = set(holidays)
+    dates = np.datetime_as_string(np.datetime64(start) + np.array(days)).tolist()
+    return frozenset(
+        day for day, date in enumerate(dates, days.start) if date in named or date[5:] in named
+    )
+
+
+@functools.lru_cache(4096)
+def _winter(start: datetime.date, day: int) -> float:
+    """1 in the middle of January, and -1 half a year later."""
+    day_of_year = (start + datetime.timedelta(day)).timetuple().tm_yday
+    return math.cos(2 * math.pi * (day_of_year - 15) / 365.25)

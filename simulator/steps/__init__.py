@@ -18,9 +18,9 @@ def next_steps(
         if not (after or step.when):
             yield step, rows
             return
-        chosen = chart.gets(step, newborns.findings(rows)) & ~newborns.no_specimen[rows]
-        if chosen.any():
-            yield step, rows[chosen]
+        chosen = chart.gets(step, newborns.findings(rows)) & ~newborns.no_specimen.take(rows)
+        if len(theirs := rows[chosen]):
+            yield step, theirs
             rows = rows[~chosen]
     if len(rows):
         yield None, rows

@@ -33,6 +33,7 @@ class BiomarkerStep:
         self.scale = sampler.irt.on_card(step.card) if step.test == "irt" else sampler.pap
         self.fixed = [min(self.scale.top(b.top), self.scale.of(b.level)) for b in step.bands]
         """For each band, the cutoff if its share is that of a year's newborns."""
+        self._has_window = any(band.over_days > 1 for band in step.bands)
         self._window: deque[tuple[int, Floats]] = deque()
         self._past_cutoffs: list[list[Cutoff]] = []
         self._past_specimens: list[float] = []
@@ -46,7 +47,7 @@ class BiomarkerStep:
         levels, day = self._levels(self.newborns).take(batch), int(self.replication.env.now // DAY)
         # The season moves all of a day's levels alike. Moving the cutoffs does the same.
         shift = self.replication.calendar.season(day) if self.step.test == "irt" else 0
-        if any(band.over_days > 1 for band in self.step.bands):
+        if self._has_window:
             self._window.append((day, levels + shift))
         cutoffs = [
             self._ranked(band, levels, day, shift)
@@ -81,17 +82,20 @@ class BiomarkerStep:
                 self._window.popleft()
             levels = np.concatenate([earlier for _, earlier in self._window]) - shift
         passed = ROUNDING[self.irt.rounding](round(band.top * len(levels), 9))
-        ranked = np.sort(levels)[::-1]
+        below = len(levels) - passed
         # Taking the season off again can round a level up, past the specimen that set it.
         rounding = 1e-12 * (band.over_days > 1)
-        level = float(ranked[passed - 1]) - rounding if passed else math.inf
-        next_level = float(ranked[passed]) if passed < len(ranked) else -math.inf
+        ranked = levels.copy()
+        ranked.sort()
+        level = ranked.item(below) - rounding if passed else math.inf
+        next_level = ranked.item(below - 1) if below else -math.inf
         highest = self.scale.of(band.level) - shift
         return Cutoff(min(level, highest), min(next_level, highest), passed / len(ranked))
 
 
 def _bands(levels: Floats, cutoffs: list[float] | list[Floats]) -> NDArray[np.int8]:
-    findings = np.full(len(levels), TESTED, np.int8)
-    for band, cutoff in enumerate(cutoffs, TESTED + 1):
+    """A step has at least one band."""
+    findings = (levels >= cutoffs[0]).view(np.int8) + TESTED
+    for band, cutoff in enumerate(cutoffs[1:], TESTED + 2):
         findings[levels >= cutoff] = band
     return findings

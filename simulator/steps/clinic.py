@@ -54,7 +54,7 @@ class SweatClinic:
         tests = self._tests_needed(len(cohort), seen)
         # Without a limit, no one's appointment depends on another's, and only some are asked for.
         everyone = bool(self.settings.appointments_per_day) or self._logged
-        wanted = np.flatnonzero((self.codes.causing(cohort.alleles[seen]) == 2) | everyone)
+        wanted = np.flatnonzero((self.codes.causing(cohort.alleles.take(seen, 0)) == 2) | everyone)
         born, reported = cohort.born[seen], cohort.reported[seen]
         last_test = np.full(len(seen), np.nan)
         for at in wanted[np.argsort(reported[wanted], kind="stable")].tolist():

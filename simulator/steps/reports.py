@@ -47,7 +47,8 @@ class Reports:
         while True:
             span = range(first, int(days.max()) + ahead)
             works = np.isin(WEEKDAYS, self.settings.days)[self.calendar.weekday(np.array(span))]
-            report_days = first + np.flatnonzero(works & ~np.array(self.calendar.is_holiday(span)))
+            works[[day - first for day in self.calendar.holidays(span)]] = False
+            report_days = first + works.nonzero()[0]
             places = report_days.searchsorted(days) + waits
             if places.max() < len(report_days):
                 return report_days[places]

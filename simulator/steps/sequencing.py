@@ -9,6 +9,7 @@ from ...scenarios import Panel
 from ...scenarios.flow_chart import TESTED, Step
 from ..bench.plates import PanelQueue, PlateQueue
 from ..bench.pooling import procedure_for
+from ..population.alleles import how_many
 from ..population.newborns import Newborns
 from ..replication import Replication
 from ..units import Rows, seconds
@@ -65,4 +66,4 @@ class SequencingStep:
         newborns.by_step[self.step.name][rows], newborns.open_tests[rows] = TESTED, 0
         seen = rng.random((len(rows), 2)) < self.settings.sensitivity
         newborns.found[rows] |= self._sought[newborns.alleles[rows]] & seen
-        newborns.variants[rows] = np.count_nonzero(newborns.found[rows], axis=1)
+        newborns.variants[rows] = how_many(newborns.found[rows])
