@@ -7,10 +7,10 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from ...scenarios import Panel, Scenario
-from ..population.alleles import AlleleCodes, how_many
+from ...scenarios import Panel
+from ..population.alleles import how_many
 from ..population.newborns import Newborns, with_alleles
-from ..population.sampling import log_yield_spread
+from ..population.sampling import NewbornSampler, log_yield_spread
 from ..streams import Draw
 from ..units import Flags, Rows
 
@@ -23,6 +23,11 @@ def _string(length: int) -> np.dtype[np.bytes_ | np.bool_]:
     return np.dtype(f"S{length}" if length > 1 else bool)
 
 
+def distinct(numbers: Rows) -> Rows:
+    """In order. On a plate's few, `np.unique` takes several times as long."""
+    return np.array(sorted(set(numbers.tolist())), np.intp)
+
+
 class PanelAssay:
     """One panel's assay. Each kind of well draws its errors from a stream of its own.
 
@@ -31,15 +36,17 @@ class PanelAssay:
     rich that it could drown others. Only wells beside a doubtful specimen need their DNA added up.
     """
 
-    def __init__(self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw) -> None:
-        codes, self.variants = AlleleCodes(scenario), panel.variants
+    def __init__(
+        self, sampler: NewbornSampler, panel: Panel, newborns: Newborns, draw: Draw
+    ) -> None:
+        scenario, codes, self.variants = sampler.scenario, sampler.codes, panel.variants
         self.tested, self.newborns = codes.among(panel.variants), newborns
         self.reads_variants = panel.reads_variants
         if self.reads_variants:
             places = {name: at for at, name in enumerate(panel.variants)}
             self.place = np.array([places.get(name, 0) for name in codes.names])
             """Of each allele code among the panel's variants."""
-            self.targeted = np.isin(panel.variants, panel.targeted or ())
+            self.targeted = {places[name] for name in panel.targeted or () if name in places}
             self.most_targeted = scenario.costs.most_targeted(panel.size)
         self.settings, self.error_free = scenario.assay, scenario.assay.error_free
         self.stream = functools.cache(draw)
@@ -85,13 +92,16 @@ class PanelAssay:
 
     def show(self, wells: Rows, kind: str) -> Rows:
         """A row for each variant that a well shows: the well, and the variant's place."""
-        member, codes, reaches = self._copies(wells, kind)
-        self.newborns.diluted[wells.take(member[~reaches])] = True
+        member, codes = self._copies(wells)
+        if DOUBTFUL in self._marks.take(wells).tobytes():
+            reaches = self._reach_the_limit(wells, member, codes, kind)
+            self.newborns.diluted[wells.take(member[~reaches])] = True
+            member, codes = member[reaches], codes[reaches]
         size = len(self.variants)
-        signals = np.unique((member // wells.shape[1] * size + self.place[codes])[reaches])
+        signals = distinct(member // wells.shape[1] * size + self.place.take(codes))
         if not self.error_free:
             signals = self.each_with_errors(wells, signals, kind).nonzero()[0]
-        return np.column_stack(np.divmod(signals, size))
+        return np.array(np.divmod(signals, size)).T
 
     def each_with_errors(self, wells: Rows, held: Rows, kind: str) -> Flags:
         """By well and then variant. A clean well shows none with the chance `specificity`."""
@@ -121,22 +131,31 @@ class PanelAssay:
 
     def _detected(self, wells: Rows, kind: str) -> Flags:
         """Whether some one variant in each well reaches the detection limit."""
-        member, _, reaches = self._copies(wells, kind)
+        member, codes = self._copies(wells)
+        reaches = self._reach_the_limit(wells, member, codes, kind)
         well, positive = member // wells.shape[1], np.zeros(len(wells), bool)
         positive[well[reaches]] = True
         if np.count_nonzero(reaches) < len(reaches):
             self.newborns.diluted[wells.take(member[~positive[well]])] = True
         return positive
 
-    def _copies(self, wells: Rows, kind: str) -> tuple[Rows, NDArray[np.int16], Flags]:
-        """For each allele on the panel: who has it, its code, and whether it reaches the limit."""
-        newborns, size = self.newborns, wells.shape[1]
-        alleles = newborns.alleles.take(wells, 0).ravel()
+    def _copies(
+        self,
+        wells: Rows,
+    ) -> tuple[Rows, NDArray[np.int16]]:
+        """For each allele on the panel: its owner's place among the wells' members, and its code."""
+        alleles = self.newborns.alleles.take(wells, 0).ravel()
         copies = self.tested.take(alleles).nonzero()[0]
         if self.settings.specimen_failure:
             copies = copies[~self.fails(wells.take(copies // 2))]
-        member, codes = copies // 2, alleles.take(copies)
-        well, yields = member // size, np.exp(newborns.log_yield.take(wells))
+        return copies // 2, alleles.take(copies)
+
+    def _reach_the_limit(
+        self, wells: Rows, member: Rows, codes: NDArray[np.int16], kind: str
+    ) -> Flags:
+        """For each of those copies, whether its variant is a large enough share of its well."""
+        size = wells.shape[1]
+        well, yields = member // size, np.exp(self.newborns.log_yield.take(wells))
         dna, needed = (
             yields.take(member),
             yields.sum(axis=1).take(well) * (self._needed * (size > 1)),
@@ -150,4 +169,4 @@ class PanelAssay:
                     spread * self.stream(f"{kind}/limit").normal(AT_THE_LIMIT, 1, len(dna))
                 )
             dna = dna[same]
-        return member, codes, dna >= needed
+        return dna >= needed

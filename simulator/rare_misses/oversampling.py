@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios import Panel, Scenario
+from ...scenarios import Panel
 from ..bench.assay import PanelAssay
 from ..population.levels import IrtCurve
 from ..population.newborns import Newborns
@@ -71,10 +71,10 @@ class ErringAssay(PanelAssay):
     """Misses the sample, which is the first rows, more often, and corrects its weights."""
 
     def __init__(
-        self, scenario: Scenario, panel: Panel, newborns: Newborns, draw: Draw, weights: Floats
+        self, sampler: NewbornSampler, panel: Panel, newborns: Newborns, draw: Draw, weights: Floats
     ) -> None:
-        super().__init__(scenario, panel, newborns, draw)
-        self.weights, self._true = weights, 1 - scenario.assay.sensitivity
+        super().__init__(sampler, panel, newborns, draw)
+        self.weights, self._true = weights, 1 - self.settings.sensitivity
         self.mark(slice(0, len(newborns)))
 
     def with_errors(self, wells: Rows, holds: Flags, kind: str) -> Flags:

@@ -108,7 +108,7 @@ class CfSample:
     def _new_assay(self, number: int) -> PanelAssay:
         panel = self.lab.plate_queue.panels[number].procedure.panel
         return ErringAssay(
-            self.scenario,
+            self.lab.replication.sampler,
             panel,
             self.everyone,
             lambda kind: self.draw(f"panel/{number}/{kind}"),

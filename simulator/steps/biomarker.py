@@ -86,8 +86,8 @@ class BiomarkerStep:
         # Taking the season off again can round a level up, past the specimen that set it.
         rounding = 1e-12 * (band.over_days > 1)
         ranked = levels.copy()
-        ranked.sort()
-        level = ranked.item(below) - rounding if passed else math.inf
+        ranked.partition(max(below - 1, 0))
+        level = min(ranked[below:].tolist(), default=math.inf) - rounding
         next_level = ranked.item(below - 1) if below else -math.inf
         highest = self.scale.of(band.level) - shift
         return Cutoff(min(level, highest), min(next_level, highest), passed / len(ranked))

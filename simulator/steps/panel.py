@@ -54,8 +54,9 @@ class PanelSteps:
             step.name: [q for q in self.plate_queue.panels[:own] if step.runs(q.procedure.panel)]
             for step in self.steps
         }
+        sampler, streams = replication.sampler, replication.streams
         self.assays = [
-            PanelAssay(scenario, panel, self.newborns, replication.streams.under(f"assay/{n}"))
+            PanelAssay(sampler, panel, self.newborns, streams.under(f"assay/{n}"))
             for n, panel in enumerate(panels)
         ]
         self.results = PanelResults(replication, self.assays)

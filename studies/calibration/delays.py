@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy  # which loads its slow `optimize` only when that is used
 
 from ...scenarios import Scenario
 from ...scenarios.sections.values import WEEKDAYS
@@ -83,7 +83,7 @@ def fit_transit(fit: Fit, observed: Observed) -> None:
     def exponential(mean: float) -> Floats:
         return -np.diff(np.exp(-TRANSIT_HOURS / mean))
 
-    search: Any = minimize_scalar(
+    search: Any = scipy.optimize.minimize_scalar(
         lambda mean: -evidence.log_likelihood(exponential(mean)), bounds=(0.1, 300)
     )
     if evidence.beats(best := evidence.best(), exponential(search.x)):

@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy  # which loads its slow `optimize` only when that is used
 from scipy.special import chdtrc, log_ndtr, ndtr, ndtri, xlogy
 
 from ...analytic.numeric import Floats
@@ -28,7 +28,9 @@ class Probit:
         starts = np.linspace(self.logs.min() - 3, self.logs.max() + 3, 150)
         rough = self._penalized(starts[:, None], 0.0, _GRID).max(axis=1).argmax()
         around = starts[max(rough - 4, 0)], starts[min(rough + 4, len(starts) - 1)]
-        best: Any = minimize_scalar(lambda at: -self._profile(at, 0.0)[0], bounds=around)
+        best: Any = scipy.optimize.minimize_scalar(
+            lambda at: -self._profile(at, 0.0)[0], bounds=around
+        )
         self.middle = float(best.x)
         """The log fraction that is detected half of the time."""
         self._best, log_spread = self._profile(self.middle, 0.0)
@@ -47,14 +49,16 @@ class Probit:
         excess = functools.partial(self._excess, score=float(ndtri(share)), quantile=quantile)
         if not SMALLEST < start < LARGEST or excess(end) < 0:
             return None
-        root: Any = brentq(excess, start, end, xtol=1e-4)
+        root: Any = scipy.optimize.brentq(excess, start, end, xtol=1e-4)
         return math.exp(root)
 
     def share_at_least(self, fraction: float, confidence: float) -> float:
         at, start = math.log(fraction), (math.log(fraction) - self.middle) / self.spread
         if start < -8 or self._excess(at, -8, confidence) < 0:
             return 0.0
-        root: Any = brentq(lambda score: self._excess(at, score, confidence), -8, start, xtol=1e-4)
+        root: Any = scipy.optimize.brentq(
+            lambda score: self._excess(at, score, confidence), -8, start, xtol=1e-4
+        )
         return float(ndtr(root))
 
     @property

@@ -84,6 +84,7 @@ def _here(
     parallel = Parallel(
         jobs or -1,
         return_as="generator",
+        batch_size=1,  # or one worker may be left with the last several
         max_nbytes=None,
         initializer=_end_with,
         initargs=(os.getpid(),),

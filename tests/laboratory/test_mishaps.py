@@ -11,6 +11,7 @@ from heelprick.scenarios import Design, Panel
 from heelprick.simulator import simulate
 from heelprick.simulator.bench.assay import PanelAssay
 from heelprick.simulator.population.newborns import Newborns
+from heelprick.simulator.population.sampling import NewbornSampler
 
 MANY = {"arrivals.per_day": 3300, "run.days": 10, "population.cf_rate": 0}
 
@@ -130,7 +131,9 @@ def test_one_rich_punch_can_drown_a_carrier(rich, positive):
     scenario = realistic({"assay.detection_limit": 0.01})
     newborns = Newborns(3, scenario.process)
     newborns.alleles[0, 0], newborns.log_yield[2] = 1, math.log(rich)
-    assay = PanelAssay(scenario, Panel(ALL, "dorfman", 3), newborns, np.random.default_rng)
+    assay = PanelAssay(
+        NewbornSampler(scenario), Panel(ALL, "dorfman", 3), newborns, np.random.default_rng
+    )
     assay.mark(slice(0, 3))
     assert assay.read(np.array([[0, 1, 2]]), "pool").tolist() == positive
     assert assay.read(np.array([[2], [0]]), "retest").tolist() == [1]

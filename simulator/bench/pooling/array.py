@@ -8,7 +8,7 @@ import numpy as np
 
 from ....scenarios import Panel
 from ...units import NOBODY, Flags, Rows
-from ..assay import PanelAssay
+from ..assay import PanelAssay, distinct
 from .stages import INDIVIDUAL_TEST, NO_READOUT, Procedure, Readout, Stage, Units, opened, retests
 
 
@@ -31,6 +31,8 @@ class Grid(Stage):
         return positive.ravel().nonzero()[0]
 
     def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        if not len(positive):
+            return NO_READOUT
         suspect, fewest = self._suspects(members, positive)
         called = NOBODY
         if self.only_if_ambiguous:
@@ -43,9 +45,10 @@ class Grid(Stage):
         lines.flat[positive] = True
         each_way = np.add.reduceat(lines, (0, self.rows), axis=1, dtype=np.intp)
         fewest = np.minimum(each_way[:, :1], each_way[:, 1:])
-        across, down = lines[:, : self.rows, None], lines[:, None, self.rows :]
         # With no positive line the other way, a positive line points to all its members.
-        suspect = np.where(fewest[:, None], across & down, across | down)
+        across = lines[:, : self.rows] | (each_way[:, :1] == 0) & (each_way[:, 1:] > 0)
+        down = lines[:, self.rows :] | (each_way[:, 1:] == 0)
+        suspect = across[:, :, None] & down[:, None]
         return suspect.reshape(len(members), -1)[:, : members.shape[1]], fewest
 
     def _lines(self, members: Rows) -> Iterator[tuple[str, Rows]]:
@@ -68,28 +71,24 @@ class SameVariantGrid(Grid):
         signals, first = [], 0
         for kind, block in self._lines(members):
             _, lines, length = block.shape
-            line, variant = assay.show(block.reshape(-1, length), kind).T
-            signals.append(
-                np.column_stack([line // lines * self.wells + first + line % lines, variant])
-            )
+            signals.append(shown := assay.show(block.reshape(-1, length), kind))
+            shown[:, 0] += shown[:, 0] // lines * (self.wells - lines) + first
             first += lines
         return np.concatenate(signals)
 
     def read(self, members: Rows, positive: Rows, assay: PanelAssay) -> Readout:
+        if not len(positive):
+            return NO_READOUT
         wells, variants = positive.T
         # Each variant that an array shows is read as an array of its own.
-        shown, which = np.unique(
-            np.column_stack([wells // self.wells, variants]), axis=0, return_inverse=True
-        )
-        if not len(shown):
-            return NO_READOUT
-        suspect, _ = self._suspects(
-            members[shown[:, 0]], which.ravel() * self.wells + wells % self.wells
-        )
-        own, cell = suspect.nonzero()
-        wanted = np.column_stack([shown[own, 0] * members.shape[1] + cell, shown[own, 1]])
+        keys = wells // self.wells * len(assay.variants) + variants
+        shown = distinct(keys)
+        array, variant = np.divmod(shown, len(assay.variants))
+        lines = shown.searchsorted(keys) * self.wells + wells % self.wells
+        own, cell = self._suspects(members.take(array, 0), lines)[0].nonzero()
+        wanted = np.array([array[own] * members.shape[1] + cell, variant[own]]).T
         tests = opened(members.reshape(-1, 1), wanted, assay, retests).follow_up
-        return Readout(np.unique(wells), NOBODY, tests)
+        return Readout(distinct(wells), NOBODY, tests)
 
 
 class ArrayProcedure(Procedure):

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -109,15 +110,21 @@ def opened(
     """
     if positive.ndim == 1:
         return Readout(positive, NOBODY, then(units.take(positive, 0)))
-    unit, variant = positive.T
-    shown, first, which, counts = np.unique(unit, True, True, True)
-    whole = (counts > assay.most_targeted) | (np.bincount(which, ~assay.targeted[variant]) > 0)
-    tests, is_first = then(units[shown[whole]]), np.isin(np.arange(len(unit)), first)
-    aimed = (signal for signal in np.lexsort((unit, variant)).tolist() if not whole[which[signal]])
-    for (own, punches), signals in itertools.groupby(aimed, lambda s: (variant[s], is_first[s])):
-        further, name = then(units[unit[list(signals)]]), assay.variants[own]
-        tests += [(rows, stage.aimed_at(name, bool(punches))) for rows, stage in further]
-    return Readout(shown, NOBODY, tests)
+    variants: defaultdict[int, list[int]] = defaultdict(list)
+    for unit, variant in positive.tolist():
+        variants[unit].append(variant)
+    shown, whole, aimed = sorted(variants), [], []
+    for unit in shown:
+        own = variants[unit]
+        if len(own) > assay.most_targeted or not assay.targeted.issuperset(own):
+            whole.append(unit)
+        else:
+            aimed += [(variant, unit, variant == own[0]) for variant in own]
+    tests = then(units.take(whole, 0))
+    for (variant, is_first), signals in itertools.groupby(sorted(aimed), lambda s: (s[0], s[2])):
+        further, name = then(units.take([s[1] for s in signals], 0)), assay.variants[variant]
+        tests += [(rows, stage.aimed_at(name, is_first)) for rows, stage in further]
+    return Readout(np.array(shown, np.intp), NOBODY, tests)
 
 
 def retests(rows: Rows) -> list[Units]:
