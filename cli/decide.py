@@ -66,7 +66,7 @@ def plan(
     scenario = scenario_from(source, changes, variants, ideal, seed)
     output = Output(out, as_json, full, "plan.csv", "recommended.toml", PAGE)
     with output.workers(jobs, scheduler) as workers:
-        result = studies.plan(scenario, workers=workers)
+        result = studies.plan(scenario, workers=workers, full=bool(full or out or as_json))
     name = "recommended.toml"
     files = {name: complete_file(recommended_scenario(result.record), out / name)} if out else {}
     output.deliver(result.record, files)

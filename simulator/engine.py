@@ -70,5 +70,6 @@ def replicate(
         measure(lab)
     except MemoryError:
         raise out_of_memory(scenario, lab.registry, lab.backlogged_stations()) from None
+    lab.newborns.resize(0)  # processes refer to each other, so Python would free these only later
     estimate_misses(lab)
     return lab.replication.ledger

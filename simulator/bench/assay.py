@@ -139,11 +139,8 @@ class PanelAssay:
             self.newborns.diluted[wells.take(member[~positive[well]])] = True
         return positive
 
-    def _copies(
-        self,
-        wells: Rows,
-    ) -> tuple[Rows, NDArray[np.int16]]:
-        """For each allele on the panel: its owner's place among the wells' members, and its code."""
+    def _copies(self, wells: Rows) -> tuple[Rows, NDArray[np.int16]]:
+        """For each allele on the panel: its owner's place among the members, and its code."""
         alleles = self.newborns.alleles.take(wells, 0).ravel()
         copies = self.tested.take(alleles).nonzero()[0]
         if self.settings.specimen_failure:

@@ -91,9 +91,9 @@ class Births:
         if settings.replays == "specimens":
             born += self.delivery_time - DAY - delay
         else:
-            day = np.ceil((born + delay - self.delivery_time) / DAY).astype(np.intp)
+            day = np.ceil((born + delay - self.delivery_time) / DAY)
         newborns.no_specimen = newborns.unusable & ~newborns.returns
-        return Born(counts, newborns, day)
+        return Born(counts, newborns, day.astype(np.int32))
 
     def _until_ready(self, newborns: Newborns, draw: Draw) -> Floats:
         """From birth until the card could be delivered. The age at collection is noted."""

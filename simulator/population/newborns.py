@@ -78,11 +78,11 @@ class Newborns:
         for (_, _, column), (_, _, new) in zip(self._columns(), other._columns(), strict=True):
             column[rows] = new
 
-    def grow(self, count: int) -> None:
+    def resize(self, count: int) -> None:
         """In place, and a column at a time, so that only one is ever held twice."""
         for home, name, column in self._columns():
             home[name] = np.zeros((count, *column.shape[1:]), column.dtype)
-            home[name][: len(column)] = column
+            home[name][: len(column)] = column[:count]
 
     def shrink(self) -> int:
         """Hold a column that is the same for all as one value, read-only. Gives the bytes left."""
@@ -144,7 +144,7 @@ class Registry:
         if rows.stop > MOST_HELD:
             raise MemoryError
         if rows.stop > len(self.newborns):
-            self.newborns.grow(min(rows.stop * 3 // 2, MOST_HELD))
+            self.newborns.resize(min(rows.stop * 3 // 2, MOST_HELD))
         self.newborns[rows] = newborns
         self.newborns.measured[rows] = measured
         self.cohorts.append(Cohort(rows, days, measured))

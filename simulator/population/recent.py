@@ -1,16 +1,20 @@
 """The newborns that a process drew last. The trials of a study meet the same ones again."""
 
-from collections import OrderedDict
+import threading
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
+
+import numpy as np
+from cachetools import LRUCache, cached
+from numpy.typing import NDArray
 
 from ..replication import Replication
 from ..units import Rows
 from .newborns import Newborns
 
-MOST_BYTES = 170e6
+MOST_BYTES = 135e6
 """Ten years of a large state. The workers' library takes 300 MB of growth for a leak."""
-USUAL_BYTES = 50
+USUAL_BYTES = 45
 """For each newborn."""
 NOT_DRAWN_BY = (
     *("measured", "costs", "design", "lab", "reporting", "disruptions", "run", "targets"),
@@ -24,12 +28,19 @@ class Born(NamedTuple):
 
     counts: Rows
     newborns: Newborns
-    ready: Rows
+    ready: NDArray[np.int32]
     """The first day on which each card could be delivered."""
 
 
-_kept: OrderedDict[Hashable, tuple[Born, int]] = OrderedDict()
-"""With their sizes, and the one that was used last at the end."""
+@cached(
+    LRUCache(MOST_BYTES, getsizeof=lambda entry: entry[1]),
+    key=lambda key, _: key,
+    lock=threading.Lock(),  # a Dask worker has threads
+)
+def _kept(key: Hashable, draw: Callable[[], Born]) -> tuple[Born, int]:
+    """With its size."""
+    born = draw()
+    return born, born.newborns.shrink() + born.ready.nbytes + 10_000
 
 
 class RecentBirths:
@@ -44,15 +55,4 @@ class RecentBirths:
 
     def block(self, key: Hashable, draw: Callable[[], Born]) -> Born:
         """It must not be changed."""
-        if not self._worthwhile:
-            return draw()
-        key = self._drawn_by, key
-        if key in _kept:
-            _kept.move_to_end(key)
-            return _kept[key][0]
-        born = draw()
-        _kept[key] = born, born.newborns.shrink() + born.ready.nbytes + 10_000
-        held = sum(size for _, size in _kept.values())
-        while held > MOST_BYTES:
-            held -= _kept.popitem(last=False)[1][1]
-        return born
+        return _kept((self._drawn_by, key), draw)[0] if self._worthwhile else draw()

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...scenarios import Scenario
 from ...scenarios.sections.laboratory import Disruption
@@ -74,10 +75,10 @@ class Calendar:
         settings = self.scenario.irt
         return math.log1p(settings.seasonal_swing * _winter(self._start, day)) / settings.log_sd
 
-    def next_delivery(self, days: Rows) -> Rows:
+    def next_delivery(self, days: NDArray[np.integer]) -> Rows:
         """For each of these days, the first with a delivery from it on."""
         if not len(days):
-            return days
+            return days.astype(np.intp)
         first, last = int(days.min()), int(days.max())
         deliveries = self._deliveries(first // YEAR)
         for year in itertools.count(first // YEAR + 1):

@@ -44,11 +44,16 @@ from .targeted import targeted_savings
 MOST_SHOWN = 30
 
 
-def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanResult]:
+def plan(
+    scenario: Scenario, *, workers: Workers | None = None, full: bool = True
+) -> Result[PlanResult]:
     """Search designs and working rules, confirm by simulation, and report from fresh seeds.
 
     With a budget, the aim is the fewest missed cases; otherwise the least cost for the variants
     that the scenario asks for. Either way the targets must be met, over a year and with a margin.
+
+    Unless it is `full`, it leaves out `equipment`, `targeted` and `trade_off`, which take a third
+    of the time and have no bearing on the rest.
     """
     workers, given, own = workers or Workers(), scenario, optimize(scenario)
     simulations = Trials(workers)
@@ -126,12 +131,13 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         met_in_search=winner is not None,
         pooling_pays=False if no_better_pooled else _pooling_pays(scenario, best),
         saving=_saving(selection, today, own_at_best, best),
-        targeted=targeted_savings(selection, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
         give_up={name: -count for name, count in more.items() if count < 0},
         fewest=fewest(selection, winner) if winner and has_panels else None,
-        equipment=what_each_buys(selection, winner, tried) if winner and has_panels else [],
+        equipment=None,
+        targeted=None,
+        trade_off=[],
         bottleneck=(next(iter(add), None) if lacks else None)
         if winner
         else bottleneck(scenario, recommended.trial),
@@ -139,11 +145,17 @@ def plan(scenario: Scenario, *, workers: Workers | None = None) -> Result[PlanRe
         days=scenario.run.days,
         fresh_seed=selection.fresh_seed,
         priced=len(set(tried)),
-        trade_off=_trade_off(selection, best, tried),
         below_floor=next(about_floor(given, recommended.trial.groups), None),
         sampling_error=sampling_error(scenario, recommended.design),
         table=[_row(entry) for entry in reported],
     )
+    if full:
+        record = replace(
+            record,
+            targeted=targeted_savings(selection, best),
+            equipment=what_each_buys(selection, winner, tried) if winner and has_panels else [],
+            trade_off=_trade_off(selection, best, tried),
+        )
     return result_of(record)
 
 

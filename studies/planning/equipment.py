@@ -177,7 +177,8 @@ def what_each_buys(
     for counts in path + [each for each in around if each not in path] if further else []:
         known = [c for c in tried if equipment_of(c) == counts]
         if counts in further:
-            pairs = zip(near_misses, _with(near_misses, counts), strict=True)
+            selection.run(with_more := _with(near_misses, counts), Round.BRIEF)  # all at once
+            pairs = zip(near_misses, with_more, strict=True)
             helped = [
                 c
                 for was, c in pairs

@@ -65,4 +65,5 @@ def _designs(task: tuple[Scenario, Candidate, int]) -> list[Design]:
 
 def _cheapest(selection: DesignSelection, options: list[Candidate]) -> Candidate | None:
     """By a brief trial, of those that meet the targets if any does."""
+    selection.run(options, Round.BRIEF)  # all at once
     return min(options, key=lambda c: (selection.excess(c) > 0, selection.cost(c)), default=None)

@@ -13,13 +13,6 @@ from .versions import versions
 from .workers import Workers
 
 
-def key_of(scenario: Scenario, design: Design, priced: bool = True) -> str:
-    """A point is filed under all that it depends on, so one scenario never gets another's."""
-    priced = priced or bool(scenario.whole(design).targeted)  # they decide which assay retests
-    inputs = scenario.fingerprint() if priced else scenario.fingerprint("costs")
-    return _checksum(f"{versions()} {inputs} {design.to_dict()}")
-
-
 class Points:
     """Points by key. They only save time, so no trouble with their files stops the job."""
 
@@ -27,7 +20,13 @@ class Points:
         self._folder = Path(workers.save_in) if workers.save_in else None
         self._say = workers.on_note
         self._known: dict[str, Trial | Failure] = {}
-        self._saving = True
+        self._saving, self._versions = True, versions()
+
+    def key_of(self, scenario: Scenario, design: Design, priced: bool = True) -> str:
+        """A point is filed under all that it depends on, so one scenario never gets another's."""
+        priced = priced or bool(scenario.whole(design).targeted)  # they decide which assay retests
+        inputs = scenario.fingerprint() if priced else scenario.fingerprint("costs")
+        return _checksum(f"{self._versions} {inputs} {design.to_dict()}")
 
     def __getitem__(self, key: str) -> Trial | Failure:
         return self._known[key]

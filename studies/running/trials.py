@@ -20,7 +20,7 @@ from ...simulator import Simulation
 from ...simulator.accounting.ledger import Ledger
 from ...simulator.engine import Case, replicate, simulate_all
 from ..notes import about_simulation
-from .points import Points, key_of
+from .points import Points
 from .workers import Workers
 
 OUTCOMES = tuple(field.name for field in dataclasses.fields(SecondaryOutcomes))
@@ -44,13 +44,13 @@ class Trials:
 
         Cases that differ only in their prices share their replications.
         """
-        keys = [key_of(*case) for case in cases]
+        keys = [self.points.key_of(*case) for case in cases]
         finished = self.points.recall(keys)
         todo = {key: case for key, case in zip(keys, cases, strict=True) if key not in finished}
         fixed = {key: case for key, case in todo.items() if _in_parts(case[0].run)}
         alike: dict[str, list[str]] = {}
         for key, case in fixed.items():
-            alike.setdefault(key_of(*case, priced=False), []).append(key)
+            alike.setdefault(self.points.key_of(*case, priced=False), []).append(key)
         firsts = [fixed[own[0]] for own in alike.values()]
         tasks = [(*case, n) for case in firsts for n in range(case[0].run.replications)]
         results = self.workers.map(_try_replicate, tasks, label)

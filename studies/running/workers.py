@@ -13,7 +13,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ...scenarios import InputError
 from .cluster import WorkersLost, on_cluster
@@ -84,7 +84,7 @@ def _here(
     parallel = Parallel(
         jobs or -1,
         return_as="generator",
-        batch_size=1,  # or one worker may be left with the last several
+        batch_size=cast(Any, 1),  # or one worker may be left with the last several
         max_nbytes=None,
         initializer=_end_with,
         initargs=(os.getpid(),),
