@@ -7,9 +7,10 @@ numbers, so each chance here is a weighted sum of such products.
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....scenarios import Scenario
 from ...numeric import Flags, Floats
@@ -92,18 +93,19 @@ class VariantWell(Well):
         roots = (
             np.exp(-2j * np.pi * np.arange(length // 2 + 1) / length) if length > 1 else np.ones(1)
         )
-        marks = np.vstack([np.outer(roots, self.targeted), np.ones_like(self.shares)])[:, None]
-        usual = spared[0] + marks * wanted[0] + 1e-150
-        lost, kept, shares = spared[1] / usual, marks * wanted[1] / usual, self.shares
-        one_lost, one_kept, same = lost @ shares, kept @ shares, shares**2
+        marks, own, rest = np.append(roots, 1), self.targeted, ~self.targeted
+        aimed = _over_variants(marks, wanted[..., own], spared[..., own], self.shares[own])
+        # A variant without an assay is marked 0 at every root, so those rows are worked out once.
+        others = _over_variants(
+            np.array([0, 1]), wanted[..., rest], spared[..., rest], self.shares[rest]
+        ).repeat([len(roots), 1], axis=1)
+        lost, kept, lost_lost, lost_kept, kept_kept, *twice = aimed[1:] + others[1:]
         cases = [
-            *(1 + 0 * one_lost, one_lost, one_kept),
-            one_lost**2 - (lost * lost) @ same,
-            2 * (one_lost * one_kept - (lost * kept) @ same),
-            one_kept**2 - (kept * kept) @ same,
-            *(lost @ same, kept @ same),
+            *(1 + 0 * lost, lost, kept),
+            *(lost**2 - lost_lost, 2 * (lost * kept - lost_kept), kept**2 - kept_kept),
+            *twice,
         ]
-        chances = (np.array(cases) * usual.prod(axis=-1)) @ weights
+        chances = (np.array(cases) * (aimed[0] * others[0])) @ weights
         by_count = np.fft.irfft(chances[:, :-1], length)[:, : self.most + 1]
         clean, quiet = (np.arange(by_count.shape[1]) - OWN_WANTED).clip(0), 1 - self.false_alarm
         some = 1 - quiet**clean
@@ -165,3 +167,15 @@ class VariantWell(Well):
         none = (1 - once * share - twice * share * (2 - share)) ** specimens
         weights = np.linalg.lstsq(np.exp(-np.outer(share, means)), none, rcond=1e-11)[0]
         return Mates(weights.astype(float), -np.expm1(-np.outer(means, self.shares)))
+
+
+def _over_variants(
+    marks: NDArray[Any], wanted: Floats, spared: Floats, shares: Floats
+) -> NDArray[Any]:
+    """By [term, mark, node]: the generating function for a specimen with none of these variants,
+    and then the sums by which its own alleles change that, as each is spared or wanted."""
+    marks, same = marks[:, None, None], shares**2
+    usual = spared[0] + marks * wanted[0] + 1e-150
+    lost, kept = spared[1] / usual, marks * wanted[1] / usual
+    pairs = lost * lost, lost * kept, kept * kept, lost, kept
+    return np.array([usual.prod(axis=-1), lost @ shares, kept @ shares, *(x @ same for x in pairs)])
