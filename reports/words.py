@@ -199,7 +199,7 @@ def pooling(panel: Panel) -> str:
         return f"{kind}arrays of {panel.rows or size} x {size}{rule}{targeted}"
     return (
         f"pools of {size}"
-        + f" with sub-pools of {panel.subpool_size}" * bool(panel.subpool_size)
+        + f" with sub-pools of {panel.subpool_size}" * (1 < (panel.subpool_size or 1) < size)
         + targeted
     )
 

@@ -98,6 +98,7 @@ class Draft:
             old = {name: self.values.get(name) for name in _SAID_OF}
             self._make_way(key, value)
             if layer.origin and key not in _HEADING:
+                self.origins.pop(key, None)  # they stand in the order of their setting
                 self.origins[key] = layer.origin
             if key in _PRICE_FORMULA and not is_empty(self.values.get("costs.dna_prices")):
                 problem = "costs.dna_prices is used in its place; first set costs.dna_prices = []"

@@ -81,7 +81,8 @@ def _finished(draft: Draft) -> Scenario:
     ]
     for name in "pooling", "pool_size":
         key, panels = f"design.{name}", scenario.design.panels
-        later = draft.origins.get(key) not in (None, draft.origins.get("design.panels"))
+        last = [own for own in draft.origins if own in (key, "design.panels")][-1:]
+        later = last == [key] and draft.origins[key] != draft.origins.get("design.panels")
         if panels and later and all(getattr(panel, name) for panel in panels):
             raise scenario.refusal(f"each of design.panels sets its own {name}", key)
     # A built-in's number may be above the length of the user's table; all of it is screened.

@@ -22,15 +22,19 @@ FAR_TAIL = 0.0005
 
 
 def about_inputs(scenarios: Mapping[str, Scenario]) -> Iterator[str]:
-    """A note that holds for only some of the scenarios names them, by their keys."""
+    return attributed({label: _about(scenario) for label, scenario in scenarios.items()})
+
+
+def attributed(notes: Mapping[str, Iterable[str]]) -> Iterator[str]:
+    """Several scenarios' notes. One that holds for only some of them names those, by their keys."""
     holders: dict[str, list[str]] = {}
-    for label, scenario in scenarios.items():
-        for note in dict.fromkeys(_about(scenario)):
+    for label, own in notes.items():
+        for note in dict.fromkeys(own):
             holders.setdefault(note, []).append(label)
     for note, labels in holders.items():
         named = "; ".join(labels[:MOST_NAMED]) + " and others" * (len(labels) > MOST_NAMED)
         warning, said = "Warning: " * note.startswith("Warning: "), note.removeprefix("Warning: ")
-        yield note if len(labels) == len(scenarios) else f"{warning}For {named}: {said}"
+        yield note if len(labels) == len(notes) else f"{warning}For {named}: {said}"
 
 
 def precision_unused(*scenarios: Scenario) -> Iterator[str]:
@@ -63,6 +67,11 @@ def about_dilution(scenario: Scenario, design: Design) -> Iterator[str]:
 def about_simulation(
     scenario: Scenario, design: Design, simulation: SimulationRecord
 ) -> Iterator[str]:
+    if scenario.assay.pilot_rules_out(size := scenario.whole(design).largest_pool):
+        yield (
+            f"Warning: pools of {size} are larger than the pilot supports (assay.supported_limit), "
+            "so they may miss more than is shown."
+        )
     if simulation.lab.clinic_overloaded:
         yield (
             "The sweat clinic has too few appointments, so its queue and the age at diagnosis grow "
@@ -211,6 +220,8 @@ def _about(scenario: Scenario) -> Iterator[str]:
         for key in (f"arrivals.{name}" for name in replaced if getattr(arrivals, observed)):
             if key in given:
                 yield f"{key} is not used: arrivals.{observed} takes its place."
+    if scenario.design.pooling == "master-array" and scenario.design.array_retest != "crossings":
+        yield "design.array_retest is not used: an array with a master pool retests its crossings."
     yield from _about_groups(scenario)
     yield from _about_cutoffs(scenario)
     yield from _about_prices(scenario)

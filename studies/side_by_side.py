@@ -21,9 +21,9 @@ from ..simulator import Estimate
 from ..simulator.results.estimate import ratio
 from .deciding.account import Option, about_unpriced, decide
 from .deciding.reversals import variations
-from .notes import about_dilution, precision_unused
+from .notes import about_dilution, attributed, precision_unused
 from .result import Result, flat, heading, result_of
-from .running.trials import OUTCOMES, PAIRED, Trials, change, notes_of
+from .running.trials import OUTCOMES, PAIRED, Trials, change
 from .running.workers import Workers
 from .targets import unmet, with_budget
 
@@ -63,7 +63,7 @@ def versus(
         if _newborns(proposal.scenario) == _newborns(first)
     }
     predictions = [predict(*case) for case in cases]
-    entries, notes = [], [*precision_unused(*scenarios), *notes_of(trials)]
+    entries, notes = [], [*precision_unused(*scenarios)]
     for at, ((scenario, design), prediction, trial) in enumerate(
         zip(cases, predictions, trials, strict=True)
     ):
@@ -78,7 +78,6 @@ def versus(
                 f'Warning: a result is late after day {days:g} in "{scenario.name}", but after day '
                 f'{first.targets.on_time_days:g} in "{first.name}".'
             )
-        notes += [*design.notes, *about_dilution(scenario, design)]
         diluted = beyond_formulas(scenario, design) or beyond_formulas(*cases[0])
         problems = unmet(with_budget(scenario), trial)
         by_formula = None if diluted else cost_per_further_case(predictions[0], prediction)
@@ -104,6 +103,12 @@ def versus(
     for at, decision in decisions.items():
         notes += about_unpriced(today, options[at], decision, f"({at + 1})" * bool(proposals[1:]))
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
+    notes += attributed(
+        {
+            label: [*trial.notes, *design.notes, *about_dilution(scenario, design)]
+            for label, (scenario, design), trial in zip(used, cases, trials, strict=True)
+        }
+    )
     if first.run.days < first.targets.over_days:
         notes.append(
             f"The targets are judged over only {first.run.days} days, which may leave out the "

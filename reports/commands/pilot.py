@@ -227,6 +227,8 @@ def _outcome(result: PilotResult, found: PilotFindings) -> str:
 
 def _about_keys(found: PilotFindings) -> str:
     bound = "" if found.curve else " Without a curve, the limit is only what the counts show."
+    if "assay.sensitivity" in found.assay:
+        bound += " The misses within that limit are taken as the assay's own, in every well."
     return (
         "piloted.toml is the scenario with these keys. What was measured includes the spread of "
         f"the punches' yield, so assay.yield_cv is 0.{bound}"

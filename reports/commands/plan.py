@@ -22,6 +22,7 @@ from ..words import (
     MONEY,
     count,
     listed,
+    may_be_zero,
 )
 from .plan_options import described, equipment, other_designs, other_sizes, targeted, trade_off
 
@@ -64,7 +65,9 @@ def report(result: PlanResult) -> Report:
     return Report(
         f"Plan: {result.scenario.name}",
         [
-            *opening(result, answer, columns, result.decision, result.variations, _next(result)),
+            *opening(
+                result, answer, columns, result.decision, result.variations, _next(result, today)
+            ),
             bench_sheet(columns[-1].scenario, best.design, result.by_weekday),
             Section(
                 "The recommended design",
@@ -109,8 +112,13 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
     if result.pooling_pays is False:
         blocks.append(Text("Pooling does not pay in this laboratory.", "warning"))
     elif result.pooling_pays and all(p.pool_size == 1 for p in best.design.panels):
-        text = "Pooling would cost less, but no pooled design did as well on the targets."
+        text = (
+            "By formula, pooling would cost less. But no pooled design both met the targets and "
+            "did clearly better in simulation."
+        )
         blocks.append(Text(text, "lead"))
+    if decision and today and today.within_margin is False:
+        blocks.append(Text(_beyond_margin(result, today), "lead"))
     if decision and today:
         text = f"Today is the scenario as it is: {described(today)}."
         if today.design.free.largest_pool > 1 and not any(
@@ -119,6 +127,16 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
             text += ' If you do not pool today, set design.pooling = "individual".'
         blocks += [*_without_validation(result), Text(text, "aside")]
     return blocks
+
+
+def _beyond_margin(result: PlanResult, today: Proposal) -> str:
+    why = (
+        "the pilot supports"
+        if result.scenario.assay.supported_limit
+        else "the safety margin on the detection limit allows"
+    )
+    size = today.design.free.largest_pool
+    return f"Today's pools of {size} are larger than {why}, so they are not recommended."
 
 
 def _without_validation(result: PlanResult) -> list[Block]:
@@ -139,11 +157,13 @@ def _without_validation(result: PlanResult) -> list[Block]:
     return [Text(text, "lead")]
 
 
-def _next(result: PlanResult) -> str:
+def _next(result: PlanResult, today: Proposal | None) -> str:
     best = result.recommended
     if result.bottleneck and not (best.meets_targets or result.met_in_search):
         return f"Look at {BOTTLENECKS[result.bottleneck]}, or ease the targets, and plan again."
-    return next_step(result.decision, result.scenario, best.design, "recommended.toml")
+    return next_step(
+        result.decision, result.scenario, best.design, "recommended.toml", today and today.design
+    )
 
 
 def _verdict(result: PlanResult) -> list[Block]:
@@ -205,9 +225,14 @@ def _saving(result: PlanResult, saving: Saving) -> str:
         return f"Against {against}, there is no clear change in cost."
     text = f"Against {against}, it costs {_more_or_less(total)} a newborn."
     if abs(rules.mean) >= 0.0005:
+        rest = (
+            "about the same as"
+            if may_be_zero(design) or abs(design.mean) < 0.0005
+            else f"{_more_or_less(design)} than"
+        )
         text += (
             f" Under its own best working rules and equipment, the scenario's design would cost "
-            f"{_more_or_less(rules)}; the recommendation costs {_more_or_less(design)} than that."
+            f"{_more_or_less(rules)}; the recommendation costs {rest} that."
         )
     return text
 

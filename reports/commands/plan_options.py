@@ -128,6 +128,7 @@ def targeted(result: PlanResult) -> list[Block]:
             *(row.assays, len(row.design.targeted), saved(row)),
             "none clear"
             if may_be_zero(further := row.further_missed_per_newborn.times(births))
+            or abs(further.mean) < 0.0005
             else signed(BABIES(further)),
             *(percent(row.dna_share_on_time, 0), "met" if row.meets_targets else "not met"),
         ]
@@ -136,7 +137,8 @@ def targeted(result: PlanResult) -> list[Block]:
     header = ["Assays", "Used", "Saving a year", "Further missed a year", "DNA on time", "Targets"]
     method = (
         "A pool that shows only variants with an assay of their own is retested for just those. "
-        "Each row is simulated under the recommended working rules, against no such assay. It "
+        "Each row is simulated under the recommended working rules, against the best design "
+        "without such assays, or against its own pools without them if those cost less. It "
         "includes each assay's controls, but not its validation."
     )
     if not result.scenario.design.targeted_variants:

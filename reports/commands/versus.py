@@ -86,7 +86,9 @@ def report(result: VersusResult) -> Report:
     return Report(
         "Scenarios side by side",
         [
-            *opening(result, answer, columns, best.decision, result.variations, _next(best)),
+            *opening(
+                result, answer, columns, best.decision, result.variations, _next(best, entries[0])
+            ),
             Section("Per newborn", [Table(["", *names], levels), figure], level="more"),
             Section("Inputs that differ", _differences(result, names), level="more"),
             bench_sheet(best.scenario, best.design, best.by_weekday),
@@ -130,12 +132,12 @@ def _answer(result: VersusResult, names: list[str]) -> list[Block]:
     return blocks
 
 
-def _next(best: ComparedScenario) -> str:
+def _next(best: ComparedScenario, today: ComparedScenario) -> str:
     if best.unmet:
         return "`heelprick plan` looks for a design with which the proposal meets its targets."
     if not best.same_newborns:
         return "Give both the same population, so that they meet the same newborns."
-    return next_step(best.decision, best.scenario, best.design, "PROPOSAL.toml")
+    return next_step(best.decision, best.scenario, best.design, "PROPOSAL.toml", today.design)
 
 
 def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: Metric) -> str:

@@ -135,13 +135,19 @@ def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Se
     return Section("Each assumption that was varied", blocks * bool(rows), level="detail")
 
 
-def next_step(decision: Decision | None, scenario: Scenario, design: Design, file: str) -> str:
+def next_step(
+    decision: Decision | None, scenario: Scenario, design: Design, file: str, today: Design | None
+) -> str:
     """For a proposal that meets its targets."""
     outlook = decision.outlook if decision else {}
     gains, losses = (
         [STAKES[ground][side] for ground, own in outlook.items() if own == word]
         for side, word in enumerate(("better", "worse"))
     )
+    if today and scenario.assay.pilot_rules_out(today.largest_pool):
+        gains += ["keeping to what the pilot supports"] * (
+            not scenario.assay.pilot_rules_out(design.largest_pool)
+        )
     if decision and decision.change_per_year.cost.low is None:
         return "Raise run.replications, since one gives no interval."
     if decision and not gains:

@@ -161,8 +161,9 @@ def in_words(decision: Decision) -> str:
     }
     sentences = [money[outlook["cost"]], missed[outlook["missed"]]]
     others = [
-        f"{MANY(size_of(rise))} {'more' if rise.mean > 0 else 'fewer'} {what} a year"
-        for what, rise in (("sweat tests", change.sweat_tests), ("late results", change.late))
+        f"{MANY(size_of(rise))} {'more' if rise.mean > 0 else 'fewer'} "
+        f"{what}{'s' * (MANY(size_of(rise)) != '1')} a year"
+        for what, rise in (("sweat test", change.sweat_tests), ("late result", change.late))
         if rise and not may_be_zero(rise) and abs(rise.mean) >= 1
     ]
     if (days := change.days_to_diagnosis) and not may_be_zero(days) and abs(days.mean) >= 0.5:

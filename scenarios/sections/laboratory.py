@@ -94,6 +94,9 @@ class Assay(Frozen):
     def has_faults(self) -> bool:
         return bool(self.specimen_failure or self.carry_over)
 
+    def pilot_rules_out(self, pool_size: int) -> bool:
+        return pool_size * (self.supported_limit or 0) > 0.5 + 1e-6
+
 
 class Lab(Frozen):
     """The DNA laboratory: its instruments, people, week and habits."""

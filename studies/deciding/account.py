@@ -90,7 +90,7 @@ def _yearly_change(before: Trial, after: Trial, old: Scenario, new: Scenario) ->
 def about_unpriced(
     today: Option, proposal: Option, decision: Decision, called: str = ""
 ) -> Iterator[str]:
-    """A warning if the two differ in labor or equipment that costs nothing here."""
+    """Warnings if the two differ in labor or equipment that costs nothing here."""
     old, new, free = today.scenario, proposal.scenario, dict[str, str]()
     costs, hours = new.costs, decision.change_per_year.staff_hours
     now = today.result.outcomes and today.result.outcomes.staff_hours_per_newborn
@@ -107,10 +107,30 @@ def about_unpriced(
     sequencers = [(s.process.uses("sequencing"), s.limits.get("sequencers")) for s in (old, new)]
     if sequencers[0] != sequencers[1] and not (costs.sequencing_run or old.costs.sequencing_run):
         free["the number of sequencers"] = "costs.sequencing_run"
+    yield from _about_the_bench(today, proposal, called or "the proposal")
     if free:
         *others, last = free
         yield (
             f"Warning: {called or 'the proposal'} changes "
             f"{', '.join(others) + ' and ' if others else ''}{last}, which the cost leaves out. "
             f"To price that, set {', '.join(free.values())}."
+        )
+
+
+def _about_the_bench(today: Option, proposal: Option, called: str) -> Iterator[str]:
+    """A program without a panel has no DNA bench to pay for, though someone must do its work."""
+    benches = [option for option in (today, proposal) if option.scenario.process.uses("panel")]
+    if len(benches) != 1:
+        return
+    scenario, outcomes = benches[0].scenario, benches[0].result.outcomes
+    hours = outcomes and outcomes.staff_hours_per_newborn
+    price = sum(each * scenario.limits[name] for name, each in scenario.yearly_prices.items())
+    price += scenario.costs.per_staff_hour * scenario.births_per_year * (hours.mean if hours else 0)
+    if price:
+        yield (
+            f"Warning: {scenario.costs.symbol}{float(f'{price:.3g}'):,.0f} a year of the change in "
+            f"cost is for the DNA bench's staff and instruments, since "
+            f"{called if benches[0] is today else 'the first scenario'} has no panel and is "
+            "charged for none. Put the labor and machines of its own tests into their prices, "
+            "such as costs.sequencing_run."
         )

@@ -20,6 +20,11 @@ SMALLEST, LARGEST = math.log(1e-6), math.log(50)
 _GRID = np.linspace(*LOG_SPREADS, 25)
 
 
+def at_one_rate(pools: float, detected: float) -> float:
+    """The log likelihood if each of these pools had the same chance."""
+    return float(xlogy(detected, detected / pools) + xlogy(pools - detected, 1 - detected / pools))
+
+
 class Probit:
     """For pools of two sizes or more, of which some were detected and some not."""
 
@@ -70,13 +75,15 @@ class Probit:
 
     @property
     def fits(self) -> bool:
-        """Whether detection falls as pools grow, and only chance parts the counts from it."""
-        shares = self.detected / self.pools
-        perfect = (
-            xlogy(self.detected, shares) + xlogy(self.pools - self.detected, 1 - shares)
-        ).sum()
+        """Whether detection clearly falls as pools grow, and only chance parts the counts from it.
+
+        Clearly is at 5%, one-sided, against one rate for all sizes.
+        """
+        perfect = sum(map(at_one_rate, self.pools, self.detected))
         chance = chdtrc(max(len(self.logs) - 2, 1), 2 * (perfect - self.log_likelihood))
-        return bool(chance > 0.001) and self.spread < 0.99 * math.exp(LOG_SPREADS[1])
+        gain = self.log_likelihood - at_one_rate(self.pools.sum(), self.detected.sum())
+        falls = 2 * gain > ndtri(0.95) ** 2 and self.spread < 0.99 * math.exp(LOG_SPREADS[1])
+        return bool(falls and chance > 0.001)
 
     def _excess(self, at: float, score: float, quantile: float) -> float:
         """Above 0 if the results rule out this probit score at this log fraction."""

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+from scipy.special import chdtrc
 
 from ...records.commands.pilot import CurvePoint, Detected, DetectionCurve, PilotFindings
 from ...records.result import Settings
 from ...scenarios import Design, InputError
 from ...scenarios.files.pilot_sheet import PilotWell
 from .binomial import CONFIDENCE, at_least
-from .curve import Probit
+from .curve import Probit, at_one_rate
 
 AT_THE_LIMIT = 0.95
 
@@ -149,7 +149,7 @@ def _differ(together: DilutionSeries, apart: list[DilutionSeries]) -> bool:
 
     def likelihood(series: DilutionSeries) -> float:
         found, pools = sum(series.detected), sum(series.pools)
-        flat = float(xlogy(found, found / pools) + xlogy(pools - found, 1 - found / pools))
+        flat = at_one_rate(pools, found)
         sloped = len(series.sizes) > 1 and 0 < found < pools
         return max(flat, Probit(*np.array(series, float)).log_likelihood) if sloped else flat
 
@@ -162,14 +162,18 @@ def _differ(together: DilutionSeries, apart: list[DilutionSeries]) -> bool:
 def _keys(series: DilutionSeries, curve: Probit | None, largest: int) -> Settings:
     """Real punches vary in yield, so that is in what was measured, and must not count twice.
 
-    Without a curve, the limit is that of the largest pools up to which 95% were detected.
+    Without a curve, the limit is that of the largest pools up to which 95% were detected. Any
+    misses among those are the assay's own, whatever the dilution.
     """
+    errors: Settings = {}
     if curve:
         limit, spread = float(f"{curve.fraction(AT_THE_LIMIT):.3g}"), round(curve.spread, 3)
     else:
         passed = np.cumprod(np.divide(series.detected, series.pools) >= AT_THE_LIMIT)
         limit, spread = 0.5 / max(int(np.max(passed * series.sizes)), largest), 0
-    return {
+        if (found := passed @ series.detected) < (pools := passed @ series.pools):
+            errors = {"assay.sensitivity": round(float(found / pools), 5)}
+    return errors | {
         "assay.detection_limit": min(limit, 0.5),
         "assay.detection_spread": spread,
         "assay.supported_limit": 0.5 / largest,

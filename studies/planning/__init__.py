@@ -78,17 +78,14 @@ def plan(
     if winner:
         winner, tried = at_least_cost(selection, explore, today, winner, tried)
     best = winner or selection.closest(tried)[0]
-    like = today if lacks or not winner else winner
     others = {
-        kind: at_its_best(search, design, tried, like)
+        kind: at_its_best(search, design, tried, winner or today)
         for kind, design in other_designs(scenario, own, best.design).items()
     }
     own_at_best = next(other for other in others.values() if alike(other.design, own))
-    no_better_pooled = False
-    if winner and not lacks:
+    if winner:
         rivals = [c for c in others.values() if _is_eligible(selection, c, winner)]
-        best = _after_rivals(selection, winner, rivals, own_at_best)
-        no_better_pooled, winner = best.design.largest_pool == 1 < winner.design.largest_pool, best
+        best = winner = _after_rivals(selection, winner, rivals, own_at_best)
         tried += rivals
     as_now = [candidate for candidate in tried if not candidate.settings(scenario.lab)]
     entries = {
@@ -129,7 +126,7 @@ def plan(
         variations=variations(simulations, proposal, (now, decision) if changed else None),
         by_weekday=trials[0].week,
         met_in_search=winner is not None,
-        pooling_pays=False if no_better_pooled else _pooling_pays(scenario, best),
+        pooling_pays=_pooling_pays(scenario, best),
         saving=_saving(selection, today, own_at_best, best),
         largest_pool=limit if limit < LARGEST_POOL else None,
         add=add,
@@ -236,6 +233,7 @@ def _row(entry: Proposal) -> dict[str, Any]:
 def _saving(
     selection: DesignSelection, today: Candidate, reworked: Candidate, best: Candidate
 ) -> Saving:
+    reworked = selection.winner([reworked], FOR_COMPARISON, budgeted=False) or today
     before, between, after = selection.run([today, reworked, best], Round.FRESH)
     return Saving(
         total=change(after, before).cost_per_newborn,
@@ -245,7 +243,7 @@ def _saving(
 
 
 def _pooling_pays(scenario: Scenario, best: Candidate) -> bool | None:
-    if not (design := best.design).panels:
+    if not (design := best.design).panels or pool_limit(with_margin(scenario)) < 2:
         return None
     pays = LabSearch(
         with_margin(scenario), best.settings(scenario.lab), design.irt_top

@@ -9,7 +9,7 @@ from ...scenarios import Design, InputError, Scenario, load
 from ..deciding.account import LEAST_COST, outlook_of
 from ..running.trials import change
 from .candidates import Candidate, Catalog, with_margin
-from .equipment import equipment_of
+from .equipment import equipment_of, without_spares
 from .search import Search
 from .selection import FOR_COMPARISON, DesignSelection, Round
 
@@ -44,14 +44,18 @@ def alike(one: Design, other: Design) -> bool:
 def at_its_best(
     search: Search, design: Design, tried: list[Candidate], like: Candidate
 ) -> Candidate:
-    """With the equipment of `like`, under the cheapest working rules that meet the targets.
+    """Under the cheapest working rules and equipment that meet the targets.
 
-    If none does, it is as the laboratory is today.
+    The equipment is that of `like`, or else today's, less what has a price and can be spared. If
+    nothing meets the targets, it has what `like` adds, or else is as the laboratory is today.
     """
     selection, now = search.selection, Candidate.as_now(design, search.selection.lab)
-    options = search.working_rules(now._replace(**equipment_of(like)), tried)
-    options.append(like._replace(design=design))
-    return selection.winner(options, FOR_COMPARISON, budgeted=False) or now
+    for equipped in dict.fromkeys([now._replace(**equipment_of(like)), now]):
+        options = [*search.working_rules(equipped, tried), like._replace(design=design)]
+        if best := selection.winner(options, FOR_COMPARISON, budgeted=False):
+            return without_spares(selection, best, FOR_COMPARISON, budgeted=False)
+    adds = any(count and count > getattr(now, name) for name, count in equipment_of(like).items())
+    return like._replace(design=design) if adds else now
 
 
 def is_clearly_cheaper(selection: DesignSelection, one: Candidate, other: Candidate) -> bool:

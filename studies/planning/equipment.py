@@ -12,7 +12,7 @@ from ...records.commands.plan import EquipmentRow
 from ...records.formulas import DesignOutline
 from ..targets import unmet
 from .candidates import Candidate
-from .selection import FIRST_ROUNDS, DesignSelection, Round
+from .selection import EVERY_ROUND, FIRST_ROUNDS, DesignSelection, Round, Rounds
 
 EQUIPMENT = ("instruments", "technicians")
 BEYOND_LEAST = 4
@@ -73,7 +73,7 @@ def at_least_cost(
     steps = [
         dict(zip(prices, s, strict=True)) for s in itertools.product(*[(-1, 0, 1)] * len(prices))
     ]
-    winner = _without_spares(selection, winner)
+    winner = without_spares(selection, winner)
     searched = searched[: 1 + (equipment_of(winner) == searched[1])]
     while prices:
         own, spare = equipment_of(winner), _most_to_save(selection, winner, tried)
@@ -103,21 +103,21 @@ def with_less(
     if not (selection.scenario.yearly_prices and selection.budget is not None):
         return None, tried
     able = selection.winner(tried, budgeted=False)
-    lean = able and _without_spares(selection, able, budgeted=False)
+    lean = able and without_spares(selection, able, budgeted=False)
     if not lean or equipment_of(lean) == equipment_of(now):
         return None, tried
     latest = [lean, *explore(now._replace(**equipment_of(lean)))]
     return selection.winner(latest), tried + latest
 
 
-def _without_spares(
-    selection: DesignSelection, best: Candidate, budgeted: bool = True
+def without_spares(
+    selection: DesignSelection, best: Candidate, rounds: Rounds = EVERY_ROUND, budgeted: bool = True
 ) -> Candidate:
     """With the least of each kind that has a price, the dearer first."""
     prices = selection.scenario.yearly_prices
     for name in sorted(prices, key=prices.__getitem__, reverse=True):
         fewer = ([best._replace(**{name: n})] for n in range(1, getattr(best, name)))
-        best = next(filter(None, (selection.winner(c, budgeted=budgeted) for c in fewer)), best)
+        best = next(filter(None, (selection.winner(c, rounds, budgeted) for c in fewer)), best)
     return best
 
 

@@ -12,8 +12,15 @@ def recommended_scenario(plan: PlanResult) -> dict[str, Any]:
     scenario["name"] += ", as planned"
     changes = best.settings | {"run.days": plan.days, "targets.max_cost_per_newborn": plan.budget}
     if panels := [panel.as_keys() for panel in best.design.free.panels]:
-        unset = {"design.variants": None, "design.budget": None, "design.choose_irt_top": False}
+        unset: dict[str, Any] = {
+            "design.variants": None,
+            "design.budget": None,
+            "design.choose_irt_top": False,
+        }
         unset |= {"design.targeted_variants": 0}  # each panel names its own
+        # For panels that the user puts in their place.
+        first, *others = {panel.pooling for panel in best.design.free.panels}
+        unset |= {"design.pooling": "best" if others else first, "design.pool_size": None}
         changes |= {"design.panels": panels} | unset
     if any(key.startswith("population.groups.") for key, _ in plan.scenario.origins):
         # Groups that were edited are written out, and then population.ancestry cannot scale them.

@@ -28,7 +28,8 @@ def targeted_savings(selection: DesignSelection, best: Candidate) -> list[Target
     for count, candidate in zip(counts, others, strict=True):
         if not (candidate and plain):
             continue
-        trial, without = selection.run([candidate, plain], Round.FRESH)
+        rival = _without_assays(selection, candidate, plain)
+        trial, without = selection.run([candidate, rival], Round.FRESH)
         changes = change(trial, without)
         rows.append(
             TargetedSaving(
@@ -41,6 +42,14 @@ def targeted_savings(selection: DesignSelection, best: Candidate) -> list[Target
             )
         )
     return rows
+
+
+def _without_assays(selection: DesignSelection, own: Candidate, plain: Candidate) -> Candidate:
+    """What a design with assays is set against. They get no credit for what its pools save."""
+    panels = tuple(replace(panel, targeted=None) for panel in own.design.panels)
+    same_pools = own._replace(design=replace(own.design, panels=panels))
+    only_assays_are_on_time = selection.excess(own) <= 0 < selection.excess(same_pools)
+    return plain if only_assays_are_on_time else min(plain, same_pools, key=selection.cost)
 
 
 def _designs(task: tuple[Scenario, Candidate, int]) -> list[Design]:

@@ -96,6 +96,26 @@ def test_misses_that_are_not_from_dilution_do_not_pass_for_99_percent(failing):
 
 
 @pytest.mark.slow
+def test_misses_at_one_rate_in_all_sizes_seldom_give_a_curve():
+    """The test is at 5%. Over 300 series, three standard errors are 3.8 points."""
+    sizes, pools = [2, 4, 6, 8, 12, 16, 24, 32], [20, 299, *[20] * 6]
+    draws = np.random.default_rng(1).binomial(pools, 0.97, (300, 8)).tolist()
+    assert np.mean([bool(DilutionSeries(sizes, pools, each).curve()) for each in draws]) <= 0.088
+
+
+def test_misses_that_are_not_from_dilution_stay_in_the_scenario(tmp_path):
+    counts = {4: (299, 7), 8: (20, 0), 16: (20, 1), 32: (20, 0)}
+    rows = [
+        {"pool size": size, "result": "negative" if n < missed else "positive"}
+        for size, (pools, missed) in counts.items()
+        for n in range(pools)
+    ]
+    result = pilot(SCENARIO, results=saved(tmp_path / "sheet.csv", rows))
+    assert result["findings"]["outcome"] == "no curve"
+    assert result.record.scenario.assay.sensitivity == pytest.approx(1 - 8 / 359, abs=1e-5)
+
+
+@pytest.mark.slow
 def test_plan_keeps_to_the_lower_bound(tmp_path, in_process):
     filled(tmp_path, probit(0.05, 0.2))
     out, _ = in_process("pilot", "--results=sheet.csv", "--out=out", "--json")
