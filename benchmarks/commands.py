@@ -1,4 +1,4 @@
-"""Whole commands, against release 0.1.0 in turn; and how soon the app answers.
+"""Whole commands at the last commit, against release 0.1.0 in turn; and how soon the app answers.
 
     python benchmarks/commands.py [--repeats 3]
 
@@ -7,6 +7,7 @@ It needs the repository's history, and for the app the extra `test` and Chromium
 
 import argparse
 import contextlib
+import functools
 import os
 import shutil
 import socket
@@ -20,27 +21,43 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "2b2a92f"
-TARGETS = {"run": 2, "plan": 2, "stress": 1.5}
+TARGETS = {"run --out=results": 2, "plan": 2, "plan --out=results": 2, "stress": 1.5}
 HEELPRICK = [sys.executable, "-m", "heelprick.cli"]
+ENGINE = """
+import time
+from heelprick.analytic import optimize
+from heelprick.scenarios import load
+from heelprick.simulator import simulate
+
+scenario = load("ny-universal", {"run.days": 2190, "run.replications": 1})
+design, start = optimize(scenario), time.perf_counter()
+simulate(scenario, design)
+print(time.perf_counter() - start)
+"""
+
+Environment = dict[str, str]
 
 
-def installed_release(folder: Path) -> dict[str, str]:
-    """The environment in which it is the one that runs. It gets the libraries that it needs."""
-    source, target = folder / "source", folder / "release"
+def installed(commit: str, folder: Path, *libraries: str) -> Environment:
+    """In which this commit is the one that runs. Both sides are installed, and so compiled."""
+    source, target = folder / commit / "source", folder / commit / "installed"
     subprocess.run(["git", "clone", "-q", ROOT, source], check=True)
-    subprocess.run(["git", "-C", source, "checkout", "-q", RELEASE], check=True)
+    subprocess.run(["git", "-C", source, "checkout", "-q", commit], check=True)
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target]
-    subprocess.run([*pip, source, "seaborn"], check=True, capture_output=True)
+    subprocess.run([*pip, source, *libraries], check=True, capture_output=True)
     (target / "heelprick/__init__.py").touch()
     return os.environ | {"PYTHONPATH": str(target)}
 
 
-def seconds(command: str, environment: dict[str, str] | None = None) -> float:
+def command_seconds(command: str, environment: Environment) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        arguments = [*HEELPRICK, command, "ny-irt-pooled", *["--out=results"] * (command == "run")]
-        start = time.perf_counter()
+        arguments, start = [*HEELPRICK, *command.split(), "ny-irt-pooled"], time.perf_counter()
         subprocess.run(arguments, cwd=folder, env=environment, check=True, capture_output=True)
         return time.perf_counter() - start
+
+
+def engine_seconds(environment: Environment) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", ENGINE], env=environment))
 
 
 def spread(values: Sequence[float]) -> str:
@@ -49,13 +66,17 @@ def spread(values: Sequence[float]) -> str:
 
 def against_release(repeats: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        release = installed_release(Path(folder))
-        for command, target in TARGETS.items():
-            rounds = [(seconds(command, release), seconds(command)) for _ in range(repeats)]
+        sides = installed(RELEASE, Path(folder), "seaborn"), installed("HEAD", Path(folder))
+        jobs = {
+            f"{command} (target {target})": functools.partial(command_seconds, command)
+            for command, target in TARGETS.items()
+        }
+        for name, seconds in (jobs | {"six years of ny-universal": engine_seconds}).items():
+            rounds = [[*map(seconds, sides)] for _ in range(repeats)]
             before, now = zip(*rounds, strict=True)
             print(
-                f"{command}: {spread(before)} s before, {spread(now)} s now; "
-                f"{spread([a / b for a, b in rounds])} times as fast, against {target}",
+                f"{name}: {spread(before)} s before, {spread(now)} s now; "
+                f"{spread([a / b for a, b in rounds])} times as fast",
                 flush=True,
             )
 

@@ -49,6 +49,8 @@ def disrupted(scenario: Scenario, *events: Disruption) -> Scenario:
 
 
 def with_births(scenario: Scenario, births_per_year: float) -> Scenario:
+    if births_per_year == scenario.births_per_year:  # its trial is there already
+        return scenario
     return load(scenario, births_of(scenario, births_per_year))
 
 
