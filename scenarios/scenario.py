@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
+from pydantic_core import to_json
 
 from .data import Frozen
 from .design import Design, Panel
@@ -276,8 +277,11 @@ class Scenario(Frozen):
     def fingerprint(self, *without: str) -> str:
         """The same for two scenarios only if all their inputs are, but for these sections."""
         unused: dict[str, Any] = dict.fromkeys(("name", "origins", "readings", *without), True)
-        inputs = self.model_dump(mode="json", exclude=unused | {"variants": {"table"}})
-        text = json.dumps(inputs) + self.variants.table.model_dump_json()
+        # Pydantic writes the many frequencies far faster than json does, but not every file's name.
+        apart = {"variants": {"table"}, "population": {"groups": {"__all__": {"frequencies"}}}}
+        frequencies = [group.frequencies for group in self.population.groups]
+        text = json.dumps(self.model_dump(mode="json", exclude=apart | unused))
+        text += self.variants.table.model_dump_json() + to_json(frequencies).decode()
         return hashlib.sha256(text.encode()).hexdigest()
 
     def refusal(self, problem: str, *keys: str) -> InputError:
