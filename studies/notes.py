@@ -220,7 +220,9 @@ def _about(scenario: Scenario) -> Iterator[str]:
         for key in (f"arrivals.{name}" for name in replaced if getattr(arrivals, observed)):
             if key in given:
                 yield f"{key} is not used: arrivals.{observed} takes its place."
-    if scenario.design.pooling == "master-array" and scenario.design.array_retest != "crossings":
+    rules, has_own_steps = scenario.design, any(step.design for step in scenario.screening.steps)
+    schemes = {panel.pooling or rules.pooling for panel in rules.panels} or {rules.pooling}
+    if schemes == {"master-array"} and rules.array_retest != "crossings" and not has_own_steps:
         yield "design.array_retest is not used: an array with a master pool retests its crossings."
     yield from _about_groups(scenario)
     yield from _about_cutoffs(scenario)

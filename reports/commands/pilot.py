@@ -227,7 +227,9 @@ def _outcome(result: PilotResult, found: PilotFindings) -> str:
 
 def _about_keys(found: PilotFindings) -> str:
     bound = "" if found.curve else " Without a curve, the limit is only what the counts show."
-    if "assay.sensitivity" in found.assay:
+    if not found.curve and found.assay["assay.detection_limit"] == 0.5:
+        bound += " It rules out every pool, so pools will be shown to miss nearly every variant."
+    if found.assay.get("assay.sensitivity", 1) < 1:
         bound += " The misses within that limit are taken as the assay's own, in every well."
     return (
         "piloted.toml is the scenario with these keys. What was measured includes the spread of "

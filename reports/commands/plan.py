@@ -125,18 +125,27 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
             p.pool_size for p in result.scenario.design.panels
         ):
             text += ' If you do not pool today, set design.pooling = "individual".'
-        blocks += [*_without_validation(result), Text(text, "aside")]
+        blocks += _without_validation(result) if today.within_margin is not False else []
+        blocks.append(Text(text, "aside"))
     return blocks
 
 
 def _beyond_margin(result: PlanResult, today: Proposal) -> str:
-    why = (
-        "the pilot supports"
-        if result.scenario.assay.supported_limit
-        else "the safety margin on the detection limit allows"
-    )
     size = today.design.free.largest_pool
-    return f"Today's pools of {size} are larger than {why}, so they are not recommended."
+    cap = _cap(result, size)
+    return f"Today's pools of {size} are larger than {cap}, so they are not recommended."
+
+
+def _cap(result: PlanResult, size: int) -> str:
+    """What rules out pools of this size."""
+    assay = result.scenario.assay
+    if size > (result.scenario.design.max_pool_size or size):
+        return "design.max_pool_size allows"
+    if assay.pilot_rules_out(size):
+        return "the pilot supports"
+    if assay.supported_limit:
+        return "the pilot's curve detects 99% of the time"
+    return "the safety margin on the detection limit allows"
 
 
 def _without_validation(result: PlanResult) -> list[Block]:
@@ -147,8 +156,9 @@ def _without_validation(result: PlanResult) -> list[Block]:
     if (price := decision.validation_cost) is None:
         return []
     how = "other working rules" + " and equipment" * bool(result.add or result.give_up)
+    too = " too" * (decision.outlook["cost"] == "better")
     text = (
-        f"With {how}, today's tests would save {MONEY(saving.by_rules.times(births))} a year too."
+        f"With {how}, today's tests would save {MONEY(saving.by_rules.times(births))} a year{too}."
     )
     if price and (saving.by_design.low or 0) > 0:
         text += (
@@ -244,13 +254,10 @@ def _more_or_less(saving: Estimate) -> str:
 def _margin(result: PlanResult) -> str:
     scenario, panels = result.scenario, result.recommended.design.free.panels
     limit, factor = scenario.assay.detection_limit, scenario.plan.detection_margin
-    if scenario.assay.supported_limit and panels:
-        return (
-            f"Pools are kept to {result.largest_pool} at most, within what the pilot supports "
-            "(assay.supported_limit)."
-        )
+    if scenario.assay.supported_limit and panels and (most := result.largest_pool):
+        return f"Pools are kept to {most}, the most that {_cap(result, most + 1)}."
     if (
-        not (limit and result.recommended.design.free.panels)
+        not (limit and panels and result.largest_pool)
         or factor == 1
         or result.largest_pool == scenario.design.max_pool_size
     ):

@@ -69,8 +69,8 @@ def _part_filled(panel: Panel) -> Iterator[str]:
         yield (
             "If too few specimens are left for a full array, lay them out row by row in the "
             "smallest square that holds them. If that has more rows than the full array, lengthen "
-            "the rows until it does not. If the rows and columns together are as many as the "
-            "specimens, or more, test every specimen singly. Otherwise, if a specimen would be "
+            "the rows until it does not. If the rows and columns that hold specimens are together "
+            "as many as the specimens, or more, test each singly. Otherwise, if one would be "
             "alone in a row or a column, test the last specimen singly and lay out the others "
             "again by these rules."
         )

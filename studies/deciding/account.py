@@ -14,6 +14,7 @@ from ..targets import Simulated, unmet
 
 LEAST_COST, LEAST_MISSED, LEAST_HOURS = 0.002, 0.001, 0.1
 """The least that counts as a change: shares of the cost, the CF newborns and the staff hours."""
+TWO_SIDES = "today's program", "the proposal"
 
 
 class Option(NamedTuple):
@@ -107,7 +108,7 @@ def about_unpriced(
     sequencers = [(s.process.uses("sequencing"), s.limits.get("sequencers")) for s in (old, new)]
     if sequencers[0] != sequencers[1] and not (costs.sequencing_run or old.costs.sequencing_run):
         free["the number of sequencers"] = "costs.sequencing_run"
-    yield from _about_the_bench(today, proposal, called or "the proposal")
+    yield from _about_the_bench(today, proposal, *(("(1)", called) if called else TWO_SIDES))
     if free:
         *others, last = free
         yield (
@@ -117,7 +118,7 @@ def about_unpriced(
         )
 
 
-def _about_the_bench(today: Option, proposal: Option, called: str) -> Iterator[str]:
+def _about_the_bench(today: Option, proposal: Option, first: str, called: str) -> Iterator[str]:
     """A program without a panel has no DNA bench to pay for, though someone must do its work."""
     benches = [option for option in (today, proposal) if option.scenario.process.uses("panel")]
     if len(benches) != 1:
@@ -127,10 +128,10 @@ def _about_the_bench(today: Option, proposal: Option, called: str) -> Iterator[s
     price = sum(each * scenario.limits[name] for name, each in scenario.yearly_prices.items())
     price += scenario.costs.per_staff_hour * scenario.births_per_year * (hours.mean if hours else 0)
     if price:
+        charged, spared = [first, called][:: 1 if benches[0] is today else -1]
         yield (
-            f"Warning: {scenario.costs.symbol}{float(f'{price:.3g}'):,.0f} a year of the change in "
-            f"cost is for the DNA bench's staff and instruments, since "
-            f"{called if benches[0] is today else 'the first scenario'} has no panel and is "
-            "charged for none. Put the labor and machines of its own tests into their prices, "
-            "such as costs.sequencing_run."
+            f"Warning: {charged} is charged {scenario.costs.symbol}{float(f'{price:.3g}'):,.0f} a "
+            f"year for the DNA bench's staff and instruments. That favors {spared}, which has no "
+            "panel and is charged for none. Put the labor and machines of its own tests into their "
+            "prices, such as costs.sequencing_run."
         )

@@ -1,5 +1,6 @@
 """The bench experiment that a design needs, and what its results support."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ...analytic import optimize
@@ -72,4 +73,8 @@ def _found(
             f"Warning: no pool of panel {', '.join(map(str, untested))} was tested. The findings "
             "are taken to hold for it too."
         )
-    return findings(wells, design, wanted)
+    found = findings(wells, design, wanted)
+    # An earlier pilot's errors do not outlive one that looked for them and found none.
+    looked_for = ["assay.sensitivity", *["assay.specificity"] * bool(found.negative_pools)]
+    refuted = {key: 1 for key in looked_for if key in scenario.measured}
+    return replace(found, assay=refuted | found.assay)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtri
 
 from ...records.commands.pilot import CurvePoint, Detected, DetectionCurve, PilotFindings
 from ...records.result import Settings
@@ -17,6 +17,8 @@ from .binomial import CONFIDENCE, at_least
 from .curve import Probit, at_one_rate
 
 AT_THE_LIMIT = 0.95
+WORKING_ASSAY = 0.8
+"""The least share detected that is put down to the assay, and not to dilution."""
 
 
 class DilutionSeries(NamedTuple):
@@ -37,6 +39,16 @@ class DilutionSeries(NamedTuple):
             return None
         curve = Probit(*np.array(self, float))
         return curve if curve.fits else None
+
+    def before_it_falls(self) -> "DilutionSeries":
+        """The sizes before the first that does clearly worse than the smaller ones, at 1%."""
+        for at, (_, pools, detected) in [*enumerate(zip(*self, strict=True))][1:]:
+            others, found = sum(self.pools[:at]), sum(self.detected[:at])
+            apart = at_one_rate(others, found) + at_one_rate(pools, detected)
+            gain = apart - at_one_rate(others + pools, found + detected)
+            if detected / pools < found / others and 2 * gain > ndtri(0.99) ** 2:
+                return self._make(column[:at] for column in self)
+        return self
 
     def counted(self, sensitivity: float) -> int:
         """The largest pool that the counts alone support.
@@ -162,17 +174,18 @@ def _differ(together: DilutionSeries, apart: list[DilutionSeries]) -> bool:
 def _keys(series: DilutionSeries, curve: Probit | None, largest: int) -> Settings:
     """Real punches vary in yield, so that is in what was measured, and must not count twice.
 
-    Without a curve, the limit is that of the largest pools up to which 95% were detected. Any
-    misses among those are the assay's own, whatever the dilution.
+    Without a curve, the limit is the last size before detection clearly falls, and any misses up
+    to there are the assay's own. If those are very many, the limit rules out every pool instead.
     """
     errors: Settings = {}
     if curve:
         limit, spread = float(f"{curve.fraction(AT_THE_LIMIT):.3g}"), round(curve.spread, 3)
     else:
-        passed = np.cumprod(np.divide(series.detected, series.pools) >= AT_THE_LIMIT)
-        limit, spread = 0.5 / max(int(np.max(passed * series.sizes)), largest), 0
-        if (found := passed @ series.detected) < (pools := passed @ series.pools):
-            errors = {"assay.sensitivity": round(float(found / pools), 5)}
+        level = series.before_it_falls()
+        share = sum(level.detected) / sum(level.pools)
+        limit, spread = 0.5 / max(level.sizes[-1] * (share >= WORKING_ASSAY), largest), 0
+        if WORKING_ASSAY <= share < 1:
+            errors = {"assay.sensitivity": round(share, 5)}
     return errors | {
         "assay.detection_limit": min(limit, 0.5),
         "assay.detection_spread": spread,

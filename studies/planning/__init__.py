@@ -132,7 +132,7 @@ def plan(
         add=add,
         give_up={name: -count for name, count in more.items() if count < 0},
         fewest=fewest(selection, winner) if winner and has_panels else None,
-        equipment=None,
+        equipment=[],
         targeted=None,
         trade_off=[],
         bottleneck=(next(iter(add), None) if lacks else None)

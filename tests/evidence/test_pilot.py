@@ -103,16 +103,37 @@ def test_misses_at_one_rate_in_all_sizes_seldom_give_a_curve():
     assert np.mean([bool(DilutionSeries(sizes, pools, each).curve()) for each in draws]) <= 0.088
 
 
-def test_misses_that_are_not_from_dilution_stay_in_the_scenario(tmp_path):
-    counts = {4: (299, 7), 8: (20, 0), 16: (20, 1), 32: (20, 0)}
+def piloted(scenario, path, counts):
+    """With so many pools of each size, of which so many are missed."""
     rows = [
         {"pool size": size, "result": "negative" if n < missed else "positive"}
         for size, (pools, missed) in counts.items()
         for n in range(pools)
     ]
-    result = pilot(SCENARIO, results=saved(tmp_path / "sheet.csv", rows))
-    assert result["findings"]["outcome"] == "no curve"
-    assert result.record.scenario.assay.sensitivity == pytest.approx(1 - 8 / 359, abs=1e-5)
+    return pilot(scenario, results=saved(path / "sheet.csv", rows)).record.scenario
+
+
+@pytest.mark.parametrize(
+    ("counts", "last_size", "sensitivity"),
+    [
+        ({4: (299, 7), 8: (20, 0), 16: (20, 1), 32: (20, 0)}, 32, 1 - 8 / 359),
+        ({5: (20, 2), 10: (299, 10), 20: (20, 0), 40: (20, 1)}, 40, 1 - 13 / 359),
+        ({10: (299, 15)}, 10, 1 - 15 / 299),
+        ({5: (299, 3), 10: (20, 0), 20: (20, 18), 40: (20, 0)}, 10, 1 - 3 / 319),
+        ({10: (299, 150)}, 1, 1),
+    ],
+)
+def test_without_a_curve_the_misses_stay_in_the_scenario(counts, last_size, sensitivity, tmp_path):
+    assay = piloted(SCENARIO, tmp_path, counts).assay
+    assert (assay.detection_limit, assay.detection_spread) == (0.5 / last_size, 0)
+    assert assay.sensitivity == pytest.approx(sensitivity, abs=1e-5)
+
+
+def test_a_later_pilot_replaces_an_earlier_ones_misses_but_not_the_users_own(tmp_path):
+    first = piloted(SCENARIO, tmp_path, {10: (299, 15)})
+    assert piloted(first, tmp_path, {10: (299, 0)}).assay.sensitivity == 1
+    own = load(first, {"assay.sensitivity": 0.999})
+    assert piloted(own, tmp_path, {10: (299, 0)}).assay.sensitivity == 0.999
 
 
 @pytest.mark.slow

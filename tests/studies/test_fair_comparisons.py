@@ -58,12 +58,15 @@ def test_other_panels_in_a_plans_file_are_pooled_as_it_recommends(with_spare_ins
 def test_rivals_get_the_instruments_that_the_plan_adds():
     """Twice the tests need 6 instruments one by one, and pools need more than the one there is."""
     result = plan(
-        load("ideal", BUSY | {"lab.instruments": 1, "arrivals.per_day": 220}), workers=ONE
+        load("ideal", BUSY | {"lab.instruments": 1, "arrivals.per_day": 220}),
+        workers=ONE,
+        full=False,
     )
     rivals = [e for e in result["alternatives"] if e["kind"] in ("paper", "individual")]
     needed = 1 + result["add"]["instruments"]
     assert [entry["settings"] for entry in rivals] == [{"lab.instruments": needed}] * 2
     assert result["saving"]["by_rules"]["mean"] == 0
+    assert f"which makes {needed} instruments" in said(result)
 
 
 def test_assays_get_no_credit_for_the_pools_that_they_need():
@@ -90,7 +93,9 @@ def test_a_program_without_a_panel_is_said_to_pay_for_no_bench(order):
     ]
     sequencing = load(panel, {"screening": {"steps": steps, "refer": [{"variants": 2}]}})
     warnings = versus([panel, sequencing][::order], workers=ONE).record.heading.warnings
-    assert sum("$210,000 a year of the change in cost" in each for each in warnings) == 1
+    charged, spared = ["today's program", "the proposal"][::order]
+    [own] = [each for each in warnings if f"{charged} is charged $210,000 a year" in each]
+    assert f"favors {spared}" in own
 
 
 @pytest.mark.parametrize(("size", "warned"), [(4, False), (5, True)])
@@ -106,3 +111,4 @@ def test_a_failed_pilot_is_the_reason_for_a_dearer_plan():
     assert result["pooling_pays"] is None
     assert "Today's pools of 4 are larger than the pilot supports" in said(result)
     assert "hard to justify" not in said(result)
+    assert "today's tests would save" not in said(result)
