@@ -46,7 +46,7 @@ class PanelAssay:
             places = {name: at for at, name in enumerate(panel.variants)}
             self.place = np.array([places.get(name, 0) for name in codes.names])
             """Of each allele code among the panel's variants."""
-            self.targeted = {places[name] for name in panel.targeted or () if name in places}
+            self.targeted = {places[name] for name in panel.targeted or ()}
             self.most_targeted = scenario.costs.most_targeted(panel.size)
         self.settings, self.error_free = scenario.assay, scenario.assay.error_free
         self.stream = functools.cache(draw)

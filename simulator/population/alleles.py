@@ -49,6 +49,6 @@ class AlleleCodes:
 
 
 def how_many(pairs: Flags) -> NDArray[np.int8]:
-    """Of each row's two. Summing along so short an axis would take ten times as long."""
+    """Of each row's two. Summing along so short an axis is slow in NumPy."""
     ones = pairs.view(np.int8)
     return ones[:, 0] + ones[:, 1]
