@@ -79,9 +79,8 @@ def warnings(result: CommandResult) -> list[Text]:
 
 def other_notes(result: CommandResult, *more: str) -> Section:
     said = [note for note in (*result.heading.notes, *more) if note not in result.heading.warnings]
-    tones = [
-        Text(note, "background" if re.match("|".join(ROUTINE), note) else "aside") for note in said
-    ]
+    routine = f"(For .*: )?({'|'.join(ROUTINE)})"  # it may name the scenarios that it holds for
+    tones = [Text(note, "background" if re.match(routine, note) else "aside") for note in said]
     return Section("Notes", tones)
 
 

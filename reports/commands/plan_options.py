@@ -61,8 +61,10 @@ def other_designs(result: PlanResult) -> list[Block]:
                 met if entry.meets_targets else failure,
             ]
         )
+    unequal = "The other designs have today's equipment, without what the recommendation adds."
     return [
         Table(["", *COLUMNS], rows, also_words=[7]),
+        *[Text(unequal)] * bool(result.add and result.bottleneck),
         *(
             Text(f"{KINDS[entry.kind]}: {described(entry)}.{_without_margin(entry)}", "aside")
             for entry in result.alternatives

@@ -78,12 +78,13 @@ def plan(
     if winner:
         winner, tried = at_least_cost(selection, explore, today, winner, tried)
     best = winner or selection.closest(tried)[0]
+    like = today if lacks or not winner else winner
     others = {
-        kind: at_its_best(search, design, tried, winner or today)
+        kind: at_its_best(search, design, tried, like)
         for kind, design in other_designs(scenario, own, best.design).items()
     }
     own_at_best = next(other for other in others.values() if alike(other.design, own))
-    if winner:
+    if winner and not lacks:
         rivals = [c for c in others.values() if _is_eligible(selection, c, winner)]
         best = winner = _after_rivals(selection, winner, rivals, own_at_best)
         tried += rivals
@@ -233,7 +234,6 @@ def _row(entry: Proposal) -> dict[str, Any]:
 def _saving(
     selection: DesignSelection, today: Candidate, reworked: Candidate, best: Candidate
 ) -> Saving:
-    reworked = selection.winner([reworked], FOR_COMPARISON, budgeted=False) or today
     before, between, after = selection.run([today, reworked, best], Round.FRESH)
     return Saving(
         total=change(after, before).cost_per_newborn,

@@ -47,15 +47,14 @@ def at_its_best(
     """Under the cheapest working rules and equipment that meet the targets.
 
     The equipment is that of `like`, or else today's, less what has a price and can be spared. If
-    nothing meets the targets, it has what `like` adds, or else is as the laboratory is today.
+    nothing meets the targets, it is as the laboratory is today.
     """
     selection, now = search.selection, Candidate.as_now(design, search.selection.lab)
     for equipped in dict.fromkeys([now._replace(**equipment_of(like)), now]):
         options = [*search.working_rules(equipped, tried), like._replace(design=design)]
         if best := selection.winner(options, FOR_COMPARISON, budgeted=False):
             return without_spares(selection, best, FOR_COMPARISON, budgeted=False)
-    adds = any(count and count > getattr(now, name) for name, count in equipment_of(like).items())
-    return like._replace(design=design) if adds else now
+    return now
 
 
 def is_clearly_cheaper(selection: DesignSelection, one: Candidate, other: Candidate) -> bool:

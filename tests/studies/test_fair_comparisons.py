@@ -55,18 +55,13 @@ def test_other_panels_in_a_plans_file_are_pooled_as_it_recommends(with_spare_ins
         load(own, {"design.pooling": "individual"})
 
 
-def test_rivals_get_the_instruments_that_the_plan_adds():
-    """Twice the tests need 6 instruments one by one, and pools need more than the one there is."""
-    result = plan(
-        load("ideal", BUSY | {"lab.instruments": 1, "arrivals.per_day": 220}),
-        workers=ONE,
-        full=False,
-    )
-    rivals = [e for e in result["alternatives"] if e["kind"] in ("paper", "individual")]
-    needed = 1 + result["add"]["instruments"]
-    assert [entry["settings"] for entry in rivals] == [{"lab.instruments": needed}] * 2
-    assert result["saving"]["by_rules"]["mean"] == 0
-    assert f"which makes {needed} instruments" in said(result)
+def test_rivals_are_said_to_lack_the_instruments_that_the_plan_adds():
+    """With 220 tests a day, even pools need more than the one instrument that there is."""
+    scenario = load("ideal", BUSY | {"lab.instruments": 1, "arrivals.per_day": 220})
+    result = plan(scenario, workers=ONE, full=False)
+    assert all(entry["lab"]["overloaded"] for entry in result["alternatives"])
+    assert "The other designs have today's equipment" in said(result)
+    assert f"which makes {1 + result['add']['instruments']} instruments" in said(result)
 
 
 def test_assays_get_no_credit_for_the_pools_that_they_need():
