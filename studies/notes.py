@@ -67,7 +67,7 @@ def about_dilution(scenario: Scenario, design: Design) -> Iterator[str]:
 def about_simulation(
     scenario: Scenario, design: Design, simulation: SimulationRecord
 ) -> Iterator[str]:
-    if scenario.assay.pilot_rules_out(size := scenario.whole(design).largest_pool):
+    if (size := scenario.whole(design).largest_pool) > scenario.assay.largest_supported:
         yield (
             f"Warning: pools of {size} are larger than the pilot supports (assay.supported_limit), "
             "so they may miss more than is shown."

@@ -45,8 +45,8 @@ class BestPooling(NamedTuple):
 def pool_limit(scenario: Scenario) -> int:
     """The largest pool that the rules allow and in which one carrier is still detected."""
     assay = scenario.assay
-    supported = math.floor(0.5 / (assay.supported_limit or 1e-9) + 1e-6)
-    return min(scenario.design.max_pool_size or LARGEST_POOL, largest_detected(assay), supported)
+    allowed = scenario.design.max_pool_size or LARGEST_POOL
+    return min(allowed, largest_detected(assay), assay.largest_supported)
 
 
 def largest_detected(assay: Assay) -> int:

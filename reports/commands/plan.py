@@ -117,15 +117,16 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
             "did clearly better in simulation."
         )
         blocks.append(Text(text, "lead"))
-    if decision and today and today.within_margin is False:
-        blocks.append(Text(_beyond_margin(result, today), "lead"))
     if decision and today:
         text = f"Today is the scenario as it is: {described(today)}."
         if today.design.free.largest_pool > 1 and not any(
             p.pool_size for p in result.scenario.design.panels
         ):
             text += ' If you do not pool today, set design.pooling = "individual".'
-        blocks += _without_validation(result) if today.within_margin is not False else []
+        if today.within_margin is False:
+            blocks.append(Text(_beyond_margin(result, today), "lead"))
+        else:
+            blocks += _without_validation(result)
         blocks.append(Text(text, "aside"))
     return blocks
 
@@ -141,7 +142,7 @@ def _cap(result: PlanResult, size: int) -> str:
     assay = result.scenario.assay
     if size > (result.scenario.design.max_pool_size or size):
         return "design.max_pool_size allows"
-    if assay.pilot_rules_out(size):
+    if size > assay.largest_supported:
         return "the pilot supports"
     if assay.supported_limit:
         return "the pilot's curve detects 99% of the time"

@@ -144,10 +144,8 @@ def next_step(
         [STAKES[ground][side] for ground, own in outlook.items() if own == word]
         for side, word in enumerate(("better", "worse"))
     )
-    if today and scenario.assay.pilot_rules_out(today.largest_pool):
-        gains += ["keeping to what the pilot supports"] * (
-            not scenario.assay.pilot_rules_out(design.largest_pool)
-        )
+    if today and design.largest_pool <= scenario.assay.largest_supported < today.largest_pool:
+        gains.append("keeping to what the pilot supports")
     if decision and decision.change_per_year.cost.low is None:
         return "Raise run.replications, since one gives no interval."
     if decision and not gains:

@@ -1,5 +1,6 @@
 """Scenario sections on the laboratory, its assay, the sweat clinic and what disturbs them."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -94,8 +95,10 @@ class Assay(Frozen):
     def has_faults(self) -> bool:
         return bool(self.specimen_failure or self.carry_over)
 
-    def pilot_rules_out(self, pool_size: int) -> bool:
-        return pool_size * (self.supported_limit or 0) > 0.5 + 1e-6
+    @property
+    def largest_supported(self) -> int:
+        """The largest pool that a pilot supports; without a pilot, larger than any."""
+        return math.floor(0.5 / (self.supported_limit or 1e-9) + 1e-6)
 
 
 class Lab(Frozen):
