@@ -54,7 +54,7 @@ def settled(scenario: Scenario) -> Scenario:
         if step.test != "panel" or (step.design and at not in unsettled):
             continue
         # The chart is cut off after this step, which stands as the free one.
-        before = with_panels(scenario.screening, chosen).steps[:at]
+        before = with_panels(scenario.screening, scenario.design, chosen).steps[:at]
         cut = {"steps": (*before, step.model_copy(update={"design": {}})), "refer": ()}
         alone = {
             "screening": scenario.screening.model_copy(update=cut),
@@ -66,7 +66,9 @@ def settled(scenario: Scenario) -> Scenario:
             raise InputError(f'for the step "{step.name}": {error}') from None
         chosen += [dataclasses.replace(panel, step=step.name) for panel in design.panels]
     own = [panel for panel in chosen if any(s.design and s.name == panel.step for s in steps)]
-    return scenario.model_copy(update={"screening": with_panels(scenario.screening, own)})
+    return scenario.model_copy(
+        update={"screening": with_panels(scenario.screening, scenario.design, own)}
+    )
 
 
 def _with_free_step(scenario: Scenario) -> Scenario:

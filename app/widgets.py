@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import streamlit as st
 
-from ..reports.scenario_file import toml
+from ..reports.scenario_file import as_written, toml
 from ..scenarios.layers import value_of
 from ..scenarios.open_data import states
 from ..scenarios.sections.ancestry import State
@@ -105,18 +105,11 @@ class Form:
             self.entries.enter(key, value)
 
     def _as_text(self, key: Key) -> str:
-        section, *parts = key.name.split(".")
-        value: Any = self.now.scenario.model_dump(mode="json", include={section})[section]
-        for part in parts:
-            value = value[part]
+        value = as_written(self.now.scenario)[key.name]
         value = key.default if value == key.parsed_default else value
-        if value is None:
-            return (
-                "all"
-                if key.name == "design.variants" and not self.now.scenario.design.panels
-                else ""
-            )
-        return value if isinstance(value, str) else toml(value, may_wrap=True)
+        if value is None or (value == "all" and self.now.scenario.design.panels):
+            return ""
+        return value if isinstance(value, str) else toml(value, wrap=True)
 
 
 def _choices(key: Key) -> list[str]:

@@ -51,7 +51,7 @@ def versus(today: Scenario, proposal: Scenario, workers: Workers) -> Iterator[An
 def plan(scenario: Scenario, workers: Workers) -> Iterator[Answer]:
     result = studies.plan(scenario, workers=workers)
     answer = _answer(result, "plan", scenario=scenario)
-    best = load(Scenario.model_validate(recommended_scenario(result.record)))
+    best = recommended_scenario(result.record)
     files = {**answer.files, "recommended.toml": portable_file(best, "recommended.toml")}
     yield answer._replace(files=files, scenario=best)
 

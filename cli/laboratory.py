@@ -35,7 +35,7 @@ def calibrate(
         *result.record.heading.warnings,
         *(f"The records could not show: {said}" for said in result.record.not_shown),
     ]
-    files = {name: complete_file(result["scenario"], out / name, remarks)} if out else {}
+    files = {name: complete_file(result.record.scenario, out / name, remarks)} if out else {}
     output.deliver(result.record, files)
     if not out:
         say(f"Add --out DIR to write {name}.")
@@ -68,7 +68,7 @@ def pilot(
     output = Output(out, as_json, full, *names, PAGE)
     result = studies.pilot(scenario, sensitivity=value_of(sensitivity), results=results)
     if results:
-        texts = [complete_file(result["scenario"], Path(out or "", *names))]
+        texts = [complete_file(result.record.scenario, Path(out or "", *names))]
     else:
         texts = [as_csv(result.record.table), as_csv(plate_maps(result.record))]
     output.deliver(result.record, dict(zip(names, texts, strict=True)))

@@ -12,9 +12,9 @@ from .streams import say
 if TYPE_CHECKING:
     from ..scenarios import Scenario
 
-DEFAULT = "ny-irt-pooled"
-STARTER = "new-york"
-"""What a new scenario file extends. The default stays, for programs that rely on it."""
+DEFAULT = "default"
+STARTER = "unpooled"
+"""What a new scenario file extends."""
 
 Source = Annotated[
     str,

@@ -13,7 +13,7 @@ from .streams import say
 
 def variants(
     file: Annotated[
-        Path | None, Argument(metavar="FILE", help="Without one, the stand-in table.")
+        Path | None, Argument(metavar="FILE", help="Without one, the open table.")
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
     column: Annotated[
@@ -30,7 +30,8 @@ def variants(
 
     named = {"sheet": sheet, "column": column}
     chosen = [f"variants.{k}={json.dumps(v, ensure_ascii=False)}" for k, v in named.items() if v]
-    result = variants_document(scenario_from(DEFAULT, [*(changes or ()), *chosen], file))
+    changes = ["population.ancestry=none", *(changes or ()), *chosen]
+    result = variants_document(scenario_from(DEFAULT, changes, file))
     Output(out, as_json, full, "variants.csv").deliver(result)
 
 
@@ -51,7 +52,7 @@ def kits(
 
     evenly = ", ".join(f'{name} = "1/{len(ANCESTRIES)}"' for name in ANCESTRIES)
     first = [] if source else [f"population.ancestry={{{evenly}}}"]
-    result = kits_document(scenario_from(source or STARTER, [*first, *(changes or ())], variants))
+    result = kits_document(scenario_from(source or DEFAULT, [*first, *(changes or ())], variants))
     Output(out, as_json, full, "kits.csv").deliver(result)
 
 
@@ -91,11 +92,11 @@ def init(
             f"{path} is there already. Move it, or name another file with --out NAME.toml."
         )
     scenario = scenario_from(source, changes, variants, ideal)
-    for _, account in scenario.readings:
-        say(account)
-    text = starter_file(scenario.model_dump(mode="json"), path, source, ideal)
+    text = starter_file(scenario, path, source, ideal)
     if writes:
         write_whole(path, text)
+    for _, account in scenario.readings:
+        say(account)
     if as_json:
         print(json.dumps({"format": FORMAT, "text": text}))
     else:

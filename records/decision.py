@@ -55,4 +55,4 @@ class Decision:
     validation_cost: float | None
     """None if the tests stay as they are, so that there is nothing to validate."""
     payback_years: float | None
-    """None without a clear saving, or without a price for validation."""
+    """None without a clear saving, or if validation costs nothing."""

@@ -4,7 +4,7 @@ from typing import Generic, TypeVar
 
 from ..scenarios.design import Pooling
 from ..scenarios.scenario import STATIONS
-from .plain import Added, record
+from .plain import record
 
 Known = TypeVar("Known", bound=float | None, covariant=True)
 """A figure that `design` gives as None where its formula does not hold; elsewhere a float."""
@@ -22,7 +22,7 @@ class PanelPrediction:
     """Individually; a sub-pool does not count."""
     sensitivity: float
     false_positive_rate: float
-    targeted_tests_per_specimen: Added[float]
+    targeted_tests_per_specimen: float
     """Those of its tests that are for a single variant."""
 
 
@@ -32,11 +32,12 @@ class GroupPrediction(Generic[Known]):
     sensitivity: Known
     referrals_per_newborn: Known
     """Per newborn of the group."""
-    cf_births_per_year: Added[float]
-    coverage: Added[float]
+    cf_births_per_year: float
+    coverage: float
     """The share of its CF-causing alleles that are on a panel."""
-    missed_per_year: Added[dict[str, float]]
-    """By "irt", any "pap" and "no_specimen", and "dna": what the DNA tests did not find."""
+    missed_per_year: dict[str, float] | None
+    """By "irt", any "pap" and "no_specimen", and "dna": what the DNA tests did not find. None
+    where the formulas do not hold."""
 
 
 @record
@@ -52,11 +53,11 @@ class TextbookFigures(Generic[Known]):
     sequenced_per_newborn: float
     panels: tuple[PanelPrediction, ...]
     groups: tuple[GroupPrediction[Known], ...]
-    inconclusive_per_newborn: Added[float]
+    inconclusive_per_newborn: float | None
     """None where no newborn has a variant of varying consequence, for want of an ancestry."""
-    positive_predictive_value: Added[float]
+    positive_predictive_value: float | None
     """The share of the referred who have CF."""
-    share_by_step: Added[dict[str, float]]
+    share_by_step: dict[str, float]
     """The share who have each step of the flow chart."""
 
 

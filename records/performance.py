@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import Literal
 
 from .estimate import Estimate
-from .plain import Added, record
+from .plain import record
 
 DayLoad = dict[Literal["mean", "p95", "peak"], float]
 Week = dict[str, dict[str, DayLoad]]
@@ -33,8 +33,8 @@ class LabFigures:
     instrument_utilization: float
     """Busy share of the hours in which a run could start; 0 if instruments have no limit."""
     technician_utilization: float
-    analyzer_utilization: Added[float]
-    sequencer_utilization: Added[float]
+    analyzer_utilization: float
+    sequencer_utilization: float
     plate_fill: float | None
     """Share of the wells of the plates run that were used; None if plates have no limit."""
     overloaded: bool

@@ -13,8 +13,6 @@ from ..scenarios.showing import brief
 
 T = TypeVar("T")
 
-Added = Annotated[T | None, Field(default=None)]
-"""A key that release 0.1.0 did not save. A study must give it, and a report do without it."""
 IfAny = Annotated[T | None, Field(default=None), "if any"]
 """A key that is left out where it would be null."""
 Inline = Annotated[T, "inline"]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..scenarios import Scenario
-from .plain import Added, Inline, Nesting, plain, record
+from .plain import Inline, Nesting, plain, record
 
 Settings = dict[str, Any]
 """Values of scenario keys, by their dotted names."""
@@ -16,7 +16,7 @@ class Heading:
     format: int
     command: str
     version: str
-    numpy_version: Added[str]
+    numpy_version: str | None
     stand_in: bool
     """Whether any of its scenarios uses the stand-in table."""
     notes: list[str]

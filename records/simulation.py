@@ -2,7 +2,7 @@
 
 from .estimate import Estimate
 from .performance import Performance
-from .plain import Added, record
+from .plain import record
 
 
 @record
@@ -20,11 +20,14 @@ class SecondaryOutcomes:
     carriers_referred_per_newborn: Estimate
     mean_age_at_diagnosis_days: Estimate | None
     """None if no one was diagnosed. With fewer than 30, it has no interval and no change."""
-    inconclusive_per_newborn: Added[Estimate]
+    inconclusive_per_newborn: Estimate | None
     """None without an ancestry."""
-    positive_predictive_value: Added[Estimate]
-    sweat_tests_per_newborn: Added[Estimate]
-    staff_hours_per_newborn: Added[Estimate]
+    positive_predictive_value: Estimate | None
+    sweat_tests_per_newborn: Estimate | None
+    staff_hours_per_newborn: Estimate | None
+    """At the DNA bench."""
+    share_lost_in_assay: Estimate | None
+    """Of CF newborns: those lost to dilution, assay errors and hidden failures."""
 
 
 @record
@@ -32,7 +35,7 @@ class PerYear:
     """For a year's births."""
 
     cost: Estimate
-    """With any yearly price of instruments and technicians, and without validation."""
+    """With the yearly prices of machines and technicians, and without validation."""
     missed: Estimate
     referrals: Estimate
     late: Estimate
@@ -75,11 +78,11 @@ class Counts:
     control_wells: int
     failed_wells: int
     missed: int
-    cf_referred: Added[int]
-    inconclusive: Added[int]
-    pap_tests: Added[int]
-    second_cards: Added[int]
-    sequencing_runs: Added[int]
+    cf_referred: int
+    inconclusive: int
+    pap_tests: int
+    second_cards: int
+    sequencing_runs: int
 
 
 @record
@@ -88,7 +91,7 @@ class GroupResult:
     sensitivity: Estimate
     referrals_per_newborn: Estimate
     """Per newborn of the group."""
-    missed_per_year: Added[dict[str, Estimate]]
+    missed_per_year: dict[str, Estimate]
     """By cause, and in "all"."""
 
 
@@ -106,7 +109,7 @@ class RawMisses:
 class Misses:
     by_cause: dict[str, Estimate]
     raw: RawMisses
-    by_step: Added[dict[str, dict[str, Estimate]]]
+    by_step: dict[str, dict[str, Estimate]]
     """The causes at each step that loses any, and after the last at "referred"."""
 
 
@@ -170,12 +173,12 @@ class SimulationRecord:
     costs: dict[str, Estimate]
     """Per newborn, by item: "irt", "pap", "second_cards", "test_wells", "control_wells",
     "failed_wells", "runs", "extractions", "staff", "instruments", "technicians", "sequencing",
-    "empty_places" and "sweat"."""
+    "empty_places", "sequencing_staff", "sequencers" and "sweat"."""
     missed: Misses
     groups: list[GroupResult]
     sample: BenchSample
-    inconclusive_per_newborn: Added[Estimate]
-    positive_predictive_value: Added[Estimate]
-    flow: Added[list[Arrow]]
-    outcomes: Added[SecondaryOutcomes]
-    per_year: Added[PerYear]
+    inconclusive_per_newborn: Estimate | None
+    positive_predictive_value: Estimate | None
+    flow: list[Arrow]
+    outcomes: SecondaryOutcomes
+    per_year: PerYear

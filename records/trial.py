@@ -1,7 +1,7 @@
 """One of the many simulations of a study."""
 
 from .performance import BriefPerformance, Week
-from .plain import Added, record
+from .plain import record
 from .simulation import Counts, GroupResult, MetricEstimates, PerYear, SecondaryOutcomes
 
 
@@ -19,7 +19,7 @@ class TrialSummary:
     counts: Counts
     lab: BriefPerformance
     groups: list[GroupResult]
-    per_year: Added[PerYear]
+    per_year: PerYear
 
 
 @record

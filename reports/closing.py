@@ -5,9 +5,10 @@ from typing import Any
 
 from ..records.result import ScenarioResult
 from ..scenarios import Design, Scenario
+from ..scenarios.following import PRICES
 from ..scenarios.open_data import OPEN_TABLE
-from ..scenarios.sections.ancestry import brought_by_state
-from ..scenarios.sections.keys import Key, keys
+from ..scenarios.sections.ancestry import brought_by_ancestry, brought_by_state
+from ..scenarios.sections.keys import Key, keys, values_of
 from ..scenarios.sections.values import ASSUMPTION, CHOICE
 from .blocks import Block, Section, Table, Text
 from .words import count, listed, percent, setting
@@ -38,17 +39,14 @@ def _inputs(
     result: ScenarioResult, designs: Sequence[Design], varied: Sequence[str]
 ) -> list[list[str]]:
     scenario = result.scenario
-    saved, given = scenario.model_dump(mode="json", exclude_unset=True), dict(scenario.origins)
+    saved, given = values_of(scenario), dict(scenario.origins)
     table = scenario.variants.table
     kind = "assumed" if table.stand_in else "yours"
     origin = ("sourced", "gnomAD and ClinVar") if table.source == OPEN_TABLE else (kind, "")
     rows = [["variant table", f"{table.source}, {len(table.variants)} variants", *origin]]
     for key in keys().values():
-        try:
-            value = lookup(saved, key.name)
-        except KeyError:  # the result was saved before there was such a key
-            continue
-        kind, source = _origin(key, value, given)
+        value = saved[key.name]
+        kind, source = _origin(key, value, given, bool(value) and scenario.costs.currency != "USD")
         if key.name in scenario.measured:
             kind, source = "measured", "your records or your pilot"
         elif kind != "yours" and (brought := _brought(scenario, key.name)):
@@ -77,7 +75,11 @@ def _brought(scenario: Scenario, key: str) -> str | None:
     if population.state and key in ("population.births_per_year", "population.ancestry"):
         same = scenario.value(key) == own[key]
         return "births in 2019 (NCHS), with race taken for ancestry" if same else None
-    return "gnomAD and ClinVar" if population.ancestry and key in own else None
+    own = brought_by_ancestry(population.ancestry)
+    if key == "population.ancestry" or not (population.ancestry and key in own):
+        return None
+    same = key == "population.groups" or scenario.value(key) == own[key]
+    return "gnomAD and ClinVar" if same else None
 
 
 def _chosen_cutoff(designs: Sequence[Design]) -> str | None:
@@ -93,7 +95,9 @@ def _applies(key: Key, result: ScenarioResult) -> bool:
     if section in ("irt", "pap", "sequencing"):
         unused = key.name in ("irt.top", "irt.very_high_top") and not result.scenario.uses_irt_top
         return result.scenario.process.uses(section) and not unused
-    if section == "second_card":
+    if key.name in ("costs.sequencing_run", "costs.per_sequencer_year"):
+        return result.scenario.sequences_in_house
+    if section == "second_card" or key.name == "costs.second_card":
         return bool(result.scenario.process.cards)
     if section == "reporting":
         return bool(
@@ -102,24 +106,20 @@ def _applies(key: Key, result: ScenarioResult) -> bool:
     return section not in ("stress", "plan", "pilot") or section == result.heading.command
 
 
-def lookup(scenario: Any, key: str) -> Any:
-    for part in key.split("."):
-        scenario = scenario[part]
-    return scenario
-
-
 def sets(name: str, key: str) -> bool:
     """Whether a name is this key, or a part of it such as "disruptions.0.days"."""
     return f"{name}.".startswith(f"{key}.")
 
 
-def _origin(key: Key, value: Any, given: dict[str, str]) -> tuple[str, str]:
+def _origin(key: Key, value: Any, given: dict[str, str], converted: bool) -> tuple[str, str]:
     for name, place in given.items():
         if sets(name, key.name):
             return "yours", place
     default = key.parsed_default
     if value != default and key.effect and value == key.parsed_ideal:
         return "assumed", "the ideal laboratory"
+    if key.name in PRICES and converted:
+        return "assumed", "the default in dollars, converted"
     if key.source == CHOICE or key.name.startswith("design."):
         return "a choice", "the default" if value == default else "the built-in scenario"
     if value != default:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
+from ..records.commands.stress import TouchedNewborns
 from ..records.formulas import TextbookFigures, WorkloadFigures
 from ..records.performance import LabFigures
 from ..records.result import CommandResult
@@ -84,6 +85,15 @@ def other_notes(result: CommandResult, *more: str) -> Section:
     return Section("Notes", tones)
 
 
+def on_time(figures: LabFigures | TouchedNewborns, scenario: Scenario) -> tuple[str, str]:
+    """Return the shares of all results and of DNA results on time, each true to its target."""
+    targets = scenario.targets
+    return (
+        percent(figures.share_on_time_interval, 1, targets.min_share_on_time),
+        percent(figures.dna_share_on_time_interval, 1, targets.min_dna_share_on_time),
+    )
+
+
 def keeping_up(
     lab: LabFigures, scenario: Scenario, workload: WorkloadFigures[float] | None, days: int
 ) -> Text:
@@ -94,8 +104,9 @@ def keeping_up(
         "analyzers": lab.analyzer_utilization,
         "sequencers": lab.sequencer_utilization,
     }
+    targets = {"instruments": scenario.targets.max_instrument_utilization}
     busy = [
-        f"{count(n, name[:-1])} {percent(shares[name], 0)} busy"
+        f"{count(n, name[:-1])} {percent(shares[name], 0, targets.get(name))} busy"
         for name, n in scenario.limits.items()
     ]
     limit = _away(lab, scenario, days) or f"the {lab.busiest} limit it ({', '.join(busy)})"

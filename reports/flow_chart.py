@@ -23,11 +23,16 @@ PROCESSES = {
 
 
 def in_a_sentence(scenario: Scenario, design: Design) -> str:
-    if process := scenario.screening.process:
-        return f"{PROCESSES[process]} for {design_in_brief(design)}."
     steps = scenario.process.steps
-    opening = f"The program has {count(len(steps), 'step')}: {listed(s.name for s in steps)}."
-    return opening + f" It tests for {design_in_brief(design)}." * bool(design.panels)
+    if process := scenario.screening.process:
+        said = [f"{PROCESSES[process]} for {design_in_brief(design)}."]
+    else:
+        said = [f"The program has {count(len(steps), 'step')}: {listed(s.name for s in steps)}."]
+        said += [f"It tests for {design_in_brief(design)}."] if design.panels else []
+    if scenario.process.uses("sequencing"):
+        where = "done in house" if scenario.sequencing.in_house else "bought in"
+        said.append(f"Sequencing is {where}.")
+    return " ".join(said)
 
 
 def steps_table(
@@ -86,8 +91,8 @@ def simulated_flow(scenario: Scenario, arrows: Sequence[Arrow], missed: Misses) 
     steps = scenario.process.steps
     alt = "; ".join(f"{a.source or 'births'} to {a.target}: {_many(a.per_year)}" for a in arrows)
     rows = [
-        [step, capitalized(CAUSES[cause]), yearly(rate.times(scenario.births_per_year))]
-        for step, causes in (missed.by_step or {}).items()
+        [step, capitalized(CAUSES[cause]), yearly(rate.times(scenario.yearly_births))]
+        for step, causes in missed.by_step.items()
         for cause, rate in causes.items()
     ]
     return [

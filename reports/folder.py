@@ -6,7 +6,6 @@ import hashlib
 import io
 import json
 import os
-import re
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -69,7 +68,6 @@ def write(folder: Path, files: Mapping[str, Content]) -> None:
             stale = [n for n in ours if RESULT in files and n not in files and n[-5:] != ".toml"]
             changes = {MANIFEST: place / MANIFEST, **dict.fromkeys(stale), **drafts}
             replace_all({folder / name: draft for name, draft in changes.items()}, place)
-            _remove_loose_drafts(folder, changes)
 
 
 def as_csv(rows: Iterable[Mapping[str, Any]]) -> str:
@@ -120,15 +118,6 @@ def _manifest(folder: Path) -> dict[str, list[str]] | None:
     if not isinstance(listed, dict) or not all(isinstance(v, list) for v in listed.values()):
         return None
     return {f.name: listed[f.name] for f in folder.iterdir() if f.name in listed and f.is_file()}
-
-
-def _remove_loose_drafts(folder: Path, names: Iterable[str]) -> None:
-    """Release 0.1.0 wrote its drafts beside the files, and left them there when killed."""
-    draft = re.compile(rf"\.({'|'.join(map(re.escape, names))})\.\d+\.part")
-    for path in folder.iterdir():
-        if draft.fullmatch(path.name):
-            with contextlib.suppress(OSError):
-                path.unlink()
 
 
 @contextlib.contextmanager

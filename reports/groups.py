@@ -31,11 +31,12 @@ MECONIUM_ILEUS = (
 
 
 def by_group(
+    scenario: Scenario,
     analytic: TextbookFigures[float | None],
     simulated: Sequence[GroupResult] = (),
     sampling: SamplingError | None = None,
 ) -> list[Block]:
-    """A result of release 0.1.0 has only the sensitivities and the referrals."""
+    floor = scenario.design.min_group_sensitivity
     groups, ranges = analytic.groups, sampling.groups if sampling else ()
 
     def ranged(name: str, show: Callable[[Any], str]) -> list[str]:
@@ -43,13 +44,13 @@ def by_group(
         return [with_range(getattr(g, name), e, show) for g, e in zip(groups, ends, strict=True)]
 
     def share(value: float | None) -> str:
-        return percent(value, 0 if sampling else 1)
+        return percent(value, 0 if sampling else 1, floor)
 
     columns = {
         "CF births a year": ranged("cf_births_per_year", yearly),
         "Alleles on a panel": ranged("coverage", share) if analytic.panels else [],
         "CF found, by formula": ranged("sensitivity", share),
-        "CF found, simulated": [percent(group.sensitivity) for group in simulated],
+        "CF found, simulated": [percent(group.sensitivity, 1, floor) for group in simulated],
     }
     columns = {title: cells for title, cells in columns.items() if {*cells} - {"-"}}
     blocks: list[Block] = [
@@ -67,7 +68,7 @@ def _missed(
 ) -> Table | None:
     if simulated:
         header, words = "Missed a year", CAUSES | {"all": "in all"}
-        shown = [group.missed_per_year or {} for group in simulated]
+        shown = [group.missed_per_year for group in simulated]
         missed = [{cause: each.mean for cause, each in own.items()} for own in shown]
     else:
         header, words = "Missed a year, by formula", CAUSES | {"dna": "the DNA tests"}
@@ -81,7 +82,7 @@ def _missed(
 
 
 def _ranges_in_words(analytic: TextbookFigures[float | None], sampling: SamplingError) -> str:
-    births = sum(group.cf_births_per_year or 0 for group in analytic.groups)
+    births = sum(group.cf_births_per_year for group in analytic.groups)
     missed = sum(sum((group.missed_per_year or {}).values()) for group in analytic.groups)
     return (
         "The ranges hold 95% of what the open table's small samples allow. In all, "
@@ -125,7 +126,7 @@ def diagnoses(
     """The rates are per newborn, and `have_cf` is the positive predictive value."""
     if not referrals or have_cf is None:
         return []
-    births = scenario.births_per_year
+    births = scenario.yearly_births
     roughly = MANY._replace(digits=2)(referrals * births)
     text = (
         f"{opening}{yearly(referrals * births) if referrals * births < 100 else roughly} newborns "
@@ -151,7 +152,7 @@ def trade_off(equity: Equity | None, scenario: Scenario) -> list[Block]:
             "This design" if row is equity.this_design else "For the worst-served",
             row.variants,
             COST(row.cost_per_newborn),
-            yearly(row.false_negatives_per_newborn * scenario.births_per_year),
+            yearly(row.false_negatives_per_newborn * scenario.yearly_births),
             percent(row.worst_sensitivity),
             row.worst_group,
         ]

@@ -20,6 +20,7 @@ from ..records.plain import parsed
 from ..records.result import CommandResult, ScenarioResult
 from ..scenarios import InputError
 from ..scenarios.scenario import FORMAT
+from ..scenarios.upgrade import upgraded_result
 from .blocks import Report
 from .commands import (
     calibrate,
@@ -55,8 +56,9 @@ def report_of(saved: Any) -> Report:
     """For the contents of a result.json."""
     if not isinstance(saved, dict) or str(saved.get("command")) not in REPORTS:
         raise InputError("not a result that heelprick saved")
-    if saved.get("format") != FORMAT:
-        raise InputError(f"format = {saved.get('format')!r}: this heelprick reads format {FORMAT}")
+    if (saved := upgraded_result(saved)).get("format") != FORMAT:
+        problem = f"this heelprick reads formats up to {FORMAT}"
+        raise InputError(f"format = {saved.get('format')!r}: {problem}")
     kind, report = REPORTS[saved["command"]]
     if kind is SweepResult and "uncertainty" in saved:
         kind = UncertaintyResult

@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 from ..records.estimate import Estimate
 from ..records.result import Settings
 from ..scenarios import Design, Panel
-
-CONTENTS = ("frequencies", "sample")
-"""What a loaded group holds, and no user sets."""
+from ..scenarios.showing import places_to_tell
 
 
 def figure(value: float | None, digits: int = 3) -> str:
@@ -29,8 +27,8 @@ def amount(value: float) -> str:
     return COST(value)
 
 
-def percent(share: Estimate | float | None, places: int = 1) -> str:
-    return Metric("", 100, places=places, unit="%")(share)
+def percent(share: Estimate | float | None, places: int = 1, target: float | None = None) -> str:
+    return Metric("", 100, places=places, unit="%", target=target)(share)
 
 
 def signed(text: str) -> str:
@@ -98,7 +96,7 @@ def setting(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(setting, value)) or "none"
     if isinstance(value, dict):
-        return f"({settings({k: v for k, v in value.items() if v and k not in CONTENTS})})"
+        return f"({settings({k: v for k, v in value.items() if v})})"
     if isinstance(value, float):
         return f"{value:,.0f}" if value >= 1e5 else f"{value:.6g}"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
@@ -117,6 +115,8 @@ class Metric(NamedTuple):
     digits: int = 15
     places: int = 9
     unit: str = ""
+    target: float | None = None
+    """Rounding never takes a figure to its target or past it, nor a percentage to 100."""
 
     def __call__(self, value: Estimate | float | None, like: Estimate | None = None) -> str:
         """An estimate, and a number `like` one, has no digit finer than its interval's first.
@@ -142,6 +142,10 @@ class Metric(NamedTuple):
                 and not is_noise
             ):
                 places += 1
+        if self.unit == "%":
+            places = places_to_tell(value, 100, max(places, 0))
+        if self.target is not None:
+            places = places_to_tell(value, self.target * self.scale, places)
         value = round(value, places)
         return f"{'-' * (value < 0)}{'¤' * self.money}{abs(value):,.{max(places, 0)}f}{self.unit}"
 
@@ -177,7 +181,7 @@ STEPS = CAUSES | {
     "control_wells": "controls",
     "failed_wells": "failed runs",
     "overhead": "runs, extractions and staff",
-    "equipment": "instruments and technicians",
+    "equipment": "machines and technicians",
     "empty_places": "part-filled sequencing runs",
     "sweat_tests": "sweat tests repeated or never done",
     "missed_earlier": "missed earlier for another cause",

@@ -2,15 +2,13 @@
 
 import datetime
 import functools
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from .showing import brief
 
 Counted = Literal["births", "specimens"]
-SAVED_IF_ANY = Field(exclude_if=lambda value: not value)
-"""For a field that release 0.1.0 lacked, in a record that older scenarios must save as before."""
 
 
 class Frozen(BaseModel):
@@ -51,11 +49,11 @@ class VariantTable(Frozen):
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
     stand_in: bool = False
-    varying: Annotated[tuple[Variant, ...], SAVED_IF_ANY] = ()
+    varying: tuple[Variant, ...] = ()
     """Variants of varying consequence, which tests find and which do not cause CF here."""
-    beyond_exons: Annotated[tuple[str, ...], SAVED_IF_ANY] = ()
+    beyond_exons: tuple[str, ...] = ()
     """Large deletions and deep intronic variants, which sequencing the exons does not show."""
-    unlisted_beyond_exons: Annotated[float, SAVED_IF_ANY] = 0
+    unlisted_beyond_exons: float = 0
     """The share of CF-causing alleles that are such variants, and are unlisted."""
 
     @property

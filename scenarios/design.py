@@ -14,8 +14,6 @@ if TYPE_CHECKING:
 Pooling = Literal["individual", "dorfman", "array", "three-stage", "master-array"]
 ArrayRetest = Literal["crossings", "ambiguous", "same-variant"]
 POOLINGS: tuple[Pooling, ...] = get_args(Pooling)
-USUAL_POOLINGS: tuple[Pooling, ...] = ("individual", "dorfman", "array", "three-stage")
-"""Those that "best" and `plan` try unasked. A further one would change released results."""
 SPLITS: dict[str, str] = {"array": "rows", "master-array": "rows", "three-stage": "subpool_size"}
 """The field that holds a scheme's second number."""
 READ_BY_VARIANT: tuple[Pooling, ...] = ("dorfman", "array", "three-stage")

@@ -1,5 +1,6 @@
 """Merging a scenario's layers, key by key."""
 
+import contextlib
 import os
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -10,6 +11,7 @@ from pydantic import ValidationError
 
 from .data import Frozen
 from .errors import InputError, refusal
+from .following import following
 from .inputs import VariantSource
 from .layers import Layer
 from .mistakes import explained, unknown_key
@@ -28,8 +30,8 @@ _REPLACES: dict[str, dict[str, Any]] = {
     },
     "design.max_panels": {"design.exact_panels": None},
     "screening.steps": {"screening.process": None},
-    "variants.file": {"variants.counts": None},
-    "variants.counts": {"variants.file": None},
+    "variants.file": {"variants.counts": None, "variants.stand_in": False},
+    "variants.counts": {"variants.file": None, "variants.stand_in": False},
     "population.births_per_year": {"arrivals.per_day": None},
     "population.state": {"arrivals.per_day": None},
     "population.groups": {"population.state": None, "population.ancestry": None},
@@ -67,37 +69,43 @@ class Draft:
     """Values by dotted key, and where the user set them."""
 
     def __init__(self) -> None:
-        self.values: dict[str, Any] = {"variants.table": _UNREAD}
+        self.values: dict[str, Any] = {"variants.table": _UNREAD, **brought_by_state(None)}
         self.origins: dict[str, str] = {}
         self.variants: VariantSource | None = None
         """None until the table is read."""
         self.readings: dict[str, str] = {}
-        """How the daily counts and each panel's file were read."""
+        """How the scenario's own file, the daily counts and each panel's file were read."""
 
     def resume(self, scenario: Scenario) -> None:
         """Start from a scenario that was loaded before, so that its files are not needed."""
-        self.values = dict(_flatten(dict(scenario)))
+        self.values = dict(flatten(dict(scenario)))
         self.origins = dict(self.values.pop("origins"))
         self.variants = VariantSource.kept_in(scenario)
         self.readings = {key: said for key, said in scenario.readings if key != "variants"}
 
     def add(self, layer: Layer) -> None:
-        given = dict(_flatten(layer.values))
+        given = dict(flatten(layer.values))
+        if layer.note:
+            self.readings["format"] = layer.note
         if layer.saved:
             self.values, self.origins = given, dict.fromkeys(given, str(layer.origin))
             self.resume(self.checked())
+            self.readings.pop("format", None)  # that was said when the result was made
             return
+        written = given.pop("written_by", None)
         ideal = given.pop("ideal", False)
         if not isinstance(ideal, bool):
             raise InputError(f"{layer.origin}: ideal = {ideal}: must be true or false")
+        self._reset(following(given, self.given, self.origins))
         if ideal:
             self._reset(ideal_values())
         for key, value in sorted(given.items(), key=lambda item: item[0] in _SET_LAST):
             if key == "name" and not isinstance(value, str):
                 raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
             old = {name: self.values.get(name) for name in _SAID_OF}
-            self._make_way(key, value)
-            if layer.origin and key not in _HEADING:
+            if not (key == "population.groups" and self._edits_ancestry(value, given)):
+                self._make_way(key, value)
+            if layer.origin and key not in _HEADING and not (written and _is_usual(key, value)):
                 self.origins.pop(key, None)  # they stand in the order of their setting
                 self.origins[key] = layer.origin
             if key in _PRICE_FORMULA and not is_empty(self.values.get("costs.dna_prices")):
@@ -117,22 +125,26 @@ class Draft:
             brought = _BRINGS[key](value)
         except (ValueError, TypeError, ArithmeticError):
             return  # it is refused with the others, in the usual words
-        if brought["population.groups"] or self._by_ancestry:
-            if (
-                key == "population.state"
-                and "population.ancestry" in beside
-                and brought["population.groups"]
-            ):
-                brought = {"population.births_per_year": brought["population.births_per_year"]}
+        if not is_empty(value) or self.by_ancestry:
+            if key == "population.state" and "population.ancestry" in beside:
+                brought = {k: v for k, v in brought.items() if k == "population.births_per_year"}
             own = {"population.births_per_year", "population.carrier_rate", "population.cf_rate"}
             brought = {name: new for name, new in brought.items() if name not in own & {*beside}}
-            usual = {name: keys()[name].default for name, new in brought.items() if new is None}
             place = {key: self.origins[key]} if key in self.origins else {}
-            self._reset(brought | usual)
+            self._reset(brought)
             self.origins |= place
 
+    def _edits_ancestry(self, groups: Any, beside: Collection[str]) -> bool:
+        """Whether these are the groups of an ancestry that is given with them, written out."""
+        ancestry = self.values["population.ancestry"]
+        if not (isinstance(groups, list | tuple) and isinstance(ancestry, Mapping)):
+            return False
+        together = "population.ancestry" in beside or "population.state" in beside
+        by_ancestry = any(_is_table(group) and "ancestry" in dict(group) for group in groups)
+        return together and by_ancestry and len(groups) == len(ancestry)
+
     @property
-    def _by_ancestry(self) -> bool:
+    def by_ancestry(self) -> bool:
         groups = self.values.get("population.groups")
         listed = isinstance(groups, list | tuple) and all(map(_is_table, groups))
         return listed and any(dict(group).get("ancestry") for group in groups or ())
@@ -140,6 +152,8 @@ class Draft:
     def _make_way(self, key: str, value: Any) -> None:
         """Drop the values that this one replaces, and what was read from files for the old one."""
         before = self.values.get(key)
+        if key == "variants.stand_in" and value != bool(before):
+            self._make_way_for_stand_in(value)
         if key in _LIMITS or not is_empty(value):
             self._reset(_REPLACES.get(key, {}))
         elif key == "population.groups":
@@ -165,6 +179,14 @@ class Draft:
             self.readings = {
                 k: v for k, v in self.readings.items() if not f"{k}.".startswith(stale)
             }
+
+    def _make_way_for_stand_in(self, wanted: Any) -> None:
+        """It takes the place of any other table, and of an ancestry, for which it has no data."""
+        self.variants = None
+        if wanted is True:
+            self._reset({"variants.file": None, "variants.counts": None})
+            if self.by_ancestry:
+                self._reset(_REPLACES["population.groups"] | {"population.groups": ()})
 
     def _make_way_for_chart(self, key: str, value: Any) -> None:
         """A process takes the place of steps, and so of the referral rule that named them."""
@@ -231,15 +253,10 @@ class Draft:
                 raise self.refusal(problem, {f"{key}.{index}.{name}": entry[name]})
 
     def checked(self) -> Scenario:
-        nested: dict[str, Any] = {"origins": tuple(self.origins.items())}
-        for key, value in self.values.items():
-            *sections, last = key.split(".")
-            table = nested
-            for section in sections:
-                table = table.setdefault(section, {})
-            table[last] = value
         try:
-            return Scenario.model_validate(nested)
+            return Scenario.model_validate(
+                nested({"origins": tuple(self.origins.items())} | self.values)
+            )
         except ValidationError as errors:
             raise self.refusal(*explained(errors, self.given)) from None
 
@@ -256,13 +273,37 @@ class Draft:
         return refusal(problem, values, self.origins, str(self.values.get("name", "scenario")))
 
 
-def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the values of nested tables, each after its dotted key."""
     for name, value in values.items():
         key = f"{prefix}{name}"
         if _is_table(value) and key not in keys() and key not in (*_HEADING, *_CONTENTS):
-            yield from _flatten(dict(value), f"{key}.")
+            yield from flatten(dict(value), f"{key}.")
         else:
             yield key, value
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the nested tables that these dotted keys stand for."""
+    tables: dict[str, Any] = {}
+    for key, value in values.items():
+        *sections, last = key.split(".")
+        table = tables
+        for section in sections:
+            table = table.setdefault(section, {})
+        table[last] = value
+    return tables
+
+
+def _is_usual(key: str, value: Any) -> bool:
+    """Whether a value in a file that heelprick wrote is only a record of a default.
+
+    The number of variants counts as one, since a built-in may ask for more than a table has.
+    """
+    with contextlib.suppress(LookupError, ValueError, TypeError, ArithmeticError):
+        is_default = keys()[key].parsed(value) == keys()[key].parsed_default
+        return key == "design.variants" or (is_default and not key.startswith("plan."))
+    return False
 
 
 def _is_table(value: Any) -> bool:

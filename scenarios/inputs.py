@@ -41,7 +41,7 @@ class VariantSource(NamedTuple):
         if given.counts:
             return cls(table_from_counts(given.counts), {})
         if not any(group.ancestry for group in groups):
-            return cls(stand_in(), {})
+            return cls(stand_in() if given.stand_in else open_data.open_table(), {})
         columns = {}
         for group in groups:
             if not group.ancestry:

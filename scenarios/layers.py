@@ -1,5 +1,6 @@
 """A scenario as a stack of layers: the files that it extends, its own, then the overrides."""
 
+import functools
 import json
 import re
 import tomllib
@@ -13,6 +14,8 @@ from .files.cells.access import exists
 from .files.cells.text import read_text
 from .scenario import FORMAT
 
+DEFAULT = "default"
+"""The built-in that sets nothing."""
 MAX_DEPTH = 20
 _BUILT_IN = resources.files(__package__ or "") / "builtin"
 
@@ -25,20 +28,26 @@ class Layer(NamedTuple):
     """What its file names are relative to."""
     saved: bool = False
     """Whether this is the whole scenario of a result, with its files read."""
+    built_in: str | None = None
+    note: str | None = None
+    """What the user is told about the file."""
 
 
+@functools.cache
 def built_ins() -> dict[str, str]:
-    """The name and the title of each built-in scenario."""
-    return {
+    """Return the name and the title of each built-in scenario, with the paper's case study last."""
+    titles = {
         file.name.removesuffix(".toml"): tomllib.loads(file.read_text("utf-8"))["name"]
-        for file in sorted(_BUILT_IN.iterdir(), key=lambda file: file.name.removesuffix(".toml"))
+        for file in _BUILT_IN.iterdir()
     }
+    return dict(sorted(titles.items(), key=lambda item: ("case study" in item[1], item[0])))
 
 
 def stack(source: str | Path, below: tuple[Path, ...] = ()) -> Iterator[Layer]:
     """The layers of a built-in or a file, the furthest ancestor first."""
     if isinstance(source, str) and source in built_ins():
-        layer = Layer(tomllib.loads((_BUILT_IN / f"{source}.toml").read_text("utf-8")), None)
+        text = (_BUILT_IN / f"{source}.toml").read_text("utf-8")
+        layer = Layer(tomllib.loads(text), None, built_in=source)
     else:
         path = below[-1].parent / source if below else Path(source)
         layer = _read(path, str(source), below)
@@ -84,9 +93,9 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         if not isinstance(values, dict) or not isinstance(values.get("scenario"), dict):
             raise InputError(f"{path}: not a result that heelprick saved; it holds no scenario")
         values = values["scenario"]
-    if values.get("format", FORMAT) != FORMAT:
+    if values.get("format", FORMAT) not in range(1, FORMAT + 1):
         raise InputError(
-            f"{path}: format = {values['format']!r}: this heelprick reads format {FORMAT}"
+            f"{path}: format = {values['format']!r}: this heelprick reads formats up to {FORMAT}"
         )
     saved = path.suffix == ".json" and "origins" in values
     return Layer({"name": path.stem, **values}, str(path), path.parent, saved)

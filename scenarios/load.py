@@ -1,10 +1,8 @@
 """Merge a scenario's layers, read the files that it names, and check the whole."""
 
-import contextlib
 import functools
 from collections.abc import Mapping
 from pathlib import Path
-from statistics import NormalDist
 from typing import Any
 
 from pydantic import ValidationError
@@ -13,17 +11,18 @@ from .draft import HOW_TO_READ, Draft, is_empty
 from .errors import nearest
 from .files.daily import read_daily_counts
 from .inputs import VariantSource, panel_names
-from .layers import Layer, stack
+from .layers import DEFAULT, Layer, stack
 from .mistakes import explained
 from .program.step_designs import FOR_THE_WHOLE_PROGRAM, rules_of
 from .program.steps import StepKeys
 from .scenario import Scenario
 from .sections.keys import keys
 from .sections.screening import DesignRules
+from .upgrade import upgraded_layers
 
 
 def load(
-    source: str | Path | Scenario = "ny-irt-pooled", overrides: Mapping[str, Any] | None = None
+    source: str | Path | Scenario = DEFAULT, overrides: Mapping[str, Any] | None = None
 ) -> Scenario:
     """Read a built-in, a TOML file, a saved result.json or another scenario.
 
@@ -34,7 +33,7 @@ def load(
     if isinstance(source, Scenario):
         draft.resume(source)
     else:
-        for layer in stack(source):
+        for layer in upgraded_layers([*stack(source)]):
             draft.add(layer)
     draft.add(Layer(overrides or {}, "--set"))
     return _finished(draft)
@@ -47,7 +46,8 @@ def with_measured(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
 
 def _finished(draft: Draft) -> Scenario:
     values = draft.values
-    _move_carriers(draft)
+    if draft.by_ancestry and values.get("variants.stand_in") is True:  # the ancestry came later
+        values["variants.stand_in"], draft.variants = False, None
     scenario = draft.checked()
     for file, hows in HOW_TO_READ.items():
         for how in (how for how in hows if not is_empty(values.get(how)) and not values.get(file)):
@@ -74,6 +74,7 @@ def _finished(draft: Draft) -> Scenario:
     steps = enumerate(scenario.screening.steps)
     values["screening.steps"] = [_with_names(draft, scenario, at, step) for at, step in steps]
     held = {"arrivals": scenario.arrivals.record, "screening": scenario.screening.steps}
+    held |= {"format": True}
     values["readings"] = [("variants", said) for said in draft.variants.accounts] + [
         (key, said)
         for key, said in sorted(draft.readings.items())
@@ -93,20 +94,6 @@ def _finished(draft: Draft) -> Scenario:
     if scenario.run.warmup_days and (lag := scenario.lags[-1]):
         values["run.warmup_days"] = max(scenario.run.warmup_days, min(lag, 365) + 7)
     return draft.checked()
-
-
-def _move_carriers(draft: Draft) -> None:
-    """With a low tail, a calibration at another cutoff keeps the carriers' rise in level."""
-    top, carrier = (f"irt.calibration.{name}" for name in ("top", "carrier"))
-    if (
-        draft.given("irt.cf_levels") == "low-tail"
-        and top in draft.origins
-        and carrier not in draft.origins
-    ):
-        with contextlib.suppress(ValueError, TypeError, ArithmeticError):  # refused later
-            score, share = NormalDist().inv_cdf, keys()[top].parsed(draft.values[top])
-            rise = score(keys()[carrier].parsed_default) - score(keys()[top].parsed_default)
-            draft.values[carrier] = NormalDist().cdf(score(share) + rise)
 
 
 def _with_names(draft: Draft, scenario: Scenario, at: int, step: StepKeys) -> StepKeys:

@@ -18,7 +18,7 @@ from .errors import Conflict, InputError, refusal
 from .flow_chart import BIOMARKERS, FlowChart
 from .program.building import flow_chart
 from .program.checks import check
-from .program.step_designs import panels_of, rules_of, with_panels
+from .program.step_designs import panels_of, quoted_price, rules_of, with_panels
 from .program.steps import Screening
 from .sections.export import Export
 from .sections.laboratory import Assay, Clinic, Disruption, Lab, Reporting
@@ -27,7 +27,7 @@ from .sections.screening import Costs, DesignRules, Irt, Pap, SecondCard, Sequen
 from .sections.studies import Pilot, Plan, Run, Stress, Targets
 from .sections.values import CHOICE, setting
 
-FORMAT = 1
+FORMAT = 2
 MAX_NEWBORNS = 2e10
 STATIONS = {
     "instruments": "lab.instruments",
@@ -58,13 +58,13 @@ class Stratum(NamedTuple):
 class Scenario(Frozen):
     """Everything that a result depends on. Make one with `load`."""
 
-    format: Literal[1] = FORMAT
+    format: Literal[2] = FORMAT
     name: str = "Unnamed"
     measured: tuple[str, ...] = setting(
         (), "Keys whose values come from the laboratory's records or its pilot", CHOICE
     )
     variants: Variants
-    population: Population = Population()
+    population: Population
     arrivals: Arrivals = Arrivals()
     screening: Screening = Screening()
     irt: Irt = Irt()
@@ -122,6 +122,40 @@ class Scenario(Frozen):
         return {name: price for name, price in prices.items() if price and name in self.limits}
 
     @property
+    def bench_wage(self) -> float:
+        """The price of an hour at the DNA bench, which is 0 for technicians paid by the year."""
+        return 0 if "technicians" in self.yearly_prices else self.costs.per_staff_hour
+
+    @property
+    def sequences_in_house(self) -> bool:
+        return self.sequencing.in_house and self.process.uses("sequencing")
+
+    @property
+    def sequencers_price(self) -> float:
+        """A year's price of the laboratory's own sequencers. Without a limit, one is charged."""
+        count = (self.sequencing.sequencers or 1) if self.sequences_in_house else 0
+        return count * self.costs.per_sequencer_year
+
+    @property
+    def sequencing_labor_price(self) -> float:
+        """The price of the hands-on work for one sequencing run, if it is done in house."""
+        hours = self.sequencing.hands_on_hours if self.sequences_in_house else 0
+        return hours * self.costs.per_staff_hour
+
+    def well_price(self, panel: Panel) -> float:
+        """Return the panel's own price for a well, or else that for any panel of its size."""
+        quoted = quoted_price(panel, self.screening, self.design)
+        return float(self.costs.well(panel.size)) if quoted is None else quoted
+
+    def most_targeted(self, panel: Panel) -> int:
+        """Return how many single-variant wells cost less than one well of this panel."""
+        return self.costs.most_targeted(panel.size, self.well_price(panel))
+
+    def as_own(self, panel: Panel) -> dict[str, Any]:
+        """Return the entry of design.panels that stands for this panel, with any price it has."""
+        return panel.as_keys() | {"price": quoted_price(panel, self.screening, self.design)}
+
+    @property
     def lags(self) -> list[int]:
         """About how many days after a first card's delivery the steps start, from 0 up."""
         chart, lags, lag = self.process, {0}, 0.0
@@ -169,6 +203,11 @@ class Scenario(Frozen):
         ) or (Stratum("everyone", 1, *population.rates(None), 1, listed),)
 
     @property
+    def cf_rate(self) -> float:
+        """The share of all newborns who have CF."""
+        return sum(group.share * group.cf_rate for group in self.strata)
+
+    @property
     def start(self) -> datetime.date:
         record = self.arrivals.record
         return self.run.start or (record.start if record else datetime.date(2025, 1, 1))
@@ -182,6 +221,14 @@ class Scenario(Frozen):
         if arrivals.record and not arrivals.scale_file:
             return sum(arrivals.record.counts) / len(arrivals.record.counts) * 365
         return self.population.births_per_year
+
+    @property
+    def yearly_births(self) -> float:
+        """The births that a year's figures are for: with any surge that falls in the run."""
+        factors = np.ones(self.run.days)
+        for event in self.disruptions:
+            factors[event.day : event.day + event.days] *= event.births_factor
+        return self.births_per_year * float(factors.mean())
 
     def whole(self, design: Design) -> Design:
         """With the panels of every step, in the chart's order."""
@@ -206,7 +253,8 @@ class Scenario(Frozen):
         self._check_design(design)
         scenario, fixed = self, [panel for panel in design.panels if panel.step]
         if fixed:
-            scenario = self.model_copy(update={"screening": with_panels(self.screening, fixed)})
+            screening = with_panels(self.screening, self.design, fixed)
+            scenario = self.model_copy(update={"screening": screening})
         if design.irt_top is None:
             return scenario
         if not self.uses_irt_top and self.screening.steps:
@@ -231,7 +279,7 @@ class Scenario(Frozen):
             raise InputError("a design needs at least one panel, and no variant on two")
         if unknown := [name for _, name in names if name not in known]:
             raise InputError(f"the design has {unknown[0]}, which is not in {table.source}")
-        if not all(self.costs.well(panel.size) < float("inf") for panel in design.panels):
+        if not all(self.well_price(panel) < math.inf for panel in design.panels):
             raise self.refusal("no price is quoted for the largest panel", "costs.dna_prices")
         if self._needs_retests and any(
             panel.array_retest == "ambiguous" for panel in design.panels
@@ -310,6 +358,9 @@ class Scenario(Frozen):
                 f"must name some, not all, of the groups: {', '.join(sorted(groups)) or 'none'}"
             )
             raise Conflict(problem, "design.floor_leaves_out")
+        if self.costs.sequencing_run and not self.sequencing.in_house:
+            problem = "sequencing that is bought in has a price for each specimen, and none a run"
+            raise Conflict(problem, "costs.sequencing_run", "sequencing.in_house")
         if not set(self.arrivals.courier_days) & set(self.lab.open_days):
             raise Conflict(
                 "at least one courier day must have a shift",
@@ -344,7 +395,7 @@ class Scenario(Frozen):
     def _check_calibration(self) -> None:
         point = self.irt.calibration
         carriers = sum(group.share * group.carrier_rate for group in self.strata)
-        cf = sum(group.share * group.cf_rate for group in self.strata)
+        cf = self.cf_rate
         least = carriers * point.carrier + cf * point.cf
         most = least + 1 - carriers - cf
         if not least - 1e-12 <= point.top <= most + 1e-12:

@@ -11,6 +11,23 @@ SCREEN = 1500
 """Characters."""
 MOST_ROWS = 30
 
+
+def places_to_tell(value: float, target: float, places: int) -> int:
+    """Return the decimals, at least so many, that show which side of a target a value is on."""
+    while abs(value - target) > 1e-9 and (round(value, places) - target) / (value - target) < 1e-3:
+        places += 1
+    return places
+
+
+def beside(value: float, target: float, places: int) -> str:
+    """Write a value that stands beside its target, with enough decimals to tell the two apart.
+
+    >>> beside(94.96, 95, 1)
+    '94.96'
+    """
+    return f"{value:,.{places_to_tell(value, target, places)}f}"
+
+
 _short = reprlib.Repr()
 _short.maxstring, _short.maxother, _short.maxlevel = 120, 400, 3
 

@@ -6,6 +6,7 @@ This file says what happens and in which order. The folders beside it say how ea
 
 import itertools
 import math
+from collections import defaultdict
 from typing import assert_never
 
 from simpy import Event
@@ -13,6 +14,7 @@ from simpy import Event
 from ..scenarios.flow_chart import BIOMARKERS, Step
 from .accounting.outcomes import Outcomes
 from .accounting.work_log import WorkLog
+from .bench.cards import renew_cards
 from .bench.plates import Retests
 from .bench.preparation import Preparation, Task
 from .bench.run_failures import RunFailures
@@ -24,10 +26,11 @@ from .resources.station import Dispatcher, Station
 from .steps import by_card, next_steps
 from .steps.biomarker import BiomarkerStep
 from .steps.clinic import SweatClinic
+from .steps.mixing import RouteMixer
 from .steps.panel import PanelSteps
 from .steps.reports import Reports
 from .steps.sequencing import SequencingStep
-from .units import DAY, UNLIMITED, Process, Rows
+from .units import DAY, NOBODY, UNLIMITED, Process, Rows
 
 # Births go on after the measured days, so that the last pools fill as the others did. They stop
 # early if there is a queue to work off, and in the end if a pool just never fills.
@@ -51,7 +54,9 @@ class Laboratory:
             s.name: SequencingStep(s, replication) for s in self.chart.of_kind("sequencing")
         }
 
-        dispatcher = Dispatcher(self.env)  # lets the most urgent of one instant's requests go first
+        self.mixer, self.arriving = RouteMixer(replication), defaultdict[str, list[Rows]](list)
+        # It lets the most urgent of one instant's requests go first.
+        self.dispatcher = dispatcher = Dispatcher(self.env)
         self.technicians = Station(dispatcher, on_start=self.work_log.task_logger())
         self.instruments = Station(dispatcher)
         self.analyzers, self.sequencers = (Station(dispatcher, UNLIMITED) for _ in range(2))
@@ -84,34 +89,49 @@ class Laboratory:
             yield self.until(day, self.times.delivery)
             if len(cards := self.courier.deliver(day)):
                 self.logs.event("delivery", specimens=len(cards))
+                self.mixer.expect(cards)
                 self.route(cards, after=None)
             for step, batch in self.second_cards.deliver(day):
-                self.start(step, batch)
+                self.send(step, batch)
 
     def route(self, specimens: Rows, after: Step | None) -> None:
         """Each goes to the next step of the flow chart that is meant for it, or is reported."""
         for step, batch in next_steps(self.chart, self.newborns, specimens, after):
+            for skipped in self.mixer.skipped(after, step):
+                self.gather(skipped, self.mixer.ready(skipped, NOBODY, passed=batch))
             if step is None:
                 self.newborns.reported[batch] = self.env.now
             elif step.card is None:
-                self.start(step, batch)
+                self.send(step, batch)
             else:  # those who must wait for their second card start with a later delivery
-                self.start(step, self.second_cards.ask(step, step.card, batch))
+                self.send(step, self.second_cards.ask(step, step.card, batch))
 
-    def start(self, step: Step, specimens: Rows) -> None:
+    def send(self, step: Step, specimens: Rows) -> None:
+        """Those who have the step's card go to it, and the others go on."""
         batch, without_card = by_card(step, self.newborns, specimens)
-        if len(batch):
-            match step.test:
-                case "irt" | "pap":
-                    self.env.process(self.biomarker_batch(self.biomarkers[step.name], batch))
-                case "panel":
-                    self.env.process(self.dna_batch(step, batch))
-                case "sequencing":
-                    self.sequencing[step.name].accept(batch)
-                case _:
-                    assert_never(step.test)
+        self.gather(step, self.mixer.ready(step, batch, passed=without_card))
         if len(without_card):
             self.route(without_card, after=step)
+
+    def gather(self, step: Step, specimens: Rows) -> None:
+        """All that reach a step in one instant are one batch, by whichever routes they came."""
+        if len(specimens):
+            if step.name not in self.arriving:
+                self.env.process(self.start(step))
+            self.arriving[step.name].append(specimens)
+
+    def start(self, step: Step) -> Process:
+        yield self.dispatcher.once_settled(self.chart.steps.index(step))
+        batch = self.newborns.in_order_of_delivery(self.arriving.pop(step.name))
+        match step.test:
+            case "irt" | "pap":
+                yield from self.biomarker_batch(self.biomarkers[step.name], batch)
+            case "panel":
+                yield from self.dna_batch(step, batch)
+            case "sequencing":
+                self.sequencing[step.name].accept(batch)
+            case _:
+                assert_never(step.test)
 
     # An IRT or a PAP step.
 
@@ -192,8 +212,14 @@ class Laboratory:
     def sequencing_run(self, sequencing: SequencingStep, batch: Rows) -> Process:
         self.sequencers.release(after=self.times.sequencing)
         yield self.env.timeout(self.times.sequencing)
-        sequencing.read(self.newborns, batch, sequencing.stream)
-        self.route(batch, after=sequencing.step)
+        failed = sequencing.read(self.newborns, batch, sequencing.stream)
+        self.route(batch[~failed], after=sequencing.step)
+        if len(batch := batch[failed]):  # each is sequenced again if its new card comes
+            yield self.env.timeout(self.times.new_card)
+            came = renew_cards(self.newborns, batch)
+            self.newborns.open_tests[batch[~came]] = 0
+            self.route(batch[~came], after=sequencing.step)
+            self.gather(sequencing.step, batch[came])
 
     # After the result.
 

@@ -62,7 +62,7 @@ def sampling_error(scenario: Scenario, design: Design) -> SamplingError | None:
     ]
     found = np.array([[group.sensitivity for group in each.groups] for each in at_scores]).T
     rng = np.random.default_rng(0)
-    births = _drawn_births(scenario, [own.cf_births_per_year or 0 for own in figures], rng)
+    births = _drawn_births(scenario, [own.cf_births_per_year for own in figures], rng)
     missed = births * [1 - np.interp(rng.standard_normal(DRAWS), SCORES, row) for row in found]
     ranges = [
         GroupRanges(

@@ -7,13 +7,16 @@ from ..analytic.formulas.pricing import beyond_formulas
 from ..records.estimate import FEW_EVENTS
 from ..records.simulation import GroupResult, MetricEstimates, SimulationRecord
 from ..scenarios import Design, Scenario
+from ..scenarios.following import PRICES
 from ..scenarios.sections.ancestry import brought_by_state
+from ..scenarios.sections.screening import PER_DOLLAR
 from ..scenarios.sections.values import WEEKDAYS
+from ..scenarios.showing import beside
 from .groups import TOO_FEW_ALLELES, alleles_behind, source_of
 
 STAND_IN = (
-    "Variant frequencies come from the stand-in table, a curve through figures in the paper. For "
-    "real variants, set population.state, or give CFTR2's workbook with --variants FILE."
+    "The variants are those of the paper's case study: the stand-in table, a curve through its "
+    "figures. For a real laboratory, start from `heelprick init`."
 )
 MOST_NAMED = 3
 FAR_FROM_CALIBRATION = 1.5
@@ -102,12 +105,8 @@ def _about_cutoffs(scenario: Scenario) -> Iterator[str]:
             "many misses at a tighter cutoff and too few at a wider one, since real programs miss "
             '3 to 4% at either. Set irt.cf_levels = "low-tail".'
         )
-    moved = "irt.calibration.top" in given and "irt.calibration.carrier" not in given
-    if moved and irt.cf_levels == "log-normal":
-        yield (
-            f"irt.calibration.carrier is still {irt.calibration.carrier:.1%}, which goes with "
-            "another cutoff. Set it too; it is about 1.7 to 2 times the top share."
-        )
+    if "irt.cf_spread" in given and irt.cf_levels != "log-normal":
+        yield 'irt.cf_spread is not used: it is for irt.cf_levels = "log-normal".'
     if "irt.top" in given and not scenario.uses_irt_top:
         yield "irt.top is not used: each IRT step has bands of its own."
     if any(b.level < math.inf and b.rough_share < FAR_TAIL for s in steps for b in s.bands):
@@ -119,40 +118,33 @@ def _about_cutoffs(scenario: Scenario) -> Iterator[str]:
 
 
 def _about_prices(scenario: Scenario) -> Iterator[str]:
-    costs, chart = scenario.costs, scenario.process
-    if not costs.second_card and any(not card.routine for card in chart.cards):
-        yield "Second cards are asked for and cost nothing here. Set costs.second_card."
+    costs, chart, given = scenario.costs, scenario.process, dict(scenario.origins)
     for name in "instrument", "technician":
         unlimited = chart.uses("panel") and f"{name}s" not in scenario.limits
         if unlimited and scenario.value(key := f"costs.per_{name}_year"):
             yield f"Warning: lab.{name}s has no limit, so none is charged at {key}."
-    if costs.per_staff_hour and "technicians" in scenario.yearly_prices:
-        yield (
-            "Warning: labor is charged both by the hour and by the year. Unless that is meant, set "
-            "costs.per_staff_hour or costs.per_technician_year to 0."
-        )
+    if costs.per_staff_hour and "costs.per_staff_hour" in given and not scenario.bench_wage:
+        yield "costs.per_staff_hour is not used at the bench: its technicians are paid by the year."
     if chart.uses("sequencing") and not chart.uses("panel"):
         yield "The DNA cost and wells are those of panels. Sequencing is in the whole cost."
-    if "design.panels" in dict(scenario.origins) and scenario.design.panels and not chart.free_step:
+    if "design.panels" in given and scenario.design.panels and not chart.free_step:
         yield "Warning: design.panels is not used, since no panel step of this program follows it."
     if scenario.design.budget is not None and not chart.free_step:
         yield "design.budget chooses nothing here, since no panel step is left to the optimizer."
-    used = ["sweat", *(test for test in ("irt", "pap", "sequencing") if chart.uses(test))]
-    used += ["dna_fixed", "dna_per_variant"] * (chart.uses("panel") and not costs.dna_prices)
-    given = dict(scenario.origins)
-    left = [key for name in used if (key := f"costs.{name}") not in given and scenario.value(key)]
-    if costs.currency != "USD" and (named := ", ".join(left)):
-        yield f"Warning: these dollar prices are taken as {costs.currency} unconverted: {named}."
+    unknown = costs.currency not in PER_DOLLAR
+    if left := [key for key in PRICES if unknown and key not in given and scenario.value(key)]:
+        yield (
+            f"Warning: heelprick has no rate of exchange for {costs.currency}, so these prices are "
+            f"still in dollars: {', '.join(left)}."
+        )
 
 
 def about_floor(scenario: Scenario, simulated: Iterable[GroupResult]) -> Iterator[str]:
-    rules = scenario.design
+    rules, floor = scenario.design, scenario.design.min_group_sensitivity
     if short := [
-        f"{group.name} {group.sensitivity.mean:.1%}"
+        f"{group.name} {beside(100 * group.sensitivity.mean, 100 * floor, 1)}%"
         for group in simulated
-        if rules.min_group_sensitivity
-        and group.name not in rules.floor_leaves_out
-        and group.sensitivity.mean < rules.min_group_sensitivity
+        if floor and group.name not in rules.floor_leaves_out and group.sensitivity.mean < floor
     ]:
         yield (
             f"The simulated laboratory finds less than design.min_group_sensitivity: "

@@ -1,8 +1,6 @@
 """Several scenarios on the same newborns."""
 
-import functools
 import itertools
-import operator
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -16,7 +14,7 @@ from ..records.trial import Trial
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.flow_chart import Condition
 from ..scenarios.metrics import METRICS
-from ..scenarios.sections.keys import keys
+from ..scenarios.sections.keys import values_of
 from ..simulator import Estimate
 from ..simulator.results.estimate import ratio
 from .deciding.account import Option, about_unpriced, decide
@@ -43,8 +41,8 @@ def versus(
     first = scenarios[0]
     if len(currencies := dict.fromkeys(each.costs.currency for each in scenarios)) > 1:
         raise InputError(
-            f"the prices are in {' and '.join(currencies)}, and nothing is converted. Give them in "
-            "one currency, and set costs.currency"
+            f"the prices are in {' and '.join(currencies)}. Give all the same costs.currency, "
+            "which converts the prices that you leave out"
         )
     run = dict(first.run) | {"precision": None, "start": first.start}
     if first.run.warmup_days:
@@ -100,8 +98,8 @@ def versus(
             )
         )
     leading = min(decisions, key=lambda at: _merit(decisions[at], entries[at]), default=None)
-    for at, decision in decisions.items():
-        notes += about_unpriced(today, options[at], decision, f"({at + 1})" * bool(proposals[1:]))
+    for at in decisions:
+        notes += about_unpriced(today, options[at], f"({at + 1})" if proposals[1:] else "")
     used = {f"({number}) {scenario.name}": scenario for number, scenario in enumerate(alike, 1)}
     notes += attributed(
         {
@@ -214,12 +212,12 @@ def _per_further_case(base: Trial, other: Trial) -> Estimate | None:
 
 
 def _inputs(scenario: Scenario) -> Iterator[tuple[str, Any]]:
-    table, plain = scenario.variants.table, scenario.model_dump(mode="json")
-    plain["screening"] = scenario.screening.written_out.model_dump(mode="json")
+    table = scenario.variants.table
+    written_out = scenario.model_copy(update={"screening": scenario.screening.written_out})
     yield "variant table", f"{table.source}, {len(table.variants):,} variants"
     if not scenario.screening.steps:  # a program that is written out has no name to compare
         yield "screening.process", scenario.screening.process
-    for key in keys():
-        section, *parts = key.split(".")
-        if section not in NOT_COMPARED and key not in ("variants.file", "screening.process"):
-            yield key, functools.reduce(operator.getitem, parts, plain[section])
+    said = "variants.file", "variants.stand_in", "screening.process"
+    for key, value in values_of(written_out).items():
+        if key.partition(".")[0] not in NOT_COMPARED and key not in said:
+            yield key, value

@@ -8,6 +8,7 @@ from ..records.estimate import Estimate
 from ..records.simulation import SimulationRecord
 from ..records.trial import TrialSummary
 from ..scenarios import Scenario, load
+from ..scenarios.showing import beside
 
 MARGIN = 3
 """Standard errors by which advice must meet a target, so that another run bears it out."""
@@ -91,27 +92,34 @@ def standings(scenario: Scenario, trial: Simulated, margin: float = 0) -> Iterat
         # A few replications may agree by luck, and one has no error of its own.
         binomial = math.sqrt(max(share * (1 - share), 0) / count)
         error = max(on_time.standard_error or 0, binomial)
-        places = 1 if abs(least - share) > 0.001 else 3  # so that a miss does not read as a tie
         yield Standing(
             (least - share + margin * error) / max(1 - least, 0.01),
             "arrival" if lab.share_received_on_time < least else _delay(scenario, trial),
-            f"{share:.{places}%} {whose} on time, against {100 * least:g}%",
+            f"{beside(100 * share, 100 * least, 1)}% {whose} on time, against {100 * least:g}%",
         )
     if (most := targets.max_cost_per_newborn) is not None:
         cost = simulated.cost_per_newborn
-        sign = scenario.costs.symbol
-        words = f"{sign}{cost.mean:.3f} a newborn, against {sign}{most:.3f}"
+        sign, limit = scenario.costs.symbol, beside(most, cost.mean, 3)
+        words = f"{sign}{beside(cost.mean, most, 3)} a newborn, against {sign}{limit}"
         yield Standing(5 * beyond(cost, most, trial.counts.dna_specimens), "budget", words)
     if (most := targets.max_instrument_utilization) is not None:
         used = lab.instrument_utilization
-        words = f"instruments {used:.0%} busy, against {most:.0%}"
+        words = f"instruments {beside(100 * used, 100 * most, 0)}% busy, against {100 * most:g}%"
         yield Standing(5 * (used * (1 + margin / 200) - most), "instruments", words)
     if (most := targets.max_missed_per_million) is not None:
         missed = simulated.false_negatives_per_newborn
-        words = f"{missed.mean * 1e6:.3g} missed in a million, against {most:g}"
+        words = f"{beside(missed.mean * 1e6, most, 1)} missed in a million, against {most:g}"
         yield Standing(
             beyond(missed, most / 1e6, scenario.run.cf_samples / 4), "missed_cases", words
         )
+    if (most := targets.max_lost_in_assay) is not None and (
+        lost := trial.outcomes.share_lost_in_assay
+    ):
+        words = (
+            f"{beside(100 * lost.mean, 100 * most, 1)}% of CF newborns lost to dilution, assay "
+            f"errors and hidden failures, against {100 * most:g}%"
+        )
+        yield Standing(beyond(lost, most, scenario.run.cf_samples / 4), "assay", words)
 
 
 def _delay(scenario: Scenario, trial: Simulated) -> str:

@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from ...scenarios import Design
-from ..formulas.pricing import BestPooling, PanelSizes, PoolingOption, Pricer, cheapest
-from ..numeric import Floats
+from ..formulas.pricing import BestPooling, PoolingOption, Pricer, cheapest
+from ..numeric import Floats, Numbers
 from ..search.problem import Problem, with_rules
 from .fewest_misses import BudgetSearch
 
@@ -35,14 +35,17 @@ class LossPricer(Pricer):
         stages = np.array([scheme.wells_per_call for scheme in self.schemes])
         self._lost = price * (1 - self.assay.sensitivity**stages)
 
-    def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
+    def __call__(self, prevalence: Floats, price: Numbers) -> BestPooling:
         # A newborn is lost with both alleles on this panel, or one here and one lost elsewhere.
-        share, well = prevalence / (self._everyone or 1), self.prices.well(sizes)
+        share = prevalence / (self._everyone or 1)
         at_risk = share * (share + 2 * (1 - self.assay.sensitivity))
         at = np.searchsorted(_GRID, prevalence).clip(max=len(_GRID) - 1)
         return cheapest(
             PoolingOption(
-                wells[at] * well + at_risk * self._lost[scheme[at]], scheme[at], size[at], split[at]
+                wells[at] * price + at_risk * self._lost[scheme[at]],
+                scheme[at],
+                size[at],
+                split[at],
             )
             for wells, scheme, size, split in self._layouts
         )

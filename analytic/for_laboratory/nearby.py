@@ -10,7 +10,7 @@ from ..search.problem import Problem
 
 STEPS = (0.7, 1.4)
 SMALLEST_POOLS = (2, 3)
-"""Where pools seldom fill, a step changes nothing. These do fill, which starts the wait anew."""
+"""Where pools seldom fill, a step changes nothing. These do fill."""
 CHANGED_ALONE = 2
 """So many panels, the commonest variants' first, are changed each by itself."""
 

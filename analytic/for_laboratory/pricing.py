@@ -5,9 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from ...scenarios import Panel, Scenario
-from ...scenarios.design import USUAL_POOLINGS
 from ..formulas.pooling import SCHEMES, Pooled, Well
-from ..formulas.pricing import BestPooling, PanelSizes, PoolingOption, Pricer, cheapest, pool_limit
+from ..formulas.pricing import BestPooling, PoolingOption, Pricer, cheapest, pool_limit
 from ..numeric import Floats, Numbers
 from ..workload.forecast import (
     WorkloadModel,
@@ -29,7 +28,7 @@ def panel_cost(
     model: WorkloadModel, done: Work, panel: Panel, per_plate: float = 0, per_retest: float = 0
 ) -> float:
     """Per specimen, for a panel that takes this work."""
-    wells = cost_of_wells(model.scenario, done, model.scenario.costs.well(panel.size))
+    wells = cost_of_wells(model.scenario, done, model.scenario.well_price(panel))
     cost = wells + _overhead(model.scenario, done)
     cost += per_plate * done.plates + per_retest * done.retests
     return float(cost) * (1 + FOR_EACH_ASSAY * len(panel.targeted or ()))
@@ -39,7 +38,7 @@ def _overhead(scenario: Scenario, done: Work) -> Numbers:
     lab = scenario.lab
     hours = done.plates * (lab.setup_minutes + lab.readout_minutes) / 60
     hours = hours + preparation_hours(lab, done)
-    return overhead_cost(scenario.costs, done.plates, done.retests, hours)
+    return overhead_cost(scenario, done.plates, done.retests, hours)
 
 
 class LayoutWork:
@@ -51,7 +50,7 @@ class LayoutWork:
         self.entries = []
         largest = int(model.batches.sizes.max()) if lab.max_wait_hours is not None else 10**5
         for code, (name, kind) in enumerate(SCHEMES.items()):
-            if name not in (*USUAL_POOLINGS, *scenario.plan.pooling):
+            if name not in ("individual", *scenario.plan.pooling):
                 continue
             scheme = kind(scenario.design)
             for size, split in scheme.layouts_to_try(min(pool_limit(scenario), LARGEST), largest):
@@ -83,8 +82,7 @@ class LabPricer(Pricer):
             if name in pooling or name == "individual"
         ]
 
-    def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
-        price = self.prices.well(sizes)
+    def __call__(self, prevalence: Floats, price: Numbers) -> BestPooling:
         at = np.searchsorted(_GRID, prevalence).clip(1, len(_GRID) - 1)
         toward_lower = (_GRID[at] - prevalence) / (_GRID[at] - _GRID[at - 1])
 

@@ -44,10 +44,7 @@ class LabSearch:
             "design.pooling": "best",
         }
         if scenario.design.panels:  # their variants stay; their pooling is searched
-            bare = [
-                {"variants": panel.variants, "size": panel.size, "targeted": panel.targeted}
-                for panel in scenario.design.panels
-            ]
+            bare = [own.unpooled | {"targeted": own.targeted} for own in scenario.design.panels]
             free |= {"design.panels": bare}
         self.scenario = load(scenario, settings | free).at_irt_top(irt_top or scenario.irt.top)
         self.model = WorkloadModel(self.scenario, BATCH_SIZES)
@@ -63,6 +60,7 @@ class LabSearch:
         """The charges are in the units of PLATE_CHARGES and RETEST_CHARGES."""
         problem = Problem(self.scenario)
         prices = self.scenario.costs.well([1, min(problem.largest_panel, problem.variants)])
+        prices[1] = max((own.price or 0 for own in problem.rules.panels), default=0) or prices[1]
         charges = np.multiply([per_plate, per_retest], np.where(prices > 0, prices, 1))
         problem.pricer = LabPricer(self.layouts, pooling, *charges)
         problem.retests.cost = lambda panel: panel_cost(

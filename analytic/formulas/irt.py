@@ -1,5 +1,6 @@
 """Who is in which band of IRT and PAP, by group and genotype."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -16,6 +17,10 @@ from .irt_curves import NormalCurves, calibrated, shift_for
 
 NODES = 128
 """For the integral over the first card's level, if there are later ones."""
+CLOSE = 0.02
+"""Cutoffs within so many standard deviations of each other are taken at their mean."""
+MANY = 100
+"""Deliveries that pass more specimens than this are told apart by their size alone."""
 
 
 class LevelClasses(NamedTuple):
@@ -25,6 +30,13 @@ class LevelClasses(NamedTuple):
     """By [group, genotype, class]."""
     bands: Mapping[str | int, Counts]
     """For each step, how many of its bands each class is in. For a card, 1 if it never comes."""
+
+    def alike_in(self, steps: Sequence[Step]) -> Counts:
+        """Return for each class the first one that these steps cannot tell from it."""
+        names = [name for step in steps for name in (step.name, step.card) if name in self.bands]
+        shown = [np.zeros(self.chances.shape[-1], int), *(self.bands[name] for name in names)]
+        _, first, kind = np.unique(shown, axis=1, return_index=True, return_inverse=True)
+        return first[kind]
 
     def beside(self, other: "LevelClasses") -> "LevelClasses":
         """For two that are independent, given the genotype."""
@@ -105,14 +117,15 @@ def _irt_classes(
     own = ranking[0].bands if ranking else ()
     in_band = [(np.array([-np.inf]), np.ones(1))]
     in_band += [_ranked_cutoffs(scenario, first, own[at:], ranked) for at in range(len(own))]
-    cards = [scores for scores, _ in later]
+    if cards := [scores for scores, _ in later]:
+        in_band = [_merged(cuts, chances) for cuts, chances in in_band]
     shape = (len(in_band), len(edges) - 1, *(scores.shape[-1] - 1 for scores in cards))
     beyond = np.zeros((*curves.means.shape, shape[0] + 1, shape[1] + 1, *shape[2:]))
     for (row, (cuts, chances)), (column, edge) in product(
         enumerate(in_band), enumerate(edges[:-1])
     ):
-        above = _above(first.scores(np.maximum(cuts, edge)), cards, irt.card_correlation)
-        beyond[:, :, row, column] = np.tensordot(chances, above, (0, 2))
+        scores = first.scores(np.maximum(cuts, edge))
+        beyond[:, :, row, column] = _above(scores, chances, cards, irt.card_correlation)
     between = np.diff(np.diff(beyond, axis=2), axis=3).reshape(*curves.means.shape, -1)
 
     row, *cells = np.indices(shape).reshape(len(shape), -1)
@@ -129,41 +142,55 @@ def _scale(scenario: Scenario, curves: NormalCurves, births: Floats, age: float 
     return Scale(births @ curves.parts, curves.means + fall, curves.spread, at_one, irt.log_sd)
 
 
-def _above(scores: Floats, cards: list[Floats], correlation: float) -> Floats:
-    """The chance of a first level above each score, with each cell on each later card.
+def _merged(cuts: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    """Join cutoffs that are close, since each takes an integral over the later cards."""
+    _, kind = np.unique((cuts / CLOSE).round(), return_inverse=True)
+    together = np.bincount(kind, chances)
+    return np.bincount(kind, cuts * chances) / together, together.astype(float)
 
-    By [group, curve, score, cell, ...]. Given the first level, the later ones are independent.
+
+def _above(scores: Floats, chances: Floats, cards: list[Floats], correlation: float) -> Floats:
+    """Return the chance of a first level above the cutoff, with each cell on each later card.
+
+    The cutoff has these `scores` with these `chances`, and the result is by [group, curve, cell,
+    ...]. Given the first level, the later ones are independent.
     """
     if not cards:
-        return ndtr(-scores)
-    nodes, weights = np.polynomial.legendre.leggauss(NODES)
-    low = scores.clip(-8.5, 8.5)[..., None]
-    first = low + (8.5 - low) * (nodes + 1) / 2
-    chances = (8.5 - low) / 2 * weights * np.exp(-(first**2) / 2) / np.sqrt(2 * np.pi)
-    for done, edges in enumerate(cards):
-        later = (edges[:, :, None, None] - correlation * first[..., None]) / np.sqrt(
-            1 - correlation**2
-        )
-        cells = np.diff(ndtr(later))
-        chances = chances[..., None] * cells.reshape(*first.shape, *[1] * done, -1)
-    return chances.sum(axis=3)
+        return ndtr(-scores) @ chances
+    nodes, weights = _legendre_nodes()
+    total = np.zeros(())
+    for low, chance in zip(np.moveaxis(scores.clip(-8.5, 8.5), -1, 0), chances, strict=True):
+        half = (8.5 - low[..., None]) / 2
+        first = low[..., None] + half * (nodes + 1)
+        joint = half * weights * np.exp(-(first**2) / 2) / np.sqrt(2 * np.pi)
+        for done, edges in enumerate(cards):
+            later = edges[:, :, None] - correlation * first[..., None]
+            cells = np.diff(ndtr(later / np.sqrt(1 - correlation**2)))
+            joint = joint[..., None] * cells.reshape(*first.shape, *[1] * done, -1)
+        total = total + chance * joint.sum(axis=2)
+    return total
+
+
+@functools.cache
+def _legendre_nodes() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(NODES)
 
 
 def _ranked_cutoffs(
     scenario: Scenario, scale: Scale, bands: Sequence[Band], ranked: Batches | None
 ) -> tuple[Floats, Floats]:
-    """The cutoffs that a specimen may meet for the first of these bands, and their chances.
+    """Return the cutoffs that a specimen may meet for the first of these bands, and their chances.
 
-    Whoever is above a narrower band's fixed level is in this one too, whatever its rank.
+    Whoever is in a narrower band is in this one too, whether by its rank or by its level.
     """
-    band, tops, chances = bands[0], None, np.ones(1)
-    if ranked and band.over_days == 1:
-        tops, chances = _shares_above(scenario, ranked, band.top)
-    narrower = (
-        scale.cutoff(other._replace(top=0) if ranked and other.over_days == 1 else other).item()
-        for other in bands[1:]
-    )
-    return np.minimum(scale.cutoff(band, tops), min(narrower, default=np.inf)), chances
+    daily = [band for band in bands if ranked and band.over_days == 1]
+    levels = (scale.cutoff(band._replace(top=0) if band in daily else band) for band in bands)
+    lowest = np.min([*levels], axis=0)
+    if not (ranked and daily):
+        return lowest, np.ones(1)
+    widest = max(daily, key=lambda band: band.top)
+    tops, chances = _shares_above(scenario, ranked, widest.top)
+    return np.minimum(scale.cutoff(widest, tops), lowest), chances
 
 
 def _shares_above(scenario: Scenario, ranked: Batches, top: float) -> tuple[Floats, Floats]:
@@ -173,10 +200,11 @@ def _shares_above(scenario: Scenario, ranked: Batches, top: float) -> tuple[Floa
     """
     sizes, chances = ranked.sizes[ranked.sizes > 0], ranked.chances[ranked.sizes > 0]
     # Deliveries that pass as many, and are within 4% in size, are taken at their mean size.
-    kinds = passed(scenario, sizes, top), np.log(sizes) // 0.04
-    (k, _), kind = np.unique(kinds, axis=1, return_inverse=True)
-    specimens = np.bincount(kind, sizes * chances)
-    others = specimens / np.bincount(kind, chances) - k
+    each = passed(scenario, sizes, top)
+    _, kind = np.unique([each.clip(max=MANY), np.log(sizes) // 0.04], axis=1, return_inverse=True)
+    specimens, together = np.bincount(kind, sizes * chances), np.bincount(kind, chances)
+    k = (np.bincount(kind, each * chances) / together).round(9)
+    others = specimens / together - k
     z, weights = np.polynomial.hermite_e.hermegauss(16)
     tops = betaincinv(k.clip(1)[:, None], others.clip(1e-9)[:, None], ndtr(z))
     tops[k == 0], tops[others < 1e-9] = 0, 1

@@ -74,7 +74,7 @@ class Pathway:
         tested = self._newborns @ self._ahead[0].tested if self._ahead else 0 * kinds.births
         self.to_panel, self._alleles = float(tested.sum()), self._alleles_of(tested)
         self._variant_well = functools.lru_cache(256)(
-            functools.partial(self._by_variant, self._alleles)
+            functools.partial(self._by_variant, self._alleles, None)
         )
         if len(self._ahead) == 1:  # then the fates are linear in its calls
             self._weights = np.tensordot(self._newborns, self._ahead[0].onward, 1) @ self._weights
@@ -117,9 +117,9 @@ class Pathway:
         )
 
     def fixed_cost(self, outcome: Outcome) -> Floats:
-        prices = self.scenario.costs
+        scenario = self.scenario
         costs = (
-            own.reach * own.unit.cost(prices.well(own.panel.size), prices.targeted)
+            own.reach * own.unit.cost(scenario.well_price(own.panel), scenario.costs.targeted)
             for own in outcome.fixed
         )
         return sum(costs, np.zeros(()))
@@ -135,7 +135,7 @@ class Pathway:
         """The steps that every route to the free step has had."""
         self.several_ways_in = False
         """Whether some panel step gets its specimens from more than one place."""
-        for step in self.chart.steps:
+        for at, step in enumerate(self.chart.steps):
             gets = self.chart.gets(step, routes.findings)
             findings: Counts = np.where(gets, TESTED, NOT_TESTED)
             if step.test in BIOMARKERS:
@@ -150,6 +150,8 @@ class Pathway:
                 routes = routes.through(step, findings)
                 continue
             alarms = 3 if self._can_err and step.test == "panel" else 1
+            alike = classes.alike_in(self.chart.steps[at + 1 :])
+            routes = routes._replace(level=alike[routes.level])  # so that fewer routes go on
             routes, onward = routes.through_dna(step, findings, alarms)
             branchings.append(Branching(step, 1.0 * (findings == TESTED), onward))
         return branchings, routes
@@ -171,7 +173,7 @@ class Pathway:
             )
             if panel.reads_variants:  # of several designs before it, the mean
                 alleles = self._alleles_of(tested.reshape(-1, *tested.shape[-2:]).mean(axis=0))
-                well = self._by_variant(alleles, panel.variants, panel.targeted)
+                well = self._by_variant(alleles, panel.step, panel.variants, panel.targeted)
             own.append(FixedPanel(panel, reach, well, Pooled.of(panel, self.scenario).unit(well)))
         fixed += own
         rates = [[rate + 0 * reach for rate in error_rates(each.unit)] for each in own]
@@ -194,14 +196,15 @@ class Pathway:
     def _by_variant(
         self,
         alleles: tuple[Floats, Floats],
+        step: str | None,
         variants: tuple[str, ...],
         targeted: tuple[str, ...] | None,
     ) -> VariantWell:
         each, whole = self.kinds.of_each(variants), self.kinds.of_panel(variants)
         has_assay = np.isin(variants, targeted or ())
-        return VariantWell(
-            each @ alleles[0], float(whole @ alleles[1] @ whole), has_assay, self.scenario
-        )
+        most = self.scenario.most_targeted(Panel(variants, step=step))
+        twice = float(whole @ alleles[1] @ whole)
+        return VariantWell(each @ alleles[0], twice, has_assay, most, self.scenario.assay)
 
     def commonest(self, variants: Sequence[str]) -> list[str]:
         """In order of their alleles among those who reach the free step."""

@@ -97,8 +97,8 @@ class Predictor:
 
     def _cost(self, panel: PanelPrediction) -> float:
         saving = panel.well_price - self.scenario.costs.targeted
-        return panel.tests_per_specimen * panel.well_price - saving * (
-            panel.targeted_tests_per_specimen or 0
+        return (
+            panel.tests_per_specimen * panel.well_price - saving * panel.targeted_tests_per_specimen
         )
 
     def __call__(self, panels: Sequence[Panel]) -> Prediction:
@@ -147,7 +147,7 @@ class Predictor:
         """The fields of a PanelPrediction."""
         covered, price = (
             self.listed[self._rows(panel.variants)].sum(),
-            self.scenario.costs.well(panel.size),
+            self.scenario.well_price(panel),
         )
         errors = unit.sensitivity, unit.false_positive_rate
         return (
@@ -195,7 +195,7 @@ class Predictor:
         )
 
     def _by_group(self, fates: Fates, free: list[FreePanel]) -> tuple[GroupPrediction[float], ...]:
-        path, births = self.pathway, self.scenario.births_per_year
+        path, births = self.pathway, self.scenario.yearly_births
         screened = np.zeros(len(self.kinds.shares))
         for rows in self._fixed_rows, *(contents.rows for contents, _ in free):
             screened[rows] = 1

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...scenarios import Design, Panel, Scenario
-from ...scenarios.design import USUAL_POOLINGS, Pooling
+from ...scenarios.design import Pooling
 from ...scenarios.sections.laboratory import Assay
 from ..numeric import Counts, Floats, NumberArray, Numbers
 from .pooling import SCHEMES, Scheme, Well
@@ -18,9 +18,6 @@ WEAK_PUNCH = 0.01
 """Pools are kept small enough that only this share of punches is too weak to be detected."""
 ERROR_FREE = Assay(sensitivity=1, specificity=1, detection_limit=0, yield_cv=0)
 _NAMES = list(SCHEMES)
-
-PanelSizes = int | Counts
-"""The variants on each panel."""
 
 
 class PoolingOption(NamedTuple):
@@ -71,17 +68,19 @@ def beyond_formulas(scenario: Scenario, design: Design) -> str | None:
 
 
 class Pricer:
-    """Prices panels by equation 3, each with its own best pooling (remark 1)."""
+    """Prices panels by equation 3, each with its own best pooling (remark 1).
+
+    It is called with the panels' prevalences, and the price of a well of each.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         rules = self.rules = scenario.design
-        self.assay, self.prices, self.limit = scenario.assay, scenario.costs, pool_limit(scenario)
+        self.assay, self.limit = scenario.assay, pool_limit(scenario)
         self.schemes = [scheme(rules) for scheme in SCHEMES.values()]
         self.allowed = [
             (code, self.schemes[code])
             for code, name in enumerate(_NAMES)
-            if name != "individual"
-            and (name in USUAL_POOLINGS if rules.pooling == "best" else name == rules.pooling)
+            if name != "individual" and rules.pooling in ("best", name)
         ]
 
     @property
@@ -99,8 +98,8 @@ class Pricer:
         pooled = self.allowed if (self.rules.pool_size or self.limit) > 1 else []
         return max((scheme.wells_per_call for _, scheme in pooled), default=1)
 
-    def __call__(self, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
-        return self._priced(self.wells(self.allowed, prevalence), sizes)
+    def __call__(self, prevalence: Floats, price: Numbers) -> BestPooling:
+        return self._priced(self.wells(self.allowed, prevalence), price)
 
     def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> BestPooling:
         """The fewest wells a specimen, by these schemes or else individually."""
@@ -108,26 +107,26 @@ class Pricer:
             return self._fixed(Well(prevalence, ERROR_FREE), self.rules.pool_size, schemes)
         return self._free(Well(prevalence, self.assay), schemes)
 
-    def at(self, pool_size: int, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
+    def at(self, pool_size: int, prevalence: Floats, price: Numbers) -> BestPooling:
         """With the pool size fixed. The split is chosen for an error-free assay."""
         well = Well(prevalence, ERROR_FREE)
-        return self._priced(self._fixed(well, pool_size, self.allowed), sizes)
+        return self._priced(self._fixed(well, pool_size, self.allowed), price)
 
-    def at_least(self, low: int, high: int, prevalence: Floats, sizes: PanelSizes) -> BestPooling:
+    def at_least(self, low: int, high: int, prevalence: Floats, price: Numbers) -> BestPooling:
         """A cost that no pool size from `low` to `high` beats."""
         well = Well(prevalence, ERROR_FREE)
         bounds = (
             PoolingOption(scheme.least_tests(well, low, high), code, low, low)
             for code, scheme in self.allowed
         )
-        return self._priced(cheapest(bounds), sizes)
+        return self._priced(cheapest(bounds), price)
 
     def panel(self, names: Iterable[str], pooling: BestPooling, at: int) -> Panel:
         code, size, split = (int(column[at]) for column in pooling[1:])
         return Panel(tuple(names), _NAMES[code], size, **self.schemes[code].describe(split))
 
-    def _priced(self, pooling: BestPooling, sizes: PanelSizes) -> BestPooling:
-        return pooling._replace(cost=pooling.cost * self.prices.well(sizes))
+    def _priced(self, pooling: BestPooling, price: Numbers) -> BestPooling:
+        return pooling._replace(cost=pooling.cost * price)
 
     def _free(self, well: Well, schemes: list[tuple[int, Scheme]]) -> BestPooling:
         def options() -> Iterator[PoolingOption]:
@@ -143,7 +142,8 @@ class Pricer:
         return cheapest(options())
 
     def _fixed(self, well: Well, size: int, schemes: list[tuple[int, Scheme]]) -> BestPooling:
-        if not self.rules.pool_size:  # a master pool that was not forced keeps within the limit
+        # A master pool keeps within the limit, unless both it and its size were asked for.
+        if not self.rules.pool_size or self.rules.pooling == "best":
             schemes = [(c, s) for c, s in schemes if s.longest_line(max(self.limit, size)) >= size]
         if size == 1 or not schemes:
             return cheapest([_individually(well)])

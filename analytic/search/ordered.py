@@ -28,7 +28,8 @@ def shortest_path(problem: Problem, rows: Rows, price: PriceFunction) -> Partiti
     edges, step = np.full((count + 1, widest), np.inf), max(_AT_ONCE // widest, 1)
     # Only the plain pricer charges for nothing but wells.
     by_table = edges.size > _TABLE_FROM and type(problem.pricer) is Pricer
-    quick = tabulated(price, problem.scenario.costs, widest) if by_table else price
+    dearest = float(problem.scenario.costs.well(np.arange(1, widest + 1)).max())
+    quick = tabulated(price, dearest) if by_table else price
     for first in range(1, count + 1, step):
         ends = np.arange(first, min(first + step, count + 1))
         at, widths = np.nonzero(ends[:, None] > np.arange(widest))

@@ -22,7 +22,7 @@ def own_design(problem: Problem) -> Design:
         cost, panels = 0.0, []
         for own, names, p in zip(rules.panels, contents, prevalences, strict=True):
             pricer = _pricer(scenario, own)
-            pooling = (pricer or shared)(np.array([p]), len(names))
+            pooling = (pricer or shared)(np.array([p]), scenario.well_price(Panel(names)))
             cost += pooling.cost[0]
             panels.append(_as_given(own, problem.pricer.panel(names, pooling, 0)))
         return Partitions(np.array([cost]), lambda _: tuple(panels))

@@ -10,14 +10,14 @@ from ...scenarios import Design, Panel, Scenario
 from ..formulas.pathway import Outcome
 from ..formulas.pooling.scheme import PairRates
 from ..formulas.prediction import Predictor
-from ..formulas.pricing import BestPooling, PanelSizes, Pricer
-from ..numeric import Flags, Floats
+from ..formulas.pricing import BestPooling, Pricer
+from ..numeric import Counts, Flags, Floats, Numbers
 from . import retests
 
 Rows = NDArray[np.intp]
 """Places among the variants to choose from, commonest first."""
-PriceFunction = Callable[[Floats, PanelSizes], BestPooling]
-"""Gives the cheapest pooling for panels of these prevalences and sizes."""
+PriceFunction = Callable[[Floats, Numbers], BestPooling]
+"""Gives the cheapest pooling for panels of these prevalences and prices of a well."""
 
 CAUTIOUS_FLOOR = (
     "The floor is held as if all variants were on one panel. With an assay that misses, several "
@@ -95,9 +95,10 @@ class Problem:
         return self.ordered_is_best or self.most_panels == 1
 
     def best_pooling(
-        self, price: PriceFunction, coverage: Floats, sizes: PanelSizes
+        self, price: PriceFunction, coverage: Floats, sizes: int | Counts
     ) -> BestPooling:
-        pooling = price(self.pathway.prevalence(coverage.clip(0, 1)), sizes)
+        prevalence = self.pathway.prevalence(coverage.clip(0, 1))
+        pooling = price(prevalence, self.scenario.costs.well(sizes))
         cost = np.where(sizes <= self.largest_panel, pooling.cost + self.tie_break, np.inf)
         return pooling._replace(cost=cost)
 

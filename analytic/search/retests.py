@@ -72,9 +72,8 @@ class RetestSearch:
 
         def at(size: int, panel: Panel) -> Panel:
             prevalence = np.array([problem.pathway.well(panel).p])
-            plain = problem.pricer.panel(
-                panel.variants, problem.pricer.at(size, prevalence, panel.size), 0
-            )
+            pooling = problem.pricer.at(size, prevalence, problem.scenario.well_price(panel))
+            plain = problem.pricer.panel(panel.variants, pooling, 0)
             return self.with_assays(plain, panel.targeted or self.assays)
 
         sizes = range(1, min(problem.pricer.limit, LARGEST) + 1)
@@ -88,7 +87,7 @@ class RetestSearch:
 
     def with_assays(self, panel: Panel, assays: Sequence[str]) -> Panel:
         """In the same layout. An assay that costs as much as the whole panel is of no use."""
-        helps = self.problem.scenario.costs.most_targeted(panel.size) and panel.can_target
+        helps = self.problem.scenario.most_targeted(panel) and panel.can_target
         targeted = tuple(name for name in assays if name in panel.variants) if helps else ()
         retest = panel.array_retest and self.rules.array_retest
         return dataclasses.replace(panel, targeted=targeted, array_retest=retest)
@@ -128,9 +127,8 @@ class RetestSearch:
         problem, rules = self.problem, self.rules
         if not given:
             prevalence = problem.pathway.prevalence(problem.predict.kinds.of_panel(variants))
-            given = problem.pricer.panel(
-                variants, problem.pricer(np.array([prevalence]), len(variants)), 0
-            )
+            price = problem.scenario.well_price(Panel(variants))
+            given = problem.pricer.panel(variants, problem.pricer(np.array([prevalence]), price), 0)
         schemes = (
             ()
             if rules.pool_size or rules.common_pool_size or not self.pools_anew

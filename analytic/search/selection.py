@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...scenarios import Scenario
-from ...scenarios.design import USUAL_POOLINGS
 from ..formulas.pooling import SCHEMES
 from .problem import CAUTIOUS_FLOOR, Problem, Rows, with_rules
 
@@ -88,8 +87,7 @@ def problems_by_stages(scenario: Scenario) -> list[Problem]:
     return [problem] + [
         Problem(with_rules(scenario, pooling=name))
         for name, scheme in reversed(SCHEMES.items())
-        if name in USUAL_POOLINGS
-        and fewest <= scheme.wells_per_call < problem.pricer.wells_per_call
+        if fewest <= scheme.wells_per_call < problem.pricer.wells_per_call
     ]
 
 

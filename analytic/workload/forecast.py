@@ -14,7 +14,6 @@ from ...records.plain import plain, record
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.laboratory import Lab
-from ...scenarios.sections.screening import Costs
 from ...scenarios.showing import as_column
 from ..formulas.batches import Batches, batch_sizes, deliveries, passed, plate_wait_hours
 from ..formulas.pathway import Pathway
@@ -23,7 +22,7 @@ from ..formulas.prediction import Prediction, Predictor
 from ..formulas.pricing import beyond_formulas
 from ..numeric import Numbers
 from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
-from .other_stations import cost_of_empty_places, most_births_per_day
+from .other_stations import most_births_per_day, sequencing_overhead
 from .panel_work import Work, full_plates, room_on_plate, work
 
 
@@ -114,7 +113,7 @@ class WorkloadModel:
     def workload(self, design: Design) -> Workload:
         scenario, lab, design = self.scenario, self.scenario.lab, self.scenario.whole(design)
         textbook, births = self.predict(design.panels), scenario.births_per_year / 365
-        had, room = textbook.share_by_step or {}, room_on_plate(lab)
+        had, room = textbook.share_by_step, room_on_plate(lab)
         batches = {step: self._of(step, had) for step in self._steps}
         loads = [
             PanelLoad(had[step], work(pooled, well, batches[step], lab))
@@ -133,9 +132,9 @@ class WorkloadModel:
             reach * float(cost_of_wells(scenario, w, panel.well_price))
             for (reach, w), panel in zip(loads, textbook.panels, strict=True)
         )
-        dna_cost += float(overhead_cost(scenario.costs, runs, punches, hours))
+        dna_cost += float(overhead_cost(scenario, runs, punches, hours))
         standing = (price * scenario.limits[name] for name, price in scenario.yearly_prices.items())
-        dna_cost += sum(standing) / scenario.births_per_year
+        dna_cost += sum(standing) / scenario.yearly_births
         others = (
             self._at_these_error_rates(design, loads) if not scenario.assay.error_free else textbook
         )
@@ -146,7 +145,7 @@ class WorkloadModel:
         per_year = {name: None if math.isinf(each) else 365 * each for name, each in most.items()}
         specimens = {"analyzers": 1, "sequencers": textbook.sequenced_per_newborn}
         return Workload(
-            cost_per_newborn=dna_cost + other_cost + cost_of_empty_places(scenario, had),
+            cost_per_newborn=dna_cost + other_cost + sequencing_overhead(scenario, had),
             dna_cost_per_newborn=dna_cost,
             dna_tests_per_newborn=sum(wells, 0.0),
             referrals_per_newborn=others.referrals_per_newborn,
@@ -171,13 +170,9 @@ class WorkloadModel:
         """A step for a daily top share gets that many. Others get theirs by chance."""
         scenario, ranked, first = self.scenario, self._ranked, self.chart.steps[0]
         [own] = [each for each in self.chart.steps if each.name == step]
-        top = ranked and first.bands[0]
+        top = next((band for band in first.bands if own.when == ({first.name: band.name},)), None)
         if not (
-            ranked
-            and top
-            and own.when == ({first.name: top.name},)
-            and own.card is None
-            and math.isinf(top.level)
+            ranked and top and top.over_days == 1 and own.card is None and math.isinf(top.level)
         ):
             return self._given or batch_sizes(scenario, reach).coarse(self._most_sizes)
         if not (sent := passed(scenario, ranked.sizes, top.top) @ ranked.chances):
@@ -214,7 +209,7 @@ class WorkloadModel:
     def _capacity(
         self, design: Design, figures: Prediction, extractions: float | None = None
     ) -> Capacity:
-        scenario, had = self.scenario, figures.share_by_step or {}
+        scenario, had = self.scenario, figures.share_by_step
         room = room_on_plate(scenario.lab)
         flat_out = [
             PanelLoad(had[step], full_plates(pooled.unit(well), room))
@@ -277,7 +272,7 @@ class WorkloadModel:
             return "part-filled plates wait for more specimens"
         if wanted > (1.1 if set(lab.open_days) <= set(lab.dna_days) else 0.9):
             return "batches queue for the instruments, and share plates"
-        if self.predict.pathway.several_ways_in:
+        if self.predict.pathway.several_ways_in and not lab.wait_for_all_routes:
             return "specimens reach a panel step by several routes, at different times of day"
         return None
 
@@ -303,10 +298,10 @@ def cost_of_wells(scenario: Scenario, work: Work, price: Numbers) -> Numbers:
     return tests(scenario.lab, work) * price + single * (scenario.costs.targeted - price)
 
 
-def overhead_cost(prices: Costs, runs: Numbers, punches: Numbers, staff_hours: Numbers) -> Numbers:
-    """What is paid beside the wells."""
-    bench = prices.per_run * runs + prices.per_extraction * punches
-    return bench + prices.per_staff_hour * staff_hours
+def overhead_cost(scenario: Scenario, runs: Numbers, punches: Numbers, hours: Numbers) -> Numbers:
+    """Return what is paid beside the wells, for these runs, punches and hours at the bench."""
+    prices = scenario.costs
+    return prices.per_run * runs + prices.per_extraction * punches + scenario.bench_wage * hours
 
 
 def preparation_hours(lab: Lab, work: Work) -> Numbers:

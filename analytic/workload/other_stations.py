@@ -29,15 +29,23 @@ def most_births_per_day(scenario: Scenario, had: Mapping[str, float]) -> dict[st
     return most
 
 
-def cost_of_empty_places(scenario: Scenario, had: Mapping[str, float]) -> float:
-    """Per newborn. It is approximate, since every working day is taken to be alike."""
+def sequencing_overhead(scenario: Scenario, had: Mapping[str, float]) -> float:
+    """Return the cost per newborn of sequencing's empty places, hands and machines.
+
+    It is approximate, since every working day is taken to be alike.
+    """
     settings, births = scenario.sequencing, scenario.births_per_year / 365
-    steps = scenario.process.of_kind("sequencing") if settings.pays_for_empty_places else []
+    steps = scenario.process.of_kind("sequencing")
     a_day = [births * had[step.name] for step in steps if had[step.name]]
     runs = sum(_runs_per_day(scenario, specimens) for specimens in a_day)
     if settings.sequencers and settings.hours:
         runs = min(runs, settings.sequencers * most_starts_per_day(scenario, settings.hours))
-    return scenario.costs.sequencing_run * max(runs - sum(a_day) / settings.batch, 0) / births
+    full = sum(a_day) / settings.batch
+    empty = max(runs - full, 0) if settings.pays_for_empty_places else 0
+    daily = scenario.costs.sequencing_run * empty + scenario.sequencing_labor_price * max(
+        runs, full
+    )
+    return daily / births + scenario.sequencers_price / scenario.yearly_births
 
 
 def _runs_per_day(scenario: Scenario, specimens: float) -> float:

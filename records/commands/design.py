@@ -9,7 +9,7 @@ from ..formulas import (
     WorkloadFigures,
 )
 from ..groups import Equity, SamplingError
-from ..plain import Added, IfAny, record
+from ..plain import IfAny, record
 from ..result import ScenarioResult
 
 
@@ -38,7 +38,7 @@ class DesignResult(ScenarioResult):
     design: Design
     analytic: TextbookFigures[float | None]
     workload: WorkloadFigures[float | None] | None
-    diluted: Added[str]
+    diluted: str | None
     """Why the formulas cannot say who is missed, if they cannot."""
     frontier: IfAny[list[FrontierRow[float | None]]]
     break_even: IfAny[BreakEven]

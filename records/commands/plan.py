@@ -10,7 +10,7 @@ from ..formulas import (
 )
 from ..groups import SamplingError
 from ..performance import Week
-from ..plain import Added, IfAny, Inline, Nesting, record
+from ..plain import IfAny, Inline, Nesting, record
 from ..result import ScenarioResult, Settings, TidyTable
 from ..simulation import MetricEstimates
 from ..trial import Changes, TrialSummary
@@ -29,9 +29,9 @@ class Proposal(Nesting):
     workload: WorkloadFigures[float]
     meets_targets: bool
     unmet: list[str]
-    too_close: Added[list[str]]
+    too_close: list[str]
     """The targets that it meets without their margin."""
-    within_margin: Added[bool]
+    within_margin: bool
     """Whether its pools keep to plan.detection_margin."""
     change: Changes
     """From the recommendation."""
@@ -84,7 +84,7 @@ class TradeOffRow(Nesting):
     settings: Settings
     meets_targets: bool
     chosen: bool
-    fresh: Added[bool]
+    fresh: bool
     """Whether it met the recommendation's own newborns, at full length."""
     share_on_time: float
     dna_share_on_time: float
@@ -95,34 +95,34 @@ class TradeOffRow(Nesting):
 class PlanResult(ScenarioResult):
     recommended: Proposal
     alternatives: list[Proposal]
-    decision: Added[Decision]
+    decision: Decision | None
     """None if the recommendation is the scenario as it is."""
-    variations: Added[list[Variation]]
-    by_weekday: Added[Week]
+    variations: list[Variation]
+    by_weekday: Week
     """The recommendation's."""
     met_in_search: bool
     pooling_pays: bool | None
-    saving: Added[Saving]
-    targeted: Added[list[TargetedSaving]]
-    largest_pool: Added[int]
+    saving: Saving | None
+    targeted: list[TargetedSaving] | None
+    largest_pool: int | None
     """None without a limit."""
     add: dict[str, int]
     """Further instruments and technicians."""
-    give_up: Added[dict[str, int]]
+    give_up: dict[str, int]
     """Those that have a price, and that it does without."""
     fewest: dict[str, int] | None
     """The least equipment with which the recommendation holds."""
-    equipment: Added[list[EquipmentRow]]
+    equipment: list[EquipmentRow]
     bottleneck: str | None
     """What keeps today's laboratory from its targets: "instruments", "technicians", "analyzers",
-    "sequencers", "clinic", "arrival", "testing_time", "budget" or "missed_cases"."""
+    "sequencers", "clinic", "arrival", "testing_time", "budget", "assay" or "missed_cases"."""
     budget: float | None
-    days: Added[int]
+    days: int
     fresh_seed: int
     priced: int
     """How many candidates were looked at."""
     trade_off: list[TradeOffRow]
-    below_floor: Added[str]
+    below_floor: str | None
     """Which groups the simulated laboratory leaves below design.min_group_sensitivity."""
     sampling_error: IfAny[SamplingError]
     table: TidyTable

@@ -9,7 +9,7 @@ from ..formulas import (
     WorkloadFigures,
 )
 from ..groups import Equity, SamplingError
-from ..plain import Added, IfAny, Inline, record
+from ..plain import IfAny, Inline, record
 from ..result import ScenarioResult
 from ..simulation import SimulationRecord
 from .validate import Verdict
@@ -49,11 +49,11 @@ class RunResult(ScenarioResult):
     """By metric, against the textbook formula."""
     ideal_verdict_details: dict[str, Verdict]
     """The same in the ideal laboratory with this assay; empty if that is this laboratory."""
-    batch_verdict_details: Added[dict[str, Verdict]]
+    batch_verdict_details: dict[str, Verdict]
     """Against the batch formula; empty where that does not hold."""
     bridge: dict[str, Bridge]
     """For cost and for missed cases."""
-    variations: Added[list[Variation]]
+    variations: list[Variation]
     meets_targets: bool
     unmet: list[str]
     frontier: list[FrontierRow[float]]

@@ -5,7 +5,7 @@ from ..estimate import Estimate
 from ..formulas import (
     WorkloadFigures,
 )
-from ..plain import Added, Inline, Nesting, record
+from ..plain import Inline, Nesting, record
 from ..result import ScenarioResult, TidyTable
 from ..trial import Changes, TrialSummary
 
@@ -38,8 +38,8 @@ class JudgedShock(Nesting):
     unmet: list[str]
     change: Changes
     """From the normal case, over the whole run."""
-    further: Added[FurtherHarm]
-    touched: Added[TouchedNewborns]
+    further: FurtherHarm | None
+    touched: TouchedNewborns | None
     """None without a passing event."""
     days_to_recover: int | None
     mean_backlog: list[float]
@@ -79,8 +79,8 @@ class StressResult(ScenarioResult):
     design: Design
     workload: WorkloadFigures[float] | None
     days: int
-    shock_day: Added[int]
-    shock_date: Added[str]
+    shock_day: int | None
+    shock_date: str | None
     """When the standard shocks begin."""
     cases: list[JudgedShock | UnjudgedShock]
     breaking_points: list[BreakingPoint]

@@ -9,7 +9,7 @@ from ..formulas import (
     TextbookFigures,
 )
 from ..performance import Week
-from ..plain import Added, Inline, Nesting, record
+from ..plain import Inline, Nesting, record
 from ..result import ScenarioResult, TidyTable
 from ..trial import Changes, TrialSummary
 
@@ -18,8 +18,8 @@ from ..trial import Changes, TrialSummary
 class ComparedScenario(Nesting):
     name: str
     same_newborns: bool
-    meets_targets: Added[bool]
-    unmet: Added[list[str]]
+    meets_targets: bool | None
+    unmet: list[str]
     design: Design
     analytic: TextbookFigures[float]
     trial: Inline[TrialSummary]
@@ -27,10 +27,10 @@ class ComparedScenario(Nesting):
     """From the first scenario."""
     cost_per_further_case: Estimate | None
     analytic_cost_per_further_case: float | None
-    diluted: Added[str]
-    decision: Added[Decision]
+    diluted: str | None
+    decision: Decision | None
     """Against the first scenario, if they meet the same newborns."""
-    by_weekday: Added[Week]
+    by_weekday: Week
     scenario: Scenario
 
 
@@ -43,8 +43,8 @@ class DifferingInput:
 @record
 class VersusResult(ScenarioResult):
     scenarios: list[ComparedScenario]
-    leading_index: Added[int]
+    leading_index: int | None
     """The place in `scenarios` of the best proposal, which `variations` are for."""
-    variations: Added[list[Variation]]
-    differences: Added[list[DifferingInput]]
+    variations: list[Variation]
+    differences: list[DifferingInput]
     table: TidyTable

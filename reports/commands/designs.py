@@ -25,13 +25,13 @@ LEFT_OUT = "The formulas leave out the babies who are lost to dilution, cards an
 
 def design_report(result: DesignResult) -> Report:
     design, analytic, workload = result.design, result.analytic, result.workload
-    scenario, a_year = result.scenario, result.scenario.births_per_year
-    tests = {step: share * a_year for step, share in (analytic.share_by_step or {}).items()}
+    scenario, a_year = result.scenario, result.scenario.yearly_births
+    tests = {step: share * a_year for step, share in analytic.share_by_step.items()}
     referred = analytic.referrals_per_newborn
     steps = steps_table(scenario, "Tested", tests, referred and referred * a_year)
     outcomes = analytic.positive_predictive_value, analytic.inconclusive_per_newborn
     whom = diagnoses(scenario, analytic.referrals_per_newborn, *outcomes)
-    whom += by_group(analytic, (), result.sampling_error)
+    whom += by_group(scenario, analytic, (), result.sampling_error)
     return Report(
         result.scenario.name,
         [
@@ -73,7 +73,7 @@ def _lead(result: DesignResult) -> Text:
 
 def _by_formula(result: DesignResult) -> Table:
     columns = [result.analytic, result.workload] if result.workload else [result.analytic]
-    births = result.scenario.births_per_year
+    births = result.scenario.yearly_births
     shown = [
         ("cost_per_newborn", MONEY._replace(scale=births)),
         ("false_negatives_per_newborn", BABIES._replace(scale=births)),

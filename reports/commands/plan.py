@@ -35,12 +35,13 @@ BOTTLENECKS = {
     "arrival": "the time before a card arrives: collection, couriers and repeat cards",
     "testing_time": "the time that tests take: runs, retests, reports and closed days",
     "budget": "the budget",
+    "assay": "the assay, which loses too many CF newborns",
     "missed_cases": "the cases missed by IRT, the panels or follow-up",
 }
 
 
 def report(result: PlanResult) -> Report:
-    best, days = result.recommended, result.days or result.scenario.run.days
+    best, days = result.recommended, result.days
     today = next((entry for entry in result.alternatives if entry.kind == "today"), None)
     named = [("Today", today)] if today and result.decision else []
     named.append(("Proposal" if named else "This design", best))
@@ -60,7 +61,7 @@ def report(result: PlanResult) -> Report:
         *(Text(text) for text in why if text and result.met_in_search),
         *other_designs(result),
     ]
-    groups = by_group(best.analytic, best.trial.groups, result.sampling_error)
+    groups = by_group(result.scenario, best.analytic, best.trial.groups, result.sampling_error)
     answer = _answer(result, today)
     return Report(
         f"Plan: {result.scenario.name}",
@@ -123,7 +124,7 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
             p.pool_size for p in result.scenario.design.panels
         ):
             text += ' If you do not pool today, set design.pooling = "individual".'
-        if today.within_margin is False:
+        if not today.within_margin:
             blocks.append(Text(_beyond_margin(result, today), "lead"))
         else:
             blocks += _without_validation(result)
@@ -151,7 +152,7 @@ def _cap(result: PlanResult, size: int) -> str:
 
 def _without_validation(result: PlanResult) -> list[Block]:
     """What today's tests could save too is no reason to validate new ones."""
-    decision, saving, births = result.decision, result.saving, result.scenario.births_per_year
+    decision, saving, births = result.decision, result.saving, result.scenario.yearly_births
     if not (decision and saving and (saving.by_rules.low or 0) > 0):
         return []
     if (price := decision.validation_cost) is None:
@@ -179,7 +180,7 @@ def _next(result: PlanResult, today: Proposal | None) -> str:
 
 def _verdict(result: PlanResult) -> list[Block]:
     best = result.recommended
-    missed = "; ".join(best.unmet or best.too_close or ())
+    missed = "; ".join(best.unmet or best.too_close)
     if not best.meets_targets and not result.met_in_search and result.bottleneck:
         cause = BOTTLENECKS[result.bottleneck]
         text = f"It does not meet the targets: {missed}. The bottleneck is {cause}."
@@ -203,10 +204,10 @@ def _needs(result: PlanResult) -> list[Block]:
         else ""
         for word, counts in (("more", result.add), ("fewer", result.give_up))
     )
-    if more and (result.bottleneck or result.give_up is None):
+    if more and result.bottleneck:
         text = (
             f"No design that was tried meets the targets as the laboratory is. It needs {more}"
-            f"{f', which makes {least}' if least and result.equipment is not None else ''}."
+            f"{f', which makes {least}' if least else ''}."
         )
         return [Text(text, "warning")]
     if more or fewer:

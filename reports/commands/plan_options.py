@@ -15,6 +15,7 @@ from ...records.commands.plan import (
 from ...records.result import Settings
 from ...records.simulation import MetricEstimates
 from ..blocks import Block, Figure, Table, Text
+from ..common import on_time
 from ..drawing import GRAY, colors, legend_below
 from ..words import (
     BABIES,
@@ -56,8 +57,7 @@ def other_designs(result: PlanResult) -> list[Block]:
                 entry.design.variants,
                 len(entry.design.panels),
                 *_a_year(result, simulated),
-                percent(lab.share_on_time_interval),
-                percent(lab.dna_share_on_time_interval),
+                *on_time(lab, result.scenario),
                 met if entry.meets_targets else failure,
             ]
         )
@@ -73,7 +73,7 @@ def other_designs(result: PlanResult) -> list[Block]:
 
 
 def _a_year(result: PlanResult, rates: MetricEstimates) -> list[str]:
-    births = result.scenario.births_per_year
+    births = result.scenario.yearly_births
     cost, missed = rates.cost_per_newborn, rates.false_negatives_per_newborn
     return [MONEY(cost.times(births)), BABIES(missed.times(births))]
 
@@ -83,8 +83,8 @@ def _cells(result: PlanResult, trial: TradeOffRow | EquipmentRow) -> list[Any]:
         trial.outline.variants,
         trial.outline.panel_count,
         *_a_year(result, trial.simulated),
-        percent(trial.share_on_time),
-        percent(trial.dna_share_on_time, 0),
+        percent(trial.share_on_time, 1, result.scenario.targets.min_share_on_time),
+        percent(trial.dna_share_on_time, 0, result.scenario.targets.min_dna_share_on_time),
         "chosen" if trial.chosen else "met" if trial.meets_targets else "not met",
     ]
 
@@ -102,22 +102,20 @@ def equipment(result: PlanResult) -> list[Block]:
             *_cells(result, row)[:-1],
             verdict(row),
         ]
-        for row in result.equipment or ()
+        for row in result.equipment
     ]
     method = (
         "Each row has the best design and working rules that were found for that equipment, or "
         "else the closest."
     )
-    limited = [name for name in ("instruments", "technicians") if name in result.scenario.limits]
-    if free := [name for name in limited if name not in result.scenario.yearly_prices]:
-        keys = listed(f"costs.per_{name[:-1]}_year" for name in free)
-        method += f" The {listed(free)} have no price here. Set {keys} to have them chosen by cost."
+    if result.scenario.bench_wage:
+        method += " Technicians are charged for their hours at the bench, however many they are."
     header = ["Instruments", "Technicians", *COLUMNS]
     return [Table(header, rows, 0, [8]), Text(method, "aside")] if rows else []
 
 
 def targeted(result: PlanResult) -> list[Block]:
-    births = result.scenario.births_per_year
+    births = result.scenario.yearly_births
 
     def saved(row: TargetedSaving) -> str:
         saving = row.saving_per_newborn.times(births)
@@ -132,7 +130,8 @@ def targeted(result: PlanResult) -> list[Block]:
             if may_be_zero(further := row.further_missed_per_newborn.times(births))
             or abs(further.mean) < 0.0005
             else signed(BABIES(further)),
-            *(percent(row.dna_share_on_time, 0), "met" if row.meets_targets else "not met"),
+            percent(row.dna_share_on_time, 0, result.scenario.targets.min_dna_share_on_time),
+            "met" if row.meets_targets else "not met",
         ]
         for row in result.targeted or ()
     ]
@@ -154,7 +153,7 @@ def other_sizes(result: PlanResult) -> list[Block]:
     """At most five, evenly spread. The search's own trials do not compare with the headline."""
     size = result.recommended.design.variants
     others = [row for row in result.trade_off if row.outline.variants != size]
-    rows = [_cells(result, row) for row in others if row.fresh is not False]
+    rows = [_cells(result, row) for row in others if row.fresh]
     return [Table(COLUMNS, rows[:: math.ceil(len(rows) / 5)], 0, [6])] if rows else []
 
 
@@ -190,7 +189,7 @@ def described(entry: Proposal) -> str:
 
 
 def _without_margin(entry: Proposal) -> str:
-    return " Its pools are larger than the margin allows." * (entry.within_margin is False)
+    return "" if entry.within_margin else " Its pools are larger than the margin allows."
 
 
 def _in_words(changes: Settings) -> str:
@@ -215,22 +214,21 @@ def _in_words(changes: Settings) -> str:
 def _place(entry: Proposal | TradeOffRow) -> tuple[float, float, float]:
     """Its cost, its misses in a million, and its percentage of DNA results on time."""
     if isinstance(entry, Proposal):
-        simulated, on_time = entry.trial.simulated, entry.trial.lab.dna_share_on_time
+        simulated, share = entry.trial.simulated, entry.trial.lab.dna_share_on_time
     else:
-        simulated, on_time = entry.simulated, entry.dna_share_on_time
+        simulated, share = entry.simulated, entry.dna_share_on_time
     missed = simulated.false_negatives_per_newborn.mean
-    return simulated.cost_per_newborn.mean, missed * 1e6, 100 * on_time
+    return simulated.cost_per_newborn.mean, missed * 1e6, 100 * share
 
 
 def _scatter(result: PlanResult, by_missed: bool, axes: Any) -> None:
     def draw(entries: Sequence[Proposal | TradeOffRow], label: str, **style: Any) -> None:
         if entries:
-            costs, missed, on_time = zip(*map(_place, entries), strict=True)
-            axes.scatter(costs, missed if by_missed else on_time, label=label, **style)
+            costs, missed, shares = zip(*map(_place, entries), strict=True)
+            axes.scatter(costs, missed if by_missed else shares, label=label, **style)
 
-    palette, size = colors(), result.recommended.design.variants
-    others = [row for row in result.trade_off if row.outline.variants != size]
-    others = [row for row in others if (not result.budget if row.fresh is None else row.fresh)]
+    palette = colors()
+    others = [row for row in result.trade_off if row.fresh]
     tried = [row for row in result.trade_off if row not in others]
     draw(others, "Other numbers of variants", facecolors="none", edgecolors=palette[0])
     draw([row for row in tried if row.meets_targets], "Tried, meets targets", color=palette[9])

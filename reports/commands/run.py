@@ -47,14 +47,14 @@ def report(result: RunResult) -> Report:
     )
     column = YearColumn("This design", scenario, simulation, result.meets_targets)
     whom = [*_causes(result), *_diagnoses(result)]
-    whom += by_group(result.analytic, groups, result.sampling_error)
+    whom += by_group(scenario, result.analytic, groups, result.sampling_error)
     daily = [*room_to_grow(simulation.lab, result.workload), *workload(result)]
     return Report(
         scenario.name,
         [
             *opening(
                 result,
-                _answer(result, column),
+                _answer(result),
                 [column],
                 None,
                 result.variations,
@@ -80,14 +80,15 @@ def report(result: RunResult) -> Report:
     )
 
 
-def _answer(result: RunResult, column: YearColumn) -> list[Block]:
-    scenario, simulation, year = result.scenario, result.simulation, column.per_year
-    cf = sum(group.share * group.cf_rate for group in scenario.strata) * result.births_per_year
+def _answer(result: RunResult) -> list[Block]:
+    scenario, simulation, year = result.scenario, result.simulation, result.simulation.per_year
+    cf = scenario.cf_rate * result.births_per_year
     misses = f"{BABIES(year.missed)} of {BABIES(cf)} babies with CF" if cf else "no baby with CF"
+    cost = COST._replace(target=scenario.targets.max_cost_per_newborn or scenario.design.budget)
     blocks: list[Block] = [
         Text(
             f"{in_a_sentence(scenario, result.design)} It costs {MONEY(year.cost)} a year, or "
-            f"{COST(simulation.simulated.cost_per_newborn)} a newborn. In a year it misses "
+            f"{cost(simulation.simulated.cost_per_newborn)} a newborn. In a year it misses "
             f"{misses}, refers {MANY(year.referrals)} for a sweat test, and reports "
             f"{MANY(year.late)} results late.",
             "lead",
@@ -117,16 +118,18 @@ def _causes(result: RunResult) -> list[Block]:
         for rate, cause in by_cause
         if rate > 0.005 * missed.mean
     ]
-    text = f"It misses {MISSED(missed)} CF newborns in a million births: {listed(shares or [''])}."
-    return [Text(text)] if shares else []
+    most = result.scenario.targets.max_missed_per_million
+    per_million = MISSED._replace(target=most and most / 1e6)
+    text = f"It misses {per_million(missed)} CF newborns in a million births"
+    return [Text(f"{text}: {listed(shares)}.")] if shares else []
 
 
 def _diagnoses(result: RunResult) -> list[Block]:
     """From the simulation, unless it had too few of them."""
     simulation, analytic = result.simulation, result.analytic
     have_cf, unclear = simulation.positive_predictive_value, simulation.inconclusive_per_newborn
-    counts = [simulation.counts.cf_referred or 0]
-    counts += [simulation.counts.inconclusive or 0] * bool(analytic.inconclusive_per_newborn)
+    counts = [simulation.counts.cf_referred]
+    counts += [simulation.counts.inconclusive] if analytic.inconclusive_per_newborn else []
     if have_cf and min(counts) >= FEW_EVENTS:
         referrals = simulation.simulated.referrals_per_newborn.mean
         return diagnoses(result.scenario, referrals, have_cf.mean, unclear and unclear.mean)

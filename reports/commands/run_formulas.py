@@ -87,7 +87,7 @@ def _verdict(result: RunResult) -> Text:
 
 
 def _finding(result: RunResult, name: str) -> str:
-    check, batch = result.verdict_details[name], (result.batch_verdict_details or {}).get(name)
+    check, batch = result.verdict_details[name], result.batch_verdict_details.get(name)
     if check.because == "unexplained":
         return "Unexplained: see above"
     if check.verdict == "agrees":

@@ -62,7 +62,8 @@ def turnaround(result: RunResult) -> list[Block]:
     return [
         Figure(
             "Share of newborns with a result, by age",
-            f"{percent(lab.share_on_time)} have a result by day {targets.on_time_days:g}.",
+            f"{percent(lab.share_on_time, 1, targets.min_share_on_time)} have a result by day "
+            f"{targets.on_time_days:g}.",
             partial(run_figures.turnaround, lab, targets),
         ),
         Table(["Age in days at", "Median", "95th percentile"], rows),

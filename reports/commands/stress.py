@@ -7,9 +7,10 @@ from typing import Any
 from ...records.commands.stress import JudgedShock, StressResult, TouchedNewborns
 from ...records.estimate import Estimate
 from ...records.performance import LabFigures
+from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, design_table, keeping_up, notes, panel_variants
+from ..common import NOT_VALIDATED, design_table, keeping_up, notes, on_time, panel_variants
 from ..drawing import GRAY, colors, error_bar, legend_below
 from ..words import (
     COST,
@@ -19,7 +20,6 @@ from ..words import (
     count,
     design_in_brief,
     may_be_zero,
-    percent,
     signed,
     with_interval,
 )
@@ -52,7 +52,7 @@ def report(result: StressResult) -> Report:
     )
     if unjudged := len(result.cases) - len(ran):
         lead += f" {count(unjudged, 'further shock')} could not be judged."
-    rows = [_row(case) for case in ran]
+    rows = [_row(case, result.scenario) for case in ran]
     header = ["Targets", "On time", "DNA on time", "More late", "More missed"]
     blocks: list[Block] = [
         Table(["", *header, "Recovery (days)"], rows, 2),
@@ -125,7 +125,7 @@ def report(result: StressResult) -> Report:
 
 
 def _method(result: StressResult) -> str:
-    if not result.shock_date:
+    if not any(case.touched for case in result.cases):
         return f"Each case is judged over {result.days} days."
     later = ", and among the older ones who are then at a later step" * bool(
         result.scenario.lags[1:]
@@ -143,7 +143,7 @@ def _judged(case: JudgedShock) -> TouchedNewborns | LabFigures:
     return case.touched or case.trial.lab
 
 
-def _row(case: JudgedShock) -> list[Any]:
+def _row(case: JudgedShock, scenario: Scenario) -> list[Any]:
     days = case.days_to_recover
 
     def further(estimate: Estimate | None, show: Metric) -> str:
@@ -154,8 +154,7 @@ def _row(case: JudgedShock) -> list[Any]:
     return [
         case.name,
         "met" if case.meets_targets else "NOT MET",
-        percent(_judged(case).share_on_time_interval),
-        percent(_judged(case).dna_share_on_time_interval),
+        *on_time(_judged(case), scenario),
         further(case.further and case.further.late, RESULTS),
         further(case.further and case.further.missed, CASES),
         "-" if case.ends_day is None else "not in the run" if days is None else days,
@@ -191,7 +190,7 @@ def _points(result: StressResult) -> list[Block]:
     births = [p for p in result.breaking_points if p.name == "births_per_year" and not p.error]
     if result.cases[0].meets_targets and any((point.value or 0) < today for point in births):
         blocks.append(Text(f"Today's {today:,} births meet the targets by too little to rely on."))
-    return [*blocks, Text(method, "background")] if result.shock_date else blocks
+    return [*blocks, Text(method, "background")]
 
 
 def _on_time(cases: list[JudgedShock], target: float | None, axes: Any) -> None:

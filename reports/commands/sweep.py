@@ -14,9 +14,10 @@ from ...records.commands.sweep import (
 from ...records.estimate import Estimate
 from ...records.result import Settings
 from ...records.trial import TrialSummary
+from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, notes
+from ..common import NOT_VALIDATED, notes, on_time
 from ..drawing import GRAY, colors, error_bar, legend_below
 from ..words import COST, METRICS, MISSED, Metric, count, percent, plus_minus, setting, settings
 
@@ -42,7 +43,10 @@ def report(result: SweepResult) -> Report:
         lead += f" The laboratory is overloaded at {overloaded}."
     if swamped := sum(trial.lab.clinic_overloaded for _, trial in done):
         lead += f" The sweat clinic is overloaded at {swamped}."
-    rows = [[*map(setting, point.settings.values()), *_cells(point)] for point in points]
+    rows = [
+        [*map(setting, point.settings.values()), *_cells(point, result.scenario)]
+        for point in points
+    ]
     table = Table(
         [*keys, COST.label, MISSED.label, "On time", "Instruments busy"],
         rows,
@@ -85,14 +89,14 @@ def _estimation(done: list[Done]) -> str:
     )
 
 
-def _cells(point: SweepPoint) -> list[str]:
+def _cells(point: SweepPoint, scenario: Scenario) -> list[str]:
     if not point.trial:
         return ["failed", "", "", ""]
     simulated, lab = point.trial.simulated, point.trial.lab
     return [
         plus_minus(simulated.cost_per_newborn, COST),
         plus_minus(simulated.false_negatives_per_newborn, MISSED),
-        percent(lab.share_on_time_interval),
+        on_time(lab, scenario)[0],
         ("overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0))
         + ", clinic overloaded" * lab.clinic_overloaded,
     ]

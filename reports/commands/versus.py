@@ -12,7 +12,7 @@ from ...records.trial import Changes
 from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, other_notes
+from ..common import NOT_VALIDATED, on_time, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
 from ..decision.year import DAYS, TOO_FEW, YearColumn, in_words
@@ -147,7 +147,9 @@ def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: 
         "inconclusive_per_newborn": counts.inconclusive,
         "positive_predictive_value": counts.cf_referred,
     }
-    if by_formula and name in events and (events[name] or 0) < FEW_EVENTS:
+    if name == "share_on_time":
+        return on_time(entry.trial.lab, entry.scenario)[0]
+    if by_formula and name in events and events[name] < FEW_EVENTS:
         return f"{show(by_formula)} by formula"
     return TOO_FEW if estimate and show is DAYS and estimate.low is None else show(estimate)
 
@@ -160,7 +162,7 @@ def _found_by_group(entries: list[ComparedScenario]) -> list[list[str]]:
 
 def _differences(result: VersusResult, names: list[str]) -> list[Block]:
     scenarios, rows = [entry.scenario for entry in result.scenarios], []
-    for row in result.differences or ():
+    for row in result.differences:
         if row.key == "screening.steps":
             steps = itertools.zip_longest(*map(_steps, scenarios), fillvalue="-")
             rows += [[f"{row.key}.{at}", *each] for at, each in enumerate(steps)]

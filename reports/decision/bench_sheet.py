@@ -99,7 +99,7 @@ def _if_positive(scenario: Scenario, panel: Panel) -> str:
     else:
         steps = "Retest each specimen in it."
     steps += " Each retest is by itself, from a fresh punch."
-    if panel.targeted and (most := scenario.costs.most_targeted(panel.size)):
+    if panel.targeted and (most := scenario.most_targeted(panel)):
         few = f", and at most {most} of them" if most < len(panel.targeted) else ""
         steps += (
             f" If it shows only {' or '.join(panel.targeted)}{few}, use their own assays in place "

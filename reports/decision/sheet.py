@@ -26,7 +26,7 @@ def opening(
     answer: Sequence[Block],
     columns: Sequence[YearColumn],
     decision: Decision | None,
-    variations: Sequence[Variation] | None,
+    variations: Sequence[Variation],
     step: str,
     check: Sequence[Block] = (),
 ) -> list[Section]:
@@ -35,19 +35,25 @@ def opening(
     table, on_screen = year_table(columns, paired), [year_table(columns, paired, whole=False)]
     title = "What could reverse this" if decision else "What could change this"
     return [
-        Section("", [*answer, *warnings(result)], level="sheet"),
+        Section("", [*answer, *_not_paid_for(columns), *warnings(result)], level="sheet"),
         Section("", [table], "page", "sheet"),
         Section("", on_screen * (result.heading.command != "run"), "screen", "sheet"),
         Section("Do the formulas hold?", check, level="sheet"),
-        Section(title, _doubts(variations or (), decision), level="sheet"),
+        Section(title, _doubts(variations, decision), level="sheet"),
         Section("", [Text(f"Next step: {step}")], "screen", "sheet"),
         Section("The next step", [Text(step), *_small_print(result, columns)], "page", "sheet"),
     ]
 
 
+def _not_paid_for(columns: Sequence[YearColumn]) -> list[Block]:
+    if any(c.scenario.process.cards and not c.scenario.costs.second_card for c in columns):
+        return [Text("Second cards are not in the cost: another budget pays for them.")]
+    return []
+
+
 def _small_print(result: ScenarioResult, columns: Sequence[YearColumn]) -> list[Block]:
     scenario = columns[0].scenario
-    births = {round(column.scenario.births_per_year) for column in columns}
+    births = {round(column.scenario.yearly_births) for column in columns}
     text = f"The figures are simulated for {listed(f'{n:,}' for n in sorted(births))} births a year"
     text += f", from only {count(scenario.run.days, 'day')}" * (scenario.run.days < 365)
     text += ", and rounded to what the simulation can tell"
@@ -111,7 +117,7 @@ def _consequence(variation: Variation, ground: Ground, decision: Decision | None
     return f"it would cost {MONEY(size)} a year {'more' if rise.mean > 0 else 'less'}{than}"
 
 
-def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Section:
+def every_variation(variations: Sequence[Variation], decided: bool) -> Section:
     rows = [
         [
             each.name,
@@ -122,7 +128,7 @@ def every_variation(variations: Sequence[Variation] | None, decided: bool) -> Se
             "too close to tell" if each.too_close else "not met" if each.unmet else "met",
             ", ".join(GROUNDS[ground] for ground in each.reverses),
         ]
-        for each in variations or ()
+        for each in variations
     ]
     last = "Reverses" if decided else "Matters for"
     header = ["If instead", "Change in cost a year", "Change in babies missed", "Targets", last]
@@ -152,9 +158,8 @@ def next_step(
         return "Nothing is clearly gained over today, so a change is hard to justify."
     steps = [f"Weigh {listed(gains)} against {listed(losses)}."] if losses else []
     given = {key for key, _ in scenario.origins}
-    if design.panels and not given & {
-        f"costs.dna_{key}" for key in ("fixed", "per_variant", "prices")
-    }:
+    by_size = any(scenario.as_own(panel)["price"] is None for panel in design.panels)
+    if by_size and not given & {f"costs.dna_{key}" for key in ("fixed", "per_variant", "prices")}:
         steps.append("Put in your own price for a well, since this one is the paper's.")
     if design.largest_pool > 1 and not scenario.assay.supported_limit:
         steps.append(

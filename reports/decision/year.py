@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from ...records.decision import Decision
 from ...records.estimate import Estimate
-from ...records.simulation import PerYear, SimulationRecord
+from ...records.simulation import SimulationRecord
 from ...records.trial import TrialSummary
 from ...scenarios import Scenario
 from ...scenarios.flow_chart import Test
 from ..blocks import Table
+from ..common import on_time
 from ..words import BABIES, MANY, MONEY, Metric, interval, listed, may_be_zero, signed, size_of
 
 DAYS = Metric("Days from birth to diagnosis", places=1)
-ON_TIME = Metric("DNA results on time", 100, places=1, unit="%")
 STATION_TESTS: dict[str, Test] = {
     "instruments": "panel",
     "technicians": "panel",
@@ -33,25 +33,22 @@ class YearColumn(NamedTuple):
     result: TrialSummary | SimulationRecord
     meets_targets: bool | None
 
-    @property
-    def per_year(self) -> PerYear:
-        """Release 0.1.0 did not save it."""
-        result, births = self.result, self.scenario.births_per_year
-        return result.per_year or PerYear.of(
-            result.simulated, result.lab.share_on_time_interval, births
-        )
-
     def yearly(self, outcome: str) -> Estimate | None:
         rate = getattr(self.result.outcomes, outcome, None)
-        return rate and rate.times(self.scenario.births_per_year)
+        return rate and rate.times(self.scenario.yearly_births)
+
+    @property
+    def dna_on_time(self) -> str:
+        _, share = on_time(self.result.lab, self.scenario)
+        return share if self.result.counts.dna_specimens else "-"
 
     def missed_in(self, group: str) -> Estimate | None:
-        missed = {own.name: own.missed_per_year or {} for own in self.result.groups}
+        missed = {own.name: own.missed_per_year for own in self.result.groups}
         return missed.get(group, {}).get("all")
 
     @property
     def days_to_diagnosis(self) -> Estimate | None:
-        return self.result.outcomes and self.result.outcomes.mean_age_at_diagnosis_days
+        return self.result.outcomes.mean_age_at_diagnosis_days
 
 
 def year_table(
@@ -77,11 +74,11 @@ def year_table(
 
     deadlines = dict.fromkeys(f"{column.scenario.targets.on_time_days:g}" for column in columns)
     late = f"Late results a year (after day {' or '.join(deadlines)})"
-    row(MONEY.label, MONEY, lambda c: c.per_year.cost, change and change.cost)
+    row(MONEY.label, MONEY, lambda c: c.result.per_year.cost, change and change.cost)
     row(
         BABIES.label,
         BABIES._replace(digits=3),
-        lambda c: c.per_year.missed,
+        lambda c: c.result.per_year.missed,
         change and change.missed,
     )
     for name in dict.fromkeys(g.name for c in columns for g in c.result.groups if whole):
@@ -90,14 +87,10 @@ def year_table(
     sweat = "sweat_tests_per_newborn"
     row("Sweat tests a year", MANY, lambda c: c.yearly(sweat), change and change.sweat_tests)
     row(DAYS.label, DAYS, lambda c: c.days_to_diagnosis, change and change.days_to_diagnosis)
-    row(late, MANY, lambda c: c.per_year.late, change and change.late)
+    row(late, MANY, lambda c: c.result.per_year.late, change and change.late)
     extra = [""] * (bool(change) or len(columns) == 1)
-    if whole:
-        on_time = [
-            c.result.lab.dna_share_on_time_interval if c.result.counts.dna_specimens else None
-            for c in columns
-        ]
-        rows += [[ON_TIME.label, *map(ON_TIME, on_time), *extra]] * any(on_time)
+    if whole and any(column.result.counts.dna_specimens for column in columns):
+        rows.append(["DNA results on time", *(c.dna_on_time for c in columns), *extra])
     if whole and any(column.scenario.process.uses("panel") for column in columns):
         hours, rise = "staff_hours_per_newborn", change and change.staff_hours
         row("Hours of bench work a year", MANY, lambda c: c.yearly(hours), rise)

@@ -6,6 +6,8 @@ scripts/derive_open_data.py writes them, and docs/background/population.md gives
 import csv
 import functools
 import tomllib
+from collections import Counter
+from collections.abc import Mapping
 from importlib import resources
 from typing import Literal, NamedTuple, get_args
 
@@ -41,13 +43,24 @@ def states() -> dict[str, dict[str, int]]:
 
 
 @functools.cache
+def us_ancestry() -> dict[str, float]:
+    """Return each ancestry's share of the births in all US states."""
+    births = sum(map(Counter, states().values()), Counter[str]())
+    return {name: count / births.total() for name, count in births.items()}
+
+
+def rate_among(shares: Mapping[str, float], rate: Literal["carrier_rate", "cf_rate"]) -> float:
+    """Return the rate among newborns who have these shares of each ancestry."""
+    return sum(getattr(sample(name), rate) * share for name, share in shares.items())
+
+
+@functools.cache
 def open_table() -> VariantTable:
-    """With the European frequencies, until a population's groups are mixed into it."""
+    """Return the table with the frequencies among US newborns who have CF."""
     rows = _rows("variants.csv")
     causing = (
-        Variant(name=row["name"], frequency=float(row["european"]), aliases=_aliases(row))
-        for row in rows
-        if row["kind"] == _CAUSING
+        Variant(name=row["name"], frequency=frequency, aliases=_aliases(row))
+        for frequency, row in _causing()
     )
     others = (row for row in rows if row["kind"] not in (_CAUSING, _VARYING))
     left_out = (LeftOut(name=row["name"], reason=row["kind"]) for row in others)
@@ -63,7 +76,7 @@ def open_table() -> VariantTable:
 @functools.cache
 def frequencies(ancestry: str) -> tuple[float, ...]:
     """In the open table's order."""
-    return tuple(float(row[ancestry]) for row in _rows("variants.csv") if row["kind"] == _CAUSING)
+    return tuple(float(row[ancestry]) for _, row in _causing())
 
 
 def with_varying(table: VariantTable) -> VariantTable:
@@ -93,6 +106,18 @@ def sample(ancestry: str, varying: tuple[Variant, ...] = ()) -> Sample:
         cf_rate=common**2,
         varying=tuple(float(_varying()[variant.aliases[0]][ancestry]) for variant in varying),
     )
+
+
+@functools.cache
+def _causing() -> list[tuple[float, dict[str, str]]]:
+    """Return the row of each CF-causing variant after its US frequency, commonest first."""
+    cases = {name: share * sample(name).cf_rate for name, share in us_ancestry().items()}
+    rows = [
+        (sum(float(row[name]) * own for name, own in cases.items()) / sum(cases.values()), row)
+        for row in _rows("variants.csv")
+        if row["kind"] == _CAUSING
+    ]
+    return sorted(rows, key=lambda entry: (-entry[0], entry[1]["name"]))
 
 
 def _aliases(row: dict[str, str]) -> tuple[str, ...]:

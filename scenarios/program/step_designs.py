@@ -1,5 +1,6 @@
 """The designs that panel steps have of their own."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,7 +20,7 @@ def rules_of(step: StepKeys, usual: DesignRules) -> DesignRules:
     elif usual.budget is not None:
         del kept["variants"]
     else:
-        kept["panels"] = [{"variants": own.variants, "size": own.size} for own in usual.panels]
+        kept["panels"] = [own.unpooled for own in usual.panels]
     return DesignRules.model_validate(kept | given)
 
 
@@ -42,7 +43,19 @@ def panels_of(step: StepKeys, usual: DesignRules) -> tuple[Panel, ...] | None:
     return tuple(panels) or None
 
 
-def with_panels(screening: Screening, panels: Iterable[Panel]) -> Screening:
+def quoted_price(panel: Panel, screening: Screening, usual: DesignRules) -> float | None:
+    """Return the price of a well that the laboratory's own entry for this panel gives, if any."""
+    design = next((step.design for step in screening.steps if step.name == panel.step), {})
+    has_own = "variants" in design or "panels" in design
+    entries = design.get("panels", ()) if has_own else [vars(own) for own in usual.panels]
+    if all(entry.get("price") is None for entry in entries):
+        return None
+    named = (e for e in entries if {*e.get("variants", ())} == {*panel.variants})
+    sized = (e for e in entries if not e.get("variants") and e.get("size") == panel.size)
+    return next(itertools.chain(named, sized), {}).get("price")
+
+
+def with_panels(screening: Screening, usual: DesignRules, panels: Iterable[Panel]) -> Screening:
     """With these panels, whole, as the designs of the steps that they name."""
     designs: dict[str | None, dict[str, Any]] = {}
     for panel in panels:
@@ -52,7 +65,10 @@ def with_panels(screening: Screening, panels: Iterable[Panel]) -> Screening:
         split = SPLITS.get(panel.pooling)
         keys = ({split: panel.pool_size} if split else {}) | panel.as_keys()
         alone = {"variants": keys["variants"], "pooling": "individual", "pool_size": 1}
-        design["panels"].append(keys if panel.pool_size > 1 else alone)
+        entry = keys if panel.pool_size > 1 else alone
+        if (price := quoted_price(panel, screening, usual)) is not None:
+            entry["price"] = price
+        design["panels"].append(entry)
         if panel.array_retest and not panel.targeted:
             design["array_retest"] = panel.array_retest
     steps = (

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import model_validator
 
@@ -15,6 +15,7 @@ from ..sections.values import CHOICE, Flag, Kind, Number, TextOrNone, setting
 
 ProcessName = Literal["dna", "irt-dna", "dna-irt", "irt-dna-sequencing"]
 _LEVEL = r"(\d+\.?\d*|\.\d+) ?(?:ng/ml|[uμ]g/l)"
+_SHARE = r"(?:top )?(.*?)(?:,? (daily|rolling|fixed))?"
 
 
 class Conditions(Kind):
@@ -41,18 +42,28 @@ class Conditions(Kind):
         )
 
 
-def cutoff(text: str | float) -> tuple[float, float]:
-    """The top share and the level that a band's text gives; 0 and infinity where it has none."""
-    tops, levels = [], []
+class BandText(NamedTuple):
+    """What a band's text gives: a top share or 0, a level or infinity, and any rule of its own."""
+
+    top: float
+    level: float
+    rule: str | None = None
+
+
+def cutoff(text: str | float) -> BandText:
+    """Read a band's text, such as "4%", "0.1% daily" or "50 ng/mL or 4%"."""
+    tops, levels, rule = [], [], None
     for part in re.split(r"\s+or\s+", text.strip().casefold()) if isinstance(text, str) else [text]:
         if level := isinstance(part, str) and re.fullmatch(_LEVEL, part):
             levels.append(Number(0, 1e6, above_low=True).parse(float(level[1])))
         else:
-            share = part.removeprefix("top ") if isinstance(part, str) else part
+            share = part
+            if isinstance(part, str) and (parts := re.fullmatch(_SHARE, part)):
+                share, rule = parts.groups()
             tops.append(Number(0, 1, rate=True, above_low=True).parse(share))
     if tops[1:] or levels[1:]:
         raise ValueError
-    return (*tops, 0.0)[0], (*levels, math.inf)[0]
+    return BandText((*tops, 0.0)[0], (*levels, math.inf)[0], rule)
 
 
 class Bands(Kind):
@@ -68,7 +79,7 @@ class Bands(Kind):
     def __str__(self) -> str:
         return (
             'a table of names, each with a top share, a level or the lower of both: { high = "5%" }'
-            ', "60 ng/mL" or "50 ng/mL or 4%"'
+            ', "0.1% daily", "60 ng/mL" or "50 ng/mL or 4%"'
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import nearest
-from ..open_data import ANCESTRIES, sample, states
+from ..open_data import ANCESTRIES, IRT_RATIOS, rate_among, states, us_ancestry
 from .values import Kind, Number
 
 
@@ -53,22 +53,26 @@ class Shares(Kind):
 
 
 def brought_by_state(value: Any) -> dict[str, Any]:
+    """Return a state's births and all that their ancestry brings; for no state, US ancestry."""
     if not (state := State().parse(value)):
-        return brought_by_ancestry(None)
+        return brought_by_ancestry(us_ancestry())
     births = sum(states()[state].values())
     shares = {name: count / births for name, count in states()[state].items()}
     return {"population.births_per_year": births, **brought_by_ancestry(shares)}
 
 
 def brought_by_ancestry(value: Any) -> dict[str, Any]:
-    """Without any ancestry, the rates are None: their defaults."""
+    """Return the groups and the two rates. Without any ancestry, the rates are those of the US."""
     shares = Shares().parse(value) or {}
-    groups = [{"name": name, "share": share, "ancestry": name} for name, share in shares.items()]
+    groups = [
+        {"name": name, "share": share, "ancestry": name, "irt_ratio": IRT_RATIOS.get(name, 1)}
+        for name, share in shares.items()
+    ]
     rates = {
-        f"population.{rate}": sum(getattr(sample(n), rate) * s for n, s in shares.items()) or None
+        f"population.{rate}": rate_among(shares or us_ancestry(), rate)
         for rate in ("carrier_rate", "cf_rate")
     }
-    return {"population.ancestry": shares, "population.groups": groups, **rates}
+    return {"population.ancestry": shares or None, "population.groups": groups, **rates}
 
 
 def _shares(value: Any) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import operator
 from collections.abc import Iterator
 from types import UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -45,6 +46,14 @@ class Key(NamedTuple):
 def keys(model: type[Frozen] = Scenario) -> dict[str, Key]:
     """Every key that a user can set, by its dotted name."""
     return {key.name: key for key in _walk(model, "")}
+
+
+def values_of(scenario: Scenario) -> dict[str, Any]:
+    """Return the value of every key that a user can set, as in JSON, by its dotted name."""
+    read: dict[str, Any] = {"variants": {"table"}, "arrivals": {"record"}}
+    read |= {"population": {"groups": {"__all__": {"frequencies", "sample"}}}}
+    whole = scenario.model_dump(mode="json", exclude=read)
+    return {key: functools.reduce(operator.getitem, key.split("."), whole) for key in keys()}
 
 
 def by_section() -> dict[str, list[Key]]:

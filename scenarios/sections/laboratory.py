@@ -110,7 +110,17 @@ class Lab(Frozen):
     controls_per_run: Count = setting(4, "For each panel on a plate", ideal=("batching", 0))
     panels_per_plate: Limit = setting(1, "Panels that may share a plate", ideal=("batching", 1))
     max_wait_hours: OptionalHours = setting(
-        0, "How long a part-filled pool or plate may wait for more", ideal=("batching", None)
+        0,
+        "How long after it is prepared a specimen may wait for fuller pools and plates, its "
+        "retests included",
+        ideal=("batching", None),
+    )
+    wait_for_all_routes: Flag = setting(
+        False,
+        "A specimen is pooled only once the rest of its delivery has come to that step or passed "
+        "it, so that pools mix all routes as the formulas assume",
+        CHOICE,
+        ("batching", True),
     )
     retest_order: Literal["first", "in-turn"] = setting(
         "first", "A retest keeps its pool's place in the queue, or joins at the back"

@@ -4,9 +4,9 @@ from typing import Annotated, Self, get_args
 
 from pydantic import model_validator
 
-from ..data import SAVED_IF_ANY, Counted, DailyCounts, Frozen, Sample, VariantTable
+from ..data import Counted, DailyCounts, Frozen, Sample, VariantTable
 from ..errors import Conflict
-from ..open_data import ANCESTRIES
+from ..open_data import ANCESTRIES, rate_among, us_ancestry
 from .ancestry import Shares, State
 from .observed import HoursByWeekday, ObservedHours
 from .values import (
@@ -29,11 +29,13 @@ from .values import (
     setting,
 )
 
+US_BIRTHS = "US births in 2019 (NCHS), with race taken for ancestry"
+OPEN_RATES = "gnomAD and ClinVar, for the ancestry of US births"
 SSA = "US births 2010 to 2014 (Social Security Administration, via FiveThirtyEight)"
 
 
 class Variants(Frozen):
-    """CF-causing variants. With no file or counts: an ancestry's open table, or the stand-in."""
+    """CF-causing variants. Unless you give others, they are those of the open table."""
 
     file: OptionalText = setting(
         None, "A CFTR2 workbook, or a table of names with counts or frequencies", CHOICE
@@ -48,6 +50,9 @@ class Variants(Frozen):
     counts: Annotated[tuple[float, ...] | None, Weights()] = setting(
         None, "Allele counts, for variants named 1, 2, 3 and so on", CHOICE
     )
+    stand_in: Flag = setting(
+        False, "Use the paper's 352 invented variants, which have no ancestry", CHOICE
+    )
     table: VariantTable
 
 
@@ -56,7 +61,7 @@ class Group(Frozen):
 
     name: str = setting(..., "What reports call the group", CHOICE)
     share: PositiveRate = setting(..., "Share of births; the shares add up to 1", CHOICE)
-    ancestry: Annotated[str | None, TextOrNone(ANCESTRIES), SAVED_IF_ANY] = setting(
+    ancestry: Annotated[str | None, TextOrNone(ANCESTRIES)] = setting(
         None, "Takes from the open table whatever the group does not give", CHOICE
     )
     carrier_rate: OptionalRate = setting(None, "In place of the population's", CHOICE)
@@ -69,7 +74,7 @@ class Group(Frozen):
     )
     frequencies: tuple[float, ...] | None = None
     """As read from the column, in the variant table's order."""
-    sample: Annotated[Sample | None, SAVED_IF_ANY] = None
+    sample: Sample | None = None
 
 
 class Population(Frozen):
@@ -79,13 +84,19 @@ class Population(Frozen):
         None, "Brings births_per_year and ancestry, as they were in 2019", CHOICE
     )
     ancestry: Annotated[dict[str, float] | None, Shares()] = setting(
-        None, "Brings the groups, the two rates and the open variant table", CHOICE
+        us_ancestry(),
+        'Brings the groups and the two rates; "none" puts everyone in one group',
+        US_BIRTHS,
     )
     births_per_year: Annotated[float, Number(1, 2e7)] = setting(
         247_560, "Mean births in 365 days", f"New York 2007 to 2012 ({PAPER})"
     )
-    carrier_rate: Rate = setting("1/35", "Share with one CF-causing allele", PAPER)
-    cf_rate: Rate = setting("260/1485358", "Share with two CF-causing alleles", PAPER)
+    carrier_rate: Rate = setting(
+        rate_among(us_ancestry(), "carrier_rate"), "Share with one CF-causing allele", OPEN_RATES
+    )
+    cf_rate: Rate = setting(
+        rate_among(us_ancestry(), "cf_rate"), "Share with two CF-causing alleles", OPEN_RATES
+    )
     groups: tuple[Group, ...] = setting((), "Groups that make up the population", CHOICE)
 
     @model_validator(mode="after")

@@ -1,13 +1,13 @@
 """Scenario sections on the screening tests, their prices and the design that is asked for."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from ..data import SAVED_IF_ANY, Frozen
+from ..data import Frozen
 from ..design import POOLINGS, READ_BY_VARIANT, ArrayRetest, Pooling, check_layout
 from ..errors import Conflict
 from ..open_data import kits
@@ -37,6 +37,12 @@ NEW_YORK = f"New York 2007 to 2012 ({PAPER})"
 LOG_NORMAL = "a log-normal fit to US figures (doi:10.1002/ppul.21330)"
 SEQUENCING = "PMC4816703"
 PAP = "PMID 22739940"
+COSTING = "a costing of targeted sequencing in Clinical Chemistry"
+PER_DOLLAR = {
+    **{"USD": 1, "EUR": 0.9, "GBP": 0.8, "CHF": 0.9, "DKK": 7, "NOK": 11, "SEK": 10.5},
+    **{"AUD": 1.5, "CAD": 1.4, "NZD": 1.65},
+}
+"""Round rates of exchange, assumed for 2024. They convert only prices that the user leaves out."""
 _SYMBOLS = {"USD": "$", "GBP": "£", "EUR": "€"}
 
 
@@ -44,7 +50,9 @@ class Calibration(Frozen):
     """One point at which the performance of IRT is known."""
 
     top: PositiveRate = setting("79973/1485358", "A share of newborns called positive", NEW_YORK)
-    cf: Rate = setting("251/260", "Share of CF newborns that this catches", NEW_YORK)
+    cf: Rate = setting(
+        0.9693, "Share of CF newborns that this catches", "fitted to five programs' missed cases"
+    )
     carrier: Rate = setting(0.0907188705, "Share of carriers that this catches", NEW_YORK)
 
 
@@ -67,8 +75,8 @@ class Irt(Frozen):
     )
     very_high_cutoff: Literal["fixed", "daily"] = setting(
         "fixed",
-        "The level that the very high share exceeds over a year, or that share ranked as "
-        "irt.cutoff says. It holds for every band but a step's widest",
+        "For very_high_top, and any band under 0.5%: the level that the share exceeds over a "
+        "year, or that share ranked as irt.cutoff says",
         CHOICE,
     )
     rounding: Literal["up", "nearest", "down"] = setting(
@@ -88,9 +96,9 @@ class Irt(Frozen):
         0.41, "Standard deviation of the log level", LOG_NORMAL
     )
     cf_levels: Literal["log-normal", "low-tail"] = setting(
-        "log-normal",
-        "Levels in CF: one log-normal curve, or a high main curve and a few as low as carriers'",
-        CHOICE,
+        "low-tail",
+        "Levels in CF: a high main curve and a few as low as carriers', or one log-normal curve",
+        "real programs miss 3 to 4% at any cutoff",
     )
     cf_spread: Annotated[float, Number(0.1, 10)] = setting(
         1, "The standard deviation in CF as a multiple of log_sd, if cf_levels is log-normal"
@@ -162,13 +170,25 @@ class SecondCard(Frozen):
 
 
 class Sequencing(Frozen):
-    """Sequencing, which finds CF-causing alleles whether they are listed or not."""
+    """Sequencing, which finds CF-causing alleles whether they are listed or not.
 
+    The defaults are for sequencing that is bought in, at a price a specimen and with a turnaround.
+    """
+
+    in_house: Flag = setting(
+        False,
+        "The laboratory does it, and pays for runs, machines and hands. It brings a wait and hours "
+        "of 168, $10,560 a run and $70 a specimen",
+        CHOICE,
+    )
     batch: Size = setting(48, "Specimens in a full run", SEQUENCING)
     max_wait_hours: Hours = setting(
-        168, "How long a part-filled run waits for more", ideal=("batching", 0)
+        0, "How long a part-filled run or shipment waits for more", ideal=("batching", 0)
     )
-    hours: Hours = setting(168, "Time from the start of a run to its results", SEQUENCING)
+    hours: Hours = setting(240, "Time from the start of a run, or from sending, to the results")
+    hands_on_hours: Hours = setting(
+        9, "Staff time for a run in house", f"€9 a specimen, in {COSTING}", ("other", 0)
+    )
     sequencers: Limit = setting(None, "Runs that can go on at once", ideal=("batching", None))
     sensitivity: PositiveRate = setting(
         1, "Chance that it finds an allele", ideal=("assay_error", 1)
@@ -192,14 +212,19 @@ class Price(Frozen):
 
 
 class Costs(Frozen):
-    """A DNA well costs `dna_fixed + dna_per_variant * size ** dna_exponent`."""
+    """A DNA well costs `dna_fixed + dna_per_variant * size ** dna_exponent`, or a panel's price."""
 
     currency: Annotated[str, Currency()] = setting(
-        "USD", "What the prices are in. It is a label, and nothing is converted", CHOICE
+        "USD",
+        "What the prices are in. Those that you leave out are converted, at a round rate, into "
+        + ", ".join(name for name in PER_DOLLAR if name != "USD"),
+        CHOICE,
     )
     irt: Money = setting(1.5, "One IRT test", PAPER)
     pap: Money = setting(1.5, "One PAP test")
-    second_card: Money = setting(0, "Taking and sending a second card")
+    second_card: Money = setting(
+        25, "Taking and sending a second card, routine or not; 0 if another budget pays"
+    )
     sweat: Money = setting(161.4, "One sweat test", PAPER)
     dna_fixed: Money = setting(10, "Fixed part of a well's price; the paper's base case")
     dna_per_variant: Money = setting(1, "Part that grows with the panel; likewise")
@@ -212,21 +237,52 @@ class Costs(Frozen):
     targeted_well: OptionalMoney = setting(
         None, "A well for a single variant; if none, the price for a panel of one", CHOICE
     )
-    sequencing: Money = setting(220, "Sequencing one specimen", f"2016 price ({SEQUENCING})")
-    sequencing_run: Money = setting(0, "Each sequencing run, beside the price of its specimens")
-    per_run: Money = setting(0, "Each instrument run", ideal=("other", 0))
-    per_extraction: Money = setting(0, "Each punch extracted for DNA", ideal=("other", 0))
-    per_staff_hour: Money = setting(0, "Each hour of hands-on work", ideal=("other", 0))
+    sequencing: Money = setting(370, "Sequencing one specimen", f"€333 in {COSTING}")
+    sequencing_run: Money = setting(
+        0, "Each sequencing run in house, beside the price of its specimens", SEQUENCING
+    )
+    per_sequencer_year: Money = setting(
+        77_000,
+        "In house, each of sequencing.sequencers for a year, or one if they have no limit",
+        f"about €70,000 in {COSTING}",
+        ("other", 0),
+    )
+    per_run: Money = setting(
+        10, "Each instrument run: its plate, seals and fluids", ideal=("other", 0)
+    )
+    per_extraction: Money = setting(
+        1,
+        "Each punch extracted for DNA",
+        "under €1 by lysis (doi:10.3390/ijns11030075)",
+        ("other", 0),
+    )
+    per_staff_hour: Money = setting(
+        47,
+        "Each hour of hands-on work, unless its technicians are paid by the year",
+        "a US technologist's median wage in 2023, with benefits (Bureau of Labor Statistics)",
+        ("other", 0),
+    )
     per_instrument_year: Money = setting(
-        0,
-        "Each of lab.instruments for a year: its lease or write-off, and service",
+        16_000,
+        "Each of lab.instruments for a year: its lease or write-off, and service. The default is "
+        "what a pipetting robot costs",
         ideal=("other", 0),
     )
     per_technician_year: Money = setting(
-        0, "Each of lab.technicians for a year, busy or not", ideal=("other", 0)
+        0,
+        "Each of lab.technicians for a year, busy or not, in place of their hours; 0 pays for the "
+        "hours",
+        CHOICE,
+        ("other", 0),
     )
-    validation: Money = setting(
-        0, "Validating a new design, once. It gives the payback time, and is in no other cost"
+    validation: OptionalMoney = setting(
+        None,
+        "Validating a new design, once; if none, its pilot and validation_beside_pilot. It gives "
+        "the payback time, and is in no other cost",
+        CHOICE,
+    )
+    validation_beside_pilot: Money = setting(
+        10_000, "The protocol, training and report for any new test"
     )
 
     @model_validator(mode="after")
@@ -252,11 +308,9 @@ class Costs(Frozen):
     def targeted(self) -> float:
         return float(self.well(1)) if self.targeted_well is None else self.targeted_well
 
-    def most_targeted(self, size: int) -> int:
-        """So many single-variant wells cost less than one for a panel of this size."""
-        return max(
-            int(np.ceil(min(self.well(size) / (self.targeted or 1e-300) - 1e-9, size + 1))) - 1, 0
-        )
+    def most_targeted(self, size: int, price: float) -> int:
+        """Return how many single-variant wells cost less than one for a panel at this price."""
+        return max(int(np.ceil(min(price / (self.targeted or 1e-300) - 1e-9, size + 1))) - 1, 0)
 
 
 class OwnPanel(Frozen):
@@ -276,14 +330,14 @@ class OwnPanel(Frozen):
         None, 'Its rows to leave out, such as "5, 8-12"', CHOICE
     )
     size: Limit = setting(None, "Or this many of the commonest on no other panel", CHOICE)
+    price: OptionalMoney = setting(None, "A well of this panel, whatever its size", CHOICE)
     pooling: Annotated[Pooling | None, TextOrNone(POOLINGS)] = setting(
         None, "In place of design.pooling", CHOICE
     )
     pool_size: Limit = setting(None, "In place of design.pool_size", CHOICE)
     rows: Limit = setting(None, "Rows of an array, if fewer than pool_size", CHOICE)
     subpool_size: Limit = setting(None, "Largest sub-pool of a three-stage pool", CHOICE)
-
-    targeted: Annotated[tuple[str, ...], SAVED_IF_ANY] = setting(
+    targeted: tuple[str, ...] = setting(
         (), "Its variants that have a single-variant assay, in place of the commonest", CHOICE
     )
 
@@ -293,6 +347,11 @@ class OwnPanel(Frozen):
         if self.targeted and self.pooling not in (None, *READ_BY_VARIANT):
             raise Conflict("this pooling has no targeted retests", "targeted", "pooling")
         return self
+
+    @property
+    def unpooled(self) -> dict[str, Any]:
+        """The keys that say what the panel holds and costs, and nothing of its pools."""
+        return {"variants": self.variants, "size": self.size, "price": self.price}
 
 
 class DesignRules(Frozen):
@@ -308,7 +367,7 @@ class DesignRules(Frozen):
     )
     panels: tuple[OwnPanel, ...] = setting((), "The laboratory's own panels", CHOICE)
     pooling: Pooling | Literal["best"] = setting(
-        "dorfman", 'The scheme; "best" picks one for each panel, but no master pool', PAPER
+        "dorfman", 'The scheme; "best" picks one for each panel', PAPER
     )
     max_panels: Limit = setting(2, "Most panels", PAPER)
     exact_panels: Limit = setting(None, "Exactly this many panels, in place of max_panels", CHOICE)
@@ -359,6 +418,9 @@ class DesignRules(Frozen):
             raise Conflict(
                 "a master pool holds all of its array, which is above the limit", "max_pool_size"
             )
+        unnamed = [p for p in self.panels if not (p.variants or p.kit or p.file)]
+        if len({(p.size, p.price) for p in unnamed}) > len({p.size for p in unnamed}):
+            raise Conflict("to price two panels of one size apart, name their variants", "panels")
         if self.choose_irt_top and self.budget is None:
             raise Conflict("this needs a design.budget to share out", "choose_irt_top")
         return self

@@ -4,7 +4,7 @@ import datetime
 from typing import Annotated, Any
 
 from ..data import Frozen
-from ..design import USUAL_POOLINGS, Pooling
+from ..design import POOLINGS, Pooling
 from .laboratory import Disruption
 from .values import (
     CHOICE,
@@ -73,6 +73,9 @@ class Targets(Frozen):
     max_missed_per_million: Annotated[float | None, Number(0, 1e6, none="none")] = setting(
         None, "Most missed cases in a million newborns", CHOICE
     )
+    max_lost_in_assay: OptionalRate = setting(
+        "1%", "Most share of CF newborns lost to dilution, assay errors and hidden failures"
+    )
     max_instrument_utilization: OptionalRate = setting(
         None, "Highest instrument utilization", CHOICE
     )
@@ -123,7 +126,7 @@ class Plan(Frozen):
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
         91, "Length of a first trial; a small laboratory's is longer", CHOICE
     )
-    pooling: tuple[Pooling, ...] = setting(USUAL_POOLINGS, "Schemes to try", CHOICE)
+    pooling: tuple[Pooling, ...] = setting(POOLINGS, "Schemes to try", CHOICE)
     max_wait_hours: tuple[Hours, ...] = setting(
         (0, 24, 48),
         "If you set it, the only waits to try beside the laboratory's own. If not, the search "
@@ -146,3 +149,6 @@ class Plan(Frozen):
     )
     finalists: Size = setting(3, "Candidates that are simulated at full length together", CHOICE)
     max_extra: Count = setting(20, "Most instruments, or technicians, that might be added", CHOICE)
+    give_up_equipment: Flag = setting(
+        False, "It may do without instruments or technicians that have a yearly price", CHOICE
+    )

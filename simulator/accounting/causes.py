@@ -14,6 +14,7 @@ CAUSES = (
     *("irt", "not_on_panel", "assay_error", "dilution", "no_specimen", "lost_to_follow_up"),
     *("pap", "failed_specimen"),
 )
+IN_ASSAY = ("assay_error", "dilution", "failed_specimen")
 FOUND = -1
 
 

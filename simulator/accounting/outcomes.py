@@ -93,7 +93,6 @@ class Outcomes:
     def _tally_tests(self, newborns: Newborns) -> None:
         totals, chart = self.ledger.totals, self.chart
         totals.irt_tests += sum(count(newborns.had(step)) for step in chart.of_kind("irt"))
-        totals.sequenced += sum(count(newborns.had(step)) for step in chart.of_kind("sequencing"))
         totals.pap_tests += sum(count(newborns.had(step)) for step in chart.of_kind("pap"))
         for at, card in enumerate(chart.cards):
             sent = card.routine | ~np.isnan(newborns.card_due[:, at])

@@ -47,7 +47,7 @@ class PanelAssay:
             self.place = np.array([places.get(name, 0) for name in codes.names])
             """Of each allele code among the panel's variants."""
             self.targeted = {places[name] for name in panel.targeted or ()}
-            self.most_targeted = scenario.costs.most_targeted(panel.size)
+            self.most_targeted = scenario.most_targeted(panel)
         self.settings, self.error_free = scenario.assay, scenario.assay.error_free
         self.stream = functools.cache(draw)
         # Every specimen brings two alleles. Exactly at the limit counts as detected.

@@ -27,7 +27,7 @@ class Wells:
     place: float
     turn: int
     since: float
-    """When the wait for a fuller plate began."""
+    """When its oldest specimen came to the bench, from which the longest wait is counted."""
     joined: float
     """When they last joined the queue, which they do again after a failed run."""
     unread: list[int] | None = None
@@ -61,12 +61,13 @@ class Wells:
 
 @dataclass(slots=True)
 class Retests:
-    """Further tests on one panel, with the place of the pools that led to them."""
+    """Further tests on one panel, with the place and the wait of the pools that led to them."""
 
     panel: int
     members: Rows
     stage: Stage
     place: float
+    since: float
 
 
 Plate = list[Wells]
@@ -93,7 +94,11 @@ class PanelQueue:
         if pooled:
             members = rows[:pooled].reshape(-1, size)
             self.fills[size] += pooled * self._measured_share(members)
-            self.add(members, self.procedure.first_stage, True, now, now, now)
+            if len(self.loose):  # the first pool holds those that waited
+                self.add(members[:1], self.procedure.first_stage, True, now, self.loose_since, now)
+                members = members[1:]
+            if len(members):
+                self.add(members, self.procedure.first_stage, True, now, now, now)
             self.loose_since = math.inf
         self.loose = rows[pooled:]
         if pooled < len(rows) and now < self.loose_since:
@@ -169,24 +174,23 @@ class PlateQueue:
         now = self.env.now
         for panel in panels:
             panel.add_specimens(rows, now)
-        # Loose specimens that were due may have filled a pool, whose wait starts anew.
-        if self.ready_at <= now and not self._is_due(now - self.max_wait):
-            self.ready_at = math.inf
-        self._start_wait()
+        if 0 < self.max_wait < math.inf:
+            self.env.timeout(self.max_wait).callbacks.append(self._check_if_due)
+        self._check_if_due()
 
     def add_retests(self, retests: list[Retests]) -> None:
         now, first = self.env.now, self.retests_first
         for each in retests:
             place = each.place if first else now
-            self.panels[each.panel].add(each.members, each.stage, False, place, now, now)
-        self._start_wait()
+            self.panels[each.panel].add(each.members, each.stage, False, place, each.since, now)
+        self._check_if_due()
 
     def put_back(self, plate: Plate) -> None:
         """A failed run is repeated from the same extracts, in their old places."""
         for wells in plate:
             wells.joined = self.env.now
             self.panels[wells.panel].put(wells)
-        self._start_wait()
+        self._check_if_due()
 
     def run_part_filled(self) -> None:
         self.max_wait = 0
@@ -218,11 +222,6 @@ class PlateQueue:
         ready = (wells for panel in self.panels for _, _, wells in panel.ready)
         still = sum(wells.count * (self.env.now - wells.joined) for wells in ready)
         return Waits(self._served, self._waited, self._waited + still)
-
-    def _start_wait(self) -> None:
-        if 0 < self.max_wait < math.inf:
-            self.env.timeout(self.max_wait).callbacks.append(self._check_if_due)
-        self._check_if_due()
 
     def _check_if_due(self, _: Event | None = None) -> None:
         now = self.env.now

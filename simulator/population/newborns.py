@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios.flow_chart import NOT_TESTED, TESTED, Findings, FlowChart, Step
-from ..units import Flags, Rows
+from ..units import DAY, Flags, Rows
 
 MOST_HELD = 30_000_000
 """Newborns in the registry at once, who take 2.2 GB."""
@@ -98,6 +98,11 @@ class Newborns:
         """Any of them."""
         each = (self.by_step[step.name] >= TESTED for step in steps)
         return functools.reduce(np.logical_or, each) if steps else np.zeros(len(self), bool)
+
+    def in_order_of_delivery(self, batches: list[Rows]) -> Rows:
+        """Return these batches as one, in order of first delivery and then of birth."""
+        rows = np.concatenate(batches)
+        return rows[np.lexsort((rows, self.born.take(rows) // DAY, self.received.take(rows)))]
 
     def findings(self, rows: Rows | None = None) -> Findings:
         if rows is None:

@@ -95,10 +95,15 @@ class CfSample:
                 case "panel":
                     self._panels(step, batch)
                 case "sequencing":
-                    self.lab.sequencing[step.name].read(self.cf, batch, self._stream(step))
+                    self._sequence(step, batch)
                 case _:
                     assert_never(step.test)
             self.screen(specimens, step)
+
+    def _sequence(self, step: Step, rows: Rows) -> None:
+        read, rng = self.lab.sequencing[step.name].read, self._stream(step)
+        if len(failed := rows[read(self.cf, rows, rng)]):
+            read(self.cf, failed[renew_cards(self.cf, failed)], rng)
 
     def _stream(self, step: Step) -> np.random.Generator:
         """By its kind, and not by a name that the user may change or that another stream has."""

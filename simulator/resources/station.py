@@ -305,6 +305,7 @@ class Dispatcher:
     def __init__(self, env: Environment) -> None:
         self.env = env
         self._due: dict[float, list[Station]] = {}
+        self._last: dict[int, Event] = {}
 
     def call(self, station: Station, time: float, now: float) -> None:
         if time not in self._due:
@@ -313,12 +314,22 @@ class Dispatcher:
         elif station not in self._due[time]:
             self._due[time].append(station)
 
+    def once_settled(self, turn: int) -> Event:
+        """Return an event for when all else in this instant is over, and so are all lower turns."""
+        if (now := self.env.now) not in self._due:
+            self._due[now] = []
+            self.env.timeout(0).callbacks.append(self._dispatch)
+        self._last[turn] = self.env.event()
+        return self._last[turn]
+
     def _dispatch(self, _: Event) -> None:
         env = self.env
         stations = self._due[now := env.now]
         while stations and env.peek() > now:
             stations.pop(0).serve(now)
-        if stations:  # go to the back of this instant's events
+        if self._last and env.peek() > now:
+            self._last.pop(min(self._last)).succeed()
+        if stations or self._last:  # go to the back of this instant's events
             env.timeout(0).callbacks.append(self._dispatch)
         else:
             del self._due[now]

@@ -28,7 +28,7 @@ from ...scenarios import Design, Scenario
 from ...scenarios.metrics import METRICS
 from ...scenarios.program.checks import ENDS
 from ...scenarios.showing import Tabular
-from ..accounting.causes import CAUSES
+from ..accounting.causes import CAUSES, IN_ASSAY
 from ..accounting.ledger import Ledger, Totals, stacked
 from ..units import Floats
 from .estimate import exact_count_interval, proportion, rate, ratio, share_without
@@ -113,7 +113,7 @@ class Simulation(Tabular):
     def flow(self) -> list[Arrow]:
         """The arrows of the flow chart that anyone took."""
         steps, totals = [step.name for step in self.scenario.process.steps], self._totals
-        yearly = totals.arrows.sum(axis=0) / totals.born.sum() * self.scenario.births_per_year
+        yearly = totals.arrows.sum(axis=0) / totals.born.sum() * self.scenario.yearly_births
         return [
             Arrow([None, *steps][source], [*steps, *ENDS][target], yearly.item(source, target))
             for source, target in np.argwhere(yearly).tolist()
@@ -142,12 +142,13 @@ class Simulation(Tabular):
             positive_predictive_value=self.positive_predictive_value,
             sweat_tests_per_newborn=self.estimate("sweat_tests_per_newborn"),
             staff_hours_per_newborn=self.estimate("staff_hours_per_newborn"),
+            share_lost_in_assay=self.estimate("share_lost_in_assay"),
         )
 
     @property
     def per_year(self) -> PerYear:
         rates, on_time = MetricEstimates(**self.metrics), self.estimate("share_on_time")
-        return PerYear.of(rates, on_time, self.scenario.births_per_year)
+        return PerYear.of(rates, on_time, self.scenario.yearly_births)
 
     @property
     def groups(self) -> tuple[GroupResult, ...]:
@@ -165,7 +166,7 @@ class Simulation(Tabular):
             found,
             rate(totals.group_referrals[:, index], totals.group_born[:, index]),
             {
-                cause: Estimate.of(share * cf * self.scenario.births_per_year, 0)
+                cause: Estimate.of(share * cf * self.scenario.yearly_births, 0)
                 for cause, share in missed.items()
             },
         )
@@ -252,6 +253,9 @@ class Simulation(Tabular):
                 return ratio(self._totals.cf_referred, self._totals.referrals)
             case "false_negatives_by_irt_per_newborn":
                 return self.values("missed/irt")
+            case "share_lost_in_assay":
+                lost = np.sum([self.values(f"missed/{cause}") for cause in IN_ASSAY], axis=0)
+                return lost / (self.scenario.cf_rate or 1)
             case "cost":
                 amounts = [costs[item]]
             case "cost_per_newborn":
@@ -313,18 +317,18 @@ class Simulation(Tabular):
     @functools.cached_property
     def _costs(self) -> dict[str, Floats]:
         prices = self.scenario.costs
-        well_prices = prices.well([panel.size for panel in self.design.panels])
-        well_prices = np.append(well_prices, [prices.targeted] * len(self.design.targeted))
+        well_prices = [*map(self.scenario.well_price, self.design.panels)]
+        well_prices += [prices.targeted] * len(self.design.targeted)
         sequencing = self.scenario.sequencing
         full = self._totals.sequenced / sequencing.batch
         empty = (self._totals.sequencing_runs - full).clip(0)
-        years, limits = self._totals.born / self.scenario.births_per_year, self.scenario.limits
+        years, limits = self._totals.born / self.scenario.yearly_births, self.scenario.limits
         return {
             "irt": prices.irt * self._totals.irt_tests,
             **{kind: self.total(kind) @ well_prices for kind in WELLS},
             "runs": prices.per_run * self._totals.runs,
             "extractions": prices.per_extraction * self._totals.punches,
-            "staff": prices.per_staff_hour * self._totals.staff_hours,
+            "staff": self.scenario.bench_wage * self._totals.staff_hours,
             "instruments": prices.per_instrument_year * limits.get("instruments", 0) * years,
             "technicians": prices.per_technician_year * limits.get("technicians", 0) * years,
             "sequencing": prices.sequencing * self._totals.sequenced + prices.sequencing_run * full,
@@ -332,4 +336,6 @@ class Simulation(Tabular):
             "pap": prices.pap * self._totals.pap_tests,
             "second_cards": prices.second_card * self._totals.second_cards,
             "empty_places": prices.sequencing_run * empty * sequencing.pays_for_empty_places,
+            "sequencing_staff": self.scenario.sequencing_labor_price * self._totals.sequencing_runs,
+            "sequencers": self.scenario.sequencers_price * years,
         }

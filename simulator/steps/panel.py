@@ -109,7 +109,7 @@ class PanelSteps:
                 self.unexplained[self.home[wells.panel]].note(wells, readout)
             for members, stage in readout.follow_up:
                 panel = self.assay_of.get((wells.panel, stage.target or ""), wells.panel)
-                retests.append(Retests(panel, members, stage, wells.place))
+                retests.append(Retests(panel, members, stage, wells.place, wells.since))
             self.results.enter(wells.panel, wells.members, readout, now)
         if shown and not any(wells.unread for wells in plate):
             self._sample.consider(readouts)

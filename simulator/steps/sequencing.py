@@ -12,7 +12,7 @@ from ..bench.pooling import procedure_for
 from ..population.alleles import how_many
 from ..population.newborns import Newborns
 from ..replication import Replication
-from ..units import Rows, seconds
+from ..units import Flags, Rows, seconds
 
 
 class SequencingStep:
@@ -58,12 +58,19 @@ class SequencingStep:
                 behind.pop(0)
         if not behind:
             self.waiting_since = math.inf
-        self.totals.sequencing_runs += self._measured_share(batch)
+        self.totals.sequencing_runs += (measured := self._measured_share(batch))
+        self.totals.sequenced += measured * len(batch)
         return batch
 
-    def read(self, newborns: Newborns, rows: Rows, rng: np.random.Generator) -> None:
-        """What it finds is added to what the panels did. Their false alarms are dropped."""
-        newborns.by_step[self.step.name][rows], newborns.open_tests[rows] = TESTED, 0
+    def read(self, newborns: Newborns, rows: Rows, rng: np.random.Generator) -> Flags:
+        """Add what it finds to what the panels did, and drop their false alarms.
+
+        Return which specimens failed. Those have no result, and need a new card.
+        """
+        newborns.by_step[self.step.name][rows] = TESTED
         seen = rng.random((len(rows), 2)) < self.settings.sensitivity
+        failed = newborns.card_fails[rows] & ~newborns.card_renewed[rows]
+        rows, seen = rows[~failed], seen[~failed]
         newborns.found[rows] |= self._sought[newborns.alleles[rows]] & seen
-        newborns.variants[rows] = how_many(newborns.found[rows])
+        newborns.variants[rows], newborns.open_tests[rows] = how_many(newborns.found[rows]), 0
+        return failed

@@ -11,6 +11,7 @@ from ...records.commands.calibrate import CalibrateResult, Change, Period, Recor
 from ...records.plain import plain
 from ...scenarios import InputError, Scenario, load
 from ...scenarios.files.export.reader import read_export
+from ...scenarios.showing import beside
 from ...simulator import Simulation
 from ...simulator.timelines import Timelines, timelines
 from ..result import Result, heading, result_of
@@ -238,6 +239,7 @@ def _about_times(
             and (share := np.mean(ages(whose) <= targets.on_time_days)) < least
         ):
             yield (
-                f"Today {share:.0%} are on time where targets.{key} asks for {least:.0%}. Lower "
-                "it, or `plan` may find that no design meets the targets."
+                f"Today {beside(100 * float(share), 100 * least, 0)}% are on time where "
+                f"targets.{key} asks for {100 * least:g}%. Lower it, or `plan` may find that no "
+                "design meets the targets."
             )

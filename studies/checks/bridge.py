@@ -29,8 +29,8 @@ RUNGS: tuple[Effect, ...] = (
 COST_ITEMS = {
     "control_wells": ("control_wells",),
     "failed_wells": ("failed_wells",),
-    "overhead": ("runs", "extractions", "staff"),
-    "equipment": ("instruments", "technicians"),
+    "overhead": ("runs", "extractions", "staff", "sequencing_staff"),
+    "equipment": ("instruments", "technicians", "sequencers"),
     "empty_places": ("empty_places",),
 }
 BY_RULE = ("irt", "pap", "not_on_panel")

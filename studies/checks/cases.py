@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...analytic import optimize
 from ...scenarios import Design, Scenario, load
-from ...scenarios.design import POOLINGS, READ_BY_VARIANT, USUAL_POOLINGS
+from ...scenarios.design import POOLINGS, READ_BY_VARIANT
 from ...scenarios.program.steps import PROCESSES, ProcessName
 from ...scenarios.sections.values import NOT_IN_TEXTBOOK
 from .bridge import without
@@ -38,17 +38,17 @@ _LONG = {
 
 def standard_cases(base: Scenario) -> Iterator[Check]:
     """Every process, scheme, number of panels and assay; other settings take turns among them."""
-    # Four long ones at real rates, in which a small error stands out.
-    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in USUAL_POOLINGS[1:])):
+    # Long ones at real rates, in which a small error stands out.
+    for process, scheme in (("irt-dna", "dorfman"), *(("dna", s) for s in POOLINGS[1:])):
         long = load(base, {"screening.process": process, "design.pooling": scheme} | _LONG)
         yield Check(f"{process}, {scheme}, as optimized", long, optimize(long))
-    turns = itertools.product(PROCESSES, USUAL_POOLINGS, PANELS, ASSAYS)
+    turns = itertools.product(PROCESSES, POOLINGS, PANELS, ASSAYS)
     for n, (process, scheme, panels, assay) in enumerate(turns):
         carriers = CARRIER_RATES[(n + n // 9) % 4]
         size = POOL_SIZES[n % 5] if carriers < 0.2 else POOL_SIZES[n % 2]
         very_high = {"irt.very_high_top": "2%"} if n % 2 and _irt_first(process) else {}
         yield _case(base, process, scheme, panels, size, carriers, assay, None, very_high)
-    for n, (scheme, batch, assay) in enumerate(itertools.product(USUAL_POOLINGS, BATCHES, ASSAYS)):
+    for n, (scheme, batch, assay) in enumerate(itertools.product(POOLINGS, BATCHES, ASSAYS)):
         # With errors, the chance that three-stage pooling needs a third plate is approximate.
         controls = 0 if scheme == "three-stage" and assay != (1, 1) else 4
         process, extra = "irt-dna" if n % 4 == 3 else "dna", {"lab.controls_per_run": controls}
@@ -63,7 +63,7 @@ def standard_cases(base: Scenario) -> Iterator[Check]:
         {"name": "A", "share": 0.6},
         {"name": "B", "share": 0.4, "carrier_rate": 0.02, "cf_rate": 0.001, "irt_ratio": 1.3},
     ]
-    for process, scheme in itertools.product(PROCESSES, USUAL_POOLINGS[1:]):
+    for process, scheme in itertools.product(PROCESSES, POOLINGS[1:]):
         yield _case(
             base, process, scheme, PANELS[1], 8, 0.08, (1, 1), None, {"population.groups": groups}
         )
@@ -73,20 +73,18 @@ def standard_cases(base: Scenario) -> Iterator[Check]:
 
 
 def _further_designs(base: Scenario) -> Iterator[Check]:
-    """Targeted retests, same-variant arrays and master pools, in each assay and in batches."""
+    """Targeted retests and same-variant arrays, in each assay and in batches."""
     designs: list[tuple[str, dict[str, Any]]] = [
         *((scheme, {"design.targeted_variants": 5}) for scheme in READ_BY_VARIANT),
         ("array", {"design.array_retest": "same-variant"}),
-        *((scheme, {}) for scheme in POOLINGS if scheme not in USUAL_POOLINGS),
     ]
     processes = itertools.cycle(PROCESSES)
     for scheme, keys in designs:
-        size = 3 if scheme == "master-array" else 6
         for assay, panels in zip(ASSAYS, [(40,), (20,), (30, 20)], strict=True):
-            yield _case(base, next(processes), scheme, panels, size, 0.08, assay, None, keys)
+            yield _case(base, next(processes), scheme, panels, 6, 0.08, assay, None, keys)
         # Only for these is the chance of needing a plate, and so its controls, all but exact.
-        controls = {"lab.controls_per_run": 4 if scheme in ("dorfman", "master-array") else 0}
-        yield _case(base, "dna", scheme, (40,), size, 0.08, (1, 1), 51, keys | controls)
+        controls = {"lab.controls_per_run": 4 if scheme == "dorfman" else 0}
+        yield _case(base, "dna", scheme, (40,), 6, 0.08, (1, 1), 51, keys | controls)
 
 
 def _real_newborns(base: Scenario) -> Iterator[Check]:
@@ -108,7 +106,9 @@ def _real_newborns(base: Scenario) -> Iterator[Check]:
             if n % 3 == 1
             else {}
         )
-        case = _case(base, process, USUAL_POOLINGS[n % 4], (), 3, 0.3, assay, None, real | silent)
+        case = _case(
+            base, process, POOLINGS[n % len(POOLINGS)], (), 3, 0.3, assay, None, real | silent
+        )
         further = [*_FURTHER]
         if assay == (1, 1) and process != "dna":
             further += ["false_negatives_by_irt_per_newborn"]

@@ -109,7 +109,7 @@ class Comparison(Tabular):
             heading=heading("run", scenario, notes),
             scenario=scenario,
             start=scenario.start.isoformat(),
-            births_per_year=scenario.births_per_year,
+            births_per_year=scenario.yearly_births,
             design=self.design,
             analytic=self.analytic,
             workload=self.workload,

@@ -9,12 +9,13 @@ from ...records.decision import Decision, Ground, Outlook, YearlyChange
 from ...records.estimate import Estimate
 from ...records.trial import Trial
 from ...scenarios import Design, Scenario
+from ..piloting.binomial import pools_needed
+from ..piloting.experiment import USUAL_SENSITIVITY, experiment
 from ..running.trials import change
 from ..targets import Simulated, unmet
 
 LEAST_COST, LEAST_MISSED, LEAST_HOURS = 0.002, 0.001, 0.1
 """The least that counts as a change: shares of the cost, the CF newborns and the staff hours."""
-TWO_SIDES = "today's program", "the proposal"
 
 
 class Option(NamedTuple):
@@ -36,16 +37,26 @@ def decide(today: Option, proposal: Option) -> Decision:
         "cost": outlook_of(yearly.cost, least["cost"]),
         "targets": outlook_on_targets(*met),
     }
-    validation = None if _tests(today) == _tests(proposal) else proposal.scenario.costs.validation
+    validation = None if _tests(today) == _tests(proposal) else validation_cost(proposal)
     payback = validation / -yearly.cost.mean if validation and outlook["cost"] == "better" else None
     return Decision(yearly, outlook, validation, payback)
 
 
+def validation_cost(proposal: Option) -> float:
+    """Return costs.validation, or else the cost of the design's pilot and of what goes with it."""
+    scenario, costs = proposal.scenario, proposal.scenario.costs
+    if costs.validation is not None:
+        return costs.validation
+    pilot = experiment(
+        scenario, scenario.whole(proposal.design), pools_needed(USUAL_SENSITIVITY, 0)
+    )
+    return costs.validation_beside_pilot + sum(panel.cost for panel in pilot.panels)
+
+
 def least_changes(option: Option) -> dict[Ground, float]:
     scenario, cost = option.scenario, option.result.simulated.cost_per_newborn.mean
-    cf = sum(group.share * group.cf_rate for group in scenario.strata)
-    births = scenario.births_per_year
-    return {"missed": LEAST_MISSED * cf * births, "cost": LEAST_COST * cost * births}
+    births = scenario.yearly_births
+    return {"missed": LEAST_MISSED * scenario.cf_rate * births, "cost": LEAST_COST * cost * births}
 
 
 def outlook_of(rise: Estimate, least: float) -> Outlook:
@@ -67,7 +78,7 @@ def _tests(option: Option) -> object:
 
 
 def _yearly_change(before: Trial, after: Trial, old: Scenario, new: Scenario) -> YearlyChange:
-    changes, births = change(before, after), new.births_per_year
+    changes, births = change(before, after), new.yearly_births
     one_deadline = old.targets.on_time_days == new.targets.on_time_days
 
     def yearly(name: str) -> Estimate:
@@ -88,27 +99,27 @@ def _yearly_change(before: Trial, after: Trial, old: Scenario, new: Scenario) ->
     )
 
 
-def about_unpriced(
-    today: Option, proposal: Option, decision: Decision, called: str = ""
-) -> Iterator[str]:
-    """Warnings if the two differ in labor or equipment that costs nothing here."""
+def about_unpriced(today: Option, proposal: Option, called: str = "") -> Iterator[str]:
+    """Yield a warning if the two differ in labor or equipment whose price is set to 0."""
     old, new, free = today.scenario, proposal.scenario, dict[str, str]()
-    costs, hours = new.costs, decision.change_per_year.staff_hours
-    now = today.result.outcomes and today.result.outcomes.staff_hours_per_newborn
-    least = LEAST_HOURS * (now.mean if now else 0) * old.births_per_year
-    if not (costs.per_staff_hour or costs.per_technician_year) and abs(hours.mean) > least:
-        rounded = float(f"{abs(hours.mean):.2g}")
-        more = "more" if hours.mean > 0 else "fewer"
+    before, after = (_bench_hours(option) for option in (today, proposal))
+    if not (new.bench_wage or "technicians" in new.yearly_prices) and (
+        abs(after - before) > LEAST_HOURS * before
+    ):
+        rounded, more = float(f"{abs(after - before):.2g}"), "more" if after > before else "fewer"
         free[f"bench work (about {rounded:,.0f} {more} hours a year)"] = "costs.per_staff_hour"
-    for name, key in ("instruments", "per_instrument_year"), ("technicians", "per_technician_year"):
-        if old.limits.get(name) != new.limits.get(name) and not getattr(costs, key):
-            free[f"the number of {name}"] = f"costs.{key}"
-    if old.limits.get("analyzers") != new.limits.get("analyzers"):
-        free["the number of IRT analyzers"] = "costs.irt"
-    sequencers = [(s.process.uses("sequencing"), s.limits.get("sequencers")) for s in (old, new)]
-    if sequencers[0] != sequencers[1] and not (costs.sequencing_run or old.costs.sequencing_run):
-        free["the number of sequencers"] = "costs.sequencing_run"
-    yield from _about_the_bench(today, proposal, *(("(1)", called) if called else TWO_SIDES))
+    prices = {
+        "instruments": ("costs.per_instrument_year", new.costs.per_instrument_year),
+        "technicians": (
+            "costs.per_technician_year",
+            new.costs.per_technician_year or new.bench_wage,
+        ),
+        "sequencers": ("costs.per_sequencer_year", new.costs.per_sequencer_year),
+        "analyzers": ("costs.irt", 0),
+    }
+    for name, (key, price) in prices.items():
+        if old.limits.get(name) != new.limits.get(name) and not price:
+            free[f"the number of {name}"] = key
     if free:
         *others, last = free
         yield (
@@ -118,20 +129,6 @@ def about_unpriced(
         )
 
 
-def _about_the_bench(today: Option, proposal: Option, first: str, called: str) -> Iterator[str]:
-    """A program without a panel has no DNA bench to pay for, though someone must do its work."""
-    benches = [option for option in (today, proposal) if option.scenario.process.uses("panel")]
-    if len(benches) != 1:
-        return
-    scenario, outcomes = benches[0].scenario, benches[0].result.outcomes
-    hours = outcomes and outcomes.staff_hours_per_newborn
-    price = sum(each * scenario.limits[name] for name, each in scenario.yearly_prices.items())
-    price += scenario.costs.per_staff_hour * scenario.births_per_year * (hours.mean if hours else 0)
-    if price:
-        charged, spared = [first, called][:: 1 if benches[0] is today else -1]
-        yield (
-            f"Warning: {charged} is charged {scenario.costs.symbol}{float(f'{price:.3g}'):,.0f} a "
-            f"year for the DNA bench's staff and instruments. That favors {spared}, which has no "
-            "panel and is charged for none. Put the labor and machines of its own tests into their "
-            "prices, such as costs.sequencing_run."
-        )
+def _bench_hours(option: Option) -> float:
+    hours = option.result.outcomes.staff_hours_per_newborn
+    return hours.mean * option.scenario.yearly_births if hours else 0

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 from ...records.result import Settings
 from ...scenarios import Design, Scenario
-
-HOURLY_WAGE = 50
-"""What free labor is given, as a multiple of nothing would be nothing."""
+from ...scenarios.sections.screening import Costs
 
 
 class Doubt(NamedTuple):
@@ -20,7 +18,7 @@ class Doubt(NamedTuple):
 
 def doubts(scenario: Scenario, design: Design) -> dict[str, Doubt]:
     """Those that bear on this program. What the laboratory has measured is left alone."""
-    every = [*_of_the_world(scenario), *_of_prices(scenario)]
+    every = [*_of_the_world(scenario), *_of_prices(scenario, design)]
     if scenario.process.uses("panel"):
         every += [*_of_the_assay(scenario, design), *_of_the_bench(scenario)]
     return {d.kind: d for d in every if not d.settings.keys() & {*scenario.measured}}
@@ -86,14 +84,17 @@ def births_of(scenario: Scenario, births_per_year: float) -> Settings:
     return {"population.births_per_year": births_per_year, "arrivals.scale_file": True}
 
 
-def _of_prices(scenario: Scenario) -> Iterator[Doubt]:
+def _of_prices(scenario: Scenario, design: Design) -> Iterator[Doubt]:
     costs, chart = scenario.costs, scenario.process
-    by_formula = chart.uses("panel") and not costs.dna_prices
+    own = {at: panel.price for at, panel in enumerate(scenario.design.panels) if panel.price}
+    by_size = any(scenario.as_own(panel)["price"] is None for panel in design.panels)
+    by_formula = by_size and not costs.dna_prices
+    sequencing = ["sequencing", "sequencing_run", "per_sequencer_year"]
     priced = {
         "The fixed part of a well's price is": ["dna_fixed"] * by_formula,
         "A well's price for each variant is": ["dna_per_variant"] * by_formula,
         "The price of a sweat test is": ["sweat"],
-        "The price of sequencing is": ["sequencing", "sequencing_run"] * chart.uses("sequencing"),
+        "The price of sequencing is": sequencing * chart.uses("sequencing"),
         "The price of IRT is": ["irt"] * chart.uses("irt"),
         "The price of PAP is": ["pap"] * chart.uses("pap"),
         "The price of a second card is": ["second_card"] * bool(chart.cards),
@@ -103,10 +104,14 @@ def _of_prices(scenario: Scenario) -> Iterator[Doubt]:
     for word, factor in ("halved", 0.5), ("doubled", 2):
         for what, keys in priced.items():
             yield from _scaled(scenario, f"{what} {word}", factor, *(f"costs.{k}" for k in keys))
-        if costs.dna_prices and chart.uses("panel"):
+        wells: Settings = {f"design.panels.{at}.price": factor * own[at] for at in own}
+        if costs.dna_prices and by_size:
             lines = [{"up_to": p.up_to, "price": factor * p.price} for p in costs.dna_prices]
+            wells["costs.dna_prices"] = lines
+        if wells:
             name = f"The prices of wells are {word}"
-            yield Doubt(name, name, {"costs.dna_prices": lines})
+            yield Doubt(name, name, wells)
     if chart.uses("panel") and not (costs.per_staff_hour or costs.per_technician_year):
-        name = f"Bench work costs {costs.symbol}{HOURLY_WAGE} an hour"
-        yield Doubt(name, name, {"costs.per_staff_hour": HOURLY_WAGE})
+        wage = Costs().per_staff_hour  # a multiple of nothing would be nothing
+        name = f"Bench work costs {costs.symbol}{wage:g} an hour"
+        yield Doubt(name, name, {"costs.per_staff_hour": wage})

@@ -108,8 +108,8 @@ def _varied(trials: Trials, option: Option, days: int) -> Varied:
 def _effect(
     option: Option, usual: Trial, scenario: Scenario, trial: Trial, settings: Settings
 ) -> Effect:
-    full, births = option.result, scenario.births_per_year
-    further = births - option.scenario.births_per_year
+    full, births = option.result, scenario.yearly_births
+    further = births - option.scenario.yearly_births
 
     def rise(name: str) -> Floats:
         return np.subtract(trial.values[name], usual.values[name])
@@ -158,7 +158,7 @@ def _judged(
         met_today = not other[0].unmet
     else:
         least, before = least_changes(proposal), _NO_CHANGE
-        cost = proposal.result.simulated.cost_per_newborn.mean * proposal.scenario.births_per_year
+        cost = proposal.result.simulated.cost_per_newborn.mean * proposal.scenario.yearly_births
         least["cost"] = MUCH_DEARER * cost
         rises = {ground: Estimate.of(own.yearly[ground]) for ground in RATES}
         met_today = not unmet(proposal.scenario, proposal.result)

@@ -10,6 +10,8 @@ from ...analytic.workload.forecast import overhead_cost
 from ...records.commands.pilot import Dilution, PanelPilot
 from ...scenarios import Design, Scenario
 
+USUAL_SENSITIVITY = 0.99
+"""What a pilot sets out to show, unless it is told otherwise."""
 FEWEST_DAYS = 3
 """As CLSI EP17 asks of a detection limit."""
 SheetRow = dict[str, int | str | None]
@@ -54,8 +56,8 @@ def experiment(scenario: Scenario, design: Design, needed: int) -> Experiment:
         minutes = runs * (lab.setup_minutes + lab.readout_minutes)
         minutes += math.ceil(punches / (lab.extraction_batch or punches)) * lab.extraction_minutes
         hours = minutes / 60 + (punches * lab.punch_seconds + aliquots * lab.pooling_seconds) / 3600
-        cost = sum(map(len, plates)) * tries_per_run(lab) * scenario.costs.well(panel.size)
-        cost += overhead_cost(scenario.costs, runs, punches, hours)
+        cost = sum(map(len, plates)) * tries_per_run(lab) * scenario.well_price(panel)
+        cost += overhead_cost(scenario, runs, punches, hours)
         panels.append(PanelPilot(number, size, needed, needed, series, len(plates), float(cost)))
         all_hours += hours
     runs = sum(each.plates for each in panels) * tries_per_run(lab)

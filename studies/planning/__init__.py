@@ -115,7 +115,7 @@ def plan(
     changed = bool(best.settings(scenario.lab)) or not alike(best.design, own)
     limit = pool_limit(with_margin(scenario))
     notes = [*best.design.notes, *about_advice(given, scenario), *notes_of(trials)]
-    notes += about_unpriced(now, proposal, decision)
+    notes += about_unpriced(now, proposal)
     if recommended.design.largest_pool > limit:
         notes.append("A step with a design of its own has larger pools than the margin allows.")
     record = PlanResult(

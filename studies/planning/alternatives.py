@@ -25,7 +25,7 @@ def other_designs(scenario: Scenario, own: Design, winner: Design) -> dict[str, 
         return {"scenario": own}
     same: dict[str, object] = {"design.variants": winner.variants}
     if scenario.design.panels:
-        same = {"design.panels": [{"variants": panel.variants} for panel in winner.panels]}
+        same = {"design.panels": [own.unpooled for own in scenario.design.panels]}
     others: dict[str, Design] = {}
     with contextlib.suppress(InputError):  # the limits may not allow these
         kit = same if scenario.design.panels else {}

@@ -75,9 +75,7 @@ class Rules:
             self.first_waits, waits = sorted({*FIRST_WAITS, *waits}), {*WAITS, *waits}
         self.waits = sorted(waits)
         own = scenario.sequencing
-        matters = scenario.process.uses("sequencing") and (
-            scenario.costs.sequencing_run or own.sequencers
-        )
+        matters = scenario.process.uses("sequencing") and (own.in_house or own.sequencers)
         others = [wait for wait in plan.sequencing_wait_hours if wait != own.max_wait_hours]
         self.sequencing_waits = [None, *others] if matters else []
         self.weeks: dict[int, list[Week]] = {}

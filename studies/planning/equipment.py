@@ -73,7 +73,7 @@ def at_least_cost(
     steps = [
         dict(zip(prices, s, strict=True)) for s in itertools.product(*[(-1, 0, 1)] * len(prices))
     ]
-    winner = without_spares(selection, winner)
+    winner, most_extra = without_spares(selection, winner), selection.scenario.plan.max_extra
     searched = searched[: 1 + (equipment_of(winner) == searched[1])]
     while prices:
         own, spare = equipment_of(winner), _most_to_save(selection, winner, tried)
@@ -82,7 +82,7 @@ def at_least_cost(
             counts = own | {name: own[name] + more for name, more in step.items()}
             dearer = sum(prices[name] * more for name, more in step.items())
             allowed = all(
-                0 < counts[name] <= getattr(now, name) + selection.scenario.plan.max_extra
+                _least(selection, name) <= counts[name] <= getattr(now, name) + most_extra
                 for name in step
             )
             if allowed and counts not in searched and dearer < spare:
@@ -116,9 +116,17 @@ def without_spares(
     """With the least of each kind that has a price, the dearer first."""
     prices = selection.scenario.yearly_prices
     for name in sorted(prices, key=prices.__getitem__, reverse=True):
-        fewer = ([best._replace(**{name: n})] for n in range(1, getattr(best, name)))
+        fewer = (
+            [best._replace(**{name: n})]
+            for n in range(_least(selection, name), getattr(best, name))
+        )
         best = next(filter(None, (selection.winner(c, rounds, budgeted) for c in fewer)), best)
     return best
+
+
+def _least(selection: DesignSelection, name: str) -> int:
+    """Return the fewest that a plan may have: today's, unless it may give up equipment."""
+    return 1 if selection.scenario.plan.give_up_equipment else getattr(selection.lab, name)
 
 
 def _most_to_save(selection: DesignSelection, winner: Candidate, tried: list[Candidate]) -> float:
@@ -133,7 +141,7 @@ def _most_to_save(selection: DesignSelection, winner: Candidate, tried: list[Can
             selection.cost(candidate) if able else selection.by_formula(candidate).cost_per_newborn
         )
         standing = (price * getattr(candidate, n) for n, price in scenario.yearly_prices.items())
-        return cost * scenario.births_per_year - sum(standing)
+        return cost * scenario.yearly_births - sum(standing)
 
     briefly = [c for c in tried if c in selection.tried[Round.BRIEF] or not selection.keeps_up(c)]
     return 1.5 * (running_cost(winner) - min(map(running_cost, [winner, *briefly]))) + 1
@@ -171,7 +179,8 @@ def what_each_buys(
     path = path[:1] + path[1:][-STEPS_SHOWN:]
     further = [needed | {name: count + 1} for name, count in needed.items() if count]
     priced = selection.scenario.yearly_prices
-    around = [needed | {name: needed[name] - 1} for name in priced if needed[name] > 1] + further
+    spare = [name for name in priced if needed[name] > _least(selection, name)]
+    around = [needed | {name: needed[name] - 1} for name in spare] + further
     near_misses = _near_misses(selection, winner, tried)
     rows = []
     for counts in path + [each for each in around if each not in path] if further else []:

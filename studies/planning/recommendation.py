@@ -1,33 +1,21 @@
 """A plan's choice as a scenario of its own."""
 
-from typing import Any
-
 from ...records.commands.plan import PlanResult
+from ...scenarios import Scenario, load
 
 
-def recommended_scenario(plan: PlanResult) -> dict[str, Any]:
-    """The plan's scenario, as in its JSON, with the recommended panels and settings."""
+def recommended_scenario(plan: PlanResult) -> Scenario:
+    """Return the plan's scenario with the recommended panels, working rules and equipment."""
     best = plan.recommended
-    scenario = plan.scenario.under(best.design).model_dump(mode="json")
-    scenario["name"] += ", as planned"
+    scenario = plan.scenario.under(best.design)
     changes = best.settings | {"run.days": plan.days, "targets.max_cost_per_newborn": plan.budget}
-    if panels := [panel.as_keys() for panel in best.design.free.panels]:
-        unset: dict[str, Any] = {
-            "design.variants": None,
-            "design.budget": None,
-            "design.choose_irt_top": False,
+    if panels := best.design.free.panels:
+        first, *others = {panel.pooling for panel in panels}
+        changes |= {
+            "design.targeted_variants": 0,  # each panel names its own
+            # These two are for any panels that the user puts in their place.
+            "design.pooling": "best" if others else first,
+            "design.pool_size": None,
+            "design.panels": [scenario.as_own(panel) for panel in panels],
         }
-        unset |= {"design.targeted_variants": 0}  # each panel names its own
-        # For panels that the user puts in their place.
-        first, *others = {panel.pooling for panel in best.design.free.panels}
-        unset |= {"design.pooling": "best" if others else first, "design.pool_size": None}
-        changes |= {"design.panels": panels} | unset
-    if any(key.startswith("population.groups.") for key, _ in plan.scenario.origins):
-        # Groups that were edited are written out, and then population.ancestry cannot scale them.
-        changes |= {"population.state": None, "population.ancestry": None}
-        for group, own in zip(scenario["population"]["groups"], plan.scenario.strata, strict=True):
-            group |= {"carrier_rate": own.carrier_rate, "cf_rate": own.cf_rate}
-    for key, value in changes.items():
-        section, name = key.split(".")
-        scenario[section][name] = value
-    return scenario
+    return load(scenario, changes | {"name": f"{scenario.name}, as planned"})

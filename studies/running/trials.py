@@ -162,7 +162,7 @@ def _trial(simulation: Simulation) -> Trial:
         del values["mean_age_at_diagnosis_days"]
     if not whole.inconclusive_per_newborn:
         del values["inconclusive_per_newborn"]
-    if (whole.counts.cf_referred or 0) < FEW_EVENTS:
+    if whole.counts.cf_referred < FEW_EVENTS:
         del values["positive_predictive_value"]
     values["dna_share_on_time"] = simulation.values("dna_share_on_time").tolist()
     standing = simulation.values("cost/instruments") + simulation.values("cost/technicians")
@@ -175,7 +175,7 @@ def _trial(simulation: Simulation) -> Trial:
         values[f"missed/{group.name}"] = (rate * shares).tolist()
     return Trial(
         simulated=whole.simulated,
-        outcomes=whole.outcomes or simulation.outcomes,
+        outcomes=whole.outcomes,
         counts=whole.counts,
         lab=whole.lab.in_brief(),
         groups=whole.groups,

@@ -13,6 +13,7 @@ from ...records.trial import Failure, Trial
 from ...scenarios import Design, Scenario, load
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.studies import Run
+from ...scenarios.showing import beside
 from ...simulator import Estimate
 from ..running.trials import Trials
 from ..targets import excess, unmet
@@ -92,7 +93,8 @@ def unmet_under_shock(
     error = loss.standard_error or 0
     if allowed is not None and loss.mean > max(allowed - margin * error, 2 * error):
         problems.append(
-            f"a further {loss.mean:.2%} of CF newborns missed, against {100 * allowed:g}%"
+            f"a further {beside(100 * loss.mean, 100 * allowed, 2)}% of CF newborns missed, "
+            f"against {100 * allowed:g}%"
         )
     return problems
 

@@ -25,6 +25,16 @@ def array(p, rows, columns, retest="crossings"):
     return 1 / rows + 1 / columns + crossings
 
 
+def master_array(p, rows, columns):
+    """An array's lines are tested only if its one master well is positive."""
+    lines = 1 / rows + 1 / columns
+    return (
+        1 / (rows * columns)
+        + array(p, rows, columns)
+        - lines * (1 - holds_variant(p, rows * columns))
+    )
+
+
 def three_stage(p, size, subpool_size):
     parts = np.ceil(size / subpool_size)
     small, larger = size // parts, size % parts
@@ -53,6 +63,9 @@ def wells_by_size(p, pooling, limit, shape="square", retest="crossings"):
     if limit > 1 and pooling in ("three-stage", "best"):
         split, size = _pairs(limit)
         np.minimum.at(wells, size.astype(int), three_stage(p, size, split))
+    if pooling == "best":
+        sides = np.arange(2.0, math.isqrt(limit) + 1)
+        np.minimum.at(wells, sides.astype(int), master_array(p, sides, sides))
     return wells[1:]
 
 
@@ -139,7 +152,7 @@ class BruteForce:
         assert len(set(rows)) == len(rows)
         assert self.dna_cost(parts) < math.inf
         sizes = {panel.pool_size for panel in panels}
-        assert max(sizes) <= (rules.max_pool_size or math.inf)
+        assert design.largest_pool <= (rules.max_pool_size or math.inf)
         assert len(sizes) == 1 or not rules.common_pool_size
         assert sizes == {rules.pool_size} or not rules.pool_size
         cost = sum(
@@ -155,4 +168,6 @@ def wells(p, panel):
         return 1
     if panel.pooling == "array":
         return array(p, panel.rows, size, panel.array_retest)
+    if panel.pooling == "master-array":
+        return master_array(p, panel.rows, size)
     return float(three_stage(p, size, panel.subpool_size or size))

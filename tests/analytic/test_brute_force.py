@@ -31,6 +31,8 @@ def rules(draw, schemes=SCHEMES):
     pooling, limit = draw(pick(schemes)), draw(pick([40, 13, 7, 3, 2, 1]))
     prices = sorted(draw(st.lists(pick([0, 1, 3, 10, 11, 1000]), min_size=3, max_size=3)))
     quote = [{"up_to": n, "price": p} for n, p in zip((1, 2, 4), prices, strict=True)]
+    # Of rectangles with a master pool, which "best" includes, only some are tried.
+    shapes = ["square"] if pooling == "best" else ["square", "rectangular"]
     forced = None if pooling == "individual" else draw(pick([None, None, None, limit, limit // 2]))
     return {
         "population.carrier_rate": draw(pick([1 / 35, 1e-5, 0.002, 0.15, 0.3, 0.6, 0])),
@@ -47,7 +49,7 @@ def rules(draw, schemes=SCHEMES):
         "design.max_panels": draw(pick([None, None, 1, 2, 3])),
         "design.exact_panels": draw(pick([None, None, None, 1, 2, 3])),
         "design.max_panel_size": draw(pick([None, None, 1, 2, 3])),
-        "design.array_shape": draw(pick(["square", "rectangular"])),
+        "design.array_shape": draw(pick(shapes)),
         "design.array_retest": draw(pick(["crossings", "ambiguous"])),
     }
 

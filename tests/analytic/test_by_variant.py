@@ -201,14 +201,14 @@ def test_the_best_square_with_a_master_pool_is_found_at_any_prevalence(limit):
     p = np.geomspace(1e-7, 0.4, 300)
     n, q = np.arange(2, int(limit**0.5) + 1)[:, None], 1 - p
     wells = 1 / n**2 + 2 / n * (1 - q ** (n * n)) + 1 - 2 * q**n + q ** (2 * n - 1)
-    assert Pricer(scenario)(p, 1).cost == pytest.approx(
+    assert Pricer(scenario)(p, 11).cost == pytest.approx(
         11 * wells.min(axis=0).clip(max=1), rel=1e-7
     )
 
 
 @pytest.mark.parametrize("limit", [4, 16, 35, 400, 100_000])
 @pytest.mark.parametrize("shape", ["square", "rectangular"])
-def test_best_loses_nothing_by_leaving_master_pools_out(limit, shape):
+def test_best_is_never_dearer_than_master_pools(limit, shape):
     rules, p = {"max_pool_size": limit, "array_shape": shape}, np.geomspace(1e-8, 0.4, 1000)
     master, best = (
         load("ideal", {"design": rules | {"pooling": n}}) for n in ("master-array", "best")

@@ -166,12 +166,12 @@ class BatchPricer(Pricer):
         super().__init__(scenario)
         self.lab, self.batches = scenario.lab, WorkloadModel(scenario).batches
 
-    def __call__(self, prevalence, sizes):
+    def __call__(self, prevalence, price):
         def offer(size):
             code = int(size > 1)
             pooled = Pooled(self.schemes[code], size, size)
             done = work(pooled, Well(prevalence, self.assay), self.batches, self.lab)
-            return PoolingOption((done.wells + 4 * done.plates) * (10 + sizes), code, size, size)
+            return PoolingOption((done.wells + 4 * done.plates) * price, code, size, size)
 
         return cheapest(map(offer, range(1, 33)))
 

@@ -18,7 +18,7 @@ LAYOUTS = [
     ("dorfman", "square", "crossings"),
     ("three-stage", "square", "crossings"),
     *(("array", s, r) for s in ("square", "rectangular") for r in ("crossings", "ambiguous")),
-    ("best", "rectangular", "ambiguous"),
+    ("best", "square", "ambiguous"),
 ]
 ONE = load("ideal", {"variants.counts": [1], "population.cf_rate": 0, "costs.dna_fixed": 0})
 """One variant, whose prevalence is the carrier rate, in wells that cost $1."""

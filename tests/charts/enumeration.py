@@ -124,7 +124,7 @@ class Levels:
             for part in text.split(" or ")
         )
 
-    def bands(self, steps):
+    def bands(self, steps, refer):
         """For each group and kind: the bands that all the steps would show, and their chance."""
         cuts = defaultdict(dict)  # by test and card
         for step in (step for step in steps if step["test"] in ("irt", "pap")):
@@ -134,6 +134,9 @@ class Levels:
             }
             key = step["test"], step.get("new_card_at_days") if step["test"] == "irt" else None
             bands, lowest = step.get("bands", usual), np.inf
+            conditions = [*refer, *(each for other in steps for each in other.get("when", ()))]
+            named = {each.get(step["name"], "").removeprefix("not ") for each in conditions}
+            bands = {band: text for band, text in bands.items() if band in named} or bands
             for band in sorted(bands, key=lambda band: self.nominal_share(bands[band], *key)):
                 lowest = min(lowest, self.cutoff(bands[band], *key))  # it holds the higher bands
                 cuts[key][step["name"], band] = lowest
@@ -185,7 +188,7 @@ def enumerated(scenario, design, steps, refer):
     born = Counter()
     for group, alleles, share in kinds:
         born[group, kind_of(alleles)] += share
-    bands = Levels(scenario, born).bands(steps)
+    bands = Levels(scenario, born).bands(steps, refer)
     ages = sorted({step["new_card_at_days"] for step in steps if "new_card_at_days" in step})
     never = scenario.second_card.never_comes
 

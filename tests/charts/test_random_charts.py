@@ -9,7 +9,6 @@ from laboratory.labs import assert_binomial, assert_within_four_errors
 from pytest import approx
 
 from heelprick.analytic import predict, predict_workload
-from heelprick.analytic.formulas.pathway import Pathway
 from heelprick.simulator import simulate
 
 pytestmark = pytest.mark.slow
@@ -35,16 +34,11 @@ def test_the_ideal_simulation_agrees(seed):
     scenario, design, *_ = random_chart(seed, more=RUN)
     formula, simulated = predict(scenario, design), simulate(scenario, design)
     counts, newborn = simulated.counts, 1 / simulated.counts["born"]
-    # The formulas mix all who reach a step. Those who come by different routes are pooled apart,
-    # which takes fewer wells, since the chance of a positive pool is concave in the prevalence.
-    apart = Pathway(scenario.under(design)).several_ways_in and design.largest_pool > 1
     for name, expected in formula.metrics.items():
         # Where all replications are alike by luck, one event is the least error.
         event = newborn * (200 if "cost" in name else 1)
         estimate = simulated.metrics[name]
-        may_be_less = apart and ("cost" in name or "tests" in name)
-        mean = max(estimate.mean, expected) if may_be_less else estimate.mean
-        assert_within_four_errors(mean, expected, max(estimate.standard_error, event))
+        assert_within_four_errors(estimate.mean, expected, max(estimate.standard_error, event))
     for test in "irt", "pap":
         steps = scenario.process.of_kind(test)
         if len(steps) == 1 and scenario.assay.error_free:

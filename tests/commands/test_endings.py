@@ -38,7 +38,7 @@ def test_a_full_standard_output_is_named_and_the_files_are_saved(tmp_path):
 
 
 def test_notes_do_not_stray_into_the_json_when_standard_error_is_closed():
-    command = [*HEELPRICK, "variants", "--json"]
+    command = [*HEELPRICK, "design", "--json"]
     printed = subprocess.check_output(command, preexec_fn=lambda: os.close(2))
     assert json.loads(printed)["notes"]
 

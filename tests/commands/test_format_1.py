@@ -2,14 +2,18 @@
 
 import json
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure as Canvas
 
+from heelprick.analytic import optimize, predict
 from heelprick.reports.blocks import Figure
 from heelprick.reports.render import REPORTS, report_of
 from heelprick.scenarios import load
+from heelprick.scenarios.draft import flatten
+from heelprick.scenarios.upgrade import upgraded_result
 
 FIXTURES = Path(__file__).parents[1] / "fixtures/format-1"
 # Each saved result, and how to make one like it; {} is the saved file.
@@ -53,17 +57,46 @@ def paths(value, prefix=""):
     return {prefix}
 
 
+def values_in(tables):
+    return {key: value for key, value in flatten(tables) if not key.endswith(".file")}
+
+
+def is_within(old, new):
+    """Whether all that was stored is still there. A table may have gained keys."""
+    if isinstance(old, dict):
+        return all(is_within(value, new[key]) for key, value in old.items())
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(is_within, old, new))
+    return old == new
+
+
+@pytest.mark.parametrize("name", [name for name in SAVED if "scenario" in saved_as(name)])
+def test_a_saved_result_opens_as_the_scenario_that_it_was(name):
+    saved, scenario = values_in(saved_as(name)["scenario"]), load(FIXTURES / name)
+    opened = values_in(scenario.model_dump(mode="json"))
+    changed = {key for key, value in saved.items() if not is_within(value, opened[key])}
+    assert changed <= {"format", "origins"}
+    # What no release before charged or asked for stays so.
+    assert scenario.sequencers_price == scenario.sequencing_labor_price == 0
+    assert scenario.targets.max_lost_in_assay is None
+    assert scenario.costs.validation == saved.get("costs.validation", 0)
+    assert "format" not in dict(scenario.readings)
+
+
 @pytest.mark.parametrize("result", ["result.json", f"{LATER}/run.json"])
-def test_a_scenario_of_format_1_opens_whole(result):
-    saved = saved_as(result)["scenario"]
-    for source in "scenario.toml", Path(result).name:
-        opened = load((FIXTURES / result).with_name(source)).model_dump(mode="json")
-        for section, values in saved.items():
-            if isinstance(values, dict):
-                kept = {key: value for key, value in values.items() if key != "file"}
-                assert kept.items() <= opened[section].items(), section
-            elif section != "origins":
-                assert opened[section] == values
+def test_every_key_that_a_scenario_file_sets_holds(result):
+    file = (FIXTURES / result).with_name("scenario.toml")
+    saved = values_in(saved_as(result)["scenario"])
+    opened = values_in(load(file).model_dump(mode="json"))
+    stated = values_in(tomllib.loads(file.read_text("utf-8"))).keys() - {"format", "extends"}
+    assert len(stated) > 20
+    assert [key for key in stated if not is_within(saved[key], opened[key])] == []
+
+
+def test_a_saved_run_gives_its_own_figures_again():
+    saved, scenario = saved_as("result.json"), load(FIXTURES / "result.json")
+    again = predict(scenario, optimize(scenario))
+    assert again.metrics == pytest.approx({name: saved["analytic"][name] for name in again.metrics})
 
 
 def test_every_command_of_the_release_has_a_saved_result():
@@ -79,14 +112,12 @@ def test_a_saved_result_is_drawn(in_process, name):
                 block.draw(Canvas().subplots())
 
 
-def test_a_result_that_lacks_a_later_key_is_drawn_and_run(tmp_path):
-    older = saved_as("result.json")
-    del older["scenario"]["lab"]["repair_hours"]
-    (tmp_path / "older.json").write_text(json.dumps(older))
-    [inputs] = [section for section in report_of(older).sections if section.title == "Inputs"]
-    names = [row[0] for row in inputs.blocks[1].rows]
-    assert ("lab.run_hours" in names, "lab.repair_hours" in names) == (True, False)
-    assert load(tmp_path / "older.json").lab.repair_hours == load().lab.repair_hours
+def test_a_year_is_worked_out_for_a_result_that_stored_none():
+    saved = saved_as("result.json")
+    births, year = saved["births_per_year"], upgraded_result(saved)["per_year"]
+    on_time, cost = saved["lab"]["share_on_time_interval"], saved["simulated"]["cost_per_newborn"]
+    assert year["cost"]["high"] == pytest.approx(births * cost["high"])
+    assert year["late"]["low"] == pytest.approx(births * (1 - on_time["high"]))
 
 
 def test_a_saved_run_shows_its_own_cost(in_process):

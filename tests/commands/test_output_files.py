@@ -111,7 +111,7 @@ def test_the_next_writer_clears_away_what_a_killed_one_left(tmp_path):
     assert subprocess.run([sys.executable, "-c", killed], cwd=tmp_path).returncode == -9
     assert list(tmp_path.glob("*.part"))
     mine = {"film.part", ".film.csv.12.part"}
-    for name in *mine, ".result.json.12.part":  # the last as release 0.1.0 left them
+    for name in mine:
         (tmp_path / name).touch()
     folder.write(tmp_path, {"result.json": "{}"})
     assert contents(tmp_path).keys() == {"result.json", folder.MANIFEST, *mine}

@@ -50,7 +50,7 @@ def test_the_pools_needed_are_the_exact_binomials(sensitivity, pools):
 def test_the_sheet_the_map_and_the_cost_by_hand(tmp_path, in_process):
     settings = [f"--set=design.panels.{at}.pool_size={size}" for at, size in enumerate((6, 16))]
     settings = ["--set=design.panels=[{size=10},{size=40}]", *settings, "--out=out", "--json"]
-    result = json.loads(in_process("pilot", *settings)[0])
+    result = json.loads(in_process("pilot", "ny-irt-pooled", *settings)[0])
     wells = 2 * 299 + 7 * 20 + 9 * 4  # 738 pools fill 9 plates of 92
     assert result["plates"] == 18
     assert result["cost"] == pytest.approx(wells * (20 + 50) / 0.98 / 0.998)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 import simpy
-from laboratory.plain_bench import DAY, HOUR, WEEKDAYS, Bench
+from laboratory.plain_bench import DAY, HOUR, WEEKDAYS, Bench, once_settled
 
 from heelprick.simulator.accounting.logs import LogFiles
 from heelprick.simulator.population.births import Births
@@ -23,6 +23,7 @@ COOL_DOWN_DAYS = 60
 
 @dataclass(eq=False)
 class Newborn:
+    number: int
     born: float
     received: int
     alleles: list
@@ -40,7 +41,6 @@ class Newborn:
     punches: int = 0
     tests: list = field(default_factory=list)
     panel_done: dict = field(default_factory=dict)
-    last_run: int | None = None
     referred: bool = False
     reported: int | None = None
 
@@ -82,6 +82,7 @@ class PlainLaboratory:
         names = self.names
         for row in range(len(cohort)):
             newborn = Newborn(
+                len(self.newborns),
                 float(cohort.born[row]),
                 round(cohort.received[row]),
                 [names[code] for code in cohort.alleles[row] if code],
@@ -156,8 +157,20 @@ class PlainLaboratory:
         return level + math.log(factor) / settings.log_sd >= self.cutoff(top)
 
     def sequence(self, newborn):
-        settings = self.scenario.sequencing
         newborn.tests.append("sequencing")
+        yield from self.sequencing_run(newborn)
+        if newborn.fails:
+            yield self.env.timeout(self.scenario.arrivals.repeat_wait_days * DAY)
+            if not newborn.returns:
+                newborn.no_specimen = True
+                return
+            newborn.fails = False
+            yield from self.sequencing_run(newborn)
+        newborn.variants = len(newborn.alleles)
+
+    def sequencing_run(self, newborn):
+        settings = self.scenario.sequencing
+        yield once_settled(self.env, 1e9 + newborn.received + newborn.number / 1e6)
         if not self.sequencing_batch:
             self.sequencing_starts = self.env.event()
             self.env.process(self.stop_waiting(self.sequencing_starts))
@@ -168,7 +181,6 @@ class PlainLaboratory:
             starts.succeed()
         yield starts
         yield self.env.timeout(round(settings.hours * HOUR))
-        newborn.variants = len(newborn.alleles)
 
     def stop_waiting(self, starts):
         yield self.env.timeout(round(self.scenario.sequencing.max_wait_hours * HOUR))

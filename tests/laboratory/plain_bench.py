@@ -143,10 +143,10 @@ class Bench:
             for index, panel in enumerate(self.panels[: self.own])
             if panel.step == step
         }
-        batch, newborn.open = (step, newborn.last_run), dict.fromkeys(panels, 1)
-        if batch not in self.inbox:
-            self.env.process(self.delivery(batch, panels))
-        self.inbox.setdefault(batch, []).append(newborn)
+        newborn.open = dict.fromkeys(panels, 1)
+        if step not in self.inbox:
+            self.env.process(self.delivery(step, panels))
+        self.inbox.setdefault(step, []).append(newborn)
         newborn.panel_done = {index: self.env.event() for index in panels}
         return self.env.all_of(newborn.panel_done.values())
 
@@ -161,10 +161,10 @@ class Bench:
         if punches:
             yield self.env.timeout(round(lab.extraction_hours * HOUR))
 
-    def delivery(self, batch, panels):
-        """Those who come from an earlier panel step are prepared plate by plate."""
-        yield once_settled(self.env)
-        newborns = self.inbox.pop(batch)
+    def delivery(self, step, panels):
+        """All that come in one instant are prepared together."""
+        yield once_settled(self.env, 4)
+        newborns = sorted(self.inbox.pop(step), key=lambda n: (n.received, n.number))
         without_dna = [newborn for newborn in newborns if not newborn.punches]
         for newborn in without_dna:
             newborn.punches = 1
@@ -177,10 +177,10 @@ class Bench:
                     self.pool(index, self.env.now)
         self.set_alarm()
 
-    def pool(self, index, since):
+    def pool(self, index, place):
         loose, self.loose[index] = self.loose[index], []
         for well in first_wells(self.panels[index], [newborn for newborn, _ in loose]):
-            well.place = well.since = since
+            well.place, well.since = place, loose[0][1]
             well.turn = next(self.turns)
             self.join(index, well)
 
@@ -266,9 +266,6 @@ class Bench:
             return
         retests, last_wells, taken = [], [], 0
         for index, wells in run.wells.items():
-            for well in wells:
-                for newborn in (member for each in well.array or [well] for member in each.members):
-                    newborn.last_run = id(run)
             complete = [well for well in wells if self.is_complete(well)]
             tested = [each for well in complete for each in well.array or [well]]
             for each in tested:
@@ -279,7 +276,7 @@ class Bench:
             last_wells += [(index, well) for well in complete]
         for index, well in last_wells:
             for retest in self.read(index, well):
-                retest.place = well.place
+                retest.place, retest.since = well.place, well.since
                 retests.append((self.assay_for(index, retest.target), retest))
         yield from self.retest(sorted(retests, key=lambda retest: -len(served_by(retest[1]))))
 
@@ -406,7 +403,7 @@ class Bench:
         punches = sum(well.kind == "retest" and well.punch for _, well in retests)
         yield from self.prepare(RETESTS, punches, sum(len(well.members) for _, well in retests))
         for index, well in retests:
-            well.since, well.turn, well.is_later = self.env.now, next(self.turns), True
+            well.turn, well.is_later = next(self.turns), True
             if self.lab.retest_order == "in-turn":
                 well.place = self.env.now
             self.join(index, well)

@@ -5,7 +5,15 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from laboratory.labs import ALL, assert_binomial, ideal, logged, one_panel, realistic
+from laboratory.labs import (
+    ALL,
+    assert_binomial,
+    assert_within_four_errors,
+    ideal,
+    logged,
+    one_panel,
+    realistic,
+)
 
 from heelprick.scenarios import Design, Panel
 from heelprick.simulator import simulate
@@ -225,3 +233,29 @@ def test_each_stage_and_panel_has_its_own_chance_of_error():
     design = Design((Panel(ALL[:1], "dorfman", 2), Panel(ALL[1:])))
     newborns = logged(ideal(NO_VARIANTS | settings), design).newborns[::2]  # one from each pool
     assert_binomial(newborns.referred.sum(), len(newborns), 1 - (1 - 0.3**2) * (1 - 0.3))
+
+
+@pytest.mark.parametrize("carriers", [0, 0.3])
+def test_the_longest_wait_counts_from_a_specimens_own_arrival(carriers):
+    """One a day fills a pool of 3 on the third day. Neither that nor a retest starts a new wait."""
+    keys = {"arrivals.per_day": 1, "run.days": 90, "lab.plate_wells": 96, "lab.max_wait_hours": 72}
+    keys |= {"population.carrier_rate": carriers, "population.cf_rate": 0}
+    newborns = logged(ideal(keys), one_panel("dorfman", 3)).newborns
+    longest = (newborns.reported_hour - newborns.received_hour).max()
+    assert longest == pytest.approx(72 + 4 * (2 if carriers else 1))
+
+
+@pytest.mark.parametrize("lost", [0, 1])
+def test_a_failed_specimen_fails_in_sequencing_too(lost):
+    chart = {"steps": [{"name": "all", "test": "sequencing"}], "refer": [{"variants": 2}]}
+    keys = {"screening": chart, "arrivals.per_day": 100, "run.days": 20, "run.cf_samples": 4000}
+    keys |= {"assay.specimen_failure": 0.25, "arrivals.repeat_never_comes": lost}
+    scenario = ideal(keys)
+    run = logged(scenario, Design(()))
+    hours = (run.newborns.reported_hour - run.newborns.received_hour).round()
+    assert {*hours} == {168, 2 * 168 if lost else 3 * 168}  # a new card takes a week too
+    assert_binomial(failed := (hours > 168).sum(), 2000, 0.25)
+    assert run.result.counts["sequenced"] == 2000 + (0 if lost else failed)
+    # The sample's weights have a mean square under 5, since a fifth of it is drawn as in nature.
+    share = run.result.missed["no_specimen"].mean / scenario.cf_rate
+    assert_within_four_errors(share, 0.25 * lost, (5 * 0.25 * lost / 4000) ** 0.5)

@@ -46,6 +46,7 @@ CHOICES = {
     "arrivals.repeat_wait_days": one_of(7, 0),
     "arrivals.repeat_never_comes": one_of(0.05, 0, 1),
     "irt.calibration.top": one_of(0.1),
+    "irt.calibration.carrier": one_of(0.09),
     "irt.top": one_of(0.3, 0.01, 1),
     "irt.very_high_top": one_of("none", 0.01),
     "irt.cutoff": one_of("daily", "fixed"),

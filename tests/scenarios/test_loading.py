@@ -22,7 +22,7 @@ def test_the_promised_built_ins_load():
     )
     assert set(promised.split()) < set(built_ins())
     for name in built_ins():
-        assert load(name).variants.table.stand_in == (name in promised.split())
+        assert load(name).variants.table.stand_in == name.startswith(("ideal", "paper-", "ny-"))
 
 
 def test_a_scenario_cannot_be_changed_and_survives_pickling():
@@ -133,7 +133,7 @@ def test_a_scenario_reads_as_notepad_saves_it(tmp_path, encoding):
         ('design.pooling = "dorfmann"', ['"dorfmann"', '"dorfman"', '"best"']),
         ('plan.pooling = ["best"]', ['"best"', '"array"']),
         ("design.common_pool_size = 1", ["true or false"]),
-        ("design.variants = 400", ["design.variants = 400", "at most 352"]),
+        ("design.variants = 900", ["design.variants = 900", "as in the open table"]),
         ('lab.dna_days = ["someday"]', ["days of the week"]),
         ('lab.dna_days = ["sun"]', ["lab.dna_days", "lab.open_days", "must have a shift"]),
         ('lab.holidays = ["25/12"]', ['"12-25"']),
@@ -145,7 +145,7 @@ def test_a_scenario_reads_as_notepad_saves_it(tmp_path, encoding):
         ("[[design.panels]]\nsiz = 3", ["design.panels.0.siz = 3", "Did you mean size"]),
         ("[[design.panels]]\npool_size = 3", ["needs a kit, variants, a file or a size"]),
         ('[[design.panels]]\nvariants = ["G542X"]\n' * 2, ["G542X is on design.panels.0 too"]),
-        ('[[design.panels]]\nvariants = ["G542Y"]', ["G542Y", "G542X"]),
+        ('extends = "ideal"\n[[design.panels]]\nvariants = ["G542Y"]', ["G542Y", "G542X"]),
         ("[[disruptions]]\ndays = 3", ["disruptions.0.day", "needed"]),
         (
             '[[stress.shocks]]\nname = "x"\ndisruptions = [{day = 1, dais = 2}]',
@@ -164,7 +164,7 @@ def test_a_scenario_reads_as_notepad_saves_it(tmp_path, encoding):
             ["population.groups.0.frequencies", "unknown key"],
         ),
         ("run.seed = -1", ["from 0 to 9,007,199,254,740,992"]),
-        ("format = 2", ["format = 2", "reads format 1"]),
+        ("format = 3", ["format = 3", "reads formats up to 2"]),
         ("name = 3", ["name = 3"]),
         ("[lab\n", ["line 1"]),
         ("run.days = 36500\nrun.replications = 1000", ["run.days = 36500", "at most"]),

@@ -18,6 +18,7 @@ from heelprick.studies.running.trials import Trials
 ONE = Workers(jobs=1)
 BRIEF = {"run.days": 28, "run.replications": 4, "run.cf_samples": 500, "targets.over_days": 28}
 AS_ASSUMED = {"run.vary_assumptions": False}
+LEAN = {"plan.give_up_equipment": True}
 # 36,500 births a year, and a well of $15 for each.
 PLAIN = BRIEF | {"arrivals.per_day": 100, "design.variants": 5, "costs.sweat": 0}
 PLAIN |= {"design.pooling": "individual", "design.max_panels": 1, "lab.max_wait_hours": 0}
@@ -83,7 +84,9 @@ def test_payback_is_the_validation_over_the_saving():
     ],
 )
 def test_a_comparison_that_leans_on_what_is_free_is_warned_of(prices, warned):
-    today = load("small-state", BRIEF | AS_ASSUMED | prices | {"design.pooling": "individual"})
+    free = {"costs.per_staff_hour": 0, "costs.per_instrument_year": 0}
+    keys = BRIEF | AS_ASSUMED | free | prices | {"design.pooling": "individual"}
+    today = load("small-state", keys)
     proposal = load(today, {"design.pooling": "dorfman", "lab.instruments": 4})
     warnings = " ".join(versus([today, proposal], workers=ONE).record.heading.warnings)
     assert set(re.findall(r"costs\.(\w+)", warnings)) == warned
@@ -94,7 +97,7 @@ def test_plan_gives_up_instruments_only_if_they_have_a_price():
     """110 tests a day on plates of 20 are 6 runs, and an instrument does 2."""
     lab = {"instruments": 6, "plate_wells": 20, "run_hours": 11}
     rules = {"plan.max_wait_hours": [], "plan.dna_days": [], "plan.pooling": ["individual"]}
-    free = load("ideal", PLAIN | AS_ASSUMED | rules | {"lab": lab, "arrivals.per_day": 110})
+    free = load("ideal", PLAIN | AS_ASSUMED | LEAN | rules | {"lab": lab, "arrivals.per_day": 110})
     assert plan(free, workers=ONE)["give_up"] == {}
     result = plan(load(free, {"costs.per_instrument_year": 10_000}), workers=ONE)
     assert (result["give_up"], result["add"]) == ({"instruments": 3}, {})
@@ -123,7 +126,7 @@ def test_plan_gives_up_a_technician_to_meet_a_budget():
     """A well costs $11 at least, and each technician $2 a newborn."""
     keys = {"lab.technicians": 3, "costs.per_technician_year": 73_000, "design.budget": 14.5}
     rules = {"plan.max_wait_hours": [], "plan.dna_days": [], "plan.pooling": ["individual"]}
-    result = plan(load("ideal", PLAIN | AS_ASSUMED | rules | keys), workers=ONE)
+    result = plan(load("ideal", PLAIN | AS_ASSUMED | LEAN | rules | keys), workers=ONE)
     assert (result["give_up"], result["recommended"]["meets_targets"]) == ({"technicians": 2}, True)
     assert result["recommended"]["design"]["variants"] == 2
 
@@ -132,7 +135,7 @@ def test_a_design_that_saves_nothing_is_not_worth_validating():
     """Three specimens a day never fill an array, so arrays are individual tests by another name."""
     keys = {"arrivals.per_day": 3, "lab.technicians": 2, "costs.per_technician_year": 9000}
     rules = {"plan.max_wait_hours": [], "plan.dna_days": [], "plan.pooling": ["array"]}
-    result = plan(load("ideal", PLAIN | AS_ASSUMED | keys | rules), workers=ONE)
+    result = plan(load("ideal", PLAIN | AS_ASSUMED | LEAN | keys | rules), workers=ONE)
     assert [panel["pooling"] for panel in result["recommended"]["design"]["panels"]] == [
         "individual"
     ]

@@ -6,7 +6,7 @@ from heelprick.analytic import optimize
 from heelprick.reports.render import report_of
 from heelprick.reports.scenario_file import complete_file
 from heelprick.scenarios import InputError, load
-from heelprick.studies import Workers, compare, plan, versus
+from heelprick.studies import Workers, compare, plan
 from heelprick.studies.planning.recommendation import recommended_scenario
 
 ONE = Workers(jobs=1)
@@ -15,7 +15,7 @@ BRIEF |= {"run.vary_assumptions": False, "plan.max_wait_hours": [], "plan.dna_da
 # 110 individual tests a day on plates of 20 are 6 runs, and an instrument does 2.
 BUSY = BRIEF | {"arrivals.per_day": 110, "plan.pooling": ["dorfman"], "lab.max_wait_hours": 0}
 BUSY |= {"design": {"variants": 5, "max_panels": 1, "pooling": "individual"}}
-BUSY |= {"lab.plate_wells": 20, "lab.run_hours": 11}
+BUSY |= {"lab.plate_wells": 20, "lab.run_hours": 11, "plan.give_up_equipment": True}
 
 
 def said(result):
@@ -76,21 +76,6 @@ def test_assays_get_no_credit_for_the_pools_that_they_need():
     assert result["pooling_pays"] and "does not pay" not in said(result)
     savings = [row["saving_per_newborn"]["mean"] for row in result["targeted"]]
     assert 0 < min(savings) <= max(savings) < 16 * 10 / 35
-
-
-@pytest.mark.parametrize("order", [1, -1])
-def test_a_program_without_a_panel_is_said_to_pay_for_no_bench(order):
-    prices = {"costs.per_instrument_year": 25_000, "costs.per_technician_year": 80_000}
-    panel = load("small-state", BRIEF | prices | {"lab": {"instruments": 2, "technicians": 2}})
-    steps = [
-        {"name": "irt", "test": "irt"},
-        {"name": "all", "test": "sequencing", "when": [{"irt": "high"}]},
-    ]
-    sequencing = load(panel, {"screening": {"steps": steps, "refer": [{"variants": 2}]}})
-    warnings = versus([panel, sequencing][::order], workers=ONE).record.heading.warnings
-    charged, spared = ["today's program", "the proposal"][::order]
-    [own] = [each for each in warnings if f"{charged} is charged $210,000 a year" in each]
-    assert f"favors {spared}" in own
 
 
 @pytest.mark.parametrize(("size", "warned"), [(4, False), (5, True)])

@@ -132,10 +132,12 @@ def test_scenarios_side_by_side_meet_the_same_newborns():
 def test_side_by_side_speaks_of_every_scenario_and_keeps_shares_within_one():
     brief = {"run": {"days": 28, "replications": 2, "cf_samples": 200}, "design.variants": 2}
     own = load("small-state", brief | {"variants.counts": [3, 1]})
-    other = load("small-state", brief | {"name": "B", "run.precision": 0.1})
+    other = load(
+        "small-state", brief | {"name": "B", "variants.stand_in": True, "run.precision": 0.1}
+    )
     result = versus([own, other], workers=ONE)
     assert result["stand_in"]
-    assert result["notes"][0].startswith("For (2) B: Variant frequencies come from the stand-in")
+    assert any(note.startswith("For (2) B: The variants are those of") for note in result["notes"])
     assert any("run.precision is not used" in note for note in result["notes"])
     for entry in result["scenarios"]:
         assert tuple(entry["simulated"]) == METRICS

@@ -50,8 +50,13 @@ def test_a_rate_that_is_set_after_ancestry_scales_the_groups():
     assert total == approx((205289 / 5000,) * 2)
 
 
-def test_without_ancestry_the_stand_in_and_the_usual_rates_return():
-    assert load("new-york", {"population.ancestry": "none"}).strata == load().strata
+def test_without_a_state_or_groups_the_newborns_are_those_of_the_us():
+    usual = load()
+    assert load("new-york", {"population.state": "none"}).strata == usual.strata
+    undivided = load("new-york", {"population.ancestry": "none"})
+    [everyone] = undivided.strata
+    assert everyone.cf_rate == approx(sum(g.share * g.cf_rate for g in usual.strata))
+    assert everyone.frequencies == approx([v.frequency for v in usual.variants.table.variants])
 
 
 def test_a_group_of_ones_own_can_take_an_ancestry():
@@ -187,7 +192,7 @@ def test_kits_lists_coverage_by_group(in_process):
 
 def test_a_bare_init_has_real_variants(in_process):
     in_process("init")
-    assert load("scenario.toml").strata == load("new-york").strata
+    assert load("scenario.toml").strata == load().strata
 
 
 def test_a_files_own_births_and_rates_hold_wherever_the_state_stands(tmp_path):

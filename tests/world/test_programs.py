@@ -74,7 +74,7 @@ def test_sequencing_multiplies_inconclusive_diagnoses_unless_it_keeps_silent():
     sequenced = {"screening": {"process": "irt-dna-sequencing"}}
     silent = inconclusive(**sequenced, sequencing={"reports_varying": False})
     assert inconclusive() < silent < inconclusive(**sequenced) / 2
-    assert predict(load(), optimize(load())).inconclusive_per_newborn is None
+    assert predict(load("ideal"), optimize(load("ideal"))).inconclusive_per_newborn is None
 
 
 def test_sequencing_the_exons_misses_one_allele_in_fifty():

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....scenarios import Scenario
+from ....scenarios.sections.laboratory import Assay
 from ...numeric import Flags, Floats
 from .scheme import PairRates, StageWells, Well
 
@@ -64,15 +64,19 @@ NO_RETESTS = Retesting(*np.zeros((5, 8)))
 class VariantWell(Well):
     """A specimen has no allele on the panel, one or two, each drawn with the same shares."""
 
-    def __init__(self, alleles: Floats, twice: float, targeted: Flags, scenario: Scenario) -> None:
-        """`alleles` are those of each variant in a specimen, and `twice` the chance of two."""
-        super().__init__(min(float(alleles.sum()) - twice, 1), scenario.assay)
+    def __init__(
+        self, alleles: Floats, twice: float, targeted: Flags, most: int, assay: Assay
+    ) -> None:
+        """`alleles` are those of each variant in a specimen, and `twice` the chance of two.
+
+        At `most` so many single-variant wells take the place of one for the whole panel.
+        """
+        super().__init__(min(float(alleles.sum()) - twice, 1), assay)
         self.shares, self._twice = alleles / (alleles.sum() or 1), twice
-        self.targeted = targeted
-        self.most = scenario.costs.most_targeted(len(alleles))
-        self.stray = 1 - scenario.assay.specificity ** (1 / len(alleles))
+        self.targeted, self.most = targeted, most
+        self.stray = 1 - assay.specificity ** (1 / len(alleles))
         """That a well shows some one variant which it does not hold."""
-        self.each = Well(alleles - twice * self.shares**2, scenario.assay)
+        self.each = Well(alleles - twice * self.shares**2, assay)
         """Each variant by itself."""
         self.each.false_alarm = self.stray
         self.cases = np.array([1 - self.p, self.p - twice, twice]).repeat([1, 2, 5])
