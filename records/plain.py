@@ -3,17 +3,23 @@
 import contextlib
 import dataclasses
 import functools
-from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar, dataclass_transform, get_args
 
-from pydantic import BaseModel, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
 
-from ..scenarios import Design, InputError
+from ..scenarios import InputError
 from ..scenarios.showing import brief
 
 T = TypeVar("T")
 
-IfAny = Annotated[T | None, Field(default=None), "if any"]
+IfAny = Annotated[T | None, Field(default=None, exclude_if=lambda value: value is None)]
 """A key that is left out where it would be null."""
 Inline = Annotated[T, "inline"]
 """A record whose keys stand among its owner's. If it is None, each of them is null."""
@@ -35,28 +41,23 @@ class Nesting:
         if not isinstance(data, dict):
             return data
         parts = {}
-        for field in dataclasses.fields(cls):
-            if kind := _inlined(field):
-                given = [data[own.name] for own in dataclasses.fields(kind) if own.name in data]
-                null = bool(given) and all(value is None for value in given)
-                parts[field.name] = None if null else data
+        for name, keys in _inlined(cls).items():
+            given = [data[key] for key in keys if key in data]
+            parts[name] = None if given and all(value is None for value in given) else data
         return data | parts
+
+    @model_serializer(mode="wrap")
+    def _spread(self, dump: SerializerFunctionWrapHandler):  # noqa: ANN202 (it would fix the schema)
+        inlined, keys = _inlined(type(self)), {}
+        for name, value in dump(self).items():
+            keys |= (value or dict.fromkeys(inlined[name])) if name in inlined else {name: value}
+        return keys
 
 
 def plain(value: Any) -> Any:
-    """With dicts in place of records."""
-    match value:
-        case int() | float() | str() | None:
-            return value
-        case list() | tuple():
-            return type(value)(map(plain, value))
-        case dict():
-            return {key: plain(item) for key, item in value.items()}
-        case Design():
-            return value.to_dict()
-        case BaseModel():
-            return value.model_dump(mode="json")
-    return dict(_items(value, type(value))) if dataclasses.is_dataclass(value) else value
+    """Return a record, or a list or a table of them, as the values of its JSON."""
+    kind = type(value) if dataclasses.is_dataclass(value) else Any
+    return _adapter(kind).dump_python(value, mode="json")
 
 
 def parsed(kind: type[T], data: Any) -> T:
@@ -76,22 +77,13 @@ def parsed(kind: type[T], data: Any) -> T:
 _adapter = functools.cache(TypeAdapter)
 
 
-def _items(owner: Any, kind: Any) -> Iterator[tuple[str, Any]]:
-    for name, inner, always in _fields(kind):
-        value = owner and getattr(owner, name)
-        if inner:
-            yield from _items(value, inner)
-        elif always or value is not None:
-            yield name, plain(value)
-
-
 @functools.cache
-def _fields(kind: Any) -> list[tuple[str, Any, bool]]:
-    fields = dataclasses.fields(kind)
-    return [(f.name, _inlined(f), "if any" not in get_args(f.type)) for f in fields]
-
-
-def _inlined(field: dataclasses.Field[Any]) -> Any:
-    match get_args(field.type):
-        case kind, "inline":
-            return (get_args(kind) or [kind])[0]
+def _inlined(kind: Any) -> dict[str, list[str]]:
+    """Return the keys that each `Inline` field of a record stands for."""
+    keys = {}
+    for field in dataclasses.fields(kind):
+        match get_args(field.type):
+            case inner, "inline":
+                inner = (get_args(inner) or [inner])[0]
+                keys[field.name] = [own.name for own in dataclasses.fields(inner)]
+    return keys

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
+from pydantic import model_serializer
+
 from .errors import Conflict, InputError, refusal
 from .showing import Tabular, brief
 
@@ -181,6 +183,7 @@ class Design(Tabular):
             "pool_sizes": [panel.pool_size for panel in self.panels],
         }
 
+    @model_serializer
     def to_dict(self) -> dict[str, Any]:
         panels = [panel.to_dict() for panel in self.panels]
         return {"variants": self.variants, **vars(self), "panels": panels, "notes": [*self.notes]}

@@ -18,6 +18,8 @@ from .mistakes import explained, unknown_key
 from .scenario import Scenario
 from .sections.ancestry import brought_by_ancestry, brought_by_state
 from .sections.keys import ideal_values, keys
+from .sections.values import YesOrNo
+from .spelling import respelled
 
 # Keys that say the same thing in different ways. Setting one resets the others.
 _REPLACES: dict[str, dict[str, Any]] = {
@@ -92,10 +94,13 @@ class Draft:
             self.resume(self.checked())
             self.readings.pop("format", None)  # that was said when the result was made
             return
+        given = {k: respelled(keys()[k], v) if k in keys() else v for k, v in given.items()}
         written = given.pop("written_by", None)
         ideal = given.pop("ideal", False)
-        if not isinstance(ideal, bool):
-            raise InputError(f"{layer.origin}: ideal = {ideal}: must be true or false")
+        try:
+            ideal = YesOrNo().parse(ideal)
+        except (TypeError, ValueError):
+            raise InputError(f"{layer.origin}: ideal = {ideal}: must be true or false") from None
         self._reset(following(given, self.given, self.origins))
         if ideal:
             self._reset(ideal_values())
@@ -242,7 +247,8 @@ class Draft:
         self._check_entry(key, index, change)
         if key == "design.panels" and name in ("kit", "file", "variants") and not is_empty(value):
             change = {"kit": None, "file": None, "variants": (), "skip_rows": None} | change
-        self.values[key] = [*entries[:index], dict(entries[index]) | change, *entries[index + 1 :]]
+        [changed] = respelled(keys()[key], [dict(entries[index]) | change])
+        self.values[key] = [*entries[:index], changed, *entries[index + 1 :]]
 
     def _check_entry(self, key: str, index: int, entry: Any) -> None:
         """Refuse a field that is no key, which the entry's type may hold all the same."""

@@ -170,8 +170,8 @@ def panel_names(
             said.append(f"{key} has the kit {kit.title}, as listed at {kit.sources[0]}.")
             if scenario.variants.table.stand_in or scenario.variants.counts:
                 raise scenario.refusal(
-                    "a kit needs real variants. Set population.state or population.ancestry, "
-                    "or give a list with --variants FILE",
+                    "a kit needs real variants, and not variants.counts or the stand-in. Set "
+                    "population.state, give a list with --variants FILE, or set design.variants",
                     f"{key}.kit",
                 )
         if panel.file:

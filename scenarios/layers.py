@@ -13,6 +13,8 @@ from .errors import InputError, nearest
 from .files.cells.access import exists
 from .files.cells.text import read_text
 from .scenario import FORMAT
+from .sections.keys import keys
+from .spelling import with_quotes
 
 DEFAULT = "default"
 """The built-in that sets nothing."""
@@ -45,7 +47,8 @@ def built_ins() -> dict[str, str]:
 
 def stack(source: str | Path, below: tuple[Path, ...] = ()) -> Iterator[Layer]:
     """The layers of a built-in or a file, the furthest ancestor first."""
-    if isinstance(source, str) and source in built_ins():
+    if isinstance(source, str) and source.casefold() in built_ins():
+        source = source.casefold()
         text = (_BUILT_IN / f"{source}.toml").read_text("utf-8")
         layer = Layer(tomllib.loads(text), None, built_in=source)
     else:
@@ -75,17 +78,15 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         raise InputError(f"{where}: the files extend each other in a circle ({chain})")
     if len(below) >= MAX_DEPTH:
         raise InputError(f"{where}: a chain of extends may be at most {MAX_DEPTH} files long")
-    if path.suffix.lower() in (".xlsx", ".csv"):
+    if path.suffix.lower() in (".xlsx", ".csv", ".tsv"):
         raise InputError(f"{where}: this is a table, not a scenario; give it with --variants")
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
-        values = json.loads(text) if path.suffix == ".json" else tomllib.loads(text)
+        values = json.loads(text) if path.suffix == ".json" else tomllib.loads(with_quotes(text))
     except (ValueError, RecursionError) as error:
-        at = re.search(r"at line (\d+)", str(error))
-        line = "".join(text.split("\n")[int(at[1]) - 1 :][:1]).strip()[:80] if at else ""
         raise InputError(
-            f"{path}: cannot be read: {error}{f': {line}' * bool(line)}. Words such as "
-            '"none" go in straight quotes, a Windows path in single ones; numbers have no commas.'
+            f'{path}: cannot be read: {_place_of(error, text)}. Words such as "none" go in '
+            "straight quotes, a Windows path in single ones, and decimals take a point."
         ) from None
     if not values:
         raise InputError(f"{path}: the file sets nothing; `heelprick init` writes one to edit")
@@ -99,6 +100,16 @@ def _read(path: Path, asked: str, below: tuple[Path, ...]) -> Layer:
         )
     saved = path.suffix == ".json" and "origins" in values
     return Layer({"name": path.stem, **values}, str(path), path.parent, saved)
+
+
+def _place_of(error: Exception, text: str) -> str:
+    """Return where the syntax fails. The file may be an export, so only a key's line is shown."""
+    if not (at := re.search(r"line (\d+),? column \d+", str(error))):
+        return "it is not in the form of a scenario"
+    line = "".join(text.split("\n", int(at[1]))[int(at[1]) - 1 :][:1]).strip()
+    names = {part for key in (*keys(), "name", "extends") for part in key.split(".")}
+    opening = re.match(r"\[+(\w+)|(?:[\w.]+\.)?(\w+) *=", line)
+    return f"{error}: {line[:80]}" if opening and {*opening.groups()} & names else f"see {at[0]}"
 
 
 def value_of(text: str) -> Any:

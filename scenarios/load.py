@@ -1,5 +1,6 @@
 """Merge a scenario's layers, read the files that it names, and check the whole."""
 
+import contextlib
 import functools
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,10 +15,11 @@ from .inputs import VariantSource, panel_names
 from .layers import DEFAULT, Layer, stack
 from .mistakes import explained
 from .program.step_designs import FOR_THE_WHOLE_PROGRAM, rules_of
-from .program.steps import StepKeys
+from .program.steps import Screening, StepKeys
 from .scenario import Scenario
 from .sections.keys import keys
 from .sections.screening import DesignRules
+from .spelling import signs_in, with_conditions_respelled
 from .upgrade import upgraded_layers
 
 
@@ -48,12 +50,23 @@ def _finished(draft: Draft) -> Scenario:
     values = draft.values
     if draft.by_ancestry and values.get("variants.stand_in") is True:  # the ancestry came later
         values["variants.stand_in"], draft.variants = False, None
+    signs = {key: {*signs_in(keys()[key], values[key])} for key in keys().keys() & values}
+    with contextlib.suppress(ValidationError):  # it is refused with the others
+        given = {name: draft.given(f"screening.{name}") for name in Screening.model_fields}
+        chart = with_conditions_respelled(Screening.model_validate(given))
+        values |= {"screening.steps": chart.steps, "screening.refer": chart.refer}
     scenario = draft.checked()
     for file, hows in HOW_TO_READ.items():
         for how in (how for how in hows if not is_empty(values.get(how)) and not values.get(file)):
             raise scenario.refusal(f"needs {file}", how)
     for name in (name for name in scenario.measured if name not in keys()):
         raise scenario.refusal(f"{name} is no key{nearest(name, keys())}", "measured")
+    for key, own in signs.items():
+        if own - {scenario.costs.sign}:
+            problem = "the sign is that of another currency, and your own prices are not converted"
+            raise draft.refusal(
+                problem, {key: values[key], "costs.currency": scenario.costs.currency}
+            )
     arrivals = scenario.arrivals
     if arrivals.file and not arrivals.record:
         values["arrivals.record"] = read_daily_counts(

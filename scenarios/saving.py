@@ -1,17 +1,19 @@
 """Writing files safely: all of them whole, or none, whatever else writes to the folder."""
 
 import contextlib
+import hashlib
 import os
 import secrets
 import shutil
-import sys
-import time
+import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock
+
 from .errors import InputError
 
-_DRAFTS = ".heelprick-{}.part"
+_DRAFTS, _IN_USE = ".heelprick-{}.part", "in-use.lock"
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -29,7 +31,7 @@ def write_whole(path: Path, text: str) -> None:
 
 @contextlib.contextmanager
 def drafts_in(folder: Path) -> Iterator[Path]:
-    """A folder for files that are not yet whole. It is locked for as long as its writer lives."""
+    """Make a folder for files that are not yet whole. It is locked while its writer lives."""
     folder.mkdir(parents=True, exist_ok=True)
     tidy(folder)
     drafts = folder / _DRAFTS.format(secrets.token_hex(4))
@@ -37,18 +39,27 @@ def drafts_in(folder: Path) -> Iterator[Path]:
         with locked(folder):  # or another writer could tidy it away before it is locked
             stack.callback(shutil.rmtree, drafts, ignore_errors=True)
             drafts.mkdir()
-            stack.enter_context(locked(drafts))
+            stack.enter_context(FileLock(drafts / _IN_USE))
         yield drafts
 
 
 def tidy(folder: Path) -> None:
     """Remove the drafts of writers that were killed."""
-    with contextlib.suppress(OSError), locked(folder):
-        for drafts in folder.glob(_DRAFTS.format("[0-9a-f]" * 8)):
-            with locked(drafts, wait=False) as abandoned:
-                pass
-            if abandoned:
-                shutil.rmtree(drafts, ignore_errors=True)
+    for drafts in folder.glob(_DRAFTS.format("[0-9a-f]" * 8)):
+        with contextlib.suppress(OSError), locked(folder):  # a lock that is held is an OSError
+            if drafts.is_dir():
+                with FileLock(drafts / _IN_USE, blocking=False):
+                    pass
+                shutil.rmtree(drafts)
+
+
+def locked(folder: Path) -> BaseFileLock:
+    """Return the lock that a writer holds while it changes a folder.
+
+    Its file stands among the temporary ones, so that nothing is left in the user's folder.
+    """
+    name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
+    return FileLock(Path(tempfile.gettempdir(), f"heelprick-{name}.lock"), mode=0o666)
 
 
 def replace_all(changes: Mapping[Path, Path | None], drafts: Path) -> None:
@@ -80,36 +91,3 @@ def replace_all(changes: Mapping[Path, Path | None], drafts: Path) -> None:
             f"{path} cannot be replaced ({error.strerror}), so the folder is left as it was. "
             "If another program has the file open, close it and run the command again."
         ) from None
-
-
-@contextlib.contextmanager
-def locked(folder: Path, wait: bool = True) -> Iterator[bool]:
-    """Whether the folder is now ours alone. The system frees it if the process is killed.
-
-    A folder that is not there, or whose file system has no locks, is used without one.
-    """
-    with contextlib.ExitStack() as stack:
-        held = False
-        with contextlib.suppress(OSError):
-            _lock(folder, wait, stack)
-            held = True
-        yield held
-
-
-def _lock(folder: Path, wait: bool, stack: contextlib.ExitStack) -> None:
-    if sys.platform == "win32":  # it locks no folders, but removes this file when its owner ends
-        while True:
-            try:
-                flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
-                stack.callback(os.close, os.open(folder / ".heelprick.lock", flags))
-                return
-            except FileExistsError:
-                if not wait:
-                    raise
-                time.sleep(0.05)
-    else:
-        import fcntl
-
-        handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
-        stack.callback(os.close, handle)
-        fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))

@@ -33,8 +33,9 @@ class LevelClasses(NamedTuple):
 
     def alike_in(self, steps: Sequence[Step]) -> Counts:
         """Return for each class the first one that these steps cannot tell from it."""
-        names = [name for step in steps for name in (step.name, step.card) if name in self.bands]
-        shown = [np.zeros(self.chances.shape[-1], int), *(self.bands[name] for name in names)]
+        names = {name for step in steps for name in (step.name, step.card)}
+        shown = [np.zeros(self.chances.shape[-1], int)]
+        shown += [own for name, own in self.bands.items() if name in names]
         _, first, kind = np.unique(shown, axis=1, return_index=True, return_inverse=True)
         return first[kind]
 

@@ -297,6 +297,11 @@ class Costs(Frozen):
         spaced = self.currency + "\N{NO-BREAK SPACE}" * self.currency[-1].isalpha()
         return _SYMBOLS.get(self.currency, spaced)
 
+    @property
+    def sign(self) -> str:
+        """What a user may type beside an amount."""
+        return "$" if self.currency in ("AUD", "CAD", "NZD") else self.symbol
+
     def well(self, size: ArrayLike) -> NDArray[np.float64]:
         """The price of a well for panels of these sizes; infinite where none is quoted."""
         if self.dna_prices:

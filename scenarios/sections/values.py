@@ -14,6 +14,7 @@ from pydantic_core import CoreSchema, core_schema
 ASSUMPTION = "assumption"
 CHOICE = "choice"
 PAPER = "El Hajj et al. 2021"
+SIGNS = "$£€"
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 # The ways in which a real laboratory departs from the ideal one.
@@ -41,16 +42,28 @@ def setting(
     return Field(default, description=meaning, json_schema_extra=about, validate_default=True)
 
 
+def typed_number(text: str) -> float:
+    """Return the number in a text, whose thousands may be set off by commas or spaces.
+
+    >>> typed_number("128,000")
+    128000.0
+    """
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([,\s]\d{3})+(\.\d*)?", text := text.strip())
+    return float(re.sub(r"[,\s]", "", text) if grouped else text)
+
+
 class Kind:
     """Reads a value as people write it. `parse` raises ValueError for one that is not allowed."""
+
+    words: tuple[str, ...] = ("none", "all")
+    """Those that it may know, in whatever letter case they are typed."""
 
     def parse(self, value: Any) -> Any:
         raise NotImplementedError
 
     def hint(self, value: Any) -> str:
         """What to add to the refusal of this value."""
-        numeric = isinstance(value, str) and re.fullmatch(r"[\d,. ]+", value)
-        return "; write it without quotes or commas" * bool(numeric)
+        return ""
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
@@ -69,6 +82,7 @@ class Number(Kind):
     high: float
     whole: bool = False
     rate: bool = False
+    money: bool = False
     above_low: bool = False
     none: str | None = None
     """The word that stands for no value, if that is allowed."""
@@ -77,8 +91,10 @@ class Number(Kind):
         if self.none and (value is None or value == self.none):
             return None
         if self.rate and isinstance(value, str):
-            top, slash, bottom = value.strip().replace("%", "/100").partition("/")
-            value = float(top) / float(bottom if slash else 1)
+            top, slash, bottom = value.replace("%", "/100").replace(" in ", "/").partition("/")
+            value = typed_number(top) / typed_number(bottom if slash else "1")
+        elif isinstance(value, str):
+            value = typed_number(value.strip().strip(SIGNS) if self.money else value)
         if isinstance(value, bool) or not isinstance(value, Real):
             raise TypeError
         number = float(value)
@@ -87,6 +103,11 @@ class Number(Kind):
         if self.whole and number != math.floor(number):
             raise ValueError
         return int(number) if self.whole else number
+
+    def hint(self, value: Any) -> str:
+        if isinstance(value, str) and re.search(r"\d,(\d{1,2}|\d{4,})\b|^0,", value):
+            return "; a comma may only set off thousands, so write decimals with a point"
+        return ""
 
     def __str__(self) -> str:
         noun = "a rate" if self.rate else "a whole number" if self.whole else "a number"
@@ -176,10 +197,14 @@ class TextOrNone(Kind):
 
 
 class Currency(Kind):
+    words = ()
+
     def parse(self, value: Any) -> str:
         if not (isinstance(value, str) and re.fullmatch(r"[^\s\d]{1,8}", value)):
             raise ValueError
-        return {"$": "USD"}.get(value, value.upper() if len(value) == 3 else value)
+        return {"$": "USD", "£": "GBP", "€": "EUR"}.get(
+            value, value.upper() if len(value) == 3 else value
+        )
 
     def __str__(self) -> str:
         return 'a short name or sign in quotes, such as "GBP"'
@@ -193,6 +218,8 @@ class LabelOrNone(TextOrNone):
 
 
 class OneOrMoreTexts(Kind):
+    words = ()
+
     def parse(self, value: Any) -> tuple[str, ...]:
         listed = value if isinstance(value, list | tuple) else [value]
         if not all(type(item) in (str, int) for item in listed):
@@ -206,6 +233,8 @@ class OneOrMoreTexts(Kind):
 @dataclass(frozen=True)
 class YesOrNo(Kind):
     def parse(self, value: Any) -> bool:
+        if isinstance(value, str):
+            return bool(["false", "true"].index(value.casefold()))
         if not isinstance(value, bool):
             raise TypeError
         return value
@@ -219,8 +248,8 @@ PositiveRate = Annotated[float, Number(0, 1, rate=True, above_low=True)]
 OptionalRate = Annotated[float | None, Number(0, 1, rate=True, none="none")]
 # A mishap is followed by another try, which must have a fair chance.
 MishapRate = Annotated[float, Number(0, 0.9, rate=True)]
-Money = Annotated[float, Number(0, 1e9)]
-OptionalMoney = Annotated[float | None, Number(0, 1e9, none="none")]
+Money = Annotated[float, Number(0, 1e9, money=True)]
+OptionalMoney = Annotated[float | None, Number(0, 1e9, money=True, none="none")]
 Hours = Annotated[float, Number(0, 2000)]
 OptionalHours = Annotated[float | None, Number(0, 2000, none="none")]
 HourOfDay = Annotated[float, Number(0, 24)]

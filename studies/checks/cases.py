@@ -183,7 +183,7 @@ def _case(
         "arrivals.per_day": batch * (4 if _irt_first(process) else 1) if batch else 10_000,
         "lab.max_wait_hours": 0 if batch else None,
         "sequencing": {"batch": 100_000, "hours": 0},
-        "run.days": max(12, 140 // batch) if batch else 2,
+        "run.days": max(12, 420 // batch) if batch else 2,
         "run.warmup_days": 0,
         "run.replications": 12,
         "run.cf_samples": 1000,

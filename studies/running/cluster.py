@@ -5,9 +5,9 @@ import logging
 import pickle
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
-from importlib import metadata
+from concurrent.futures import CancelledError, Future
 from typing import Any, NamedTuple
 
 from ...scenarios import InputError
@@ -27,27 +27,26 @@ class WorkersLost(Exception):
 def on_cluster(
     address: str, function: Callable[[Any], Any], items: Sequence[Any]
 ) -> Generator[Any, None, None]:
+    """Yield each item's result in order. A worker whose versions differ does no work."""
     with _quiet(), _connected(address) as client:
         import cloudpickle
 
         cluster, ours = _Cluster(address, client), versions()
         with cluster.watched():
-            cluster.check_workers(ours)
-            # Dask gives the tasks of a worker that dies to the others.
-            futures = [
-                client.submit(
-                    pickle.loads,
-                    _call(_run_task, ours, cloudpickle.dumps((function, item))),
-                    pure=False,
-                    priority=-n,
+            if not cluster.has_worker():
+                raise InputError(
+                    f"--scheduler {address}: it has no workers. Start some with `dask worker "
+                    f"{address}`."
                 )
-                for n, item in enumerate(items)
-            ][::-1]
+            # Dask gives the tasks of a worker that dies to the others.
+            executor = client.get_executor(pure=False)
+            calls = (_call(_run_task, ours, cloudpickle.dumps((function, item))) for item in items)
+            futures = deque(executor.submit(pickle.loads, call) for call in calls)
         while futures:
             with cluster.watched():
-                answer = cluster.answer(futures.pop())
-            if answer.versions != ours:  # it joined after the others were checked
-                raise cluster.unlike("a worker", answer.versions)
+                answer = cluster.answer(futures.popleft())
+            if answer.versions != ours:
+                raise cluster.unlike(f"the worker {answer.worker}", answer.versions)
             if answer.error:
                 raise answer.error
             yield answer.result
@@ -57,11 +56,14 @@ class _Answer(NamedTuple):
     versions: dict[str, str]
     result: Any = None
     error: Exception | None = None
+    worker: str = ""
 
 
 def _run_task(expected: dict[str, str], pickled: bytes) -> _Answer:
     if (own := versions()) != expected:
-        return _Answer(own)
+        from distributed import get_worker
+
+        return _Answer(own, worker=get_worker().address)
     try:
         function, item = pickle.loads(pickled)
         return _Answer(own, function(item))
@@ -87,29 +89,14 @@ class _Cluster(NamedTuple):
     address: str
     client: Any
 
-    def check_workers(self, ours: dict[str, str]) -> None:
-        if not self._has_worker():
-            raise InputError(
-                f"--scheduler {self.address}: it has no workers. Start some with `dask worker "
-                f"{self.address}`."
-            )
-        for worker, theirs in self._ask(versions).items():
-            if isinstance(theirs, ImportError | AttributeError):
-                number = self._ask(metadata.version, "heelprick").get(worker)
-                theirs = {"heelprick": number} if isinstance(number, str) else {}
-            if isinstance(theirs, dict) and theirs != ours:
-                raise self.unlike(f"the worker {worker}", theirs)
-
-    def answer(self, future: Any) -> _Answer:
-        patience = 1
+    def answer(self, future: Future[_Answer]) -> _Answer:
         while True:
             try:
-                return future.result(timeout=patience)
+                return future.result(timeout=1)
             except (ImportError, AttributeError):
                 raise self.unlike("a worker", {}) from None
             except TimeoutError:
-                patience *= 2 if future.done() else 1  # a large result is slow to fetch
-                if not self._has_worker():
+                if not self.has_worker():
                     raise WorkersLost(
                         f"--scheduler {self.address}: its last worker was lost, and no other came "
                         f"in {WORKER_SECONDS} seconds. Start one with `dask worker {self.address}`."
@@ -152,7 +139,7 @@ class _Cluster(NamedTuple):
                 "Start it again, or leave the option out to use this machine."
             ) from None
 
-    def _has_worker(self) -> bool:
+    def has_worker(self) -> bool:
         deadline = time.monotonic() + WORKER_SECONDS
         while True:
             if self.client.status != "running":
@@ -162,16 +149,6 @@ class _Cluster(NamedTuple):
             if time.monotonic() > deadline:
                 return False
             time.sleep(0.1)
-
-    def _ask(self, function: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
-        """Each worker's answer or error. If one is silent, the check in each task has to do."""
-        call = _call(function, *arguments)
-        try:
-            return self.client.run(
-                pickle.loads, call, on_error="return", callback_timeout=WORKER_SECONDS
-            )
-        except TimeoutError:
-            return {}
 
 
 @contextlib.contextmanager

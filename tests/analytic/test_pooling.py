@@ -46,7 +46,8 @@ def test_best_layout_within_a_limit(layout):
     for limit in (*range(1, 8), 10, 13, 23, 32, 97, 300):
         search = pricer(layout, limit)
         offers = search(PREVALENCES, 1)
-        assert offers.cost == approx(enumerated(*layout)[:, :limit].min(axis=1), rel=1e-9)
+        wells = [plain.wells_by_size(p, layout[0], limit, *layout[1:]).min() for p in PREVALENCES]
+        assert offers.cost == approx(wells, rel=1e-9)
         panels = [search.panel(["1"], offers, at) for at in range(len(PREVALENCES))]
         assert max(panel.pool_size for panel in panels) <= limit
         assert list(map(plain.wells, PREVALENCES, panels)) == approx(offers.cost, rel=1e-9)

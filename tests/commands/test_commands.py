@@ -20,7 +20,7 @@ from heelprick.scenarios.sections.keys import keys
 @pytest.mark.slow
 def test_run_gives_the_promised_json_and_writes_nothing(tmp_path):
     result = as_json("run", *QUICK, cwd=tmp_path)
-    assert (result["format"], result["stand_in"]) == (1, True)
+    assert (result["format"], result["stand_in"]) == (2, False)
     assert set(result["design"]["panels"][0]) >= {"size", "pooling", "pool_size", "variants"}
     assert set(result["verdicts"]) == set(METRICS) <= set(result["analytic"])
     assert all(e["low"] <= e["mean"] <= e["high"] for e in result["simulated"].values())
@@ -44,11 +44,12 @@ def test_the_design_for_the_real_list(tmp_path, cftr2_2020):
 
 @pytest.mark.parametrize(
     "command",
-    [["design"], ["variants"], ["run", *QUICK], ["design", "--json"], ["design", "--csv"]],
+    [["design"], ["run", *QUICK], ["design", "--json"], ["design", "--csv"]],
 )
 @pytest.mark.slow
 def test_every_output_says_that_the_stand_in_is_in_use(tmp_path, command):
-    assert "--variants FILE" in " ".join("".join(heelprick(*command, cwd=tmp_path)).split())
+    said = "".join(heelprick(*command, "ny-irt-pooled", cwd=tmp_path))
+    assert "the stand-in table" in " ".join(said.split())
 
 
 @pytest.mark.slow
@@ -78,7 +79,7 @@ def test_the_frontier_comes_as_json_and_as_csv(tmp_path):
 @pytest.mark.slow
 def test_a_chosen_cutoff_holds_in_the_frontier_and_in_the_inputs(in_process):
     chosen = "--set=design.budget=3", "--set=design.choose_irt_top=true", "--json"
-    result = json.loads(in_process("design", "--frontier", *chosen)[0])
+    result = json.loads(in_process("design", "ny-irt-pooled", "--frontier", *chosen)[0])
     design, top = result["design"], result["design"]["irt_top"]
     assert top != result["scenario"]["irt"]["top"]
     row = result["frontier"][design["variants"] - 1]
@@ -205,7 +206,7 @@ def test_init_writes_a_file_that_means_what_it_extends(tmp_path):
 
 @pytest.mark.slow
 def test_each_commented_key_of_a_new_file_works_when_uncommented(tmp_path):
-    heelprick("init", "mine.toml", cwd=tmp_path)
+    heelprick("init", "default", "--out=mine.toml", cwd=tmp_path)
     lines = (tmp_path / "mine.toml").read_text().splitlines()
     commented = [at for at, line in enumerate(lines) if re.match(r"# \w+ = ", line)]
     assert len(commented) == len(keys())

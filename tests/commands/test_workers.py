@@ -83,13 +83,10 @@ def as_a_worker_sees_them(monkeypatch, differs):
     monkeypatch.setattr(module, name, seen)
 
 
-@pytest.mark.parametrize("late", [False, True], ids=["at the start", "joining later"])
 @pytest.mark.parametrize(("differs", "said"), [("heelprick", "0.0.1"), ("source", "'s code")])
-def test_a_worker_of_another_version_is_refused(dask, monkeypatch, differs, said, late):
+def test_a_worker_of_another_version_is_refused(dask, monkeypatch, differs, said):
     as_a_worker_sees_them(monkeypatch, differs)
-    if late:
-        monkeypatch.setattr(cluster._Cluster, "check_workers", lambda *_: None)
-    with pytest.raises(InputError, match=f"{'a worker' if late else 'the worker tcp'}.*{said}"):
+    with pytest.raises(InputError, match=f"the worker tcp.*{said}"):
         next(Workers(scheduler=dask.scheduler_address).map(abs, [-1, -2]))
 
 

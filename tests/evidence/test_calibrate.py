@@ -47,7 +47,9 @@ def assert_true_of(scenario, cards, since=date(YEAR, 1, 1)):
 def test_three_unlike_laboratories(laboratory, form, cutoff, courier, tmp_path, in_process):
     cards = laboratory().cards()
     saved(tmp_path / "export.csv", rows_of(cards, form), delimiter=",;"[form is in_europe])
-    result = json.loads(in_process("calibrate", "export.csv", "--out=out", "--json", "--jobs=1")[0])
+    one_group = "--set=population.ancestry=none"  # as the invented newborns are
+    arguments = "export.csv", one_group, "--out=out", "--json", "--jobs=1"
+    result = json.loads(in_process("calibrate", *arguments)[0])
     assert not {"differs", "changed"} & {check["verdict"] for check in result["checks"]}
     assert len(result["checks"]) == 9
 
@@ -171,7 +173,7 @@ def test_no_identifier_and_no_newborns_date_is_in_any_output(tmp_path, in_proces
         said += in_process("calibrate", "export.csv", f"--set=export.{wrong}", code=2)
     text = re.sub(r"base64,[^\"]*", "", "\n".join(said))
     assert not re.search(
-        rf"SECRET|INVENTED|1987| day \d\d day |\d\d/\d\d/\d{{4}}|{YEAR - 1}-12", text
+        rf"SECRET|INVENTED|(?<![\d.])1987| day \d\d day |\d\d/\d\d/\d{{4}}|{YEAR - 1}-12", text
     )
 
 

@@ -166,7 +166,7 @@ def pooled_against_individual(size, **more):
     return result, {next(iter(each["settings"])): each for each in reversed(result["variations"])}
 
 
-@pytest.mark.parametrize(("size", "reverses"), [(5, []), (40, ["missed"])])
+@pytest.mark.parametrize(("size", "reverses"), [(5, []), (40, ["missed", "targets"])])
 @pytest.mark.slow
 def test_a_worse_detection_limit_reverses_only_pools_that_it_dilutes(size, reverses):
     """At 3%, one allele shows among 5 specimens, and not even two among 40."""

@@ -162,9 +162,9 @@ def test_a_simplification_is_marked_as_assumed():
     result = compare(load("small-state", BRIEF), workers=ONE).to_dict()
     [section] = [s for s in report_of(result).sections if s.title == "Inputs"]
     kinds = {row[0]: row[2] for row in section.blocks[1].rows}
-    free = "costs.per_staff_hour", "costs.per_extraction", "costs.per_run"
+    guessed = "costs.per_instrument_year", "costs.per_run"
     perfect = "assay.sensitivity", "assay.specificity", "assay.detection_limit"
-    assert {kinds[key] for key in free + perfect} == {"assumed"}
+    assert {kinds[key] for key in guessed + perfect} == {"assumed"}
 
 
 @pytest.mark.slow
@@ -178,7 +178,7 @@ def test_a_day_of_outage_is_not_blamed_for_a_lasting_overload():
 def test_versus_gives_no_formula_for_a_pool_that_dilutes_and_shows_where_long_kits_differ():
     kits = [[f"rank {n}" for n in (*range(3, 25), last)] for last in (30, 31)]
     scenarios = [
-        load("small-state", BRIEF | {"design.panels": [{"variants": kit, "pool_size": size}]})
+        load("ny-irt-pooled", BRIEF | {"design.panels": [{"variants": kit, "pool_size": size}]})
         for kit, size in zip(kits, (4, 100), strict=True)
     ]
     result = versus(scenarios, workers=ONE)
