@@ -13,12 +13,14 @@ from tomlkit.items import Array, Item
 from ..scenarios import Scenario
 from ..scenarios.data import Frozen
 from ..scenarios.files.cells.access import bare_name
+from ..scenarios.following import IN_HOUSE
 from ..scenarios.layers import built_ins
 from ..scenarios.scenario import FORMAT
 from ..scenarios.sections.ancestry import brought_by_ancestry, brought_by_state
 from ..scenarios.sections.keys import by_section, keys, values_of
 from ..scenarios.sections.values import ASSUMPTION, CHOICE
 from .closing import sets
+from .words import listed
 
 EXAMPLES: dict[str, Any] = {
     "variants.file": "CFTR2_25September2024.xlsx",
@@ -101,6 +103,10 @@ def complete_file(scenario: Scenario, path: Path, remarks: Iterable[str] = ()) -
         lines += ["", f"[{section}]"] if section and stated else []
         for key in stated:
             line = _line(key.rpartition(".")[2], values[key], wrap=True)
+            if key == "sequencing.in_house":
+                lines += _comment(
+                    f"If you change this, delete {listed(IN_HOUSE)}, which it brings."
+                )
             lines.append(f"{line}  # measured" if key in scenario.measured else line)
     return "\n".join(lines) + "\n"
 
@@ -171,10 +177,20 @@ def _brief(entry: Mapping[str, Any], kind: type[Frozen]) -> dict[str, Any]:
 
 
 def _needless(scenario: Scenario, values: Mapping[str, Any]) -> set[str]:
-    """Return the keys that a complete file leaves out: unset, replaced or brought by another."""
+    """Return the keys that a complete file leaves out: unset, unused, or brought by another."""
     usual = {key.name for key in keys().values() if values[key.name] == key.parsed_default}
     needless = {key for key in usual if values[key] in (None, []) and keys()[key].source == CHOICE}
-    needless |= {key for key in usual - {*dict(scenario.origins)} if key.startswith(ONLY_IF_SET)}
+    chart = scenario.process
+    used = {
+        "pap": chart.uses("pap"),
+        "sequenc": chart.uses("sequencing"),
+        "second_card": chart.cards,
+    }
+    if scenario.sequencing.in_house or scenario.costs.currency != "USD":
+        used = {}  # these bring other values than the defaults
+    for key in usual - {*dict(scenario.origins)}:
+        if key.startswith(ONLY_IF_SET) or any(word in key and not used[word] for word in used):
+            needless.add(key)
     if scenario.design.panels or scenario.design.budget is not None:
         needless.add("design.variants")
     # These are left out so that another state in the file brings its own.
