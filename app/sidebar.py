@@ -30,7 +30,8 @@ PRICES = {
     "costs.dna_per_variant": "Each variant in a well",
     "costs.sweat": "A sweat test",
     "costs.per_instrument_year": "An instrument for a year",
-    "costs.per_technician_year": "A technician for a year",
+    "costs.per_staff_hour": "An hour of a technician's work",
+    "costs.per_technician_year": "Or a technician for a year",
     "costs.validation": "Validating a new design",
 }
 UPLOADS = {

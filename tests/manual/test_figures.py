@@ -78,6 +78,7 @@ def test_the_tutorial(results_of):
         ("in about {} months", 12 * plan["decision"]["payback_years"]),
         ("comes {} days later", change(plan, "days_to_diagnosis")),
         ("costs ${} a year less ... {} fewer", -change(versus, "cost"), -change(versus, "missed")),
+        ("takes about {} years", versus["scenarios"][1]["decision"]["payback_years"]),
         ("only {} of {} shocks", sum(case["meets_targets"] for case in shocks), len(shocks)),
         ("times {}% of its DNA", 100 * normal["lab"]["dna_share_on_time"]),
         ("five days, {}% are", 100 * outage["dna_share_on_time"]),
