@@ -10,7 +10,7 @@ from ..records.performance import LabFigures
 from ..records.result import CommandResult
 from ..scenarios import Design, Panel, Scenario
 from .blocks import Section, Table, Text
-from .words import births, count, figure, percent, pooling
+from .words import Metric, births, count, figure, percent, pooling
 
 NAMED = 2
 ROUTINE = (
@@ -92,6 +92,17 @@ def on_time(figures: LabFigures | TouchedNewborns, scenario: Scenario) -> tuple[
         percent(figures.share_on_time_interval, 1, targets.min_share_on_time),
         percent(figures.dna_share_on_time_interval, 1, targets.min_dna_share_on_time),
     )
+
+
+def with_target(show: Metric, name: str, scenario: Scenario) -> Metric:
+    """Return the way to show a metric, with any target that the scenario has for it."""
+    targets, most = scenario.targets, scenario.targets.max_missed_per_million
+    limits = {
+        "cost_per_newborn": targets.max_cost_per_newborn or scenario.design.budget,
+        "false_negatives_per_newborn": most and most / 1e6,
+        "share_on_time": targets.min_share_on_time,
+    }
+    return show._replace(target=limits.get(name))
 
 
 def keeping_up(

@@ -108,9 +108,10 @@ class Draft:
             if key == "name" and not isinstance(value, str):
                 raise InputError(f"{layer.origin}: name = {value}: must be text in quotes")
             old = {name: self.values.get(name) for name in _SAID_OF}
+            is_users = key not in _HEADING and not (written and self._is_usual(key, value))
             if not (key == "population.groups" and self._edits_ancestry(value, given)):
                 self._make_way(key, value)
-            if layer.origin and key not in _HEADING and not (written and _is_usual(key, value)):
+            if layer.origin and is_users:
                 self.origins.pop(key, None)  # they stand in the order of their setting
                 self.origins[key] = layer.origin
             if key in _PRICE_FORMULA and not is_empty(self.values.get("costs.dna_prices")):
@@ -123,6 +124,16 @@ class Draft:
                 self._reset({said: None for said in _SAID_OF[name] if said not in given})
         if "measured" not in given:
             self._no_longer_measured(given)
+
+    def _is_usual(self, key: str, value: Any) -> bool:
+        """Whether a value in a file that heelprick wrote is the one that it would have anyway.
+
+        The number of variants counts as such, since a built-in may ask for more than a table has.
+        """
+        with contextlib.suppress(LookupError, ValueError, TypeError, ArithmeticError):
+            same = keys()[key].parsed(value) == keys()[key].parsed(self.given(key))
+            return key == "design.variants" or (same and not key.startswith("plan."))
+        return False
 
     def _bring(self, key: str, value: Any, beside: Collection[str]) -> None:
         """What a file itself sets `beside` the key wins, since TOML can force it to come first."""
@@ -299,17 +310,6 @@ def nested(values: Mapping[str, Any]) -> dict[str, Any]:
             table = table.setdefault(section, {})
         table[last] = value
     return tables
-
-
-def _is_usual(key: str, value: Any) -> bool:
-    """Whether a value in a file that heelprick wrote is only a record of a default.
-
-    The number of variants counts as one, since a built-in may ask for more than a table has.
-    """
-    with contextlib.suppress(LookupError, ValueError, TypeError, ArithmeticError):
-        is_default = keys()[key].parsed(value) == keys()[key].parsed_default
-        return key == "design.variants" or (is_default and not key.startswith("plan."))
-    return False
 
 
 def _is_table(value: Any) -> bool:

@@ -28,7 +28,7 @@ That is a band, DONE or CARD_NEVER_CAME, each of which may follow "not ". Of a l
 DONE, CARD_NEVER_CAME, NOT = "done", "no card", "not "
 
 NO_CARD, NOT_TESTED, TESTED = -1, 0, 1
-"""A step's finding for a newborn. Each band that the newborn's level is in adds one to TESTED."""
+"""A step's finding for a newborn. The bands that it is in add 1, 2, 4 and so on to TESTED."""
 Flags = NDArray[np.bool_]
 
 
@@ -49,6 +49,8 @@ class Band(NamedTuple):
     """The share is of the specimens of so many days: 1 for each delivery, and 0 for the year."""
     rough_share: float = 0
     """Of unaffected newborns. It puts a step's bands in order, and serves for warnings."""
+    includes: str | None = None
+    """A band whose newborns count as being in this one too."""
 
 
 class Step(NamedTuple):
@@ -57,7 +59,7 @@ class Step(NamedTuple):
     when: tuple[Condition, ...] = ()
     """A newborn gets the step if any of these holds. Without any, everyone does."""
     bands: tuple[Band, ...] = ()
-    """From the widest to the narrowest. A higher band is also in the lower."""
+    """From the widest to the narrowest. Each follows its own rule."""
     card: int | None = None
     """Which of the chart's new cards it waits for."""
     own_design: bool = False
@@ -122,7 +124,7 @@ class FlowChart:
             finding = found.by_step[step.name]
             if step.test in BIOMARKERS:
                 had = finding >= TESTED
-                raised = np.where(had, TESTED + len(step.bands), finding)
+                raised = np.where(had, TESTED + 2 ** len(step.bands) - 1, finding)
                 other = found._replace(by_step={**found.by_step, step.name: raised})
                 onward = self.refers(other)
                 for place, later in enumerate(self.steps[at + 1 :], at + 1):
@@ -149,5 +151,10 @@ class FlowChart:
             return ~self._test(name, wanted.removeprefix(NOT), found)
         if wanted == CARD_NEVER_CAME:
             return found.by_step[name] == NO_CARD
+        tested = found.by_step[name] >= TESTED
+        if wanted == DONE:
+            return tested
         [bands] = [step.bands for step in self.steps if step.name == name]
-        return found.by_step[name] >= TESTED + [DONE, *(band.name for band in bands)].index(wanted)
+        [names] = [(band.name, band.includes) for band in bands if band.name == wanted]
+        bits = sum(2**at for at, band in enumerate(bands) if band.name in names)
+        return tested & ((found.by_step[name] - TESTED) & bits > 0)

@@ -107,7 +107,7 @@ def _place_of(error: Exception, text: str) -> str:
     if not (at := re.search(r"line (\d+),? column \d+", str(error))):
         return "it is not in the form of a scenario"
     line = "".join(text.split("\n", int(at[1]))[int(at[1]) - 1 :][:1]).strip()
-    names = {part for key in (*keys(), "name", "extends") for part in key.split(".")}
+    names = {part for key in (*keys(), "extends") for part in key.split(".")}
     opening = re.match(r"\[+(\w+)|(?:[\w.]+\.)?(\w+) *=", line)
     return f"{error}: {line[:80]}" if opening and {*opening.groups()} & names else f"see {at[0]}"
 

@@ -224,8 +224,11 @@ class Scenario(Frozen):
 
     @property
     def yearly_births(self) -> float:
-        """The births that a year's figures are for: with any surge that falls in the run."""
-        factors = np.ones(self.run.days)
+        """The births that a year's figures are for: with any surge in the year from day 0.
+
+        A longer run is taken whole.
+        """
+        factors = np.ones(max(self.run.days, 365))
         for event in self.disruptions:
             factors[event.day : event.day + event.days] *= event.births_factor
         return self.births_per_year * float(factors.mean())

@@ -10,7 +10,7 @@ from .open_data import ANCESTRIES
 from .program.steps import Screening
 from .sections.keys import Key, keys
 from .sections.screening import DesignRules
-from .sections.values import SIGNS, Kind
+from .sections.values import SIGNS, Kind, YesOrNo
 
 _TEXT_OR_COMMENT = r"""(?s:\"\"\".*?\"\"\"|'''.*?''')|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*"""
 _NUMBER = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?"
@@ -18,7 +18,7 @@ _AS_TYPED = (
     rf"[{SIGNS}] ?{_NUMBER}|{_NUMBER} ?[%{SIGNS}]|{_NUMBER} ?/ ?{_NUMBER}"
     r"|\d{1,3}(?:,\d{3})+(?:\.\d+)?|True|TRUE|False|FALSE"
 )
-_VALUE = re.compile(rf"{_TEXT_OR_COMMENT}|(=[ \t]*)({_AS_TYPED})(?=[ \t]*(?:$|#|}}|, ))", re.M)
+_VALUE = re.compile(rf"{_TEXT_OR_COMMENT}|(=[ \t]*)({_AS_TYPED})(?=[ \t]*(?:$|#|}}|,(?!\d)))", re.M)
 
 
 def with_quotes(text: str) -> str:
@@ -31,7 +31,8 @@ def respelled(key: Key, value: Any) -> Any:
     if isinstance(value, str):
         kinds = (kind for kind in key.field.metadata if isinstance(kind, Kind))
         words = {*_literals(key.field.annotation), *(word for kind in kinds for word in kind.words)}
-        return _among(value, words and words | {"none"})
+        flags = {"true": True, "false": False} if YesOrNo() in key.field.metadata else {}
+        return flags.get(value.casefold(), _among(value, words and words | {"none"}))
     if isinstance(value, list | tuple):
         return [_table(key.entry, item) if key.entry else respelled(key, item) for item in value]
     if isinstance(value, Mapping) and key.name == "population.ancestry":

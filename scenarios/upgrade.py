@@ -23,6 +23,8 @@ Json = dict[str, Any]
 OLD_VALUES: Json = {
     "variants.stand_in": True,
     "population.ancestry": None,
+    "population.carrier_rate": 1 / 35,
+    "population.cf_rate": 260 / 1_485_358,
     "irt.cf_levels": "log-normal",
     "irt.calibration.cf": 251 / 260,
     "sequencing.max_wait_hours": 168,
@@ -43,11 +45,14 @@ OLD_VALUES: Json = {
 _ABROAD = {"denmark", "england", "netherlands"}
 _HAD_REAL_DATA = {*_ABROAD, "new-york", "california-2007", "irt-sequencing", "texas"}
 """The built-ins that had real variants and the low tail of IRT in format 1 too."""
-_OWN_NEWBORNS = {"population.state", "population.ancestry", "population.groups"}
 _OWN_TABLE = {"variants.file", "variants.counts", "population.state", "population.ancestry"}
 _LATER_OUTCOMES = (
     *("mean_age_at_diagnosis_days", "inconclusive_per_newborn", "positive_predictive_value"),
     *("sweat_tests_per_newborn", "staff_hours_per_newborn", "share_lost_in_assay"),
+)
+_WHICH_CURRENCY = (
+    "Warning: the prices in {} are taken to be in the currency of the built-in that it extends. "
+    "Release 0.2.0 took them for dollars. Set costs.currency in the file to say which they are."
 )
 _JUDGED_OVER_THE_RUN = (
     "This result was saved by release 0.1.0, which judged each shock and each breaking point over "
@@ -65,6 +70,7 @@ def upgraded_layers(layers: Sequence[Layer]) -> list[Layer]:
     stated = {key for values in given for key in values}
     users = {key for layer, own in zip(layers, given, strict=True) if layer.origin for key in own}
     built_ins, upgraded, told = {layer.built_in for layer in layers}, list[Layer](), None
+    in_dollars = built_ins & _ABROAD and "costs.currency" not in users  # if it is of format 1
     for at, (layer, values) in enumerate(zip(layers, given, strict=True)):
         if layer.saved:
             upgraded.append(layer._replace(values=_upgraded_scenario(dict(layer.values))))
@@ -77,7 +83,10 @@ def upgraded_layers(layers: Sequence[Layer]) -> list[Layer]:
             values, told = _with_ranks_kept(values) | {"format": FORMAT}, at
             if "irt.cf_spread" in values and not built_ins & _HAD_REAL_DATA:
                 kept |= {"irt.cf_levels": "log-normal"} if "irt.cf_levels" not in users else {}
-            if built_ins & _ABROAD and "costs.currency" not in users and _has_money(values):
+        if layer.origin and in_dollars and _has_money(values):
+            if "format" not in values:
+                layer = layer._replace(note=_WHICH_CURRENCY.format(layer.origin))
+            elif told == at:
                 kept["costs.currency"] = "USD"
         stated |= {*kept}
         upgraded.append(layer._replace(values=kept | values))
@@ -100,10 +109,13 @@ def _has_money(values: Json) -> bool:
 def _about_defaults(file: str, stated: set[str], had_real_data: bool) -> str | None:
     unchanged = {*stated}
     if had_real_data:
-        unchanged |= {"variants.stand_in", "population.ancestry"}
         unchanged |= {"irt.cf_levels", "irt.calibration.cf"}
-    unchanged |= {"variants.stand_in"} if stated & _OWN_TABLE else set[str]()
-    unchanged |= {"population.ancestry"} if stated & _OWN_NEWBORNS else set[str]()
+    if had_real_data or stated & {"population.state", "population.ancestry"}:
+        unchanged |= {"variants.stand_in", *(k for k in OLD_VALUES if k.startswith("population."))}
+    if stated & _OWN_TABLE:
+        unchanged.add("variants.stand_in")
+    if stated & {"population.groups", "variants.stand_in"}:
+        unchanged.add("population.ancestry")
     if not (changed := [key for key in OLD_VALUES if key not in unchanged]):
         return None
     return (
@@ -115,7 +127,8 @@ def _about_defaults(file: str, stated: set[str], had_real_data: bool) -> str | N
 
 def _with_ranks_kept(values: Json) -> Json:
     """In format 1, irt.cutoff held for a step's widest band, and very_high_cutoff for the rest."""
-    if values.get("irt.very_high_cutoff") != "fixed" or values.get("irt.cutoff") == "fixed":
+    rules = [values.get(key) for key in ("irt.cutoff", "irt.very_high_cutoff")]
+    if rules[0] == "fixed" or rules[1] == "daily":
         return values
     with _unless_damaged():
         first, *later = values["screening.steps"]
@@ -124,7 +137,7 @@ def _with_ranks_kept(values: Json) -> Json:
         texts = dict(step.bands)
         for at, band in enumerate(bands_of(step, irt, Pap(), first=True) if texts else ()):
             ranks = band.top and step.test == "irt" and not step.new_card_at_days
-            if ranks and bool(band.over_days) != (at == 0):
+            if ranks and rules[min(at, 1)] and bool(band.over_days) != (at == 0):
                 level = f"{band.level:g} ng/mL or " if band.level < math.inf else ""
                 texts[band.name] = f"{level}{band.top} {'fixed' if at else irt.cutoff}"
         return values | {"screening.steps": [first | {"bands": texts}, *later]}

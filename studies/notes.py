@@ -107,6 +107,12 @@ def _about_cutoffs(scenario: Scenario) -> Iterator[str]:
         )
     if "irt.cf_spread" in given and irt.cf_levels != "log-normal":
         yield 'irt.cf_spread is not used: it is for irt.cf_levels = "log-normal".'
+    unranked = irt.cutoff != "fixed" and not any(band.over_days for band in steps[0].bands)
+    if "irt.cutoff" in given and unranked:
+        yield (
+            f'Warning: no band follows irt.cutoff = "{irt.cutoff}". A level in ng/mL never does, '
+            f'and a share under 0.5% only if you write it so, as in "0.4% {irt.cutoff}".'
+        )
     if "irt.top" in given and not scenario.uses_irt_top:
         yield "irt.top is not used: each IRT step has bands of its own."
     if any(b.level < math.inf and b.rough_share < FAR_TAIL for s in steps for b in s.bands):

@@ -29,7 +29,7 @@ class LevelClasses(NamedTuple):
     chances: Floats
     """By [group, genotype, class]."""
     bands: Mapping[str | int, Counts]
-    """For each step, how many of its bands each class is in. For a card, 1 if it never comes."""
+    """For each step, the bands that each class is in, as bits. For a card, 1 if it never comes."""
 
     def alike_in(self, steps: Sequence[Step]) -> Counts:
         """Return for each class the first one that these steps cannot tell from it."""
@@ -82,7 +82,7 @@ class Scale(NamedTuple):
         own = {step.name: [self.cutoff(band).item() for band in step.bands] for step in steps}
         edges = np.unique([-np.inf, *(cut for cuts in own.values() for cut in cuts), np.inf])
         return edges, {
-            name: (np.arange(1, len(cuts) + 1) * (edges[:-1, None] >= cuts)).max(axis=1)
+            name: (edges[:-1, None] >= cuts) @ 2 ** np.arange(len(cuts))
             for name, cuts in own.items()
         }
 
@@ -102,22 +102,28 @@ def _pap_classes(scenario: Scenario, steps: list[Step], births: Floats) -> Level
 def _irt_classes(
     scenario: Scenario, steps: list[Step], births: Floats, ranked: Batches | None
 ) -> LevelClasses:
-    """A class is a band of the step that may rank, a cell between the other cutoffs on the first
+    """A class is a place among the daily top shares, a cell between the fixed cutoffs on the first
     card, and a cell on each later card."""
     irt = scenario.irt
     curves = calibrated(irt, [group.irt_ratio for group in scenario.strata], births)
     first = _scale(scenario, curves, births, None)
-    ranking = [step for step in steps[:1] if any(band.over_days for band in step.bands)]
-    edges, bands = first.cells([s for s in steps if s.card is None and s not in ranking])
+    own = steps[0].bands
+    daily = [at for at, band in enumerate(own) if ranked and band.over_days == 1]
+    daily.sort(key=lambda at: -own[at].top)
+    by_level = tuple(band._replace(top=0) if at in daily else band for at, band in enumerate(own))
+    fixed = [steps[0]._replace(bands=by_level), *steps[1:]]
+    edges, bands = first.cells([step for step in fixed if step.card is None])
     later = []
     for card in sorted({step.card for step in steps if step.card is not None}):
         scale = _scale(scenario, curves, births, scenario.process.cards[card].age_days)
-        own_edges, own = scale.cells([step for step in steps if step.card == card])
-        later.append((scale.scores(own_edges), own))
+        card_edges, card_bands = scale.cells([step for step in steps if step.card == card])
+        later.append((scale.scores(card_edges), card_bands))
 
-    own = ranking[0].bands if ranking else ()
     in_band = [(np.array([-np.inf]), np.ones(1))]
-    in_band += [_ranked_cutoffs(scenario, first, own[at:], ranked) for at in range(len(own))]
+    for at in daily:
+        assert ranked
+        tops, chances = _shares_above(scenario, ranked, own[at].top)
+        in_band.append((first.cutoff(own[at]._replace(level=np.inf), tops), chances))
     if cards := [scores for scores, _ in later]:
         in_band = [_merged(cuts, chances) for cuts, chances in in_band]
     shape = (len(in_band), len(edges) - 1, *(scores.shape[-1] - 1 for scores in cards))
@@ -130,9 +136,10 @@ def _irt_classes(
     between = np.diff(np.diff(beyond, axis=2), axis=3).reshape(*curves.means.shape, -1)
 
     row, *cells = np.indices(shape).reshape(len(shape), -1)
-    found: dict[str | int, Counts] = {step.name: row for step in ranking}
-    for cell, by_cell in zip(cells, [bands, *(own for _, own in later)], strict=True):
+    found: dict[str | int, Counts] = {}
+    for cell, by_cell in zip(cells, [bands, *(each for _, each in later)], strict=True):
         found |= {name: each[cell] for name, each in by_cell.items()}
+    found[steps[0].name] |= np.cumsum([0, *(2**at for at in daily)])[row]
     return LevelClasses(curves.parts @ between, found)
 
 
@@ -175,23 +182,6 @@ def _above(scores: Floats, chances: Floats, cards: list[Floats], correlation: fl
 @functools.cache
 def _legendre_nodes() -> tuple[Floats, Floats]:
     return np.polynomial.legendre.leggauss(NODES)
-
-
-def _ranked_cutoffs(
-    scenario: Scenario, scale: Scale, bands: Sequence[Band], ranked: Batches | None
-) -> tuple[Floats, Floats]:
-    """Return the cutoffs that a specimen may meet for the first of these bands, and their chances.
-
-    Whoever is in a narrower band is in this one too, whether by its rank or by its level.
-    """
-    daily = [band for band in bands if ranked and band.over_days == 1]
-    levels = (scale.cutoff(band._replace(top=0) if band in daily else band) for band in bands)
-    lowest = np.min([*levels], axis=0)
-    if not (ranked and daily):
-        return lowest, np.ones(1)
-    widest = max(daily, key=lambda band: band.top)
-    tops, chances = _shares_above(scenario, ranked, widest.top)
-    return np.minimum(scale.cutoff(widest, tops), lowest), chances
 
 
 def _shares_above(scenario: Scenario, ranked: Batches, top: float) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ from ..common import (
     optimality,
     other_notes,
     room_to_grow,
+    with_target,
 )
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, opening
@@ -84,7 +85,7 @@ def _answer(result: RunResult) -> list[Block]:
     scenario, simulation, year = result.scenario, result.simulation, result.simulation.per_year
     cf = scenario.cf_rate * result.births_per_year
     misses = f"{BABIES(year.missed)} of {BABIES(cf)} babies with CF" if cf else "no baby with CF"
-    cost = COST._replace(target=scenario.targets.max_cost_per_newborn or scenario.design.budget)
+    cost = with_target(COST, "cost_per_newborn", scenario)
     blocks: list[Block] = [
         Text(
             f"{in_a_sentence(scenario, result.design)} It costs {MONEY(year.cost)} a year, or "
@@ -118,8 +119,7 @@ def _causes(result: RunResult) -> list[Block]:
         for rate, cause in by_cause
         if rate > 0.005 * missed.mean
     ]
-    most = result.scenario.targets.max_missed_per_million
-    per_million = MISSED._replace(target=most and most / 1e6)
+    per_million = with_target(MISSED, "false_negatives_per_newborn", result.scenario)
     text = f"It misses {per_million(missed)} CF newborns in a million births"
     return [Text(f"{text}: {listed(shares)}.")] if shares else []
 

@@ -10,10 +10,19 @@ from ...records.performance import LabFigures
 from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, design_table, keeping_up, notes, on_time, panel_variants
+from ..common import (
+    NOT_VALIDATED,
+    design_table,
+    keeping_up,
+    notes,
+    on_time,
+    panel_variants,
+    with_target,
+)
 from ..drawing import GRAY, colors, error_bar, legend_below
 from ..words import (
     COST,
+    METRICS,
     MISSED,
     Metric,
     births,
@@ -43,12 +52,14 @@ def report(result: StressResult) -> Report:
     normal, *shocks = ran = [case for case in result.cases if isinstance(case, JudgedShock)]
     failed = [case for case in ran if not case.meets_targets]
     held = sum(case.meets_targets for case in shocks)
+    cost, missed = (
+        with_target(METRICS[name], name, result.scenario)(getattr(normal.trial.simulated, name))
+        for name in ("cost_per_newborn", "false_negatives_per_newborn")
+    )
     lead = (
         f"The design ({design_in_brief(result.design)}) meets its targets under {held} of "
-        f"{count(len(shocks), 'shock')}. In normal times "
-        f"it costs {COST(normal.trial.simulated.cost_per_newborn)} a newborn and misses "
-        f"{MISSED(normal.trial.simulated.false_negatives_per_newborn)} CF newborns in a "
-        "million."
+        f"{count(len(shocks), 'shock')}. In normal times it costs {cost} a newborn and misses "
+        f"{missed} CF newborns in a million."
     )
     if unjudged := len(result.cases) - len(ran):
         lead += f" {count(unjudged, 'further shock')} could not be judged."

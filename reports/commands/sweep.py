@@ -17,7 +17,7 @@ from ...records.trial import TrialSummary
 from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, notes, on_time
+from ..common import NOT_VALIDATED, notes, on_time, with_target
 from ..drawing import GRAY, colors, error_bar, legend_below
 from ..words import COST, METRICS, MISSED, Metric, count, percent, plus_minus, setting, settings
 
@@ -93,11 +93,14 @@ def _cells(point: SweepPoint, scenario: Scenario) -> list[str]:
     if not point.trial:
         return ["failed", "", "", ""]
     simulated, lab = point.trial.simulated, point.trial.lab
+    busiest = scenario.targets.max_instrument_utilization
     return [
-        plus_minus(simulated.cost_per_newborn, COST),
-        plus_minus(simulated.false_negatives_per_newborn, MISSED),
+        *(
+            plus_minus(getattr(simulated, name), with_target(METRICS[name], name, scenario))
+            for name in ("cost_per_newborn", "false_negatives_per_newborn")
+        ),
         on_time(lab, scenario)[0],
-        ("overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0))
+        ("overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0, busiest))
         + ", clinic overloaded" * lab.clinic_overloaded,
     ]
 

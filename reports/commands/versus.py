@@ -12,7 +12,7 @@ from ...records.trial import Changes
 from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
-from ..common import NOT_VALIDATED, on_time, other_notes
+from ..common import NOT_VALIDATED, other_notes, with_target
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
 from ..decision.year import DAYS, TOO_FEW, YearColumn, in_words
@@ -147,17 +147,22 @@ def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: 
         "inconclusive_per_newborn": counts.inconclusive,
         "positive_predictive_value": counts.cf_referred,
     }
-    if name == "share_on_time":
-        return on_time(entry.trial.lab, entry.scenario)[0]
     if by_formula and name in events and events[name] < FEW_EVENTS:
         return f"{show(by_formula)} by formula"
-    return TOO_FEW if estimate and show is DAYS and estimate.low is None else show(estimate)
+    if estimate and show is DAYS and estimate.low is None:
+        return TOO_FEW
+    return with_target(show, name, entry.scenario)(estimate)
 
 
 def _found_by_group(entries: list[ComparedScenario]) -> list[list[str]]:
     found = [{g.name: g.sensitivity for g in entry.trial.groups} for entry in entries]
     names = dict.fromkeys(name for own in found for name in own)
-    return [[f"CF found: {name}", *(percent(own.get(name)) for own in found)] for name in names]
+    floors = [entry.scenario.design.min_group_sensitivity for entry in entries]
+    pairs = [*zip(found, floors, strict=True)]
+    return [
+        [f"CF found: {name}", *(percent(own.get(name), 1, floor) for own, floor in pairs)]
+        for name in names
+    ]
 
 
 def _differences(result: VersusResult, names: list[str]) -> list[Block]:

@@ -54,7 +54,8 @@ def bands_of(step: StepKeys, irt: Irt, pap: Pap, first: bool) -> list[Band]:
             raise Conflict(problem, "screening.steps")
         rule = own_rule or (very_high_rule if top < VERY_HIGH else irt.cutoff)
         share = max(top, 1 - levels.cdf(math.log(level)))
-        bands.append(Band(name, top, level, days[rule] if top and can_rank else 0, share))
+        includes = "very_high" if name == "high" and irt.very_high_top and not step.bands else None
+        bands.append(Band(name, top, level, days[rule] if top and can_rank else 0, share, includes))
     return sorted(bands, key=lambda band: (-band.rough_share, band.level))
 
 

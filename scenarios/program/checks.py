@@ -19,7 +19,7 @@ from ..flow_chart import (
     Step,
 )
 
-MOST_STEPS, MOST_ROUTES = 12, 2000
+MOST_STEPS, MOST_BANDS, MOST_ROUTES = 12, 12, 2000
 ENDS = ("referred", "not referred")
 """What results call the two ends of every chart."""
 
@@ -33,6 +33,8 @@ def check(chart: FlowChart) -> None:
             raise Conflict("two steps have this name; each needs its own", f"{key}.name")
         if step.name in ("variants", *ENDS) or not step.name.strip():
             raise Conflict("a step cannot have this name", f"{key}.name")
+        if len(step.bands) > MOST_BANDS:
+            raise Conflict(f"a step may have at most {MOST_BANDS} bands", f"{key}.bands")
         _check_names(chart, step.when, earlier, f"{key}.when")
     if len(free := [step.name for step in chart.of_kind("panel") if not step.own_design]) > 1:
         raise Conflict(
@@ -69,6 +71,14 @@ def _check_names(
                 raise Conflict(f'"{name}" has no band "{word}"; it can show {shows}', key)
 
 
+def _bands_together(step: Step) -> Sequence[int]:
+    """Return each set of bands that one level can be in. Those that share a rule are nested."""
+    possible = [band for band in step.bands if band.top or band.level < np.inf]
+    if len({band.over_days for band in possible}) > 1:
+        return range(2 ** len(possible))
+    return [2**count - 1 for count in range(len(possible) + 1)]
+
+
 def _every_route(chart: FlowChart) -> Findings:
     """All that the steps could show together. It refuses a step that no route comes to."""
     routes = np.zeros((1, 1), int)  # by [the variants and then each step's finding, route]
@@ -85,8 +95,7 @@ def _every_route(chart: FlowChart) -> Findings:
                 f'nobody can reach the step "{step.name}", since no newborn meets this condition',
                 f"screening.steps.{at}.when",
             )
-        possible = [band for band in step.bands if band.top or band.level < np.inf]
-        shown = [(TESTED + band, 0) for band in range(len(possible) + 1)]
+        shown = [(TESTED + bits, 0) for bits in _bands_together(step)]
         shown += [(TESTED, 1), (TESTED, 2)] * (step.test in DNA_TESTS)
         shown += [(NO_CARD, 0)] * (step.card is not None)
         parts = []

@@ -14,7 +14,7 @@ from ..flow_chart import BIOMARKERS, CARD_NEVER_CAME, DONE, NOT, Condition, Test
 from ..sections.values import CHOICE, Flag, Kind, Number, TextOrNone, setting
 
 ProcessName = Literal["dna", "irt-dna", "dna-irt", "irt-dna-sequencing"]
-_LEVEL = r"(\d+\.?\d*|\.\d+) ?(?:ng/ml|[uμ]g/l)"
+_LEVEL = r"([\d,]+\.?\d*|\.\d+) ?(?:ng/ml|[uμ]g/l)"
 _SHARE = r"(?:top )?(.*?)(?:,? (daily|rolling|fixed))?"
 
 
@@ -55,7 +55,7 @@ def cutoff(text: str | float) -> BandText:
     tops, levels, rule = [], [], None
     for part in re.split(r"\s+or\s+", text.strip().casefold()) if isinstance(text, str) else [text]:
         if level := isinstance(part, str) and re.fullmatch(_LEVEL, part):
-            levels.append(Number(0, 1e6, above_low=True).parse(float(level[1])))
+            levels.append(Number(0, 1e6, above_low=True).parse(level[1]))
         else:
             share = part
             if isinstance(part, str) and (parts := re.fullmatch(_SHARE, part)):

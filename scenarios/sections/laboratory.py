@@ -111,8 +111,8 @@ class Lab(Frozen):
     panels_per_plate: Limit = setting(1, "Panels that may share a plate", ideal=("batching", 1))
     max_wait_hours: OptionalHours = setting(
         0,
-        "How long after it is prepared a specimen may wait for fuller pools and plates, its "
-        "retests included",
+        "How long a specimen may wait for fuller pools and plates at a panel step, its retests "
+        "included",
         ideal=("batching", None),
     )
     wait_for_all_routes: Flag = setting(

@@ -223,7 +223,7 @@ class Costs(Frozen):
     irt: Money = setting(1.5, "One IRT test", PAPER)
     pap: Money = setting(1.5, "One PAP test")
     second_card: Money = setting(
-        25, "Taking and sending a second card, routine or not; 0 if another budget pays"
+        25, "Taking and sending a step's second card, routine or not; 0 if another budget pays"
     )
     sweat: Money = setting(161.4, "One sweat test", PAPER)
     dna_fixed: Money = setting(10, "Fixed part of a well's price; the paper's base case")

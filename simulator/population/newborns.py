@@ -48,7 +48,7 @@ class Newborns:
         """The day of each new card's delivery, once a step has asked for it."""
         self.reported = np.full(count, np.nan)
         """The time of its latest result, and once its cohort is closed, of its report."""
-        self.by_step = {step.name: np.full(count, NOT_TESTED, np.int8) for step in chart.steps}
+        self.by_step = {step.name: np.full(count, NOT_TESTED, np.int16) for step in chart.steps}
         """Each step's own finding."""
         self.found = np.zeros((count, 2), bool)
         """Which of its alleles a test has found."""

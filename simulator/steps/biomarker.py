@@ -93,9 +93,9 @@ class BiomarkerStep:
         return Cutoff(min(level, highest), min(next_level, highest), passed / len(ranked))
 
 
-def _bands(levels: Floats, cutoffs: list[float] | list[Floats]) -> NDArray[np.int8]:
-    """A step has at least one band."""
-    findings = (levels >= cutoffs[0]).view(np.int8) + TESTED
-    for band, cutoff in enumerate(cutoffs[1:], TESTED + 2):
-        findings[levels >= cutoff] = band
+def _bands(levels: Floats, cutoffs: list[float] | list[Floats]) -> NDArray[np.int16]:
+    """Return the finding for each level, from its bands' cutoffs."""
+    findings = np.full(len(levels), TESTED, np.int16)
+    for at, cutoff in enumerate(cutoffs):
+        findings += (levels >= cutoff) * np.int16(2**at)
     return findings

@@ -1,5 +1,6 @@
 """Each report in a real browser."""
 
+import json
 import re
 
 import pytest
@@ -60,9 +61,8 @@ def test_a_report_is_whole_on_a_phone_and_on_a_wide_screen(tmp_path, in_process,
     assert [url for url in page.asked if not url.startswith("data:")] == [page.url]
     assert images
     assert all(width and len(alt) > 20 for width, alt in images)
-    assert all(
-        words in text for words in ("stand-in", "No validation", "assumed", "sourced", "STRESS-DES")
-    )
+    assert all(words in text for words in ("No validation", "assumed", "sourced", "STRESS-DES"))
+    assert ("stand-in" in text) == json.loads((tmp_path / "result.json").read_bytes())["stand_in"]
     for link in page.locator("nav a").all():
         assert page.locator(link.get_attribute("href")).count() == 1
 

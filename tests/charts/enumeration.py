@@ -113,18 +113,7 @@ class Levels:
 
         return min(map(level, text.split(" or ")))
 
-    def nominal_share(self, text, test, age):
-        """What orders a step's bands: a level counts as its share of unaffected newborns."""
-        usual = self.scenario.pap if test == "pap" else self.irt
-        median = usual.median_ng_ml * (1 - self.irt.weekly_fall) ** (((age or 2) - 2) / 7)
-        return max(
-            float(part[:-1]) / 100
-            if part.endswith("%")
-            else ndtr(math.log(median / float(part.split()[0])) / usual.log_sd)
-            for part in text.split(" or ")
-        )
-
-    def bands(self, steps, refer):
+    def bands(self, steps):
         """For each group and kind: the bands that all the steps would show, and their chance."""
         cuts = defaultdict(dict)  # by test and card
         for step in (step for step in steps if step["test"] in ("irt", "pap")):
@@ -133,13 +122,8 @@ class Levels:
                 "very_high": f"{100 * self.irt.very_high_top}%",
             }
             key = step["test"], step.get("new_card_at_days") if step["test"] == "irt" else None
-            bands, lowest = step.get("bands", usual), np.inf
-            conditions = [*refer, *(each for other in steps for each in other.get("when", ()))]
-            named = {each.get(step["name"], "").removeprefix("not ") for each in conditions}
-            bands = {band: text for band, text in bands.items() if band in named} or bands
-            for band in sorted(bands, key=lambda band: self.nominal_share(bands[band], *key)):
-                lowest = min(lowest, self.cutoff(bands[band], *key))  # it holds the higher bands
-                cuts[key][step["name"], band] = lowest
+            for band, text in step.get("bands", usual).items():
+                cuts[key][step["name"], band] = self.cutoff(text, *key)
         cells = [
             [*itertools.pairwise([-np.inf, *sorted({*own.values()}), np.inf])]
             for own in cuts.values()
@@ -188,7 +172,7 @@ def enumerated(scenario, design, steps, refer):
     born = Counter()
     for group, alleles, share in kinds:
         born[group, kind_of(alleles)] += share
-    bands = Levels(scenario, born).bands(steps, refer)
+    bands = Levels(scenario, born).bands(steps)
     ages = sorted({step["new_card_at_days"] for step in steps if "new_card_at_days" in step})
     never = scenario.second_card.never_comes
 

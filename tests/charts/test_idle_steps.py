@@ -31,6 +31,21 @@ def test_an_unused_band_changes_nothing(unused):
     assert predict_workload(more, design) == predict_workload(plain, design)
 
 
+@pytest.mark.parametrize(
+    ("high", "other"),
+    [("60 ng/mL", "0.5%"), ("0.6% fixed", "0.5%"), ("5%", "2% fixed"), ("5%", "30 ng/mL")],
+)
+def test_a_band_that_only_an_idle_step_uses_changes_nothing(high, other):
+    idle = {"name": "idle", "test": "pap", "bands": {"a": "5%"}, "when": [{"irt": "other"}]}
+    base = load("small-state", SHORT | {"costs.pap": 0, "pap.hours": 0})
+    plain = load(base, chart(with_bands(high=high), PANEL))
+    more = load(base, chart(with_bands(high=high, other=other), idle, PANEL))
+    design = optimize(plain)
+    assert simulate(more, design).cost_per_newborn == simulate(plain, design).cost_per_newborn
+    one, two = (predict_workload(scenario, design) for scenario in (plain, more))
+    assert two.metrics == approx(one.metrics, rel=1e-6)
+
+
 def test_each_band_follows_its_own_rule():
     """Of ten specimens a day, a daily 5% rounds up to one, whatever the wider band does."""
     free = {"name": "again", "test": "irt", "when": [{"irt": "wide"}]}

@@ -72,6 +72,7 @@ def test_the_command_line_is_read_in_the_same_way():
     scenario = load("unpooled", keys | {"design.panels.0.pooling": "Three-Stage"})
     assert (scenario.births_per_year, scenario.costs.sweat) == (128_000, 250)
     assert scenario.design.panels[0].pooling == "three-stage"
+    assert load(overrides={"variants.stand_in": "True"}).variants.table.stand_in
     assert load("england", {"costs.sweat": "£200"}).costs.sweat == 200
 
 
@@ -92,7 +93,9 @@ def test_a_number_that_is_in_doubt_is_refused(keys, cause):
 
 @pytest.mark.parametrize("name", ["export.txt", "export.toml", "export.json", "export"])
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", " ", "="])
-@pytest.mark.parametrize("header", [[], ["name", "dob", "irt"], ["Name", "Geburtsdatum", "IRT"]])
+@pytest.mark.parametrize(
+    "header", [[], ["name", "dob", "irt"], ["Name", "Geburtsdatum", "IRT"], ["name=SECRET"]]
+)
 def test_an_export_that_is_given_as_a_scenario_is_not_quoted(tmp_path, name, separator, header):
     rows = [header, *([f"SECRET{n}", "2031-07-19", "987.6"] for n in range(5))]
     with pytest.raises(InputError) as error:

@@ -118,6 +118,8 @@ def test_a_file_whose_panels_name_the_stand_ins_variants_keeps_that_table(tmp_pa
 def test_what_a_file_of_format_1_sets_keeps_its_meaning(tmp_path):
     dollars = load(saved(tmp_path, 'format = 1\nextends = "denmark"\n[costs]\nsweat = 200'))
     assert (dollars.costs.currency, dollars.costs.irt) == ("USD", 1.5)
+    unsure = load(saved(tmp_path, 'extends = "denmark"\n[costs]\nsweat = 200'))
+    assert (unsure.costs.currency, notes_on_format(unsure)[0][:8]) == ("DKK", "Warning:")
     assert load(saved(tmp_path, "format = 1\n[irt]\ncf_spread = 2")).irt.cf_levels == "log-normal"
     chart = """format = 1
         irt.very_high_cutoff = "fixed"
@@ -125,3 +127,7 @@ def test_what_a_file_of_format_1_sets_keeps_its_meaning(tmp_path):
         screening.steps = [{ name = "a", test = "irt", bands = { narrow = "2%", wide = "5%" } }]"""
     [step] = load(saved(tmp_path, chart)).process.steps
     assert [(band.top, band.over_days) for band in step.bands] == [(0.05, 1), (0.02, 0)]
+    chart = chart.replace('very_high_cutoff = "fixed"', 'cutoff = "daily"')
+    chart = chart.replace("2%", "0.1%").replace("5%", "0.4%")
+    [step] = load(saved(tmp_path, chart)).process.steps
+    assert [(band.top, band.over_days) for band in step.bands] == [(0.004, 1), (0.001, 0)]

@@ -126,6 +126,12 @@ def test_another_state_in_a_written_file_brings_its_own_newborns(tmp_path):
     assert load(path).population == load("default", {"population.state": "Ohio"}).population
 
 
+@pytest.mark.parametrize("change", [{"costs.currency": "USD"}, {"sequencing.sequencers": 1}])
+def test_the_defaults_in_a_written_file_still_follow_other_keys(change, tmp_path):
+    again = written_and_loaded(load("denmark"), tmp_path / "a.toml")
+    assert inputs_of(load(again, change)) == inputs_of(load("denmark", change))
+
+
 def test_a_starter_file_keeps_what_was_set(tmp_path):
     keys = {"name": "erhöht", "lab.holidays": [], "population.groups.1.cf_rate": 1e-4}
     scenario, path = load("new-york", keys), tmp_path / "a.toml"

@@ -42,6 +42,11 @@ def test_twice_the_births_do_not_double_a_years_salaries():
     assert result.per_year.cost.mean == approx(200_000 + 7300 * 15)
 
 
+def test_a_short_run_does_not_stretch_a_surge_over_the_year():
+    scenario = load("ideal", TEN | {"disruptions": [{"day": 7, "days": 14, "births_factor": 2}]})
+    assert simulate(scenario, optimize(scenario)).per_year.cost.mean == approx(10 * 379 * 15)
+
+
 @pytest.mark.parametrize("panel", [{"kit": "luminex-70"}, {"size": 12}])
 def test_a_panel_costs_its_own_price_whatever_its_size(panel):
     keys = {"population.ancestry": {"european": 1}, "design.panels": [panel | {"price": 45}]}
