@@ -3,7 +3,7 @@
 import difflib
 import json
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from .data import Frozen
 
@@ -57,3 +57,26 @@ def _brief(value: Any) -> str:
         ),
     )
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+class AskedKey(NamedTuple):
+    """A scenario key that answers a question about a file."""
+
+    key: str
+    role: str
+    """What the key names, such as "the date of birth"."""
+    options: tuple[str, ...] = ()
+    """The values to choose from, such as column numbers. If there are none, it is free text."""
+
+
+class FileQuestion(InputError):
+    """A file can be read in more than one way, until one of the keys in `asked` is set.
+
+    `columns` has each column's header, or "column 3" where no header may be shown.
+    """
+
+    def __init__(
+        self, message: str, columns: Iterable[str] = (), asked: Iterable[AskedKey] = ()
+    ) -> None:
+        super().__init__(message)
+        self.columns, self.asked = tuple(columns), tuple(asked)

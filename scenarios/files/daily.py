@@ -4,47 +4,54 @@ import datetime
 import itertools
 import re
 import statistics
-from decimal import Decimal
 from pathlib import Path
 
 from ..data import Counted, DailyCounts
 from ..errors import InputError
 from .cells import numbers
+from .cells.cell import Cell, at
 from .cells.dates import dates, readings
 from .cells.sheets import read_sheets
 from .cells.text import shown
+from .tables.account import OnRead, about_hidden, account, unheard
+from .tables.arithmetic import numbers_the_rows, running_totals, sum_of_the_others
 from .tables.headers import find_table
+from .tables.kinds import ColumnRole, TableKind
 from .tables.non_data import TOTAL
-from .tables.table import Cell, Layout, OnRead, SheetTable, unheard
+from .tables.table import SheetTable
 
 MIN_DAYS = 7
 MAX_GAP_DAYS = 92
 MAX_PER_DAY = 1_000_000
 
-_KINDS: dict[Counted, str] = {
+_COUNTED: dict[Counted, str] = {
     "specimens": r"\b(specimens?|samples?|cards?|dbs|(blood ?)?spots?|received|screened|tested)\b",
     "births": r"\b((live)?births?|born|newborns|babies|deliveries)\b",
 }
-_NO_COUNT = ("", "closed", "holiday")
-_COUNT = r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w"
+_COUNT = "|".join([*_COUNTED.values(), r"\b(counts?|n|number|total|value|volume|arrivals)\b|# \w"])
 _FILLERS = r"\b(of|no|live|daily|per|day|all|nbs|newborn|blood|dried|at|in|the|lab|laboratory)\b|#"
-_LAYOUT = Layout(
-    meanings={
-        "ignored": r"week|\b(dow|wday|day of year|cumulative|running|[ym]td|to date|average|mean"
-        r"|rate|percent)\b|%",
-        "day": r"^((day|date) of (the )?month|day|dd|dom)$",
-        "month": r"^(month|mm|mo)$",
-        "year": r"^(year|yyyy|yr)$",
-        "date": r"\b(date|datetime|birthdate|dob|timestamp)\b|^(day of birth|\w+ on)$",
-        "count": "|".join([*_KINDS.values(), _COUNT]),
-        "other": r"[^\W\d]",
-    },
-    keys=("date", "day"),
-    is_key=lambda text: bool(readings(text)),
-    amounts=("chosen", "count", "other"),
-    wanted='"date" (or "year", "month", "day") and "count"',
+_NO_COUNT = ("", "closed", "holiday")
+DAILY_COUNTS = TableKind(
+    title="daily counts",
     section="arrivals",
-    settings={"date": "date_column", "day": "date_column"},
+    roles={
+        "ignored": ColumnRole(
+            r"week|\b(dow|wday|day of year|cumulative|running|[ym]td|to date|average|mean"
+            r"|rate|percent)\b|%"
+        ),
+        "day": ColumnRole(r"^((day|date) of (the )?month|day|dd|dom)$", "the day", "date_column"),
+        "month": ColumnRole(r"^(month|mm|mo)$"),
+        "year": ColumnRole(r"^(year|yyyy|yr)$"),
+        "date": ColumnRole(
+            r"\b(date|datetime|birthdate|dob|timestamp)\b|^(day of birth|\w+ on)$",
+            "the dates",
+            "date_column",
+        ),
+        "count": ColumnRole(_COUNT, "each day's own count", "column"),
+    },
+    needs=(("date", "day"), ("count",)),
+    is_key=readings,
+    dates_in_a_row=1,
 )
 
 
@@ -58,23 +65,26 @@ def read_daily_counts(
     skip_rows: str | None = None,
     on_read: OnRead = unheard,
 ) -> DailyCounts:
-    """One count for each day from the file's first date to its last.
+    """Return one count for each day from the file's first date to its last.
 
     `holds` says what is counted, whatever the header does. It decides what a missing day becomes.
     """
-    sheets = read_sheets(path, sheet, skip_rows, _LAYOUT.section)
-    table = find_table(sheets, _LAYOUT, {"chosen": column, "date": date_column})
-    date_cells = {row: _date_cell(table, row) for row in table.body}
+    named = {"count": column, "date": date_column}
+    table = find_table(read_sheets(path, sheet), DAILY_COUNTS, named, skip_rows)
+    parts = _date_columns(table)
+    date_cells = {row: _date_cell(table, row, parts) for row in table.body}
     dated = [row for row, cell in date_cells.items() if readings(cell.text)] or table.body
-    index, kind = _counts_column(table, dated)
+    index, kind = _counts_column(table, dated, parts)
     _leave_out_sums(table, index, set(dated))
     rows = [row for row in table.body if row not in table.left_out]
     table.check_not_struck(rows, index)
 
     cells: dict[datetime.date, Cell] = {}
-    for day, row in zip(dates([date_cells[row] for row in rows]), rows, strict=True):
-        if (first := cells.setdefault(day, date_cells[row])).row != row:
-            raise date_cells[row].error(f"{day} is also in row {first.row}. Give each day one row.")
+    listed = [date_cells[row] for row in rows]
+    for day, cell in zip(dates(listed, table.sheet.from_1904), listed, strict=True):
+        if (first := cells.setdefault(day, cell)) is not cell:
+            said = "this day" if table.private else day
+            raise cell.error(f"{said} is also in row {first.row}. Give each day one row.")
     known = {
         day: _count(cell)
         for day in sorted(cells)
@@ -82,32 +92,22 @@ def read_daily_counts(
     }
     days = _span(known, cells, path)
     if not column and _only_grows(list(known.values())):
-        raise table.header(index).error(
-            "the numbers keep growing, like a running total. Give each day's own count. If these "
-            f"are such counts, say so with --set arrivals.column={index + 1}."
-        )
+        problem = "grows like a running total. Give each day's own count, or say that it is that."
+        raise table.ask(f"column {table.label(index)} {problem}", "count")
 
-    for day in (days[0], days[-1]):
-        if 2 * known[day] == sum(known.values()) and sum(map(bool, known.values())) > MIN_DAYS:
-            raise cells[day].error(
-                f"this adds up all the others, like a total, so {cells[day].skip}."
-            )
-
-    notes, births = table.about_hidden(rows), (holds or kind) == "births"
+    notes, births = about_hidden(table, rows), (holds or kind) == "births"
     if (min(cells), max(cells)) != (days[0], days[-1]):
         notes.append(f"Dates with no count before {days[0]} or after {days[-1]} are left out.")
-    missing = [day for day in days if day not in known]
-    if missing:
-        listed = ", ".join(map(str, missing[:3])) + (", ..." if len(missing) > 3 else "")
+    if missing := [day for day in days if day not in known]:
+        some = ", ".join(map(str, missing[:3])) + (", ..." if len(missing) > 3 else "")
         taken = "the mean of that weekday in the four weeks either side" if births else 0
         notes.append(
-            f"No count is given for {len(missing):,} of the {len(days):,} days ({listed}). "
+            f"No count is given for {len(missing):,} of the {len(days):,} days ({some}). "
             f"Each is taken as {taken}."
         )
     counts = known | {day: _usual(day, known, path) if births else 0 for day in missing}
     table.remarks.insert(0, f"The days run from {days[0]} to {days[-1]}.")
-    parts = table.having("year", "month") if len(table.text(rows[0], _day(table))) < 5 else []
-    on_read(table.account(dates=[*parts, _day(table)], counts=[index]))
+    on_read(account(table, {"dates": parts, "counts": [index]}))
     return DailyCounts(
         source=shown(path.name),
         start=days[0],
@@ -117,92 +117,93 @@ def read_daily_counts(
     )
 
 
-def _day(table: SheetTable) -> int:
-    return table.column("date", "day")
+def _date_columns(table: SheetTable) -> list[int]:
+    """Return the column of dates, or those of the year, the month and the day."""
+    held = table.holding(readings)
+    days = table.having("date") or table.having("day")
+    if days and not {*days} & {*held} and table.having("year") and table.having("month"):
+        return [table.having("year")[0], table.having("month")[0], table.only("date", days)]
+    if "date" not in table.named:
+        # A count of five digits could be one of a spreadsheet's dates.
+        written = [index for index in held if index not in table.holding(str.isdigit)]
+        days = [index for index in days if index in held] or written or held or days
+    table.columns["date"] = [table.only("date", days)]
+    return table.columns["date"]
 
 
-def _counts_column(table: SheetTable, rows: list[int]) -> tuple[int, Counted | None]:
-    """Of several columns of numbers, only one that is plainly headed as the count is taken."""
-    if "chosen" in table.columns:
-        return table.column("chosen"), _kind(table, table.column("chosen"))
-    taken = table.having("date", "day", "month", "year")
-    free = [index for index in range(table.width) if index not in taken]
-    values = {i: [numbers.value(table.cell(row, i)) for row in rows] for i in free}
-    numeric = [i for i in free if any(value is not None for value in values[i])]
-    totals = {
-        total: part
-        for total, part in itertools.permutations(numeric[:20], 2)
-        if numbers.is_running_total(values[total], values[part])
-        or numbers.is_running_total(values[total][::-1], values[part][::-1])
+def _date_cell(table: SheetTable, row: int, columns: list[int]) -> Cell:
+    *before, cell = (table.cell(row, index) for index in columns)
+    if not (before and 0 < len(cell.text) <= 4):
+        return cell
+    if len(before[0].text) < 4:  # it would be taken for a day
+        raise before[0].error("give the year in four digits.")
+    return cell._replace(text="-".join(part.text.removesuffix(".0") for part in (*before, cell)))
+
+
+def _counts_column(
+    table: SheetTable, rows: list[int], dated: list[int]
+) -> tuple[int, Counted | None]:
+    """Return the only column of numbers, the sum of the others, or the one plainly headed."""
+    if "count" in table.named:
+        return table.only("count"), _counted(table, table.only("count"))
+    free = sorted({*range(table.width)} - {*dated, *table.having("date", "day", "month", "year")})
+    values = {index: [numbers.value(table.cell(row, index)) for row in rows] for index in free}
+    values = {index: own for index, own in values.items() if own.count(None) < len(rows)}
+    totals = running_totals(values)
+    numbering = [index for index in values if len(values) > 1 and numbers_the_rows(values[index])]
+    left = {
+        i: values[i] for i in values if i not in (*totals, *numbering, *table.having("ignored"))
     }
-    passed = {*totals, *(i for i in numeric if numeric[1:] and _numbers_the_rows(values[i]))}
-    left = [i for i in numeric if i not in passed and i not in table.having("ignored")]
-    worded = [i for i in table.having("count") if i not in passed]
-    summed = numbers.sum_of_the_others({i: values[i] for i in left})
-    plain = [i for i in worded if not any(_qualifiers(table.said(i)))]
-    if summed in worded and plain in ([], [summed]):  # boys, girls, and all
-        left = worded = [i for i in worded if i == summed]
-    elif len(worded) == 1:
-        left = [i for i in left if _is_a_rival(table, i, worded[0], values)]
-    if not (left := list(dict.fromkeys([*worded, *left]))):
-        raise InputError(
-            f"{table.sheet.place}: no header was found for each day's own count. {table.cure()}"
+    worded = [index for index in table.having("count") if index in left]
+    plain = [index for index in worded if not any(_qualifiers(table.said(index)))]
+
+    def outranks(index: int, other: int) -> bool:
+        """Return False for "Repeat specimens", which are a part, and for a "Total" of the year."""
+        before, after = _qualifiers(table.said(index))
+        if before or index in table.sheet.formatting.hidden_columns or not at(table.headers, other):
+            return False
+        is_far_larger = numbers.total(left[index]) > 3 * numbers.total(left[other])
+        return bool(_counted(table, index) and not after) or (
+            is_far_larger and len({*left[index]}) > 1
         )
-    index = table.only(left)
-    return index, _kind(table, index, *(total for total, part in totals.items() if part == index))
 
-
-def _is_a_rival(
-    table: SheetTable, other: int, counts: int, values: dict[int, list[Decimal | None]]
-) -> bool:
-    """Whether another column of numbers could be meant, in place of the one headed as counts."""
-    own = values.get(counts, [])
-    size, other_size = numbers.total(own), numbers.total(values[other])
-    before, after = _qualifiers(table.said(counts))
-    # "Repeat specimens" are only a part, and a hidden column may have been given up.
-    if before or counts in table.sheet.hidden_columns or not table.header(other).text:
-        return True
-    if not _kind(table, counts):  # "Total" may be the year's, and "Number" of plates
-        return bool(after) or len({*own}) == 1 or other_size > size
-    return bool(after) and 3 * other_size >= size  # "Cards logged in" dwarf the staff
-
-
-def _numbers_the_rows(values: list[Decimal | None]) -> bool:
-    return any(sorted(v or 0 for v in values) == [*range(n, n + len(values))] for n in (0, 1, 2))
+    rivals = list(left) or [index for index in table.having("count") if index not in totals]
+    if (summed := sum_of_the_others(left)) in worded and plain in ([], [summed]):
+        rivals = [index for index in worded if index == summed]
+    elif len(worded) == 1:
+        rivals = [index for index in left if index in worded or not outranks(worded[0], index)]
+    index = table.only("count", rivals)
+    return index, _counted(table, index, *(total for total in totals if totals[total] == index))
 
 
 def _qualifiers(header: str) -> tuple[str, str]:
-    """The unknown words before and after what is counted: ("male", "") for "Male births"."""
-    marked = re.sub("|".join([*_KINDS.values(), _COUNT]), "|", header)
-    before, _, after = re.sub(_FILLERS, "", marked).partition("|")
+    """Return the unknown words before and after what is counted: ("male", "") for male births."""
+    before, _, after = re.sub(_FILLERS, "", re.sub(_COUNT, "|", header)).partition("|")
     return before.strip(), after.strip("| ")
 
 
-def _kind(table: SheetTable, *columns: int) -> Counted | None:
-    """What the first of these headers that tells says is counted."""
-    for index, kind in itertools.product(columns, _KINDS):
-        if re.search(_KINDS[kind], table.said(index)):
-            return kind
-    return None
+def _counted(table: SheetTable, *columns: int) -> Counted | None:
+    """Return what is counted, by the first of these headers that says."""
+    pairs = itertools.product(columns, _COUNTED)
+    return next(
+        (kind for index, kind in pairs if re.search(_COUNTED[kind], table.said(index))), None
+    )
 
 
 def _leave_out_sums(table: SheetTable, index: int, dated: set[int]) -> None:
-    """A row with no date that adds up the days next to it is a total, whatever it is called."""
+    """Leave out each undated row that adds up all days, or those next to it, as a total."""
+    values = {row: numbers.value(table.cell(row, index)) for row in table.body}
     runs = [list(run) for _, run in itertools.groupby(table.body, dated.__contains__)]
-    sums = [
-        numbers.total(numbers.value(table.cell(row, index)) for row in run if row in dated)
-        for run in runs
-    ]
-    for at, run in enumerate(runs):
-        for row in (row for row in run if row not in dated):
-            value = numbers.value(table.cell(row, index))
-            beside = [n for n in (at - 1, at + 1) if 0 <= n < len(runs) and len(runs[n]) > 1]
-            if value and value in (sum(sums), *(sums[n] for n in beside)):
-                table.left_out[row] = TOTAL
+    sums = [numbers.total(values[row] for row in run if row in dated) for run in runs]
+    whole = sum(sums)
+    for place, run in enumerate(runs):
+        beside = [sums[n] for n in (place - 1, place + 1) if 0 <= n < len(runs) and runs[n][1:]]
+        totals = (row for row in run if row not in dated and values[row] in (whole, *beside))
+        table.left_out |= dict.fromkeys(totals, TOTAL)
 
 
 def _only_grows(counts: list[int]) -> bool:
-    """Whether the counts rise steadily to several times the least, bar a few fresh starts."""
+    """Return whether the counts rise steadily to several times the least, bar fresh starts."""
     steps = [after - before for before, after in itertools.pairwise(counts)]
     rises = [step for step in steps if step > 0]
     falls = sum(step < 0 for step in steps)
@@ -221,18 +222,6 @@ def _only_grows(counts: list[int]) -> bool:
     )
 
 
-def _date_cell(table: SheetTable, row: int) -> Cell:
-    cell = table.cell(row, _day(table))
-    if "year" in table.columns and "month" in table.columns and 0 < len(cell.text) <= 4:
-        year, month = (table.text(row, table.column(part)) for part in ("year", "month"))
-        parts = (part.removesuffix(".0") for part in (year, month, cell.text))
-        # A year of two digits would be taken for a day.
-        if len(year) < 4:
-            raise table.cell(row, table.column("year")).error("give the year in four digits.")
-        return cell._replace(text="-".join(parts))
-    return cell
-
-
 def _count(cell: Cell) -> int:
     if (count := numbers.count(cell)) > MAX_PER_DAY:
         raise cell.error(f"{cell.quoted} is over the limit of {MAX_PER_DAY:,} a day. Correct it.")
@@ -242,24 +231,26 @@ def _count(cell: Cell) -> int:
 def _span(
     known: dict[datetime.date, int], cells: dict[datetime.date, Cell], path: Path
 ) -> list[datetime.date]:
-    """Every day from the first to the last, if enough are known to fill in the others."""
+    """Return every day from the first to the last, if enough are known to fill in the others."""
     if not any(known.values()):
         raise InputError(f"{path} has no count above 0. Fill in the counts.")
     for before, after in itertools.pairwise(known):
         if (after - before).days - 1 > MAX_GAP_DAYS:
             raise cells[after].error(
-                f"nothing is listed between {before} (row {cells[before].row}) and {after}. "
-                "Correct the date, or keep one unbroken period."
+                f"nothing is listed between {cells[before].quoted} in row {cells[before].row} and "
+                "this date. Correct the date, or keep one unbroken period."
             )
-    start = min(known)
-    length = (max(known) - start).days + 1
-    if length < MIN_DAYS:
+    start, end = min(known), max(known)
+    if (length := (end - start).days + 1) < MIN_DAYS:
         raise InputError(f"{path} covers {length} of the week's days. Give at least {MIN_DAYS}.")
     if len(known) < length / 4:
         raise InputError(
             f"{path} lists only {len(known):,} of {length:,} days, like weekly or monthly totals. "
             "Give a row for each day, with 0 where there were none."
         )
+    for day in start, end:
+        if 2 * known[day] == sum(known.values()) and sum(map(bool, known.values())) > MIN_DAYS:
+            raise cells[day].error(f"this adds up the others, like a total, so {cells[day].skip}.")
     return [start + datetime.timedelta(offset) for offset in range(length)]
 
 

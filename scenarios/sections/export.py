@@ -26,11 +26,20 @@ class Export(Frozen):
     repeat_column: Label = setting(None, "What marks a newborn's later card", CHOICE)
     dna_column: Label = setting(None, "What marks a card that had a DNA test", CHOICE)
     referral_column: Label = setting(None, "What marks a referral for a sweat test", CHOICE)
-    unusable_values: Texts = setting((), "The only entries in its column that mean yes", CHOICE)
-    repeat_values: Texts = setting((), "Likewise", CHOICE)
-    dna_values: Texts = setting((), "Likewise", CHOICE)
-    referral_values: Texts = setting((), "Likewise", CHOICE)
-    ignore: Texts = setting((), "Headers of columns that are not to be read", CHOICE)
+    control_column: Label = setting(
+        None, "What marks a control or another card that is no screen", CHOICE
+    )
+    unusable_values: Texts = setting((), "The only entries that mark an unusable card", CHOICE)
+    repeat_values: Texts = setting((), "The only entries that mark a later card", CHOICE)
+    dna_values: Texts = setting((), "The only entries that mark a DNA test", CHOICE)
+    referral_values: Texts = setting((), "The only entries that mark a referral", CHOICE)
+    control_values: Texts = setting((), "The only entries that mark a control", CHOICE)
+    ignore: Texts = setting((), "Headers or numbers of columns that are not to be read", CHOICE)
+    time_zone: Label = setting(
+        None,
+        'The laboratory\'s, such as "America/Chicago", if times are in UTC or several zones',
+        CHOICE,
+    )
     since: Annotated[datetime.date | None, Date()] = setting(
         None, "Use only the births from this date on", CHOICE
     )

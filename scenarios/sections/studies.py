@@ -19,6 +19,7 @@ from .values import (
     OptionalMoney,
     OptionalRate,
     Size,
+    Texts,
     Weekdays,
     Weights,
     setting,
@@ -114,6 +115,15 @@ class Pilot(Frozen):
     )
     sheet: Label = setting(None, "The sheet of the results, if several hold a table", CHOICE)
     column: Label = setting(None, "Header or number of the results", CHOICE)
+    size_column: Label = setting(None, "Header or number of the pool sizes", CHOICE)
+    contents_column: Label = setting(None, "Header or number of what each well holds", CHOICE)
+    plate_column: Label = setting(None, "Header or number of the plates", CHOICE)
+    well_column: Label = setting(None, "Header or number of the wells", CHOICE)
+    panel_column: Label = setting(None, "Header or number of the panels", CHOICE)
+    replicates_column: Label = setting(None, "Header or number of the pools in each row", CHOICE)
+    target_column: Label = setting(None, "Header or number of the targets", CHOICE)
+    target_values: Texts = setting((), "The only targets whose rows count", CHOICE)
+    ignore: Texts = setting((), "Headers or numbers of columns that are not to be read", CHOICE)
     skip_rows: Label = setting(None, 'Rows to leave out, such as "5, 8-12"', CHOICE)
 
 

@@ -54,12 +54,14 @@ def count_of(name: str, fate: str, rows: Rows) -> RowCount:
 
 
 def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
-    size, notes = len(cards.rows), list[str]()
+    _check_controls(cards)
+    size, notes = len(cards.rows), list(cards.notes)
     nothing = Stamps(np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, bool))
     stamps = [cards.stamps.get(event, nothing) for event in EVENTS]
     birth, collection, receipt, report = stamps
     dated = np.isfinite(birth.day) | np.isfinite(receipt.day)
-    live = dated & ~cards.overlong
+    control = cards.marks.get("control", np.zeros(size, bool)) & ~cards.overlong
+    live = dated & ~cards.overlong & ~control
     known = {name: _without_placeholders(own, birth.day) for name, own in cards.identifiers.items()}
     identifiers = {name: own for name, own in known.items() if own.any()}
     marks = {
@@ -79,7 +81,7 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
 
     impossible = _impossible(stamps) & live
     unreadable = np.any([each.unreadable for each in stamps], axis=0) & live & ~impossible
-    faulty = cards.rows[impossible | unreadable | cards.overlong | ~dated]
+    faulty = cards.rows[impossible | unreadable | cards.overlong | (~dated & ~control)]
     if len(faulty) > MOST_FAULTY * size:
         taken = ", ".join(f'{e} from "{cards.headers[e][0]}"' for e in EVENTS if e in cards.stamps)
         raise InputError(
@@ -130,7 +132,8 @@ def observed_in(cards: Specimens, scenario: Scenario) -> Observed:
         [
             count_of(name, fate, cards.rows[which])
             for name, fate, which in (
-                ("without dates", "left out", ~dated & ~cards.overlong),
+                ("without dates", "left out", ~dated & ~cards.overlong & ~control),
+                ("controls", "left out, as no newborn's screen", control),
                 ("too many cells", "left out", cards.overlong),
                 ("duplicates", "left out", again),
                 ("later cards", "used only to follow an unusable card", later),
@@ -149,6 +152,14 @@ def _without_placeholders(hashes: Rows, birth_days: Floats) -> Rows:
     distinct = ~_after_first(hashes != 0, birth_days, hashes, birth_days) & (hashes != 0)
     values, days = np.unique(hashes[distinct], return_counts=True)
     return np.where(np.isin(hashes, values[days > MOST_BIRTH_DAYS]), 0, hashes)
+
+
+def _check_controls(cards: Specimens) -> None:
+    if (share := np.mean(cards.marks.get("control", 0))) > MOST_FAULTY:
+        raise InputError(
+            f"{cards.file}: {share:.0%} of rows are read as controls. List the entries that mean "
+            "so in export.control_values, or leave their column out with export.ignore."
+        )
 
 
 def _check_marks(

@@ -12,7 +12,7 @@ from ...scenarios.load import with_measured
 from ...scenarios.sections.values import Number
 from ..result import Result, heading, result_of
 from .binomial import pools_needed
-from .experiment import experiment
+from .experiment import SheetRow, experiment, planned_wells
 from .findings import findings, readable
 
 SENSITIVITY = Number(0.5, 0.9999, rate=True)
@@ -38,7 +38,7 @@ def pilot(
     needed = [pools_needed(wanted, misses) for misses in range(3)]
     panels, sheet, days = experiment(scenario, design, needed[0])
     if results:
-        found = _found(Path(results), scenario, design, wanted, notes)
+        found = _found(Path(results), sheet, scenario, design, wanted, notes)
         scenario = with_measured(scenario, found.assay)
         if (most := largest_detected(scenario.assay)) < found.largest_pool:
             notes.append(
@@ -62,9 +62,16 @@ def pilot(
 
 
 def _found(
-    path: Path, scenario: Scenario, design: Design, wanted: float, notes: list[str]
+    path: Path,
+    sheet: list[SheetRow],
+    scenario: Scenario,
+    design: Design,
+    wanted: float,
+    notes: list[str],
 ) -> PilotFindings:
-    wells = readable(read_pilot_sheet(path, scenario.pilot, notes.append), notes)
+    wells = readable(
+        read_pilot_sheet(path, scenario.pilot, planned_wells(sheet), notes.append), notes
+    )
     if not (tested := {well.panel for well in wells if well.holds_variant}):
         raise InputError(" ".join([f"{path} has no positive pool with a result.", *notes[1:]]))
     pooled = {number for number, panel in enumerate(design.panels, 1) if panel.pool_size > 1}

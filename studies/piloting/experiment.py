@@ -9,6 +9,7 @@ from ...analytic.workload.capacity import most_runs_per_day, most_staff_hours_pe
 from ...analytic.workload.forecast import overhead_cost
 from ...records.commands.pilot import Dilution, PanelPilot
 from ...scenarios import Design, Scenario
+from ...scenarios.files.pilot_sheet import PilotWell, Place
 
 FEWEST_DAYS = 3
 """As CLSI EP17 asks of a detection limit."""
@@ -65,6 +66,19 @@ def experiment(scenario: Scenario, design: Design, needed: int) -> Experiment:
     )
     working_days = math.ceil(days * len(lab.open_days) / 7)
     return Experiment(panels, sheet, max(working_days, FEWEST_DAYS) if sheet else 0)
+
+
+def planned_wells(sheet: list[SheetRow]) -> dict[Place, PilotWell]:
+    """Return what the sheet puts in each well, so that results can be joined to it."""
+    return {
+        (str(row["plate"]), str(row["well"])): PilotWell(
+            plate=str(row["plate"]),
+            panel=int(row["panel"] or 1),
+            pool_size=int(row["pool size"] or 0),
+            holds_variant=str(row["contents"]).startswith("positive"),
+        )
+        for row in sheet
+    }
 
 
 def _plates(scenario: Scenario, counts: dict[Contents, int]) -> Iterator[list[Contents]]:

@@ -90,8 +90,9 @@ def readable(wells: list[PilotWell], notes: list[str]) -> list[PilotWell]:
     failed = {w.plate for w in wells if not w.pool_size and w.positive is (not w.holds_variant)}
     pools = [well for well in wells if well.pool_size]
     if failed:
+        plates = f"plate {', '.join(sorted(failed))}" if any(failed) else "a sheet without plates"
         notes.append(
-            f"Warning: a control was wrong on plate {', '.join(sorted(failed))}, so its "
+            f"Warning: a control was wrong on {plates}, so its "
             f"{sum(well.plate in failed for well in pools):,} pools are left out. Run it again."
         )
     if unread := sum(well.positive is None and well.plate not in failed for well in pools):

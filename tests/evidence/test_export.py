@@ -41,7 +41,7 @@ def excel(time):
     [
         *(
             "%Y-%m-%d %H:%M",
-            "%Y-%m-%dT%H:%M:%S.%fZ",
+            "%Y-%m-%dT%H:%M:%S.%f",
             "%Y-%m-%d %H:%M:%S+01:00",
             "%m/%d/%y %I:%M %p",
         ),
@@ -222,6 +222,7 @@ def test_each_row_that_is_set_aside_is_counted_once_with_its_number(tmp_path):
         "no birth or receipt": [42],
         "later cards": [52],
         "duplicates": [102, 103],
+        "controls": [],
         "too many cells": [104],
         "without dates": [106],
     }

@@ -72,7 +72,7 @@ def test_variant_tables_that_are_read(lines, text, commonest, note):
         (THREE + "Table 2. Another cohort/ variant,count/ R553X,6", "row 6.*a second table"),
         ("name,n/ All mutations,152/ V1,140/ V2,8/ V3,4", "row 2.*not plainly"),
         ("name,n/ CFTR F508del,140/ CFTR G542X,8/ Wild type,9000", "row 4.*not plainly"),
-        ("name,n/ F508del,100/ Other,12/ G542X,8/ G551D,4", "row 3.*adds up the rows below"),
+        ("name,n/ F508del,100/ Other,12/ G542X,8/ G551D,4", "row 3.*other_rows=3.*skip_rows=3"),
         ("name,Number of patients (%)/ F508del,85 (85.0)/ G542X,4 (4.0)", "counts patients"),
         ("name,n,,/ F508del,140,R553X,3/ G542X,8,G551D,2", "column 3: the list goes on"),
         ("name,Second,n/ F508del,F508del,45/ G542X,F508del,6/ G551D,R553X,1", "name_column"),
@@ -104,7 +104,7 @@ def test_named_columns(lines, text, column):
 
 
 def test_a_column_number_beyond_the_table(lines):
-    with pytest.raises(InputError, match="row 1, column 9: an empty cell is not a number"):
+    with pytest.raises(InputError, match="no column is called .9."):
         read_variants(lines("F508del,140/ G542X,8"), "9")
 
 

@@ -13,6 +13,8 @@ from heelprick.scenarios.files.variant_table.reader import read_variants
 FILES = Path(__file__).parents[1] / "fixtures/hard-files"
 OF_200 = {"F508del": 0.7, "G542X": 0.04, "N1303K": 0.02}
 OF_152 = {"F508del": 140 / 152, "G542X": 8 / 152, "N1303K": 4 / 152}
+OF_840 = {"F508del": 700 / 840, "G542X": 50 / 840, "G551D": 40 / 840}
+OF_840 |= {"N1303K": 30 / 840, "W1282X": 20 / 840}
 VARIANTS = {
     "v-other-with-threshold.csv": (OF_200, "The rest, 24%"),
     "v-not-identified.csv": (OF_200, "The rest, 24%"),
@@ -37,6 +39,27 @@ VARIANTS = {
     "v-frequency-is-count.csv": ({"F508del": 0.7, "G542X": 0.2, "G551D": 0.1}, ""),
     "v-merged-header.xlsx": ({"F508del": 740 / 772, "G542X": 32 / 772}, ""),
     "v-two-row-header.xlsx": ({"F508del": 0.7, "G542X": 0.1}, "rest, 20%"),
+    "v-one-row-off.csv": (
+        {"F508del": 0.7, "G542X": 0.09, "G551D": 0.06, "N1303K": 0.05}
+        | {"W1282X": 0.04, "R553X": 0.03, "G85E": 0.02, "R334W": 0.01},
+        "does not fit the count in row 7",
+    ),
+    "v-inline-superscript.xlsx": (
+        {"F508del": 700 / 764, "G542X": 50 / 764, "G551D": 8 / 764, "N1303K": 6 / 764},
+        "",
+    ),
+    "v-gnomad4-failed-filter.csv": (
+        {"p.Phe508del": 19_000 / 20_560, "p.Gly542Ter": 580 / 20_560}
+        | {"p.Gly551Asp": 650 / 20_560, "c.489+1G>T": 330 / 20_560},
+        "failed gnomAD's quality filters: row 9",
+    ),
+    "v-r-table.csv": (OF_840, ""),
+    "v-years.csv": (OF_840, ""),
+    "v-suppressed.csv": (
+        {name: 0.84 * share for name, share in OF_840.items()} | {"R553X": 0},
+        "in row 7, which is taken as 0",
+    ),
+    "v-dash.csv": (OF_840 | {"R553X": 0}, "in row 7, which is taken as 0"),
 }
 DAYS = {
     "d-year-to-date.csv": (600,) * 7,
@@ -78,7 +101,7 @@ def changed(saved, name, old, new):
 
 
 def test_every_file_has_a_result():
-    assert {file.name for file in FILES.iterdir()} == {*VARIANTS, *DAYS, *PANELS, *REFUSED}
+    assert {file.name for file in FILES.glob("*.*")} == {*VARIANTS, *DAYS, *PANELS, *REFUSED}
 
 
 @pytest.mark.parametrize("name", VARIANTS)

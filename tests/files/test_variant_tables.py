@@ -244,3 +244,24 @@ def test_a_marked_row_with_a_number_is_neither_kept_nor_skipped(tmp_path, row):
     (tmp_path / "v.csv").write_text(f"variant,count\nA1B,3\n{row}\n*Estimated\n", "utf-8")
     with pytest.raises(InputError, match=r"row 3.*a footnote or data"):
         load("ideal", {"variants.file": tmp_path / "v.csv"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Gene,Variant,Count\nCFTR,F508del,70\nCFTR,G542X,9\nHBB,E7V,30\n",
+        "Locus tested,Variant,Count\nCFTR,c.1624G>T,70\nPAH,c.1222C>T,30\n",
+        "Gene,Variant,Count\nACADM,c.985A>G,70\n,c.199T>C,9\nPAH,c.1222C>T,30\n",
+        "Variant,Count\nCFTR F508del,70\nHBB c.20A>T,30\nSMN1 exon 7 deletion,9\n",
+        "Variant,Count\nF508del,70\nG542X,9\nNM_000518.5(HBB):c.20A>T,30\n",
+    ],
+)
+def test_a_table_of_several_genes_is_refused(saved, text):
+    with pytest.raises(InputError, match="heelprick models one gene"):
+        read_variants(saved(text))
+
+
+@pytest.mark.parametrize("gene", ["CFTR", "PAH"])
+def test_a_table_of_one_gene_is_read(saved, gene):
+    table = read_variants(saved(f"Gene,Variant,Count\n{gene},c.1A>G,3\n{gene},c.2T>C,1\n"))
+    assert frequencies(table) == {"c.1A>G": 0.75, "c.2T>C": 0.25}

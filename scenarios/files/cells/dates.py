@@ -1,20 +1,81 @@
-"""Dates in their usual spellings. The whole column decides whether day or month comes first."""
+"""Dates and times of day. dateutil parses them, and a whole column decides their order."""
 
+import contextlib
 import datetime
+import functools
 import re
+from typing import Any
 
-from ..tables.table import Cell
+from .cell import Cell
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_EXCEL_EPOCHS = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
-_TRIMMINGS = re.compile(
-    r"[t ]\d{1,2}:\d\d.*|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b"
+BLANK = {"", "-", ".", "na", "n/a", "nan", "nat", "none", "null", "\\n", "unknown", "pending"}
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DAY = r"\d\d?(?:st|nd|rd|th)?"
+DATE = re.compile(
+    rf"""(?<![^\W_])(?<!\d\.)(?:
+        \d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} | (?:19|20)\d\d[^\d\t]{{1,2}}\d\d?[^\d\t]{{1,2}}\d\d?
+      | \d{{1,4}}(?:st|nd|rd|th)?(?:\ of)?[-/.\ ]*{_MONTH}[-/.,\ ]*\d{{1,4}}
+      | {_MONTH}[-/.\ ]*{_DAY}[-/,\ ]+\d{{2,4}} | \d\d?\.?\ [^\W\d][^\d\t]{{2,15}}\ (?:19|20)\d\d
+      | (?:19|20)\d\d[01]\d[0-3]\d(?:\d{{4}}|\d{{6}})? | 4\d{{4}}
+    )(?!\d)""",
+    re.IGNORECASE | re.VERBOSE,
 )
+"""What has a year, a month and a day, in any language, or is a spreadsheet's number for one."""
+STAMP = re.compile(
+    r"""^[ ']*
+    ( \d{1,4}[-/.]\w{1,9}[-/.]\d{1,4} | \d{8} | \d{5}(?=[.,]\d)        # the date, if it is first
+    | (?=\d\d?[:h]\d\d|\d{3,4}\ ?[ap]) | .*?(?=[ :_]\d\d?[:h]\d\d) | .* )
+    (?: (?:,?\ +|[T:_-])? (\d\d?[:h.]\d\d|\d{3,4}|[.,]\d+)            # the hour and the minute
+        (?:[:.]?\d\d(?:[.,]\d+)?)? ((?:[-+]\d[\d:]*|[^\d\n])*) )?     # PM and the zone
+    (.*)$""",
+    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+)
+"""Cuts the time out of a date. There are few of either in an export, but millions of both."""
+_FIRST_PART = {"mdy": "month", "dmy": "day", "ymd": "year"}
+ORDERS = tuple(_FIRST_PART)
+_EXCEL_EPOCHS = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
+_ZONE_HOURS = {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
+_ZONE_HOURS |= {"PST": -8, "BST": 1, "CET": 1, "CEST": 2}
 
 
-def dates(cells: list[Cell]) -> list[datetime.date]:
-    found = [readings(cell.text, cell.sheet.from_1904) for cell in cells]
-    orders, decider = {"dmy", "mdy", "ymd"}, cells[0]
+@functools.lru_cache(10_000)
+def readings(text: str, from_1904: bool = False) -> dict[str, datetime.date]:
+    """Return the date that a text means under each order of day, month and year that fits it."""
+    before, _, _, after = STAMP.findall(text[:80])[0]
+    text = f"{before} {after}".strip()
+    if re.fullmatch(r"[1-7][0-9]{4}", text):  # a spreadsheet's days, whose format was lost
+        return dict.fromkeys(ORDERS, _EXCEL_EPOCHS[from_1904] + datetime.timedelta(int(text)))
+    if not DATE.search(text):
+        return {}
+    if not (numeric := re.search(r"(?<![\d/.-])(\d\d?)([-/.])\d\d?[-/.]\d", text)):
+        return dict.fromkeys(ORDERS, time.date()) if (time := parsed(text)) else {}
+    found = {}
+    for order in ORDERS if numeric[2] == "-" else ORDERS[:2]:
+        time = parsed(text, dayfirst=order == "dmy", yearfirst=order == "ymd")
+        # dateutil takes an order only as a wish, and tries another if it does not fit.
+        if time and getattr(time, _FIRST_PART[order]) % 100 == int(numeric[1]):
+            found[order] = time.date()
+    return found
+
+
+def parsed(text: str, **options: Any) -> datetime.datetime | None:
+    """Return what dateutil makes of a text, if that lies in a likely year."""
+    from dateutil import parser  # most runs read no date
+
+    def zone(name: str | None, seconds: int | None) -> int | None:
+        return 3600 * _ZONE_HOURS[name] if seconds is None and name in _ZONE_HOURS else seconds
+
+    with contextlib.suppress(ValueError, ArithmeticError):
+        time = parser.parse(text, default=datetime.datetime(1, 1, 1), tzinfos=zone, **options)
+        time.utcoffset()  # raises for a zone of more than a day
+        return time if 1900 <= time.year < 2200 else None
+    return None
+
+
+def dates(cells: list[Cell], from_1904: bool) -> list[datetime.date]:
+    """Return a column's dates, if there is only one way to read them all."""
+    found = [readings(cell.text, from_1904) for cell in cells]
+    orders, decider = set(ORDERS), cells[0]
     for cell, options in zip(cells, found, strict=True):
         if not options:
             raise cell.error(
@@ -28,23 +89,24 @@ def dates(cells: list[Cell]) -> list[datetime.date]:
         if not orders <= options.keys():
             orders, decider = orders & options.keys(), cell
     for cell, options in zip(cells, found, strict=True):
-        first, *others = sorted({options[order] for order in orders})
-        if others:
+        if len(meant := sorted({options[order] for order in orders})) > 1:
+            both = "two dates" if cell.private else f"{meant[0]:%d %B %Y} or {meant[1]:%d %B %Y}"
             raise cell.error(
-                f"{cell.quoted} could be {first:%d %B %Y} or {others[0]:%d %B %Y}, and no other "
-                "row tells which. Write the dates like 2024-01-31."
+                f"{cell.quoted} could be {both}, and no other row tells which. Write the dates "
+                "like 2024-01-31."
             )
-    order = min(orders)
-    days = [options[order] for options in found]
-    _check_not_half_converted(cells, days, [len(options) == 3 for options in found])
+    days = [options[min(orders)] for options in found]
+    _check_not_half_converted(cells, days, [len(options) == len(ORDERS) for options in found])
     return days
 
 
 def _check_not_half_converted(
     cells: list[Cell], days: list[datetime.date], certain: list[bool]
 ) -> None:
-    """A spreadsheet that expects the other order of day and month swaps the two where it can, up
-    to the 12th, and leaves the later days as text."""
+    """Refuse what a spreadsheet makes of dates in the other order of day and month.
+
+    It swaps the two where it can, up to the 12th, and leaves the later days as text.
+    """
     converted = [i for i, day in enumerate(days) if certain[i] and day.day != day.month]
     is_scattered = len({days[i].month for i in converted}) > 1
     if is_scattered and not all(certain) and max(days[i].day for i in converted) < 13:
@@ -54,37 +116,3 @@ def _check_not_half_converted(
             f"{text.row}, so a spreadsheet may have swapped day and month in some. Give the file "
             "as it was first exported."
         )
-
-
-def readings(text: str, from_1904: bool = False) -> dict[str, datetime.date]:
-    """The date that a text means under each order of day, month and year that fits it."""
-    text = _TRIMMINGS.sub("", text[:60].casefold()).strip()
-    parts = re.findall(r"[0-9]+|[^\W\d_]+", text)
-    if re.fullmatch(r"[1-7][0-9]{4}([.,][0-9]+)?", text):  # Excel's days, where a format was lost
-        certain = _EXCEL_EPOCHS[from_1904] + datetime.timedelta(int(parts[0]))
-    elif re.fullmatch(r"[0-9]{8}", text):
-        certain = _date(text[:4], text[4:6], text[6:])
-    elif len(parts) != 3:
-        certain = None
-    elif len(parts[0]) == 4 and parts[0].isdigit():
-        certain = _date(*parts)
-    elif parts[0].isalpha():
-        certain = _date(parts[2], parts[0], parts[1])
-    elif parts[1].isalpha():
-        certain = _date(parts[2], parts[1], parts[0])
-    else:
-        a, b, c = parts
-        year_first = _date(a, b, c) if "-" in text else None
-        options = {"dmy": _date(c, b, a), "mdy": _date(c, a, b), "ymd": year_first}
-        return {order: date for order, date in options.items() if date}
-    return dict.fromkeys(("dmy", "mdy", "ymd"), certain) if certain else {}
-
-
-def _date(year: str, month: str, day: str) -> datetime.date | None:
-    try:
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
-        century = 0 if len(year) != 2 else 2000 if int(year) < 69 else 1900
-        date = datetime.date(century + int(year), number, int(day))
-    except (ValueError, OverflowError):
-        return None
-    return date if 1900 <= date.year < 2200 else None

@@ -1,201 +1,159 @@
-"""From a workbook or delimited text to rows of text."""
+"""From a workbook or delimited text to rows of text, which are read only when they are needed."""
 
-import contextlib
 import csv
+import functools
 import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO
 
 from ...errors import InputError
 from . import workbook
 from .access import is_plain, opened
-from .text import decode, decoded, first_bytes, read_bytes, shown
+from .text import encoding_of, first_bytes, read_bytes
 
-MAX_ROWS = 100_000
-MAX_CELLS = 2_000_000
-MAX_CHARACTERS = 50_000_000
-TOP_ROWS, TOP_BYTES, LONG_WORKBOOK_MB = 1000, 2**20, 100
-
+MAX_ROWS, MAX_CELLS, MAX_CHARACTERS = 100_000, 2_000_000, 50_000_000
+MAX_UNPACKED_MB, LONG_WORKBOOK_MB = 50, 100
+TOP_ROWS = 500
+_END = "\0"
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 
 Rows = dict[int, list[str]]
 
 
-class Sheet(NamedTuple):
-    """The rows that hold something, by the numbers that a spreadsheet would show."""
+@dataclass(eq=False)
+class Sheet:
+    """A sheet of a workbook, or a text file. Rows are numbered as a spreadsheet shows them."""
 
+    path: Path
     place: str
-    rows: Rows
-    delimiter: str | None = None  # None in a workbook
-    flaw: str = ""  # matters only if this turns out to be the right way to split the text
-    file: str = ""  # without its folder
+    """The file, and the sheet if there are several, for messages."""
+    read: Callable[["Sheet"], Iterator[list[str]]]
+    delimiter: str = ""  # of a text file
     name: str = ""  # of a workbook's sheet
-    hidden: frozenset[int] = frozenset()
-    hidden_columns: frozenset[int] = frozenset()
-    struck: frozenset[tuple[int, int]] = frozenset()  # by row and column
     from_1904: bool = False  # whether the workbook counts its days from that year
-    skipped: Mapping[int, list[str]] = {}  # the rows that the user left out
-    kept: frozenset[int] = frozenset()  # the rows that the user says are data
+    skipped: tuple[range, ...] = ()
+    formatting: workbook.Formatting = field(default_factory=workbook.Formatting)
 
-    def listed(self, numbers: str | None, key: str) -> frozenset[int]:
-        """The filled rows among those that the user lists under a key, as in "5, 8-12"."""
-        found: set[int] = set()
-        for part in numbers.split(",") if numbers else ():
-            if not (ends := re.fullmatch(r"(\d{1,7})(?: ?(?:-|to) ?(\d{1,7}))?", part.strip())):
-                raise InputError(f'{key} = "{numbers}": give the rows by number, as in "5, 8-12".')
-            found |= {n for n in self.rows if int(ends[1]) <= n <= int(ends[2] or ends[1])}
-        return frozenset(found)
+    @functools.cached_property
+    def top(self) -> Rows:
+        """The first filled rows, which are enough to find the table and to tell its kind."""
+        filled = ((n, row) for n, row in self._filled() if not self.skips(n))
+        return dict(itertools.islice(filled, TOP_ROWS))
 
-    def without(self, rows: frozenset[int]) -> "Sheet":
-        left = {number: row for number, row in self.rows.items() if number not in rows}
-        return self._replace(rows=left, skipped={number: self.rows[number] for number in rows})
+    @functools.cached_property
+    def rows(self) -> Rows:
+        """All the filled rows, even those that the user skips."""
+        return dict(self._filled())
+
+    def skips(self, row: int) -> bool:
+        return any(row in span for span in self.skipped)
+
+    def _filled(self) -> Iterator[tuple[int, list[str]]]:
+        filled = cells = characters = 0
+        for number, row in enumerate(self.read(self), start=1):
+            cells += len(row) or 1
+            characters += sum(map(len, row))  # a workbook stores a text once for many cells
+            if (
+                (filled >= MAX_ROWS and any(row))
+                or cells > MAX_CELLS
+                or characters > MAX_CHARACTERS
+            ):
+                raise InputError(
+                    f"{self.path} is over the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells or "
+                    f"{MAX_CHARACTERS:,} characters. Save only the table that is needed."
+                )
+            if any(row := [" ".join(_INVISIBLE.sub("", text).split()) for text in row]):
+                filled += 1
+                yield number, row
 
 
-def read_sheets(path: Path, wanted: str | None, skip_rows: str | None, section: str) -> list[Sheet]:
-    """A workbook's wanted or visible sheets, or a text split at each delimiter that it may have."""
-    data = read_bytes(path)
-    if _is_workbook(data, path, wanted):
-        sheets = _pages(data, path, wanted)
-    else:
-        sheets = _splits(decode(data, path), path)
-    if not any(sheet.rows or sheet.flaw for sheet in sheets):
-        raise InputError(f"{path} is empty. Check that it was saved.")
-    key = f"{section}.skip_rows"
-    sheets = [sheet.without(sheet.listed(skip_rows, key)) for sheet in sheets]
-    if skip_rows and not any(sheet.skipped and sheet.rows for sheet in sheets):
-        raise InputError(f'{key} = "{skip_rows}" must leave out some rows of {path}, but not all.')
-    return sheets
+def row_spans(numbers: str | None, key: str) -> tuple[range, ...]:
+    """Return the rows that the user lists under a key, as in "5, 8-12"."""
+    spans = []
+    for part in numbers.split(",") if numbers else ():
+        if not (ends := re.fullmatch(r"(\d{1,7})(?: ?(?:-|to) ?(\d{1,7}))?", part.strip())):
+            raise InputError(f'{key} = "{numbers}": give the rows by number, as in "5, 8-12".')
+        spans.append(range(int(ends[1]), int(ends[2] or ends[1]) + 1))
+    return tuple(spans)
 
 
-def read_tops(path: Path, wanted: str | None) -> list[Sheet]:
-    """As `read_sheets`, but only the first rows, of a file that may be too long to hold."""
-    data = first_bytes(path, TOP_BYTES)
-    if not is_plain(path):
+def read_sheets(path: Path, wanted: str | None, is_long: bool = False) -> list[Sheet]:
+    """Return a text file's one sheet, or a workbook's wanted or visible ones.
+
+    A long file, such as an export, stays on the disk and is read from there twice.
+    """
+    data = first_bytes(path, 2**20) if is_long else read_bytes(path)
+    if is_long and not is_plain(path):
         raise InputError(f"{path} is not a plain file, and must be read twice. Save it first.")
-    if not _is_workbook(data, path, wanted):
-        text, _ = decoded(data, path, len(data) < TOP_BYTES)
-        return _splits("\n".join(text.split("\n")[:TOP_ROWS]), path)
-    with _long_workbook(path) as book:
-        return [
-            Sheet(
-                _place(book, page, path),
-                _filled(itertools.islice(workbook.values(page), TOP_ROWS), path),
-                file=shown(path.name),
-                name=page.title,
-                from_1904=book.epoch.year == 1904,
-            )
-            for page in _chosen(book, path, wanted)
-        ]
-
-
-def all_rows(path: Path, top: Sheet) -> Iterator[list[str]]:
-    """Every row of the sheet that starts so, with its cells as they stand."""
-    if not top.delimiter:
-        with _long_workbook(path) as book:
-            yield from workbook.values(book[top.name])
-        return
-    _, encoding = decoded(first_bytes(path, TOP_BYTES), path, whole=False)
-    with io.TextIOWrapper(opened(path), encoding, errors="replace", newline="") as file:
-        rows, lines, number = csv.reader(file, delimiter=top.delimiter, skipinitialspace=True), 0, 0
-        with contextlib.suppress(csv.Error):
-            for number, row in enumerate(rows, 1):
-                # A quotation mark left open swallows whole rows, with all their delimiters.
-                more, lines = rows.line_num - lines - 1, rows.line_num
-                if more and "".join(row).count(top.delimiter) >= more * max(len(row) - 1, 2):
-                    number -= 1
-                    break
-                yield row
-            else:
-                return
-    raise InputError(f"{path}, row {number + 1}: a quotation mark is never closed. Remove it.")
-
-
-def _long_workbook(path: Path) -> contextlib.AbstractContextManager[Any]:
-    return workbook.opened(read_bytes(path, LONG_WORKBOOK_MB), path, 10 * LONG_WORKBOOK_MB)
-
-
-def _place(book: Any, page: Any, path: Path) -> str:
-    return f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path)
-
-
-def _is_workbook(data: bytes, path: Path, wanted: str | None) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{path} is an old Excel file (.xls) or has a password. Save it as plain .xlsx or CSV."
         )
-    if not (is_zipped := data.startswith(b"PK\x03\x04")) and wanted:
+    if data.startswith(b"PK\x03\x04"):
+        if is_long:
+            data = read_bytes(path, LONG_WORKBOOK_MB)
+        unpacked_mb = 10 * LONG_WORKBOOK_MB if is_long else MAX_UNPACKED_MB
+        return _pages(workbook.load(data, path, unpacked_mb), path, wanted)
+    if wanted:
         raise InputError(f'{path} is not a workbook, so it has no sheet "{wanted}". Name none.')
-    return is_zipped
+    encoding = encoding_of(data, path)
+
+    def read(sheet: Sheet) -> Iterator[list[str]]:
+        return _split(opened(path) if is_long else io.BytesIO(data), encoding, sheet)
+
+    return [Sheet(path, str(path), read, _delimiter(data[:50_000].decode(encoding, "replace")))]
 
 
-def _chosen(book: Any, path: Path, wanted: str | None) -> list[Any]:
-    if not wanted:
-        return [page for page in book.worksheets if page.sheet_state == "visible"]
-    if pages := [p for p in book.worksheets if p.title.strip().casefold() == wanted.casefold()]:
-        return pages
-    titles = ", ".join(f'"{page.title}"' for page in book.worksheets)
-    raise InputError(f'{path} has no sheet "{wanted}". Its sheets are {titles}.')
+def _pages(book: Any, path: Path, wanted: str | None) -> list[Sheet]:
+    pages = [page for page in book.worksheets if page.sheet_state == "visible"]
+    if wanted:
+        pages = [p for p in book.worksheets if p.title.strip().casefold() == wanted.casefold()]
+    if not pages:
+        titles = ", ".join(f'"{page.title}"' for page in book.worksheets)
+        raise InputError(f'{path} has no sheet "{wanted}". Its sheets are {titles}.')
+    return [
+        Sheet(
+            path,
+            f'{path}, sheet "{page.title}"' if len(book.worksheets) > 1 else str(path),
+            lambda sheet: workbook.rows(book[sheet.name], path, sheet.formatting),
+            name=page.title,
+            from_1904=book.epoch.year == 1904,
+        )
+        for page in pages
+    ]
 
 
-def _splits(text: str, path: Path) -> list[Sheet]:
-    return [_split(text, d, path) for d in "\t;,|" if d == "\t" or d in text]
+def _delimiter(text: str) -> str:
+    """Return what stands between the cells. A text of one column is the same if split at tabs."""
+    import clevercsv  # slow to load, and most runs read no table
+
+    lines = [line for line in _INVISIBLE.sub("", text).splitlines() if line.strip()]
+    dialect = clevercsv.Detector().detect("\n".join(lines[:200]), delimiters="\t;,|")
+    return (dialect and dialect.delimiter) or "\t"
 
 
-def _split(text: str, delimiter: str, path: Path) -> Sheet:
-    # A quotation mark left open swallows the rest of the file, and with it this last line.
-    lines = itertools.chain(io.StringIO(text + "\n"), ["end"])
-    try:
-        rows = _filled(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), path)
-    except csv.Error:
-        flaw = f"{path} has an endless cell. Look for a quotation mark that is never closed."
-        return Sheet(str(path), {}, delimiter, flaw)
-    number, last = rows.popitem()
-    flaw = f"{path}, row {number}: a quotation mark is never closed. Close it or remove it."
-    return Sheet(str(path), rows, delimiter, "" if last == ["end"] else flaw, shown(path.name))
+def _split(source: BinaryIO, encoding: str, sheet: Sheet) -> Iterator[list[str]]:
+    with io.TextIOWrapper(source, encoding, errors="replace") as file:
+        # A quotation mark that is left open swallows whole rows, or this line after the last.
+        lines = itertools.chain(file, ["\n", _END])
+        reader = csv.reader(lines, delimiter=sheet.delimiter, skipinitialspace=True)
+        number = lines_read = 0
+        try:
+            for row in reader:
+                more, lines_read = reader.line_num - lines_read - 1, reader.line_num
+                if more and _swallows_rows(row, more, sheet.delimiter):
+                    raise csv.Error
+                number += 1
+                yield row if row != [_END] else []
+        except csv.Error:
+            problem = "a quotation mark is never closed. Close it or remove it."
+            raise InputError(f"{sheet.path}, row {number + 1}: {problem}") from None
 
 
-def _pages(data: bytes, path: Path, wanted: str | None) -> list[Sheet]:
-    with workbook.opened(data, path) as book:
-        sheets = []
-        for page in _chosen(book, path, wanted):
-            struck: set[tuple[int, int]] = set()
-            rows = _filled(workbook.texts(page, struck), path)
-            hidden, hidden_columns = workbook.out_of_sight(page)
-            sheets.append(
-                Sheet(
-                    _place(book, page, path),
-                    rows,
-                    file=shown(path.name),
-                    name=page.title,
-                    hidden=hidden,
-                    hidden_columns=hidden_columns,
-                    struck=frozenset(struck),
-                    from_1904=book.epoch.year == 1904,
-                )
-            )
-        return sheets
-
-
-def _filled(rows: Iterable[list[str]], path: Path) -> Rows:
-    filled: Rows = {}
-    cells = characters = 0
-    for number, row in enumerate(rows, start=1):
-        cells += len(row) or 1
-        # A workbook stores a text once, however many cells show it.
-        if (characters := characters + sum(map(len, row))) > MAX_CHARACTERS:
-            raise InputError(
-                f"{path} is over the limit of {MAX_CHARACTERS:,} characters. "
-                "Save only the table that is needed."
-            )
-        row = [" ".join(_INVISIBLE.sub("", text).split()) for text in row]
-        if any(row):
-            filled[number] = row
-        if len(filled) > MAX_ROWS or cells > MAX_CELLS:
-            raise InputError(
-                f"{path} is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. "
-                "Save only the table that is needed."
-            )
-    return filled
+def _swallows_rows(row: list[str], line_breaks: int, delimiter: str) -> bool:
+    has_all_their_cells = "".join(row).count(delimiter) >= line_breaks * max(len(row) - 1, 2)
+    return has_all_their_cells or row[-1].endswith(_END)

@@ -1,6 +1,6 @@
 """From a path to bytes, and from bytes to text."""
 
-import codecs
+import io
 import re
 from pathlib import Path
 
@@ -8,15 +8,32 @@ from ...errors import InputError
 from .access import opened
 
 MAX_FILE_MB = 10
+# Among all encodings, a short text with one accent is too often taken for a DOS code page.
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
 
 def read_text(path: Path) -> str:
-    """A file in UTF-8, UTF-16 or Windows-1252, without its mark and with plain line ends."""
-    return decode(read_bytes(path), path)
+    """Return a file's text, without a byte order mark and with plain line ends."""
+    data = read_bytes(path)
+    try:
+        return (
+            io.TextIOWrapper(io.BytesIO(data), encoding_of(data, path)).read().strip("\ufeff\x1a")
+        )
+    except UnicodeError:
+        raise _not_text(path) from None
+
+
+def encoding_of(data: bytes, path: Path) -> str:
+    import chardet  # slow to load, and a built-in scenario needs no file
+
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)
+    if not found["encoding"]:
+        raise _not_text(path)
+    return found["encoding"]
 
 
 def shown(name: str) -> str:
-    """A file's name as text that can be saved, though its bytes may not be UTF-8."""
+    """Return a file's name as text that can be saved, though its bytes may not be UTF-8."""
     return re.sub(r"[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", name)
 
 
@@ -39,37 +56,5 @@ def first_bytes(path: Path, count: int) -> bytes:
         ) from None
 
 
-def decode(data: bytes, path: Path) -> str:
-    return decoded(data, path)[0]
-
-
-def decoded(data: bytes, path: Path, whole: bool = True) -> tuple[str, str]:
-    """The text and its encoding. If the bytes are not whole, they may end within a character."""
-    for encoding in _encodings(data):
-        try:
-            # Old Windows programs end a text file with Ctrl-Z.
-            text = codecs.getincrementaldecoder(encoding)().decode(data, whole)
-            text = text.lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeError:
-            continue
-        if not re.search(r"[\x00-\x08]", text):
-            return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
-    raise InputError(
-        f"{path} is not plain text in one of UTF-8, UTF-16 and Windows-1252. Save it as UTF-8."
-    )
-
-
-def _encodings(data: bytes) -> tuple[str, ...]:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return ("utf-32",)
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return ("utf-16",)
-    if data.startswith(codecs.BOM_UTF8):
-        return ("utf-8",)
-    # In UTF-16, every other byte of Latin text is zero.
-    even, odd = data[::2].count(0), data[1::2].count(0)
-    if max(even, odd) > len(data) / 4:
-        return ("utf-16-be",) if even > odd else ("utf-16-le",)
-    # Windows-1252 would garble a file that is partly UTF-8.
-    has_utf8 = re.search(rb"[\xc2\xc3\xce][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]", data)
-    return ("utf-8",) if has_utf8 else ("utf-8", "cp1252")
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path} is not plain text in one encoding. Save it as UTF-8.")

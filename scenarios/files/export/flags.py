@@ -1,50 +1,67 @@
-"""What marks a card as unusable, as a repeat, as tested for DNA or as referred."""
+"""What marks a card as unusable, as a repeat, as tested for DNA, as referred or as a control."""
 
+import functools
 import re
 from collections.abc import Callable, Collection
 from typing import Literal
 
-from ..tables.table import words
+from ..cells.cell import words
 
-Mark = Literal["unusable", "repeat", "dna", "referral"]
+Mark = Literal["unusable", "repeat", "dna", "referral", "control"]
 
 _NO = r"n|no|non|nee|nein|false|f|0+( 0+)?"
 _NOTHING = (
     r"|na|n a|nan|nd|null|none|unknown"
-    r"|not (done|tested|run|performed|required|needed|\w+able|indicated|referred|ordered)"
+    r"|not (done|tested|run|performed|required|needed|\w+able|indicated|referred|ordered|reflexed"
+    r"|requested|sent)|no (dna|test|testing|reflex)( \w+)?"
 )
 _NO_WORDS: dict[Mark, str] = {
     "unusable": r"s|sat\w*|ok|accept\w*|valid|usable|good|adequate|suitable|pass\w*|normal",
-    "repeat": r"i|(initial|first|1st|original|primary|routine|new)\b.*",
+    "repeat": r"i|(initial|first|1st|original|primary|routine|new|newborn)\b.*",
     "dna": r"skipped",
     "referral": r"(screen )?neg\w*|normal|wnl|no refer\w*|low risk",
+    "control": r"patient|newborn|sample|specimen|pass\w*|ok",
 }
 _YES_WORDS: dict[Mark, str] = {
     "unusable": r"^u$|unsat|unus|reject|invalid|unaccept|unsuit|inadeq|insuffic|qns|poor|^not ",
     "repeat": r"^(r|[2-9]( 0)?)$|repeat|recall|redraw|recollect|second|2nd|third|3rd|subseq|follow",
     "dna": r"done|complete|yes",
     "referral": r"refer|positive",
+    "control": r"\b(control|ctrl|qc|proficiency|pt|eqa|treatment|monitoring|diet)\b",
 }
-_DESCRIBES = r"type|quality|status|seq|(specimen|sample|card|screen) ?(#|no\b|num)"
+_DESCRIBES = r"type|category|quality|status|seq|(specimen|sample|card|screen) ?(#|no\b|num)"
 _OPPOSITE = (
     r"(?<!un)(?<!in)(?<!not )(satisfactory|acceptable|usable|valid|adequate|suitable)|initial|first"
 )
 
 
+def says(mark: Mark, text: str) -> bool:
+    """Return whether an entry has a word for this mark, under whatever header."""
+    return bool(re.search(_YES_WORDS[mark], words(text)))
+
+
+def has_unknown_kinds(header: str, entries: Collection[str]) -> bool:
+    """Return whether a column such as "Specimen type" parts the cards in words that we lack."""
+    left = {words(text) for text in entries if not (says("repeat", text) or says("control", text))}
+    left = {text for text in left if not re.fullmatch(_NOTHING, text)}
+    unknown = [t for t in left if not re.fullmatch(f"1( 0)?|{_NO}|{_NO_WORDS['repeat']}", t)]
+    return bool(re.search(_DESCRIBES, header) and unknown and len(left) > 1)
+
+
 def meaning_of(
     mark: Mark, header: str, entries: Collection[str], values: Collection[str]
 ) -> Callable[[str], bool]:
-    """Whether an entry in this column says yes. `values` are those that do, if the user says."""
+    """Return a test of whether an entry says yes. `values` are those that do, if the user says."""
 
     def fits(pattern: str, text: str) -> bool:
         return bool(re.fullmatch(pattern, words(text)))
 
-    def says_so(text: str) -> bool:
-        return bool(re.search(_YES_WORDS[mark], words(text)))
-
+    says_so = functools.partial(says, mark)
     if values:
         wanted = {value.strip().casefold() for value in values}
         return lambda text: text.strip().casefold() in wanted
+    if mark == "control" and not re.search(_YES_WORDS[mark], header):
+        return says_so
     if mark in ("unusable", "repeat") and re.search(_DESCRIBES, header):
         # Beside "satisfactory", any other quality is a reason to reject the card.
         if not ("quality" in header and any(fits(_NO_WORDS[mark], text) for text in entries)):

@@ -4,25 +4,40 @@ import itertools
 import math
 import operator
 import re
-from collections.abc import Iterator, Sequence
+import zoneinfo
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
+from ...errors import AskedKey, FileQuestion, InputError
 from ...sections.export import Export
-from ..cells.sheets import all_rows, read_tops
+from ..cells.cell import at, narrow
+from ..cells.dates import BLANK
+from ..tables.account import about_unread, source
 from ..tables.table import SheetTable
-from .columns import EVENTS, MARKS, find_columns
-from .flags import meaning_of
-from .stamps import BLANK, Floats, Stamps, StampTexts, Texts, times_of_day
+from .columns import EVENTS, MARKS, export_table
+from .flags import has_unknown_kinds, meaning_of
+from .stamps import (
+    Codes,
+    Distinct,
+    Floats,
+    Stamps,
+    StampTexts,
+    half_of_day,
+    in_zone,
+    is_one_clock,
+    times_of_day,
+)
+from .unread import check_unread
 
 MAX_ROWS = 5_000_000
-AT_ONCE = 500
-"""Few, since Python's collector of garbage looks at every row that is held."""
-Codes = NDArray[np.int64]
+AT_ONCE = 512
+"""Few rows are held, since Python's collector of garbage looks at each of them."""
+SAMPLE_ROWS = 10_000
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,90 +46,194 @@ class Specimens:
 
     file: str
     headers: dict[str, list[str]]
-    """Of the columns that were read, by their meaning."""
+    """Of the columns that were read, by their role."""
     rows: Codes
     """Their numbers, as a spreadsheet shows them."""
-    overlong: NDArray[np.bool_]
+    overlong: Flags
     """Rows with more cells than the header, whose columns may have shifted."""
     stamps: dict[str, Stamps]
-    marks: dict[str, NDArray[np.bool_]]
+    marks: dict[str, Flags]
     identifiers: dict[str, Codes]
     """Hashes; 0 where there is none."""
     irt: Floats | None
+    notes: list[str]
 
 
-class Hashes:
-    """A number that a spreadsheet has rounded, such as 2.3E+11, identifies nothing."""
+class CodedColumns:
+    """The columns that have a role, with a number in place of each cell."""
 
-    def codes(self, cells: Sequence[str]) -> Codes:
-        texts = (cell.strip().casefold() for cell in cells)
-        known = (text not in BLANK and "e+" not in text and hash(text) for text in texts)
-        return np.fromiter(known, np.int64, len(cells))
+    def __init__(self, table: SheetTable) -> None:
+        self.table = table
+        self.stamps = {event: StampTexts() for event in EVENTS if table.having(event)}
+        self.roles = [role for role in table.columns if role != "described"]
+        self.entries: dict[int, Distinct[str]] = {}
+        coders: dict[tuple[str, int], Callable[[Sequence[str]], Codes]] = {}
+        for role in self.roles:
+            for index in table.having(role):
+                if role in self.stamps:
+                    coders[role, index] = self.stamps[role].codes
+                elif role in ("specimen", "newborn"):
+                    coders[role, index] = _hashes
+                else:
+                    coders[role, index] = self.entries.setdefault(index, Distinct()).codes
+        self.sample: list[list[str]] = []
+        """Whole rows, one in every `step`."""
+        self.step = 1
+        self.rows, self.overlong, *codes = self._read(coders)
+        self.codes = dict(zip(coders, codes, strict=True))
+
+    def _read(self, coders: dict[tuple[str, int], Callable[[Sequence[str]], Codes]]) -> list[Codes]:
+        sheet, width = self.table.sheet, len(self.table.headers) or len(self.table.sample[0])
+        below = itertools.islice(enumerate(sheet.read(sheet), 1), self.table.header_row, None)
+        filled = ((number, row) for number, row in below if any(row))
+        pick, parts = operator.itemgetter(*(index for _, index in coders)), []
+        while part := list(itertools.islice(filled, AT_ONCE)):
+            numbers, rows = zip(*part, strict=True)
+            if numbers[-1] > MAX_ROWS:
+                raise InputError(
+                    f"{sheet.path} is over the limit of {MAX_ROWS:,} rows. Export fewer years."
+                )
+            overlong = [
+                len(row) > width and bool(sheet.delimiter and any(row[width:])) for row in rows
+            ]
+            padded = (
+                row if len(row) >= self.table.width else row + [""] * self.table.width
+                for row in rows
+            )
+            columns = zip(*map(pick, padded), strict=True)
+            coded = (coder(own) for coder, own in zip(coders.values(), columns, strict=True))
+            parts.append([np.array(numbers), np.array(overlong), *coded])
+            self.sample += rows[:: self.step]
+            if len(self.sample) > SAMPLE_ROWS:
+                self.sample, self.step = self.sample[::2], 2 * self.step
+        return [*map(np.concatenate, zip(*parts, strict=True))]
+
+    def of(self, role: str) -> Codes:
+        return self.codes[role, self.table.only(role)]
+
+    def each(self, role: str, index: int, meaning: Callable[[str], object]) -> np.ndarray:
+        """Return what each row's entry means."""
+        return np.array([*map(meaning, self.entries[index])])[self.codes[role, index]]
 
 
 def read_export(path: Path, settings: Export) -> Specimens:
-    table, columns = find_columns(read_tops(path, settings.sheet), settings)
-    stamps = {name: StampTexts(table.sheet.from_1904) for name in EVENTS if name in columns}
-    hashes = {name: Hashes() for name in ("specimen", "newborn") if name in columns}
-    texts = {(m, at): Texts() for m in columns if m not in stamps | hashes for at in columns[m]}
-    coders = {(name, columns[name][0]): coder for name, coder in (stamps | hashes).items()} | texts
-
-    parts: list[list[Codes]] = []
-    for numbers, overlong, cells in _in_parts(path, table, [at for _, at in coders]):
-        coded = (coder.codes(own) for coder, own in zip(coders.values(), cells, strict=True))
-        parts.append([numbers, overlong, *coded])
-    if not parts:
+    home, table = _home_zone(settings), export_table(path, settings)
+    if not table.sample:
         raise InputError(f"{table.sheet.place} has no rows of data. Check that it was saved.")
-    rows, overlong, *joined = map(np.concatenate, zip(*parts, strict=True))
-    codes = dict(zip(coders, joined, strict=True))
-    first = {meaning: (meaning, indexes[0]) for meaning, indexes in columns.items()}
-
-    def stamped(event: str) -> Stamps:
-        read = stamps[event].read(codes[first[event]])
-        if apart := first.get(f"{event}_time"):
-            times = times_of_day(texts[apart], codes[apart])
-            return read._replace(time=np.where(np.isnan(times), read.time, times))
-        return read
-
-    marks = {mark: np.zeros(len(rows), bool) for mark in MARKS if mark in columns}
-    for mark in MARKS:
-        for at in columns.get(mark, ()):
-            entries, values = texts[mark, at], getattr(settings, f"{mark}_values")
-            says_yes = meaning_of(mark, table.said(at), entries, values)
-            marks[mark] |= np.array([*map(says_yes, entries)])[codes[mark, at]]
-    irt = first.get("irt")
+    coded = CodedColumns(table)
+    stamps, marks = _stamps(coded, home), _marks(coded, settings)
+    ages = stamps.get("collection", stamps["receipt"]).day - stamps["birth"].day
+    has_repeats = "repeat" in table.named or bool(np.any(marks.get("repeat", False)))
+    check_unread(table, coded.sample, ages[:: coded.step], has_repeats)
+    unread = sorted({*range(table.width)} - {*table.having(*coded.roles)})
     return Specimens(
-        file=table.sheet.file + f', sheet "{table.sheet.name}"' * bool(table.sheet.name),
-        headers={name: [table.header(at).text for at in own] for name, own in columns.items()},
-        rows=rows,
-        overlong=overlong > 0,
-        stamps={event: stamped(event) for event in stamps},
+        file=source(table),
+        headers={
+            role: [
+                at(table.headers, i) or f"column {i + 1}"
+                for i in table.having(role, f"{role}_half")
+            ]
+            for role in coded.roles
+            if not role.endswith("_half")
+        },
+        rows=coded.rows,
+        overlong=coded.overlong > 0,
+        stamps=stamps,
         marks=marks,
-        identifiers={name: codes[first[name]] for name in hashes},
-        irt=irt and np.array([*map(_level, texts[irt])])[codes[irt]],
+        identifiers={
+            role: coded.of(role) for role in ("specimen", "newborn") if table.having(role)
+        },
+        irt=coded.each("irt", table.only("irt"), _level) if table.having("irt") else None,
+        notes=about_unread(table, (i for i in unread if any(at(row, i) for row in coded.sample))),
     )
 
 
-def _in_parts(
-    path: Path, table: SheetTable, wanted: list[int]
-) -> Iterator[tuple[Codes, Codes, Iterator[Sequence[str]]]]:
-    """The rows' numbers, whether each is too long, and these columns."""
-    below = itertools.islice(enumerate(all_rows(path, table.sheet), 1), table.header_row, None)
-    filled, width = ((n, row) for n, row in below if any(row)), len(table.headers)
-    is_text = bool(table.sheet.delimiter)
-    while part := list(itertools.islice(filled, AT_ONCE)):
-        numbers, rows = zip(*part, strict=True)
-        if numbers[-1] > MAX_ROWS:
-            raise InputError(f"{path} is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
-        overlong = [len(row) > width and is_text and any(row[width:]) for row in rows]
-        padded = (row if len(row) >= width else row + [""] * width for row in rows)
-        columns = zip(*map(operator.itemgetter(*wanted), padded), strict=True)
-        yield np.array(numbers), np.array(overlong, np.int64), columns
+def _home_zone(settings: Export) -> zoneinfo.ZoneInfo | None:
+    try:
+        return zoneinfo.ZoneInfo(settings.time_zone) if settings.time_zone else None
+    except (KeyError, ValueError, OSError):
+        problem = 'is no time zone. Name one such as "America/Chicago".'
+        raise InputError(f'export.time_zone = "{settings.time_zone}" {problem}') from None
+
+
+def _stamps(coded: CodedColumns, home: zoneinfo.ZoneInfo | None) -> dict[str, Stamps]:
+    """Return each event's dates and times by the laboratory's clock."""
+    table, stamps, zones = coded.table, {}, {}
+    for event, texts in coded.stamps.items():
+        read, zone = texts.read(coded.of(event), table.sheet.from_1904)
+        time = read.time
+        for index in table.having(f"{event}_time"):
+            apart, its_zone = times_of_day(coded.entries[index], coded.of(f"{event}_time"))
+            time, zone = np.where(np.isnan(apart), (time, zone), (apart, its_zone))
+        for index in table.having(f"{event}_half"):
+            time = time % 0.5 + coded.each(f"{event}_half", index, half_of_day)
+        if np.count_nonzero(time == 0) > 0.05 * np.count_nonzero(time >= 0):
+            time = np.where(time == 0, np.nan, time)  # many midnights stand for unknown times
+        hours = 24 * time[np.isfinite(time)]
+        if event == "birth" and len(hours) >= 50 and hours.min() + 1e-9 >= 1 and hours.max() < 13:
+            raise table.ask(
+                "every birth is between 1:00 and 12:59, so AM and PM are lost. Export them too, or leave the times out with export.ignore."
+            )
+        if any(
+            re.search(r"\b(utc|gmt)\b", table.said(i)) for i in table.having(event, f"{event}_time")
+        ):
+            zone = np.nan_to_num(zone)
+        stamps[event], zones[event] = read._replace(time=time), zone + 0 * (read.day + time)
+    if home:
+        return {event: in_zone(stamps[event], zones[event], home) for event in stamps}
+    days = np.concatenate([stamps[event].day[np.isfinite(zones[event])] for event in stamps])
+    if len(days) and not is_one_clock(
+        days, np.concatenate([z[np.isfinite(z)] for z in zones.values()])
+    ):
+        raise FileQuestion(
+            f"{table.sheet.place}: the times are in UTC, or in zones that differ. Give the "
+            'laboratory\'s own time zone, as in --set export.time_zone="America/Chicago".',
+            asked=[AskedKey("export.time_zone", "the laboratory's time zone")],
+        )
+    return stamps
+
+
+def _marks(coded: CodedColumns, settings: Export) -> dict[str, Flags]:
+    """Return the rows that each mark is on. A column of the kinds of card may show controls too."""
+    table, marks = coded.table, {}
+    for mark in MARKS:
+        values = getattr(settings, f"{mark}_values")
+        roles = [mark, "repeat"] if mark == "control" and not table.having(mark) else [mark]
+        for role, index in ((role, index) for role in roles for index in table.having(role)):
+            header, entries = table.said(index), coded.entries[index]
+            if (
+                mark == "repeat"
+                and not (values or settings.control_values)
+                and has_unknown_kinds(header, entries)
+            ):
+                raise table.ask(
+                    f"column {table.label(index)} has kinds of card that heelprick does not know. "
+                    "List the later cards' entries, as in --set 'export.repeat_values=[\"B\"]', and "
+                    "any controls' in export.control_values. Or leave it out with export.ignore.",
+                    also=[
+                        AskedKey("export.repeat_values", "the entries that mark a later card"),
+                        AskedKey("export.control_values", "the entries that mark a control"),
+                        AskedKey("export.ignore", "columns that mark nothing", (str(index + 1),)),
+                    ],
+                )
+            marked = coded.each(role, index, meaning_of(mark, header, entries, values))
+            if role == mark or marked.any():
+                marks[mark] = marks.get(mark, False) | marked
+    return marks
+
+
+def _hashes(cells: Sequence[str]) -> Codes:
+    """A number that a spreadsheet has rounded, such as 2.3E+11, identifies nothing."""
+    texts = map(str.casefold, map(str.strip, cells))
+    known = (text not in BLANK and "e+" not in text and hash(text) for text in texts)
+    return np.fromiter(known, np.int64, len(cells))
 
 
 def _level(text: str) -> float:
-    """One beyond the assay's range, such as "<5", is taken at that bound."""
+    """A level beyond the assay's range, such as "<5", is taken at that bound."""
     number = re.fullmatch(
-        r"[<>=≤≥ ']*(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?)\s*(?:ng/ml|[uµμ]g/l)?", text.strip(), re.I
+        r"[<>=≤≥ ']*(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?)\s*(?:ng/ml|[uµμ]g/l)?",
+        narrow(text.strip()),
+        re.I,
     )
     return (number and float(number[1].replace(",", "."))) or math.nan

@@ -2,66 +2,69 @@
 
 import re
 
-from ..tables.table import SheetTable, words
+from ...errors import InputError
+from ..cells.cell import at, words
+from ..tables.kinds import ColumnRole
+from ..tables.table import SheetTable
 from .lines import MISTYPED, lists_variants
-from .nomenclature import form, key, names_in
+from .nomenclature import NAME, fits_the_protein, form, key, names_in
 
-NAME_MEANINGS = {
-    "alternative": r"\b(alternative|alternate \w+|alias(es)?|synonyms?|other names?)\b",
-    "legacy": r"\b(legacy|(traditional|common) name)\b",
-    "name": r"^((cftr2?|cf|panel) )?((variant|mutation)s?( names?)?|allele( name)?|names?)$"
-    r"|^name of (the )?(variant|mutation)$|^hgvs consequence$",
-    "protein": r"\b(protein|hgvs ?p|amino acid)\b",
-    "cdna": r"\b(c ?dna|hgvs ?c?|nucleotide|transcript consequence)\b",
-}
-# The columns that can give a row its own name, the best first.
 NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
-
-_SAMPLE = 200
+"""The roles of the columns that can give a row its own name, the best first."""
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
+_GENE = r"[A-Z][A-Z0-9]{1,7}"
+
+
+def name_roles(key: str) -> dict[str, ColumnRole]:
+    """Return the roles of the columns of names, of which the user chooses one with this key."""
+    headers = {
+        "alternative": r"\b(alternative|alternate \w+|alias(es)?|synonyms?|other names?)\b",
+        "legacy": r"\b(legacy|(traditional|common) name)\b",
+        "name": r"^((cftr2?|cf|panel) )?((variant|mutation)s?( names?)?|allele( name)?|names?)$"
+        r"|^name of (the )?(variant|mutation)$|^hgvs consequence$",
+        "protein": r"\b(protein|hgvs ?p|amino acid)\b",
+        "cdna": r"\b(c ?dna|hgvs ?c?|nucleotide|transcript consequence)\b",
+    }
+    return {role: ColumnRole(pattern, "the names", key) for role, pattern in headers.items()}
 
 
 def is_name(text: str) -> bool:
-    """False for a blank, or a placeholder such as "p.?" or "No protein name"."""
+    """Return False for a blank, or a placeholder such as "p.?" or "No protein name"."""
     return not re.fullmatch(_PLACEHOLDER, words(re.sub(r"^[cp]\.", "", text)).lstrip("# "))
 
 
 def name_columns(table: SheetTable) -> list[int]:
-    """The columns that give a row its name, the best first. Their cells outrank their headers."""
-    if "name" not in table.named:
-        _go_by_the_cells(table)
-    return [table.column(meaning) for meaning in NAME_COLUMNS if meaning in table.columns]
-
-
-def _go_by_the_cells(table: SheetTable) -> None:
-    rows, columns = table.body[:_SAMPLE], table.columns
-    filled = {i: [t for r in rows if (t := table.text(r, i))] for i in range(table.width)}
-    headed = table.having(*NAME_COLUMNS, "alternative")
-    held = [i for i, texts in filled.items() if 2 * sum(map(lists_variants, texts)) > len(texts)]
-    held += [i for i in headed if i not in held and any(map(MISTYPED.fullmatch, filled.get(i, ())))]
-    unheaded = [i for i in held if i not in headed and 2 * len(filled[i]) > len(rows)]
-    if {*held} & {*table.having(*NAME_COLUMNS)}:
-        for meaning in columns.keys() & {*NAME_COLUMNS}:
-            at = columns[meaning]
-            if meaning == "name" or at[1:]:  # "Name" may be a gene's, and "Protein" a domain's
-                mixed = [i for i in at if any(map(names_in, filled.get(i, ())))]
-                columns[meaning] = [i for i in at if i in held] or mixed
-        legacy = [i for i in unheaded if form(filled[i][0]) == "legacy"]
-        if len(legacy) == 1 and not table.having("legacy", "name"):
-            columns["legacy"] = legacy
-    elif unheaded:
-        columns |= {meaning: [] for meaning in NAME_COLUMNS} | {"name": unheaded}
-    table.columns = {meaning: at for meaning, at in columns.items() if at}
+    """Return the columns that give a row its name, the best first. Cells outrank headers."""
+    columns, held = table.columns, table.holding(lists_variants)
+    filled = [[text for row in table.sample if (text := at(row, i))] for i in range(table.width)]
+    named = [
+        i for i, own in enumerate(filled) if any(names_in(t) or MISTYPED.fullmatch(t) for t in own)
+    ]
+    for role in [role for role in NAME_COLUMNS if role in columns and role not in table.named]:
+        if "name" in table.named:
+            del columns[role]
+        elif held and (role == "name" or columns[role][1:]):  # "Name" may be the gene's
+            own = columns[role]
+            columns[role] = [i for i in own if i in held] or [i for i in own if i in named]
+    if not table.having("legacy", "name"):
+        for index in held:
+            is_free = index not in table.having(*NAME_COLUMNS, "alternative")
+            if is_free and 2 * len(filled[index]) > len(table.sample[:8]):
+                columns.setdefault(form(next(filter(lists_variants, filled[index]))), [index])
+    found = [table.only(role) for role in NAME_COLUMNS if columns.get(role)]
+    if not found:
+        raise table.ask("no header was found for the names of the variants.", "name")
+    return found
 
 
 def further_columns(table: SheetTable) -> list[int]:
-    """The columns into which a list runs on. Any other column of other variants is refused."""
+    """Return the columns into which a list runs on, and ask about any other of other variants."""
     if "name" in table.named:
         return []
-    own, further = table.having(*NAME_COLUMNS), []
+    own, further = table.having(*NAME_COLUMNS)[0], []
     for index in sorted({*range(table.width)} - {*table.having(*NAME_COLUMNS, "alternative")}):
         header = table.said(index)
-        cells = [(table.text(r, index), table.text(r, own[0])) for r in table.body[:_SAMPLE]]
+        cells = [(table.text(row, index), table.text(row, own)) for row in table.body[:200]]
         pairs = [(text, name) for text, name in cells if lists_variants(text)]
         # A name in another form is the same variant's.
         others = sum(form(a) == form(b) and key(a) != key(b) for a, b in pairs)
@@ -71,5 +74,37 @@ def further_columns(table: SheetTable) -> list[int]:
         elif 2 * others > len(pairs) and not re.search(
             "name|old|former|previous|note|comment", header
         ):
-            table.only([own[0], index], "name")
+            table.only("name", [own, index])
     return further
+
+
+def check_one_gene(table: SheetTable, *name_columns: int) -> None:
+    """Refuse a table whose names, or whose column of genes, show variants of several genes."""
+    found = [{_gene_of(table.text(r, i)) for r in table.body} - {""} for i in name_columns]
+    for index in range(table.width):
+        texts = {re.sub(r"(?i)^cftr.*", "CFTR", table.text(row, index)) for row in table.body}
+        genes = {text.upper() for text in texts if is_name(text)}
+        is_headed = re.fullmatch(r"(gene?|gène|locus)( (name|symbol))?s?", table.said(index))
+        are_symbols = all(re.fullmatch(_GENE, text) and not names_in(text) for text in texts - {""})
+        if is_headed or ("CFTR" in genes and are_symbols):
+            found.append(genes)
+    for genes in (genes for genes in found if len(genes) > 1):
+        listed = "" if table.private else f" ({', '.join(sorted(genes)[:8])})"
+        raise InputError(
+            f"{table.sheet.place} has variants of several genes{listed}, and heelprick models one "
+            "gene. Give only that gene's rows, or leave the others out with "
+            f"{table.kind.section}.skip_rows."
+        )
+
+
+def _gene_of(name: str) -> str:
+    """Return the gene of "HBB c.20A>T" or "NM_000518.5(HBB):c.20A>T", or CFTR for its own names."""
+    said = re.match(rf"(?:N[MCG]_[\d.]+ ?\()?({_GENE})\)?[ :_-]+\(?(.+)", name)
+    if (
+        said
+        and not NAME.match(name)
+        and (NAME.match(said[2]) or re.match(r"[cp]\.|(?i:ex|del)", said[2]))
+    ):
+        return said[1]
+    is_cftrs = "CFTR" in name or (NAME.match(name) and fits_the_protein(name))
+    return "CFTR" if is_cftrs else ""

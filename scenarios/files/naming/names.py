@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ...data import VariantTable
 from ...errors import InputError
-from ..tables.table import quote
+from ..cells.cell import quote
 from .nomenclature import (
     NAME,
     base_changes,

@@ -7,10 +7,11 @@ gets a message. So a doubtful row is kept.
 import itertools
 import re
 
+from ..cells.numbers import is_number, is_year
 from ..naming.nomenclature import names_in
 
 TOTAL, COMMENT, FOOTNOTE, REMARK = "a total", "a comment", "a footnote", "a remark"
-HEADING, HIDDEN, STRUCK = "a heading", "hidden", "struck out"
+HEADING, HIDDEN, STRUCK, AS_ASKED = "a heading", "hidden", "struck out", "as asked"
 
 # Looser than a well-formed name, so that a mistyped or invented one is not taken for a remark.
 _VARIANT_LIKE = re.compile(
@@ -18,7 +19,6 @@ _VARIANT_LIKE = re.compile(
     r"|(del[a-z]*|δ) ?[a-z]?\d|\b(exon|intron|deletion|insertion|duplication)",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)? ?%?", re.IGNORECASE)
 _MARKS = tuple("*†‡§")
 _TOTAL = re.compile(
     r"\W*((grand |sub-?)?(totals?|sum)\b(?!\(|.*(del|dup))|all( variants| alleles)?$)",
@@ -29,13 +29,13 @@ _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)
 
 
 def non_data(row: list[str]) -> str | None:
-    """What the row is, if it is not data."""
+    """Return what a row is, if it is not data."""
     first, *rest = itertools.dropwhile(lambda text: not text, row)
     if _TOTAL.match(first):
         return TOTAL
     if _COMMENT.match(first):
         return COMMENT
-    if is_footnote(first):
+    if _is_footnote(first):
         return FOOTNOTE
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
     if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
@@ -48,36 +48,23 @@ def non_data(row: list[str]) -> str | None:
 
 
 def is_doubtful(row: list[str]) -> bool:
-    """Marked like a footnote but with a number: neither a dated remark nor plainly a variant."""
+    """Return whether a row is marked like a footnote, but has a number that is no year."""
     first, *rest = itertools.dropwhile(lambda text: not text, row)
     numbers = [*filter(is_number, rest)]
     if not (first.startswith(_MARKS) and numbers) or _TOTAL.match(first):
         return False
-    return not (all(map(is_year, numbers)) if is_footnote(first) else may_name_a_variant(first))
+    return not (all(map(is_year, numbers)) if _is_footnote(first) else may_name_a_variant(first))
 
 
 def may_name_a_variant(text: str) -> bool:
     return bool(_VARIANT_LIKE.search(text) or names_in(text))
 
 
-def is_footnote(text: str) -> bool:
-    """A marked remark or a whole sentence, but not a starred name such as "* F508del"."""
+def _is_footnote(text: str) -> bool:
+    """Return True for a marked remark or a sentence, but not for a name such as "* F508del"."""
     if text.startswith(_MARKS):
         return _words(text) >= 3 or not any(map(str.isdigit, text))
     return text.endswith(".") and _words(text) >= 5
-
-
-def is_number(text: str) -> bool:
-    return len(text) < 40 and bool(_NUMBER.fullmatch(text))
-
-
-def is_year(text: str) -> bool:
-    return bool(re.fullmatch(r"(19|20)\d\d", text))
-
-
-def starts_with_variant(text: str) -> bool:
-    word = text.partition(" ")[0] if not text.casefold().startswith("delta ") else text
-    return any(map(str.isdigit, text)) and bool(_VARIANT_LIKE.search(word))
 
 
 def _words(text: str) -> int:

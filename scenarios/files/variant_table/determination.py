@@ -4,10 +4,13 @@ import datetime
 import re
 from collections.abc import Iterable
 
-from ..cells.dates import readings
+from ..cells.cell import at, quote, words
+from ..cells.dates import DATE, parsed, readings
 from ..naming.names import RENAMED
 from ..naming.nomenclature import key
-from ..tables.table import Cell, SheetTable, quote, words
+from ..tables.non_data import REMARK, TOTAL
+from ..tables.table import SheetTable
+from .rows import VariantRows
 
 _PREVIOUS = r"\b(previous|prior|old|former)\b"
 _CAUSING = r"(cf|disease) ?causing( variant| mutation)?"
@@ -25,40 +28,44 @@ _NOT_CF = (
 # Pathogenic in some of ClinVar's records, but of varying consequence by CFTR2, and so common that
 # they would outrank nearly every CF-causing variant. The cDNA names are those of 5T.
 _VARYING = ("R117H", "L997F", "D1270N", "5T", "c.1210-7_1210-6del", "c.1210-11T>G")
-_DATE = r"\d+[-/.]\w+[-/.]\d+|((\d+\w{0,2} ?)?[a-z]{3,} ?(\d+\w{0,2},? )?)?\d{4}(?![-/.]\d)"
 
 
 def current_column(table: SheetTable) -> int | None:
-    """The column of current determinations, if the table classifies its variants."""
-    if "determination" in table.named:
-        return table.column("determination")
-    if not (columns := table.having("determination") or _holding_classes(table)):
+    """Return the column of current determinations, if the table classifies its variants."""
+    if "class" in table.named:
+        return table.only("class")
+    if not (columns := table.having("class") or _holding_classes(table)):
         return None
-    headers = {index: table.said(index) for index in columns}
-    left = [i for i in columns if not re.search(_PREVIOUS, headers[i])]
-    left = [i for i in left if re.search(r"\b(current|latest|new)\b", headers[i])] or left
+    left = [i for i in columns if not re.search(_PREVIOUS, table.said(i))]
+    left = [i for i in left if re.search(r"\b(current|latest|new)\b", table.said(i))] or left
     if len(left) > 1:
-        dated = {i: _dates(table.header(i).text) for i in left}
+        dated = {index: _dates(at(table.headers, index)) for index in left}
         if all(dated.values()):
             left = [i for i in left if max(dated[i]) >= max(map(min, dated.values()))]
     if len(left) != 1:
-        raise table.header(columns[-1]).error(
-            "it is not clear which column has the current determination. "
-            + table.cure("determination")
-        )
+        problem = "it is not clear which column has the current determination."
+        raise table.ask(problem, "class", among=columns)
     return left[0]
 
 
+def _dates(header: str) -> list[datetime.date]:
+    """Return what the date in a header can mean. A month or a year stands for its first day."""
+    if whole := DATE.search(header[:300]):
+        return [*readings(whole[0]).values()]
+    time = parsed(re.sub("(?i)cftr2", "", header[:300]), fuzzy=True)
+    return [time.date()] if time else []
+
+
 def _holding_classes(table: SheetTable) -> list[int]:
-    """The columns whose cells are classes, under whatever header."""
+    """Return the columns whose cells are classes, under whatever header."""
     found = []
-    for index in sorted({*range(table.width)} - {*table.having(*table.layout.keys)}):
+    for index in sorted({*range(table.width)} - {*table.having(*table.kind.needs[0])}):
         texts = {row: words(table.text(row, index)) for row in table.body}
         said = list(texts.values())
         causing = sum(bool(re.fullmatch(f"{_CAUSING}|{_PATHOGENIC}", text)) for text in said)
         is_short = {*said} & _ABBREVIATED and {*said} <= {*_ABBREVIATED, "b", "lb", "vus", ""}
         others = [row for row, text in texts.items() if re.fullmatch(f"(({_NOT_CF}) ?)+", text)]
-        others = [row for row in others if row not in table.sheet.kept]
+        others = [row for row in others if row not in table.kept]
         if others and not causing and "" in said:
             cell = table.cell(others[0], index)
             raise cell.error(
@@ -70,56 +77,59 @@ def _holding_classes(table: SheetTable) -> list[int]:
     return found
 
 
-def mentions_another_class(text: str) -> bool:
-    return bool(re.search(rf"\b({_NOT_CF})\b", words(text)))
+def check_no_classes_in_the_text(rows: VariantRows) -> None:
+    """Refuse a heading or a bracket which says that some variants do not cause CF."""
+    table, last = rows.table, max(rows.variants, default=0)
+    headings = [row for row, why in table.left_out.items() if why in (REMARK, TOTAL) and row < last]
+    names = [rows.labels[row] for row in rows.variants if rows.real and row not in table.kept]
+    for cell in (*map(table.first_cell, headings), *names):
+        if re.search(rf"\b({_NOT_CF})\b", words(cell.text)):
+            raise cell.error(
+                f"{cell.quoted} says that some variants may not cause CF. Leave those out, and "
+                'this row, with --set variants.skip_rows="ROWS".'
+            )
 
 
-def _dates(header: str) -> list[datetime.date]:
-    """What the date in a header can mean. A month or a year alone stands for its first day."""
-    for found in re.finditer(_DATE, header[:300].casefold()):
-        for text in (found[0], f"1 {found[0]}", f"1 jan {found[0][-4:]}"):
-            if options := readings(text):
-                return list(options.values())
-    return []
+def _is_pathogenic(text: str) -> bool:
+    return (said := words(text)) in _ABBREVIATED or bool(re.fullmatch(_PATHOGENIC, said))
 
 
-def is_clinvars(cell: Cell) -> bool:
-    return "clinvar" in cell.column.casefold()
-
-
-def _is_pathogenic(cell: Cell) -> bool:
-    return (said := words(cell.text)) in _ABBREVIATED or bool(re.fullmatch(_PATHOGENIC, said))
-
-
-def taken_as_causing(kept: list[Cell]) -> list[str]:
-    """A note, if the table classes its variants as pathogenic rather than as CF-causing."""
-    classes = sorted({cell.text for cell in kept if _is_pathogenic(cell)})
-    if not classes:
+def taken_as_causing(table: SheetTable, column: int, kept: list[int]) -> list[str]:
+    """Return a note, if the table classes its variants as pathogenic and not as CF-causing."""
+    if not (classes := sorted(filter(_is_pathogenic, {table.text(row, column) for row in kept}))):
         return []
     note = (
         f"Taken as CF-causing: the classes {', '.join(map(quote, classes))} in column "
-        f"{kept[0].column}. A pathogenic variant need not cause CF."
+        f"{table.label(column)}. A pathogenic variant need not cause CF."
     )
-    but = f" {', '.join(_VARYING[:3])} and 5T are left out, as their consequence varies."
-    return [note + but * is_clinvars(kept[0])]
+    if "clinvar" in table.said(column).replace(" ", ""):
+        note += f" {', '.join(_VARYING[:3])} and 5T are left out, as their consequence varies."
+    return [note]
 
 
-def reason_to_leave_out(cell: Cell, names: Iterable[str]) -> str | None:
-    """None if the determination is CF-causing."""
+def reason_to_leave_out(
+    table: SheetTable, row: int, column: int, names: Iterable[str]
+) -> str | None:
+    """Return None if a row's determination is CF-causing."""
+    cell, is_clinvars = table.cell(row, column), "clinvar" in table.said(column).replace(" ", "")
     said = words(cell.text)
-    if is_clinvars(cell) and not said:
-        return "not classified in ClinVar"
-    if re.fullmatch(f"{_CAUSING}|cf|yes|y|true|1", said) or _is_pathogenic(cell):
-        varies = is_clinvars(cell) and {*map(key, names)} & {*map(key, _VARYING)}
+    if re.fullmatch(f"{_CAUSING}|cf|yes|y|true|1", said) or _is_pathogenic(cell.text):
+        varies = is_clinvars and {*map(key, names)} & {*map(key, _VARYING)}
         return "Varying clinical consequence" if varies else None
     if re.search(r"new name|renamed", said):
         # The new name stands beside the previous determination.
-        found = (re.search(r"renamed (?:to |as )?(.+)\)", t) for t in cell.sheet.rows[cell.row])
+        found = (re.search(r"renamed (?:to |as )?(.+)\)", t) for t in table.sheet.rows[row])
         return next((RENAMED + new[1] for new in found if new), "listed under a new name")
-    if re.search(_NOT_CAUSING, said) or is_clinvars(cell):
-        return cell.text
+    if re.search(_NOT_CAUSING, said) or is_clinvars:
+        return cell.text or "not classified in ClinVar"
     raise cell.error(
         f"{cell.quoted} does not say whether the variant causes CF. Write CF-causing, "
         "Non CF-causing, Varying clinical consequence or Unknown significance. Or use --set "
         f"variants.keep_rows={cell.row} if it does, and {cell.skip} if not."
     )
+
+
+def fails_the_filters(table: SheetTable, row: int) -> bool:
+    """Return whether gnomAD's quality filters failed a call in all the samples that had it."""
+    verdicts = {table.text(row, index).upper() for index in table.having("filter")} - {"", "NA"}
+    return bool(verdicts) and "PASS" not in verdicts
