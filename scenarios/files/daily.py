@@ -9,12 +9,11 @@ from pathlib import Path
 from ..data import Counted, DailyCounts
 from ..errors import InputError
 from .cells import numbers
-from .cells.cell import Cell, at
+from .cells.cell import Cell
 from .cells.dates import dates, readings
 from .cells.sheets import read_sheets
 from .cells.text import shown
 from .tables.account import OnRead, about_hidden, account, unheard
-from .tables.arithmetic import numbers_the_rows, running_totals, sum_of_the_others
 from .tables.headers import find_table
 from .tables.kinds import ColumnRole, TableKind
 from .tables.non_data import TOTAL
@@ -149,26 +148,29 @@ def _counts_column(
     free = sorted({*range(table.width)} - {*dated, *table.having("date", "day", "month", "year")})
     values = {index: [numbers.value(table.cell(row, index)) for row in rows] for index in free}
     values = {index: own for index, own in values.items() if own.count(None) < len(rows)}
-    totals = running_totals(values)
-    numbering = [index for index in values if len(values) > 1 and numbers_the_rows(values[index])]
-    left = {
-        i: values[i] for i in values if i not in (*totals, *numbering, *table.having("ignored"))
+    totals = {
+        total: part
+        for total, part in itertools.permutations([*values][:20], 2)
+        if any(
+            numbers.is_running_total(values[total][::way], values[part][::way]) for way in (1, -1)
+        )
     }
+    numbering = [i for i in values if len(values) > 1 and numbers.counts_the_rows(values[i])]
+    passed = {*totals, *numbering, *table.having("ignored")}
+    left = {index: own for index, own in values.items() if index not in passed}
     worded = [index for index in table.having("count") if index in left]
     plain = [index for index in worded if not any(_qualifiers(table.said(index)))]
 
     def outranks(index: int, other: int) -> bool:
-        """Return False for "Repeat specimens", which are a part, and for a "Total" of the year."""
-        before, after = _qualifiers(table.said(index))
-        if before or index in table.sheet.formatting.hidden_columns or not at(table.headers, other):
-            return False
-        is_far_larger = numbers.total(left[index]) > 3 * numbers.total(left[other])
-        return bool(_counted(table, index) and not after) or (
-            is_far_larger and len({*left[index]}) > 1
-        )
+        """Return False for "Repeat specimens", which are a part, and for a year's "Total"."""
+        own, (before, after) = left[index], _qualifiers(table.said(index))
+        is_hidden = index in table.sheet.formatting.hidden_columns
+        dwarfs = numbers.total(own) > 3 * numbers.total(left[other]) and len({*own}) > 1
+        is_plain = _counted(table, index) and not after
+        return bool(table.said(other) and (is_plain or dwarfs)) and not (before or is_hidden)
 
     rivals = list(left) or [index for index in table.having("count") if index not in totals]
-    if (summed := sum_of_the_others(left)) in worded and plain in ([], [summed]):
+    if (summed := numbers.sum_of_the_others(left)) in worded and plain in ([], [summed]):
         rivals = [index for index in worded if index == summed]
     elif len(worded) == 1:
         rivals = [index for index in left if index in worded or not outranks(worded[0], index)]
@@ -184,42 +186,26 @@ def _qualifiers(header: str) -> tuple[str, str]:
 
 def _counted(table: SheetTable, *columns: int) -> Counted | None:
     """Return what is counted, by the first of these headers that says."""
-    pairs = itertools.product(columns, _COUNTED)
-    return next(
-        (kind for index, kind in pairs if re.search(_COUNTED[kind], table.said(index))), None
-    )
+    pairs = itertools.product(map(table.said, columns), _COUNTED.items())
+    return next((kind for said, (kind, pattern) in pairs if re.search(pattern, said)), None)
 
 
 def _leave_out_sums(table: SheetTable, index: int, dated: set[int]) -> None:
-    """Leave out each undated row that adds up all days, or those next to it, as a total."""
+    """Leave out each undated row that adds up all days, or those just above it, as a total."""
     values = {row: numbers.value(table.cell(row, index)) for row in table.body}
-    runs = [list(run) for _, run in itertools.groupby(table.body, dated.__contains__)]
-    sums = [numbers.total(values[row] for row in run if row in dated) for run in runs]
-    whole = sum(sums)
-    for place, run in enumerate(runs):
-        beside = [sums[n] for n in (place - 1, place + 1) if 0 <= n < len(runs) and runs[n][1:]]
-        totals = (row for row in run if row not in dated and values[row] in (whole, *beside))
-        table.left_out |= dict.fromkeys(totals, TOTAL)
+    whole, above = numbers.total(values[row] for row in dated), []
+    for row, value in values.items():
+        if row in dated:
+            above.append(value)
+        elif value == whole or (above[1:] and value == numbers.total(above)):
+            table.left_out[row], above = TOTAL, []
 
 
 def _only_grows(counts: list[int]) -> bool:
-    """Return whether the counts rise steadily to several times the least, bar fresh starts."""
-    steps = [after - before for before, after in itertools.pairwise(counts)]
-    rises = [step for step in steps if step > 0]
-    falls = sum(step < 0 for step in steps)
-    if len(rises) <= len(steps) / 2 or min(rises) < 2:
-        return False
-    # A total for the week to date starts again from about one day's count.
-    is_weekly = falls <= len(counts) / 7 and 2 * min(counts) > statistics.fmean(rises)
-    if falls >= len(steps) / 10 and not (is_weekly and len(counts) >= 14):
-        return False
-    if len({*rises}) == 1:  # invented counts, which may simply be meant to grow
-        return rises[0] == min(counts)
-    # A total that starts late in its year is large already, but never falls and rises unevenly.
-    is_uneven = not falls and len(steps) > 9 and len({*rises}) > 3
-    return is_uneven or (
-        max(counts) > 3 * min(counts) and max(rises) < 2.5 * statistics.fmean(rises)
-    )
+    """Return whether the counts rise on six days of seven, as a total for the week to date does."""
+    rises = [after - before for before, after in itertools.pairwise(counts) if after > before + 1]
+    is_invented = len({*rises}) == 1 and rises[0] != min(counts)  # and simply meant to grow
+    return 7 * len(rises) >= 6 * (len(counts) - 1) and not is_invented
 
 
 def _count(cell: Cell) -> int:

@@ -7,29 +7,14 @@ from pathlib import Path
 from .cells.cell import words
 from .cells.numbers import is_number
 from .cells.sheets import read_sheets
+from .naming import name_columns as columns
 from .naming.lines import MISTYPED, lists_variants, names_on
-from .naming.name_columns import (
-    NAME_COLUMNS,
-    check_one_gene,
-    further_columns,
-    is_name,
-    name_columns,
-    name_roles,
-)
 from .naming.nomenclature import MARKS, is_variant, key, names_in
+from .tables import non_data
 from .tables.account import OnRead, about_headings, account, unheard
 from .tables.headers import find_table
 from .tables.kinds import TableKind
-from .tables.non_data import (
-    AS_ASKED,
-    COMMENT,
-    FOOTNOTE,
-    HEADING,
-    HIDDEN,
-    STRUCK,
-    may_name_a_variant,
-    non_data,
-)
+from .tables.non_data import may_name_a_variant
 from .tables.table import SheetTable
 
 _HEADING = re.compile(
@@ -45,11 +30,13 @@ _NOT_TESTED = re.compile(
 _DISCLAIMER = re.compile(r"(?i)^(?!.*(following|below)).*(\.|\b(is|are|will|may)\b[^:]*)$")
 _NAME_LIKE = re.compile(r"(\W+ |\d+\W )?\S*\d\S*|\w+ \d{1,3}")
 _INVENTED = re.compile(r"[\w.+>-]{1,20}( \w{1,10})?")
+_ENDS_IN_A_TYPO = re.compile(rf"(: |s ){MISTYPED.pattern}$")
+_SET_ASIDE = non_data.HIDDEN, non_data.STRUCK, non_data.AS_ASKED
 PANEL = TableKind(
     title="a panel's names",
     section="design.panels.N",
-    roles=name_roles("column"),
-    needs=(NAME_COLUMNS,),
+    roles=columns.name_roles("column"),
+    needs=(columns.NAME_COLUMNS,),
     is_key=lambda text: 2 * sum(map(is_variant, names := names_on(text))) > len(names),
 )
 
@@ -70,12 +57,14 @@ def read_names(
         lines = dataclasses.replace(table.sheet, delimiter="\t")
         table = find_table([lines], kind, {"name": column}, skip_rows)
     choices, further = _columns(table)
-    check_one_gene(table)
+    columns.check_one_gene(table)
 
     names: dict[str, tuple[str, int]] = {}
     for row in table.body:
-        given = [index for index in choices if is_name(table.text(row, index))][:1]
-        cells = [c for index in (*given, *further) if is_name((c := table.cell(row, index)).text)]
+        given = [index for index in choices if columns.is_name(table.text(row, index))][:1]
+        cells = [
+            table.cell(row, i) for i in (*given, *further) if columns.is_name(table.text(row, i))
+        ]
         if reason := _reason_to_pass_over(table, row, is_first=not names):
             table.left_out[row] = reason
             continue
@@ -87,9 +76,7 @@ def read_names(
         for name in names_on(*(cell.text for cell in cells)):
             first = names.setdefault(key(name), (name, row))[1]
             # A kit's table has a row for each base change of S549R, and tells them apart by cDNA.
-            if first != row and all(
-                table.text(first, i) == table.text(row, i) for i in choices[1:]
-            ):
+            if first != row and all(len({*table.texts(i, (first, row))}) == 1 for i in choices[1:]):
                 cell = cells[0]._replace(text=name)
                 raise cell.error(f"{cell.quoted} is also in row {first}. List each variant once.")
     if not names:
@@ -106,7 +93,7 @@ def read_names(
 
 
 def _has_columns(table: SheetTable) -> bool:
-    """Return whether a text's delimiter stands between columns, and not only in or between names."""
+    """Return whether the delimiter parts columns, and does not only stand in or between names."""
     rows = [row for row in table.sample if any(map(may_name_a_variant, row))] or table.sample
     is_headed = table.is_known or {len(table.headers)} == {*map(len, rows)}
     if is_headed and sum(map(bool, table.headers)) > 1:
@@ -119,8 +106,8 @@ def _has_columns(table: SheetTable) -> bool:
 def _columns(table: SheetTable) -> tuple[list[int], list[int]]:
     """Return the columns that give a row's name, the best first, and those where a list runs on."""
     if table.is_known or (table.headers and table.holding(lists_variants)):
-        return name_columns(table), further_columns(table)
-    rows = [row for row in table.sample if not non_data(row) or any(map(lists_variants, row))]
+        return columns.name_columns(table), columns.further_columns(table)
+    rows = [r for r in table.sample if not non_data.non_data(r) or any(map(lists_variants, r))]
     cells = [(index, text) for row in rows for index, text in enumerate(row) if text]
     real = sorted({index for index, text in cells if names_in(text) or MISTYPED.search(text)})
     if not any(names_in(text) for _, text in cells):
@@ -138,14 +125,12 @@ def _columns(table: SheetTable) -> tuple[list[int], list[int]]:
 def _reason_to_pass_over(table: SheetTable, row: int, is_first: bool) -> str | None:
     """Return why a row has no name. Words above the first of some CFTR names are a title."""
     if row in table.sheet.formatting.hidden_rows:
-        return HIDDEN
+        return non_data.HIDDEN
     if names_in(line := table.line(row)):
         return None
-    is_title = is_first and not (
-        table.headers or may_name_a_variant(line) or _NAME_LIKE.fullmatch(line)
-    )
-    is_title = is_title and any(names_in(" ".join(other)) for other in table.sample)
-    return HEADING if is_title or _HEADING.search(line) else None
+    is_title = is_first and not (table.headers or may_name_a_variant(line))
+    is_title = is_title and not _NAME_LIKE.fullmatch(line) and table.holding(names_in)
+    return non_data.HEADING if is_title or _HEADING.search(line) else None
 
 
 def _check_all_are_tested(table: SheetTable, rows: list[int]) -> None:
@@ -158,7 +143,7 @@ def _check_all_are_tested(table: SheetTable, rows: list[int]) -> None:
     for number in (number for number in table.sheet.rows if number <= rows[-1]):
         line, reason = table.line(number), table.left_out.get(number)
         is_prose = number not in listed and (_DISCLAIMER.search(line[:500]) or line[0] == "#")
-        is_heeded = not is_prose and reason not in (HIDDEN, STRUCK, AS_ASKED, COMMENT)
+        is_heeded = not is_prose and reason not in (*_SET_ASIDE, non_data.COMMENT)
         if is_heeded and (said := _NOT_TESTED.search(words(line))):
             raise table.ask(f'row {number} says "{said[0]}". {cure}', "name")
     for index in table.ticks(rows):
@@ -174,13 +159,11 @@ def _check_nothing_lost(table: SheetTable, names: tuple[str, ...]) -> None:
     for row in (*titles, *table.left_out):
         cell, line, reason = table.first_cell(row), table.line(row), table.left_out.get(row)
         mentioned = {key(name) for name in names_in(line)} - listed
-        has_a_typo = (
-            reason and not names_in(line) and re.search(rf"(: |s ){MISTYPED.pattern}$", line)
-        )
-        is_explained = non_data(table.sheet.rows[row]) == COMMENT or cell.text[0] in marks
-        if not (mentioned or has_a_typo) or is_explained or reason in (HIDDEN, STRUCK, AS_ASKED):
+        has_a_typo = reason and not names_in(line) and _ENDS_IN_A_TYPO.search(line)
+        is_explained = cell.text[0] in marks or non_data.non_data([cell.text]) == non_data.COMMENT
+        if not (mentioned or has_a_typo) or is_explained or reason in _SET_ASIDE:
             continue
         said = f"{cell.quoted} mentions a variant that is not in the list."
-        if reason != FOOTNOTE or cell.text[0] not in MARKS or row < table.body[-1]:
+        if reason != non_data.FOOTNOTE or cell.text[0] not in MARKS or row < table.body[-1]:
             raise cell.error(f"{said} Give the name a line of its own, or {cell.skip}.")
         table.remarks.append(f"In row {row}, {said}")

@@ -1,12 +1,11 @@
 """A pilot's results: our own sheet, an instrument's list of wells, or a laboratory's own table."""
 
-import collections
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import AskedKey, InputError
+from ..errors import AskedKey
 from ..sections.studies import Pilot
 from .cells import numbers
 from .cells.cell import Cell, words
@@ -14,54 +13,47 @@ from .cells.sheets import read_sheets
 from .tables.account import OnRead, about_hidden, about_unread, account
 from .tables.headers import find_table
 from .tables.kinds import ColumnRole, TableKind
-from .tables.table import SheetTable
+from .tables.non_data import TOTAL, non_data
+from .tables.table import MOST_KINDS, SheetTable
 
 MAX_POOL_SIZE = MAX_POOLS = 100_000
 _RESULTS = {
     True: r"pos(itive)?|detected|y(es)?|true|1( 0+)?|het\w*",
     False: r"neg(ative)?|(not |un)detected|n ?d|no?|false|0( 0+)?|wt|wild ?type",
-    None: r"invalid|fail(ed)?|no (call|result)|n ?a|not (run|done)|inconclusive|indeterminate|equivocal",
+    None: r"invalid|fail(ed)?|no (call|result)|n ?a|not (run|done)"
+    r"|inconclusive|indeterminate|equivocal",
 }
 _CONTROL = r"\b(controls?|ctrl|ctl|ntc|[np]c|blank|water|no template)\b"
 _NO_VARIANT = r"\b(neg\w*|ntc|nc|blank|water|no template|wt|wild ?type|non ?carrier|no carrier)\b"
 _VARIANT = r"\b(pos\w*|pc|carrier|spiked)\b"
-_INTERNAL = r"\b(rnase ?p|rpp30|ic|ipc|actb|actin|gapdh|internal|reference)\b"
+
+_NEEDED = 'the table needs the columns "pool size" and "result"'
 _WELL = re.compile(r"([A-Z]{1,2}) ?0?(\d\d?)", re.IGNORECASE)
 _NUMBERED = r"( ?(id|no|number|name|barcode|#))?$"
+_HEADERS = {
+    "contents": (
+        r"^((sample|well|pool) )?(contents?|kind|type)$|^expected( result)?$",
+        "the contents",
+    ),
+    "size": (
+        r"^(pool ?size|size|dilution|specimens( (in|per) (the )?pool)?)( n)?$",
+        "the pool sizes",
+    ),
+    "replicates": (r"^(replicates|((n|no|number|pools|wells) )?tested|pools)$", "the pools a row"),
+    "panel": (r"^panel$", "the panels"),
+    "plate": (rf"^(plate|run){_NUMBERED}", "the plates"),
+    "well": (rf"^(well( position)?|position){_NUMBERED}", "the wells"),
+    "target": (rf"^(target|detector|channel){_NUMBERED}", "the targets"),
+}
+_RESULT = r"^((test|well|n|no|number) )?(results?|calls?|outcome|detected|positives?|hits)$"
+_DESCRIBED = (
+    r"\b(comment|note|remark|operator|tech\w*|analyst|by|date|day|lot|rep(licate)?|c[tqp])s?\b"
+)
 PILOT_SHEET = TableKind(
     title="a pilot's results",
     section="pilot",
-    roles={
-        "contents": ColumnRole(
-            r"^((sample|well|pool) )?(contents?|kind|type)$|^expected( result)?$",
-            "what each well holds",
-            "contents_column",
-        ),
-        "result": ColumnRole(
-            r"^((test|well) )?(results?|calls?|outcome)$|^((n|no|number|pools) )?(detected|positives?)$|^hits$",
-            "the results",
-            "column",
-        ),
-        "size": ColumnRole(
-            r"^(pool ?size|size|dilution|specimens( (in|per) (the )?pool)?)( n)?$",
-            "the pool sizes",
-            "size_column",
-        ),
-        "replicates": ColumnRole(
-            r"^(replicates|((n|no|number|pools|wells) )?tested|pools)$",
-            "how many pools a row stands for",
-            "replicates_column",
-        ),
-        "panel": ColumnRole(r"^panel$", "the panels", "panel_column"),
-        "plate": ColumnRole(rf"^(plate|run){_NUMBERED}", "the plates", "plate_column"),
-        "well": ColumnRole(rf"^(well( position)?|position){_NUMBERED}", "the wells", "well_column"),
-        "target": ColumnRole(
-            rf"^(target|detector|channel){_NUMBERED}", "the targets", "target_column"
-        ),
-        "described": ColumnRole(
-            r"\b(comments?|notes?|remarks?|operator|date|day|lot|replicate|rep|c[tqp])\b"
-        ),
-    },
+    roles={name: ColumnRole(*role, f"{name}_column") for name, role in _HEADERS.items()}
+    | {"result": ColumnRole(_RESULT, "the results", "column"), "described": ColumnRole(_DESCRIBED)},
     keys_repeat=True,
     needs=(("size", "well", "contents"), ("result",)),
     is_key=lambda text: re.fullmatch(r"(1:|[A-P])?\d+|(?i:(pos|neg)\w* (pool|control|ctrl))", text),
@@ -85,34 +77,36 @@ def read_pilot_sheet(
     path: Path, settings: Pilot, planned: Mapping[Place, PilotWell], on_read: OnRead
 ) -> list[PilotWell]:
     """Return each well with its result. Results without pool sizes are of the `planned` wells."""
-    roles = {name: role.key for name, role in PILOT_SHEET.roles.items() if role.key}
-    named = {name: getattr(settings, key) for name, key in roles.items()}
+    named = {name: getattr(settings, f"{name}_column") for name in _HEADERS}
+    named["result"] = settings.column
     table = find_table(read_sheets(path, settings.sheet), PILOT_SHEET, named, settings.skip_rows)
-    if not (table.having("result") and table.having("size", "well")):
-        problem = 'the table needs the columns "pool size" and "result".'
-        raise table.ask(problem, *(role for role in ("size", "result") if not table.having(role)))
-    ignored, rows = table.all_called(settings.ignore), table.body
-    filled = [i for i in range(table.width) if any(table.text(row, i) for row in rows)]
-    for role, own in table.columns.items():
-        table.columns[role] = [i for i in own if i in filled and i not in ignored]
+    ignored = table.all_called(settings.ignore)
     if not table.having("result"):
-        raise InputError(
-            f'{path} has no results yet. Write "positive" or "negative" for each well.'
-        )
-    rows, result = _of_the_target(table, rows, settings.target_values), table.only("result")
-    table.check_not_struck(rows, result)
+        raise table.ask(f"{_NEEDED}.", "result", "size")
+    table.left_out |= {row: TOTAL for row in table.body if non_data(table.sheet.rows[row]) == TOTAL}
+    rows = [row for row in table.body if row not in table.left_out]
+    filled = [index for index in range(table.width) if any(table.texts(index, rows))]
+    for role, own in table.columns.items():
+        table.columns[role] = [index for index in own if index in filled and index not in ignored]
+    if not table.having("result"):
+        raise table.error('there are no results yet. Write "positive" or "negative" for each well.')
+    rows = _of_the_target(table, rows, settings.target_values)
+    table.check_not_struck(rows, table.only("result"))
+    if not table.having("size", "well"):
+        raise table.ask(f"{_NEEDED}.", "size")
 
-    if table.having("replicates"):
-        wells = _from_hit_rates(table, rows)
-    else:
-        wells = _joined(table, rows, planned)
-    unread = [i for i in filled if i not in table.having(*roles)]
+    unread = [index for index in filled if index not in table.having(*named)]
     for index in (i for i in unread if i not in (*ignored, *table.having("described"))):
-        _check_marks_nothing(table, rows, index)
+        entries = {*map(words, table.texts(index, rows))}
+        has_few_kinds = 1 < len(entries) <= min(MOST_KINDS, len(rows) / 3)
+        if has_few_kinds or any(re.search(f"{_CONTROL}|{_NO_VARIANT}", text) for text in entries):
+            raise table.ask_about(
+                index, "controls, negative pools or targets", "contents", "target"
+            )
+    wells = _hit_rates(table, rows) if table.having("replicates") else _joined(table, rows, planned)
     table.remarks += about_unread(table, unread) + about_hidden(table, rows)
-    read = {"pool sizes": "size", "contents": "contents", "plates": "plate", "wells": "well"}
-    read |= {"pools": "replicates", "targets": "target", "panels": "panel", "results": "result"}
-    on_read(account(table, {what: table.having(role) for what, role in read.items()}))
+    read = {table.kind.roles[role].meaning: table.having(role) for role in named}
+    on_read(account(table, read))
     return wells
 
 
@@ -120,24 +114,18 @@ def _of_the_target(table: SheetTable, rows: list[int], wanted: tuple[str, ...]) 
     """Return the rows of the targets that count. An internal control is detected in any pool."""
     if not (wanted or table.having("target")):
         return rows
-    index = table.only("target")
-    targets = {row: words(table.text(row, index)) for row in rows}
-    if wanted:
-        others = [row for row in rows if targets[row] not in ("", *map(words, wanted))]
-        table.left_out |= dict.fromkeys(others, "another target")
-        return [row for row in rows if row not in table.left_out]
-    several = {*targets.values()} - {""}
-    is_plain = table.having("well") and not any(re.search(_INTERNAL, text) for text in several)
-    if len(several) > 1 and not (
-        is_plain and len({*_places(table, rows, 0).values()}) == len(rows)
-    ):
-        options = () if table.private else tuple(sorted({table.text(row, index) for row in rows}))
-        raise table.ask(
-            f"column {table.label(index)} has several targets, so a well may have several rows. "
-            "List those of the carriers' variants, as in --set 'pilot.target_values=[\"F508del\"]'.",
-            also=[AskedKey("pilot.target_values", "the targets that count", options)],
+    targets = dict(zip(rows, table.texts(table.only("target"), rows), strict=True))
+    if len(several := sorted({*targets.values()} - {""})) > 1 and not wanted:
+        asked = AskedKey("pilot.target_values", "the targets", () if table.private else (*several,))
+        problem = (
+            "there are several targets, and one may be an internal control. List the carriers'"
         )
-    return rows
+        raise table.ask(
+            f"{problem} variants, as in --set '{asked.key}=[\"F508del\"]'.", also=[asked]
+        )
+    counted = {"", *map(words, wanted or several)}
+    table.left_out |= {row: "another target" for row in rows if words(targets[row]) not in counted}
+    return [row for row in rows if row not in table.left_out]
 
 
 def _joined(
@@ -147,80 +135,59 @@ def _joined(
 
     Results that are pasted beside the sheet bring a second column of wells, and maybe of plates.
     """
-    result = table.only("result")
-    for role in "plate", "well":
-        if len(table.having(role)) > 1 and (
-            table.having(role)[-1] > result or not table.having("well")[1:]
-        ):
+    result, describing = table.only("result"), table.having("size", "contents")
+    if not table.having("well")[1:] or max(table.having("well", "plate")) > result:
+        for role in filter(table.having, ("plate", "well")):
             table.only(role)
-    own, pasted = _places(table, rows, 0), _places(table, rows, -1)
     if table.having("size"):
-        described = [
-            r for r in rows if any(table.text(r, i) for i in table.having("size", "contents"))
-        ]
-        plates = _plates(table, rows, 0)
-        wells = {
-            place: _well(table, row, plates[row])
-            for place, row in _once(table, described, own).items()
-        }
+        described = [row for row in rows if any(table.text(row, index) for index in describing)]
+        plates, places = _plates(table, rows, 0), _places(table, rows, described, 0)
+        wells = {place: _well(table, row, plates[row]) for place, row in places.items()}
     else:
-        wells = _as_planned(table, {*pasted.values()}, planned)
-    for place, row in _once(
-        table, [row for row in rows if table.text(row, result)], pasted
-    ).items():
+        wells, places = dict(planned), _places(table, rows, rows, -1)
+        listed = {plate for plate, _ in places}
+        if describing or places.keys() != {place for place in planned if place[0] in listed}:
+            problem = "or whole plates of the sheet for this scenario and sensitivity"
+            raise table.ask(f"{_NEEDED}, {problem}.", "size", "plate")
+        table.remarks.append(
+            "The wells hold what the sheet for this scenario and sensitivity says."
+        )
+    for place, row in _places(table, rows, [r for r in rows if table.text(r, result)], -1).items():
+        cell = table.cell(row, result)
         if place not in wells:
-            raise table.cell(row, result).error(
-                "nothing says what this well holds. Give its pool size."
-            )
-        wells[place] = wells[place]._replace(positive=_result(table.cell(row, result)))
+            raise cell.error("nothing says what this well holds. Give its pool size.")
+        wells[place] = wells[place]._replace(positive=_result(cell))
     return list(wells.values())
 
 
-def _as_planned(
-    table: SheetTable, places: set[Place], planned: Mapping[Place, PilotWell]
-) -> dict[Place, PilotWell]:
-    plates = {plate for plate, _ in places}
-    if places != {place for place in planned if place[0] in plates} or table.having("contents"):
-        raise table.ask(
-            'the table needs the columns "pool size" and "result", since its wells are not whole '
-            "plates of the sheet for this scenario and sensitivity. Or give those that made the sheet.",
-            "size",
-            "plate",
-        )
-    table.remarks.append("Each well holds what the sheet for this scenario and sensitivity says.")
-    return dict(planned)
-
-
 def _plates(table: SheetTable, rows: list[int], which: int) -> dict[int, str]:
-    """Return each row's plate. One that is named only in its first row holds until the next."""
-    plates, plate = dict.fromkeys(rows, ""), ""
+    """Return each row's plate as it was first spelled. A plate holds until the next is named."""
+    plates, spellings, plate = dict.fromkeys(rows, ""), dict[str, str](), ""
     for row in rows if table.having("plate") else ():
         cell = table.cell(row, table.having("plate")[which])
         if not (plate := cell.text or plate) and table.text(row, table.only("result")):
             raise cell.error("the plate is missing. Name it, at least in its first row.")
-        plates[row] = plate
+        plates[row] = spellings.setdefault(_plate_key(plate), plate)
     return plates
 
 
-def _places(table: SheetTable, rows: list[int], which: int) -> dict[int, Place]:
-    """Return each row's place, by the first or the last columns. Without a well it stands alone."""
-    places, wells = {}, table.having("well")
-    for row, plate in _plates(table, rows, which).items():
-        well = table.text(row, wells[which]).upper() if wells else ""
-        plate = re.sub(r"^(?:plate|p)? ?0*(\d+)(?: 0+)?$", r"\1", words(plate))
-        places[row] = plate, _WELL.sub(r"\1\2", well) or f"row {row}"
-    return places
+def _plate_key(plate: str) -> str:
+    return re.sub(r"^(?:plate|p)? ?0*(\d+)(?: 0+)?$", r"\1", words(plate))
 
 
-def _once(table: SheetTable, rows: list[int], places: dict[int, Place]) -> dict[Place, int]:
-    found: dict[Place, int] = {}
-    for row in rows:
-        if (first := found.setdefault(places[row], row)) != row:
+def _places(table: SheetTable, rows: list[int], chosen: list[int], which: int) -> dict[Place, int]:
+    """Return the chosen rows by their places, which are in the first or the last such columns."""
+    places, plates, wells = dict[Place, int](), _plates(table, rows, which), table.having("well")
+    for row in chosen:
+        well = _WELL.sub(r"\1\2", table.text(row, wells[which]).upper()) if wells else ""
+        if (
+            first := places.setdefault((_plate_key(plates[row]), well or f"row {row}"), row)
+        ) != row:
             problem = (
-                f"rows {first} and {row} are of one well, unless their plates or targets differ."
+                f"rows {first} and {row} are of one well, unless a plate or a target parts them."
             )
             raise table.ask(f"{problem} pilot.ignore can leave out the wells.", "plate", "target")
-    return found
+    return places
 
 
 def _well(table: SheetTable, row: int, plate: str) -> PilotWell:
@@ -251,66 +218,20 @@ def _result(cell: Cell) -> bool | None:
     raise cell.error(f'{cell.quoted} is not a result. Write "positive", "negative" or "invalid".')
 
 
-def _from_hit_rates(table: SheetTable, rows: list[int]) -> list[PilotWell]:
+def _hit_rates(table: SheetTable, rows: list[int]) -> list[PilotWell]:
     """Return the wells of a table that gives how many pools were tested, and how many detected."""
     wells: list[PilotWell] = []
     for row, plate in _plates(table, rows, 0).items():
         tested, found = (table.cell(row, table.only(role)) for role in ("replicates", "result"))
         if not numbers.is_number(found.text):
             raise found.error(
-                f"beside column {table.label(table.only('replicates'))}, give how many pools were "
-                "detected. If each row is one well, list that column in pilot.ignore."
+                "give how many pools were detected, or put their number in pilot.ignore."
             )
-        pools, detected, well = (
-            numbers.count(tested),
-            numbers.count(found),
-            _well(table, row, plate),
-        )
+        pools, detected = numbers.count(tested), numbers.count(found)
         if not detected <= pools <= MAX_POOLS - len(wells):
             raise tested.error(
-                f"give at least the pools detected, and at most {MAX_POOLS:,} in all."
+                f"give no fewer than were detected, and at most {MAX_POOLS:,} in all."
             )
+        well = _well(table, row, plate)
         wells += (well._replace(positive=number < detected) for number in range(pools))
     return wells
-
-
-def _check_marks_nothing(table: SheetTable, rows: list[int], index: int) -> None:
-    """Ask about an unread column whose entries could set controls, targets or pool sizes apart."""
-    entries = [words(table.text(row, index)) for row in rows]
-    kinds = collections.Counter(entries)
-    says_so = any(re.search(f"{_CONTROL}|{_NO_VARIANT}|{_INTERNAL}", text) for text in kinds)
-    few = 1 < len(kinds) <= min(12, len(rows) / 3)
-    takes_turns = (
-        few and entries[len(kinds) :] == entries[: -len(kinds)] and not table.having("well")
-    )
-    if (
-        says_so
-        or takes_turns
-        or (few and (not table.having("size") or _parts_the_results(table, rows, entries)))
-    ):
-        raise table.ask(
-            f"column {table.label(index)} could mark controls, negative pools or targets. If it "
-            f"does not, use --set 'pilot.ignore=[{index + 1}]'.",
-            "contents",
-            "target",
-            among=[index],
-            also=[AskedKey("pilot.ignore", "columns that mark nothing", (str(index + 1),))],
-        )
-
-
-def _parts_the_results(table: SheetTable, rows: list[int], entries: list[str]) -> bool:
-    """Return whether an entry always has one result, where like pools often have another."""
-    alike = [tuple(table.text(row, i) for i in table.having("size", "contents")) for row in rows]
-    results = [words(table.text(row, table.only("result"))) for row in rows]
-    for entry in set(entries):
-        own = {result for result, text in zip(results, entries, strict=True) if text == entry}
-        sizes = {size for size, text in zip(alike, entries, strict=True) if text == entry}
-        others = [
-            r
-            for r, size, text in zip(results, alike, entries, strict=True)
-            if text != entry and size in sizes
-        ]
-        contrary = sum(result not in own for result in others) / max(len(others), 1)
-        if len(own) == 1 and contrary * entries.count(entry) >= 5:
-            return True
-    return False

@@ -89,6 +89,11 @@ def readable(wells: list[PilotWell], notes: list[str]) -> list[PilotWell]:
     """The pools that have a result, on plates whose controls were right."""
     failed = {w.plate for w in wells if not w.pool_size and w.positive is (not w.holds_variant)}
     pools = [well for well in wells if well.pool_size]
+    if alone := sorted(failed - {well.plate for well in pools}):
+        raise InputError(
+            f"A control was wrong on plate {', '.join(alone)}, which has no pools. Give each "
+            "control the plate of the pools that it was run with."
+        )
     if failed:
         plates = f"plate {', '.join(sorted(failed))}" if any(failed) else "a sheet without plates"
         notes.append(

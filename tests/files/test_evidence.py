@@ -104,7 +104,7 @@ def test_named_columns(lines, text, column):
 
 
 def test_a_column_number_beyond_the_table(lines):
-    with pytest.raises(InputError, match="no column is called .9."):
+    with pytest.raises(InputError, match='no column is called "9"'):
         read_variants(lines("F508del,140/ G542X,8"), "9")
 
 

@@ -90,9 +90,9 @@ def test_negative_pools_under_any_header_are_asked_about(saved, word):
 def test_a_column_that_marks_nothing_is_listed(saved):
     rng, (header, *lines) = random.Random(1), (FILES / "p-reference.csv").read_text().splitlines()
     lines = [f"{line},{rng.choice('XY')},{rng.uniform(20, 35):.2f}" for line in lines]
-    result = piloted(saved("\n".join([f"{header},Bench,Ct", *lines])))
+    result = piloted(saved("\n".join([f"{header},Operator,Ct", *lines])))
     assert counts(result) == SERIES
-    assert 'Columns not read: "Bench", "Ct".' in " ".join(result["notes"])
+    assert 'Columns not read: "Operator", "Ct".' in " ".join(result["notes"])
 
 
 @pytest.mark.parametrize("row", ["8,60,61", "8,60,positive", "8,200000,1"])
@@ -137,7 +137,7 @@ def test_results_are_joined_to_our_sheet_by_plate_and_well(bench, where, tmp_pat
 
 
 def test_results_are_not_joined_to_another_experiments_sheet(bench, tmp_path):
-    with pytest.raises(FileQuestion, match="not whole plates"):
+    with pytest.raises(FileQuestion, match="whole plates of the sheet"):
         piloted(saved_rows(tmp_path / "sheet.csv", bench[1]), sensitivity="99%")
 
 

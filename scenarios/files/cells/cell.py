@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
-
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
@@ -47,6 +47,6 @@ def narrow(text: str) -> str:
     return text.translate(_FULL_WIDTH)
 
 
-def at(row: list[str], index: int) -> str:
+def at(row: Sequence[str], index: int) -> str:
     """Return a cell's text. A short row has empty cells at its end."""
     return row[index] if index < len(row) else ""

@@ -26,7 +26,7 @@ STAMP = re.compile(
     ( \d{1,4}[-/.]\w{1,9}[-/.]\d{1,4} | \d{8} | \d{5}(?=[.,]\d)        # the date, if it is first
     | (?=\d\d?[:h]\d\d|\d{3,4}\ ?[ap]) | .*?(?=[ :_]\d\d?[:h]\d\d) | .* )
     (?: (?:,?\ +|[T:_-])? (\d\d?[:h.]\d\d|\d{3,4}|[.,]\d+)            # the hour and the minute
-        (?:[:.]?\d\d(?:[.,]\d+)?)? ((?:[-+]\d[\d:]*|[^\d\n])*) )?     # PM and the zone
+        (?:[:.]?\d\d(?:[.,]\d+)?)? ((?:[-+]\d[\d:]*|\ (?!\d)|[^\d\n ])*) )?     # PM and the zone
     (.*)$""",
     re.IGNORECASE | re.MULTILINE | re.VERBOSE,
 )

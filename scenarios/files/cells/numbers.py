@@ -1,13 +1,17 @@
 """Counts and shares as they are written on either side of the Atlantic."""
 
 import contextlib
+import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
 from ...errors import InputError
 from .cell import Cell, narrow
 
+Key = TypeVar("Key")
+Values = Sequence[Decimal | None]
 _NUMBER = re.compile(r"[-+]?[\d.,' ]*\d(e[-+]?\d+)? ?%?", re.IGNORECASE)
 _DECIMAL = re.compile(r"(\d{1,15}[.,]?|\d{0,15}[.,]\d{1,40})(e[-+]?\d{1,2})?", re.IGNORECASE)
 _GROUPED = re.compile(r"([1-9]\d{0,2}([ .,'’])\d{3}(?:\2\d{3}){0,3})(?!\2)([.,]0+)?")
@@ -40,17 +44,17 @@ def count(cell: Cell) -> int:
 
 
 def share(cell: Cell, percent: bool) -> Decimal:
-    """Return a fraction of 1, to the places written. No share reaches 1,000, so a mark is decimal."""
+    """Return a fraction of 1, to the places written. Any point or comma is decimal."""
     value = _decimal(_unsigned(cell).removesuffix("%").strip(), cell)
     return value.scaleb(-2) if percent else value
 
 
-def value(cell: Cell) -> Decimal | None:
+def value(cell: Cell, is_share: bool = False) -> Decimal | None:
     """Return the number in a cell of any column, or None if it holds none."""
     with contextlib.suppress(InputError):
-        return Decimal(count(cell))
+        return share(cell, percent=False) if is_share else Decimal(count(cell))
     with contextlib.suppress(InputError):
-        return share(cell, percent=False)
+        return Decimal(count(cell)) if is_share else share(cell, percent=False)
     return None
 
 
@@ -61,6 +65,28 @@ def total(values: Iterable[Decimal | None]) -> Decimal:
 def half_step(number: Decimal) -> Decimal:
     """Return the most that rounding to the places written can have changed a number."""
     return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
+
+
+def is_running_total(totals: Values, parts: Values) -> bool:
+    """Return whether one column grows by another from row to row, bar a few fresh starts."""
+    steps = [
+        abs(after - before - part) <= (0 if part == int(part) else 3 * half_step(part))
+        for (before, after), part in zip(itertools.pairwise(totals), parts[1:], strict=True)
+        if before and after and part
+    ]
+    return len(steps) >= 2 and sum(steps) >= 0.8 * len(steps)
+
+
+def sum_of_the_others(columns: Mapping[Key, Values]) -> Key | None:
+    """Return the column that adds up all the others in each row, if they are two or more."""
+    halves = [total(row) / 2 for row in zip(*columns.values(), strict=True)]
+    found = (name for name, own in columns.items() if [v or 0 for v in own] == halves)
+    return next(found, None) if len(columns) > 2 and any(halves) else None
+
+
+def counts_the_rows(values: Values) -> bool:
+    """Return whether a column numbers the rows, in any order, though a few may be left out."""
+    return len(values) > 2 and len({*values} & {*range(len(values) + 3)}) == len(values)
 
 
 def _unsigned(cell: Cell) -> str:

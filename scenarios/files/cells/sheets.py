@@ -57,11 +57,8 @@ class Sheet:
         for number, row in enumerate(self.read(self), start=1):
             cells += len(row) or 1
             characters += sum(map(len, row))  # a workbook stores a text once for many cells
-            if (
-                (filled >= MAX_ROWS and any(row))
-                or cells > MAX_CELLS
-                or characters > MAX_CHARACTERS
-            ):
+            is_past_the_rows = filled >= MAX_ROWS and any(row)
+            if is_past_the_rows or cells > MAX_CELLS or characters > MAX_CHARACTERS:
                 raise InputError(
                     f"{self.path} is over the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells or "
                     f"{MAX_CHARACTERS:,} characters. Save only the table that is needed."

@@ -30,7 +30,8 @@ def load(data: bytes, path: Path, most_mb: int) -> Any:
     """Return the workbook, whose sheets are parsed only as they are read."""
     import openpyxl  # slow to load, and most runs read no workbook
 
-    with _refusing_damage(path), warnings.catch_warnings(action="ignore"):
+    warnings.filterwarnings("ignore", module="openpyxl")  # about features that do not matter here
+    with _refusing_damage(path):
         parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
         if sum(part.file_size for part in parts) <= most_mb * 2**20:
             return openpyxl.load_workbook(io.BytesIO(data), read_only=True, rich_text=True)

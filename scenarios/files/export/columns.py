@@ -84,6 +84,8 @@ def export_table(path: Path, settings: Export) -> SheetTable:
     """Return the table with only the columns that are to be read. A mark may have several."""
     named = {name: getattr(settings, f"{name}_column") for name in _HEADERS}
     table = find_table(read_sheets(path, settings.sheet, is_long=True), EXPORT, named)
+    if len(table.sheet.top) == 1 and not table.holding(readings):
+        raise table.error("there are no rows of data. Check that the file was saved.")
     ignored = table.all_called(settings.ignore)
 
     def holding(role: str, fits: Callable[[str], object]) -> list[int]:

@@ -1,11 +1,12 @@
 """An export's rows, as arrays."""
 
+import collections
 import itertools
 import math
 import operator
 import re
 import zoneinfo
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,48 +66,27 @@ class CodedColumns:
     def __init__(self, table: SheetTable) -> None:
         self.table = table
         self.stamps = {event: StampTexts() for event in EVENTS if table.having(event)}
-        self.roles = [role for role in table.columns if role != "described"]
-        self.entries: dict[int, Distinct[str]] = {}
-        coders: dict[tuple[str, int], Callable[[Sequence[str]], Codes]] = {}
-        for role in self.roles:
-            for index in table.having(role):
-                if role in self.stamps:
-                    coders[role, index] = self.stamps[role].codes
-                elif role in ("specimen", "newborn"):
-                    coders[role, index] = _hashes
-                else:
-                    coders[role, index] = self.entries.setdefault(index, Distinct()).codes
-        self.sample: list[list[str]] = []
+        self.entries: dict[int, Distinct] = collections.defaultdict(Distinct)
+        self.sample: list[Sequence[str]] = []
         """Whole rows, one in every `step`."""
         self.step = 1
-        self.rows, self.overlong, *codes = self._read(coders)
-        self.codes = dict(zip(coders, codes, strict=True))
-
-    def _read(self, coders: dict[tuple[str, int], Callable[[Sequence[str]], Codes]]) -> list[Codes]:
-        sheet, width = self.table.sheet, len(self.table.headers) or len(self.table.sample[0])
-        below = itertools.islice(enumerate(sheet.read(sheet), 1), self.table.header_row, None)
-        filled = ((number, row) for number, row in below if any(row))
-        pick, parts = operator.itemgetter(*(index for _, index in coders)), []
-        while part := list(itertools.islice(filled, AT_ONCE)):
-            numbers, rows = zip(*part, strict=True)
-            if numbers[-1] > MAX_ROWS:
-                raise InputError(
-                    f"{sheet.path} is over the limit of {MAX_ROWS:,} rows. Export fewer years."
-                )
-            overlong = [
-                len(row) > width and bool(sheet.delimiter and any(row[width:])) for row in rows
-            ]
-            padded = (
-                row if len(row) >= self.table.width else row + [""] * self.table.width
-                for row in rows
-            )
-            columns = zip(*map(pick, padded), strict=True)
-            coded = (coder(own) for coder, own in zip(coders.values(), columns, strict=True))
-            parts.append([np.array(numbers), np.array(overlong), *coded])
-            self.sample += rows[:: self.step]
+        self.roles = [role for role in table.columns if role != "described"]
+        read = [(role, index) for role in self.roles for index in table.having(role)]
+        coders = [self._coder(role, index) for role, index in read]
+        pick, parts = operator.itemgetter(*(index for _, index in read)), []
+        for numbers, overlong, rows in _in_parts(table):
+            columns = zip(coders, zip(*map(pick, rows), strict=True), strict=True)
+            parts.append([numbers, overlong, *(coder(cells) for coder, cells in columns)])
+            self.sample += map(tuple, rows[:: self.step])
             if len(self.sample) > SAMPLE_ROWS:
                 self.sample, self.step = self.sample[::2], 2 * self.step
-        return [*map(np.concatenate, zip(*parts, strict=True))]
+        self.rows, self.overlong, *codes = map(np.concatenate, zip(*parts, strict=True))
+        self.codes = dict(zip(read, codes, strict=True))
+
+    def _coder(self, role: str, index: int) -> Callable[[Sequence[str]], Codes]:
+        if role in self.stamps:
+            return self.stamps[role].codes
+        return _hashes if role in ("specimen", "newborn") else self.entries[index].codes
 
     def of(self, role: str) -> Codes:
         return self.codes[role, self.table.only(role)]
@@ -116,33 +96,39 @@ class CodedColumns:
         return np.array([*map(meaning, self.entries[index])])[self.codes[role, index]]
 
 
+def _in_parts(table: SheetTable) -> Iterator[tuple[Codes, Flags, Sequence[list[str]]]]:
+    """Yield some rows' numbers, whether each has too many cells, and the rows, none too short."""
+    sheet, width, widest = table.sheet, len(table.headers or table.sample[0]), table.width
+    below = itertools.islice(enumerate(sheet.read(sheet), 1), table.header_row, None)
+    filled = (pair for pair in below if any(pair[1]))
+    while part := list(itertools.islice(filled, AT_ONCE)):
+        numbers, rows = zip(*part, strict=True)
+        if numbers[-1] > MAX_ROWS:
+            raise table.error(f"this is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
+        overlong = np.array([len(row) > width and any(row[width:]) for row in rows])
+        padded = [row if len(row) >= widest else row + [""] * widest for row in rows]
+        yield np.array(numbers), overlong & bool(sheet.delimiter), padded
+
+
 def read_export(path: Path, settings: Export) -> Specimens:
     home, table = _home_zone(settings), export_table(path, settings)
-    if not table.sample:
-        raise InputError(f"{table.sheet.place} has no rows of data. Check that it was saved.")
+
     coded = CodedColumns(table)
     stamps, marks = _stamps(coded, home), _marks(coded, settings)
     ages = stamps.get("collection", stamps["receipt"]).day - stamps["birth"].day
     has_repeats = "repeat" in table.named or bool(np.any(marks.get("repeat", False)))
     check_unread(table, coded.sample, ages[:: coded.step], has_repeats)
     unread = sorted({*range(table.width)} - {*table.having(*coded.roles)})
+    labels = [at(table.headers, index) or f"column {index + 1}" for index in range(table.width)]
+    roles = [role for role in coded.roles if not role.endswith("_half")]
     return Specimens(
         file=source(table),
-        headers={
-            role: [
-                at(table.headers, i) or f"column {i + 1}"
-                for i in table.having(role, f"{role}_half")
-            ]
-            for role in coded.roles
-            if not role.endswith("_half")
-        },
+        headers={role: [labels[i] for i in table.having(role, f"{role}_half")] for role in roles},
         rows=coded.rows,
-        overlong=coded.overlong > 0,
+        overlong=coded.overlong,
         stamps=stamps,
         marks=marks,
-        identifiers={
-            role: coded.of(role) for role in ("specimen", "newborn") if table.having(role)
-        },
+        identifiers={role: coded.of(role) for role in roles if role in ("specimen", "newborn")},
         irt=coded.each("irt", table.only("irt"), _level) if table.having("irt") else None,
         notes=about_unread(table, (i for i in unread if any(at(row, i) for row in coded.sample))),
     )
@@ -171,20 +157,18 @@ def _stamps(coded: CodedColumns, home: zoneinfo.ZoneInfo | None) -> dict[str, St
             time = np.where(time == 0, np.nan, time)  # many midnights stand for unknown times
         hours = 24 * time[np.isfinite(time)]
         if event == "birth" and len(hours) >= 50 and hours.min() + 1e-9 >= 1 and hours.max() < 13:
-            raise table.ask(
-                "every birth is between 1:00 and 12:59, so AM and PM are lost. Export them too, or leave the times out with export.ignore."
-            )
-        if any(
-            re.search(r"\b(utc|gmt)\b", table.said(i)) for i in table.having(event, f"{event}_time")
-        ):
+            problem = "every birth is between 1:00 and 12:59, so AM and PM are lost."
+            raise table.ask(f"{problem} Export the times with them, or the dates alone.")
+        headers = " ".join(map(table.said, table.having(event, f"{event}_time")))
+        if re.search(r"\b(utc|gmt)\b", headers):
             zone = np.nan_to_num(zone)
-        stamps[event], zones[event] = read._replace(time=time), zone + 0 * (read.day + time)
+        stamps[event] = read._replace(time=time)
+        zones[event] = np.where(np.isnan(read.day + time), np.nan, zone)
     if home:
         return {event: in_zone(stamps[event], zones[event], home) for event in stamps}
+    given = np.concatenate([zone[np.isfinite(zone)] for zone in zones.values()])
     days = np.concatenate([stamps[event].day[np.isfinite(zones[event])] for event in stamps])
-    if len(days) and not is_one_clock(
-        days, np.concatenate([z[np.isfinite(z)] for z in zones.values()])
-    ):
+    if len(given) and not is_one_clock(days, given):
         raise FileQuestion(
             f"{table.sheet.place}: the times are in UTC, or in zones that differ. Give the "
             'laboratory\'s own time zone, as in --set export.time_zone="America/Chicago".',
@@ -198,24 +182,12 @@ def _marks(coded: CodedColumns, settings: Export) -> dict[str, Flags]:
     table, marks = coded.table, {}
     for mark in MARKS:
         values = getattr(settings, f"{mark}_values")
-        roles = [mark, "repeat"] if mark == "control" and not table.having(mark) else [mark]
-        for role, index in ((role, index) for role in roles for index in table.having(role)):
+        role = "repeat" if mark == "control" and not table.having(mark) else mark
+        for index in table.having(role):
             header, entries = table.said(index), coded.entries[index]
-            if (
-                mark == "repeat"
-                and not (values or settings.control_values)
-                and has_unknown_kinds(header, entries)
-            ):
-                raise table.ask(
-                    f"column {table.label(index)} has kinds of card that heelprick does not know. "
-                    "List the later cards' entries, as in --set 'export.repeat_values=[\"B\"]', and "
-                    "any controls' in export.control_values. Or leave it out with export.ignore.",
-                    also=[
-                        AskedKey("export.repeat_values", "the entries that mark a later card"),
-                        AskedKey("export.control_values", "the entries that mark a control"),
-                        AskedKey("export.ignore", "columns that mark nothing", (str(index + 1),)),
-                    ],
-                )
+            is_settled = settings.repeat_values or settings.control_values
+            if mark == "repeat" and not is_settled and has_unknown_kinds(header, entries):
+                raise table.ask_about(index, "kinds of card in unknown words", "repeat", "control")
             marked = coded.each(role, index, meaning_of(mark, header, entries, values))
             if role == mark or marked.any():
                 marks[mark] = marks.get(mark, False) | marked

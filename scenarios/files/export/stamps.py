@@ -6,8 +6,8 @@ import math
 import operator
 import re
 import zoneinfo
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,9 @@ from ..cells.dates import BLANK, ORDERS, STAMP, parsed, readings
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.int64]
-Entry = TypeVar("Entry", bound=Hashable)
-_DATE_PARTS, _TIME_PARTS = operator.itemgetter(0, 3), operator.itemgetter(1, 2)
+_CLOCK = re.compile(r"(\d*)[:h.]?(\d\d)(?!\d)(.*)", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"\d{1,6}([.,]\d*)?|[.,]\d+")
-_UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_DAY = datetime.timedelta(1)
 
 
 class Stamps(NamedTuple):
@@ -34,14 +33,14 @@ class Stamps(NamedTuple):
     """Where there is text, but no date."""
 
 
-class Distinct(dict[Entry, int], Generic[Entry]):
+class Distinct(dict[str, int]):
     """Numbers each distinct entry, in the order in which they come."""
 
-    def __missing__(self, entry: Entry) -> int:
+    def __missing__(self, entry: str) -> int:
         self[entry] = len(self)
         return self[entry]
 
-    def codes(self, cells: Iterable[Entry]) -> Codes:
+    def codes(self, cells: Iterable[str]) -> Codes:
         return np.fromiter(map(self.__getitem__, cells), np.int64)
 
 
@@ -49,22 +48,25 @@ class StampTexts:
     """Numbers the dates and the times of a column apart, in the two halves of one code."""
 
     def __init__(self) -> None:
-        self.dates, self.times = Distinct[tuple[str, str]](), Distinct[tuple[str, str]]()
+        self.dates, self.times = Distinct(), Distinct()
 
     def codes(self, cells: Sequence[str]) -> Codes:
         if len(parts := STAMP.findall("\n".join(cells))) != len(cells):  # a cell has several lines
             parts = STAMP.findall("\n".join(cell.replace("\n", " ") for cell in cells))
-        dates = self.dates.codes(map(_DATE_PARTS, parts))
-        return dates << 32 | self.times.codes(map(_TIME_PARTS, parts))
+        before, clocks, marks, after = zip(*parts, strict=True)
+        dates = self.dates.codes(map(operator.add, before, after) if any(after) else before)
+        return dates << 32 | self.times.codes(
+            map(operator.add, clocks, marks) if any(marks) else clocks
+        )
 
     def read(self, codes: Codes, from_1904: bool) -> tuple[Stamps, Floats]:
         """Return the stamps, and by what share of a day the zone of each is ahead of UTC."""
         dates, times = codes >> 32, codes & 2**32 - 1
-        texts = [" ".join(" ".join(parts).split()) for parts in self.dates]
+        texts = [" ".join(text.split()) for text in self.dates]
         day = _days(texts, np.bincount(dates), from_1904)[dates]
-        time, zone = np.array([_clock(*parts) for parts in self.times])[times].T
+        time, zone = np.array([*map(_clock, self.times)])[times].T
         is_blank = np.array([text.casefold() in BLANK for text in texts])[dates]
-        has_time = np.array([bool(clock) for clock, _ in self.times])[times]
+        has_time = np.array([*map(bool, self.times)])[times]
         return Stamps(day, time, (np.isnan(day) & ~is_blank) | (np.isnan(time) & has_time)), zone
 
 
@@ -78,32 +80,29 @@ def half_of_day(text: str) -> float:
 
 
 @functools.lru_cache(100_000)
-def _clock(clock: str, marks: str) -> tuple[float, float]:
-    """Return a time and its zone as shares of a day. `marks` follow it, as PM and -05:00 do."""
-    if clock[:1] in (".", ","):  # the fraction of a spreadsheet's day
-        return float(f".{clock[1:]}"), math.nan
-    if not (digits := re.sub(r"\D", "", clock)):
-        return math.nan, math.nan
-    days, hour = divmod(int(digits[:-2]), 24)
-    # dateutil turns the sign of "GMT+3" round, and refuses the PM of "13:45 PM".
-    marks = re.sub(r"(?i)(gmt|utc) ?(?=[-+])|[(\[].*|hrs|uhr", "", " ".join(marks.split()))
-    marks = re.sub(r"(?i)^pm", "", marks) if hour > 12 else marks
-    if not (time := parsed(f"2000-01-01 {hour}:{digits[-2:]} {marks}")):
+def _clock(text: str) -> tuple[float, float]:
+    """Return a time such as "7:45 PM -05:00" and its zone, as shares of a day."""
+    if re.fullmatch(r"[.,]\d+ *", text):  # the fraction of a spreadsheet's day
+        return float(f".{text[1:]}"), math.nan
+    hour, minute, marks = (
+        clock.groups() if (clock := _CLOCK.match(" ".join(text.split()))) else "???"
+    )
+    # dateutil turns the sign of "GMT+3" round, and refuses "13:45 PM" and "24:00".
+    marks = re.sub(r"(?i)(gmt|utc) ?(?=[-+])|[(\[].*|hrs|uhr", "", marks)
+    marks = re.sub(r"(?i)pm", "", marks) if re.fullmatch(r"1[3-9]|2\d", hour) else marks
+    if (hour, minute) == ("24", "00"):
+        hour, minute = "23", "59"
+    if not (time := parsed(f"2000-01-01 {hour}:{minute} {marks}")):
         return math.nan, math.nan
     zone = time.utcoffset()
-    share = days + (time.hour + time.minute / 60) / 24
-    return (
-        share if share <= 1 else math.nan,
-        math.nan if zone is None else zone / datetime.timedelta(1),
-    )
+    return (time.hour + time.minute / 60) / 24, math.nan if zone is None else zone / _DAY
 
 
 def times_of_day(texts: Iterable[str], codes: Codes) -> tuple[Floats, Floats]:
     """Return the times and zones of a column of times. All of it decides what a bare number is."""
     texts = [" ".join(text.split()).lstrip("'") for text in texts]
-    numbers = np.array(
-        [float(t.replace(",", ".")) if _BARE_NUMBER.fullmatch(t) else np.nan for t in texts]
-    )
+    bare = [text.replace(",", ".") if _BARE_NUMBER.fullmatch(text) else "nan" for text in texts]
+    numbers = np.array([*map(float, bare)])
     given = numbers[codes]
     usual = np.quantile(given[given > 0], 0.75) if (given > 0).any() else 0
     if usual < 1:  # as a spreadsheet counts
@@ -116,7 +115,7 @@ def times_of_day(texts: Iterable[str], codes: Codes) -> tuple[Floats, Floats]:
     else:
         hours, minutes = np.divmod(numbers // (100 if usual > 2400 else 1), 100)
         shares = np.where(minutes < 60, (hours + minutes / 60) / 24, np.nan)
-    clocks, zones = np.array([_clock(*_TIME_PARTS(STAMP.findall(text)[0])) for text in texts]).T
+    clocks, zones = np.array([_clock("".join(STAMP.findall(text)[0][1:3])) for text in texts]).T
     times = np.where(np.isnan(numbers), clocks, np.where(shares > 1, np.nan, shares))
     return times[codes], zones[codes]
 
@@ -126,38 +125,27 @@ def is_one_clock(days: Floats, zones: Floats) -> bool:
 
     A place has two zones an hour apart, but both only on the days when its clocks change.
     """
-    seen = [np.unique(days[zones == zone]) for zone in np.unique(zones)[:3]]
-    is_seasonal = (
-        len(seen) == 2
-        and np.ptp(zones) < 0.05
-        and len(np.intersect1d(seen[0], seen[1])) <= 2 + np.ptp(days) // 180
-    )
-    return bool(zones.any() and (len(seen) == 1 or is_seasonal))
+    if len(distinct := np.unique(zones)) != 2:
+        return len(distinct) == 1 and bool(distinct[0])
+    shared = np.intersect1d(days[zones == distinct[0]], days[zones == distinct[1]])
+    return bool(np.ptp(distinct) < 1.5 / 24 and len(shared) <= 2 + np.ptp(days) // 180)
 
 
 def in_zone(stamps: Stamps, zones: Floats, home: zoneinfo.ZoneInfo) -> Stamps:
     """Return the stamps by the laboratory's clock. One without a zone is so already."""
-    utc = stamps.day + stamps.time - zones
-    known = np.isfinite(utc)
-    quarters, which = np.unique(
-        np.floor((utc[known] - _UNIX_EPOCH) * 96 + 1e-6), return_inverse=True
-    )
-    start = datetime.datetime.fromtimestamp(0, datetime.UTC)
-    times = (start + datetime.timedelta(minutes=15 * quarter) for quarter in quarters.tolist())
-    ahead = np.array(
-        [
-            (time.astimezone(home).utcoffset() or datetime.timedelta()).total_seconds()
-            for time in times
-        ]
-    )
-    day, time = stamps.day.copy(), stamps.time.copy()
-    days, seconds = np.divmod(np.round((time - zones)[known] * 86_400) + ahead[which], 86_400)
-    day[known], time[known] = day[known] + days, seconds / 86_400
+    known, day, time = np.isfinite(zones), stamps.day.copy(), stamps.time.copy()
+    minutes = np.round((day + time - zones)[known] * 1440)
+    quarters, which = np.unique(minutes // 15, return_inverse=True)  # clocks change on a quarter
+    first = datetime.datetime.min.replace(tzinfo=datetime.UTC)
+    times = ((first + (quarter / 96 - 1) * _DAY).astimezone(home) for quarter in quarters.tolist())
+    ahead = np.array([(time.utcoffset() or 0 * _DAY).total_seconds() / 60 for time in times])
+    day[known], minutes = np.divmod(minutes + ahead[which], 1440)
+    time[known] = minutes / 1440
     return stamps._replace(day=day, time=time)
 
 
 def _days(texts: list[str], counts: NDArray[np.intp], from_1904: bool) -> Floats:
-    """Take the order of day, month and year that reads most rows, and of equals spans least time."""
+    """Take the order of day and month that reads most rows, and of equals spans least time."""
     options = [readings(text, from_1904) for text in texts]
     orders = [
         np.array([each[order].toordinal() if order in each else np.nan for each in options], float)

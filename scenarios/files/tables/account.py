@@ -25,22 +25,15 @@ def account(table: SheetTable, read: dict[str, list[int]]) -> str:
         if labels := ", ".join(map(table.label, columns)):
             parts.append(f"{what} from {'columns' if columns[1:] else 'column'} {labels}")
     first = min(table.header_rows, default=0)
-    titles = [
-        number for number in table.sheet.rows if number < first and number not in table.left_out
-    ]
+    titles = {number for number in table.sheet.rows if number < first} - table.left_out.keys()
     skipped = [f"{row_numbers(titles)} (above the table)"] if titles else []
     for reason in dict.fromkeys(table.left_out[row] for row in sorted(table.left_out)):
         rows = sorted(row for row, said in table.left_out.items() if said == reason)
         if len(rows) <= MOST_QUOTED and reason not in (COMMENT, FOOTNOTE) and not table.private:
             reason += ": " + ", ".join(quote(_label(table, row), 30) for row in rows)
         skipped.append(f"{row_numbers(rows)} ({reason})")
-    return " ".join(
-        [
-            f"Read {source(table)}: {'; '.join(parts)}.",
-            f"Left out {'; '.join(skipped)}." if skipped else "No row was left out.",
-            *table.remarks,
-        ]
-    )
+    left_out = f"Left out {'; '.join(skipped)}." if skipped else "No row was left out."
+    return " ".join([f"Read {source(table)}: {'; '.join(parts)}.", left_out, *table.remarks])
 
 
 def source(table: SheetTable) -> str:
@@ -57,21 +50,16 @@ def about_hidden(table: SheetTable, rows: list[int]) -> list[str]:
     """Note hidden rows. Hiding is only a way to view a table, whose numbers belong together."""
     if not (hidden := table.sheet.formatting.hidden_rows.intersection(rows)):
         return []
-    key = f"{table.kind.section}.skip_rows"
-    return [
-        f"Hidden rows are read like the others ({row_numbers(hidden)}); {key} can leave them out."
-    ]
+    note = f"Hidden rows are read like the others ({row_numbers(hidden)})"
+    return [f"{note}; {table.kind.section}.skip_rows can leave them out."]
 
 
 def about_headings(table: SheetTable, rows: list[int]) -> list[str]:
     """Note each heading in the midst of a list, and refuse one that says "not"."""
     first, last, key = min(rows), max(rows), f"{table.kind.section}.skip_rows"
-    among = (
-        row
-        for row in sorted(table.left_out)
-        if first < row < last and row - 1 not in table.left_out
-    )
-    cells = [table.first_cell(row) for row in among if table.left_out[row] in (REMARK, HEADING)]
+    among = (row for row in range(first, last) if row - 1 not in table.left_out)
+
+    cells = [table.first_cell(row) for row in among if table.left_out.get(row) in (REMARK, HEADING)]
     for cell in (cell for cell in cells if re.match(r"not\b|non (?!coding)", words(cell.text))):
         raise cell.error(
             f"{cell.quoted} may set the rows below it apart. Leave them out, as in --set "

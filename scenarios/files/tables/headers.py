@@ -35,9 +35,9 @@ def find_table(
     table = max(tables, key=_fit, default=None)
     if table and table.private and kind.dates_in_a_row is not None and not _is_its_kind(table):
         raise InputError(
-            f"{path} has dates in its rows, as a LIMS export has, so it is not read as {kind.title} "
-            "and nothing of it is shown. Give an export to `heelprick calibrate`. If this is none, "
-            "save it without the columns that are not needed."
+            f"{path} has dates in its rows, as a LIMS export has, so it is not read as "
+            f"{kind.title} and nothing of it is shown. Give an export to `heelprick calibrate`. If "
+            "this is none, save it without the columns that are not needed."
         )
     if not table or (skip_rows and not any(map(table.sheet.skips, table.sheet.rows))):
         raise InputError(f'{key} = "{skip_rows}" must leave out some rows of {path}, but not all.')
@@ -45,13 +45,13 @@ def find_table(
         raise table.ask(f"no column is called {quote(chosen[role])}.", role)
     rivals = [other for other in tables if _fit(other) == _fit(table) and any(_fit(table))]
     if rivals[1:] and (table.private or len({*map(_content, rivals)}) > 1):
+        asked = AskedKey(f"{kind.section}.sheet", "the sheet", tuple(r.sheet.name for r in rivals))
+        problem = f"sheets {' and '.join(map(quote, asked.options))} hold different tables."
         raise FileQuestion(
-            f"{' and '.join(rival.sheet.place for rival in rivals)} hold different tables. "
-            f'Name the one to read with --set {kind.section}.sheet="NAME".',
-            asked=[
-                AskedKey(f"{kind.section}.sheet", "the sheet", (*(r.sheet.name for r in rivals),))
-            ],
+            f'{path}: {problem} Name one with --set {asked.key}="NAME".', (), [asked]
         )
+    if table.kind.title != kind.title:
+        table.remarks.append(f"The header is that of {table.kind.title}.")
     if unread := [quote(other.sheet.name) for other in tables if other is not table]:
         table.remarks.append(f"Sheets not read: {', '.join(unread)}.")
     return table
@@ -86,14 +86,22 @@ def _table_of(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> Sheet
     dates, rows = kind.dates_in_a_row, sheet.top
     private = dates is None or has_more_dates(rows.values(), dates)
     top = dict(itertools.islice(rows.items(), HEADER_WITHIN_ROWS))
-    data = {number for number, row in top.items() if _holds_data(row, kind, private)}
+
+    def is_data(text: str) -> bool:
+        is_amount = is_number(text) and not is_year(text)
+        return bool(is_amount or kind.is_key(text) or (private and is_personal(text)))
+
+    data = {number for number, row in top.items() if any(map(is_data, row))}
     first = min((number for number in data if kind.is_a_row(top[number])), default=max(top) + 1)
 
     def headed(numbers: tuple[int, ...]) -> SheetTable:
-        parts = [top[number] for number in numbers]
-        tables = (_with_roles(sheet, own, chosen, numbers, parts, private) for own in kind.formats)
-        known = next((table for table in tables if table.is_known), None)
-        return known or _with_roles(sheet, kind, chosen, numbers, parts, private)
+        headers = functools.reduce(_joined, [top[number] for number in numbers[::-1]], [])
+        tables = [
+            SheetTable(sheet, own, numbers, headers, private) for own in (*kind.formats, kind)
+        ]
+        for table in tables:
+            _give_roles(table, chosen)
+        return next((table for table in tables if table.is_known), tables[-1])
 
     best, most = headed(()), (False, 0, 0)
     for table in map(headed, _header_rows(top, data)):
@@ -104,19 +112,10 @@ def _table_of(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> Sheet
         by_words = table.is_known and not all(label.isdigit() for label in chosen.values() or "-")
         is_wide = sum(map(bool, table.headers)) > 1
         merit = table.is_known, run, len(table.columns)
-        is_possible = (by_words or (run and is_wide and last < first)) and merit > most
-        if is_possible and (not private or is_proven_header(table.headers, above, table.sample)):
+        is_safe = not private or is_proven_header(table.headers, above, table.sample)
+        if (by_words or (run and is_wide and last < first)) and merit > most and is_safe:
             best, most = table, merit
     return best
-
-
-def _holds_data(row: list[str], kind: TableKind, private: bool) -> bool:
-    return any(
-        kind.is_key(text)
-        or (is_number(text) and not is_year(text))
-        or (private and is_personal(text))
-        for text in row
-    )
 
 
 def _header_rows(top: Rows, data: set[int]) -> Iterator[tuple[int, ...]]:
@@ -140,7 +139,7 @@ def _are_stacked(upper: list[str], lower: list[str]) -> bool:
     return above[0] > below[0] or (len(above) > 1 and (repeats or above[0] < below[0]))
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _joined(lower: list[str], upper: list[str]) -> list[str]:
     headers, spread = [], ""
     for top, bottom in itertools.zip_longest(upper, lower, fillvalue=""):
         spread = top or (spread if bottom else "")
@@ -149,28 +148,14 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     return headers
 
 
-def _with_roles(
-    sheet: Sheet,
-    kind: TableKind,
-    chosen: Mapping[str, str],
-    numbers: tuple[int, ...],
-    parts: list[list[str]],
-    private: bool,
-) -> SheetTable:
-    """Return the table under these header rows. The user's choice outranks a header's words."""
-    headers = functools.reduce(lambda lower, upper: _joined(upper, lower), parts[::-1], [])
-    table = SheetTable(sheet, kind, numbers, headers, private, frozenset(chosen))
+def _give_roles(table: SheetTable, chosen: Mapping[str, str]) -> None:
+    """Give each column the role that the user chose, or the first that its header fits."""
+    table.named = frozenset(chosen)
     table.columns = {role: found for role in chosen if (found := table.called(chosen[role]))}
-    taken = table.having(*chosen)
-    for index, header in enumerate(headers):
-        texts = dict.fromkeys(words(at(row, index)) for row in [headers, *parts[::-1]])
-        fits = (
-            name
-            for text in texts
-            for name, role in kind.roles.items()
-            if re.search(role.headers, text)
-        )
-        role = next(fits, None) if header and index not in taken else None
+    rows = [table.headers, *(table.sheet.top[number] for number in table.header_rows[::-1])]
+    for index in sorted({*range(len(table.headers))} - {*table.having(*chosen)}):
+        texts = dict.fromkeys(words(at(row, index)) for row in rows)
+        pairs = itertools.product(texts, table.kind.roles.items())
+        role = next((name for text, (name, role) in pairs if re.search(role.headers, text)), None)
         if role and role not in chosen:
             table.columns.setdefault(role, []).append(index)
-    return table

@@ -32,7 +32,7 @@ def is_proven_header(headers: list[str], above: list[list[str]], below: list[lis
     below = [row for row in below if row != headers][:_SAMPLE]
     columns = [[at(row, index) for row in below] for index in range(len(headers))]
     personal = [i for i, own in enumerate(columns) if 2 * sum(map(is_personal, own)) > len(below)]
-    labels = {headers[index].casefold() for index in personal}
+    labels = {headers[i].casefold() for i in personal if i or headers[i]}  # R heads no row numbers
     return (
         len(labels) >= min(len(personal), 2) > 0
         and not labels & BLANK

@@ -13,7 +13,8 @@ from ..cells.sheets import Sheet
 from .kinds import TableKind
 from .non_data import AS_ASKED, COMMENT, STRUCK, is_doubtful, non_data
 
-MOST_COLUMNS_LISTED = 60
+MOST_KINDS = 12
+"""A column with more distinct entries holds levels or names, and marks no kinds of row."""
 _SAMPLE = 100
 _TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
 
@@ -31,6 +32,7 @@ class SheetTable:
     kept: frozenset[int] = frozenset()  # the rows that the user says are data
     left_out: dict[int, str] = field(default_factory=dict)  # rows, and why
     remarks: list[str] = field(default_factory=list)  # for the account
+    notes: list[str] = field(default_factory=list)  # doubts, which stay with what was read
 
     @property
     def header_row(self) -> int:
@@ -59,6 +61,12 @@ class SheetTable:
 
     def text(self, row: int, index: int) -> str:
         return at(self.sheet.rows.get(row, []), index)
+
+    def texts(self, index: int, rows: Iterable[int]) -> list[str]:
+        return [self.text(row, index) for row in rows]
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.sheet.place}: {problem}")
 
     def line(self, row: int) -> str:
         return " ".join(self.sheet.rows[row]).strip()
@@ -107,7 +115,7 @@ class SheetTable:
         if not columns:
             raise self.ask(f"no header was found for {meaning}.", role)
         if len(columns) > 1:
-            rivals = " or ".join(map(self.label, columns[:MOST_COLUMNS_LISTED]))
+            rivals = " or ".join(map(self.label, columns))
             problem = f"for {meaning}, column {rivals} could be the one to read."
             raise self.ask(problem, role, among=columns)
         return columns[0]
@@ -129,6 +137,20 @@ class SheetTable:
         columns = [at(self.headers, index) or f"column {index + 1}" for index in every]
         return FileQuestion(" ".join(sentences), columns, [*asked, *also])
 
+    def ask_about(self, index: int, doubt: str, *roles: str) -> FileQuestion:
+        """Return a question about a column that could change the result, if it is what it seems."""
+        section, place = self.kind.section, str(index + 1)
+        keys = [f"{section}.{role}_values" for role in roles if role != "contents"]
+        problem = f"column {self.label(index)} could mark {doubt}."
+        if keys:
+            problem += f" List the entries that count in {' or '.join(keys)}."
+        problem += (
+            f" If it marks nothing, add it to the list in --set '{section}.ignore=[{place}]'."
+        )
+        also = [AskedKey(key, "the entries that count") for key in keys]
+        ignore = AskedKey(f"{section}.ignore", "the columns that mark nothing", (place,))
+        return self.ask(problem, *roles, among=[index], also=[*also, ignore])
+
     @functools.cached_property
     def body(self) -> list[int]:
         """The numbers of the rows that may hold data. The others below the header are left out."""
@@ -139,9 +161,7 @@ class SheetTable:
             elif number < min(self.header_rows, default=0):
                 if self.kind.is_a_row(row) and self._is_keyed(row) and non_data(row) != COMMENT:
                     cell = self.first_cell(number)
-                    raise cell.error(
-                        f"this stands above the header. Move it below, or {cell.skip}."
-                    )
+                    raise cell.error(f"this is above the header. Move it, or {cell.skip}.")
             elif number > self.header_row:
                 if reason := number not in self.kept and self._reason_to_leave_out(number, row):
                     self.left_out[number] = reason
@@ -181,24 +201,17 @@ class SheetTable:
         width = len(self.headers) or usual
         for number in body:
             row = self.sheet.rows[number]
-            is_long = any(row[width:]) or len(row) > max(width, usual)
-            if is_long and not (
-                len(self.kind.needs) == 1 and all(map(self.kind.is_key, filter(None, row)))
-            ):
+            is_grid = not self.kind.needs[1:] and all(map(self.kind.is_key, filter(None, row)))
+            if not is_grid and (any(row[width:]) or len(row) > max(width, usual)):
                 raise self.cell(number, width).error(
                     f"the row has {len(row)} cells where the table has {width}. Put a name "
                     f"or number that holds {self.sheet.delimiter!r} in quotation marks."
                 )
-            if (
-                is_year(row[-1])
-                and any(row[:-1])
-                and non_data(row[:-1])
-                and number not in self.kept
-            ):
+            is_dated = is_year(row[-1]) and any(row[:-1]) and non_data(row[:-1])
+            if is_dated and number not in self.kept:
                 cell = self.cell(number, len(row) - 1)
                 raise cell.error(
-                    f"{cell.quoted} may be the year at the end of a remark. If it is, {cell.skip}. "
-                    "If not, shorten the name."
+                    f"this may be the year of a remark. Shorten the name, or {cell.skip}."
                 )
 
     def check_not_struck(self, rows: Iterable[int], column: int) -> None:
@@ -208,5 +221,5 @@ class SheetTable:
 
     def ticks(self, rows: list[int]) -> list[int]:
         """Return the columns that mark some of these rows and not others."""
-        said = ({self.text(r, index).casefold() for r in rows} for index in range(self.width))
+        said = ({*map(str.casefold, self.texts(index, rows))} for index in range(self.width))
         return [index for index, texts in enumerate(said) if len(texts) > 1 and texts <= _TICKS]

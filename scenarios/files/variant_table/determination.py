@@ -2,22 +2,25 @@
 
 import datetime
 import re
-from collections.abc import Iterable
 
 from ..cells.cell import at, quote, words
 from ..cells.dates import DATE, parsed, readings
 from ..naming.names import RENAMED
 from ..naming.nomenclature import key
+from ..tables.account import about_headings, row_numbers
 from ..tables.non_data import REMARK, TOTAL
 from ..tables.table import SheetTable
+from .kinds import AMOUNTS
 from .rows import VariantRows
 
+_FAILED = "failed gnomAD's quality filters"
 _PREVIOUS = r"\b(previous|prior|old|former)\b"
 _CAUSING = r"(cf|disease) ?causing( variant| mutation)?"
 _PATHOGENIC = r"((likely )?pathogenic ?)+( (drug response|other|risk factor))*"
 _ABBREVIATED = {"p", "lp", "p lp"}
 _NOT_CAUSING = (
-    r"^(non|not?\b|(n|false|0|l?b)$)|\b(neutral|rd|varying|unknown|uncertain|benign|related|review|vus|vv?cc|conflicting"
+    r"^(non|not?\b|(n|false|0|l?b)$)|\b(neutral|rd|varying|unknown|uncertain|benign|related"
+    r"|review|vus|vv?cc|conflicting"
     r"|drug response|risk factor|low penetrance|polymorphism)\b"
 )
 _NOT_CF = (
@@ -77,7 +80,43 @@ def _holding_classes(table: SheetTable) -> list[int]:
     return found
 
 
-def check_no_classes_in_the_text(rows: VariantRows) -> None:
+def check_needs_no_classes(table: SheetTable) -> None:
+    """Refuse a list of all the variants in a population, which are mostly harmless."""
+    if any("synonymous_variant" in table.sheet.rows[row] for row in table.body):
+        raise table.error(
+            "the table lists harmless variants too, and no column says which cause CF. Export "
+            'it from the gnomAD browser, which adds "ClinVar Clinical Significance".'
+        )
+
+
+def reasons_to_leave_out(rows: VariantRows, column: int | None) -> dict[int, str]:
+    """Return the rows that are no CF-causing variants, and why. `column` has their classes."""
+    table, reasons, classes = rows.table, dict[int, str](), set[str]()
+    data = sorted({*rows.variants, *rows.rest})
+    for row in (row for row in data if row not in table.kept):
+        verdicts = {table.text(row, index).upper() for index in table.having("filter")} - {"", "NA"}
+        has_class = column is not None and (table.text(row, column) or row not in rows.rest)
+        if has_class and (reason := _reason(table, row, column or 0)):
+            reasons[row] = reason
+        elif verdicts and "PASS" not in verdicts:
+            reasons[row] = table.left_out[row] = _FAILED
+        elif has_class and _is_pathogenic(text := table.text(row, column or 0)):
+            classes.add(text)
+    if column is None:
+        _check_no_classes_elsewhere(rows)
+        table.notes += about_headings(table, data)
+    elif classes:
+        some = ", ".join(map(quote, sorted(classes)))
+        note = f"Taken as CF-causing: the classes {some}. A pathogenic variant need not cause CF."
+        if _is_clinvars(table, column):
+            note += f" {', '.join(_VARYING[:3])} and 5T are left out, as their consequence varies."
+        table.notes.append(note)
+    if failed := [row for row in reasons if reasons[row] == _FAILED]:
+        table.notes.append(f"Left out, as the call {_FAILED}: {row_numbers(failed)}.")
+    return reasons
+
+
+def _check_no_classes_elsewhere(rows: VariantRows) -> None:
     """Refuse a heading or a bracket which says that some variants do not cause CF."""
     table, last = rows.table, max(rows.variants, default=0)
     headings = [row for row, why in table.left_out.items() if why in (REMARK, TOTAL) and row < last]
@@ -89,30 +128,25 @@ def check_no_classes_in_the_text(rows: VariantRows) -> None:
                 'this row, with --set variants.skip_rows="ROWS".'
             )
 
+    for index in {*table.ticks(rows.variants)} - {*table.having(*AMOUNTS, "ignored")}:
+        table.notes.append(
+            f"Column {table.label(index)} marks only some rows, but all are read. If it says which "
+            "cause CF, name it in variants.class_column."
+        )
+
 
 def _is_pathogenic(text: str) -> bool:
     return (said := words(text)) in _ABBREVIATED or bool(re.fullmatch(_PATHOGENIC, said))
 
 
-def taken_as_causing(table: SheetTable, column: int, kept: list[int]) -> list[str]:
-    """Return a note, if the table classes its variants as pathogenic and not as CF-causing."""
-    if not (classes := sorted(filter(_is_pathogenic, {table.text(row, column) for row in kept}))):
-        return []
-    note = (
-        f"Taken as CF-causing: the classes {', '.join(map(quote, classes))} in column "
-        f"{table.label(column)}. A pathogenic variant need not cause CF."
-    )
-    if "clinvar" in table.said(column).replace(" ", ""):
-        note += f" {', '.join(_VARYING[:3])} and 5T are left out, as their consequence varies."
-    return [note]
+def _is_clinvars(table: SheetTable, column: int) -> bool:
+    return "clinvar" in at(table.headers, column).casefold()
 
 
-def reason_to_leave_out(
-    table: SheetTable, row: int, column: int, names: Iterable[str]
-) -> str | None:
+def _reason(table: SheetTable, row: int, column: int) -> str | None:
     """Return None if a row's determination is CF-causing."""
-    cell, is_clinvars = table.cell(row, column), "clinvar" in table.said(column).replace(" ", "")
-    said = words(cell.text)
+    cell, is_clinvars = table.cell(row, column), _is_clinvars(table, column)
+    said, names = words(cell.text), (table.text(row, i) for i in table.having(*table.kind.needs[0]))
     if re.fullmatch(f"{_CAUSING}|cf|yes|y|true|1", said) or _is_pathogenic(cell.text):
         varies = is_clinvars and {*map(key, names)} & {*map(key, _VARYING)}
         return "Varying clinical consequence" if varies else None
@@ -127,9 +161,3 @@ def reason_to_leave_out(
         "Non CF-causing, Varying clinical consequence or Unknown significance. Or use --set "
         f"variants.keep_rows={cell.row} if it does, and {cell.skip} if not."
     )
-
-
-def fails_the_filters(table: SheetTable, row: int) -> bool:
-    """Return whether gnomAD's quality filters failed a call in all the samples that had it."""
-    verdicts = {table.text(row, index).upper() for index in table.having("filter")} - {"", "NA"}
-    return bool(verdicts) and "PASS" not in verdicts

@@ -2,16 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
-from decimal import Decimal
 
-from ...errors import InputError
 from ..cells import numbers
 from ..cells.cell import at, words
 from ..tables.account import row_numbers
 from ..tables.non_data import TOTAL
-from .amounts import Amounts, NumberColumn
-from .kinds import ALLELES, PEOPLE
+from .amounts import WITHHELD, NumberColumn, whole_of
+from .kinds import ALLELES, PEOPLE, VARIANT_TABLE
 from .rows import VariantRows
 
 # Few countries have more of F508del than this among alleles, and many have among patients.
@@ -23,133 +20,132 @@ _POPULATION_SHARE = 0.1
 _COMPLETE = 0.95
 _ROUNDING = 0.002  # percentages are often nudged, so that they add up to 100
 _NUMBER = r"\d{1,3}(?:[, .]\d{3}){1,3}|\d{1,12}"
-_STATED = re.compile(
-    rf"(?:\bn ?[=:]|\((?:out )?of|\bper) ?({_NUMBER})|({_NUMBER}) (?:CF )?(?:alleles|chromosomes)",
-    re.IGNORECASE,
-)
+_STATED = rf"(?i)(?:\bn ?[=:]|\((?:out )?of|\bper) ?({_NUMBER})|({_NUMBER}) (?:CF )?{ALLELES}"
 
 
 def from_counts(
-    found: Amounts, causing: list[int], rows: VariantRows, classified: bool
-) -> tuple[list[int], list[float], list[str]]:
-    """Return the counts and the shares of the `causing` rows, and notes."""
-    column, table = found.column, rows.table
-    counts = [numbers.count(column.cell(row)) for row in causing]
-    if found.allele_numbers:
-        sizes = [numbers.count(found.allele_numbers.cell(row)) for row in causing]
-        rates = [count / size if size else 0 for count, size in zip(counts, sizes, strict=True)]
-        table.remarks.append(f"Counts are divided by column {found.allele_numbers.label}.")
-        total = math.fsum(rates) or 1
-        if _POPULATION_SHARE <= total < 1 and not classified:
-            return counts, rates, [unlisted(rates)]
-        return counts, [rate / total for rate in rates], []
+    column: NumberColumn, others: list[NumberColumn], rows: VariantRows, counts: dict[int, int]
+) -> list[float]:
+    """Return the shares of the rows in `counts`, which are those that cause CF."""
+    table, is_classified = rows.table, len(counts) < len(rows.variants + rows.rest)
+    paired = re.sub(r"\bac\b", "an", column.said.replace("allele count", "allele number"))
+    for sizes in (
+        c for c in others if c.said == paired != column.said and any(map(c.value, counts))
+    ):
+        # In a sample of the population, each variant's place has its own number of alleles read.
+        rates = [
+            count / (numbers.count(sizes.cell(row)) or math.inf) for row, count in counts.items()
+        ]
+        table.remarks.append(f"Counts are divided by column {sizes.label}.")
+        if _POPULATION_SHARE <= (total := math.fsum(rates) or 1) < 1 and not is_classified:
+            table.notes.append(unlisted(rates))
+            return rates
+        return [rate / total for rate in rates]
 
     listed = int(numbers.total(map(column.value, rows.variants + rows.rest)))
     stated, where = _stated(column)
-    implied = _implied(found, rows, listed, stated)
-    beside = found.whole.by.label if found.whole else ""
+    implied, by = _implied(column, others, rows, listed, stated)
     # Where some variants do not cause CF, nothing tells how many of the unlisted ones do.
-    if implied and not classified and listed >= _POPULATION_SHARE * implied:
-        shares = [count / implied for count in counts]
-        said = f"By column {beside}, the counts are out of {implied:,} alleles."
-        return counts, shares, [said if rows.rest else f"{said} {unlisted(shares)}"]
-    if implied and where != "The total row":
-        stated, where = implied, f"Column {beside}"
-    note = (
-        f"{where} says {stated:,} alleles, but the rows add up to {listed:,}. Frequencies are "
-        'shares of those listed. To count the rest, give it a row named "Other".'
-    )
-    is_whole = listed >= stated * (_COMPLETE if classified and where != "The total row" else 1)
-    return counts, [count / (sum(counts) or 1) for count in counts], [] if is_whole else [note]
+    if implied > listed >= _POPULATION_SHARE * implied and not is_classified:
+        shares = [count / implied for count in counts.values()]
+        said = f"By column {by}, the counts are out of {implied:,} alleles."
+        table.notes.append(said if rows.rest else f"{said} {unlisted(shares)}")
+        return shares
+    if implied > listed and where != "The total row":
+        stated, where = implied, f"Column {by}"
+    if listed < stated * (_COMPLETE if is_classified and where != "The total row" else 1):
+        table.notes.append(
+            f"{where} says {stated:,} alleles, but the rows add up to {listed:,}. Frequencies are "
+            'shares of those listed. To count the rest, give it a row named "Other".'
+        )
+    total = sum(counts.values()) or 1
+    return [count / total for count in counts.values()]
 
 
 def _stated(column: NumberColumn) -> tuple[int, str]:
     """Return the number of alleles that the table gives for itself, and where."""
     table = column.table
-    totals = [column.value(row) for row, reason in table.left_out.items() if reason == TOTAL]
-    if any(totals):
-        return int(max(filter(None, totals))), "The total row"
+    if totals := [
+        n for row, why in table.left_out.items() if why == TOTAL and (n := column.value(row))
+    ]:
+        return int(max(totals)), "The total row"
     around = [n for n in table.sheet.rows if n < table.header_row or n in table.left_out]
     texts = {"The header": at(table.headers, column.place)}
-    texts |= {f"Row {n}": table.line(n)[:500] for n in around}
-    for where, text in texts.items():
-        if found := _STATED.search(text):
+    for where, text in (texts | {f"Row {n}": table.line(n)[:500] for n in around}).items():
+        if found := re.search(_STATED, text):
             return int(re.sub(r"\D", "", found[1] or found[2])), where
     return 0, ""
 
 
-def _implied(found: Amounts, rows: VariantRows, listed: int, stated: int) -> int:
-    """Return the number of alleles, if another column shows that not all are listed; else 0."""
-    column, whole, table = found.column, found.whole, rows.table
-    if whole and whole.high >= numbers.total(map(column.value, rows.variants)):
-        if whole.low <= listed:
-            return 0
-        return stated if whole.low <= stated <= whole.high else round((whole.low + whole.high) / 2)
-    if not (beside := whole.by if whole else found.at_odds):
-        return 0
-    shares = [(int(column.value(r) or 0) / (listed or 1), beside.share(r)) for r in rows.variants]
-    if all(abs(own - float(given or 0)) < _ROUNDING for own, given in shares):
-        return 0
-    problem = f"the counts in column {column.label} do not fit column {beside.label}"
-    if (
-        rows.real
-        and "count" not in table.named
-        and (whole or beside.is_plain or not column.is_plain)
-    ):
-        problem += ", so either could be the one to read. One may be of patients, or a row a total."
-        raise table.ask(problem, "count", among=[column.place, beside.place])
-    table.remarks.append(f"The counts were preferred, though {problem}.")
-    return 0
+def _implied(
+    column: NumberColumn, others: list[NumberColumn], rows: VariantRows, listed: int, stated: int
+) -> tuple[int, str]:
+    """Return the number of alleles that another column implies, and that column's label."""
+    table, named = rows.table, numbers.total(map(column.value, rows.variants))
+    shares = [c for c in others if c.is_share and any(map(c.value, rows.variants))]
+    fits = [(w, c.label) for c in shares if (w := whole_of(column, c, rows.variants))]
+    for (off, low, high), label in sorted(fit for fit in fits if fit[0].high >= named):
+        if off:
+            said = f"Column {label} does not fit the count in {row_numbers(off)}."
+            table.notes.append(f"{said} The counts are used.")
+        exact = [number for number in (listed, stated) if low <= number <= high]
+        return (exact[0] if exact else round((low + high) / 2)), label
+    for other in others:
+        size, *more = {*map(other.value, rows.variants)} or {None}
+        is_size = re.search(f"{ALLELES}|total|^n$", other.said) and not other.is_share
+        if size and is_size and not more and size >= named:
+            return int(size), other.label
+    for other in shares[:1]:
+        given = {row: float(other.value(row) or 0) for row in rows.variants}
+        scale = (listed or 1) / (100 if other.in_percent or max(given.values()) > 1 else 1)
+        gaps = (abs(float(column.value(row) or 0) - scale * given[row]) for row in given)
+        if max(gaps) > _ROUNDING * listed:
+            problem = f"the counts in column {column.label} do not fit column {other.label}"
+            is_chosen = "count" in table.named or table.kind is not VARIANT_TABLE
+            if rows.real and not is_chosen and (fits or other.is_plain or not column.is_plain):
+                problem += (
+                    ", so either could be the one to read. Is one of patients, or a row a total?"
+                )
+                raise table.ask(problem, "count", among=[column.place, other.place])
+            table.remarks.append(f"The counts were preferred, though {problem}.")
+    return 0, ""
 
 
-def from_frequencies(
-    column: NumberColumn, causing: list[int], others: Iterable[int]
-) -> tuple[list[float], list[str]]:
-    """Return the shares of the `causing` rows, and notes. The `others` are rows that are left out."""
+def from_frequencies(column: NumberColumn, causing: list[int], others: list[int]) -> list[float]:
+    """Return the shares of the `causing` rows. The `others` are the rows that are left out."""
     cells = [*map(column.cell, causing), *(c for c in map(column.cell, others) if c.text)]
-    where, percent_header = (
-        f"{column.table.sheet.place}, column {column.label}",
-        column.says_percent,
-    )
-    values = [numbers.share(cell, percent_header or "%" in cell.text) for cell in cells]
+    values = [numbers.share(cell, column.in_percent or "%" in cell.text) for cell in cells]
     bare = [cell for cell, v in zip(cells, values, strict=True) if v and "%" not in cell.text]
-    signed = any("%" in cell.text for cell in cells)
-    total = sum(values)
-    if bare and signed and not percent_header:
-        raise bare[0].error(
-            f"{bare[0].quoted} has no % sign, as other rows have. Write them all in one way."
+    table, total, is_signed = column.table, sum(values), any("%" in cell.text for cell in cells)
+    if bare and is_signed and not column.in_percent:
+        raise bare[0].error(f"{bare[0].quoted} has no % sign, as other rows have. Give it one.")
+    if column.in_percent and not is_signed and 0 < total <= 0.0102:
+        raise table.error(
+            f"the percentages add up to only {total * 100:.4g}, so they may be fractions of 1. If "
+            'they are, head the column "frequency". If not, put % after each.'
         )
-    if percent_header and not signed and 0 < total <= Decimal("0.0102"):
-        raise InputError(
-            f"{where}: the percentages add up to only {total * 100:.4g}, so they may be "
-            'fractions of 1. If they are, head the column "frequency". If not, put % after each.'
-        )
-
     # Rounding excuses all that it can above 1, but only what it is likely to do below, where a
     # real remainder must not vanish. Few digits, as in 0.6 and 0.3, do not prove coarse rounding.
-    steps = [10.0 ** int(value.as_tuple().exponent) for value in values if value]
-    worst = sum(steps) / 2
-    excess = float(total - 1)
+    steps = [2 * float(numbers.half_step(value)) for value in values if value]
+    worst, excess, said = sum(steps) / 2, float(total - 1), f"add up to {float(total):.6g}"
     if excess > min(worst, 0.02) + 1e-6:
-        raise InputError(
-            f"{where}: the frequencies add up to {float(total):.6g}, which is more than 1 (100%). "
+        raise table.error(
+            f"the frequencies in column {column.label} {said}, which is more than 1 (100%). "
             'Correct them, or head the column "percent" or "count" if that is what it holds.'
         )
-    complete = -excess <= min(worst, math.hypot(*steps), 0.01) + 1e-6
-    whole = (total if complete else 1) - sum(values[len(causing) :])
+    is_complete = -excess <= min(worst, math.hypot(*steps), 0.01) + 1e-6
+    whole = (total if is_complete else 1) - sum(values[len(causing) :])
     shares = [float(value / whole) if value else 0.0 for value in values[: len(causing)]]
-
-    notes = []
-    if not complete:
-        notes.append(f"The frequencies add up to {float(total):.6g}. {unlisted(shares)}")
-        if total < _POPULATION_SHARE:
-            notes.append(
-                "So small a sum suggests frequencies in the general population. If they are, give "
-                "allele counts instead, or the results will be far too poor."
-            )
+    if not is_complete:
+        table.notes.append(f"The frequencies {said}. {unlisted(shares)}")
     elif abs(excess) > 1e-6:
-        notes.append(f"The frequencies add up to {float(total):.6g} and were scaled to 1.")
-    return shares, notes
+        table.notes.append(f"The frequencies {said} and were scaled to 1.")
+    if total < _POPULATION_SHARE:
+        table.notes.append(
+            "So small a sum suggests frequencies in the general population. If they are, give "
+            "allele counts instead, or the results will be far too poor."
+        )
+    return shares
 
 
 def unlisted(shares: list[float]) -> str:
@@ -159,31 +155,21 @@ def unlisted(shares: list[float]) -> str:
     )
 
 
-def about_amounts(found: Amounts, rows: list[int], shares: list[float]) -> list[str]:
-    """Note numbers that are withheld, that another column disputes, or that may be of patients."""
-    column, table, notes = found.column, found.column.table, []
-    if withheld := [row for row in rows if column.is_withheld(row)]:
-        notes.append(
-            f"Column {column.label} has a dash or only an upper bound in {row_numbers(withheld)}, "
-            "which is taken as 0."
-        )
-    if found.whole and found.whole.rows_off:
-        notes.append(
-            f"Column {found.whole.by.label} does not fit the count in "
-            f"{row_numbers(found.whole.rows_off)}. The counts are used."
-        )
-    titles = (words(" ".join(row)) for n, row in table.sheet.rows.items() if n < table.header_row)
-    of_people = rf"\b(number|percent\w*|proportion|%) of ({PEOPLE}) (with|who|carrying)|one copy"
+def note_doubts(column: NumberColumn, rows: list[int], shares: list[float]) -> None:
+    """Note numbers that are withheld, and words or shares that suggest patients."""
+    table = column.table
+    if withheld := [row for row in rows if WITHHELD.fullmatch(table.text(row, column.place))]:
+        said = f"Column {column.label} has a dash or only a bound in {row_numbers(withheld)}"
+        table.notes.append(f"{said}, which is taken as 0.")
+    titles = " ".join(words(table.line(n)) for n in table.sheet.top if n < table.header_row)
+    of_unknown = re.match(r"(number|no|n|count|#|percent\w*|%) of ", column.said)
     if not re.search(ALLELES, column.said) and (
         re.search(rf"\b({PEOPLE})\b|zygo", column.said)
-        or any(re.search(of_people, title) for title in titles)
-        or (
-            re.match(r"(number|no|n|count|#|percent\w*|%) of ", column.said) and not column.is_plain
-        )
+        or re.search(rf" of ({PEOPLE}) (with|who|carrying) (each|the|a|at)\b|one copy", titles)
+        or (of_unknown and not column.is_plain)
         or (max(shares) > _MOST_OF_ALLELES and sum(shares) < 0.99)
     ):
-        notes.append(
+        table.notes.append(
             f"Column {column.label} is read as alleles, though it may count patients. Shares of "
             "patients are not shares of alleles, since each has two."
         )
-    return notes

@@ -18,15 +18,16 @@ AMOUNTS = {
     "percent": ColumnRole(r"\b(percent|percentage|pct)\b|%"),
     "count": ColumnRole(
         r"\b(counts?|alleles|chromosomes)\b"
-        r"|^(n|ac|number|observed|occurrences|positive)( (observed|found|positive|detected|(n )?\d+))?$",
+        r"|^(n|ac|number|observed|occurrences|positive)"
+        r"( (observed|found|positive|detected|(n )?\d+))?$",
         "the allele counts or frequencies",
         "column",
     ),
 }
 _NAMES = name_roles("name_column")
 _CLASS = ColumnRole(
-    r"determination|classification|interpretation|(clinical|cftr2) (significance|consequence|status)"
-    r"|^(status|cf causing|causes cf|pathogenicity)$",
+    r"determination|classification|interpretation|(clinical|cftr2) "
+    r"(significance|consequence|status)|^(status|cf causing|causes cf|pathogenicity)$",
     "the column that says which variants cause CF",
     "class_column",
 )

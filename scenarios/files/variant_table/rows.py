@@ -12,6 +12,7 @@ from ..cells.dates import DATE
 from ..naming.lines import MISTYPED, the_variant
 from ..naming.name_columns import is_name
 from ..naming.nomenclature import fits_the_protein, is_genotype, is_pair, names_in
+from ..tables.account import MOST_QUOTED
 from ..tables.non_data import REMARK, TOTAL, may_name_a_variant
 from ..tables.table import SheetTable
 from .amounts import NumberColumn
@@ -62,7 +63,7 @@ class VariantRows:
         self.variants = sorted({*plain, *table.kept} - other)
         self.rest = sorted(other)
         """Rows such as "Other", which have a share of the alleles but which no panel can hold."""
-        self.strays: list[int] = []
+        self.strays: set[int] = set()
         """Variants among CFTR's whose names are the laboratory's own, such as novel1."""
 
     def sort_out(self, column: NumberColumn) -> None:
@@ -73,17 +74,13 @@ class VariantRows:
         most = max((values[row] or 0 for row in self.variants), default=0)
         listed = numbers.total(values[row] for row in self.variants)
         self.rest += rest
-        own = [
-            r for r in odd if r not in rest and _is_own_name(self.labels[r].text, values[r], most)
-        ]
+        own = [row for row in odd if _is_own_name(self.labels[row].text, values[row], most)]
         data = {*self.variants, *self.rest, *own}
 
         def adds_up(row: int, *steps: int) -> bool:
             """Return whether a row adds up the block above or below it, or else the whole table."""
-            blocks = [
-                [*itertools.takewhile(data.__contains__, itertools.count(row + s, s))]
-                for s in steps
-            ]
+            runs = (itertools.count(row + step, step) for step in steps)
+            blocks = [[*itertools.takewhile(data.__contains__, run)] for run in runs]
             wholes = [data - {row}, data - {*self.rest, row}] if -1 in steps else []
             value, is_exact = values[row] or Decimal(), column.role == "count"
             if not value or (is_exact and value < min(_LEAST_TELLING, most)):
@@ -93,48 +90,43 @@ class VariantRows:
 
         for row in odd:
             cell = self.labels[row]
+            is_named = may_name_a_variant(cell.text) or _PLACEHOLDER.fullmatch(cell.text)
             if row in rest:
                 is_vast = (values[row] or 0) > _MOST_UNDETECTED * listed > 0
-                if self.real and (
-                    adds_up(row, 1) or (is_vast and not _says(_SURELY_THE_REST, cell.text))
-                ):
+                is_doubtful = is_vast and not _says(_SURELY_THE_REST, cell.text)
+                if self.real and (is_doubtful or adds_up(row, 1)):
                     raise _unexplained(cell)
-            elif cell.text and not column.cell(row).text and not may_name_a_variant(cell.text):
+            elif cell.text and not column.cell(row).text and not is_named:
                 table.left_out[row] = REMARK
             elif _A_TOTAL.search(words(cell.text)):
                 table.left_out[row] = TOTAL
-            elif (
-                not _PLACEHOLDER.fullmatch(cell.text)
-                and not may_name_a_variant(cell.text)
-                and adds_up(row, -1, 1)
-            ):
+            elif not is_named and adds_up(row, -1, 1):
                 if not self.real and len(data) > 2:
                     raise _unexplained(cell)
                 table.left_out[row] = TOTAL
             elif row in own or not self.real:
                 self.variants.append(row)
-                self.strays += [row] if self.real else []
             else:
                 raise _unexplained(cell)
         self.variants.sort()
+        if self.real and (strays := [row for row in own if row not in table.left_out]):
+            self.strays = {*strays}
+            some = ", ".join(self.labels[row].quoted for row in strays[:MOST_QUOTED])
+            table.notes.append(f"Taken as one variant each, though not CFTR's names: {some}.")
         for row in (row for row, reason in table.left_out.items() if reason == TOTAL):
             label = self.labels.get(row) or table.first_cell(row)
-            if (
-                re.search(rf"\b({_THE_REST})\b", words(label.text))
-                and values[row]
-                and not adds_up(row, -1, 1)
-            ):
+            is_partial = re.search(rf"\b({_THE_REST})\b", words(label.text))
+            if is_partial and values[row] and not adds_up(row, -1, 1):
                 raise _unexplained(label)
 
 
 def _are_real(well_formed: list[str], others: list[str]) -> bool:
-    """Return True if most names are CFTR's, or the few others are not plainly invented, as v2 is."""
+    """Return True if most names are CFTR's, or the few others are no series such as v1, v2."""
     fits = {fits_the_protein(name) for text in well_formed for name in names_in(text)[:1]}
     if not fits or (False in fits and True not in fits):
         return False
-    return len(well_formed) > len(others) or (
-        len(others) <= 8 and not all(map(_NUMBERED.fullmatch, others))
-    )
+    are_invented = len(others) > 8 or all(map(_NUMBERED.fullmatch, others))
+    return len(well_formed) > len(others) or not are_invented
 
 
 def _is_own_name(text: str, value: Decimal | None, most: Decimal | int) -> bool:
