@@ -5,16 +5,23 @@ import re
 from pathlib import Path
 
 from .cells.cell import words
-from .cells.numbers import is_number
 from .cells.sheets import read_sheets
 from .naming import name_columns as columns
 from .naming.lines import MISTYPED, lists_variants, names_on
 from .naming.nomenclature import MARKS, is_variant, key, names_in
-from .tables import non_data
 from .tables.account import OnRead, about_headings, account, unheard
 from .tables.headers import find_table
 from .tables.kinds import TableKind
-from .tables.non_data import may_name_a_variant
+from .tables.non_data import (
+    AS_ASKED,
+    COMMENT,
+    FOOTNOTE,
+    HEADING,
+    HIDDEN,
+    STRUCK,
+    may_name_a_variant,
+    non_data,
+)
 from .tables.table import SheetTable
 
 _HEADING = re.compile(
@@ -31,7 +38,7 @@ _DISCLAIMER = re.compile(r"(?i)^(?!.*(following|below)).*(\.|\b(is|are|will|may)
 _NAME_LIKE = re.compile(r"(\W+ |\d+\W )?\S*\d\S*|\w+ \d{1,3}")
 _INVENTED = re.compile(r"[\w.+>-]{1,20}( \w{1,10})?")
 _ENDS_IN_A_TYPO = re.compile(rf"(: |s ){MISTYPED.pattern}$")
-_SET_ASIDE = non_data.HIDDEN, non_data.STRUCK, non_data.AS_ASKED
+_SET_ASIDE = HIDDEN, STRUCK, AS_ASKED
 PANEL = TableKind(
     title="a panel's names",
     section="design.panels.N",
@@ -65,8 +72,9 @@ def read_names(
         cells = [
             table.cell(row, i) for i in (*given, *further) if columns.is_name(table.text(row, i))
         ]
-        if reason := _reason_to_pass_over(table, row, is_first=not names):
-            table.left_out[row] = reason
+        is_hidden, line = row in table.sheet.formatting.hidden_rows, table.line(row)
+        if is_hidden or (_HEADING.search(line) and not names_in(line)):
+            table.left_out[row] = HIDDEN if is_hidden else HEADING
             continue
         if not cells:
             blank = table.cell(row, choices[0])
@@ -92,45 +100,43 @@ def read_names(
     return typed
 
 
+def _is_headed(table: SheetTable) -> bool:
+    """Return whether the row above the names has a word over each column, as no title has."""
+    widths = {len(row) for row in table.sample if any(map(may_name_a_variant, row))}
+    is_worded = all(re.match(r"\D", text) for text in table.headers)
+    return table.is_known or (is_worded and widths == {len(table.headers)})
+
+
 def _has_columns(table: SheetTable) -> bool:
     """Return whether the delimiter parts columns, and does not only stand in or between names."""
-    rows = [row for row in table.sample if any(map(may_name_a_variant, row))] or table.sample
-    is_headed = table.is_known or {len(table.headers)} == {*map(len, rows)}
-    if is_headed and sum(map(bool, table.headers)) > 1:
+    if _is_headed(table) and sum(map(bool, table.headers)) > 1:
         return True
-    is_list = all(lists_variants(table.sheet.delimiter.join(row)) for row in rows)
+    rows = [row for row in table.sample if any(map(may_name_a_variant, row))] or table.sample
+    is_list = len(rows) < 2 or all(lists_variants(table.sheet.delimiter.join(r)) for r in rows)
     has_others = bool(table.holding(lambda text: not may_name_a_variant(text)))
     return all(sum(map(bool, row)) > 1 for row in rows) and has_others and not is_list
 
 
 def _columns(table: SheetTable) -> tuple[list[int], list[int]]:
     """Return the columns that give a row's name, the best first, and those where a list runs on."""
-    if table.is_known or (table.headers and table.holding(lists_variants)):
+    if _is_headed(table) or table.private:
         return columns.name_columns(table), columns.further_columns(table)
-    rows = [r for r in table.sample if not non_data.non_data(r) or any(map(lists_variants, r))]
+    rows = {n: r for n, r in table.sheet.top.items() if not non_data(r) or names_in(" ".join(r))}
+    lines = {number: " ".join(row).strip() for number, row in rows.items()}
+    if is_real := any(map(names_in, lines.values())):  # then words above the names are titles
+        first = min(n for n, t in lines.items() if may_name_a_variant(t) or _NAME_LIKE.fullmatch(t))
+        table.header_rows, table.headers, table.last_title = (), [], first - 1
+    rows = [row for number, row in rows.items() if number > table.header_row]
     cells = [(index, text) for row in rows for index, text in enumerate(row) if text]
-    real = sorted({index for index, text in cells if names_in(text) or MISTYPED.search(text)})
-    if not any(names_in(text) for _, text in cells):
-        # Whatever is taken for a name is shown, so only a bare list may have invented names.
-        listed = [text for _, text in cells if not _HEADING.search(text)]
-        if len({index for index, _ in cells}) > 1 or not all(map(_INVENTED.fullmatch, listed)):
-            raise table.ask("no names of variants were found.", "name")
-        real = [index for index, _ in cells[:1]] or [0]
-    elif len(rows) == 1:  # any word may be a mistyped name
-        real = [index for index, text in cells if not is_number(text)]
-    table.columns["name"] = real
-    return real[:1], real[1:]
-
-
-def _reason_to_pass_over(table: SheetTable, row: int, is_first: bool) -> str | None:
-    """Return why a row has no name. Words above the first of some CFTR names are a title."""
-    if row in table.sheet.formatting.hidden_rows:
-        return non_data.HIDDEN
-    if names_in(line := table.line(row)):
-        return None
-    is_title = is_first and not (table.headers or may_name_a_variant(line))
-    is_title = is_title and not _NAME_LIKE.fullmatch(line) and table.holding(names_in)
-    return non_data.HEADING if is_title or _HEADING.search(line) else None
+    cells = [cell for cell in cells if not re.fullmatch(r"\d{1,3}", cell[1])] or cells
+    if is_real and rows[1:]:  # in a single row, any word may be a mistyped name
+        cells = [(index, text) for index, text in cells if names_in(text) or MISTYPED.search(text)]
+    held = table.columns["name"] = sorted({index for index, _ in cells}) or [0]
+    # Whatever is taken for a name is shown, so only a bare list may have invented names.
+    is_bare = all(_INVENTED.fullmatch(text) or _HEADING.search(text) for _, text in cells)
+    if not is_real and (held[1:] or not is_bare):
+        raise table.ask("no names of variants were found.", "name")
+    return held[:1], held[1:]
 
 
 def _check_all_are_tested(table: SheetTable, rows: list[int]) -> None:
@@ -143,7 +149,7 @@ def _check_all_are_tested(table: SheetTable, rows: list[int]) -> None:
     for number in (number for number in table.sheet.rows if number <= rows[-1]):
         line, reason = table.line(number), table.left_out.get(number)
         is_prose = number not in listed and (_DISCLAIMER.search(line[:500]) or line[0] == "#")
-        is_heeded = not is_prose and reason not in (*_SET_ASIDE, non_data.COMMENT)
+        is_heeded = not is_prose and reason not in (*_SET_ASIDE, COMMENT)
         if is_heeded and (said := _NOT_TESTED.search(words(line))):
             raise table.ask(f'row {number} says "{said[0]}". {cure}', "name")
     for index in table.ticks(rows):
@@ -155,15 +161,15 @@ def _check_nothing_lost(table: SheetTable, names: tuple[str, ...]) -> None:
     """Refuse a skipped row that mentions a variant, unless it is a comment or a name's footnote."""
     marks = {mark for name in names for mark in MARKS if mark in name}
     listed = {key(name) for text in names for name in names_in(text)}
-    titles = (row for row in table.sheet.rows if row < table.header_row)
+    titles = (row for row in table.sheet.rows if row <= table.header_row)
     for row in (*titles, *table.left_out):
         cell, line, reason = table.first_cell(row), table.line(row), table.left_out.get(row)
         mentioned = {key(name) for name in names_in(line)} - listed
         has_a_typo = reason and not names_in(line) and _ENDS_IN_A_TYPO.search(line)
-        is_explained = cell.text[0] in marks or non_data.non_data([cell.text]) == non_data.COMMENT
+        is_explained = cell.text[0] in marks or non_data([cell.text]) == COMMENT
         if not (mentioned or has_a_typo) or is_explained or reason in _SET_ASIDE:
             continue
         said = f"{cell.quoted} mentions a variant that is not in the list."
-        if reason != non_data.FOOTNOTE or cell.text[0] not in MARKS or row < table.body[-1]:
+        if reason != FOOTNOTE or cell.text[0] not in MARKS or row < table.body[-1]:
             raise cell.error(f"{said} Give the name a line of its own, or {cell.skip}.")
         table.remarks.append(f"In row {row}, {said}")

@@ -10,6 +10,7 @@ from ..sections.studies import Pilot
 from .cells import numbers
 from .cells.cell import Cell, words
 from .cells.sheets import read_sheets
+from .naming.nomenclature import is_variant
 from .tables.account import OnRead, about_hidden, about_unread, account
 from .tables.headers import find_table
 from .tables.kinds import ColumnRole, TableKind
@@ -36,7 +37,7 @@ _HEADERS = {
         "the contents",
     ),
     "size": (
-        r"^(pool ?size|size|dilution|specimens( (in|per) (the )?pool)?)( n)?$",
+        r"^(pool ?size|size|specimens( (in|per) (the )?pool)?)( n)?$",
         "the pool sizes",
     ),
     "replicates": (r"^(replicates|((n|no|number|pools|wells) )?tested|pools)$", "the pools a row"),
@@ -97,9 +98,7 @@ def read_pilot_sheet(
 
     unread = [index for index in filled if index not in table.having(*named)]
     for index in (i for i in unread if i not in (*ignored, *table.having("described"))):
-        entries = {*map(words, table.texts(index, rows))}
-        has_few_kinds = 1 < len(entries) <= min(MOST_KINDS, len(rows) / 3)
-        if has_few_kinds or any(re.search(f"{_CONTROL}|{_NO_VARIANT}", text) for text in entries):
+        if _could_mark_wells(table, rows, index):
             raise table.ask_about(
                 index, "controls, negative pools or targets", "contents", "target"
             )
@@ -108,6 +107,18 @@ def read_pilot_sheet(
     read = {table.kind.roles[role].meaning: table.having(role) for role in named}
     on_read(account(table, read))
     return wells
+
+
+def _could_mark_wells(table: SheetTable, rows: list[int], index: int) -> bool:
+    """Return whether a column names controls, or parts pools of one size into a few kinds."""
+    entries = table.texts(index, rows)
+    if any(re.search(f"{_CONTROL}|{_NO_VARIANT}", words(text)) for text in {*entries}):
+        return True
+    if table.having("well") and all(map(is_variant, {*entries} - {""})):
+        return False  # each pool's carrier, since a well has one row
+    sizes = [tuple(table.text(row, i) for i in table.having("size", "contents")) for row in rows]
+    is_parting = len({*zip(sizes, entries, strict=True)}) > len({*sizes})
+    return is_parting and len({*entries}) <= min(MOST_KINDS, len(rows) / 3)
 
 
 def _of_the_target(table: SheetTable, rows: list[int], wanted: tuple[str, ...]) -> list[int]:

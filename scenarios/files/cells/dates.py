@@ -22,13 +22,13 @@ DATE = re.compile(
 )
 """What has a year, a month and a day, in any language, or is a spreadsheet's number for one."""
 STAMP = re.compile(
-    r"""^[ ']*
-    ( \d{1,4}[-/.]\w{1,9}[-/.]\d{1,4} | \d{8} | \d{5}(?=[.,]\d)        # the date, if it is first
-    | (?=\d\d?[:h]\d\d|\d{3,4}\ ?[ap]) | .*?(?=[ :_]\d\d?[:h]\d\d) | .* )
-    (?: (?:,?\ +|[T:_-])? (\d\d?[:h.]\d\d|\d{3,4}|[.,]\d+)            # the hour and the minute
-        (?:[:.]?\d\d(?:[.,]\d+)?)? ((?:[-+]\d[\d:]*|\ (?!\d)|[^\d\n ])*) )?     # PM and the zone
-    (.*)$""",
-    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+    r"""^[ ']*+
+    ( \d++[-/.]\w++[-/.]\d++ | \d{8} | \d{5}(?=[.,]\d)                    # the date, if it is first
+    | (?=\d\d?[:h]\d\d|\d{3,4}\ ?[AaPp]) | .*?(?=[ :_]\d\d?[:h]\d\d) | .* )
+    (?: (?:[T:_-]|,?\ ++(?:at\ |[-@]\ )?|) (\d\d?[:h.]\d\d|\d{3,4}|[.,]\d+)   # the hour and minute
+        (?:[:.]?\d\d(?:[.,]\d++|)|) ($|(?:[-+]\d[\d:]*|\ (?!\d)|[^\d\n ])*+)  # PM and the zone
+    |) (.*+)""",
+    re.MULTILINE | re.VERBOSE | re.ASCII,
 )
 """Cuts the time out of a date. There are few of either in an export, but millions of both."""
 _FIRST_PART = {"mdy": "month", "dmy": "day", "ymd": "year"}
@@ -38,11 +38,11 @@ _ZONE_HOURS = {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7,
 _ZONE_HOURS |= {"PST": -8, "BST": 1, "CET": 1, "CEST": 2}
 
 
-@functools.lru_cache(10_000)
+@functools.lru_cache(100_000)
 def readings(text: str, from_1904: bool = False) -> dict[str, datetime.date]:
     """Return the date that a text means under each order of day, month and year that fits it."""
     before, _, _, after = STAMP.findall(text[:80])[0]
-    text = f"{before} {after}".strip()
+    text = re.sub(r"^(\d\d?)\.? (\d\d?)\.? (?=\d{4})", r"\1.\2.", f"{before} {after}".strip())
     if re.fullmatch(r"[1-7][0-9]{4}", text):  # a spreadsheet's days, whose format was lost
         return dict.fromkeys(ORDERS, _EXCEL_EPOCHS[from_1904] + datetime.timedelta(int(text)))
     if not DATE.search(text):

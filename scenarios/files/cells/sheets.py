@@ -18,7 +18,7 @@ from .text import encoding_of, first_bytes, read_bytes
 MAX_ROWS, MAX_CELLS, MAX_CHARACTERS = 100_000, 2_000_000, 50_000_000
 MAX_UNPACKED_MB, LONG_WORKBOOK_MB = 50, 100
 TOP_ROWS = 500
-_END = "\0"
+_END = ["\0"]
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 
 Rows = dict[int, list[str]]
@@ -128,15 +128,17 @@ def _delimiter(text: str) -> str:
     """Return what stands between the cells. A text of one column is the same if split at tabs."""
     import clevercsv  # slow to load, and most runs read no table
 
-    lines = [line for line in _INVISIBLE.sub("", text).splitlines() if line.strip()]
-    dialect = clevercsv.Detector().detect("\n".join(lines[:200]), delimiters="\t;,|")
+    # CleverCSV's time grows with the square of a cell's length. The later lines are past any titles.
+    lines = [line[:1_000] for line in _INVISIBLE.sub("", text).splitlines() if line.strip()]
+    sample = "\n".join(lines[:150])[-5_000:]
+    dialect = clevercsv.Detector().detect(sample, delimiters="\t;,|")
     return (dialect and dialect.delimiter) or "\t"
 
 
 def _split(source: BinaryIO, encoding: str, sheet: Sheet) -> Iterator[list[str]]:
     with io.TextIOWrapper(source, encoding, errors="replace") as file:
         # A quotation mark that is left open swallows whole rows, or this line after the last.
-        lines = itertools.chain(file, ["\n", _END])
+        lines = itertools.chain(file, ["\n", *_END])
         reader = csv.reader(lines, delimiter=sheet.delimiter, skipinitialspace=True)
         number = lines_read = 0
         try:
@@ -145,7 +147,7 @@ def _split(source: BinaryIO, encoding: str, sheet: Sheet) -> Iterator[list[str]]
                 if more and _swallows_rows(row, more, sheet.delimiter):
                     raise csv.Error
                 number += 1
-                yield row if row != [_END] else []
+                yield row if row != _END else []
         except csv.Error:
             problem = "a quotation mark is never closed. Close it or remove it."
             raise InputError(f"{sheet.path}, row {number + 1}: {problem}") from None
@@ -153,4 +155,4 @@ def _split(source: BinaryIO, encoding: str, sheet: Sheet) -> Iterator[list[str]]
 
 def _swallows_rows(row: list[str], line_breaks: int, delimiter: str) -> bool:
     has_all_their_cells = "".join(row).count(delimiter) >= line_breaks * max(len(row) - 1, 2)
-    return has_all_their_cells or row[-1].endswith(_END)
+    return has_all_their_cells or row[-1].endswith(_END[0])

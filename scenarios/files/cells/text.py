@@ -26,6 +26,8 @@ def read_text(path: Path) -> str:
 def encoding_of(data: bytes, path: Path) -> str:
     import chardet  # slow to load, and a built-in scenario needs no file
 
+    # Ctrl-Z at the end of an old file, or a terminal's color codes, would look like binary data.
+    data = data.translate(bytes.maketrans(b"\x1a\x1b", b"  "))
     found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)
     if not found["encoding"]:
         raise _not_text(path)

@@ -70,6 +70,7 @@ EXPORT = TableKind(
             r"mother|matern|\bmom|parent|father|weight|wt\b|\bage\b|\b(days|hours|hrs|tat|by)\b"
             r"|turnaround|transit|transfus|hospital|facility|submitter|provider|percentile|cut ?off"
             r"|name\b|(repeat|recall).*(request|need|requir)|previous|prior"
+            r"|birth order|plurality|feed"
             r"|physician|doctor|referring|\bhgb|\bhb|ha?emoglobin|\b(scid|sma|trec|smn)"
         ),
         **{name: ColumnRole(*role, f"{name}_column") for name, role in _HEADERS.items()},

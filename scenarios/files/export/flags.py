@@ -27,7 +27,7 @@ _YES_WORDS: dict[Mark, str] = {
     "repeat": r"^(r|[2-9]( 0)?)$|repeat|recall|redraw|recollect|second|2nd|third|3rd|subseq|follow",
     "dna": r"done|complete|yes",
     "referral": r"refer|positive",
-    "control": r"\b(control|ctrl|qc|proficiency|pt|eqa|treatment|monitoring|diet)\b",
+    "control": r"\b(control|ctrl|qc|proficiency|eqa|treatment|monitoring)\b|^pt$",
 }
 _DESCRIBES = r"type|category|quality|status|seq|(specimen|sample|card|screen) ?(#|no\b|num)"
 _OPPOSITE = (

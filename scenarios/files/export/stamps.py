@@ -18,6 +18,7 @@ from ..cells.dates import BLANK, ORDERS, STAMP, parsed, readings
 Floats = NDArray[np.float64]
 Codes = NDArray[np.int64]
 _CLOCK = re.compile(r"(\d*)[:h.]?(\d\d)(?!\d)(.*)", re.IGNORECASE)
+_LOCAL = r"([(\[]|eastern|central|mountain|pacific|\w+/).*|\b(h|hrs|uhr)\b"
 _BARE_NUMBER = re.compile(r"\d{1,6}([.,]\d*)?|[.,]\d+")
 _DAY = datetime.timedelta(1)
 
@@ -88,7 +89,7 @@ def _clock(text: str) -> tuple[float, float]:
         clock.groups() if (clock := _CLOCK.match(" ".join(text.split()))) else "???"
     )
     # dateutil turns the sign of "GMT+3" round, and refuses "13:45 PM" and "24:00".
-    marks = re.sub(r"(?i)(gmt|utc) ?(?=[-+])|[(\[].*|hrs|uhr", "", marks)
+    marks = re.sub(rf"(?i)(gmt|utc) ?(?=[-+])|{_LOCAL}", "", marks)
     marks = re.sub(r"(?i)pm", "", marks) if re.fullmatch(r"1[3-9]|2\d", hour) else marks
     if (hour, minute) == ("24", "00"):
         hour, minute = "23", "59"

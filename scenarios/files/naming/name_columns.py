@@ -12,7 +12,7 @@ from .nomenclature import NAME, fits_the_protein, form, key, names_in
 NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
 """The roles of the columns that can give a row its own name, the best first."""
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
-_GENE = r"[A-Z][A-Z0-9]{1,7}"
+_GENE = r"[A-Z][A-Z0-9]{2,7}"
 
 
 def name_roles(key: str) -> dict[str, ColumnRole]:

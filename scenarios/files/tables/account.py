@@ -24,7 +24,7 @@ def account(table: SheetTable, read: dict[str, list[int]]) -> str:
     for what, columns in read.items():
         if labels := ", ".join(map(table.label, columns)):
             parts.append(f"{what} from {'columns' if columns[1:] else 'column'} {labels}")
-    first = min(table.header_rows, default=0)
+    first = min(table.header_rows, default=table.last_title + 1)
     titles = {number for number in table.sheet.rows if number < first} - table.left_out.keys()
     skipped = [f"{row_numbers(titles)} (above the table)"] if titles else []
     for reason in dict.fromkeys(table.left_out[row] for row in sorted(table.left_out)):

@@ -71,13 +71,15 @@ def _content(table: SheetTable) -> frozenset[frozenset[str]]:
 
 def _is_its_kind(table: SheetTable) -> bool:
     """Return whether the header and the cells both show that a dated table is no export."""
-    keys, *others = (table.having(*group) for group in table.kind.needs)
+    headed, *others = (table.having(*group) for group in table.kind.needs)
+    held = table.holding(table.kind.is_key)
+    keys = [index for index in headed if index in held] or held
+    dated = {*table.holding(DATE.search)} - {*table.having("ignored")}
     distinct = {tuple(at(row, index) for index in keys) for row in table.sample}
     return (
-        table.is_known
-        and bool({*keys} & {*table.holding(table.kind.is_key)})
-        and not {*itertools.chain(*others)} & {*table.holding(DATE.search)}
-        and (table.kind.keys_repeat or len(distinct) > 0.9 * len(table.sample))
+        bool(keys and (table.kind.keys_repeat or len(distinct) > 0.9 * len(table.sample)))
+        and (len(dated) < 2 or (table.is_known and keys[0] in headed))
+        and (dated - {*table.holding(str.isdigit)}).isdisjoint(itertools.chain(*others))
     )
 
 

@@ -29,6 +29,7 @@ class SheetTable:
     """Whether the rows may be patients, so that only the header may be shown."""
     named: frozenset[str] = frozenset()  # the roles whose column the user chose
     columns: dict[str, list[int]] = field(default_factory=dict)  # by role
+    last_title: int = 0  # of a table without a header
     kept: frozenset[int] = frozenset()  # the rows that the user says are data
     left_out: dict[int, str] = field(default_factory=dict)  # rows, and why
     remarks: list[str] = field(default_factory=list)  # for the account
@@ -36,7 +37,8 @@ class SheetTable:
 
     @property
     def header_row(self) -> int:
-        return max(self.header_rows, default=0)
+        """The last row above the data."""
+        return max(self.header_rows, default=self.last_title)
 
     @property
     def is_known(self) -> bool:
@@ -131,7 +133,9 @@ class SheetTable:
         listed = ", ".join(f"{i + 1} {self.label(i)}" for i in every if at(self.headers, i))
         sentences = [
             f"{self.sheet.place}: {problem}",
-            f"The columns are {listed}." if listed else f"The columns are 1 to {self.width}.",
+            f"The columns are {listed}."
+            if listed
+            else f"Columns found: {self.width}, with no header.",
             *(f'Name {each.role} with --set {each.key}="HEADER OR NUMBER".' for each in asked),
         ]
         columns = [at(self.headers, index) or f"column {index + 1}" for index in every]
@@ -158,17 +162,16 @@ class SheetTable:
         for number, row in self.sheet.rows.items():
             if self.sheet.skips(number):
                 self.left_out[number] = AS_ASKED
-            elif number < min(self.header_rows, default=0):
+            elif number <= self.header_row:
                 if self.kind.is_a_row(row) and self._is_keyed(row) and non_data(row) != COMMENT:
                     cell = self.first_cell(number)
                     raise cell.error(f"this is above the header. Move it, or {cell.skip}.")
-            elif number > self.header_row:
-                if reason := number not in self.kept and self._reason_to_leave_out(number, row):
-                    self.left_out[number] = reason
-                else:
-                    body.append(number)
+            elif reason := number not in self.kept and self._reason_to_leave_out(number, row):
+                self.left_out[number] = reason
+            else:
+                body.append(number)
         if not body:
-            raise InputError(f"{self.sheet.place} has no rows of data. Check that it was saved.")
+            raise self.error("there are no rows of data. Check that the file was saved.")
         if self.sheet.delimiter:
             self._check_splits(body)
         return body

@@ -46,11 +46,12 @@ def read_variants(
     keep, other = _told(table, "keep_rows", keep_rows), _told(table, "other_rows", other_rows)
     table.kept = keep | other
     columns = name_columns(table)
-    check_one_gene(table, columns[0])
+
     if (classes := determination.current_column(table)) is None:
         determination.check_needs_no_classes(table)
         if len(table.body) > 2 * MAX_VARIANTS:  # too many, whichever of them are totals
             _check_size(len(table.body), table.sheet.place)
+    check_one_gene(table, columns[0])
     for index in further_columns(table):
         raise table.error(f"column {index + 1}: the list goes on here. Put it below the rest.")
     rows = VariantRows(table, columns, other)
