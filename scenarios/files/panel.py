@@ -68,10 +68,8 @@ def read_names(
 
     names: dict[str, tuple[str, int]] = {}
     for row in table.body:
-        given = [index for index in choices if columns.is_name(table.text(row, index))][:1]
-        cells = [
-            table.cell(row, i) for i in (*given, *further) if columns.is_name(table.text(row, i))
-        ]
+        given = [i for i in (*choices, *further) if columns.is_name(table.text(row, i))]
+        cells = [table.cell(row, i) for i in given if i == given[0] or i in further]
         is_hidden, line = row in table.sheet.formatting.hidden_rows, table.line(row)
         if is_hidden or (_HEADING.search(line) and not names_in(line)):
             table.left_out[row] = HIDDEN if is_hidden else HEADING
@@ -120,7 +118,8 @@ def _has_columns(table: SheetTable) -> bool:
 def _columns(table: SheetTable) -> tuple[list[int], list[int]]:
     """Return the columns that give a row's name, the best first, and those where a list runs on."""
     if _is_headed(table) or table.private:
-        return columns.name_columns(table), columns.further_columns(table)
+        choices = columns.name_columns(table)
+        return choices, [] if table.private else columns.further_columns(table)
     rows = {n: r for n, r in table.sheet.top.items() if not non_data(r) or names_in(" ".join(r))}
     lines = {number: " ".join(row).strip() for number, row in rows.items()}
     if is_real := any(map(names_in, lines.values())):  # then words above the names are titles

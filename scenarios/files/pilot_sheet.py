@@ -32,24 +32,16 @@ _NEEDED = 'the table needs the columns "pool size" and "result"'
 _WELL = re.compile(r"([A-Z]{1,2}) ?0?(\d\d?)", re.IGNORECASE)
 _NUMBERED = r"( ?(id|no|number|name|barcode|#))?$"
 _HEADERS = {
-    "contents": (
-        r"^((sample|well|pool) )?(contents?|kind|type)$|^expected( result)?$",
-        "the contents",
-    ),
-    "size": (
-        r"^(pool ?size|size|specimens( (in|per) (the )?pool)?)( n)?$",
-        "the pool sizes",
-    ),
-    "replicates": (r"^(replicates|((n|no|number|pools|wells) )?tested|pools)$", "the pools a row"),
+    "contents": (r"^((sample|well) )?(contents?|kind|type)$|^expected( result)?$", "the contents"),
+    "size": (r"^(pool ?size|size|specimens( (in|per) (the )?pool)?)( n)?$", "the pool sizes"),
+    "replicates": (r"^(replicates|((n|no|number|pools|wells) )?tested|pools)$", "the pools tested"),
     "panel": (r"^panel$", "the panels"),
     "plate": (rf"^(plate|run){_NUMBERED}", "the plates"),
     "well": (rf"^(well( position)?|position){_NUMBERED}", "the wells"),
     "target": (rf"^(target|detector|channel){_NUMBERED}", "the targets"),
 }
 _RESULT = r"^((test|well|n|no|number) )?(results?|calls?|outcome|detected|positives?|hits)$"
-_DESCRIBED = (
-    r"\b(comment|note|remark|operator|tech\w*|analyst|by|date|day|lot|rep(licate)?|c[tqp])s?\b"
-)
+_DESCRIBED = r"\b(comment|note|remark|operator|tech\w*|by|date|day|lot|rep(licate)?|c[tqp])s?\b"
 PILOT_SHEET = TableKind(
     title="a pilot's results",
     section="pilot",
@@ -97,11 +89,8 @@ def read_pilot_sheet(
         raise table.ask(f"{_NEEDED}.", "size")
 
     unread = [index for index in filled if index not in table.having(*named)]
-    for index in (i for i in unread if i not in (*ignored, *table.having("described"))):
-        if _could_mark_wells(table, rows, index):
-            raise table.ask_about(
-                index, "controls, negative pools or targets", "contents", "target"
-            )
+    for index in (i for i in unread if i not in ignored and _could_mark_wells(table, rows, i)):
+        raise table.ask_about(index, "controls, negative pools or targets", "contents", "target")
     wells = _hit_rates(table, rows) if table.having("replicates") else _joined(table, rows, planned)
     table.remarks += about_unread(table, unread) + about_hidden(table, rows)
     read = {table.kind.roles[role].meaning: table.having(role) for role in named}
@@ -112,10 +101,15 @@ def read_pilot_sheet(
 def _could_mark_wells(table: SheetTable, rows: list[int], index: int) -> bool:
     """Return whether a column names controls, or parts pools of one size into a few kinds."""
     entries = table.texts(index, rows)
-    if any(re.search(f"{_CONTROL}|{_NO_VARIANT}", words(text)) for text in {*entries}):
+    said, is_described = " ".join(map(words, {*entries})), index in table.having("described")
+    if table.having("well") and (table.having("contents") or not table.having("size")):
+        # Our sheet says what each well holds, unless this is another's and these are its sizes.
+        if table.having("size") or not all(map(numbers.is_number, {*entries} - {""})):
+            return False
+    elif re.search(_CONTROL if is_described else f"{_CONTROL}|{_NO_VARIANT}", said):
         return True
-    if table.having("well") and all(map(is_variant, {*entries} - {""})):
-        return False  # each pool's carrier, since a well has one row
+    if is_described or (table.having("well") and all(map(is_variant, {*entries} - {""}))):
+        return False  # a variant is the pool's carrier's, since a well has one row
     sizes = [tuple(table.text(row, i) for i in table.having("size", "contents")) for row in rows]
     is_parting = len({*zip(sizes, entries, strict=True)}) > len({*sizes})
     return is_parting and len({*entries}) <= min(MOST_KINDS, len(rows) / 3)
@@ -128,11 +122,10 @@ def _of_the_target(table: SheetTable, rows: list[int], wanted: tuple[str, ...]) 
     targets = dict(zip(rows, table.texts(table.only("target"), rows), strict=True))
     if len(several := sorted({*targets.values()} - {""})) > 1 and not wanted:
         asked = AskedKey("pilot.target_values", "the targets", () if table.private else (*several,))
-        problem = (
-            "there are several targets, and one may be an internal control. List the carriers'"
-        )
         raise table.ask(
-            f"{problem} variants, as in --set '{asked.key}=[\"F508del\"]'.", also=[asked]
+            "there are several targets, and one may be an internal control. List the carriers' "
+            "variants, as in --set 'pilot.target_values=[\"F508del\"]'.",
+            also=[asked],
         )
     counted = {"", *map(words, wanted or several)}
     table.left_out |= {row: "another target" for row in rows if words(targets[row]) not in counted}
@@ -150,20 +143,20 @@ def _joined(
     if not table.having("well")[1:] or max(table.having("well", "plate")) > result:
         for role in filter(table.having, ("plate", "well")):
             table.only(role)
+    else:
+        table.columns["contents"] = table.having("contents")[:1]
     if table.having("size"):
         described = [row for row in rows if any(table.text(row, index) for index in describing)]
-        plates, places = _plates(table, rows, 0), _places(table, rows, described, 0)
+        plates, places = _plates(table, 0), _places(table, described, 0)
         wells = {place: _well(table, row, plates[row]) for place, row in places.items()}
     else:
-        wells, places = dict(planned), _places(table, rows, rows, -1)
+        wells, places = dict(planned), _places(table, rows, -1)
         listed = {plate for plate, _ in places}
         if describing or places.keys() != {place for place in planned if place[0] in listed}:
             problem = "or whole plates of the sheet for this scenario and sensitivity"
             raise table.ask(f"{_NEEDED}, {problem}.", "size", "plate")
-        table.remarks.append(
-            "The wells hold what the sheet for this scenario and sensitivity says."
-        )
-    for place, row in _places(table, rows, [r for r in rows if table.text(r, result)], -1).items():
+        table.remarks.append("The wells are those of the sheet for this scenario and sensitivity.")
+    for place, row in _places(table, [row for row in rows if table.text(row, result)], -1).items():
         cell = table.cell(row, result)
         if place not in wells:
             raise cell.error("nothing says what this well holds. Give its pool size.")
@@ -171,10 +164,10 @@ def _joined(
     return list(wells.values())
 
 
-def _plates(table: SheetTable, rows: list[int], which: int) -> dict[int, str]:
+def _plates(table: SheetTable, which: int) -> dict[int, str]:
     """Return each row's plate as it was first spelled. A plate holds until the next is named."""
-    plates, spellings, plate = dict.fromkeys(rows, ""), dict[str, str](), ""
-    for row in rows if table.having("plate") else ():
+    plates, spellings, plate = dict.fromkeys(table.body, ""), dict[str, str](), ""
+    for row in table.body if table.having("plate") else ():
         cell = table.cell(row, table.having("plate")[which])
         if not (plate := cell.text or plate) and table.text(row, table.only("result")):
             raise cell.error("the plate is missing. Name it, at least in its first row.")
@@ -186,28 +179,26 @@ def _plate_key(plate: str) -> str:
     return re.sub(r"^(?:plate|p)? ?0*(\d+)(?: 0+)?$", r"\1", words(plate))
 
 
-def _places(table: SheetTable, rows: list[int], chosen: list[int], which: int) -> dict[Place, int]:
-    """Return the chosen rows by their places, which are in the first or the last such columns."""
-    places, plates, wells = dict[Place, int](), _plates(table, rows, which), table.having("well")
-    for row in chosen:
+def _places(table: SheetTable, rows: list[int], which: int) -> dict[Place, int]:
+    """Return the rows by their places, which are in the first or the last such columns."""
+    places, plates, wells = dict[Place, int](), _plates(table, which), table.having("well")
+    for row in rows:
         well = _WELL.sub(r"\1\2", table.text(row, wells[which]).upper()) if wells else ""
-        if (
-            first := places.setdefault((_plate_key(plates[row]), well or f"row {row}"), row)
-        ) != row:
-            problem = (
-                f"rows {first} and {row} are of one well, unless a plate or a target parts them."
-            )
+        place = _plate_key(plates[row]), well or f"row {row}"
+        if (first := places.setdefault(place, row)) != row:
+            problem = f"rows {first} and {row} are of one well, unless plates or targets differ."
             raise table.ask(f"{problem} pilot.ignore can leave out the wells.", "plate", "target")
     return places
 
 
 def _well(table: SheetTable, row: int, plate: str) -> PilotWell:
-    """Without a column for the contents, a well is a pool with one carrier or a named control."""
+    """Return what a well holds. Without contents, it is a carrier's pool or a named control."""
     size = table.cell(row, table.only("size"))
     contents = table.cell(row, table.only("contents")) if table.having("contents") else size
     said, has_panel = words(contents.text), table.having("panel")
     is_control, is_negative = re.search(_CONTROL, said), re.search(_NO_VARIANT, said)
-    if (is_control or contents is not size) and not (is_negative or re.search(_VARIANT, said)):
+    is_positive = re.search(_VARIANT, re.sub(_NO_VARIANT, "", said))
+    if (is_control or contents is not size) and bool(is_negative) == bool(is_positive):
         raise contents.error(
             f'{contents.quoted} must be "positive pool", "negative pool", "positive control" or '
             '"negative control". If the column says something else, list it in pilot.ignore.'
@@ -223,26 +214,25 @@ def _well(table: SheetTable, row: int, plate: str) -> PilotWell:
 
 def _result(cell: Cell) -> bool | None:
     said = {"+": "pos", "-": "neg", "−": "neg", "–": "neg"}.get(cell.text.lstrip("'"))
+    is_qualified = re.search(r"[-−<>]\d|\?", cell.text)
     for result, pattern in _RESULTS.items():
-        if re.fullmatch(pattern, said or words(cell.text)) and not re.match(r"[-−<>]\d", cell.text):
+        if re.fullmatch(pattern, said or words(cell.text)) and not is_qualified:
             return result
     raise cell.error(f'{cell.quoted} is not a result. Write "positive", "negative" or "invalid".')
 
 
 def _hit_rates(table: SheetTable, rows: list[int]) -> list[PilotWell]:
     """Return the wells of a table that gives how many pools were tested, and how many detected."""
+    tested, found, plates = table.only("replicates"), table.only("result"), _plates(table, 0)
+    detections = [numbers.value(table.cell(row, found)) or 0 for row in rows]
+    if max(detections, default=0) <= 1 and "replicates" not in table.named:
+        raise table.ask_about(tested, "several pools in a row, or only number them", "replicates")
     wells: list[PilotWell] = []
-    for row, plate in _plates(table, rows, 0).items():
-        tested, found = (table.cell(row, table.only(role)) for role in ("replicates", "result"))
-        if not numbers.is_number(found.text):
-            raise found.error(
-                "give how many pools were detected, or put their number in pilot.ignore."
-            )
-        pools, detected = numbers.count(tested), numbers.count(found)
+    for row in rows:
+        pools, detected = (numbers.count(table.cell(row, index)) for index in (tested, found))
         if not detected <= pools <= MAX_POOLS - len(wells):
-            raise tested.error(
-                f"give no fewer than were detected, and at most {MAX_POOLS:,} in all."
-            )
-        well = _well(table, row, plate)
+            problem = f"give no fewer pools than were detected, and at most {MAX_POOLS:,} in all."
+            raise table.cell(row, tested).error(problem)
+        well = _well(table, row, plates[row])
         wells += (well._replace(positive=number < detected) for number in range(pools))
     return wells

@@ -114,6 +114,7 @@ def bench():
     found = [r for r in sheet if r["contents"][:3] == "pos" and (r["pool size"] or 0) < 30]
     results = [
         {"Plate ID": f"Plate {row['plate']}", "Well": f"{row['well'][0]}{row['well'][1:]:0>2}"}
+        | {"Task": "NTC" if row["contents"] == "negative control" else "Unknown"}
         | {"Call": "Detected" if row in found else "Not detected"}
         for row in sheet
     ]
@@ -144,3 +145,17 @@ def test_results_are_not_joined_to_another_experiments_sheet(bench, tmp_path):
 def test_a_well_with_two_results_is_refused(bench, tmp_path):
     with pytest.raises(FileQuestion, match="of one well"):
         piloted(saved_rows(tmp_path / "sheet.csv", [*bench[1], bench[1][0]]))
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("Pool size,Replicates,Result\n8,1,1\n8,2,1\n8,3,0\n", "pilot.replicates_column"),
+        ("Pool size,Contents,Result\n8,carrier and 7 negatives,+\n", "row 2.*must be"),
+        ("Pool size,Result,Comment\n8,+,\n1,-,water control\n", '"Comment" could mark'),
+        ("Plate,Pool size,Result\n1,8,+\n2,NTC,+\n", "plate 2, which has no pools"),
+    ],
+)
+def test_sheets_that_leave_a_doubt(saved, text, problem):
+    with pytest.raises(InputError, match=problem):
+        piloted(saved(text))

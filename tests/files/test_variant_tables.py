@@ -252,6 +252,7 @@ def test_a_marked_row_with_a_number_is_neither_kept_nor_skipped(tmp_path, row):
         "Gene,Variant,Count\nCFTR,F508del,70\nCFTR,G542X,9\nHBB,E7V,30\n",
         "Locus tested,Variant,Count\nCFTR,c.1624G>T,70\nPAH,c.1222C>T,30\n",
         "Gene,Variant,Count\nACADM,c.985A>G,70\n,c.199T>C,9\nPAH,c.1222C>T,30\n",
+        "Condition,Variant,Count\nCystic fibrosis,F508del,70\nSickle cell,c.20A>T,30\n",
         "Variant,Count\nCFTR F508del,70\nHBB c.20A>T,30\nSMN1 exon 7 deletion,9\n",
         "Variant,Count\nF508del,70\nG542X,9\nNM_000518.5(HBB):c.20A>T,30\n",
     ],

@@ -128,7 +128,7 @@ def _delimiter(text: str) -> str:
     """Return what stands between the cells. A text of one column is the same if split at tabs."""
     import clevercsv  # slow to load, and most runs read no table
 
-    # CleverCSV's time grows with the square of a cell's length. The later lines are past any titles.
+    # CleverCSV's time grows with the square of a cell's length. Later lines are past any titles.
     lines = [line[:1_000] for line in _INVISIBLE.sub("", text).splitlines() if line.strip()]
     sample = "\n".join(lines[:150])[-5_000:]
     dialect = clevercsv.Detector().detect(sample, delimiters="\t;,|")

@@ -20,7 +20,6 @@ _NO_WORDS: dict[Mark, str] = {
     "repeat": r"i|(initial|first|1st|original|primary|routine|new|newborn)\b.*",
     "dna": r"skipped",
     "referral": r"(screen )?neg\w*|normal|wnl|no refer\w*|low risk",
-    "control": r"patient|newborn|sample|specimen|pass\w*|ok",
 }
 _YES_WORDS: dict[Mark, str] = {
     "unusable": r"^u$|unsat|unus|reject|invalid|unaccept|unsuit|inadeq|insuffic|qns|poor|^not ",
@@ -60,8 +59,8 @@ def meaning_of(
     if values:
         wanted = {value.strip().casefold() for value in values}
         return lambda text: text.strip().casefold() in wanted
-    if mark == "control" and not re.search(_YES_WORDS[mark], header):
-        return says_so
+    if mark == "control":
+        return lambda text: says_so(text) or fits("y|yes|true|1|x", text)
     if mark in ("unusable", "repeat") and re.search(_DESCRIBES, header):
         # Beside "satisfactory", any other quality is a reason to reject the card.
         if not ("quality" in header and any(fits(_NO_WORDS[mark], text) for text in entries)):

@@ -1,11 +1,11 @@
 """An export's rows, as arrays."""
 
 import collections
+import functools
 import itertools
 import math
 import operator
 import re
-import zoneinfo
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,31 +13,22 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import AskedKey, FileQuestion, InputError
 from ...sections.export import Export
 from ..cells.cell import at, narrow
 from ..cells.dates import BLANK
 from ..tables.account import about_unread, source
 from ..tables.table import SheetTable
 from .columns import EVENTS, MARKS, export_table
-from .flags import has_unknown_kinds, meaning_of
-from .stamps import (
-    Codes,
-    Distinct,
-    Floats,
-    Stamps,
-    StampTexts,
-    half_of_day,
-    in_zone,
-    is_one_clock,
-    times_of_day,
-)
+from .flags import has_unknown_kinds, meaning_of, says
+from .stamps import Codes, Distinct, Floats, Stamps, StampTexts, half_of_day, times_of_day
 from .unread import check_unread
+from .zones import by_one_clock
 
 MAX_ROWS = 5_000_000
 AT_ONCE = 128
 """So few rows stay in the processor's cache, which makes the reading a third quicker."""
 SAMPLE_ROWS = 5_000
+_LEVEL = re.compile(r"(?i)[<>=≤≥ ']*(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?)\s*(?:ng/ml|[uµμ]g/l)?")
 Flags = NDArray[np.bool_]
 
 
@@ -108,19 +99,16 @@ def _in_parts(table: SheetTable) -> Iterator[tuple[Codes, Flags, list[list[str]]
             raise table.error(f"this is over the limit of {MAX_ROWS:,} rows. Export fewer years.")
         if rows := list(itertools.compress(part, filled := [*map(any, part)])):
             overlong = np.zeros(len(rows), bool)
-            for place, row in (
-                enumerate(rows) if len({*map(len, rows), width, table.width}) > 1 else ()
-            ):
+            is_ragged = len({*map(len, rows), width, table.width}) > 1
+            for place, row in enumerate(rows if is_ragged else ()):
                 overlong[place] = bool(sheet.delimiter and any(row[width:]))
                 row += [""] * (table.width - len(row))
             yield first + np.flatnonzero(filled), overlong, rows
 
 
 def read_export(path: Path, settings: Export) -> Specimens:
-    home, table = _home_zone(settings), export_table(path, settings)
-
-    coded = CodedColumns(table)
-    stamps, marks = _stamps(coded, home), _marks(coded, settings)
+    coded = CodedColumns(table := export_table(path, settings))
+    stamps, marks = _stamps(coded, settings.time_zone), _marks(coded, settings)
     ages = stamps.get("collection", stamps["receipt"]).day - stamps["birth"].day
     has_repeats = "repeat" in table.named or bool(np.any(marks.get("repeat", False)))
     check_unread(table, coded.sample, ages[:: coded.step], has_repeats)
@@ -140,15 +128,7 @@ def read_export(path: Path, settings: Export) -> Specimens:
     )
 
 
-def _home_zone(settings: Export) -> zoneinfo.ZoneInfo | None:
-    try:
-        return zoneinfo.ZoneInfo(settings.time_zone) if settings.time_zone else None
-    except (KeyError, ValueError, OSError):
-        problem = 'is no time zone. Name one such as "America/Chicago".'
-        raise InputError(f'export.time_zone = "{settings.time_zone}" {problem}') from None
-
-
-def _stamps(coded: CodedColumns, home: zoneinfo.ZoneInfo | None) -> dict[str, Stamps]:
+def _stamps(coded: CodedColumns, home: str | None) -> dict[str, Stamps]:
     """Return each event's dates and times by the laboratory's clock."""
     table, stamps, zones = coded.table, {}, {}
     for event, texts in coded.stamps.items():
@@ -170,17 +150,7 @@ def _stamps(coded: CodedColumns, home: zoneinfo.ZoneInfo | None) -> dict[str, St
             zone = np.nan_to_num(zone)
         stamps[event] = read._replace(time=time)
         zones[event] = np.where(np.isnan(read.day + time), np.nan, zone)
-    if home:
-        return {event: in_zone(stamps[event], zones[event], home) for event in stamps}
-    given = np.concatenate([zone[np.isfinite(zone)] for zone in zones.values()])
-    days = np.concatenate([stamps[event].day[np.isfinite(zones[event])] for event in stamps])
-    if len(given) and not is_one_clock(days, given):
-        raise FileQuestion(
-            f"{table.sheet.place}: the times are in UTC, or in zones that differ. Give the "
-            'laboratory\'s own time zone, as in --set export.time_zone="America/Chicago".',
-            asked=[AskedKey("export.time_zone", "the laboratory's time zone")],
-        )
-    return stamps
+    return by_one_clock(stamps, zones, home, table.sheet.place)
 
 
 def _marks(coded: CodedColumns, settings: Export) -> dict[str, Flags]:
@@ -194,24 +164,23 @@ def _marks(coded: CodedColumns, settings: Export) -> dict[str, Flags]:
             is_settled = settings.repeat_values or settings.control_values
             if mark == "repeat" and not is_settled and has_unknown_kinds(header, entries):
                 raise table.ask_about(index, "kinds of card in unknown words", "repeat", "control")
-            marked = coded.each(role, index, meaning_of(mark, header, entries, values))
+            means_yes = meaning_of(mark, header, entries, values)
+            if role != mark and not values:
+                means_yes = functools.partial(says, mark)
+            marked = coded.each(role, index, means_yes)
             if role == mark or marked.any():
                 marks[mark] = marks.get(mark, False) | marked
     return marks
 
 
 def _hashes(cells: Sequence[str]) -> Codes:
-    """A number that a spreadsheet has rounded, such as 2.3E+11, identifies nothing."""
+    """Return 0 for a blank, and for a number that a spreadsheet has rounded, such as 2.3E+11."""
     texts = map(str.casefold, map(str.strip, cells))
     known = (text not in BLANK and "e+" not in text and hash(text) for text in texts)
     return np.fromiter(known, np.int64, len(cells))
 
 
 def _level(text: str) -> float:
-    """A level beyond the assay's range, such as "<5", is taken at that bound."""
-    number = re.fullmatch(
-        r"[<>=≤≥ ']*(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?)\s*(?:ng/ml|[uµμ]g/l)?",
-        narrow(text.strip()),
-        re.I,
-    )
+    """Return an IRT level. One beyond the assay's range, such as "<5", is taken at that bound."""
+    number = _LEVEL.fullmatch(narrow(text.strip()))
     return (number and float(number[1].replace(",", "."))) or math.nan

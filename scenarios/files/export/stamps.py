@@ -5,7 +5,6 @@ import functools
 import math
 import operator
 import re
-import zoneinfo
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -56,9 +55,8 @@ class StampTexts:
             parts = STAMP.findall("\n".join(cell.replace("\n", " ") for cell in cells))
         before, clocks, marks, after = zip(*parts, strict=True)
         dates = self.dates.codes(map(operator.add, before, after) if any(after) else before)
-        return dates << 32 | self.times.codes(
-            map(operator.add, clocks, marks) if any(marks) else clocks
-        )
+        times = self.times.codes(map(operator.add, clocks, marks) if any(marks) else clocks)
+        return dates << 32 | times
 
     def read(self, codes: Codes, from_1904: bool) -> tuple[Stamps, Floats]:
         """Return the stamps, and by what share of a day the zone of each is ahead of UTC."""
@@ -119,30 +117,6 @@ def times_of_day(texts: Iterable[str], codes: Codes) -> tuple[Floats, Floats]:
     clocks, zones = np.array([_clock("".join(STAMP.findall(text)[0][1:3])) for text in texts]).T
     times = np.where(np.isnan(numbers), clocks, np.where(shares > 1, np.nan, shares))
     return times[codes], zones[codes]
-
-
-def is_one_clock(days: Floats, zones: Floats) -> bool:
-    """Return whether times with these zones are all of one place, and not merely in UTC.
-
-    A place has two zones an hour apart, but both only on the days when its clocks change.
-    """
-    if len(distinct := np.unique(zones)) != 2:
-        return len(distinct) == 1 and bool(distinct[0])
-    shared = np.intersect1d(days[zones == distinct[0]], days[zones == distinct[1]])
-    return bool(np.ptp(distinct) < 1.5 / 24 and len(shared) <= 2 + np.ptp(days) // 180)
-
-
-def in_zone(stamps: Stamps, zones: Floats, home: zoneinfo.ZoneInfo) -> Stamps:
-    """Return the stamps by the laboratory's clock. One without a zone is so already."""
-    known, day, time = np.isfinite(zones), stamps.day.copy(), stamps.time.copy()
-    minutes = np.round((day + time - zones)[known] * 1440)
-    quarters, which = np.unique(minutes // 15, return_inverse=True)  # clocks change on a quarter
-    first = datetime.datetime.min.replace(tzinfo=datetime.UTC)
-    times = ((first + (quarter / 96 - 1) * _DAY).astimezone(home) for quarter in quarters.tolist())
-    ahead = np.array([(time.utcoffset() or 0 * _DAY).total_seconds() / 60 for time in times])
-    day[known], minutes = np.divmod(minutes + ahead[which], 1440)
-    time[known] = minutes / 1440
-    return stamps._replace(day=day, time=time)
 
 
 def _days(texts: list[str], counts: NDArray[np.intp], from_1904: bool) -> Floats:

@@ -2,9 +2,9 @@
 
 import re
 
-from ...errors import InputError
 from ..cells.cell import at, words
 from ..tables.kinds import ColumnRole
+from ..tables.non_data import may_name_a_variant, non_data
 from ..tables.table import SheetTable
 from .lines import MISTYPED, lists_variants
 from .nomenclature import NAME, fits_the_protein, form, key, names_in
@@ -12,6 +12,8 @@ from .nomenclature import NAME, fits_the_protein, form, key, names_in
 NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
 """The roles of the columns that can give a row its own name, the best first."""
 _PLACEHOLDER = r"(n ?a|none|null|unknown|not? (\w+ )?(name|found|available|applicable))?"
+_OF_CFTR = r"(?i)^(cf|cystic fibrosis|cbavd).*"
+_CONDITIONS = "condition", "disease", "disorder"
 _GENE = r"[A-Z][A-Z0-9]{2,7}"
 
 
@@ -36,10 +38,9 @@ def is_name(text: str) -> bool:
 def name_columns(table: SheetTable) -> list[int]:
     """Return the columns that give a row its name, the best first. Cells outrank headers."""
     columns, held = table.columns, table.holding(lists_variants)
-    filled = [[text for row in table.sample if (text := at(row, i))] for i in range(table.width)]
-    named = [
-        i for i, own in enumerate(filled) if any(names_in(t) or MISTYPED.fullmatch(t) for t in own)
-    ]
+    rows = [row for row in table.sample if not non_data(row) or any(map(names_in, row))]
+    filled = [[text for row in rows if (text := at(row, i))] for i in range(table.width)]
+    named = [i for i, own in enumerate(filled) if any(map(may_name_a_variant, own))]
     for role in [role for role in NAME_COLUMNS if role in columns and role not in table.named]:
         if "name" in table.named:
             del columns[role]
@@ -49,7 +50,7 @@ def name_columns(table: SheetTable) -> list[int]:
     if not table.having("legacy", "name"):
         for index in held:
             is_free = index not in table.having(*NAME_COLUMNS, "alternative")
-            if is_free and 2 * len(filled[index]) > len(table.sample[:8]):
+            if is_free and 2 * len(filled[index]) > len(rows):
                 columns.setdefault(form(next(filter(lists_variants, filled[index]))), [index])
     found = [table.only(role) for role in NAME_COLUMNS if columns.get(role)]
     if not found:
@@ -71,9 +72,7 @@ def further_columns(table: SheetTable) -> list[int]:
         has_names = pairs or any(MISTYPED.fullmatch(text) for text, _ in cells)
         if has_names and (not header or re.search(r"\bcont(inued|d)?\b", header)):
             further.append(index)
-        elif 2 * others > len(pairs) and not re.search(
-            "name|old|former|previous|note|comment", header
-        ):
+        elif 2 * others > len(pairs) and not re.search("name|old|former|prev|note|comm", header):
             table.only("name", [own, index])
     return further
 
@@ -82,29 +81,24 @@ def check_one_gene(table: SheetTable, *name_columns: int) -> None:
     """Refuse a table whose names, or whose column of genes, show variants of several genes."""
     found = [{_gene_of(table.text(r, i)) for r in table.body} - {""} for i in name_columns]
     for index in range(table.width):
-        texts = {re.sub(r"(?i)^cftr.*", "CFTR", table.text(row, index)) for row in table.body}
-        genes = {text.upper() for text in texts if is_name(text)}
-        is_headed = re.fullmatch(r"(gene?|gène|locus)( (name|symbol))?s?", table.said(index))
+        texts = {re.sub(_OF_CFTR, "CFTR", text) for text in table.texts(index, table.body)}
+        genes, header = {text.upper() for text in texts if is_name(text)}, table.said(index)
         are_symbols = all(re.fullmatch(_GENE, text) and not names_in(text) for text in texts - {""})
-        if is_headed or ("CFTR" in genes and are_symbols):
+        is_beside_cftr = "CFTR" in genes and (are_symbols or header in _CONDITIONS)
+        if is_beside_cftr or re.fullmatch(r"(gene?|gène|locus)( (name|symbol))?s?", header):
             found.append(genes)
     for genes in (genes for genes in found if len(genes) > 1):
         listed = "" if table.private else f" ({', '.join(sorted(genes)[:8])})"
-        raise InputError(
-            f"{table.sheet.place} has variants of several genes{listed}, and heelprick models one "
-            "gene. Give only that gene's rows, or leave the others out with "
-            f"{table.kind.section}.skip_rows."
+        raise table.error(
+            f"there are variants of several genes{listed}, and heelprick models one gene. Give "
+            f"only that gene's rows, or leave the others out with {table.kind.section}.skip_rows."
         )
 
 
 def _gene_of(name: str) -> str:
     """Return the gene of "HBB c.20A>T" or "NM_000518.5(HBB):c.20A>T", or CFTR for its own names."""
     said = re.match(rf"(?:N[MCG]_[\d.]+ ?\()?({_GENE})\)?[ :_-]+\(?(.+)", name)
-    if (
-        said
-        and not NAME.match(name)
-        and (NAME.match(said[2]) or re.match(r"[cp]\.|(?i:ex|del)", said[2]))
-    ):
+    if said and not NAME.match(name) and re.match(rf"[cp]\.|ex|del|{NAME.pattern}", said[2], re.I):
         return said[1]
     is_cftrs = "CFTR" in name or (NAME.match(name) and fits_the_protein(name))
     return "CFTR" if is_cftrs else ""

@@ -58,7 +58,6 @@ def about_headings(table: SheetTable, rows: list[int]) -> list[str]:
     """Note each heading in the midst of a list, and refuse one that says "not"."""
     first, last, key = min(rows), max(rows), f"{table.kind.section}.skip_rows"
     among = (row for row in range(first, last) if row - 1 not in table.left_out)
-
     cells = [table.first_cell(row) for row in among if table.left_out.get(row) in (REMARK, HEADING)]
     for cell in (cell for cell in cells if re.match(r"not\b|non (?!coding)", words(cell.text))):
         raise cell.error(

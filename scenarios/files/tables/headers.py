@@ -47,9 +47,7 @@ def find_table(
     if rivals[1:] and (table.private or len({*map(_content, rivals)}) > 1):
         asked = AskedKey(f"{kind.section}.sheet", "the sheet", tuple(r.sheet.name for r in rivals))
         problem = f"sheets {' and '.join(map(quote, asked.options))} hold different tables."
-        raise FileQuestion(
-            f'{path}: {problem} Name one with --set {asked.key}="NAME".', (), [asked]
-        )
+        raise FileQuestion(f"{path}: {problem} Name one in {asked.key}.", asked=[asked])
     if table.kind.title != kind.title:
         table.remarks.append(f"The header is that of {table.kind.title}.")
     if unread := [quote(other.sheet.name) for other in tables if other is not table]:
@@ -98,9 +96,8 @@ def _table_of(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> Sheet
 
     def headed(numbers: tuple[int, ...]) -> SheetTable:
         headers = functools.reduce(_joined, [top[number] for number in numbers[::-1]], [])
-        tables = [
-            SheetTable(sheet, own, numbers, headers, private) for own in (*kind.formats, kind)
-        ]
+        kinds = *kind.formats, kind
+        tables = [SheetTable(sheet, own, numbers, headers, private) for own in kinds]
         for table in tables:
             _give_roles(table, chosen)
         return next((table for table in tables if table.is_known), tables[-1])

@@ -133,9 +133,7 @@ class SheetTable:
         listed = ", ".join(f"{i + 1} {self.label(i)}" for i in every if at(self.headers, i))
         sentences = [
             f"{self.sheet.place}: {problem}",
-            f"The columns are {listed}."
-            if listed
-            else f"Columns found: {self.width}, with no header.",
+            f"The columns are {listed}." if listed else f"Columns, by number: 1 to {self.width}.",
             *(f'Name {each.role} with --set {each.key}="HEADER OR NUMBER".' for each in asked),
         ]
         columns = [at(self.headers, index) or f"column {index + 1}" for index in every]
@@ -144,13 +142,13 @@ class SheetTable:
     def ask_about(self, index: int, doubt: str, *roles: str) -> FileQuestion:
         """Return a question about a column that could change the result, if it is what it seems."""
         section, place = self.kind.section, str(index + 1)
-        keys = [f"{section}.{role}_values" for role in roles if role != "contents"]
+        keys = [
+            f"{section}.{role}_values" for role in roles if role not in ("contents", "replicates")
+        ]
         problem = f"column {self.label(index)} could mark {doubt}."
         if keys:
             problem += f" List the entries that count in {' or '.join(keys)}."
-        problem += (
-            f" If it marks nothing, add it to the list in --set '{section}.ignore=[{place}]'."
-        )
+        problem += f" If it marks nothing, list it, as in --set '{section}.ignore=[{place}]'."
         also = [AskedKey(key, "the entries that count") for key in keys]
         ignore = AskedKey(f"{section}.ignore", "the columns that mark nothing", (place,))
         return self.ask(problem, *roles, among=[index], also=[*also, ignore])
@@ -213,9 +211,7 @@ class SheetTable:
             is_dated = is_year(row[-1]) and any(row[:-1]) and non_data(row[:-1])
             if is_dated and number not in self.kept:
                 cell = self.cell(number, len(row) - 1)
-                raise cell.error(
-                    f"this may be the year of a remark. Shorten the name, or {cell.skip}."
-                )
+                raise cell.error(f"this may be the year of a remark. If it is, {cell.skip}.")
 
     def check_not_struck(self, rows: Iterable[int], column: int) -> None:
         for row in (row for row in rows if (row, column) in self.sheet.formatting.struck):

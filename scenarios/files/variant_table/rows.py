@@ -130,7 +130,7 @@ def _are_real(well_formed: list[str], others: list[str]) -> bool:
 
 
 def _is_own_name(text: str, value: Decimal | None, most: Decimal | int) -> bool:
-    """In doubt, a name must be rarer than the commonest variant, as no total or denominator is."""
+    """Return True for a name such as novel1. No total is rarer than the commonest variant."""
     if value is None or _PLACEHOLDER.fullmatch(text):
         return value is not None
     is_numbered = _NUMBERED.fullmatch(text) and text[0].isalpha()
