@@ -81,7 +81,7 @@ def test_each_library_that_is_imported_is_declared():
     }
     libraries = imported - sys.stdlib_module_names - {"pydantic_core"}  # pydantic pins its core
     assert "matplotlib" in libraries
-    assert libraries <= declared
+    assert libraries <= {name.removeprefix("python-") for name in declared}
 
 
 @pytest.mark.parametrize("layer", PUBLIC)

@@ -128,10 +128,12 @@ def _delimiter(text: str) -> str:
     """Return what stands between the cells. A text of one column is the same if split at tabs."""
     import clevercsv  # slow to load, and most runs read no table
 
-    # CleverCSV's time grows with the square of a cell's length. Later lines are past any titles.
+    # CleverCSV's time grows with the square of a cell's length. The sample keeps both ends.
     lines = [line[:1_000] for line in _INVISIBLE.sub("", text).splitlines() if line.strip()]
-    sample = "\n".join(lines[:150])[-5_000:]
-    dialect = clevercsv.Detector().detect(sample, delimiters="\t;,|")
+    sample = lines[:150]
+    while sum(map(len, sample)) > 5_000:
+        del sample[len(sample) // 2]
+    dialect = clevercsv.Detector().detect("\n".join(sample), delimiters="\t;,|")
     return (dialect and dialect.delimiter) or "\t"
 
 

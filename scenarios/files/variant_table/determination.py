@@ -140,7 +140,7 @@ def _is_pathogenic(text: str) -> bool:
 
 
 def _is_clinvars(table: SheetTable, column: int) -> bool:
-    return "clinvar" in at(table.headers, column).casefold()
+    return "clinvar" in table.said(column).replace(" ", "")
 
 
 def _reason(table: SheetTable, row: int, column: int) -> str | None:
