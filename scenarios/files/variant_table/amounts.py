@@ -1,309 +1,177 @@
-"""Which column of a variant table holds the alleles, by its header and by its arithmetic."""
+"""Which column of a variant table holds the alleles."""
 
-import contextlib
-import itertools
 import re
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ...errors import InputError
 from ..cells import numbers
-from ..naming.nomenclature import key, names_in
-from ..tables.table import Cell, SheetTable, words
+from ..cells.cell import Cell, at
+from ..naming.nomenclature import key
+from ..tables.table import SheetTable
+from .kinds import ALLELES, AMOUNTS, VARIANT_TABLE
 
-_ALLELES = r"(alleles?|allelic|chromosomes?)"
-_PEOPLE = (
-    r"pa[ctz]ient\w*|(individual|person|subject|infant|newborn(?! screen)|case)s?|people|children"
-    r"|babies|families|pw ?cf|probands?|participants?|adults|one copy"
-)
-MEANINGS = {
-    "people": rf"^(?!.*\b({_ALLELES}|(frequency|count) (in|among))\b.*\b({_PEOPLE}))"
-    rf".*\b({_PEOPLE})\b(?! {_ALLELES})|zygo",
-    "frequency": r"\b(freq|frequency|frequencies|af|share|proportion|fraction)\b",
-    "percent": r"\b(percent|percentage|pct)\b|%",
-    "count": r"\b(counts?|alleles|chromosomes)\b"
-    r"|^(n|ac|number|observed|occurrences|positive)"
-    r"( (observed|found|positive|detected|(n )?\d+))?$",
-}
 # A header of these words alone cannot mean a denominator, or only some of the alleles.
 _PLAIN = re.compile(
-    rf"\b({_ALLELES}|counts?|n|no|number|ac|af|observed|occurrences|reported|of|in|cf|cftr|\d+"
+    rf"\b({ALLELES}|counts?|n|no|number|ac|af|observed|occurrences|reported|of|in|cf|cftr|\d+"
     r"|freq|frequency|share|proportion|fraction|percent|percentage|pct)\b|[%# ]"
 )
-_MOST_COMPARED = 20
-# Few countries have more of F508del than this among alleles, and many have among patients.
-_MOST_OF_ALLELES = 0.8
 _INTERVAL = re.compile(r"(?<=[\d%]) ?[(\[][\d.,]+%? ?([-–]|to) ?[\d.,]+%?[)\]]$")
 _TWO_NUMBERS = re.compile(r"([\d.,' ]+%?)(?:/ ?[\d,]+)? ?\( ?(<? ?[\d.,]+ ?%?) ?\)")
+_FRACTION = re.compile(r"%|[eE]-|^0?[.,](?!0+$)|[.,](?!00?$)(\d{1,2}|\d{4,})$")
+WITHHELD = re.compile(r"[-–—]|(<=?|≤) ?[\d.,]+ ?%?")
 
 
-class Column(NamedTuple):
+class NumberColumn:
     """A column, or one of the two numbers in each cell of a column such as "n (%)"."""
 
-    table: SheetTable
-    place: int
-    meaning: str | None
-    part: int = 0
-    in_percent: bool = False  # though its header does not say so
-
-    @property
-    def header(self) -> Cell:
-        return self.table.header(self.place)
+    def __init__(self, table: SheetTable, place: int, role: str | None, part: int = 0) -> None:
+        self.table, self.place, self.role, self.part = table, place, role, part
+        self.said, self.label = table.said(place), table.label(place)
+        self.in_percent = bool(re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.said))
+        # A hidden column may have been given up for another.
+        is_hidden = place in table.sheet.formatting.hidden_columns
+        self.is_plain = not (_PLAIN.sub("", self.said) or is_hidden)
 
     def cell(self, row: int) -> Cell:
         cell = self.table.cell(row, self.place)
         both = self.part and _TWO_NUMBERS.fullmatch(cell.text)
-        return cell._replace(text=both[self.part].strip() if both else _INTERVAL.sub("", cell.text))
+        text = both[self.part].strip() if both else _INTERVAL.sub("", cell.text)
+        return cell._replace(text="0" if WITHHELD.fullmatch(text) else text)
 
     def value(self, row: int) -> Decimal | None:
-        return numbers.value(self.cell(row))
+        return numbers.value(self.cell(row), is_share=self.is_share)
 
-    def share(self, row: int) -> Decimal | None:
-        cell = self.cell(row)
-        with contextlib.suppress(InputError):
-            return numbers.share(cell, self.says_percent or "%" in cell.text)
-        return None
-
-    def can_be_told_by(self, shares: "Column") -> bool:
-        """Whether these are counts, and the shares are other numbers than themselves."""
-        return self.meaning == "count" and (self.place, self.part) != (shares.place, shares.part)
+    def is_whole(self, rows: list[int]) -> bool:
+        return not (self.in_percent or any(_FRACTION.search(self.cell(r).text) for r in rows))
 
     @property
-    def says_percent(self) -> bool:
-        said = re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.said)
-        return self.in_percent or bool(said)
-
-    @property
-    def is_plain(self) -> bool:
-        """A hidden column never is: it may have been given up for another."""
-        is_hidden = self.place in self.table.sheet.hidden_columns
-        return bool(self.meaning) and not _PLAIN.sub("", self.said) and not is_hidden
-
-    @property
-    def names_alleles(self) -> bool:
-        return bool(re.search(_ALLELES, self.said))
-
-    @property
-    def said(self) -> str:
-        return self.table.said(self.place)
+    def is_share(self) -> bool:
+        return self.role in ("frequency", "percent")
 
 
-class Amounts(NamedTuple):
-    column: Column
-    whole: tuple[Decimal, Decimal] | None = None
-    """The least and the most that the counts are out of, if another column tells."""
-    beside: Column | None = None
-    """The column that tells, or a column of shares that disagrees with the counts."""
-    allele_numbers: Column | None = None
-    """In a sample of the population, how many alleles were read at each variant's place."""
+class Whole(NamedTuple):
+    """The least and the most that the counts are out of, by another column."""
+
+    rows_off: list[int]
+    low: Decimal
+    high: Decimal
 
 
-def find_amounts(table: SheetTable, rows: list[int], real: bool) -> Amounts:
-    """`rows` are those that surely name a variant; `real` is whether the names are CFTR's."""
-    columns = _columns(table, rows)
-    chosen = _chosen(table, columns, rows)
-    # gnomAD has "Allele Count" beside a pair of columns for each ancestry.
-    for column in [chosen] if chosen else [c for c in columns if c.said in ("allele count", "ac")]:
-        if allele_numbers := _allele_numbers(column, columns, rows):
-            return Amounts(column, allele_numbers=allele_numbers)
-    if chosen:
-        return _borne_out(chosen, [*filter(_is_share, columns)], rows) or Amounts(chosen)
-
-    values = {c: [c.value(row) for row in rows] for c in columns}
-    values = {c: v for c, v in values.items() if 2 * v.count(None) <= len(rows)}
-    derived = _derived(values, rows, real)
-    pairs = itertools.permutations([c for c in values if c not in derived][:_MOST_COMPARED], 2)
-    denominators = [a for a, b in pairs if _is_denominator(values[a], values[b])]
-    constant = [c for c in denominators if len({*values[c]}) == 1 and not _is_share(c)]
-    left = [c for c in columns if c not in (*derived, *constant) and (c.meaning or c in values)]
-    column = _the_one(table, left, rows)
-
-    shares = [c for c in left if _is_share(c) and c in values and column.can_be_told_by(c)]
-    if found := _borne_out(column, shares, rows):
-        return found
-    if not column.is_plain or column in denominators:
-        doubts = [c for c in left if not c.meaning] + shares * (column in denominators)
-        table.only([column.place, *(c.place for c in doubts if c.place != column.place)])
-    if real and _only_grows(column, rows):
-        raise column.header.error(f"the numbers look like a running total. {table.cure()}")
-    for total in constant if column.meaning == "count" else ():
-        if (size := values[total][0]) and re.search(f"{_ALLELES}|total|^n$", total.said):
-            return Amounts(column, (size, size), total)
-    return Amounts(column, beside=next(iter(shares), None))
+def number_columns(table: SheetTable, rows: list[int]) -> list[NumberColumn]:
+    """Return the columns that are headed as amounts, or that have no role and hold numbers."""
+    roles = {index: role for role, own in table.columns.items() for index in own}
+    roles |= dict.fromkeys(table.having("count"), "count")
+    columns = []
+    for index in (i for i in range(table.width) if roles.get(i) in (None, "number", *AMOUNTS)):
+        role, pairs = roles.get(index), [*filter(_TWO_NUMBERS.fullmatch, table.texts(index, rows))]
+        said = at(table.headers, index) + at(pairs, 0)
+        if 2 * len(pairs) > len(rows) and "%" in said and role != "people":
+            first = 2 if re.match(r"[^(]*%", said) else 1
+            columns.append(NumberColumn(table, index, "count", first))
+            columns.append(NumberColumn(table, index, "percent", 3 - first))
+        else:
+            columns.append(NumberColumn(table, index, role))
+    return [c for c in columns if c.role or 2 * [*map(c.value, rows)].count(None) <= len(rows)]
 
 
-def _derived(
-    values: dict[Column, list[Decimal | None]], rows: list[int], real: bool
-) -> set[Column]:
-    """Running totals, row numbers, shares of patients, and the parts of a column that sums them."""
-    derived = set()
-    for a, b in itertools.permutations([*values][:_MOST_COMPARED], 2):
-        is_of_people = b.meaning == "people" and _is_share(a) and not a.names_alleles
-        if numbers.is_running_total(values[a], values[b]) or (is_of_people and _whole(b, a, rows)):
-            derived.add(a)
-    for column in values:
-        has_rival = len(values) > 1 or (real and column.said != "n")
-        if has_rival and _numbers_the_rows(column, values[column]):
-            derived.add(column)
-    parts = {c: v for c, v in values.items() if c not in derived and c.meaning in ("count", None)}
+def the_amounts(table: SheetTable, columns: list[NumberColumn], rows: list[int]) -> NumberColumn:
+    """Return the one column of counts, or else of shares. `rows` surely name a variant each."""
+    if "count" in table.named or table.kind is not VARIANT_TABLE:
+        return _as_named(next(c for c in columns if c.place == table.only("count")), rows)
+    values = {column: [*map(column.value, rows)] for column in columns}
+    left = [column for column in columns if not _counts_no_alleles(column, values, rows)]
+    parts = {column: values[column] for column in left if column.role in ("count", None)}
     summed = numbers.sum_of_the_others(parts)
     # The sum of those found and those not found is a denominator, and so is level.
-    if summed and summed.meaning and not _is_level([*filter(None, values[summed])]):
-        derived |= parts.keys() - {summed}
-    return derived
+    if summed and (summed.role or "total" in summed.said) and not _is_level(values[summed]):
+        summed.role = "count"
+        return summed
+    if left and all(column.role == "people" for column in left):
+        raise table.error(
+            f"column {left[0].label} counts patients, and shares of patients are not shares of "
+            "alleles, since each has two. Give allele counts or frequencies."
+        )
 
+    def shows_counts(column: NumberColumn) -> bool:
+        most = max(numbers.value(column.cell(row)) or 0 for row in rows)
+        is_borne_out = any(whole_of(column, c, rows) for c in left if c.is_share and c != column)
+        if column.role == "frequency":
+            return most > 100 or "Var1" in table.headers or is_borne_out  # R heads a tally so
+        return not column.role and (is_borne_out or (column.said in ("no", "#") and not left[1:]))
 
-def _the_one(table: SheetTable, columns: list[Column], rows: list[int]) -> Column:
-    """Counts outrank frequencies, and those outrank percentages."""
-    shares = [c for c in columns if _is_share(c)]
-    counts = [c for c in columns if c.meaning == "count"] or [
-        c._replace(meaning="count") for c in columns if _shows_counts(c, columns, rows)
-    ]
-    rivals = counts or [c for c in shares if c.meaning == "frequency"] or shares
-    if not rivals:
-        raise _no_amounts(table, columns)
-    table.only([c.place for c in rivals])
-    return rivals[0]
-
-
-def _shows_counts(column: Column, columns: list[Column], rows: list[int]) -> bool:
-    """Whole numbers are counts if a column of shares bears them out, or "No." stands alone."""
-    if column.meaning not in (None, "frequency"):
-        return False
-    if "%" in column.header.text + column.cell(rows[0]).text:
-        return False
-    if any(value != int(value) for value in filter(None, map(column.value, rows))):
-        return False
-    if columns == [column]:
-        return column.said in ("no", "#")
-    return any(_whole(column, c, rows) for c in columns if _is_share(c) and c != column)
-
-
-def _borne_out(counts: Column, shares: list[Column], rows: list[int]) -> Amounts | None:
-    """The counts, with the least denominator that a column of shares gives them."""
-    fits = [(w, c) for c in shares if counts.can_be_told_by(c) and (w := _whole(counts, c, rows))]
-    return Amounts(counts, *min(fits, key=lambda fit: fit[0])) if fits else None
-
-
-def about_patients(column: Column, shares: list[float]) -> list[str]:
-    """A note if the header does not speak of alleles, and words or shares suggest patients."""
-    table = column.table
-    titles = (words(" ".join(row)) for n, row in table.sheet.rows.items() if n < table.header_row)
-    above = words(table.text(table.header_row - 1, column.place)) if column.place else ""
-    of_people = (
-        rf"\b(number|percent\w*|proportion|%) of ({_PEOPLE}) (with|who|carrying)"
-        r"|\bat least one (copy|allele)"
-    )
-    of_unknown = re.match(r"(number|no|n|count|#|percent\w*|%) of ", column.said)
-    if column.names_alleles or not (
-        re.search(rf"\b({_PEOPLE})\b|zygo", f"{above} {column.said}")
-        or any(re.search(of_people, title) for title in titles)
-        or (of_unknown and not column.is_plain)
-        or (max(shares) > _MOST_OF_ALLELES and sum(shares) < 0.99)
+    counts = [c for c in left if c.role == "count"]
+    counts = counts or [c for c in left if c.is_whole(rows) and shows_counts(c)]
+    rivals = counts or [c for c in left if c.role == "frequency"] or [c for c in left if c.is_share]
+    table.only("count", [column.place for column in rivals])
+    column, given = rivals[0], [*filter(None, values[rivals[0]])]
+    if counts:
+        column.role = "count"
+    is_borne_out = counts and any(whole_of(column, c, rows) for c in left if c.is_share)
+    if not is_borne_out and (not column.is_plain or _is_level(values[column])):
+        table.only("count", [column.place, *(c.place for c in left if not c.role)])
+    # A list may go from rare to common, but then not from F508del.
+    if (
+        given[2:]
+        and given == sorted({*given})
+        and key("F508del") in map(key, table.sheet.rows[rows[0]])
     ):
-        return []
-    return [
-        f"Column {column.header.column} is read as alleles, though it may count patients. Shares "
-        "of patients are not shares of alleles, since each has two."
-    ]
+        raise table.ask(f"column {column.label} looks like a running total.", "count")
+    return column
 
 
-def _columns(table: SheetTable, rows: list[int]) -> list[Column]:
-    meanings = {index: meaning for meaning, at in table.columns.items() for index in at}
-    columns = []
-    for index in range(max(table.width, len(table.headers))):
-        meaning = meanings.get(index)
-        if meaning not in (None, "chosen", *MEANINGS):
-            continue
-        pairs = [m for row in rows if (m := _TWO_NUMBERS.fullmatch(table.text(row, index)))]
-        said = table.header(index).text + "".join(pair[0] for pair in pairs[:1])
-        if 2 * len(pairs) > len(rows) and "%" in said and meaning != "people":
-            first = 2 if re.match(r"[^(]*%", said) else 1
-            columns.append(Column(table, index, "count", first))
-            columns.append(Column(table, index, "percent", 3 - first))
-        else:
-            columns.append(Column(table, index, meaning))
-    return columns
-
-
-def _chosen(table: SheetTable, columns: list[Column], rows: list[int]) -> Column | None:
-    """The column that the user named. Whole numbers are counts, unless headed as percent."""
-    if "chosen" not in table.columns:
+def whole_of(counts: NumberColumn, shares: NumberColumn, rows: list[int]) -> Whole | None:
+    """Return the denominator that turns the commonest count, and most others, into its share."""
+    pairs = {row: (c, s) for row in rows if (c := counts.value(row)) and (s := shares.value(row))}
+    if len({count for count, _ in pairs.values()}) < min(2, len(rows)):
         return None
-    place = table.column("chosen")
-    column = next((c for c in columns if c.place == place), Column(table, place, None))
-    if column.part:
-        return column
-    texts = [re.sub(r"[.,]00?$", "", column.cell(row).text) for row in rows]
-    whole = not any(re.search(r"%|[eE]-|^0?[.,]|[.,](\d{1,2}|\d{4,})$", t) for t in texts)
-    said = next((m for m in list(MEANINGS)[1:] if re.search(MEANINGS[m], column.said)), None)
-    if said == "frequency" and whole and "%" not in column.said:
-        said = None
-    in_percent = not (said or whole) and any((column.share(row) or 0) > 1 for row in rows)
-    meaning = said or ("count" if whole else "frequency")
-    return column._replace(meaning=meaning, in_percent=in_percent)
-
-
-def _allele_numbers(counts: Column, columns: list[Column], rows: list[int]) -> Column | None:
-    header = re.sub(r"\bac\b", "an", counts.said.replace("allele count", "allele number"))
-    paired = (c for c in columns if c.said == header != counts.said)
-    return next((c for c in paired if any(c.value(row) for row in rows)), None)
-
-
-def _is_share(column: Column) -> bool:
-    return column.meaning in ("frequency", "percent")
-
-
-def _whole(counts: Column, shares: Column, rows: list[int]) -> tuple[Decimal, Decimal] | None:
-    """The range of denominators that turn every count into its share, rounded or cut short."""
-    pairs = [(c, s) for row in rows if (c := counts.value(row)) and (s := shares.share(row))]
-    if len({count for count, _ in pairs}) < min(2, len(rows)) or not pairs:
-        return None
-    for scale, above in (1, 1), (1, 2), (100, 1):  # the last is for percentages not headed so
-        steps = [max(numbers.half_step(share), share / 10**6) for _, share in pairs]
-        ends = [(c / (s + above * h), c / (s - h)) for (c, s), h in zip(pairs, steps, strict=True)]
-        low, high = scale * max(end[0] for end in ends), scale * min(end[1] for end in ends)
-        if low <= high and low >= max(pairs)[0] * Decimal("0.9"):
-            return low, high
+    is_percent = shares.in_percent or "%" in shares.cell(rows[0]).text
+    scale = 100 if is_percent or max(share for _, share in pairs.values()) > 1 else 1
+    for above in 1, 2:  # a share may be rounded or cut short
+        low, high, off = max(pairs.values())[0], Decimal("Infinity"), []
+        for row, (count, share) in sorted(pairs.items(), key=lambda item: -item[1][0]):
+            step = max(numbers.half_step(share), share / 10**6)
+            least, most = scale * count / (share + above * step), scale * count / (share - step)
+            if least <= high and most >= low:
+                low, high = max(low, least), min(high, most)
+            else:
+                off.append(row)
+        if len(off) <= len(pairs) / 5:
+            return Whole(sorted(off), low, high)
     return None
 
 
-def _is_denominator(values: Sequence[Decimal | None], parts: Sequence[Decimal | None]) -> bool:
-    """Much the same in each row, and never below another column that varies as counts do."""
-    pairs = [(v, p) for v, p in zip(values, parts, strict=True) if v and p]
-    if len(pairs) < 2 or any(part > value for value, part in pairs):
-        return False
-    return _is_level([v for v, _ in pairs]) and not _is_level([p for _, p in pairs])
+def _as_named(column: NumberColumn, rows: list[int]) -> NumberColumn:
+    """Take whole numbers as counts unless they are headed as percent, and others as shares."""
+    said = [
+        role for role in ("frequency", "count") if re.search(AMOUNTS[role].headers, column.said)
+    ]
+    if not (column.part or column.is_whole(rows) or (said == ["count"] and not column.in_percent)):
+        column.role = "frequency"
+        column.in_percent |= not said and any((column.value(row) or 0) > 1 for row in rows)
+    return column
 
 
-def _is_level(values: list[Decimal]) -> bool:
-    return 5 * statistics.median_low(values) >= 4 * max(values)
-
-
-def _only_grows(column: Column, rows: list[int]) -> bool:
-    """A list may go from rare to common, but then not from F508del, and not so evenly."""
-    given = [value for row in rows if (value := column.value(row))]
-    first = {key(name) for name in names_in(column.table.line(rows[0]))}
-    is_odd = "f508del" in first or (len(given) > 5 and _is_level(given))
-    return len(given) > 2 and given == sorted({*given}) and is_odd
-
-
-def _numbers_the_rows(column: Column, values: Sequence[Decimal | None]) -> bool:
-    if re.search(rf"count|{_ALLELES}", column.said) or _is_share(column):
-        return False
-    steps = {(b or 0) - (a or 0) for a, b in itertools.pairwise([0, *values])}
-    return len(values) > 2 and steps <= {1, 2, 3} and (values[-1] or 0) <= len(values) + 2
-
-
-def _no_amounts(table: SheetTable, numeric: list[Column]) -> InputError:
-    if numeric and all(column.meaning == "people" for column in numeric):
-        return numeric[0].header.error(
-            "this counts patients, and shares of patients are not shares of alleles, since each "
-            "has two. Give allele counts or allele frequencies."
+def _counts_no_alleles(
+    column: NumberColumn, values: Mapping[NumberColumn, numbers.Values], rows: list[int]
+) -> bool:
+    """Return True for row numbers, a denominator, a running total, or a share of patients."""
+    own, names_alleles = values[column], re.search(f"count|{ALLELES}", column.said)
+    others = [values[other] for other in values if other is not column]
+    if any(numbers.is_running_total(own, other) for other in others[:20]):
+        return True
+    if column.is_share:
+        people = (other for other in values if other.role == "people" and not names_alleles)
+        return any(whole_of(other, column, rows) for other in people)
+    if len({*own}) == 1:
+        return any(
+            len({*other}) > 1 and max(v or 0 for v in other) <= (own[0] or 0) for other in others
         )
-    return InputError(
-        f"{table.sheet.place}: no header was found that says which column holds the allele "
-        f"counts or frequencies. {table.cure()}"
-    )
+    is_numbering = numbers.counts_the_rows(own) and own == sorted(own, key=lambda v: v or 0)
+    return is_numbering and not names_alleles and bool(others or column.said != "n")
+
+
+def _is_level(values: numbers.Values) -> bool:
+    given = [*filter(None, values)]
+    return len(given) > 1 and 5 * statistics.median_low(given) >= 4 * max(given)
