@@ -95,7 +95,7 @@ CHARTS = {
 @pytest.mark.parametrize("name", PROCESSES)
 def test_who_is_tested_and_who_is_referred(name):
     band, variants = np.array([*itertools.product(range(3), range(3))]).T
-    findings = Findings({"irt": TESTED + band}, variants)
+    findings = Findings({"irt": TESTED + 2**band - 1}, variants)
     chart = load("ideal", {"screening.process": name, "irt.very_high_top": 0.001}).process
 
     def named(chosen):
