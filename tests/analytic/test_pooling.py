@@ -72,7 +72,7 @@ def test_no_pool_size_in_a_range_beats_its_bound(layout):
 
 
 @pytest.mark.parametrize(
-    "layout", [layout for layout in LAYOUTS if layout[1] == "square" != layout[0] != "three-stage"]
+    "layout", [x for x in LAYOUTS if x[0] in ("dorfman", "array") and x[1] == "square"]
 )
 def test_best_pool_size_with_no_limit(layout):
     """For Dorfman pools, this is Lambert's W against enumeration."""
@@ -84,17 +84,22 @@ def test_best_pool_size_with_no_limit(layout):
 
 
 @pytest.mark.parametrize(
-    "layout", [x for x in LAYOUTS if x[0] == "three-stage" or x[1] != "square"]
+    "layout", [x for x in LAYOUTS if x[0] in ("three-stage", "best") or x[1] != "square"]
 )
 def test_best_layout_of_two_numbers_with_no_limit(layout):
     """Each short side or sub-pool up to 100, in pools up to 3,000 and in the largest."""
     pooling, _, retest = layout
+    sides = np.arange(2.0, LARGEST_POOL + 1)
     size, split = np.r_[2.0:3001, LARGEST_POOL][:, None], np.arange(2.0, 101)
     for p in 1e-5, 3e-4, 0.002, 0.03, 0.12, 0.2, 0.28, 0.4:
         options = [1]
         if pooling != "array":
             options.append(plain.three_stage(p, size, split).min())
-        if pooling != "three-stage":
+        if pooling == "best":
+            master = sides[sides**2 <= LARGEST_POOL]
+            options.append(plain.array(p, sides, sides, retest).min())
+            options.append(plain.master_array(p, master, master).min())
+        if pooling == "array":
             if p < 0.002:  # its best array has more than 100 rows
                 continue
             options.append(plain.array(p, split, size, retest).min())

@@ -231,7 +231,7 @@ def test_counts_in_a_scenario():
     assert table.source == "variants.counts"
 
 
-@pytest.mark.parametrize("counts", [[], [0], [1, -1], [math.nan], [math.inf], ["1"], [1] * 5_001])
+@pytest.mark.parametrize("counts", [[], [0], [1, -1], [math.nan], [math.inf], ["x"], [1] * 5_001])
 def test_impossible_counts_in_a_scenario(counts):
     with pytest.raises(InputError, match=r"variants\.counts"):
         load("ideal", {"variants.counts": counts})
