@@ -25,7 +25,7 @@ class SecondaryOutcomes:
     positive_predictive_value: Estimate | None
     sweat_tests_per_newborn: Estimate | None
     staff_hours_per_newborn: Estimate | None
-    """At the DNA bench."""
+    """The technicians' hours at the DNA bench."""
     share_lost_in_assay: Estimate | None
     """Of CF newborns: those lost to dilution, assay errors and hidden failures."""
 

@@ -114,10 +114,9 @@ def _place_of(error: Exception, text: str) -> str:
 
 def value_of(text: str) -> Any:
     """What is typed for one key, as TOML reads it. Words need no quotes, and .5 no leading 0."""
+    zero = "0" * (text[:1] == "." and text[1:].isdigit())
     try:
-        value = tomllib.loads(f"value = {'0' * (text[:1] == '.' and text[1:].isdigit())}{text}")[
-            "value"
-        ]
+        value = tomllib.loads(with_quotes(f"value = {zero}{text}"))["value"]
     except (ValueError, RecursionError):
         return text
     return value if isinstance(value, int | float | str | list | dict) else text

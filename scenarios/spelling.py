@@ -16,7 +16,7 @@ _TEXT_OR_COMMENT = r"""(?s:\"\"\".*?\"\"\"|'''.*?''')|"(?:\\.|[^"\\\n])*"|'[^'\n
 _NUMBER = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?"
 _AS_TYPED = (
     rf"[{SIGNS}] ?{_NUMBER}|{_NUMBER} ?[%{SIGNS}]|{_NUMBER} ?/ ?{_NUMBER}"
-    r"|\d{1,3}(?:,\d{3})+(?:\.\d+)?|True|TRUE|False|FALSE"
+    r"|\d{1,3}(?:,\d{3})+(?:\.\d+)?|[1-9]\d{0,2}\.000|True|TRUE|False|FALSE"
 )
 _VALUE = re.compile(rf"{_TEXT_OR_COMMENT}|(=[ \t]*)({_AS_TYPED})(?=[ \t]*(?:$|#|}}|,(?!\d)))", re.M)
 

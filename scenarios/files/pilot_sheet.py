@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..errors import AskedKey
 from ..sections.studies import Pilot
 from .cells import numbers
-from .cells.cell import Cell, words
+from .cells.cell import Cell, at, words
 from .cells.sheets import read_sheets
 from .naming.nomenclature import is_variant
 from .tables.account import OnRead, about_hidden, about_unread, account
@@ -26,6 +26,7 @@ _RESULTS = {
 }
 _CONTROL = r"\b(controls?|ctrl|ctl|ntc|[np]c|blank|water|no template)\b"
 _NO_VARIANT = r"\b(neg\w*|ntc|nc|blank|water|no template|wt|wild ?type|non ?carrier|no carrier)\b"
+_NEGATIVE_POOL = r"\b(neg\w* pool|wild ?type|non ?carrier|no carrier)\b"
 _VARIANT = r"\b(pos\w*|pc|carrier|spiked)\b"
 
 _NEEDED = 'the table needs the columns "pool size" and "result"'
@@ -83,34 +84,52 @@ def read_pilot_sheet(
         table.columns[role] = [index for index in own if index in filled and index not in ignored]
     if not table.having("result"):
         raise table.error('there are no results yet. Write "positive" or "negative" for each well.')
-    rows = _of_the_target(table, rows, settings.target_values)
+    all_rows, rows = rows, _of_the_target(table, rows, settings.target_values)
     table.check_not_struck(rows, table.only("result"))
     if not table.having("size", "well"):
         raise table.ask(f"{_NEEDED}.", "size")
 
     unread = [index for index in filled if index not in table.having(*named)]
-    for index in (i for i in unread if i not in ignored and _could_mark_wells(table, rows, i)):
-        raise table.ask_about(index, "controls, negative pools or targets", "contents", "target")
-    wells = _hit_rates(table, rows) if table.having("replicates") else _joined(table, rows, planned)
+    for index in (index for index in unread if index not in ignored):
+        _check_unread(table, rows, index)
+    if table.having("replicates"):
+        wells = _hit_rates(table, rows)
+    else:
+        wells = _joined(table, rows, all_rows, planned)
     table.remarks += about_unread(table, unread) + about_hidden(table, rows)
     read = {table.kind.roles[role].meaning: table.having(role) for role in named}
     on_read(account(table, read))
     return wells
 
 
+def _check_unread(table: SheetTable, rows: list[int], index: int) -> None:
+    """Ask about a column that could say what a well holds, or which well a result is of."""
+    if _could_mark_wells(table, rows, index):
+        raise table.ask_about(index, "controls, negative pools or targets", "contents", "target")
+    for place in table.having("well")[-1:]:
+        own, others = ([*map(_well_key, table.texts(i, rows))] for i in (place, index))
+        others = [re.sub(r".*[-_:. ](?=[A-P]\d)", "", text) for text in others]  # as in "P1-A1"
+        if others != own and 2 * len({*others} & {*filter(_WELL.fullmatch, own)}) > len({*own}):
+            raise table.ask_about(index, 'the wells of the results, and must then be headed "well"')
+
+
 def _could_mark_wells(table: SheetTable, rows: list[int], index: int) -> bool:
     """Return whether a column names controls, or parts pools of one size into a few kinds."""
     entries = table.texts(index, rows)
-    said, is_described = " ".join(map(words, {*entries})), index in table.having("described")
+    said = re.sub(r"\d+", " ", " ".join(map(words, {*entries})))  # controls may be numbered
+    is_described = index in table.having("described")
     if table.having("well") and (table.having("contents") or not table.having("size")):
         # Our sheet says what each well holds, unless this is another's and these are its sizes.
         if table.having("size") or not all(map(numbers.is_number, {*entries} - {""})):
             return False
-    elif re.search(_CONTROL if is_described else f"{_CONTROL}|{_NO_VARIANT}", said):
+    elif re.search(f"{_CONTROL}|{_NEGATIVE_POOL if is_described else _NO_VARIANT}", said):
         return True
-    if is_described or (table.having("well") and all(map(is_variant, {*entries} - {""}))):
-        return False  # a variant is the pool's carrier's, since a well has one row
     sizes = [tuple(table.text(row, i) for i in table.having("size", "contents")) for row in rows]
+    of_pools = {
+        text for size, text in zip(sizes, entries, strict=True) if at(size, 0)[:1].isdigit()
+    }
+    if is_described or (table.having("well") and all(map(is_variant, of_pools or entries))):
+        return False  # a variant is the pool's carrier's, since a well has one row
     is_parting = len({*zip(sizes, entries, strict=True)}) > len({*sizes})
     return is_parting and len({*entries}) <= min(MOST_KINDS, len(rows) / 3)
 
@@ -120,11 +139,19 @@ def _of_the_target(table: SheetTable, rows: list[int], wanted: tuple[str, ...]) 
     if not (wanted or table.having("target")):
         return rows
     targets = dict(zip(rows, table.texts(table.only("target"), rows), strict=True))
-    if len(several := sorted({*targets.values()} - {""})) > 1 and not wanted:
+    for row in (row for row in rows if not targets[row] and table.text(row, table.only("result"))):
+        if not re.search(f"{_CONTROL}|{_NEGATIVE_POOL}", words(table.line(row))):
+            cell = table.cell(row, table.only("target"))
+            raise cell.error(
+                "the target is missing. Name it for each result, as one may be an internal control."
+            )
+    several = sorted({*targets.values()} - {""})
+    is_settled = {*map(words, wanted)} & {*map(words, several)} if wanted else not several[1:]
+    if not is_settled:
         asked = AskedKey("pilot.target_values", "the targets", () if table.private else (*several,))
         raise table.ask(
-            "there are several targets, and one may be an internal control. List the carriers' "
-            "variants, as in --set 'pilot.target_values=[\"F508del\"]'.",
+            "a target may be an internal control. List those that are the carriers' "
+            "variants, as the file spells them, as in --set 'pilot.target_values=[\"F508del\"]'.",
             also=[asked],
         )
     counted = {"", *map(words, wanted or several)}
@@ -133,20 +160,24 @@ def _of_the_target(table: SheetTable, rows: list[int], wanted: tuple[str, ...]) 
 
 
 def _joined(
-    table: SheetTable, rows: list[int], planned: Mapping[Place, PilotWell]
+    table: SheetTable, rows: list[int], all_rows: list[int], planned: Mapping[Place, PilotWell]
 ) -> list[PilotWell]:
     """Join each result to its well, which may be described in another row, or only in the plan.
 
     Results that are pasted beside the sheet bring a second column of wells, and maybe of plates.
+    Then `all_rows` describe wells, though only `rows` have results of the targets that count.
     """
     result, describing = table.only("result"), table.having("size", "contents")
+    if len(own := table.having("well")) == 2 and own[1] == own[0] + 1:  # a number and a position
+        table.columns["well"] = [i for i in own if i in table.holding(_WELL.fullmatch)] or own
     if not table.having("well")[1:] or max(table.having("well", "plate")) > result:
+        all_rows = rows
         for role in filter(table.having, ("plate", "well")):
             table.only(role)
     else:
         table.columns["contents"] = table.having("contents")[:1]
     if table.having("size"):
-        described = [row for row in rows if any(table.text(row, index) for index in describing)]
+        described = [row for row in all_rows if any(table.text(row, index) for index in describing)]
         plates, places = _plates(table, 0), _places(table, described, 0)
         wells = {place: _well(table, row, plates[row]) for place, row in places.items()}
     else:
@@ -179,11 +210,15 @@ def _plate_key(plate: str) -> str:
     return re.sub(r"^(?:plate|p)? ?0*(\d+)(?: 0+)?$", r"\1", words(plate))
 
 
+def _well_key(well: str) -> str:
+    return _WELL.sub(r"\1\2", well.upper())
+
+
 def _places(table: SheetTable, rows: list[int], which: int) -> dict[Place, int]:
     """Return the rows by their places, which are in the first or the last such columns."""
     places, plates, wells = dict[Place, int](), _plates(table, which), table.having("well")
     for row in rows:
-        well = _WELL.sub(r"\1\2", table.text(row, wells[which]).upper()) if wells else ""
+        well = _well_key(table.text(row, wells[which])) if wells else ""
         place = _plate_key(plates[row]), well or f"row {row}"
         if (first := places.setdefault(place, row)) != row:
             problem = f"rows {first} and {row} are of one well, unless plates or targets differ."

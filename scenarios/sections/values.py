@@ -94,6 +94,8 @@ class Number(Kind):
             top, slash, bottom = value.replace("%", "/100").replace(" in ", "/").partition("/")
             value = typed_number(top) / typed_number(bottom if slash else "1")
         elif isinstance(value, str):
+            if self._is_ambiguous(value):
+                raise ValueError
             value = typed_number(value.strip().strip(SIGNS) if self.money else value)
         if isinstance(value, bool) or not isinstance(value, Real):
             raise TypeError
@@ -104,7 +106,14 @@ class Number(Kind):
             raise ValueError
         return int(number) if self.whole else number
 
+    def _is_ambiguous(self, value: Any) -> bool:
+        """Return whether a point may set off thousands, as in "168.000" births or "€1.500"."""
+        is_grouped = re.fullmatch(r"\D*[1-9]\d{0,2}\.\d{3}\D*", str(value))
+        return bool(is_grouped and isinstance(value, str) and (self.high >= 1e6 or self.money))
+
     def hint(self, value: Any) -> str:
+        if self._is_ambiguous(value):
+            return "; the point could set off thousands or decimals, so write it another way"
         if isinstance(value, str) and re.search(r"\d,(\d{1,2}|\d{4,})\b|^0,", value):
             return "; a comma may only set off thousands, so write decimals with a point"
         return ""

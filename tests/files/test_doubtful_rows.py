@@ -106,7 +106,6 @@ def test_a_footnote_below_a_panel_may_name_another_variant(saved):
         ("Variant,No. of Betroffene,%\nF508del,65,65\nG542X,5,5\n", "may count patients"),
         ("Variant,n,%\nF508del,850,85\nG542X,45,4.5\n", "may count patients"),
         ("Variant,n,Include\nF508del,140,Y\nM470V,50,N\n", "marks only some rows"),
-        ("Variant,Alleles per 1000\nF508del,700\nG542X,25\n", "says 1,000 alleles"),
     ],
 )
 def test_doubts_are_noted(saved, text, note):

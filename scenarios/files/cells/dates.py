@@ -35,7 +35,7 @@ _FIRST_PART = {"mdy": "month", "dmy": "day", "ymd": "year"}
 ORDERS = tuple(_FIRST_PART)
 _EXCEL_EPOCHS = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
 _ZONE_HOURS = {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
-_ZONE_HOURS |= {"PST": -8, "BST": 1, "CET": 1, "CEST": 2}
+_ZONE_HOURS |= {"PST": -8, "AKDT": -8, "AKST": -9, "HST": -10, "BST": 1, "CET": 1, "CEST": 2}
 
 
 @functools.lru_cache(100_000)

@@ -70,7 +70,7 @@ EXPORT = TableKind(
             r"mother|matern|\bmom|parent|father|weight|wt\b|\bage\b|\b(days|hours|hrs|tat|by)\b"
             r"|turnaround|transit|transfus|hospital|facility|submitter|provider|percentile|cut ?off"
             r"|name\b|(repeat|recall).*(request|need|requir)|previous|prior"
-            r"|birth order|plurality|feed"
+            r"|birth order|plurality|feed|\birt\b.*\b(repeat|retest|z)\b|(repeat|retest) irt"
             r"|physician|doctor|referring|\bhgb|\bhb|ha?emoglobin|\b(scid|sma|trec|smn)"
         ),
         **{name: ColumnRole(*role, f"{name}_column") for name, role in _HEADERS.items()},
@@ -123,6 +123,6 @@ def export_table(path: Path, settings: Export) -> SheetTable:
     for event in EVENTS:  # AM or PM may have a column of its own, after the time
         clocks = found.get(f"{event}_time") or found.get(event, [])
         found[f"{event}_half"] = [index + 1 for index in clocks if index + 1 in halves]
-    found["described"] = [*table.having("described"), *ignored]
+    found |= {"described": table.having("described"), "ignored": [*ignored]}
     table.columns = {role: own for role, own in found.items() if own}
     return table

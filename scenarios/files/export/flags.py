@@ -16,17 +16,19 @@ _NOTHING = (
     r"|requested|sent)|no (dna|test|testing|reflex)( \w+)?"
 )
 _NO_WORDS: dict[Mark, str] = {
-    "unusable": r"s|sat\w*|ok|accept\w*|valid|usable|good|adequate|suitable|pass\w*|normal",
+    "unusable": r"s|sat\w*|ok|accept\w*|valid|usable|good|adequate|suitable|pass\w*|normal"
+    r"|not rejected",
     "repeat": r"i|(initial|first|1st|original|primary|routine|new|newborn)\b.*",
     "dna": r"skipped",
     "referral": r"(screen )?neg\w*|normal|wnl|no refer\w*|low risk",
 }
 _YES_WORDS: dict[Mark, str] = {
-    "unusable": r"^u$|unsat|unus|reject|invalid|unaccept|unsuit|inadeq|insuffic|qns|poor|^not ",
+    "unusable": r"^u$|unsat|unus|(?<!not )reject|invalid|unaccept|unsuit|inadeq|insuffic|qns|poor"
+    r"|^not (?!reject)",
     "repeat": r"^(r|[2-9]( 0)?)$|repeat|recall|redraw|recollect|second|2nd|third|3rd|subseq|follow",
     "dna": r"done|complete|yes",
     "referral": r"refer|positive",
-    "control": r"\b(control|ctrl|qc|proficiency|eqa|treatment|monitoring)\b|^pt$",
+    "control": r"\b(control|ctrl|qc|proficiency|eqa|(?<!no )treatment|monitoring)\b|^pt$",
 }
 _DESCRIBES = r"type|category|quality|status|seq|(specimen|sample|card|screen) ?(#|no\b|num)"
 _OPPOSITE = (
@@ -61,17 +63,19 @@ def meaning_of(
         return lambda text: text.strip().casefold() in wanted
     if mark == "control":
         return lambda text: says_so(text) or fits("y|yes|true|1|x", text)
-    if mark in ("unusable", "repeat") and re.search(_DESCRIBES, header):
+    gives_reasons = mark == "unusable" and says_so(header)  # as "Rejection category" does
+    if mark in ("unusable", "repeat") and re.search(_DESCRIBES, header) and not gives_reasons:
         # Beside "satisfactory", any other quality is a reason to reject the card.
         if not ("quality" in header and any(fits(_NO_WORDS[mark], text) for text in entries)):
             return says_so
         return lambda text: not fits(f"{_NOTHING}|{_NO_WORDS[mark]}", text)
     if mark in ("unusable", "repeat") and re.search(_OPPOSITE, header):
         return lambda text: fits(_NO, text) or says_so(text)
-    # Beside empty cells, a result of "0" or "none" is that of a test that was done.
-    if mark == "dna" and re.search("result|variant|mutation|genotyp", header):
-        if any(fits(_NOTHING, text) and not fits("none", text) for text in entries):
-            return lambda text: fits("none", text) or not fits(_NOTHING, text)
+    # Beside empty cells, a result of "0", "none" or "ND" is that of a test that was done.
+    if mark == "dna" and re.search("result|variant|mutation|genotyp|^cftr$", header):
+        found_none = "none|nd" if "" in entries else "none"
+        if any(fits(_NOTHING, text) and not fits(found_none, text) for text in entries):
+            return lambda text: fits(found_none, text) or not fits(_NOTHING, text)
     elif mark == "repeat" and {words(text) for text in entries} & {"0", "", "1", "2"} == {"1", "2"}:
         return says_so  # the cards are numbered
     return lambda text: not fits("|".join((_NO, _NOTHING, _NO_WORDS[mark])), text)

@@ -22,7 +22,7 @@ from .columns import EVENTS, MARKS, export_table
 from .flags import has_unknown_kinds, meaning_of, says
 from .stamps import Codes, Distinct, Floats, Stamps, StampTexts, half_of_day, times_of_day
 from .unread import check_unread
-from .zones import by_one_clock
+from .zones import by_one_clock, places_in
 
 MAX_ROWS = 5_000_000
 AT_ONCE = 128
@@ -61,7 +61,7 @@ class CodedColumns:
         self.sample: list[Sequence[str]] = []
         """Whole rows, one in every `step`."""
         self.step = 1
-        self.roles = [role for role in table.columns if role != "described"]
+        self.roles = [role for role in table.columns if role not in ("described", "ignored")]
         read = [(role, index) for role in self.roles for index in table.having(role)]
         coders = [self._coder(role, index) for role, index in read]
         pick, parts, seen = operator.itemgetter(*(index for _, index in read)), [], 0
@@ -130,7 +130,7 @@ def read_export(path: Path, settings: Export) -> Specimens:
 
 def _stamps(coded: CodedColumns, home: str | None) -> dict[str, Stamps]:
     """Return each event's dates and times by the laboratory's clock."""
-    table, stamps, zones = coded.table, {}, {}
+    table, stamps, zones, places = coded.table, {}, {}, set[str]()
     for event, texts in coded.stamps.items():
         read, zone = texts.read(coded.of(event), table.sheet.from_1904)
         time = read.time
@@ -148,8 +148,13 @@ def _stamps(coded: CodedColumns, home: str | None) -> dict[str, Stamps]:
         headers = " ".join(map(table.said, table.having(event, f"{event}_time")))
         if re.search(r"\b(utc|gmt)\b", headers):
             zone = np.nan_to_num(zone)
+        clocks = (coded.entries[index] for index in table.having(f"{event}_time"))
+        places |= places_in(headers, itertools.chain(texts.times, *clocks))
         stamps[event] = read._replace(time=time)
         zones[event] = np.where(np.isnan(read.day + time), np.nan, zone)
+    if len(places) > 1 and any(np.any(np.isnan(zones[e]) & (stamps[e].time >= 0)) for e in stamps):
+        problem = "the times are in zones that differ, and not each has its offset from UTC."
+        raise table.ask(f"{problem} Export them in one zone, or with offsets such as -05:00.")
     return by_one_clock(stamps, zones, home, table.sheet.place)
 
 

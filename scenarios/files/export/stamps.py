@@ -86,6 +86,7 @@ def _clock(text: str) -> tuple[float, float]:
     hour, minute, marks = (
         clock.groups() if (clock := _CLOCK.match(" ".join(text.split()))) else "???"
     )
+    marks = re.sub(r"(?i)([(\[]|etc/)(utc|gmt)[)\]]?$", "UTC", marks)
     # dateutil turns the sign of "GMT+3" round, and refuses "13:45 PM" and "24:00".
     marks = re.sub(rf"(?i)(gmt|utc) ?(?=[-+])|{_LOCAL}", "", marks)
     marks = re.sub(r"(?i)pm", "", marks) if re.fullmatch(r"1[3-9]|2\d", hour) else marks

@@ -1,7 +1,9 @@
 """Bringing times that have zones to the laboratory's own clock."""
 
 import datetime
+import re
 import zoneinfo
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,6 +11,15 @@ from ...errors import AskedKey, FileQuestion, InputError
 from .stamps import Floats, Stamps
 
 _EXAMPLE = 'as in --set export.time_zone="America/Chicago"'
+_IN_A_HEADER = r"\b([ecmp])(?:[sd]?t|astern|entral|ountain|acific)\b"
+_AFTER_A_TIME = rf"\w/(\w+)|\b(?!gmt)([a-z])[a-z]{{1,2}}t\b|{_IN_A_HEADER}"
+
+
+def places_in(header: str, times: Iterable[str]) -> set[str]:
+    """Return a city or a first letter for each zone that is named, which summer time leaves."""
+    endings = " ".join({time.lstrip("0123456789:") for time in times}).casefold()
+    found = re.findall(_IN_A_HEADER, header) + re.findall(_AFTER_A_TIME, endings)
+    return {"".join(parts) for parts in found}
 
 
 def by_one_clock(
@@ -16,8 +27,9 @@ def by_one_clock(
 ) -> dict[str, Stamps]:
     """Return each event's stamps in the `home` zone. `zones` are shares of a day ahead of UTC."""
     if home:
+        names = {name.casefold(): name for name in zoneinfo.available_timezones()}
         try:
-            clock = zoneinfo.ZoneInfo(home)
+            clock = zoneinfo.ZoneInfo(names.get(home.casefold(), home))
         except (KeyError, ValueError, OSError):
             raise InputError(f'"{home}" is no time zone. Name one {_EXAMPLE}.') from None
         return {event: _in_zone(stamps[event], zones[event], clock) for event in stamps}

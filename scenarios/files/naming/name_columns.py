@@ -7,7 +7,7 @@ from ..tables.kinds import ColumnRole
 from ..tables.non_data import may_name_a_variant, non_data
 from ..tables.table import SheetTable
 from .lines import MISTYPED, lists_variants
-from .nomenclature import NAME, fits_the_protein, form, key, names_in
+from .nomenclature import NAME, fits_the_gene, fits_the_protein, form, key, names_in
 
 NAME_COLUMNS = ("legacy", "name", "cdna", "protein")
 """The roles of the columns that can give a row its own name, the best first."""
@@ -80,6 +80,11 @@ def further_columns(table: SheetTable) -> list[int]:
 def check_one_gene(table: SheetTable, *name_columns: int) -> None:
     """Refuse a table whose names, or whose column of genes, show variants of several genes."""
     found = [{_gene_of(table.text(r, i)) for r in table.body} - {""} for i in name_columns]
+    headings = {*map(table.line, table.sheet.rows)}
+    if "CFTR" in headings:
+        found.append(
+            {text for text in headings if re.fullmatch(_GENE, text) and not names_in(text)}
+        )
     for index in range(table.width):
         texts = {re.sub(_OF_CFTR, "CFTR", text) for text in table.texts(index, table.body)}
         genes, header = {text.upper() for text in texts if is_name(text)}, table.said(index)
@@ -100,5 +105,12 @@ def _gene_of(name: str) -> str:
     said = re.match(rf"(?:N[MCG]_[\d.]+ ?\()?({_GENE})\)?[ :_-]+\(?(.+)", name)
     if said and not NAME.match(name) and re.match(rf"[cp]\.|ex|del|{NAME.pattern}", said[2], re.I):
         return said[1]
-    is_cftrs = "CFTR" in name or (NAME.match(name) and fits_the_protein(name))
+    said = re.fullmatch(r"(.+?) ?\(([A-Z]{3,6}\d?)\)", name)
+    if said and (said[2] == "CFTR" or not fits_the_gene(said[1])):
+        return said[2]
+    if (said := re.match(r"NM_\d+", name)) and said[0] != "NM_000492":
+        return said[0]
+    is_cftrs = (
+        "CFTR" in name or "NM_000492" in name or (NAME.match(name) and fits_the_protein(name))
+    )
     return "CFTR" if is_cftrs else ""

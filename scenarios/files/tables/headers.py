@@ -13,7 +13,7 @@ from ..cells.numbers import is_number, is_year
 from ..cells.sheets import Rows, Sheet, row_spans
 from .kinds import TableKind
 from .non_data import FOOTNOTE, non_data
-from .privacy import has_more_dates, is_personal, is_proven_header
+from .privacy import has_more_dates, is_personal, is_proven_header, labels_newborns
 from .table import SheetTable
 
 HEADER_WITHIN_ROWS = 100
@@ -75,7 +75,8 @@ def _is_its_kind(table: SheetTable) -> bool:
     dated = {*table.holding(DATE.search)} - {*table.having("ignored")}
     distinct = {tuple(at(row, index) for index in keys) for row in table.sample}
     return (
-        bool(keys and (table.kind.keys_repeat or len(distinct) > 0.9 * len(table.sample)))
+        not labels_newborns(table.sheet.top.values())
+        and bool(keys and (table.kind.keys_repeat or len(distinct) > 0.9 * len(table.sample)))
         and (len(dated) < 2 or (table.is_known and keys[0] in headed))
         and (dated - {*table.holding(str.isdigit)}).isdisjoint(itertools.chain(*others))
     )
@@ -84,7 +85,9 @@ def _is_its_kind(table: SheetTable) -> bool:
 def _table_of(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> SheetTable:
     """Return the table under the best header: one in known words, or else the one above data."""
     dates, rows = kind.dates_in_a_row, sheet.top
-    private = dates is None or has_more_dates(rows.values(), dates)
+    private = (
+        dates is None or has_more_dates(rows.values(), dates) or labels_newborns(rows.values())
+    )
     top = dict(itertools.islice(rows.items(), HEADER_WITHIN_ROWS))
 
     def is_data(text: str) -> bool:

@@ -106,6 +106,8 @@ def the_amounts(table: SheetTable, columns: list[NumberColumn], rows: list[int])
     rivals = counts or [c for c in left if c.role == "frequency"] or [c for c in left if c.is_share]
     table.only("count", [column.place for column in rivals])
     column, given = rivals[0], [*filter(None, values[rivals[0]])]
+    if re.search(r"(?i)‰|per ?(mille|thousand|10*[, ]?000)", at(table.headers, column.place)):
+        raise table.error(f"column {column.label} holds rates. Give counts, shares or percentages.")
     if counts:
         column.role = "count"
     is_borne_out = counts and any(whole_of(column, c, rows) for c in left if c.is_share)

@@ -147,6 +147,8 @@ def _reason(table: SheetTable, row: int, column: int) -> str | None:
     """Return None if a row's determination is CF-causing."""
     cell, is_clinvars = table.cell(row, column), _is_clinvars(table, column)
     said, names = words(cell.text), (table.text(row, i) for i in table.having(*table.kind.needs[0]))
+    if "acmg" in table.said(column) and re.fullmatch("[1-5]", said):  # 4 is likely pathogenic
+        return None if said >= "4" else f"ACMG class {said}"
     if re.fullmatch(f"{_CAUSING}|cf|yes|y|true|1", said) or _is_pathogenic(cell.text):
         varies = is_clinvars and {*map(key, names)} & {*map(key, _VARYING)}
         return "Varying clinical consequence" if varies else None

@@ -27,7 +27,8 @@ AMOUNTS = {
 _NAMES = name_roles("name_column")
 _CLASS = ColumnRole(
     r"determination|classification|interpretation|(clinical|cftr2) "
-    r"(significance|consequence|status)|^(status|cf causing|causes cf|pathogenicity)$",
+    r"(significance|consequence|status)"
+    r"|^(status|cf causing|causes cf|pathogenicity|acmg( class)?)$",
     "the column that says which variants cause CF",
     "class_column",
 )
