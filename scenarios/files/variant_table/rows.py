@@ -52,7 +52,7 @@ class VariantRows:
         texts = {
             row: cell.text
             for row, cell in self.labels.items()
-            if not (_says(_SURELY_THE_REST, cell.text) or _A_TOTAL.search(words(cell.text)))
+            if not (_says(_SURELY_THE_REST, cell.text) or _says_total(cell.text))
         }
         plain = [row for row, text in texts.items() if _is_well_formed(text)]
         self.real = _are_real([texts.pop(row) for row in plain], [*texts.values()])
@@ -98,7 +98,7 @@ class VariantRows:
                     raise _unexplained(cell)
             elif cell.text and not column.cell(row).text and not is_named:
                 table.left_out[row] = REMARK
-            elif _A_TOTAL.search(words(cell.text)):
+            elif _says_total(cell.text):
                 table.left_out[row] = TOTAL
             elif not is_named and adds_up(row, -1, 1):
                 if not self.real and len(data) > 2:
@@ -175,6 +175,11 @@ def _says(pattern: str, text: str) -> bool:
     said = words(re.sub(r"(?<=.)\(.*\)", "", text))
     others = re.sub(rf"\b({_THE_REST})\b|{_BESIDE_THE_REST}", "", said)
     return bool(re.search(rf"\b({pattern})\b", said)) and not others
+
+
+def _says_total(text: str) -> bool:
+    """Return False for a formula such as "=SUM(A1)", which is only text where a name belongs."""
+    return bool(_A_TOTAL.search(words(text))) and not text.startswith("=")
 
 
 def _shape(text: str) -> tuple[bool, bool, bool]:
