@@ -131,6 +131,11 @@ def test_a_workbook_under_a_title_and_a_header_of_two_rows(tmp_path):
         ("dna", "DNA result", "Not done", "No variants"),
         ("dna", "CFTR mutations", "", "0"),
         ("dna", "DNA date", "", "2025-01-05"),
+        ("dna", "CFTR result", "", "ND"),
+        ("dna", "CFTR", "", "None"),
+        ("unusable", "Rejection category", "", "Layered"),
+        ("unusable", "Unsat status", "N", "Y"),
+        ("unusable", "Specimen status", "Not rejected", "Rejected"),
         ("referral", "Sweat test referral", "Screen negative", "Referred"),
     ],
 )

@@ -41,21 +41,6 @@ def with_entries(saved, header, entry):
 
 
 @pytest.mark.parametrize(
-    ("header", "mark", "yes", "no"),
-    [
-        ("Rejection category", "unusable", "Layered", ""),
-        ("Unsat status", "unusable", "Y", "N"),
-        ("Specimen status", "unusable", "Rejected", "Not rejected"),
-        ("CFTR result", "dna", "ND", ""),
-        ("CFTR", "dna", "None", ""),
-    ],
-)
-def test_every_fiftieth_card_is_marked(saved, header, mark, yes, no):
-    cards = with_entries(saved, header, lambda number: no if number % 50 else yes)
-    assert cards.marks[mark].sum() == len(LINES) / 50
-
-
-@pytest.mark.parametrize(
     ("header", "entries"),
     [
         ("Tech initials", ["AM", "JS"]),
