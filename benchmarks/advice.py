@@ -23,7 +23,8 @@ from heelprick.scenarios import Design, InputError, Panel, Scenario, load
 from heelprick.scenarios.sections.values import WEEKDAYS
 from heelprick.simulator import Estimate, Simulation, simulate
 from heelprick.studies import Workers, plan, stress
-from heelprick.studies.targets import MARGIN, unmet
+from heelprick.studies.experiments import MARGIN
+from heelprick.studies.targets import unmet
 
 LABORATORIES, RIVALS, ALLOWED = 20, 200, 0.03
 BUILT_INS = ("ny-irt-pooled", "ny-universal", "ny-sequencing", "ny-universal")

@@ -30,6 +30,9 @@ class Trial(TrialSummary):
     "missed/GROUP", "dna_share_on_time" and "running_cost" (of DNA, without equipment)."""
     backlog: list[list[int]]
     """By replication and day."""
+    by_birthday: dict[str, list[list[int]]]
+    """If there are disruptions: "born", "late", "dna_born" and "dna_late", by replication and by
+    day from the warm-up on."""
     week: Week
 
 

@@ -4,7 +4,7 @@ import datetime
 import hashlib
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple, Self
 
@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import model_validator
 from pydantic_core import to_json
 
-from .data import Frozen
+from .data import Frozen, VariantTable
 from .design import Design, Panel
 from .errors import Conflict, InputError, refusal
 from .flow_chart import BIOMARKERS, FlowChart
@@ -20,6 +20,7 @@ from .program.building import flow_chart
 from .program.checks import check
 from .program.step_designs import panels_of, quoted_price, rules_of, with_panels
 from .program.steps import Screening
+from .remembering import by_identity
 from .sections.export import Export
 from .sections.laboratory import Assay, Clinic, Disruption, Lab, Reporting
 from .sections.population import Arrivals, Population, Variants
@@ -53,6 +54,32 @@ class Stratum(NamedTuple):
     frequencies: tuple[float, ...]
     varying: tuple[float, ...] = ()
     """For each of the table's `varying`, its share of the alleles that do not cause CF."""
+
+
+@by_identity
+def _strata(population: Population, table: VariantTable) -> tuple[Stratum, ...]:
+    listed = tuple(variant.frequency for variant in table.variants)
+    total, none = sum(group.share for group in population.groups), (0.0,) * len(table.varying)
+    return tuple(
+        Stratum(
+            g.name,
+            g.share / total,
+            *population.rates(g),
+            g.irt_ratio,
+            g.frequencies or listed,
+            g.sample.varying if g.sample else none,
+        )
+        for g in population.groups
+    ) or (Stratum("everyone", 1, *population.rates(None), 1, listed),)
+
+
+@by_identity
+def _checksum(population: Population, table: VariantTable) -> str:
+    # Pydantic writes the many frequencies far faster than json does, but not every name.
+    apart = {"groups": {"__all__": {"frequencies"}}}
+    text = json.dumps(population.model_dump(mode="json", exclude=apart)) + table.model_dump_json()
+    frequencies = to_json([group.frequencies for group in population.groups])
+    return hashlib.sha256(text.encode() + frequencies).hexdigest()
 
 
 class Scenario(Frozen):
@@ -186,21 +213,7 @@ class Scenario(Frozen):
     @property
     def strata(self) -> tuple[Stratum, ...]:
         """The population's groups; without any, one that holds everyone."""
-        population = self.population
-        listed = tuple(variant.frequency for variant in self.variants.table.variants)
-        total = sum(group.share for group in population.groups)
-        none = (0.0,) * len(self.variants.table.varying)
-        return tuple(
-            Stratum(
-                g.name,
-                g.share / total,
-                *population.rates(g),
-                g.irt_ratio,
-                g.frequencies or listed,
-                g.sample.varying if g.sample else none,
-            )
-            for g in population.groups
-        ) or (Stratum("everyone", 1, *population.rates(None), 1, listed),)
+        return _strata(self.population, self.variants.table)
 
     @property
     def cf_rate(self) -> float:
@@ -290,7 +303,20 @@ class Scenario(Frozen):
             raise InputError(f'a panel has array_retest = "ambiguous": {_NEEDS_RETESTS}')
 
     def at_irt_top(self, top: float) -> Self:
-        return self.model_copy(update={"irt": self.irt.model_copy(update={"top": top})})
+        return self.with_values({"irt.top": top})
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """Return a copy with these values of keys such as "lab.instruments".
+
+        It is a hundred times as quick as `load`, since it neither parses nor checks them.
+        """
+        changed: dict[str, Any] = {}
+        for key, value in values.items():
+            section, _, name = key.partition(".")
+            old = changed.get(section, getattr(self, section))
+            value = tuple(value) if isinstance(value, list) else value
+            changed[section] = old.model_copy(update={name: value}) if name else value
+        return self.model_copy(update=changed)
 
     def with_frequencies(self, change: Callable[[Stratum], Sequence[float]]) -> Self:
         """With other frequencies for each group. The variants keep their order."""
@@ -326,13 +352,13 @@ class Scenario(Frozen):
         return found
 
     def fingerprint(self, *without: str) -> str:
-        """The same for two scenarios only if all their inputs are, but for these sections."""
-        unused: dict[str, Any] = dict.fromkeys(("name", "origins", "readings", *without), True)
-        # Pydantic writes the many frequencies far faster than json does, but not every file's name.
-        apart = {"variants": {"table"}, "population": {"groups": {"__all__": {"frequencies"}}}}
-        frequencies = [group.frequencies for group in self.population.groups]
-        text = json.dumps(self.model_dump(mode="json", exclude=apart | unused))
-        text += self.variants.table.model_dump_json() + to_json(frequencies).decode()
+        """Return a checksum of all the inputs, but for these sections and dotted keys."""
+        unused: dict[str, Any] = {"variants": {"table"}}
+        for key in "name", "origins", "readings", "population", *without:
+            section, _, name = key.partition(".")
+            unused[section] = {*unused.get(section, ()), name} if name else True
+        text = json.dumps(self.model_dump(mode="json", exclude=unused))
+        text += _checksum(self.population, self.variants.table)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def refusal(self, problem: str, *keys: str) -> InputError:

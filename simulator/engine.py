@@ -66,10 +66,13 @@ def replicate(
     scenario, design, number = task
     check_size(scenario, design)
     lab = Laboratory(Replication(scenario, design, number, files or LogFiles(), is_trial))
+    registries = lab.registry, lab.intake.own.registry
     try:
         measure(lab)
     except MemoryError:
-        raise out_of_memory(scenario, lab.registry, lab.backlogged_stations()) from None
-    lab.newborns.resize(0)  # processes refer to each other, so Python would free these only later
+        fuller = max(registries, key=lambda registry: len(registry.newborns))
+        raise out_of_memory(scenario, fuller, lab.backlogged_stations()) from None
+    for registry in registries:  # processes refer to each other, so Python would free them late
+        registry.newborns.resize(0)
     estimate_misses(lab)
     return lab.replication.ledger

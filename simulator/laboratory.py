@@ -18,7 +18,8 @@ from .bench.cards import renew_cards
 from .bench.plates import Retests
 from .bench.preparation import Preparation, Task
 from .bench.run_failures import RunFailures
-from .population.births import Births
+from .intake import Intake
+from .population.births import cohort_days
 from .population.courier import Courier
 from .population.second_cards import SecondCards
 from .replication import Replication
@@ -42,6 +43,7 @@ class Laboratory:
         self.replication, self.env, self.times = replication, replication.env, replication.times
         self.chart, self.registry = replication.chart, replication.registry
         self.newborns, self.logs = replication.registry.newborns, replication.logs
+        self.intake = Intake(replication)
         self.courier, self.clinic = Courier(replication), SweatClinic(replication)
         self.reports, self.failures = Reports(replication), RunFailures(replication)
         self.work_log, self.outcomes = WorkLog(replication), Outcomes(replication)
@@ -71,14 +73,15 @@ class Laboratory:
 
     def births(self) -> Process:
         """Newborns are drawn a few weeks at a time, with the day on which a usable card comes."""
-        births, measured_days = Births(self.replication), self.replication.scenario.run.days
-        for days in births.cohort_days():
+        scenario = self.replication.scenario
+        for days in cohort_days(scenario):
             yield self.until(days.start)
             self.close_cohorts()
             cool_down = COOL_DOWN_DAYS if self.backlogged_stations() else LONGEST_COOL_DOWN_DAYS
-            if days.start >= measured_days + cool_down:
+            if days.start >= scenario.run.days + cool_down:
                 break
-            cohort = self.registry.add(births.draw(days), days, 0 <= days.start < measured_days)
+            newborns = next(self.intake.cohorts)
+            cohort = self.registry.add(newborns, days, self.replication.measures(days))
             self.panel.register(cohort.rows)
             self.courier.collect(cohort)
         self.plate_queue.run_part_filled()
@@ -90,21 +93,27 @@ class Laboratory:
             if len(cards := self.courier.deliver(day)):
                 self.logs.event("delivery", specimens=len(cards))
                 self.mixer.expect(cards)
-                self.route(cards, after=None)
+                if self.intake.step:
+                    self.env.process(self.read_already(self.intake.step, cards))
+                else:
+                    self.route(cards, after=None)
             for step, batch in self.second_cards.deliver(day):
                 self.send(step, batch)
 
     def route(self, specimens: Rows, after: Step | None) -> None:
         """Each goes to the next step of the flow chart that is meant for it, or is reported."""
         for step, batch in next_steps(self.chart, self.newborns, specimens, after):
-            for skipped in self.mixer.skipped(after, step):
-                self.gather(skipped, self.mixer.ready(skipped, NOBODY, passed=batch))
-            if step is None:
-                self.newborns.reported[batch] = self.env.now
-            elif step.card is None:
-                self.send(step, batch)
-            else:  # those who must wait for their second card start with a later delivery
-                self.send(step, self.second_cards.ask(step, step.card, batch))
+            self.pass_on(batch, after, step)
+
+    def pass_on(self, batch: Rows, after: Step | None, step: Step | None) -> None:
+        for skipped in self.mixer.skipped(after, step):
+            self.gather(skipped, self.mixer.ready(skipped, NOBODY, passed=batch))
+        if step is None:
+            self.newborns.reported[batch] = self.env.now
+        elif step.card is None:
+            self.send(step, batch)
+        else:  # those who must wait for their second card start with a later delivery
+            self.send(step, self.second_cards.ask(step, step.card, batch))
 
     def send(self, step: Step, specimens: Rows) -> None:
         """Those who have the step's card go to it, and the others go on."""
@@ -138,8 +147,17 @@ class Laboratory:
     def biomarker_batch(self, biomarker: BiomarkerStep, batch: Rows) -> Process:
         runs = biomarker.accept(batch)
         yield self.analyzers.work(biomarker.seconds, parts=runs)
-        biomarker.read(batch)
+        biomarker.read(batch, self.env.now)
         self.route(batch, after=biomarker.step)
+
+    def read_already(self, step: Step, batch: Rows) -> Process:
+        """The intake has read this step and chosen the next, so only its time is left to pass."""
+        self.newborns.open_tests[batch] = 1
+        yield self.env.timeout(self.biomarkers[step.name].seconds)
+        self.newborns.open_tests[batch] = 0
+        places = self.newborns.second_step.take(batch)
+        for place in sorted(set(places.tolist())):
+            self.pass_on(batch[places == place], step, self.chart.steps[place] if place else None)
 
     # A panel step. All of them share the bench.
 

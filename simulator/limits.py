@@ -18,7 +18,7 @@ def check_size(scenario: Scenario, design: Design) -> None:
     """Refuse at once what would fail after hours."""
     run, panels = scenario.run, scenario.whole(design).panels
     largest = max((procedure_for(panel).specimens for panel in panels), default=0)
-    most = max(LARGEST_FULL_ARRAY, MOST_POOL_MATES // run.cf_samples)
+    most = max(LARGEST_FULL_ARRAY, MOST_POOL_MATES // max(run.cf_samples, 1))
     if largest > most and scenario.lab.max_wait_hours is None:
         rules = scenario.design
         key = "panels" if rules.panels else "pool_size" if rules.pool_size else "max_pool_size"

@@ -29,6 +29,7 @@ def measure(lab: Laboratory) -> None:
 
     env.run(until=env.process(_follow_to_results(lab, days)))
     lab.work_log.post()
+    lab.intake.post(lab.biomarkers)
     ledger.totals.unexplained_pools = sum(pools.count for pools in lab.panel.unexplained)
 
 

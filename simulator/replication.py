@@ -42,7 +42,7 @@ class Replication:
         run = scenario.run
         self.scenario, self.chart = scenario, scenario.process
         self.design = design = scenario.whole(design)
-        self.is_trial = is_trial
+        self.number, self.is_trial = number, is_trial
         """Whether other simulations will meet the same newborns."""
         self.first_day = -run.warmup_days
         self.env = simpy.Environment(self.first_day * DAY)
@@ -52,6 +52,10 @@ class Replication:
         self.ledger, self.logs = Ledger(scenario, design), Logs(files, number, self.env)
         self.sample_week = sample_week(scenario) if number == 0 else range(0)
         """The seconds that reports show in detail."""
+
+    def measures(self, days: range) -> bool:
+        """Return whether the cohort born on these days is measured."""
+        return 0 <= days.start < self.scenario.run.days
 
 
 def sample_week(scenario: Scenario) -> range:

@@ -5,7 +5,7 @@ from .checks.comparison import Comparison, compare
 from .checks.validation import check_formula, validate
 from .paper.reproduction import reproduce_paper
 from .piloting import pilot
-from .planning import plan
+from .planning.study import plan
 from .result import Result
 from .running.workers import Workers
 from .side_by_side import versus

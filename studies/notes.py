@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from ..analytic.formulas.pricing import beyond_formulas
 from ..records.estimate import FEW_EVENTS
 from ..records.simulation import GroupResult, MetricEstimates, SimulationRecord
+from ..records.trial import TrialSummary
 from ..scenarios import Design, Scenario
 from ..scenarios.following import PRICES
 from ..scenarios.sections.ancestry import brought_by_state
@@ -68,7 +69,7 @@ def about_dilution(scenario: Scenario, design: Design) -> Iterator[str]:
 
 
 def about_simulation(
-    scenario: Scenario, design: Design, simulation: SimulationRecord
+    scenario: Scenario, design: Design, simulation: SimulationRecord | TrialSummary
 ) -> Iterator[str]:
     if (size := scenario.whole(design).largest_pool) > scenario.assay.largest_supported:
         yield (

@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..analytic.formulas.prediction import Predictor
 from ..records.estimate import Estimate
 from ..records.simulation import SimulationRecord
 from ..records.trial import TrialSummary
 from ..scenarios import Scenario, load
 from ..scenarios.showing import beside
-
-MARGIN = 3
-"""Standard errors by which advice must meet a target, so that another run bears it out."""
 
 QUEUING = 0.85
 """At this utilization, a station that keeps no hours is taken for the cause of late results."""
@@ -44,6 +42,18 @@ def for_advice(scenario: Scenario) -> Scenario:
     """As advice is judged: over a whole year, with as many replications in each case."""
     days = max(scenario.run.days, scenario.targets.over_days)
     return load(with_budget(scenario), {"run.days": days, "run.precision": None})
+
+
+def specimens_a_day(scenario: Scenario) -> float:
+    """Return about how many specimens reach the panels, or else any DNA test, or are born."""
+    predictor = Predictor(scenario)
+    share = predictor.pathway.to_panel or predictor(()).dna_specimens_per_newborn or 1
+    return scenario.births_per_year / 365 * share
+
+
+def days_to_hold(scenario: Scenario, specimens: int, least: int) -> int:
+    """Return the days that bring so many DNA specimens: at least `least`, and at most the run's."""
+    return min(max(math.ceil(specimens / specimens_a_day(scenario)), least), scenario.run.days)
 
 
 def unmet(scenario: Scenario, trial: Simulated, margin: float = 0) -> list[str]:

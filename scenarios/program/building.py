@@ -5,6 +5,7 @@ from statistics import NormalDist
 
 from ..errors import Conflict
 from ..flow_chart import CARD_NEVER_CAME, DONE, NOT, Band, FlowChart, NewCard, Step
+from ..remembering import by_identity
 from ..sections.screening import Irt, Pap
 from .steps import BandText, Screening, StepKeys, cutoff
 
@@ -13,6 +14,7 @@ VERY_HIGH = 0.005
 one or to none."""
 
 
+@by_identity
 def flow_chart(screening: Screening, irt: Irt, pap: Pap) -> FlowChart:
     given = screening.written_out
     ages = sorted({step.new_card_at_days for step in given.steps if step.new_card_at_days})

@@ -134,7 +134,7 @@ class Plan(Frozen):
     """The search for this laboratory's best design."""
 
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
-        91, "Length of a first trial; a small laboratory's is longer", CHOICE
+        42, "Length of a first trial; a small laboratory's is longer", CHOICE
     )
     pooling: tuple[Pooling, ...] = setting(POOLINGS, "Schemes to try", CHOICE)
     max_wait_hours: tuple[Hours, ...] = setting(
@@ -157,7 +157,7 @@ class Plan(Frozen):
     detection_margin: Annotated[float, Number(1, 100)] = setting(
         1.5, "Pools must hold at this multiple of assay.detection_limit", CHOICE
     )
-    finalists: Size = setting(3, "Candidates that are simulated at full length together", CHOICE)
+    finalists: Size = setting(4, "Candidates that are simulated for whole years together", CHOICE)
     max_extra: Count = setting(20, "Most instruments, or technicians, that might be added", CHOICE)
     give_up_equipment: Flag = setting(
         False, "It may do without instruments or technicians that have a yearly price", CHOICE

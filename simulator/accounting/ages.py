@@ -25,7 +25,7 @@ class Ages:
     def joined(cls, parts: Iterable["Ages"]) -> Self:
         whole = cls()
         for part in parts:
-            whole._merge(part.counts)
+            whole.include(part)
         return whole
 
     @staticmethod
@@ -38,6 +38,9 @@ class Ages:
 
     def add(self, bins: Rows) -> None:
         self._merge(np.bincount(bins))
+
+    def include(self, other: "Ages", times: float = 1) -> None:
+        self._merge(times * other.counts)
 
     def _merge(self, counts: Floats | Rows) -> None:
         if len(counts) > len(self.counts):

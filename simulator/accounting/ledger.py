@@ -1,5 +1,6 @@
 """What one replication counts. Each entry is a named field, so a misspelled one is an error."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Generic, TypeVar
@@ -14,6 +15,8 @@ from .ages import Ages
 from .causes import CAUSES
 
 Amount = TypeVar("Amount", float, Floats)
+RATES = ("missed_rate", "group_missed_share")
+"""The totals that do not grow with the length of a run."""
 
 
 @dataclass(slots=True)
@@ -101,6 +104,10 @@ class DailyCount:
             np.minimum(slots, len(self.amounts) - 1, out=slots)
             np.add.at(self.amounts, slots, np.asarray(amounts, float))
 
+    def include(self, other: "DailyCount", times: float, first_day: int) -> None:
+        """Add another count with the same warm-up, whose day 0 is `first_day` here."""
+        self.amounts[first_day:][: len(other.amounts) - 1] += times * other.amounts[:-1]
+
 
 @dataclass(slots=True)
 class Daily:
@@ -117,6 +124,11 @@ class Daily:
     staff_hours: DailyCount
     referrals: DailyCount
     reported: DailyCount
+    born: DailyCount
+    late: DailyCount
+    dna_born: DailyCount
+    dna_late: DailyCount
+    """These four are by the day of birth, and are kept only in a study's trials."""
     plates_by_panel: list[DailyCount]
 
 
@@ -139,6 +151,30 @@ class Ledger:
         """The stations at which work waited without a break through the last week."""
         self.week_of_runs: list[SampleRun] = []
         self.plate: list[SampleWell] = []
+
+    def add(self, other: "Ledger", times: float = 1, first_day: int = 0) -> None:
+        """Add another's counts so many times. Its day 0 is `first_day` here."""
+        share = len(other.daily.runs.measured) / len(self.daily.runs.measured)
+        for name in (field.name for field in fields(Totals)):
+            if np.any(amount := getattr(other.totals, name)):
+                weight = times * share if name in RATES else times
+                setattr(self.totals, name, getattr(self.totals, name) + weight * amount)
+        for name in (field.name for field in fields(Daily)[:-1]):
+            getattr(self.daily, name).include(getattr(other.daily, name), times, first_day)
+        for name in "age_at_result", "age_at_dna_result", "age_at_diagnosis":
+            getattr(self, name).include(getattr(other, name), times)
+        for own, theirs in (self.usage, other.usage), (self.waits, other.waits):
+            for name, sums in theirs.items():
+                own[name] = sums._make(np.add(own[name], np.multiply(times, sums)).tolist())  # pyright: ignore
+
+    def with_change(self, before: "Ledger", after: "Ledger", first_day: int) -> "Ledger":
+        """Return this ledger with what an event changed in a run of only the weeks around it."""
+        changed = copy.deepcopy(self)
+        changed.add(after, 1, first_day)
+        changed.add(before, -1, first_day)
+        for name in (field.name for field in fields(Totals)):  # those weeks had other newborns
+            setattr(changed.totals, name, np.maximum(getattr(changed.totals, name), 0))
+        return changed
 
 
 def stacked(ledgers: Sequence[Ledger]) -> Totals[Floats]:

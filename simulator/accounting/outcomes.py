@@ -11,7 +11,7 @@ from ..population.alleles import how_many
 from ..population.newborns import Cohort, Newborns, with_alleles
 from ..replication import Replication
 from ..steps.clinic import Referrals
-from ..units import DAY, Floats, Rows
+from ..units import DAY, Flags, Floats, Rows
 from .ages import Ages
 from .causes import CAUSES, blame
 from .newborn_log import log_newborns
@@ -49,12 +49,12 @@ class Outcomes:
 
     def tally(self, cohort: Cohort, newborns: Newborns, referrals: Referrals) -> None:
         self.ledger.daily.referrals.add(newborns.reported[referrals.referred])
+        had_dna = newborns.had(*self.chart.of_kind(*DNA_TESTS))
+        if self.replication.is_trial:
+            self._tally_birthdays(newborns, had_dna)
         if not cohort.measured:
             return
-        affected, had_dna = (
-            with_alleles(newborns.alleles),
-            newborns.had(*self.chart.of_kind(*DNA_TESTS)),
-        )
+        affected = with_alleles(newborns.alleles)
         causing = self.codes.causing(newborns.alleles.take(affected, 0))
         cf, tested = affected[causing == 2], had_dna.nonzero()[0]
         unseen = np.ones(len(newborns), bool)
@@ -113,16 +113,26 @@ class Outcomes:
                 on_the_way = on_the_way & ~met[target]
             arrows[source, -1] += count(on_the_way)
 
+    def _on_time(self, newborns: Newborns, times: Floats | Rows) -> Flags:
+        deadline = self.scenario.targets.on_time_days * DAY
+        return (times - newborns.born <= deadline) & ~newborns.no_specimen
+
+    def _tally_birthdays(self, newborns: Newborns, had_dna: Flags) -> None:
+        daily, late = self.ledger.daily, ~self._on_time(newborns, newborns.reported)
+        born = np.maximum(newborns.born, self.replication.first_day * DAY)
+        daily.born.add(born)
+        daily.late.add(born[late])
+        daily.dna_born.add(born[had_dna])
+        daily.dna_late.add(born[had_dna & late])
+
     def _tally_times(self, newborns: Newborns, tested: Rows) -> None:
         ledger, totals = self.ledger, self.ledger.totals
-        deadline, has_card = self.scenario.targets.on_time_days * DAY, ~newborns.no_specimen
-        ages = newborns.reported - newborns.born
-        on_time = (ages <= deadline) & has_card
+        on_time = self._on_time(newborns, newborns.reported)
         totals.reported += count(newborns.reported < self.scenario.run.days * DAY)
         totals.on_time += count(on_time)
         totals.dna_on_time += count(on_time.take(tested))
-        totals.received_on_time += count((newborns.received - newborns.born <= deadline) & has_card)
-        bins = Ages.bins(ages)
+        totals.received_on_time += count(self._on_time(newborns, newborns.received))
+        bins = Ages.bins(newborns.reported - newborns.born)
         ledger.age_at_result.add(bins)
         ledger.age_at_dna_result.add(bins.take(tested))
 

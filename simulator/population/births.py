@@ -6,16 +6,33 @@ from itertools import islice
 
 import numpy as np
 
+from ...scenarios import Scenario
 from ...scenarios.sections.observed import Points, each_weekday
 from ..replication import Replication
 from ..streams import Draw
 from ..units import DAY, HOUR, Floats, Rows
 from .newborns import Newborns
-from .recent import Born, RecentBirths
 
 BLOCK = 20_000
 """About how many newborns are drawn at a time."""
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+
+def block_days(scenario: Scenario) -> int:
+    """Return for how many days newborns are drawn at a time."""
+    return int(np.clip(BLOCK // (scenario.births_per_year / 365), 1, 28))
+
+
+def cohort_days(scenario: Scenario) -> Iterator[range]:
+    """Yield each cohort's days, from the warm-up on. It is measured as a whole, or not at all."""
+    run, length = scenario.run, block_days(scenario)
+    start = -run.warmup_days
+    while True:
+        stop = (start // length + 1) * length
+        if start < run.days:
+            stop = min(stop, run.days)
+        yield range(start, stop)
+        start = stop
 
 
 class Births:
@@ -26,13 +43,14 @@ class Births:
     """
 
     def __init__(self, replication: Replication) -> None:
-        self.run, self.settings = replication.scenario.run, replication.scenario.arrivals
+        self.settings = replication.scenario.arrivals
         self.sampler, self.streams = replication.sampler, replication.streams
         self.calendar, self.delivery_time = replication.calendar, replication.times.delivery
         self.per_day = replication.scenario.births_per_year / 365
-        self.block_days = int(np.clip(BLOCK // self.per_day, 1, 28))
+        self.block_days = block_days(replication.scenario)
         self._block = functools.lru_cache(1)(self._draw_block)
-        self._recent = RecentBirths(replication, self.block_days)
+        self._sweat, self._reports = map(self.streams, ("clinic", "reports"))
+        self._clinic, self._reporting = replication.scenario.clinic, replication.scenario.reporting
         self._pattern_mean = 1.0
         if self.settings.record:
             self._pattern_mean = float(np.mean(self.settings.record.counts))
@@ -40,39 +58,33 @@ class Births:
             months = np.average(self.settings.by_month, weights=DAYS_IN_MONTH)
             self._pattern_mean = float(months * np.mean(self.settings.by_weekday))
 
-    def cohort_days(self) -> Iterator[range]:
-        """Without end, from the warm-up on. A cohort is measured as a whole, or not at all."""
-        start = -self.run.warmup_days
-        while True:
-            stop = (start // self.block_days + 1) * self.block_days
-            if start < self.run.days:
-                stop = min(stop, self.run.days)
-            yield range(start, stop)
-            start = stop
-
     def draw(self, days: range) -> Newborns:
-        """Those born on one cohort's days."""
+        """Return those born on one cohort's days. Cohorts must be drawn in order."""
         block, first = divmod(days.start, self.block_days)
         counts, newborns = self._block(block)
-        if len(days) == self.block_days:
-            return newborns
-        return newborns[counts[:first].sum() : counts[: first + len(days)].sum()]
+        if len(days) < self.block_days:
+            newborns = newborns[counts[:first].sum() : counts[: first + len(days)].sum()]
+        if self._clinic.too_little_sweat:
+            newborns.sweat_luck = self._sweat.random(len(newborns), np.float32)
+        if self._reporting.delay_days or self._reporting.dna_delay_days:
+            newborns.report_luck = self._reports.random(len(newborns), np.float32)
+        return newborns
 
     def _draw_block(self, block: int) -> tuple[Rows, Newborns]:
         start, length = block * self.block_days, self.block_days
         factors = [today.births_factor for today in islice(self.calendar.days(start), length)]
         pattern = np.multiply(self.calendar.births(range(start, start + length)), factors)
         expected = pattern * self.per_day / self._pattern_mean
-        draw = functools.partial(self._born, block, expected)
-        born = self._recent.block((block, expected.tobytes()), draw)
-
-        newborns, day = born.newborns[:], self.calendar.next_delivery(born.ready)
+        counts, newborns, ready = self._born(block, expected)
+        day = self.calendar.next_delivery(ready)
         again = newborns.unusable.nonzero()[0]
         day[again] = self.calendar.next_delivery(day[again] + self.settings.repeat_wait_days)
         newborns.received = day * DAY + self.delivery_time
-        return born.counts, newborns
+        return counts, newborns
 
-    def _born(self, block: int, expected: Floats) -> Born:
+    def _born(self, block: int, expected: Floats) -> tuple[Rows, Newborns, Rows]:
+        """Return each day's births, the newborns, and the first day on which each card can come."""
+
         def draw(name: str) -> np.random.Generator:
             return self.streams(f"{name}/{block}")
 
@@ -93,7 +105,7 @@ class Births:
         else:
             day = np.ceil((born + delay - self.delivery_time) / DAY)
         newborns.no_specimen = newborns.unusable & ~newborns.returns
-        return Born(counts, newborns, day.astype(np.int32))
+        return counts, newborns, day.astype(np.intp)
 
     def _until_ready(self, newborns: Newborns, draw: Draw) -> Floats:
         """From birth until the card could be delivered. The age at collection is noted."""

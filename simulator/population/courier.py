@@ -7,12 +7,12 @@ import numpy as np
 
 from ..replication import Replication
 from ..units import DAY, NOBODY, Rows
-from .newborns import Cohort
+from .newborns import Cohort, Newborns
 
 
 class Courier:
     def __init__(self, replication: Replication) -> None:
-        self.env, self.daily = replication.env, replication.ledger.daily
+        self.daily = replication.ledger.daily
         self.newborns, self.delivery_time = (
             replication.registry.newborns,
             replication.times.delivery,
@@ -45,9 +45,14 @@ class Courier:
     def deliver(self, day: int) -> Rows:
         """The day's cards. A newborn whose new card was due and does not come is reported so."""
         for row in self._never.pop(day, ()):
-            self.newborns.reported[row] = self.env.now
+            self.newborns.reported[row] = day * DAY + self.delivery_time
         parcels = self._parcels.pop(day, [NOBODY])
         return np.concatenate(parcels) if len(parcels) > 1 else parcels[0]
+
+    def leave_out(self, newborns: Newborns) -> None:
+        """Take these newborns' cards out of the daily counts, since another courier counts them."""
+        self.daily.specimens.add(newborns.received[~newborns.no_specimen], -1)
+        self.daily.given_up.add(newborns.received[newborns.no_specimen], -1)
 
     def holding(self) -> list[Rows]:
         parcels = [rows for parcels in self._parcels.values() for rows in parcels]

@@ -41,6 +41,9 @@ class Newborns:
         """Whether a new card comes when one is asked for."""
         self.reluctance = np.ones(count, np.float32)
         """Uniform; the family misses its sweat test if this is below the rate of loss."""
+        self.sweat_luck = np.zeros(count, np.float32)
+        self.report_luck = np.zeros(count, np.float32)
+        """Both are uniform, and decide how many sweat tests it needs and when it is reported."""
         self.measured = np.zeros(count, bool)
         # Filled in by the laboratory.
         self.received = np.zeros(count, np.int64)
@@ -50,6 +53,8 @@ class Newborns:
         """The time of its latest result, and once its cohort is closed, of its report."""
         self.by_step = {step.name: np.full(count, NOT_TESTED, np.int16) for step in chart.steps}
         """Each step's own finding."""
+        self.second_step = np.zeros(count, np.int8)
+        """The place in the chart of the step that it has after one that is read ahead, or 0."""
         self.found = np.zeros((count, 2), bool)
         """Which of its alleles a test has found."""
         self.variants = np.zeros(count, np.int16)

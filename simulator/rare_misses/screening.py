@@ -34,7 +34,7 @@ def estimate_misses(lab: Laboratory) -> None:
     """Enter the rate of missed cases by cause, and the share of each group's that is missed."""
     scenario, sampler = lab.replication.scenario, lab.replication.sampler
     cases, totals = sampler.shares * sampler.cf_rate, lab.replication.ledger.totals
-    if not cases.any():
+    if not (cases.any() and scenario.run.cf_samples):  # a trial of times alone asks for none
         return
     sample = CfSample(lab, scenario.run.cf_samples)
     sample.screen(np.arange(sample.count))

@@ -206,6 +206,13 @@ class Simulation(Tabular):
         """By replication and day."""
         return [backlog(each)[self.scenario.run.warmup_days :].tolist() for each in self._ledgers]
 
+    def by_birthday(self) -> dict[str, list[list[int]]]:
+        """Return a trial's counts of newborns and of late results, as `Trial` holds them."""
+        return {
+            name: [getattr(x.daily, name).amounts[:-1].astype(int).tolist() for x in self._ledgers]
+            for name in ("born", "late", "dna_born", "dna_late")
+        }
+
     def estimate(self, name: str) -> Estimate:
         """Of any of the `values`."""
         born, prices = self._totals.born, self.scenario.costs

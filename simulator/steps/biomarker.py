@@ -24,6 +24,10 @@ class Cutoff(NamedTuple):
     share_passed: float
 
 
+PastBatches = list[tuple[float, list[Cutoff]]]
+"""For each batch with measured specimens: how many they were, and each band's cutoff."""
+
+
 class BiomarkerStep:
     def __init__(self, step: Step, replication: Replication) -> None:
         scenario, sampler = replication.scenario, replication.sampler
@@ -35,16 +39,15 @@ class BiomarkerStep:
         """For each band, the cutoff if its share is that of a year's newborns."""
         self._has_window = any(band.over_days > 1 for band in step.bands)
         self._window: deque[tuple[int, Floats]] = deque()
-        self._past_cutoffs: list[list[Cutoff]] = []
-        self._past_specimens: list[float] = []
+        self.past_batches: PastBatches = []
 
     def accept(self, batch: Rows) -> int:
         """Gives the analyzers' runs that it takes."""
         self.newborns.open_tests[batch] = 1
         return math.ceil(len(batch) / self.irt.specimens_per_run) if self.irt.analyzers else 1
 
-    def read(self, batch: Rows) -> None:
-        levels, day = self._levels(self.newborns).take(batch), int(self.replication.env.now // DAY)
+    def read(self, batch: Rows, now: float) -> None:
+        levels, day = self._levels(self.newborns).take(batch), int(now // DAY)
         # The season moves all of a day's levels alike. Moving the cutoffs does the same.
         shift = self.replication.calendar.season(day) if self.step.test == "irt" else 0
         if self._has_window:
@@ -58,14 +61,13 @@ class BiomarkerStep:
         self.newborns.by_step[self.step.name][batch] = _bands(levels, [c.level for c in cutoffs])
         self.newborns.open_tests[batch] = 0
         if share := self.replication.registry.measured_share(batch):
-            self._past_cutoffs.append(cutoffs)
-            self._past_specimens.append(share * len(batch))
+            self.past_batches.append((share * len(batch), cutoffs))
 
     def read_in_past_batches(self, others: Newborns, rows: Rows, rng: np.random.Generator) -> None:
         """Each of these takes the place of a measured specimen, and meets that batch's cutoffs."""
-        past = np.array(self._past_cutoffs or [[Cutoff(level, level, 0) for level in self.fixed]])
-        batch = pick(np.array(self._past_specimens or [1.0]), rng.random(len(rows)))
-        level, next_level, share_passed = past[batch].T
+        usual = 1.0, [Cutoff(level, level, 0) for level in self.fixed]
+        specimens, past = map(np.array, zip(*self.past_batches or [usual], strict=True))
+        level, next_level, share_passed = past[pick(specimens, rng.random(len(rows)))].T
         replaced_rank = rng.random(len(rows))
         cutoffs = [*np.where(replaced_rank < share_passed, next_level, level)]
         others.by_step[self.step.name][rows] = _bands(self._levels(others)[rows], cutoffs)

@@ -11,7 +11,7 @@ from ...scenarios import Scenario
 from ...scenarios.sections.values import WEEKDAYS
 from ..population.newborns import Newborns
 from ..replication import Replication
-from ..units import DAY, Flags, Floats, Rows
+from ..units import DAY, NOBODY, Flags, Floats, Rows
 
 
 class Referrals(NamedTuple):
@@ -29,6 +29,9 @@ class Referrals(NamedTuple):
         return self.referred[self.attends]
 
 
+NO_REFERRALS = Referrals(NOBODY, np.zeros(0, bool), 0, np.zeros(0))
+
+
 def loss_rates(scenario: Scenario, variants: NDArray[np.int16]) -> Floats:
     """The chance that a family never comes, by the variants found."""
     clinic = scenario.clinic
@@ -38,8 +41,7 @@ def loss_rates(scenario: Scenario, variants: NDArray[np.int16]) -> Floats:
 class SweatClinic:
     def __init__(self, replication: Replication) -> None:
         self.scenario, self.settings = replication.scenario, replication.scenario.clinic
-        self.chart, self.stream = replication.chart, replication.streams("clinic")
-        self.codes = replication.sampler.codes
+        self.chart, self.codes = replication.chart, replication.sampler.codes
         self._weekday, self._logged = self.scenario.start.weekday(), replication.logs.wants_newborns
         self._booked: Counter[int] = Counter()
         self._try_instead: dict[int, int] = {}
@@ -51,7 +53,7 @@ class SweatClinic:
             self.scenario, cohort.variants[referred]
         )
         seen = referred[attends]
-        tests = self._tests_needed(len(cohort), seen)
+        tests = self._tests_needed(cohort.sweat_luck[seen])
         # Without a limit, no one's appointment depends on another's, and only some are asked for.
         everyone = bool(self.settings.appointments_per_day) or self._logged
         wanted = np.flatnonzero((self.codes.causing(cohort.alleles.take(seen, 0)) == 2) | everyone)
@@ -61,12 +63,10 @@ class SweatClinic:
             last_test[at] = self._book(born.item(at), reported.item(at), tests.item(at))
         return Referrals(referred, attends, int(tests.sum()), last_test)
 
-    def _tests_needed(self, newborns: int, seen: Rows) -> Rows:
-        """Drawn for a whole cohort, so that each needs as many whoever else is referred."""
+    def _tests_needed(self, luck: NDArray[np.float32]) -> Rows:
         if not (repeated := self.settings.too_little_sweat):
-            return np.ones(len(seen), np.intp)
-        uniforms = 1 - self.stream.random(newborns, np.float32)[seen]
-        return 1 + (np.log(uniforms) / math.log(repeated)).astype(np.intp)
+            return np.ones(len(luck), np.intp)
+        return 1 + (np.log(1 - luck) / math.log(repeated)).astype(np.intp)
 
     def _book(self, born: float, reported: float, tests: int) -> float:
         """The time of the last test."""

@@ -14,7 +14,7 @@ from ..units import DAY, Rows, seconds
 class Reports:
     def __init__(self, replication: Replication) -> None:
         self.settings, self.calendar = replication.scenario.reporting, replication.calendar
-        self.ledger, self.stream = replication.ledger, replication.streams("reports")
+        self.ledger = replication.ledger
         self.dna_steps = replication.chart.of_kind(*DNA_TESTS)
         self.end = replication.scenario.run.days * DAY
 
@@ -25,7 +25,7 @@ class Reports:
         if not (len(newborns) and (settings.delay_days or settings.dna_delay_days)):
             return
         days, waits = (results // DAY).astype(np.intp), np.full(len(newborns), -1)
-        uniforms, weekdays = self.stream.random(len(newborns)), self.calendar.weekday(days)
+        uniforms, weekdays = newborns.report_luck.astype(float), self.calendar.weekday(days)
         for delay, whose in (
             (settings.delay_days, True),
             (settings.dna_delay_days, newborns.had(*self.dna_steps)),

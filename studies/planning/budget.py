@@ -1,65 +1,75 @@
-"""Spending a budget: make a number of variants cheap, then buy more with what that saves."""
+"""Spending a budget: make a number of variants cheap, and then buy more with what that saves."""
 
 from typing import Any
 
 from ...analytic.for_laboratory.search import BUDGET_SHARES, LabSearch
 from ...scenarios import Design, Scenario
+from ..experiments import Round
 from .candidates import Candidate, Catalog, at_cutoff, with_margin
-from .search import Search
-from .selection import FIRST_ROUNDS, Round
+from .search import NARROW, Search
 
 CUTOFF_FACTORS = (0.25, 0.35, 0.5, 0.65, 0.8, 1, 1.25, 1.6)
 """Around the textbook's choice of IRT cutoff; real costs mostly call for a tighter one."""
 OTHER_SIZES = (0.3, 0.5, 0.7, 0.85, 1.15, 1.3, 1.6, 2)
 """Multiples of a design's cost to aim at, where something other than money may be what binds."""
-TURNS = 3
+TURNS = 2
 
-Purchase = tuple[Scenario, dict[str, Any], float | None, float]
-"""The scenario, its working rules, an IRT cutoff, and the budget as the formulas reckon it."""
+Purchase = tuple[Scenario, dict[str, Any], float | None, float, list[float]]
+"""The scenario, its working rules, an IRT cutoff, a budget by formula, and its shares to spend."""
 
 
 def within_budget(search: Search, now: Candidate, budget: float) -> list[Candidate]:
-    """All that was tried, with the equipment of `now`. Its design is the textbook's choice."""
-    selection, workers = search.selection, search.selection.trials.workers
-    scenario, lab = with_margin(selection.scenario), selection.lab
-    tops = _cutoffs(scenario, now.design.irt_top)
+    """Return all that was tried. The design of `now` is the textbook's choice."""
+    judge, workers = search.judge, search.judge.trials.workers
+    scenario, tops = with_margin(judge.scenario), _cutoffs(judge.scenario, now.design.irt_top)
 
-    def largest(rules: Candidate, budget: float) -> Design:
-        purchases = [(scenario, rules.settings(lab), top, budget) for top in tops]
-        return min(workers.map(_largest, purchases, "Spending the budget"), key=lambda x: x[0])[1]
+    def bought(rules: Candidate, budget: float, shares: list[float]) -> list[Candidate]:
+        """Return what each share buys, at the cutoff where the whole budget misses the fewest."""
+        settings, top = rules.settings(judge.lab), tops[0]
+        if tops[1:] or not shares:
+            tasks = [(scenario, settings, top, budget, []) for top in tops]
+            lists = workers.map(_purchases, tasks, "Spending the budget")
+            options = [rules._replace(design=design) for own in lists for design in own]
+            best = min(options, key=lambda candidate: shortfall(candidate, budget))
+            if not shares:
+                return [best]
+            top = best.design.irt_top
+        designs = _purchases((scenario, settings, top, budget, shares))
+        return [rules._replace(design=design) for design in designs]
+
+    def shortfall(candidate: Candidate, budget: float) -> tuple[float, float]:
+        figures = judge.by_formula(candidate)
+        return max(figures.cost_per_newborn - budget, 0), figures.false_negatives_per_newborn
 
     def catalog(design: Design) -> Catalog:
         return Catalog(scenario, workers, design.variants, design.irt_top)
 
-    size = largest(now, budget)
-    tried = latest = search.designs(catalog(size), now)
+    [first] = bought(now, budget, [])
+    tried = latest = search.designs(catalog(first.design), first)
     for turn in range(TURNS):
-        met = selection.winner(latest, FIRST_ROUNDS, budgeted=False)
-        cheapest = met or selection.closest(latest, budgeted=False)[0]
-        formula = selection.workload(cheapest).cost_per_newborn
-        cost = selection.cost(cheapest, Round.YEAR) if met else formula
-        reckoned = budget * formula / cost if cost else budget
+        met = judge.cheapest.winner(latest, Round.YEARS)
+        cheapest = met or next(iter(judge.cheapest.closest(latest)), first)
+        by_formula = judge.by_formula(cheapest).cost_per_newborn
+        cost = judge.cheapest.outlook(cheapest).cost if met else by_formula
         shares = [*BUDGET_SHARES] if met else []
         if not met or cost < min(BUDGET_SHARES) * budget:
             spent = min(cost / budget, 1) if budget else 1
             shares += [spent * factor for factor in OTHER_SIZES if spent * factor < 1]
-        top = largest(cheapest, reckoned).irt_top
-        designs = _ladder((scenario, cheapest.settings(lab), top, reckoned), shares)
+        ladder = bought(cheapest, budget * by_formula / cost if cost else budget, shares)
         # With an assay that errs, a dearer scheme with fewer stages may miss fewer.
-        alike = [d for d in designs if _schemes(d) <= _schemes(cheapest.design)]
-        ladder = [
-            cheapest._replace(design=design)
-            for design in (alike if alike and scenario.assay.error_free and met else designs)
-        ]
-        tried = tried + ladder
-        best = selection.winner(tried, FIRST_ROUNDS) or selection.closest(ladder or tried)[0]
-        same = (best.design.variants, best.design.irt_top) == (size.variants, size.irt_top)
-        if same or turn == TURNS - 1:
+        alike = [c for c in ladder if c.schemes <= cheapest.schemes]
+        ladder = alike if alike and met and scenario.assay.error_free else ladder
+        tried = tried + [*filter(judge.keeps_up, ladder)]
+        best = judge.best.winner(tried, Round.YEARS) or next(iter(judge.best.closest(tried)), None)
+        if not best or _size(best) == _size(cheapest) or turn == TURNS - 1:
             break
-        size = best.design
-        latest = search.improved(catalog(size), [best], steps=1)
+        latest = search.climb([best], catalog(best.design), NARROW, may_equip=True)
         tried = tried + latest
     return tried
+
+
+def _size(candidate: Candidate) -> tuple[int, float | None]:
+    return candidate.design.variants, candidate.design.irt_top
 
 
 def _cutoffs(scenario: Scenario, textbook: float | None) -> list[float | None]:
@@ -69,26 +79,9 @@ def _cutoffs(scenario: Scenario, textbook: float | None) -> list[float | None]:
     return [*sorted({min(1.0, max(float(f"{textbook * f:.3g}"), least)) for f in CUTOFF_FACTORS})]
 
 
-def _largest(purchase: Purchase) -> tuple[tuple[float, float], Design]:
-    """The design that misses the fewest at this cutoff, after its overspending and its misses."""
-    scenario, settings, top, budget = purchase
+def _purchases(purchase: Purchase) -> list[Design]:
+    """Return the most that each share buys. Without shares, only the cheapest designs are sought."""
+    scenario, settings, top, budget, shares = purchase
     search = LabSearch(scenario, settings, top)
-    problems = search.problems(charged=False)
-    designs = at_cutoff((d for p in problems for d in search.within(p, budget, [1])), top)
-
-    def merit(design: Design) -> tuple[float, float]:
-        workload = search.model.workload(design)
-        return max(workload.cost_per_newborn - budget, 0), workload.false_negatives_per_newborn
-
-    best = min(designs, key=merit)
-    return merit(best), best
-
-
-def _ladder(purchase: Purchase, shares: list[float]) -> list[Design]:
-    scenario, settings, top, budget = purchase
-    search = LabSearch(scenario, settings, top)
-    return at_cutoff((d for p in search.problems() for d in search.within(p, budget, shares)), top)
-
-
-def _schemes(design: Design) -> set[str]:
-    return {panel.pooling for panel in design.panels} - {"individual"}
+    problems = search.problems(charged=bool(shares))
+    return at_cutoff((d for p in problems for d in search.within(p, budget, shares or [1])), top)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Self
 
 from ...analytic.for_laboratory.nearby import nearby
@@ -16,7 +16,10 @@ from ..running.workers import Workers
 
 WAITS = (0, 1, 2, 3, 4, 6, 12, 20, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
 """In hours. What matters is which delivery a plate waits for, and the hour at which it starts."""
-FIRST_WAITS = (0, 4, 24, 36, 48, 60, 72, 84, 96)
+FIRST_WAITS = (0, 24, 48, 72, 96)
+WAITS_NEARBY, MOST_WEEKS = 3, 8
+"""One step tries so many waits on either side, and at most so many other sets of run days."""
+EQUIPMENT = ("instruments", "technicians")
 CUTOFF_NOTE = (
     "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
     "rests on an assumed distribution; `heelprick design` shows how much that matters."
@@ -48,6 +51,22 @@ class Candidate(NamedTuple):
             for key, value in zip(self._fields[1:-1], self[1:-1], strict=True)
             if value != getattr(lab, key)
         }
+
+    @property
+    def limits(self) -> dict[str, int]:
+        """Its number of each kind of equipment that has a limit."""
+        return {name: count for name in EQUIPMENT if (count := getattr(self, name))}
+
+    def more_than(self, lab: Lab) -> dict[str, int]:
+        return {name: (getattr(self, name) or 0) - (getattr(lab, name) or 0) for name in EQUIPMENT}
+
+    def equipped_as(self, other: "Candidate | Lab") -> Self:
+        return self._replace(instruments=other.instruments, technicians=other.technicians)
+
+    @property
+    def schemes(self) -> frozenset[str]:
+        """The ways in which it pools."""
+        return frozenset(panel.pooling for panel in self.design.panels) - {"individual"}
 
     @property
     def days_of_waiting(self) -> float:
@@ -86,46 +105,48 @@ class Rules:
                 seen.add(days)
                 self.weeks.setdefault(len(days), []).append(week)
 
-    def first(self, now: Candidate) -> list[Candidate]:
-        """Today's rules; evenly spread run days without waiting; and waiting, with every day."""
-        own = self.lab.max_wait_hours
-        waits = self.first_waits + [own] * (own is not None) or [None]
-        least, long = min(waits, key=_hours), min(waits, key=lambda wait: abs(_hours(wait) - 48))
-        spread = [min(self.weeks[size], key=_unevenness) for size in sorted(self.weeks)]
-        rules = [(week, least) for week in spread] + [(spread[-1], long)]
-        others = (now._replace(dna_days=week, max_wait_hours=wait) for week, wait in rules)
-        return [now, *others, *self._other_sequencing(now)]
+    def quickest(self, now: Candidate) -> Candidate:
+        """Return it with the most run days and the shortest wait."""
+        wait = min([*self.first_waits, self.lab.max_wait_hours], key=_hours)
+        return now._replace(dna_days=self._even_week(max(self.weeks)), max_wait_hours=wait)
 
-    def _other_sequencing(self, candidate: Candidate) -> list[Candidate]:
-        return [candidate._replace(sequencing_wait=wait) for wait in self.sequencing_waits]
+    def paces(self, now: Candidate) -> list[Candidate]:
+        """Return it as it is, at its quickest, on fewer days evenly spread, and with long waits."""
+        quickest = self.quickest(now)
+        fewer = [quickest._replace(dna_days=self._even_week(size)) for size in self.weeks]
+        longer = [quickest._replace(max_wait_hours=wait) for wait in self.first_waits]
+        return [*dict.fromkeys([now, quickest, *fewer, *longer])]
 
-    def longer(self, candidate: Candidate) -> list[Candidate]:
-        """With the next of the first waits that gathers another delivery, if there is one."""
-        after = max(_hours(candidate.max_wait_hours), 23)
-        return [candidate._replace(max_wait_hours=w) for w in self.first_waits if w > after][:1]
+    def coarse(self, candidate: Candidate) -> Candidate:
+        """Return rules that gather batches of the same sizes, as far as the formulas can tell."""
+        wait = candidate.max_wait_hours and 24 * candidate.days_of_waiting
+        week = self._even_week(candidate.run_days(self.lab))
+        return candidate._replace(dna_days=week, max_wait_hours=wait)
 
-    def other_weeks(self, candidate: Candidate, more_days: int = 0) -> list[Candidate]:
-        weeks = self.weeks.get(candidate.run_days(self.lab) + more_days, ())
+    def other_weeks(self, candidate: Candidate) -> list[Candidate]:
+        """Return it on as many other run days, the most evenly spread first."""
+        own, size = self._open(candidate.dna_days), candidate.run_days(self.lab)
+
+        def distance(week: Week) -> tuple[int, int]:
+            return _unevenness(self._open(week))[0], len({*own} ^ {*self._open(week)})
+
+        weeks = sorted(self.weeks[size], key=distance)[:MOST_WEEKS]
         return [candidate._replace(dna_days=week) for week in weeks]
 
     def other_waits(self, candidate: Candidate) -> list[Candidate]:
-        """The laboratory's own, and the first ones up to two days longer than its own."""
-        most = _hours(candidate.max_wait_hours) + 48
-        waits = [self.lab.max_wait_hours, *(w for w in self.first_waits if w <= most)]
-        return [candidate._replace(max_wait_hours=wait) for wait in waits]
-
-    def near(self, candidate: Candidate, late: bool) -> Iterator[Candidate]:
-        """With another wait, or one run day moved, or one dropped; if it is late, one added."""
-        days = set(candidate.dna_days) & set(self.lab.open_days)
-        for other in self.other_weeks(candidate) + self.other_weeks(candidate, 1 if late else -1):
-            if len(days ^ (set(other.dna_days) & set(self.lab.open_days))) <= 2:
-                yield other
-        yield from self.other_waits(candidate)
-        yield from self._other_sequencing(candidate)
+        """Return it with the waits nearest its own, and with other waits for sequencing."""
         at = sum(wait < _hours(candidate.max_wait_hours) for wait in self.waits)
-        yield from (
-            candidate._replace(max_wait_hours=w) for w in self.waits[max(at - 2, 0) : at + 3]
-        )
+        waits = self.waits[max(at - WAITS_NEARBY, 0) : at + WAITS_NEARBY + 1]
+        if not candidate.days_of_waiting:  # retests may ride with the next day's pools
+            waits = [wait for wait in self.waits if wait <= 28]
+        others = [candidate._replace(max_wait_hours=wait) for wait in waits]
+        return others + [candidate._replace(sequencing_wait=w) for w in self.sequencing_waits]
+
+    def _even_week(self, size: int) -> Week:
+        return min(self.weeks[size], key=lambda week: _unevenness(self._open(week)))
+
+    def _open(self, week: Week) -> Week:
+        return tuple(day for day in WEEKDAYS if day in week and day in self.lab.open_days)
 
 
 class Catalog:
@@ -138,13 +159,25 @@ class Catalog:
         self.variants, self.irt_top = variants, irt_top
         free = scenario.process.free_step
         self._limits = Problem(LabSearch(scenario, {}, irt_top).scenario) if free else None
-        self._priced: dict[tuple[int, float], list[Design]] = {}
+        self._priced: dict[int, list[Design]] = {}
 
-    def under(self, rules: Iterable[Candidate]) -> list[Candidate]:
-        """The designs that suit the batches of each of these rules."""
-        rules, lab = list(rules), self.scenario.lab
+    def like(self, design: Design) -> "Catalog":
+        """Return the catalog for this design's number of variants and its cutoff."""
+        known = next((designs[0] for designs in self._priced.values() if designs), None)
+        if known and (known.variants, known.irt_top) == (design.variants, design.irt_top):
+            return self
+        return Catalog(self.scenario, self.workers, design.variants, design.irt_top)
+
+    def under(
+        self, rules: list[Candidate], cheapest: Callable[[Candidate], float] | None = None
+    ) -> list[list[Candidate]]:
+        """Return for each of these rules the designs that suit its batches.
+
+        If `cheapest` gives a candidate's cost, only the cheapest for each set of schemes is kept.
+        """
         if not self._limits:  # no step is left to the optimizer
-            return rules
+            return [[candidate] for candidate in rules]
+        lab = self.scenario.lab
         new = {self._batches(c): c for c in reversed(rules) if self._batches(c) not in self._priced}
         tasks = [
             (self.scenario, c.settings(lab), self.irt_top, self.variants) for c in new.values()
@@ -152,17 +185,23 @@ class Catalog:
         self._priced.update(
             zip(new, self.workers.map(_price, tasks, "Pricing designs"), strict=True)
         )
-        return [
-            c._replace(design=design) for c in rules for design in self._priced[self._batches(c)]
-        ]
+        lists = [[c._replace(design=d) for d in self._priced[self._batches(c)]] for c in rules]
+        if not cheapest:
+            return lists
+        dearest_first = (sorted(own, key=cheapest, reverse=True) for own in lists)
+        return [[*{c.schemes: c for c in own}.values()] for own in dearest_first]
 
-    def near(self, candidate: Candidate) -> list[Candidate]:
-        designs = nearby(self._limits, candidate.design) if self._limits else ()
-        return [candidate._replace(design=design) for design in designs]
+    def designs(self, rules: Candidate) -> list[Design]:
+        return [candidate.design for candidate in self.under([rules])[0]]
 
-    def _batches(self, candidate: Candidate) -> tuple[int, float]:
-        """Rules that agree in this gather batches of about the same size."""
-        return candidate.run_days(self.scenario.lab), min(candidate.days_of_waiting, 2)
+    def near(self, design: Design) -> list[Design]:
+        return [*nearby(self._limits, design)] if self._limits else []
+
+    def _batches(self, candidate: Candidate) -> int:
+        """Return about how many deliveries a batch gathers: 1, 2, or 3 for more."""
+        lab = self.scenario.lab
+        gathered = max(len(lab.open_days) / candidate.run_days(lab), 1 + candidate.days_of_waiting)
+        return min(int(gathered + 0.6), 3)
 
 
 def with_margin(scenario: Scenario) -> Scenario:
@@ -173,7 +212,7 @@ def with_margin(scenario: Scenario) -> Scenario:
     if scenario.assay.supported_limit:
         return scenario
     limit = scenario.assay.detection_limit * scenario.plan.detection_margin
-    return load(scenario, {"assay.detection_limit": min(limit, 0.5)})
+    return scenario.with_values({"assay.detection_limit": min(limit, 0.5)})
 
 
 def with_own_schemes(scenario: Scenario, design: Design) -> Scenario:

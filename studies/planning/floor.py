@@ -6,8 +6,8 @@ import numpy as np
 
 from ...analytic import optimize, predict
 from ...scenarios import InputError, Scenario, load
+from ..experiments import MARGIN
 from ..running.trials import Trials
-from ..targets import MARGIN
 
 TRIES, STEP = 4, 0.001
 _BRIEFLY = {

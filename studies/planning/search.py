@@ -1,162 +1,155 @@
-"""The search for the cheapest design and working rules, by brief simulations.
+"""The search for the cheapest design, working rules and equipment, one of them at a time.
 
-Cost and turnaround jump with the hour at which a run can start, so nothing here assumes that more
-days, a shorter wait or a smaller pool is quicker.
+The formulas say what is worth a trial, and brief trials say what is on time. Turnaround jumps with
+the hour at which a run can start, so nothing here assumes that more days or a shorter wait is
+quicker.
 """
 
-import math
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
 
-from .candidates import Candidate, Catalog, Rules
-from .selection import FIRST_ROUNDS, DesignSelection
+from ...scenarios import Design
+from ..experiments import HOPELESS, Round
+from .candidates import Candidate, Catalog
+from .equipment import enough_equipment, one_more_or_fewer, to_keep_up
+from .judging import CandidateJudge
 
-MOST_STEPS = 4
-RIVALS, HOPEFULS = 2, 2
-"""The most kinds that are improved beside the best: of those that pass, and of cheaper ones."""
-WITHIN_REACH = 1.08
-"""What costs more than this multiple of the best is left behind."""
-CLEARLY_LATE, FAR_TOO_LATE = 0.5, 1
-"""As an excess over the targets. At 1, twice as many are late as may be."""
 
-OtherDesigns = Callable[[list[Candidate]], Iterable[tuple[Candidate, Candidate]]]
-"""Each leader, beside itself with each other design that is worth a thought."""
+class Pass(NamedTuple):
+    """One pass through the coordinates."""
+
+    leaders: int
+    """So many kinds of candidate are improved."""
+    penalty: float
+    """The share of its cost that a leader is charged for each unit of excess."""
+
+
+WIDE = Pass(leaders=4, penalty=0.15), Pass(leaders=2, penalty=0.5)
+NARROW = (Pass(leaders=1, penalty=0.3),)
+"""At first a late candidate is worth mending, and in the end only one that is nearly on time."""
+WITHIN_REACH = 1.06
+"""What the formulas put above this multiple of the best cost gets no trial."""
+AT_ONCE = 8
+
+Move = Callable[[Candidate], Iterable[Candidate]]
 
 
 class Search:
-    def __init__(self, selection: DesignSelection, rules: Rules) -> None:
-        self.selection, self.rules = selection, rules
+    def __init__(self, judge: CandidateJudge) -> None:
+        self.judge, self.rules, self.race = judge, judge.rules, judge.cheapest
+        self.tried: dict[Candidate, None] = {}
+        """All that had a brief trial as a rival for the recommendation, in order."""
 
     def designs(self, catalog: Catalog, now: Candidate) -> list[Candidate]:
-        """All that was tried, with the equipment of `now`."""
-        tried = catalog.under(self.rules.first(now))
-        tried = self.improved(catalog, self._swept(tried + self._ever_longer(tried)))
-        if self.selection.budget is None and (confirmed := self.selection.winner(tried)):
-            tried += self._around([confirmed], self._designs(catalog), confirmed)
-            tried += catalog.near(confirmed)  # the formulas can misjudge these under a wait
+        """Return all that was tried: with today's equipment, and then with any other."""
+        paces = self.rules.paces(now)
+        starts = [c for pace in catalog.under(paces, cheapest=self._formula) for c in pace]
+        tried = self.climb(self._promising(starts, [], now), catalog, WIDE)
+        if not self.race.winner(tried, Round.YEARS):
+            tried += self._able(c for pace in catalog.under(paces[:2]) for c in pace)
+        if not self.race.winner(tried, Round.YEARS) and now.design.panels:
+            if equipped := enough_equipment(self.judge, catalog, tried, now):
+                starts = [c.equipped_as(equipped) for c in starts]
+                tried += self.climb(self._promising(starts, [], equipped), catalog, WIDE)
+        else:
+            heavier = [to_keep_up(self.judge, c) for c in starts]
+            tried = self._promising(heavier, tried)
+        tried = self.climb(tried, catalog, WIDE[1:], may_equip=True)
+        self.tried |= dict.fromkeys(tried)
         return tried
 
-    def improved(
-        self, catalog: Catalog, start: list[Candidate], steps: int = MOST_STEPS
-    ) -> list[Candidate]:
-        return self._climb(start, self._designs(catalog), steps)
+    def working_rules(self, now: Candidate, like: Candidate) -> list[Candidate]:
+        """Return all that was tried for the design and the equipment of `now`.
 
-    def _designs(self, catalog: Catalog) -> OtherDesigns:
-        def designs(leaders: list[Candidate]) -> Iterator[tuple[Candidate, Candidate]]:
-            catalog.under(leaders)  # prices them all at once
-            for leader in leaders:
-                theirs = [leader._replace(design=other.design) for other in leaders]
-                for other in *catalog.under([leader]), *catalog.near(leader), *theirs:
-                    yield leader, other
-
-        return designs
-
-    def working_rules(self, now: Candidate, tried: list[Candidate]) -> list[Candidate]:
-        """All that was tried for the design and the equipment of `now`.
-
-        It starts from the run days that served other designs best, in what was `tried` before.
+        It also starts from the rules of `like`, which served another design best.
         """
-        weeks = [now._replace(dna_days=c.dna_days) for c in self._best_by_days(tried)]
-        start = self.rules.first(now) + [c for week in weeks for c in self.rules.other_waits(week)]
-        return self._climb(start + self._ever_longer(start), lambda _: (), 2)
+        starts = [like._replace(design=now.design).equipped_as(now), *self.rules.paces(now)]
+        return self.climb(self._promising(starts, [], now), None, NARROW)
 
-    def _ever_longer(self, tried: list[Candidate]) -> list[Candidate]:
-        """Each design that was tried with a long wait, from none until it is clearly late.
-
-        Retests wait too, so a design with few of them can afford a much longer wait than others.
-        """
-        selection, more = self.selection, list[Candidate]()
-        latest = [c._replace(max_wait_hours=0) for c in tried if c.days_of_waiting]
-        while latest := [c for last in latest for c in self.rules.longer(last)]:
-            latest = selection.closest(filter(selection.keeps_up, latest), budgeted=False)
-            more += latest
-            latest = [c for c in latest if selection.excess(c) < CLEARLY_LATE]
-        return more
-
-    def _swept(self, tried: list[Candidate]) -> list[Candidate]:
-        """The best for each number of run days, on every such week; then with each first wait."""
-        self.selection.winner(tried, FIRST_ROUNDS, budgeted=False)  # gives brief trials' bias
-        for others in self.rules.other_weeks, self.rules.other_waits:
-            tried = tried + [other for best in self._best_by_days(tried) for other in others(best)]
-        return tried
-
-    def _best_by_days(self, tried: list[Candidate]) -> list[Candidate]:
-        """For each number of run days, unless it is far later than the best."""
-        selection = self.selection
-        best = self._best_of_each(tried, lambda c: c.run_days(selection.lab))
-        least = max(min(map(selection.excess, best), default=0), 0)
-        return [c for c in best if selection.excess(c) <= least + FAR_TOO_LATE]
-
-    def _climb(self, start: list[Candidate], designs: OtherDesigns, steps: int) -> list[Candidate]:
-        selection, tried, done = self.selection, dict.fromkeys(start), list[Candidate]()
-
-        def is_new(leader: Candidate) -> bool:
-            """One that is all but the same as an earlier leader has the same neighbors."""
-            return not any(
-                self._kind(leader) == self._kind(other)
-                and abs(selection.cost(leader) - selection.cost(other))
-                <= 0.005 * selection.cost(other)
-                and abs(selection.excess(leader) - selection.excess(other)) <= 0.1
-                for other in done
-            )
-
-        for _ in range(steps):
-            best = selection.winner(tried, FIRST_ROUNDS, budgeted=False)
-            if not (leaders := [*filter(is_new, self._leaders([*tried], best))]):
-                break
-            done += leaders
-            tried |= dict.fromkeys(self._around(leaders, designs, best))
-        return list(tried)
-
-    def _around(
-        self, leaders: list[Candidate], designs: OtherDesigns, best: Candidate | None
+    def climb(
+        self,
+        start: list[Candidate],
+        catalog: Catalog | None,
+        passes: Sequence[Pass],
+        may_equip: bool = False,
     ) -> list[Candidate]:
-        """With rules near their own, and with other designs that the formulas put within reach."""
-        selection = self.selection
-        most = WITHIN_REACH * selection.cost(best) if best else math.inf
-        near = [
-            other
-            for leader in leaders
-            for other in self.rules.near(
-                leader, late=leader != best and selection.excess(leader) > 0
-            )
-        ]
-        for leader, other in designs(leaders):
-            theirs, its = (selection.workload(c).cost_per_newborn for c in (other, leader))
-            if selection.cost(leader) * theirs <= most * its:
-                near.append(other)
-        return near
+        """Return these and their neighbors, as each coordinate of the leaders is changed in turn."""
+        tried = self._able(start)
+        for each in passes:
+            moves: list[Move] = [self.rules.other_weeks, self.rules.other_waits]
+            if may_equip:
+                moves.insert(0, lambda leader: one_more_or_fewer(self.judge, leader))
+            for move in moves:
+                tried += self._able(c for one in self._leaders(tried, each) for c in move(one))
+            for leader in self._leaders(tried, each) if catalog else ():
+                designs = [
+                    *catalog.designs(leader),
+                    *(c.design for c in self._leaders(tried, each)),
+                ]
+                tried = self._other_designs(leader, designs, tried)
+            for leader in self._leaders(tried, each)[:2] if catalog else ():
+                tried = self._other_designs(leader, catalog.near(leader.design), tried)
+        return [*dict.fromkeys(tried)]
 
-    def _leaders(self, tried: list[Candidate], best: Candidate | None) -> list[Candidate]:
-        """The best so far, the best of other kinds, and cheaper ones that are not far off."""
-        selection = self.selection
-        kinds = self._best_of_each(tried, self._kind)
-        if best is None:
-            return kinds[:HOPEFULS]
-        cost = selection.cost(best)
-        close = [
-            c
-            for c in kinds
-            if selection.excess(c) <= 0
-            and selection.cost(c) <= WITHIN_REACH * cost
-            and self._kind(c) != self._kind(best)
-        ]
-        cheaper = [c for c in tried if selection.keeps_up(c) and selection.cost(c) < 0.97 * cost]
-        hopeful = [
-            c for c in self._best_of_each(cheaper, self._kind) if selection.excess(c) < CLEARLY_LATE
-        ]
-        return list(dict.fromkeys([best, *close[:RIVALS], *hopeful[:HOPEFULS]]))
+    def _leaders(self, tried: list[Candidate], step: Pass) -> list[Candidate]:
+        """Return the best that passes so far, and the most promising of other kinds."""
 
-    def _best_of_each(
-        self, tried: list[Candidate], kind: Callable[[Candidate], Hashable]
-    ) -> list[Candidate]:
-        best: dict[Hashable, Candidate] = {}
-        for candidate in self.selection.closest(
-            filter(self.selection.keeps_up, tried), budgeted=False
-        ):
-            best.setdefault(kind(candidate), candidate)
-        return list(best.values())
+        def promise(candidate: Candidate) -> float:
+            score = self.race.outlook(candidate)
+            return score.cost * (1 + step.penalty * max(score.excess, 0))
+
+        best = self.race.winner(tried, Round.BRIEF)
+        hopeful = [c for c in tried if self.race.outlook(c).excess < HOPELESS]
+        ranked = sorted(hopeful, key=promise) or self.race.closest(tried)
+        if best:
+            ranked = [c for c in ranked if promise(c) <= WITHIN_REACH * promise(best)]
+        kinds: dict[Hashable, Candidate] = {}
+        for candidate in ranked:
+            kinds.setdefault(self._kind(candidate), candidate)
+        leaders = [*kinds.values()][: step.leaders]
+        return [*dict.fromkeys([*leaders, best])] if best else leaders
 
     def _kind(self, candidate: Candidate) -> Hashable:
         """Candidates of different kinds are too far apart to be reached in a few steps."""
-        schemes = frozenset(panel.pooling for panel in candidate.design.panels)
-        return candidate.days_of_waiting or -candidate.run_days(self.selection.lab), schemes
+        pace = candidate.days_of_waiting or -candidate.run_days(self.judge.lab)
+        return pace, candidate.schemes, candidate.instruments, candidate.technicians
+
+    def _other_designs(
+        self, leader: Candidate, designs: Iterable[Design], tried: list[Candidate]
+    ) -> list[Candidate]:
+        others = [leader._replace(design=design) for design in dict.fromkeys(designs)]
+        return self._promising(others, tried, leader, most=AT_ONCE)
+
+    def _promising(
+        self,
+        candidates: list[Candidate],
+        tried: list[Candidate],
+        like: Candidate | None = None,
+        most: int | None = None,
+    ) -> list[Candidate]:
+        """Return what was `tried`, with `like` and the candidates that may cost less than the best.
+
+        They are tried from the cheapest by formula on. Its error is taken to be as for `like`.
+        """
+        tried = tried + self._able([like] if like else [])
+        waiting = sorted(filter(self.judge.keeps_up, {*candidates} - {*tried}), key=self._order)
+        waiting = waiting[:most]
+        while waiting:
+            if best := self.race.winner(tried, Round.BRIEF):
+                known = like if most and like else best
+                scale = self.race.outlook(known).cost / (self._formula(known) or 1)
+                reach = WITHIN_REACH * self.race.outlook(best).cost
+                waiting = [c for c in waiting if scale * self._formula(c) <= reach]
+            tried, waiting = tried + self._able(waiting[:AT_ONCE]), waiting[AT_ONCE:]
+        return tried
+
+    def _able(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        """Return those that could keep up, once each has had its brief trial."""
+        self.race.enter(able := [*filter(self.judge.keeps_up, dict.fromkeys(candidates))])
+        return able
+
+    def _formula(self, candidate: Candidate) -> float:
+        return self.judge.by_formula(candidate).cost_per_newborn
+
+    def _order(self, candidate: Candidate) -> tuple[float, str]:
+        return self._formula(candidate), repr(candidate)

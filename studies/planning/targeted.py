@@ -5,31 +5,32 @@ from dataclasses import replace
 from ...analytic.for_laboratory.search import LabSearch
 from ...records.commands.plan import TargetedSaving
 from ...scenarios import Design, Scenario, load
+from ..experiments import Round
 from ..running.trials import change
 from ..targets import unmet
 from .candidates import Candidate, with_margin
-from .selection import DesignSelection, Round
+from .judging import CandidateJudge
 
 ASSAYS = (1, 5, 20)
 
 
-def targeted_savings(selection: DesignSelection, best: Candidate) -> list[TargetedSaving]:
+def targeted_savings(judge: CandidateJudge, best: Candidate) -> list[TargetedSaving]:
     """Under the recommendation's working rules, against the best that is found without any."""
-    scenario, design = selection.scenario, best.design
+    scenario, design = judge.scenario, best.design
     if not design.panels:
         return []
     counts = dict.fromkeys(min(count, design.variants) for count in ASSAYS)
     tasks = [(with_margin(scenario), best, count) for count in (0, *counts)]
     plain, *others = (
-        _cheapest(selection, [best._replace(design=each) for each in designs])
-        for designs in selection.trials.workers.map(_designs, tasks, "Pricing targeted assays")
+        next(iter(judge.cheapest.closest(best._replace(design=each) for each in designs)), None)
+        for designs in judge.trials.workers.map(_designs, tasks, "Pricing targeted assays")
     )
     rows = []
     for count, candidate in zip(counts, others, strict=True):
         if not (candidate and plain):
             continue
-        rival = _without_assays(selection, candidate, plain)
-        trial, without = selection.run([candidate, rival], Round.FRESH)
+        rival = _without_assays(judge, candidate, plain)
+        trial, without = judge.run([candidate, rival], Round.FRESH)
         changes = change(trial, without)
         rows.append(
             TargetedSaving(
@@ -38,18 +39,21 @@ def targeted_savings(selection: DesignSelection, best: Candidate) -> list[Target
                 saving_per_newborn=changes.cost_per_newborn,
                 further_missed_per_newborn=changes.false_negatives_per_newborn.times(-1),
                 dna_share_on_time=trial.lab.dna_share_on_time,
-                meets_targets=not unmet(selection.scenario_of(candidate, Round.FRESH), trial),
+                meets_targets=not unmet(judge.scenario_of(candidate), trial),
             )
         )
     return rows
 
 
-def _without_assays(selection: DesignSelection, own: Candidate, plain: Candidate) -> Candidate:
+def _without_assays(judge: CandidateJudge, own: Candidate, plain: Candidate) -> Candidate:
     """What a design with assays is set against. They get no credit for what its pools save."""
     panels = tuple(replace(panel, targeted=None) for panel in own.design.panels)
     same_pools = own._replace(design=replace(own.design, panels=panels))
-    only_assays_are_on_time = selection.excess(own) <= 0 < selection.excess(same_pools)
-    return plain if only_assays_are_on_time else min(plain, same_pools, key=selection.cost)
+    judge.cheapest.enter([same_pools])
+    outlook = judge.cheapest.outlook
+    if outlook(own).excess <= 0 < outlook(same_pools).excess:  # only the assays make it on time
+        return plain
+    return min(plain, same_pools, key=lambda candidate: outlook(candidate).cost)
 
 
 def _designs(task: tuple[Scenario, Candidate, int]) -> list[Design]:
@@ -70,9 +74,3 @@ def _designs(task: tuple[Scenario, Candidate, int]) -> list[Design]:
         design.irt_top,
     )
     return own + [replace(design, panels=each) for each in search.with_targeted(panels)]
-
-
-def _cheapest(selection: DesignSelection, options: list[Candidate]) -> Candidate | None:
-    """By a brief trial, of those that meet the targets if any does."""
-    selection.run(options, Round.BRIEF)  # all at once
-    return min(options, key=lambda c: (selection.excess(c) > 0, selection.cost(c)), default=None)

@@ -22,10 +22,9 @@ class Points:
         self._known: dict[str, Trial | Failure] = {}
         self._saving, self._versions = True, versions()
 
-    def key_of(self, scenario: Scenario, design: Design, priced: bool = True) -> str:
+    def key_of(self, scenario: Scenario, design: Design, *parts: Scenario) -> str:
         """A point is filed under all that it depends on, so one scenario never gets another's."""
-        priced = priced or bool(scenario.whole(design).targeted)  # they decide which assay retests
-        inputs = scenario.fingerprint() if priced else scenario.fingerprint("costs")
+        inputs = [each.fingerprint() for each in (scenario, *parts)]
         return _checksum(f"{self._versions} {inputs} {design.to_dict()}")
 
     def __getitem__(self, key: str) -> Trial | Failure:

@@ -3,23 +3,21 @@
 import dataclasses
 import itertools
 import math
-import traceback
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ...records.estimate import FEW_EVENTS, Estimate
-from ...records.simulation import SecondaryOutcomes
+from ...records.simulation import Counts, MetricEstimates, SecondaryOutcomes
 from ...records.trial import Changes, Failure, Trial
 from ...scenarios import Design, InputError, Scenario
-from ...scenarios.errors import OUT_OF_MEMORY
 from ...scenarios.metrics import METRICS
-from ...scenarios.sections.studies import Run
 from ...simulator import Simulation
 from ...simulator.accounting.ledger import Ledger
-from ...simulator.engine import Case, replicate, simulate_all
+from ...simulator.engine import Case, simulate_all
 from ..notes import about_simulation
+from .ledgers import Ledgers, Task, failure_of
 from .points import Points
 from .workers import Workers
 
@@ -33,46 +31,60 @@ _COUNTED = (
 Success = TypeVar("Success")
 
 
+class PassingShock(NamedTuple):
+    """A case that is a normal run, with what an event changes in the weeks around it."""
+
+    scenario: Scenario
+    design: Design
+    normal: Scenario
+    weeks_without: Scenario
+    weeks_with: Scenario
+
+
 class Trials:
     """Simulates each case once, however often it is asked for."""
 
     def __init__(self, workers: Workers) -> None:
-        self.workers, self.points = workers, Points(workers)
+        self.workers, self.points, self.ledgers = workers, Points(workers), Ledgers(workers)
 
-    def run(self, cases: Sequence[Case], label: str) -> list[Trial | Failure]:
-        """A trial for each case. One that fails does not stop the others.
-
-        Cases that differ only in their prices share their replications.
-        """
+    def run(self, cases: Sequence[Case | PassingShock], label: str) -> list[Trial | Failure]:
+        """Return a trial for each case. One that fails does not stop the others."""
         keys = [self.points.key_of(*case) for case in cases]
         finished = self.points.recall(keys)
         todo = {key: case for key, case in zip(keys, cases, strict=True) if key not in finished}
-        fixed = {key: case for key, case in todo.items() if _in_parts(case[0].run)}
-        alike: dict[str, list[str]] = {}
-        for key, case in fixed.items():
-            alike.setdefault(self.points.key_of(*case, priced=False), []).append(key)
-        firsts = [fixed[own[0]] for own in alike.values()]
-        tasks = [(*case, n) for case in firsts for n in range(case[0].run.replications)]
-        results = self.workers.map(_try_replicate, tasks, label)
-        for own, (scenario, _) in zip(alike.values(), firsts, strict=True):
-            ledgers = [*itertools.islice(results, scenario.run.replications)]
-            for key in own:
-                self.points.keep(key, _joined(fixed[key], ledgers))
-        next(results, None)  # lets the workers wind down
-        whole = {key: case for key, case in todo.items() if key not in fixed}
-        results = self.workers.map(_try_whole, [*whole.values()], label)
-        for key, trial in zip(whole, results, strict=True):
-            self.points.keep(key, trial)
+        tasks = {key: _tasks(case) for key, case in todo.items()}
+        ledgers = self.ledgers.of([*itertools.chain(*tasks.values())], label)
+        for key, case in todo.items():
+            own = [*itertools.islice(ledgers, len(tasks[key]))]
+            self.points.keep(key, self._joined(case, own, label))
+        next(ledgers, None)  # lets the workers wind down
         return [self.points[key] for key in keys]
 
     def require(self, cases: Sequence[Case], label: str) -> list[Trial]:
-        """The same, for a job that cannot go on without each of them."""
-        trials = []
-        for trial in self.run(cases, label):
-            if isinstance(trial, Failure) and trial.traceback:
-                raise RuntimeError(f"{trial.error}\n\n{trial.traceback}")
-            trials.append(succeeded(trial))
-        return trials
+        """Return the same, for a job that cannot go on without each of them."""
+        return [*map(_required, self.run(cases, label))]
+
+    def simulations(self, cases: Sequence[Case], label: str) -> list[Simulation]:
+        """Return whole simulations, with as many replications as the first needs. None is saved."""
+        return simulate_all(cases, lambda _, tasks: map(_required, self.ledgers.of(tasks, label)))
+
+    def _joined(
+        self, case: Case | PassingShock, results: list[Ledger | Failure], label: str
+    ) -> Trial | Failure:
+        """Return the trial that a case's ledgers make, or the first failure among them."""
+        if failures := [result for result in results if isinstance(result, Failure)]:
+            return failures[0]
+        ledgers, scenario, design = [*map(_required, results)], case[0], case[1]
+        if isinstance(case, PassingShock):
+            first_day = (case.weeks_with.start - scenario.start).days
+            parts = zip(ledgers[::3], ledgers[1::3], ledgers[2::3], strict=True)
+            ledgers = [year.with_change(*weeks, first_day) for year, *weeks in parts]
+        try:
+            if scenario.run.precision:
+                return _trial(*self.simulations([(scenario, design)], label))
+            return _trial(Simulation(scenario.under(design), design, tuple(ledgers)))
+        except InputError as error:
+            return failure_of(error)
 
 
 def succeeded(outcome: Success | Failure) -> Success:
@@ -108,80 +120,47 @@ def change(base: Trial, other: Trial) -> Changes:
     return Changes(**changes)
 
 
-def _in_parts(run: Run) -> bool:
-    """Whether there are several replications to share out, and their number is known."""
-    return run.precision is None and run.replications > 1
+def _required(outcome: Success | Failure) -> Success:
+    if isinstance(outcome, Failure) and outcome.traceback:
+        raise RuntimeError(f"{outcome.error}\n\n{outcome.traceback}")
+    return succeeded(outcome)
 
 
-def _replicate(task: tuple[Scenario, Design, int]) -> Ledger:
-    return replicate(task, is_trial=True)
-
-
-def _try_replicate(task: tuple[Scenario, Design, int]) -> Ledger | Failure:
-    scenario, design, number = task
-    try:
-        return _replicate((scenario.under(design), design, number))
-    except Exception as error:
-        return _failed(error)
-
-
-def _try_whole(case: Case) -> Trial | Failure:
-    try:
-        return _trial(simulate_all([case], lambda _, tasks: map(_replicate, tasks))[0])
-    except Exception as error:
-        return _failed(error)
-
-
-def _joined(case: Case, replications: list[Ledger | Failure]) -> Trial | Failure:
-    """The trial that a case's ledgers make, or the first failure among them."""
-    scenario, design = case
-    if failures := [result for result in replications if isinstance(result, Failure)]:
-        return failures[0]
-    ledgers = tuple(result for result in replications if isinstance(result, Ledger))
-    try:
-        return _trial(Simulation(scenario.under(design), design, ledgers))
-    except InputError as error:
-        return _failed(error)
-
-
-def _failed(error: Exception) -> Failure:
-    if isinstance(error, InputError):
-        return Failure(str(error))
-    if isinstance(error, MemoryError):
-        return Failure(OUT_OF_MEMORY)
-    return Failure(
-        f"a fault in heelprick, not in the input ({type(error).__name__}: {error})",
-        "".join(traceback.format_exception(error)),
-    )
+def _tasks(case: Case | PassingShock) -> list[Task]:
+    scenario, design, *parts = case
+    numbers = range(scenario.run.replications)
+    return [(part, design, number) for number in numbers for part in parts or [scenario]]
 
 
 def _trial(simulation: Simulation) -> Trial:
-    whole, scenario = simulation.record(), simulation.scenario
-    values = {name: simulation.values(name).tolist() for name in PAIRED}
-    if whole.counts.diagnosed < FEW_EVENTS:
+    scenario, counts = simulation.scenario, Counts(**simulation.counts)
+    outcomes, groups, lab = simulation.outcomes, [*simulation.groups], simulation.lab
+    values = {name: simulation.values(name).tolist() for name in (*PAIRED, "dna_share_on_time")}
+    if counts.diagnosed < FEW_EVENTS:
         del values["mean_age_at_diagnosis_days"]
-    if not whole.inconclusive_per_newborn:
+    if not outcomes.inconclusive_per_newborn:
         del values["inconclusive_per_newborn"]
-    if whole.counts.cf_referred < FEW_EVENTS:
+    if counts.cf_referred < FEW_EVENTS:
         del values["positive_predictive_value"]
-    values["dna_share_on_time"] = simulation.values("dna_share_on_time").tolist()
     standing = simulation.values("cost/instruments") + simulation.values("cost/technicians")
     values["running_cost"] = (simulation.values("dna_cost_per_newborn") - standing).tolist()
     cases = [group.share * group.cf_rate for group in scenario.strata]
     missed = simulation.values("false_negatives_per_newborn")
     values["share_missed"] = (missed / (sum(cases) or 1)).tolist()
     by_group = simulation.total("group_missed_share").sum(axis=2).T
-    for group, rate, shares in zip(whole.groups, cases, by_group, strict=False):
+    for group, rate, shares in zip(groups, cases, by_group, strict=False):
         values[f"missed/{group.name}"] = (rate * shares).tolist()
-    return Trial(
-        simulated=whole.simulated,
-        outcomes=whole.outcomes,
-        counts=whole.counts,
-        lab=whole.lab.in_brief(),
-        groups=whole.groups,
-        per_year=whole.per_year,
-        notes=[*about_simulation(scenario, simulation.design, whole)],
+    trial = Trial(
+        simulated=MetricEstimates(**simulation.metrics),
+        outcomes=outcomes,
+        counts=counts,
+        lab=lab.in_brief(),
+        groups=groups,
+        per_year=simulation.per_year,
+        notes=[],
         values=values,
         backlog=simulation.backlogs(),
-        week=whole.lab.by_weekday,
+        by_birthday=simulation.by_birthday() if scenario.disruptions else {},
+        week=lab.by_weekday,
     )
+    return dataclasses.replace(trial, notes=[*about_simulation(scenario, simulation.design, trial)])

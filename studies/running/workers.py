@@ -11,9 +11,9 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from ...scenarios import InputError
 from .cluster import WorkersLost, on_cluster
@@ -37,6 +37,13 @@ class Workers:
     def __post_init__(self) -> None:
         if self.jobs is not None and not 1 <= self.jobs <= 1024:
             raise InputError(f"jobs = {self.jobs}: must be a whole number from 1 to 1,024")
+
+    @contextlib.contextmanager
+    def job(self, tasks: int) -> Iterator[Self]:
+        """Give workers whose progress runs on from stage to stage, toward about so many tasks."""
+        progress = _Progress(self.on_progress, tasks)
+        yield replace(self, on_progress=progress)
+        self.on_progress("Done", progress.done or 1, progress.done or 1)
 
     def map(
         self, function: Callable[[Any], Any], items: Sequence[Any], label: str = "Simulating"
@@ -66,6 +73,22 @@ class Workers:
                 f" The finished points are kept in {self.save_in}; the same job goes on from them."
             )
             raise InputError(f"{loss}{kept if saved else ''}") from None
+
+
+@dataclass
+class _Progress:
+    """Adds up the stages of a job whose length is not known. The share done never falls."""
+
+    report: Callable[[str, int, int], None]
+    total: int
+    done: int = 0
+
+    def __call__(self, label: str, done_in_stage: int, _: int) -> None:
+        if done_in_stage:
+            self.done += 1
+            if 10 * self.done > 9 * self.total:  # it is longer than expected
+                self.total += 1
+        self.report(label, self.done, max(self.total, self.done + 1))
 
 
 def _here(

@@ -4,23 +4,37 @@ import bisect
 import functools
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...records.commands.stress import BreakingPoint
-from ...scenarios import Design, InputError, Scenario, load
+from ...scenarios import Design, InputError, Scenario
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.values import WEEKDAYS
+from ..experiments import LONGEST_STRIDE, MARGIN, boundary, compare_cases
 from ..fixed_design import workload_of
 from ..running.trials import Trials, succeeded
-from ..targets import MARGIN, without_budget
-from .shocks import disrupted, with_births
-from .touched import DAYS_BEFORE, among_touched, unmet_under_shock
+from ..targets import days_to_hold, unmet, without_budget
+from .judging import ShockJudge, unmet_under_shock
+from .shocks import with_births
+from .touched import DAYS_BEFORE
 
-MOST_BIRTHS = 4e6
-LONGEST_STRIDE = 8
+MOST_GROWTH = 3
+"""Births are tried up to this multiple of today's. No program plans for more."""
+MARGIN_BEYOND_TODAY = math.sqrt(2) * MARGIN
+"""The furthest step that passes is often a lucky one, and another run has noise too."""
+POOL_MATES = 200
+"""The DNA specimens of a trial that only asks who is lost in a pool."""
+OF_MISSES = ("targets.max_missed_per_million", "targets.max_lost_in_assay")
+OF_THE_BENCH = (
+    *("targets.min_share_on_time", "targets.min_dna_share_on_time"),
+    "targets.max_instrument_utilization",
+)
 
+Problems = Callable[[Any, float], list[str]]
+"""Gives the targets that are missed at a step, with a margin in standard errors."""
 Edge = tuple[float | None, float | None, list[str]]
 """The last step that holds, the next, and what is unmet there."""
 
@@ -28,132 +42,136 @@ Edge = tuple[float | None, float | None, list[str]]
 def breaking_points(
     scenario: Scenario, design: Design, trials: Trials, monday: int
 ) -> list[BreakingPoint]:
-    """Each is the last step of a grid at which the targets hold with a margin.
+    """Return for each the last step of a grid at which the targets hold with a margin.
 
     The budget plays no part: all three make a newborn cheaper, so it never breaks first.
     """
-    base = without_budget(scenario)
-    search, instruments = _Search(base, design, trials), base.limits.get("instruments", 0)
-    points = {}
-    if births := _births(base, design):
-        shocked = functools.partial(with_births, base)
-        points["births_per_year"] = functools.partial(
-            search.lasting, births, round(base.births_per_year), shocked
-        )
+    judge = ShockJudge(without_budget(scenario), design, trials)
+    instruments, searches = scenario.limits.get("instruments", 0), dict[str, Callable[[], Edge]]()
+    if births := _births(scenario, design):
+        searches["births_per_year"] = lambda: _most_births(judge, births)
     if instruments > 1:
-        points["one_instrument_down_days"] = lambda: search.outage(1, monday)
+        searches["one_instrument_down_days"] = lambda: _longest_outage(judge, 1, monday)
     if instruments:
-        points["all_instruments_down_days"] = lambda: search.outage(instruments, monday)
-    limits = [float(f"{limit:.2g}") for limit in np.geomspace(0.001, 0.5, 63)]
+        searches["all_instruments_down_days"] = lambda: _longest_outage(judge, instruments, monday)
     if design.panels:
-        points["detection_limit"] = lambda: search.lasting(
-            limits, base.assay.detection_limit, lambda x: load(base, {"assay.detection_limit": x})
-        )
-    return [_found(name, find) for name, find in points.items()]
+        searches["detection_limit"] = lambda: _worst_detection_limit(judge)
+    return [_found(name, search) for name, search in searches.items()]
 
 
-def last_true(values: Sequence[Any], holds: Callable[[Any], bool], start: int) -> int:
-    """The place of the edge that is nearest to `start`, or -1 if nothing up to there holds.
+def lasting_edge(
+    grid: Sequence[float], today: float, problems: Problems, scout: Callable[[Any], bool] | None
+) -> Edge:
+    """Return the edge nearest to today's value. A `scout` is a rough test that finds it first."""
 
-    It walks and does not bisect the whole, since the targets can fail and then hold again.
-    """
-    low, high = (start, len(values)) if holds(values[start]) else (-1, start)
-    stride = 1
-    while high - low > 1:
-        at = (low + high) // 2
-        if low == -1:
-            at = max(high - stride, 0)
-        elif high == len(values):
-            at = min(low + stride, high - 1)
-        low, high = (at, high) if holds(values[at]) else (low, at)
-        stride = min(2 * stride, LONGEST_STRIDE)
-    return low
+    def holds(step: float) -> bool:
+        return not problems(step, MARGIN_BEYOND_TODAY if step > today else MARGIN)
+
+    at = max(bisect.bisect(grid, today) - 1, 0)
+    if holds(grid[at]):  # then noise must not lead the search below today's value
+        grid, at = grid[at:], 0
+    if scout:
+        at = max(boundary(grid, scout, at, LONGEST_STRIDE), 0)
+    at = boundary(grid, holds, at, 1 if scout else LONGEST_STRIDE)
+    return _edge(grid, at, problems, MARGIN_BEYOND_TODAY)
 
 
-class _Search:
-    def __init__(self, base: Scenario, design: Design, trials: Trials) -> None:
-        self.base, self.design, self.trials = base, design, trials
+def _most_births(judge: ShockJudge, grid: list[float]) -> Edge:
+    normal = judge.normal
 
-    def lasting(
-        self, grid: Sequence[float], today: float, shocked: Callable[[Any], Scenario]
-    ) -> Edge:
-        """Found with one year at each step, and then confirmed with all the replications.
+    def scout(births: float) -> bool:
+        year = with_births(normal, births).with_values({"run.replications": 1})
+        [pair] = compare_cases(judge.trials, normal, [year], judge.design, "Breaking points")
+        return not unmet_under_shock(year, succeeded(pair))
 
-        Near capacity, a breakdown spoils one year in several, which a few years can all escape.
-        """
-
-        def problems(step: float, margin: float = MARGIN) -> list[str]:
-            # The furthest step that passes is often a lucky one, and another run has noise too.
-            wider = math.sqrt(2) if step > today else 1
-            return self._in_years(shocked(step), self.base.run.replications, wider * margin)
-
-        at = max(bisect.bisect(grid, today) - 1, 0)
-        if not problems(grid[at]):  # then noise must not lead the walk below today's value
-            grid, at = grid[at:], 0
-        at = last_true(grid, lambda step: not self._in_years(shocked(step), 1, 0), at)
-        return _edge(grid, last_true(grid, lambda s: not problems(s), max(at, 0)), problems)
-
-    def outage(self, down: int, monday: int) -> Edge:
-        """The longest that holds on whichever weekday it starts."""
-        lab, usual = self.base.lab, self._in_years(self.base, self.base.run.replications, 0)
-        runs = [day in lab.dna_days and day in lab.open_days for day in WEEKDAYS]
-
-        def problems(weekday: int, days: int, margin: float = MARGIN) -> list[str]:
-            while days and not runs[(weekday + days - 1) % 7]:
-                days -= 1  # idle days at its end would only water it down
-            if usual or not days:
-                return usual
-            event = Disruption(day=monday + weekday, days=days, instruments_down=down)
-            return self._among_touched(self.base, disrupted(self.base, event), [event], margin)
-
-        grid = range(min(self.base.stress.days, self.base.run.days) - DAYS_BEFORE + 1)
-        longest, worst = len(grid) - 1, 0
-        for turn, weekday in enumerate(np.flatnonzero(runs).tolist()):
-            # One instrument may not be needed at all, and then there is no need to walk up.
-            spare = down < (lab.instruments or 0) and not problems(weekday, longest)
-            start = longest if turn or spare else 0
-            own = last_true(grid[: longest + 1], lambda d, w=weekday: not problems(w, d), start)
-            if own < longest:
-                longest, worst = own, weekday
-            if longest <= 0:
-                break
-        return _edge(grid, longest, functools.partial(problems, worst))
-
-    def _in_years(self, shocked: Scenario, replications: int, margin: float) -> list[str]:
-        pair = [load(s, {"run.replications": replications}) for s in (shocked, self.base)]
-        trial, normal = self.trials.run([(s, self.design) for s in pair], "Breaking points")
-        problems = unmet_under_shock(shocked, succeeded(trial), succeeded(normal), margin)
-        return problems or self._among_touched(pair[1], pair[0], shocked.disruptions, margin)
-
-    def _among_touched(
-        self, normal: Scenario, shocked: Scenario, events: Sequence[Disruption], margin: float
-    ) -> list[str]:
-        touched = succeeded(among_touched(self.trials, self.design, normal, shocked, events))
+    def problems(births: float, margin: float) -> list[str]:
+        shocked = with_births(normal, births)
+        if missed := unmet_under_shock(shocked, judge.lasting(shocked, margin), margin):
+            return missed
+        touched = judge.touched(shocked, shocked.disruptions, margin)
         return touched.unmet(margin) if touched else []
 
+    return lasting_edge(grid, round(normal.births_per_year), problems, scout)
 
-def _edge(grid: Sequence[float], at: int, problems: Callable[..., list[str]]) -> Edge:
+
+def _worst_detection_limit(judge: ShockJudge) -> Edge:
+    """A worse limit loses carriers and adds no work, so some weeks at the bench are enough."""
+    normal, design = judge.normal, judge.design
+    of_time = _unmet_today(judge, normal.with_values(dict.fromkeys(OF_MISSES)))
+    days = days_to_hold(normal.under(design), POOL_MATES, 14)
+    brief = normal.with_values({"run.days": days, "disruptions": (), **dict.fromkeys(OF_THE_BENCH)})
+    briefly = ShockJudge(brief, design, judge.trials)
+
+    def problems(limit: float, margin: float) -> list[str]:
+        shocked = brief.with_values({"assay.detection_limit": limit})
+        if of_time:
+            return of_time
+        pair = briefly.lasting(shocked, margin)
+        # So few weeks cannot tell whether a queue keeps growing.
+        lab = replace(pair.after.lab, overloaded=False, clinic_overloaded=False)
+        return unmet_under_shock(shocked, pair._replace(after=replace(pair.after, lab=lab)), margin)
+
+    grid = [float(f"{limit:.2g}") for limit in np.geomspace(0.001, 0.5, 63)]
+    return lasting_edge(grid, normal.assay.detection_limit, problems, None)
+
+
+def _longest_outage(judge: ShockJudge, down: int, monday: int) -> Edge:
+    """Return the longest that holds on whichever weekday it starts."""
+    normal, lab = judge.normal, judge.normal.lab
+    usual = _unmet_today(judge, normal)
+    runs = [day in lab.dna_days and day in lab.open_days for day in WEEKDAYS]
+
+    def problems(weekday: int, days: int, margin: float) -> list[str]:
+        while days and not runs[(weekday + days - 1) % 7]:
+            days -= 1  # idle days at its end would only water it down
+        if usual or not days:
+            return usual
+        event = Disruption(day=monday + weekday, days=days, instruments_down=down)
+        shocked = normal.with_values({"disruptions": (*normal.disruptions, event)})
+        touched = judge.touched(shocked, [event], margin)
+        return touched.unmet(margin) if touched else []
+
+    grid = range(min(normal.stress.days, normal.run.days) - DAYS_BEFORE + 1)
+    longest, worst = len(grid) - 1, 0
+    for turn, weekday in enumerate(np.flatnonzero(runs).tolist()):
+        # One instrument may not be needed at all, and then there is no need to walk up.
+        is_spare = down < (lab.instruments or 0) and not problems(weekday, longest, MARGIN)
+        start = longest if turn or is_spare else 0
+        own = boundary(grid[: longest + 1], lambda d, w=weekday: not problems(w, d, MARGIN), start)
+        if own < longest:
+            longest, worst = own, weekday
+        if longest <= 0:
+            break
+    return _edge(grid, longest, functools.partial(problems, worst), MARGIN)
+
+
+def _unmet_today(judge: ShockJudge, targets: Scenario) -> list[str]:
+    """Return those of these targets that are missed without any shock."""
+    touched = judge.touched(judge.normal, judge.normal.disruptions)
+    return unmet(targets, judge.lasting(judge.normal).after) or (touched.unmet() if touched else [])
+
+
+def _edge(grid: Sequence[float], at: int, problems: Problems, margin: float) -> Edge:
     beyond = grid[at + 1] if at + 1 < len(grid) else None
-    unmet = [] if beyond is None else problems(beyond, 0)
-    if beyond is not None and not unmet:
-        unmet = [f"too close to rely on, with {problem}" for problem in problems(beyond)]
-    return grid[at] if at >= 0 else None, beyond, unmet
+    missed = [] if beyond is None else problems(beyond, 0)
+    if beyond is not None and not missed:
+        missed = [f"too close to rely on, with {problem}" for problem in problems(beyond, margin)]
+    return grid[at] if at >= 0 else None, beyond, missed
 
 
-def _found(name: str, find: Callable[[], Edge]) -> BreakingPoint:
+def _found(name: str, search: Callable[[], Edge]) -> BreakingPoint:
     try:
-        return BreakingPoint(name, *find(), error=None)
+        return BreakingPoint(name, *search(), error=None)
     except InputError as error:  # a step that could not be simulated says nothing of the laboratory
         return BreakingPoint(name, value=None, fails_at=None, unmet=[], error=str(error))
 
 
-def _births(base: Scenario, design: Design) -> list[float]:
-    """Steps of 5% from today's, to well beyond what the formulas allow; none without a limit."""
-    workload, births = workload_of(base, design), base.births_per_year
-    limits = workload.most_births.values() if workload else ()
-    if not limits:
+def _births(scenario: Scenario, design: Design) -> list[float]:
+    """Return steps of 5% from today's, up to well beyond what the formulas allow, if they limit."""
+    workload, births = workload_of(scenario, design), scenario.births_per_year
+    if not (limits := workload.most_births.values() if workload else ()):
         return []
-    most = max(min(1.5 * min(limits), MOST_BIRTHS), births)
+    most = min(max(1.5 * min(limits), births), MOST_GROWTH * births)
     fewest = min(max(min(births, *limits) / 20, 365), births)
     first, last = (math.ceil(math.log(x / births, 1.05)) for x in (fewest, most))
-    return [round(births * 1.05**step) for step in range(first, last + 1)]
+    return [round(births * min(1.05**step, MOST_GROWTH)) for step in range(first, last + 1)]

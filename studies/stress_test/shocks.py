@@ -22,10 +22,6 @@ class StressCase(NamedTuple):
     def applied(self, normal: Scenario) -> Scenario:
         return disrupted(self.change() if self.change else normal, *self.events)
 
-    def judged(self, shocked: Scenario) -> Sequence[Disruption]:
-        """A lasting change also meets the scenario's own events, and may bring others."""
-        return shocked.disruptions if self.change else self.events
-
     @property
     def ends(self) -> int | None:
         """The first day after it; None for one that lasts."""

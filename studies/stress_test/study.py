@@ -4,23 +4,23 @@ import datetime
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...analytic import optimize
-from ...records.commands.stress import FurtherHarm, JudgedShock, StressResult, UnjudgedShock
-from ...records.trial import Failure, Trial
+from ...records.commands.stress import JudgedShock, StressResult, UnjudgedShock
+from ...records.trial import Trial
 from ...scenarios import Design, InputError, Scenario, load
 from ...scenarios.metrics import METRICS
-from ...simulator import Estimate
 from ..fixed_design import held_keys, workload_of
 from ..notes import about_advice
 from ..result import Result, flat, heading, result_of
-from ..running.trials import PAIRED, Trials, change, notes_of
+from ..running.trials import PAIRED, Trials
 from ..running.workers import Workers
 from ..targets import for_advice
 from .breaking_points import breaking_points
+from .judging import ShockJudge
 from .shocks import StressCase, busiest_monday, disrupted, shocks
-from .touched import Touched, among_touched, unmet_under_shock
+
+USUAL_TASKS = 330
+"""About how many a stress test gives the workers, for its progress."""
 
 
 def stress(
@@ -30,57 +30,52 @@ def stress(
 
     They must hold over the year, and among the newborns whom a passing shock touches.
     """
-    design, trials = scenario.whole(design or optimize(scenario)), Trials(workers or Workers())
-    year = for_advice(scenario)
+    design, year = scenario.whole(design or optimize(scenario)), for_advice(scenario)
     monday = busiest_monday(year.under(design))
     followed = monday - 7 + min(scenario.stress.days, year.run.days)
-    base = load(year, {"run.days": max(year.run.days, followed)})
-    _refuse_mistakes(base, design)
+    normal = load(year, {"run.days": max(year.run.days, followed)})
+    _refuse_mistakes(normal, design)
 
-    [normal] = trials.require([(base, design)], "Normal")
-    applied = [(StressCase("Normal", lambda: base), base)]
-    notes = [*design.notes, *about_advice(scenario, year)]
-    for shock in shocks(base, monday):
-        try:
-            applied.append((shock, shock.applied(base)))
-        except InputError as error:
-            notes.append(f'"{shock.name}" does not apply: {error}')
-    results = trials.run([(shocked, design) for _, shocked in applied], "Shocks")
-    cases = [
-        _case(
-            shock,
-            shocked,
-            trial,
-            normal,
-            among_touched(trials, design, base, shocked, shock.judged(shocked)),
-        )
-        for (shock, shocked), trial in zip(applied, results, strict=True)
-    ]
-    if cases[0].unmet:
-        unmet = ["the targets are missed in normal times"]
-        cases = [
-            replace(case, meets_targets=False, unmet=unmet)
-            if case.meets_targets and case.ends_day is not None
-            else case
-            for case in cases
-        ]
-    points = breaking_points(year, design, trials, monday)
-    notes += notes_of(results)
+    with (workers or Workers()).job(USUAL_TASKS) as job:
+        trials = Trials(job)
+        trials.require([(normal, design)], "Normal times")
+        cases, left_out = _cases(ShockJudge(normal, design, trials), monday)
+        points = breaking_points(normal, design, trials, monday)
+
+    notes = [*design.notes, *about_advice(scenario, year), *left_out]
+    notes += [note for case in cases if isinstance(case.trial, Trial) for note in case.trial.notes]
     notes += [f'"{e.name}" could not be judged: {e.error}' for e in (*cases, *points) if e.error]
     return result_of(
         StressResult(
             heading=heading("stress", scenario, notes),
             scenario=scenario,
             design=design,
-            workload=workload_of(base, design),
-            days=base.run.days,
+            workload=workload_of(normal, design),
+            days=normal.run.days,
             shock_day=monday,
-            shock_date=(base.start + datetime.timedelta(monday)).isoformat(),
+            shock_date=(normal.start + datetime.timedelta(monday)).isoformat(),
             cases=cases,
             breaking_points=points,
             table=[_row(case) for case in cases],
         )
     )
+
+
+def _cases(judge: ShockJudge, monday: int) -> tuple[list[JudgedShock | UnjudgedShock], list[str]]:
+    """Return the normal case and each shock, and a note on each shock that does not apply."""
+    normal, notes = judge.normal, list[str]()
+    cases = [judge.case(StressCase("Normal", lambda: normal), normal)]
+    for shock in shocks(normal, monday):
+        try:
+            case = judge.case(shock, shock.applied(normal))
+        except InputError as error:
+            notes.append(f'"{shock.name}" does not apply: {error}')
+            continue
+        if cases[0].unmet and case.meets_targets and case.ends_day is not None:
+            unmet = ["the targets are missed in normal times"]
+            case = replace(case, meets_targets=False, unmet=unmet)
+        cases.append(case)
+    return cases, notes
 
 
 def _refuse_mistakes(base: Scenario, design: Design) -> None:
@@ -102,50 +97,6 @@ def _refuse_mistakes(base: Scenario, design: Design) -> None:
             raise base.refusal(problem, key)
 
 
-def _case(
-    shock: StressCase,
-    scenario: Scenario,
-    trial: Trial | Failure,
-    normal: Trial,
-    touched: Touched | Failure | None,
-) -> JudgedShock | UnjudgedShock:
-    if isinstance(trial, Failure):
-        return UnjudgedShock(shock.name, trial.error, shock.ends)
-    if isinstance(touched, Failure):
-        return UnjudgedShock(shock.name, touched.error, shock.ends)
-    problems = touched.unmet() if touched else []
-    problems = problems or unmet_under_shock(scenario, trial, normal)
-    changes, born = change(normal, trial), trial.counts.born / scenario.run.replications
-    if shock.ends is not None:
-        changes = replace(
-            changes,
-            cost_per_newborn=_no_saving(changes.cost_per_newborn),
-            dna_cost_per_newborn=_no_saving(changes.dna_cost_per_newborn),
-        )
-    return JudgedShock(
-        name=shock.name,
-        error=None,
-        ends_day=shock.ends,
-        meets_targets=not problems,
-        unmet=problems,
-        change=changes,
-        further=FurtherHarm(
-            late=changes.share_on_time.times(-born),
-            missed=changes.false_negatives_per_newborn.times(born),
-        ),
-        touched=touched.record() if touched else None,
-        days_to_recover=None if shock.ends is None else _recovery(trial, normal, shock.ends),
-        mean_backlog=np.mean(trial.backlog, axis=0).round(1).tolist(),
-        trial=trial,
-    )
-
-
-def _no_saving(cost: Estimate) -> Estimate:
-    """A backlog fills plates, but the repairs and overtime that come with it are not priced."""
-    mean, low, high = (value and max(value, 0.0) for value in (cost.mean, cost.low, cost.high))
-    return replace(cost, mean=mean, low=low, high=high)
-
-
 def _row(case: JudgedShock | UnjudgedShock) -> dict[str, Any]:
     return {
         "name": case.name,
@@ -158,15 +109,3 @@ def _row(case: JudgedShock | UnjudgedShock) -> dict[str, Any]:
         "touched_share_on_time": case.touched and case.touched.share_on_time,
         "touched_dna_share_on_time": case.touched and case.touched.dna_share_on_time,
     }
-
-
-def _recovery(trial: Trial, normal: Trial, ends: int) -> int | None:
-    """Days from the shock's end until a week begins in which the backlog is as it would have been.
-
-    That is: above normal by no more than a quarter of a day's DNA specimens, or than noise.
-    """
-    excess = np.subtract(trial.backlog, normal.backlog)
-    count, days = excess.shape
-    noise = 3 * excess.std(axis=0, ddof=1) / count**0.5 if count > 1 else 0
-    usual = excess.mean(axis=0) <= np.maximum(normal.counts.dna_specimens / excess.size / 4, noise)
-    return next((day - ends for day in range(ends, days - 6) if usual[day : day + 7].all()), None)

@@ -1,4 +1,4 @@
-"""Judging a shock: a passing one among the newborns whom it touches, in a run of just those."""
+"""Judging a passing event among the newborns whom it touches, in a run of the weeks around it."""
 
 import datetime
 import math
@@ -9,110 +9,125 @@ from typing import NamedTuple
 import numpy as np
 
 from ...records.commands.stress import TouchedNewborns
-from ...records.trial import Failure, Trial
-from ...scenarios import Design, Scenario, load
+from ...records.trial import Trial
+from ...scenarios import Design, Scenario
 from ...scenarios.sections.laboratory import Disruption
-from ...scenarios.sections.studies import Run
-from ...scenarios.showing import beside
-from ...simulator import Estimate
-from ..running.trials import Trials
+from ...scenarios.sections.studies import Targets
+from ...simulator.results.estimate import share_without
+from ..experiments import until_clear
+from ..running.trials import Trials, succeeded
 from ..targets import excess, unmet
 
 DAYS_BEFORE = 7
-"""Those born so long before a shock may still be waiting for their results when it starts."""
+"""Those born so long before an event may still be waiting for their results when it starts."""
 ENOUGH_SPECIMENS, MOST_REPEATS = 2000, 5
-"""A small laboratory's replications are multiplied, to hold about so many DNA specimens."""
-OF_A_YEAR = {"targets.max_cost_per_newborn": None, "targets.max_instrument_utilization": None}
+"""A small laboratory's replications are multiplied, to touch about so many DNA specimens."""
+OF_TIME = ("min_share_on_time", "min_dna_share_on_time", "on_time_days", "over_days")
+"""The targets that hold among the newborns touched. The others are for a year."""
 
 
 class Touched(NamedTuple):
+    """The newborns of some days. The trial has their shares on time in place of its own."""
+
     scenario: Scenario
     trial: Trial
-    normal: Trial
+    born: range
+
+    def excess(self, margin: float = 0) -> float:
+        return excess(self.scenario, self.trial, margin)
 
     def unmet(self, margin: float = 0) -> list[str]:
-        problems = unmet_under_shock(self.scenario, self._judged, self.normal, margin)
+        problems = unmet(self.scenario, self.trial, margin)
         return [f"{problem} (among the newborns touched)" for problem in problems]
 
     def record(self) -> TouchedNewborns:
-        run, lab = self.scenario.run, self.trial.lab
+        lab = self.trial.lab
         return TouchedNewborns(
-            first_date=self.scenario.start.isoformat(),
-            days=run.days,
-            born=self.trial.counts.born / run.replications,
+            first_date=(self.scenario.start + datetime.timedelta(self.born.start)).isoformat(),
+            days=len(self.born),
+            born=self.trial.counts.born / lab.share_on_time_interval.replications,
             share_on_time=lab.share_on_time,
             share_on_time_interval=lab.share_on_time_interval,
             dna_share_on_time=lab.dna_share_on_time,
             dna_share_on_time_interval=lab.dna_share_on_time_interval,
         )
 
-    @property
-    def severity(self) -> tuple[float, ...]:
-        late = 1 - self.trial.lab.dna_share_on_time
-        return bool(self.unmet()), excess(self.scenario, self._judged), late
 
-    @property
-    def _judged(self) -> Trial:
-        """A queue may grow for some days; the whole year shows whether it is worked off."""
-        lab = replace(self.trial.lab, overloaded=False, clinic_overloaded=False)
-        return replace(self.trial, lab=lab)
+def weeks_around(scenario: Scenario, events: Sequence[Disruption], days_after: int) -> range:
+    """Return the days of the run from the first birth that these events touch.
+
+    They are whole weeks from a Monday, so that events of one week meet the same newborns.
+    """
+    weekday = scenario.start.weekday()
+    first = min(event.day for event in events) - DAYS_BEFORE - scenario.lags[-1]
+    end = max(event.day + event.days for event in events) + days_after
+    first, end = first - (first + weekday) % 7, end + -(end + weekday) % 7
+    return range(max(min(first, scenario.run.days - 1), 0), min(end, scenario.run.days))
+
+
+def only(days: range, scenario: Scenario) -> Scenario:
+    """Return the same dates and events with only these days measured, and few CF samples."""
+    events = [e.model_copy(update={"day": e.day - days.start}) for e in scenario.disruptions]
+    return scenario.with_values(
+        {
+            "run.start": scenario.start + datetime.timedelta(days.start),
+            "run.days": len(days),
+            "run.cf_samples": max(scenario.run.cf_samples * len(days) // scenario.run.days, 100),
+            "disruptions": events,
+        }
+    )
 
 
 def among_touched(
-    trials: Trials,
-    design: Design,
-    normal: Scenario,
-    shocked: Scenario,
-    events: Sequence[Disruption],
-) -> Touched | Failure | None:
-    """The worst of these events. Each is judged by itself, so a long, mild one hides no other.
+    trials: Trials, design: Design, weeks: Scenario, events: Sequence[Disruption], margin: float = 0
+) -> Touched:
+    """Return the worst of these events of `weeks`, so that a long, mild one hides no other.
 
-    It also touches older newborns, who are then at a step after a second card or sequencing.
+    An event also touches older newborns, who are then at a step after a second card or sequencing.
+    Without a `margin` all the replications are run, and with one only as many as settle it.
     """
-    each, lags = [], shocked.lags
-    windows = (range(e.day - n - DAYS_BEFORE, e.day - n + e.days) for e in events for n in lags)
-    for born in dict.fromkeys(windows):
-        own, usual = (_only(born, scenario.under(design)) for scenario in (shocked, normal))
-        repeats = {"run": _repeated(usual)}
-        own, usual = (scenario.model_copy(update=repeats) for scenario in (own, usual))
-        trial, base = trials.run([(own, design), (usual, design)], "The newborns touched")
-        if isinstance(base, Failure):
-            return base
-        if isinstance(trial, Failure):
-            return trial
-        each.append(Touched(own, trial, base))
-    return max(each, key=lambda touched: touched.severity, default=None)
+    groups = [
+        range(event.day - lag - DAYS_BEFORE, event.day - lag + event.days)
+        for event in events
+        for lag in weeks.lags
+    ]
+    repeats = _repeats(weeks.under(design), min(map(len, groups)))
+
+    def worst(replications: int) -> Touched:
+        longer = weeks.with_values({"run.replications": replications * repeats})
+        trial = succeeded(*trials.run([(longer, design)], "The newborns touched"))
+        each = (_born_on(days, longer, trial) for days in groups)
+        return max(each, key=lambda own: (own.excess(), -own.trial.lab.dna_share_on_time))
+
+    if not margin:
+        return worst(weeks.run.replications)
+    return until_clear(worst, lambda own, more: own.excess(margin + more), weeks.run.replications)
 
 
-def unmet_under_shock(
-    scenario: Scenario, trial: Trial, normal: Trial, margin: float = 0
-) -> list[str]:
-    """The scenario's targets, and the limit on further missed cases if they are beyond noise."""
-    problems, allowed = unmet(scenario, trial, margin), scenario.stress.max_sensitivity_loss
-    loss = Estimate.of(np.subtract(trial.values["share_missed"], normal.values["share_missed"]))
-    error = loss.standard_error or 0
-    if allowed is not None and loss.mean > max(allowed - margin * error, 2 * error):
-        problems.append(
-            f"a further {beside(100 * loss.mean, 100 * allowed, 2)}% of CF newborns missed, "
-            f"against {100 * allowed:g}%"
-        )
-    return problems
-
-
-def _only(born: range, scenario: Scenario) -> Scenario:
-    """The same dates and events, with these days measured. An event may fall in the warm-up."""
-    start = scenario.start + datetime.timedelta(born.start)
-    moved = load(scenario, OF_A_YEAR | {"run.start": start, "run.days": len(born)})
-    events = (e.model_copy(update={"day": e.day - born.start}) for e in scenario.disruptions)
-    return moved.model_copy(update={"disruptions": tuple(events)})
-
-
-def _repeated(scenario: Scenario) -> Run:
-    run, first = scenario.run, scenario.process.steps[0]
-    share = max(first.bands[0].rough_share, 1e-9) if first.bands else 1
-    specimens = scenario.births_per_year / 365 * share * run.days * run.replications
-    repeats = min(math.ceil(ENOUGH_SPECIMENS / specimens), MOST_REPEATS)
-    samples = max(run.cf_samples // repeats, 100)
-    return run.model_copy(
-        update={"replications": run.replications * repeats, "cf_samples": samples}
+def _born_on(days: range, weeks: Scenario, trial: Trial) -> Touched:
+    run = weeks.run
+    days = range(max(days.start, -run.warmup_days), min(days.stop, run.days))
+    born, late, dna_born, dna_late = (
+        np.array(counts, float)[:, run.warmup_days + np.array(days, int)].sum(axis=1)
+        for counts in trial.by_birthday.values()
     )
+    on_time, dna_on_time = share_without(late, born), share_without(dna_late, dna_born)
+    lab = replace(
+        trial.lab,
+        overloaded=False,  # a queue may grow for some days; the year shows if it is worked off
+        clinic_overloaded=False,
+        share_on_time=on_time.mean,
+        share_on_time_interval=on_time,
+        dna_share_on_time=dna_on_time.mean,
+        dna_share_on_time_interval=dna_on_time,
+    )
+    counts = replace(trial.counts, born=int(born.sum()), dna_specimens=int(dna_born.sum()))
+    others = {f"targets.{key}": None for key in Targets.model_fields if key not in OF_TIME}
+    return Touched(weeks.with_values(others), replace(trial, lab=lab, counts=counts), days)
+
+
+def _repeats(scenario: Scenario, days: int) -> int:
+    first = scenario.process.steps[0]
+    share = max(first.bands[0].rough_share, 1e-9) if first.bands else 1
+    specimens = scenario.births_per_year / 365 * share * days * scenario.run.replications
+    return min(math.ceil(ENOUGH_SPECIMENS / specimens), MOST_REPEATS)

@@ -15,7 +15,7 @@ import simpy
 from laboratory.plain_bench import DAY, HOUR, WEEKDAYS, Bench, once_settled
 
 from heelprick.simulator.accounting.logs import LogFiles
-from heelprick.simulator.population.births import Births
+from heelprick.simulator.population.births import Births, cohort_days
 from heelprick.simulator.replication import Replication
 
 COOL_DOWN_DAYS = 60
@@ -51,7 +51,7 @@ class PlainLaboratory:
         self.env = simpy.Environment(-scenario.run.warmup_days * DAY)
         theirs = Replication(scenario, design, 0, LogFiles())
         births, streams = Births(theirs), theirs.streams
-        self.cohorts = ((len(days), births.draw(days)) for days in births.cohort_days())
+        self.cohorts = ((len(days), births.draw(days)) for days in cohort_days(scenario))
         self.bench = Bench(self.env, scenario, design, functools.cache(streams))
         self.cutoff = functools.cache(theirs.sampler.irt.on_card(None).top)
         self.levels = theirs.sampler.irt

@@ -1,0 +1,187 @@
+"""The three ways to experiment on common newborns: compare cases, race them, find a boundary.
+
+A result's *excess* says how it stands against the targets, as `targets.py` defines it. It is above
+0 if a target is missed, and 1 if twice as many results are late as may be.
+"""
+
+import itertools
+import statistics
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from enum import IntEnum
+from typing import Generic, NamedTuple, TypeVar
+
+from ..records.trial import Changes, Failure, Trial
+from ..scenarios import Design, Scenario
+from .running.trials import Trials, change
+
+MARGIN = 3
+"""Standard errors by which advice must meet a target. Another run is as noisy, so this leaves it
+two standard errors of their difference, and it bears the advice out about 49 times in 50."""
+FEW_REPLICATIONS = 4
+"""They are run first. With fewer, a 95% interval would be over four standard errors each way."""
+BEYOND_DOUBT = 6
+"""Standard errors at which those few settle a verdict. Student's t then leaves 1 chance in 200."""
+BENEFIT_OF_THE_DOUBT = 1
+"""Standard errors by which a short trial may miss a target and still earn a longer one. More
+would be spent mostly on candidates that fail, for a saving of a few tenths of a percent."""
+INDIFFERENCE = 0.004
+"""The share of the cost that a rival must promise to save, to be worth each longer trial. It is
+about the noise between two designs in a large state's year."""
+LONG_SHOTS = 3
+"""So many get a longer trial if no brief one passes, since one hard season proves nothing."""
+HOPELESS = 1
+"""No longer trial is known to have overturned this excess, so none is spent on it."""
+LONGEST_STRIDE = 8
+"""Steps that a search for a boundary may skip. Targets can fail, and then hold again."""
+
+Entrant = TypeVar("Entrant", bound=Hashable)
+Step = TypeVar("Step")
+Outcome = TypeVar("Outcome")
+
+
+class Pair(NamedTuple):
+    """Two trials on the same newborns."""
+
+    before: Trial
+    after: Trial
+
+    @property
+    def change(self) -> Changes:
+        return change(self.before, self.after)
+
+
+def compare_cases(
+    trials: Trials, base: Scenario, others: Sequence[Scenario], design: Design, label: str
+) -> list[Pair | Failure]:
+    """Return each other scenario's trial beside the base's, over as many replications."""
+    bases = [base.with_values({"run.replications": other.run.replications}) for other in others]
+    results = trials.run([(scenario, design) for scenario in (*bases, *others)], label)
+    return [
+        a if isinstance(a, Failure) else b if isinstance(b, Failure) else Pair(a, b)
+        for a, b in zip(results, results[len(others) :], strict=False)
+    ]
+
+
+def until_clear(
+    simulate: Callable[[int], Outcome], excess: Callable[[Outcome, float], float], most: int
+) -> Outcome:
+    """Return the outcome of a few replications if they settle the verdict, or else of the most.
+
+    `excess` is given an outcome and a margin in standard errors.
+    """
+    outcome = simulate(min(FEW_REPLICATIONS, most))
+    is_clear = excess(outcome, BEYOND_DOUBT) <= 0 or excess(outcome, -BEYOND_DOUBT) > 0
+    return outcome if is_clear else simulate(most)
+
+
+class Round(IntEnum):
+    BRIEF = 0
+    YEARS = 1
+    FRESH = 2
+    """At full length, on newborns that played no part in the ranking."""
+
+
+class Score(NamedTuple):
+    """How an entrant did in one round."""
+
+    cost: float
+    excess: float
+    """With the margin that the last round asks for."""
+    error: float = 0
+    """The standard error of the excess."""
+    priority: tuple[float, ...] = ()
+    """What counts before any cost, and is known without a trial. Smaller is better."""
+
+
+class Race(Generic[Entrant]):
+    """Finds the best entrant that meets the targets, and gives longer trials only to the leaders.
+
+    All the trials of a round share a season and a seed, which flatter or wrong them alike. So a
+    score is corrected by the median change in those who have gone on to the next round.
+    """
+
+    def __init__(
+        self, score: Callable[[Sequence[Entrant], Round], list[Score]], finalists: int
+    ) -> None:
+        self._score, self._finalists = score, finalists
+        self.scores: list[dict[Entrant, Score]] = [{} for _ in Round]
+        self._cost_bias, self._excess_bias = 1.0, [0.0 for _ in Round]
+
+    def enter(self, entrants: Iterable[Entrant], round_: Round = Round.BRIEF) -> None:
+        """Give this round's trial to those who have not had it."""
+        scores = self.scores[round_]
+        if not (new := [each for each in dict.fromkeys(entrants) if each not in scores]):
+            return
+        scores.update(zip(new, self._score(new, round_), strict=True))
+        if round_:
+            pairs = [(self.scores[round_ - 1][each], score) for each, score in scores.items()]
+            self._excess_bias[round_ - 1] = statistics.median(
+                min(b.excess, HOPELESS) - min(a.excess, HOPELESS) for a, b in pairs
+            )
+            if round_ == Round.YEARS:
+                self._cost_bias = statistics.median(
+                    b.cost / a.cost if a.cost else 1 for a, b in pairs
+                )
+
+    def outlook(self, entrant: Entrant) -> Score:
+        """Return what its longest trial lets one expect. The fresh round never ranks by cost."""
+        reached = self._reached(entrant)
+        cost = self.scores[min(reached, Round.YEARS)][entrant].cost
+        score = self.scores[reached][entrant]
+        return score._replace(
+            cost=cost if reached else cost * self._cost_bias,
+            excess=score.excess + sum(self._excess_bias[reached:]),
+        )
+
+    def winner(self, entrants: Iterable[Entrant], last: Round = Round.FRESH) -> Entrant | None:
+        """Return the best that passes every round up to the last, or None if none does."""
+        self.enter(entrants := [*entrants])
+        # Two that scored alike, such as with pools of 9 and 13 that never fill, are one entrant.
+        by_rounds = sorted(entrants, key=self._reached, reverse=True)
+        field = [*{self.scores[Round.BRIEF][each]: each for each in reversed(by_rounds)}.values()]
+        if last and not any(map(self._may_pass, field)):
+            nearest = self.closest(field)[:LONG_SHOTS]
+            self.enter((e for e in nearest if self.outlook(e).excess < HOPELESS), Round.YEARS)
+        while leaders := sorted(filter(self._may_pass, field), key=self._place):
+            if (reached := self._reached(leaders[0])) >= last:
+                return leaders[0]
+            level = itertools.takewhile(lambda each, r=reached: self._reached(each) == r, leaders)
+            self.enter([*level][: 1 if reached else self._finalists], Round(reached + 1))
+        return None
+
+    def closest(self, entrants: Iterable[Entrant]) -> list[Entrant]:
+        """Return them from the best that may pass to the furthest from the targets."""
+        self.enter(entrants := [*dict.fromkeys(entrants)])
+        return sorted(
+            entrants, key=lambda e: (round(max(self.outlook(e).excess, 0), 2), self._place(e))
+        )
+
+    def _reached(self, entrant: Entrant) -> int:
+        return sum(entrant in scores for scores in self.scores[1:])
+
+    def _may_pass(self, entrant: Entrant) -> bool:
+        score, is_final = self.outlook(entrant), self._reached(entrant) == Round.FRESH
+        return score.excess <= (0 if is_final else BENEFIT_OF_THE_DOUBT * score.error)
+
+    def _place(self, entrant: Entrant) -> tuple[tuple[float, ...], float]:
+        score = self.outlook(entrant)
+        return score.priority, score.cost * (1 - INDIFFERENCE * self._reached(entrant))
+
+
+def boundary(
+    steps: Sequence[Step], holds: Callable[[Step], bool], start: int = 0, stride: int = 1
+) -> int:
+    """Return the place of the last step that holds near `start`, or -1 if none up to there does.
+
+    It walks outward in strides that double, and bisects only the stride in which the answer turns.
+    """
+    low, high = (start, len(steps)) if holds(steps[start]) else (-1, start)
+    while high - low > 1:
+        at = (low + high) // 2
+        if low == -1:
+            at = max(high - stride, 0)
+        elif high == len(steps):
+            at = min(low + stride, high - 1)
+        low, high = (at, high) if holds(steps[at]) else (low, at)
+        stride = min(2 * stride, LONGEST_STRIDE)
+    return low
