@@ -5,6 +5,7 @@ A result's *excess* says how it stands against the targets, as `targets.py` defi
 """
 
 import itertools
+import math
 import statistics
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from enum import IntEnum
@@ -21,10 +22,10 @@ FEW_REPLICATIONS = 4
 """They are run first. With fewer, a 95% interval would be over four standard errors each way."""
 BEYOND_DOUBT = 6
 """Standard errors at which those few settle a verdict. Student's t then leaves 1 chance in 200."""
-BENEFIT_OF_THE_DOUBT = 1
-"""Standard errors by which a short trial may miss a target and still earn a longer one. More
-would be spent mostly on candidates that fail, for a saving of a few tenths of a percent."""
-INDIFFERENCE = 0.004
+BENEFIT_OF_THE_DOUBT = (0.5, 0.5, 0, 0)
+"""For each round, the standard errors by which an entrant may miss a target and still go on. With
+more, most of the longer trials are spent on entrants that then fail."""
+INDIFFERENCE = 0.003
 """The share of the cost that a rival must promise to save, to be worth each longer trial. It is
 about the noise between two designs in a large state's year."""
 LONG_SHOTS = 3
@@ -76,8 +77,9 @@ def until_clear(
 
 class Round(IntEnum):
     BRIEF = 0
-    YEARS = 1
-    FRESH = 2
+    YEAR = 1
+    YEARS = 2
+    FRESH = 3
     """At full length, on newborns that played no part in the ranking."""
 
 
@@ -105,7 +107,7 @@ class Race(Generic[Entrant]):
     ) -> None:
         self._score, self._finalists = score, finalists
         self.scores: list[dict[Entrant, Score]] = [{} for _ in Round]
-        self._cost_bias, self._excess_bias = 1.0, [0.0 for _ in Round]
+        self._cost_bias, self._excess_bias = [1.0 for _ in Round], [0.0 for _ in Round]
 
     def enter(self, entrants: Iterable[Entrant], round_: Round = Round.BRIEF) -> None:
         """Give this round's trial to those who have not had it."""
@@ -118,18 +120,17 @@ class Race(Generic[Entrant]):
             self._excess_bias[round_ - 1] = statistics.median(
                 min(b.excess, HOPELESS) - min(a.excess, HOPELESS) for a, b in pairs
             )
-            if round_ == Round.YEARS:
-                self._cost_bias = statistics.median(
-                    b.cost / a.cost if a.cost else 1 for a, b in pairs
-                )
+            self._cost_bias[round_ - 1] = statistics.median(
+                b.cost / a.cost if a.cost else 1 for a, b in pairs
+            )
 
     def outlook(self, entrant: Entrant) -> Score:
         """Return what its longest trial lets one expect. The fresh round never ranks by cost."""
         reached = self._reached(entrant)
-        cost = self.scores[min(reached, Round.YEARS)][entrant].cost
-        score = self.scores[reached][entrant]
+        score, ranked = self.scores[reached][entrant], min(reached, Round.YEARS)
+        bias = math.prod(self._cost_bias[ranked : Round.YEARS])
         return score._replace(
-            cost=cost if reached else cost * self._cost_bias,
+            cost=self.scores[ranked][entrant].cost * bias,
             excess=score.excess + sum(self._excess_bias[reached:]),
         )
 
@@ -141,7 +142,7 @@ class Race(Generic[Entrant]):
         field = [*{self.scores[Round.BRIEF][each]: each for each in reversed(by_rounds)}.values()]
         if last and not any(map(self._may_pass, field)):
             nearest = self.closest(field)[:LONG_SHOTS]
-            self.enter((e for e in nearest if self.outlook(e).excess < HOPELESS), Round.YEARS)
+            self.enter((e for e in nearest if self.outlook(e).excess < HOPELESS), Round.YEAR)
         while leaders := sorted(filter(self._may_pass, field), key=self._place):
             if (reached := self._reached(leaders[0])) >= last:
                 return leaders[0]
@@ -160,8 +161,8 @@ class Race(Generic[Entrant]):
         return sum(entrant in scores for scores in self.scores[1:])
 
     def _may_pass(self, entrant: Entrant) -> bool:
-        score, is_final = self.outlook(entrant), self._reached(entrant) == Round.FRESH
-        return score.excess <= (0 if is_final else BENEFIT_OF_THE_DOUBT * score.error)
+        score = self.outlook(entrant)
+        return score.excess <= BENEFIT_OF_THE_DOUBT[self._reached(entrant)] * score.error
 
     def _place(self, entrant: Entrant) -> tuple[tuple[float, ...], float]:
         score = self.outlook(entrant)

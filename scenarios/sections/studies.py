@@ -134,13 +134,13 @@ class Plan(Frozen):
     """The search for this laboratory's best design."""
 
     days: Annotated[int, Number(28, 3650, whole=True)] = setting(
-        42, "Length of a first trial; a small laboratory's is longer", CHOICE
+        91, "Length of a first trial; a small laboratory's is longer", CHOICE
     )
     pooling: tuple[Pooling, ...] = setting(POOLINGS, "Schemes to try", CHOICE)
     max_wait_hours: tuple[Hours, ...] = setting(
         (0, 24, 48),
-        "If you set it, the only waits to try beside the laboratory's own. If not, the search "
-        "starts from these, and goes on to others",
+        "If you set it, the only waits to try beside the laboratory's own. If not, any wait "
+        "of up to a week may be tried",
         CHOICE,
     )
     dna_days: tuple[Weekdays, ...] = setting(
@@ -157,7 +157,7 @@ class Plan(Frozen):
     detection_margin: Annotated[float, Number(1, 100)] = setting(
         1.5, "Pools must hold at this multiple of assay.detection_limit", CHOICE
     )
-    finalists: Size = setting(4, "Candidates that are simulated for whole years together", CHOICE)
+    finalists: Size = setting(3, "Candidates that are simulated for a whole year together", CHOICE)
     max_extra: Count = setting(20, "Most instruments, or technicians, that might be added", CHOICE)
     give_up_equipment: Flag = setting(
         False, "It may do without instruments or technicians that have a yearly price", CHOICE

@@ -67,7 +67,7 @@ def without_margin(judge: CandidateJudge, winner: Candidate) -> Candidate | None
     if pool_limit(scenario) == pool_limit(with_margin(scenario)) or not design.panels:
         return None
     catalog = Catalog(scenario, judge.trials.workers, design.variants, design.irt_top)
-    designs = (*catalog.designs(winner), *catalog.near(design))
+    designs = (*catalog.designs(winner), *catalog.near(winner))
     larger = [winner._replace(design=d) for d in designs if not within_margin(scenario, d)]
     best = judge.cheapest.winner([winner, *_cheapest_few(judge, larger)])
     if not best or best == winner:

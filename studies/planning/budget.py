@@ -47,7 +47,7 @@ def within_budget(search: Search, now: Candidate, budget: float) -> list[Candida
     [first] = bought(now, budget, [])
     tried = latest = search.designs(catalog(first.design), first)
     for turn in range(TURNS):
-        met = judge.cheapest.winner(latest, Round.YEARS)
+        met = judge.cheapest.winner(latest, Round.YEAR)
         cheapest = met or next(iter(judge.cheapest.closest(latest)), first)
         by_formula = judge.by_formula(cheapest).cost_per_newborn
         cost = judge.cheapest.outlook(cheapest).cost if met else by_formula
@@ -60,7 +60,7 @@ def within_budget(search: Search, now: Candidate, budget: float) -> list[Candida
         alike = [c for c in ladder if c.schemes <= cheapest.schemes]
         ladder = alike if alike and met and scenario.assay.error_free else ladder
         tried = tried + [*filter(judge.keeps_up, ladder)]
-        best = judge.best.winner(tried, Round.YEARS) or next(iter(judge.best.closest(tried)), None)
+        best = judge.best.winner(tried, Round.YEAR) or next(iter(judge.best.closest(tried)), None)
         if not best or _size(best) == _size(cheapest) or turn == TURNS - 1:
             break
         latest = search.climb([best], catalog(best.design), NARROW, may_equip=True)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
 from ...analytic.for_laboratory.nearby import nearby
@@ -14,9 +14,10 @@ from ...scenarios.sections.studies import Plan
 from ...scenarios.sections.values import WEEKDAYS
 from ..running.workers import Workers
 
-WAITS = (0, 1, 2, 3, 4, 6, 12, 20, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
+WAITS = (0, 2, 4, 6, 12, 20, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
 """In hours. What matters is which delivery a plate waits for, and the hour at which it starts."""
-FIRST_WAITS = (0, 24, 48, 72, 96)
+FIRST_WAITS = (0, 12, 28, 52, 76, 100)
+"""Each gathers one more delivery, but for 12 hours, in which retests can share a plate."""
 WAITS_NEARBY, MOST_WEEKS = 3, 8
 """One step tries so many waits on either side, and at most so many other sets of run days."""
 EQUIPMENT = ("instruments", "technicians")
@@ -91,7 +92,7 @@ class Rules:
             weeks += [week for size in sizes for week in itertools.combinations(open_days, size)]
         self.first_waits = sorted(waits)
         if has_panels and not _binds(scenario, "max_wait_hours"):
-            self.first_waits, waits = sorted({*FIRST_WAITS, *waits}), {*WAITS, *waits}
+            self.first_waits, waits = [*FIRST_WAITS], {*WAITS}
         self.waits = sorted(waits)
         own = scenario.sequencing
         matters = scenario.process.uses("sequencing") and (own.in_house or own.sequencers)
@@ -113,7 +114,9 @@ class Rules:
     def paces(self, now: Candidate) -> list[Candidate]:
         """Return it as it is, at its quickest, on fewer days evenly spread, and with long waits."""
         quickest = self.quickest(now)
-        fewer = [quickest._replace(dna_days=self._even_week(size)) for size in self.weeks]
+        waits = [quickest.max_wait_hours, *(wait for wait in self.first_waits if wait < 24)]
+        weeks = [self._even_week(size) for size in self.weeks if size < 4 or not self.waits[2:]]
+        fewer = [now._replace(dna_days=days, max_wait_hours=w) for days in weeks for w in waits]
         longer = [quickest._replace(max_wait_hours=wait) for wait in self.first_waits]
         return [*dict.fromkeys([now, quickest, *fewer, *longer])]
 
@@ -124,13 +127,15 @@ class Rules:
         return candidate._replace(dna_days=week, max_wait_hours=wait)
 
     def other_weeks(self, candidate: Candidate) -> list[Candidate]:
-        """Return it on as many other run days, the most evenly spread first."""
+        """Return it on other run days: as many, one fewer and one more, spread most evenly."""
         own, size = self._open(candidate.dna_days), candidate.run_days(self.lab)
 
         def distance(week: Week) -> tuple[int, int]:
             return _unevenness(self._open(week))[0], len({*own} ^ {*self._open(week)})
 
         weeks = sorted(self.weeks[size], key=distance)[:MOST_WEEKS]
+        for other in size - 1, size + 1:
+            weeks += sorted(self.weeks.get(other, ()), key=distance)[:1]
         return [candidate._replace(dna_days=week) for week in weeks]
 
     def other_waits(self, candidate: Candidate) -> list[Candidate]:
@@ -168,13 +173,8 @@ class Catalog:
             return self
         return Catalog(self.scenario, self.workers, design.variants, design.irt_top)
 
-    def under(
-        self, rules: list[Candidate], cheapest: Callable[[Candidate], float] | None = None
-    ) -> list[list[Candidate]]:
-        """Return for each of these rules the designs that suit its batches.
-
-        If `cheapest` gives a candidate's cost, only the cheapest for each set of schemes is kept.
-        """
+    def under(self, rules: list[Candidate]) -> list[list[Candidate]]:
+        """Return for each of these rules the designs that suit its batches."""
         if not self._limits:  # no step is left to the optimizer
             return [[candidate] for candidate in rules]
         lab = self.scenario.lab
@@ -185,17 +185,13 @@ class Catalog:
         self._priced.update(
             zip(new, self.workers.map(_price, tasks, "Pricing designs"), strict=True)
         )
-        lists = [[c._replace(design=d) for d in self._priced[self._batches(c)]] for c in rules]
-        if not cheapest:
-            return lists
-        dearest_first = (sorted(own, key=cheapest, reverse=True) for own in lists)
-        return [[*{c.schemes: c for c in own}.values()] for own in dearest_first]
+        return [[c._replace(design=d) for d in self._priced[self._batches(c)]] for c in rules]
 
     def designs(self, rules: Candidate) -> list[Design]:
         return [candidate.design for candidate in self.under([rules])[0]]
 
-    def near(self, design: Design) -> list[Design]:
-        return [*nearby(self._limits, design)] if self._limits else []
+    def near(self, candidate: Candidate) -> list[Design]:
+        return [*nearby(self._limits, candidate.design)] if self._limits else []
 
     def _batches(self, candidate: Candidate) -> int:
         """Return about how many deliveries a batch gathers: 1, 2, or 3 for more."""

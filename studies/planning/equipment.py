@@ -46,9 +46,9 @@ def enough_equipment(
     extra = judge.scenario.plan.max_extra
     ranges = {name: range(count, count + extra + 1) for name, count in now.limits.items()}
     ample = (c._replace(**{name: own[-1] for name, own in ranges.items()}) for c in entrants)
-    if not judge.cheapest.winner(filter(judge.keeps_up, ample), Round.YEARS):
+    if not judge.cheapest.winner(filter(judge.keeps_up, ample), Round.YEAR):
         return None
-    return least_equipment(judge, entrants, ranges, Round.YEARS)
+    return least_equipment(judge, entrants, ranges, Round.YEAR)
 
 
 def to_keep_up(judge: CandidateJudge, candidate: Candidate) -> Candidate:

@@ -95,9 +95,9 @@ def trade_off(judge: CandidateJudge, best: Candidate, tried: list[Candidate]) ->
     """
     scenario = with_margin(judge.scenario)
     resized = [best._replace(design=design) for design in _resized(scenario, best)]
-    ranked = [c for c in dict.fromkeys(tried) if c in judge.best.scores[Round.YEARS]]
+    ranked = [c for c in dict.fromkeys(tried) if c in judge.best.scores[Round.YEAR]]
     rough = list(dict.fromkeys([best, *ranked[-MOST_SHOWN:]]))
-    trials = dict(zip(rough, judge.run(rough, Round.YEARS), strict=True))
+    trials = dict(zip(rough, judge.run(rough, Round.YEAR), strict=True))
     trials.update(zip(resized, judge.run(resized, Round.FRESH), strict=True))
     rows = [
         TradeOffRow(

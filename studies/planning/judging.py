@@ -15,12 +15,15 @@ from ..targets import days_to_hold, excess, specimens_a_day, without_budget
 from .candidates import EQUIPMENT, Candidate, Rules
 
 FRESH_SEED = 1_000_003
-BRIEF_SPECIMENS, SPECIMENS_IN_YEARS = 250, 1500
+BRIEF_SPECIMENS, YEAR_SPECIMENS = 250, 750
 """The DNA specimens that a small laboratory's trials are lengthened to hold."""
-MOST_YEARS = 4
+MOST_YEARS = 3
+WEEKLY_NOISE = 0.35
+"""The standard deviation of a week's excess near a target, since a plate's results are late
+together. A few replications cannot show it."""
 PRICE_OF_CHANGE = 0.002
 """A change to the laboratory's habits must save this share of the cost."""
-LABELS = ("First trials", "Whole years", "Fresh seeds")
+LABELS = ("First trials", "A whole year", "Finalists", "Fresh seeds")
 
 
 class CandidateJudge:
@@ -39,7 +42,7 @@ class CandidateJudge:
         self._known: dict[tuple[Candidate, Round], Trial] = {}
 
         run = scenario.run
-        years = math.ceil(SPECIMENS_IN_YEARS / specimens_a_day(scenario) / run.days)
+        years = min(math.ceil(YEAR_SPECIMENS / specimens_a_day(scenario) / run.days), MOST_YEARS)
         # A brief trial cannot give a breakdown or a disruption its due weight.
         brief = {
             "run.days": days_to_hold(scenario, BRIEF_SPECIMENS, scenario.plan.days),
@@ -51,7 +54,8 @@ class CandidateJudge:
             brief["run.cf_samples"] = 100
         self._lengths = {
             Round.BRIEF: brief,
-            Round.YEARS: {"run.replications": min(max(years, 1), MOST_YEARS, run.replications)},
+            Round.YEAR: {"run.replications": min(years, run.replications)},
+            Round.YEARS: {"run.replications": min(2 * years + 1, run.replications)},
             Round.FRESH: {"run.seed": self.fresh_seed},
         }
 
@@ -85,7 +89,8 @@ class CandidateJudge:
         They are by formula, since a trial's are too noisy to rank by.
         """
         full, own = self.scenario.run, self._loaded(None, round_).run
-        margin = MARGIN * math.sqrt(own.days * own.replications / (full.days * full.replications))
+        days = own.days * own.replications
+        margin = MARGIN * math.sqrt(days / (full.days * full.replications))
         unpriced = [name for name in EQUIPMENT if name not in self.scenario.yearly_prices]
         scores = []
         for candidate, trial in zip(candidates, self.run(candidates, round_), strict=True):
@@ -95,11 +100,15 @@ class CandidateJudge:
                 missed = float(f"{self.by_formula(candidate).false_negatives_per_newborn:.6g}")
             surcharge = 1 + PRICE_OF_CHANGE * len(candidate.settings(self.lab))
             beyond = excess(targets, trial, margin)
+            error = excess(targets, trial, margin + 1) - beyond
+            if round_ < Round.FRESH and error:
+                least = max(WEEKLY_NOISE / math.sqrt(days / 7), error)
+                beyond, error = beyond + margin * (least - error), least
             scores.append(
                 Score(
                     cost=trial.simulated.cost_per_newborn.mean * surcharge,
                     excess=beyond,
-                    error=excess(targets, trial, margin + 1) - beyond,
+                    error=error,
                     priority=(added, missed),
                 )
             )

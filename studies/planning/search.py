@@ -8,7 +8,6 @@ quicker.
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from ...scenarios import Design
 from ..experiments import HOPELESS, Round
 from .candidates import Candidate, Catalog
 from .equipment import enough_equipment, one_more_or_fewer, to_keep_up
@@ -37,26 +36,22 @@ Move = Callable[[Candidate], Iterable[Candidate]]
 class Search:
     def __init__(self, judge: CandidateJudge) -> None:
         self.judge, self.rules, self.race = judge, judge.rules, judge.cheapest
-        self.tried: dict[Candidate, None] = {}
-        """All that had a brief trial as a rival for the recommendation, in order."""
 
     def designs(self, catalog: Catalog, now: Candidate) -> list[Candidate]:
         """Return all that was tried: with today's equipment, and then with any other."""
-        paces = self.rules.paces(now)
-        starts = [c for pace in catalog.under(paces, cheapest=self._formula) for c in pace]
-        tried = self.climb(self._promising(starts, [], now), catalog, WIDE)
-        if not self.race.winner(tried, Round.YEARS):
-            tried += self._able(c for pace in catalog.under(paces[:2]) for c in pace)
-        if not self.race.winner(tried, Round.YEARS) and now.design.panels:
-            if equipped := enough_equipment(self.judge, catalog, tried, now):
-                starts = [c.equipped_as(equipped) for c in starts]
-                tried += self.climb(self._promising(starts, [], equipped), catalog, WIDE)
-        else:
-            heavier = [to_keep_up(self.judge, c) for c in starts]
-            tried = self._promising(heavier, tried)
-        tried = self.climb(tried, catalog, WIDE[1:], may_equip=True)
-        self.tried |= dict.fromkeys(tried)
-        return tried
+        judge, paces = self.judge, self.rules.paces(now)
+        tried = self.climb(self._survey(catalog.under(paces), self._able([now])), catalog, WIDE)
+        if not self.race.winner(tried, Round.YEAR):
+            tried += self._able(c for options in catalog.under(paces[:2]) for c in options)
+        if best := self.race.winner(tried, Round.YEAR):
+            # Those that need other equipment to keep up, or could do with less, were left out.
+            options = (c for own in catalog.under(paces) for c in self._one_of_each(own))
+            others = [e for c in options if (e := to_keep_up(judge, c)) != c]
+            tried = self._promising(dict.fromkeys(others, best), tried, AT_ONCE)
+        elif now.design.panels and (equipped := enough_equipment(judge, catalog, tried, now)):
+            survey = self._survey(catalog.under(self.rules.paces(equipped)), [equipped])
+            tried += self.climb(survey, catalog, WIDE)
+        return self.climb(tried, catalog, NARROW, may_equip=True)
 
     def working_rules(self, now: Candidate, like: Candidate) -> list[Candidate]:
         """Return all that was tried for the design and the equipment of `now`.
@@ -64,7 +59,7 @@ class Search:
         It also starts from the rules of `like`, which served another design best.
         """
         starts = [like._replace(design=now.design).equipped_as(now), *self.rules.paces(now)]
-        return self.climb(self._promising(starts, [], now), None, NARROW)
+        return self.climb(starts, None, NARROW)
 
     def climb(
         self,
@@ -73,23 +68,45 @@ class Search:
         passes: Sequence[Pass],
         may_equip: bool = False,
     ) -> list[Candidate]:
-        """Return these and their neighbors, as each coordinate of the leaders is changed in turn."""
-        tried = self._able(start)
+        """Return these and their neighbors, as the leaders' coordinates are changed in turn."""
+        tried, moves = self._able(start), list[Move]()
+        if may_equip:
+            moves.append(lambda leader: one_more_or_fewer(self.judge, leader))
+        moves += self.rules.other_weeks, self.rules.other_waits
         for each in passes:
-            moves: list[Move] = [self.rules.other_weeks, self.rules.other_waits]
-            if may_equip:
-                moves.insert(0, lambda leader: one_more_or_fewer(self.judge, leader))
+            self.race.winner(tried, Round.YEAR)  # shows how far the brief trials are off
             for move in moves:
                 tried += self._able(c for one in self._leaders(tried, each) for c in move(one))
-            for leader in self._leaders(tried, each) if catalog else ():
-                designs = [
-                    *catalog.designs(leader),
-                    *(c.design for c in self._leaders(tried, each)),
-                ]
-                tried = self._other_designs(leader, designs, tried)
-            for leader in self._leaders(tried, each)[:2] if catalog else ():
-                tried = self._other_designs(leader, catalog.near(leader.design), tried)
+            for designs in (catalog.designs, catalog.near) if catalog else ():
+                leaders = self._leaders(tried, each)
+                others = {
+                    leader._replace(design=design): leader
+                    for leader in leaders
+                    for design in (*designs(leader), *(other.design for other in leaders))
+                }
+                tried = self._promising(others, tried, AT_ONCE + 2 * each.leaders)
         return [*dict.fromkeys(tried)]
+
+    def _survey(self, paces: list[list[Candidate]], tried: list[Candidate]) -> list[Candidate]:
+        """Try one plain design at each pace, and then the others that may do better there."""
+        paces = [own for options in paces if (own := self._one_of_each(options, able=True))]
+        plain = [min(own, key=lambda c: c.schemes != {"dorfman"}) for own in paces]
+        tried = tried + self._able(plain)
+        others = {
+            candidate: like
+            for own, like in zip(paces, plain, strict=True)
+            for candidate in own
+            if self.race.outlook(like).excess < HOPELESS / 2 or not candidate.schemes
+        }
+        return self._promising(others, tried, 3 * AT_ONCE)
+
+    def _one_of_each(self, options: list[Candidate], able: bool = False) -> list[Candidate]:
+        """Return the cheapest by formula for each set of schemes, if `able` of those that keep up."""
+        kinds: dict[Hashable, Candidate] = {}
+        for candidate in sorted(options, key=self._formula):
+            if not able or self.judge.keeps_up(candidate):
+                kinds.setdefault(candidate.schemes, candidate)
+        return [*kinds.values()]
 
     def _leaders(self, tried: list[Candidate], step: Pass) -> list[Candidate]:
         """Return the best that passes so far, and the most promising of other kinds."""
@@ -112,34 +129,26 @@ class Search:
     def _kind(self, candidate: Candidate) -> Hashable:
         """Candidates of different kinds are too far apart to be reached in a few steps."""
         pace = candidate.days_of_waiting or -candidate.run_days(self.judge.lab)
-        return pace, candidate.schemes, candidate.instruments, candidate.technicians
-
-    def _other_designs(
-        self, leader: Candidate, designs: Iterable[Design], tried: list[Candidate]
-    ) -> list[Candidate]:
-        others = [leader._replace(design=design) for design in dict.fromkeys(designs)]
-        return self._promising(others, tried, leader, most=AT_ONCE)
+        is_plain = candidate.schemes <= {"dorfman"}
+        return pace, is_plain, not candidate.schemes, candidate.instruments, candidate.technicians
 
     def _promising(
-        self,
-        candidates: list[Candidate],
-        tried: list[Candidate],
-        like: Candidate | None = None,
-        most: int | None = None,
+        self, likes: dict[Candidate, Candidate], tried: list[Candidate], most: int
     ) -> list[Candidate]:
-        """Return what was `tried`, with `like` and the candidates that may cost less than the best.
+        """Return what was `tried`, and up to so many candidates that may cost less than the best.
 
-        They are tried from the cheapest by formula on. Its error is taken to be as for `like`.
+        Each comes with a like one that was tried, which shows by how much the formulas are off.
         """
-        tried = tried + self._able([like] if like else [])
-        waiting = sorted(filter(self.judge.keeps_up, {*candidates} - {*tried}), key=self._order)
-        waiting = waiting[:most]
+        outlook = self.race.outlook
+        expected = {
+            candidate: outlook(like).cost * self._formula(candidate) / (self._formula(like) or 1)
+            for candidate, like in likes.items()
+            if candidate not in tried and self.judge.keeps_up(candidate)
+        }
+        waiting = sorted(expected, key=expected.__getitem__)[:most]
         while waiting:
             if best := self.race.winner(tried, Round.BRIEF):
-                known = like if most and like else best
-                scale = self.race.outlook(known).cost / (self._formula(known) or 1)
-                reach = WITHIN_REACH * self.race.outlook(best).cost
-                waiting = [c for c in waiting if scale * self._formula(c) <= reach]
+                waiting = [c for c in waiting if expected[c] <= WITHIN_REACH * outlook(best).cost]
             tried, waiting = tried + self._able(waiting[:AT_ONCE]), waiting[AT_ONCE:]
         return tried
 
@@ -150,6 +159,3 @@ class Search:
 
     def _formula(self, candidate: Candidate) -> float:
         return self.judge.by_formula(candidate).cost_per_newborn
-
-    def _order(self, candidate: Candidate) -> tuple[float, str]:
-        return self._formula(candidate), repr(candidate)
