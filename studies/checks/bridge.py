@@ -15,8 +15,8 @@ from ...scenarios import Design, Scenario, load
 from ...scenarios.sections.keys import ideal_values
 from ...scenarios.sections.values import EFFECTS, NOT_IN_TEXTBOOK, Effect
 from ...simulator import Estimate, Simulation
-from ...simulator.engine import Map, simulate_all
 from ...simulator.units import Floats
+from ..running.trials import Trials
 
 RUNGS: tuple[Effect, ...] = (
     "assay_error",
@@ -45,14 +45,14 @@ def without(scenario: Scenario, *effects: Effect) -> Scenario:
     return load(scenario, changes) if effects and changes else scenario
 
 
-def bridges(real: Simulation, spread: Map) -> tuple[dict[str, Bridge], Simulation]:
+def bridges(real: Simulation, trials: Trials) -> tuple[dict[str, Bridge], Simulation]:
     """The bridges for cost and for missed cases, and the rung that the formulas describe."""
     scenario, design = real.scenario, real.design
     effects: list[Effect] = [effect for effect in RUNGS if _acts(effect, real)]
     if without(scenario, *EFFECTS) is scenario:
         ladder = [real]
     else:
-        ladder = [*simulate_all(_rungs(real, effects, design), spread), real]
+        ladder = [*trials.simulations(_rungs(real, effects, design), "Explaining the gap"), real]
     ideal = ladder[0]
     textbook = predict(ideal.scenario, design)
 

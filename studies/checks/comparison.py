@@ -1,6 +1,5 @@
 """The main job: optimize, simulate, and set the two side by side."""
 
-import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import MappingProxyType
@@ -18,7 +17,6 @@ from ...scenarios.metrics import METRICS
 from ...scenarios.sections.values import EFFECTS, NOT_IN_TEXTBOOK
 from ...scenarios.showing import Tabular
 from ...simulator import Simulation
-from ...simulator.engine import simulate_all
 from ...simulator.limits import check_size
 from ..deciding.account import Option
 from ..deciding.reversals import variations
@@ -34,6 +32,9 @@ from .verdicts import judge_all
 
 if TYPE_CHECKING:
     import pandas as pd
+
+USUAL_TASKS = 60
+"""About how many a comparison gives the workers, for its progress."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -146,14 +147,17 @@ def compare(
     workers, design = workers or Workers(), scenario.whole(design or optimize(scenario))
     analytic = predict(scenario, design)
     check_size(without(scenario, *EFFECTS), design)  # the ideal laboratory is simulated last
-    [simulated] = simulate_all([(scenario, design)], workers.map)
-    bridge, ideal = bridges(simulated, functools.partial(workers.map, label="Explaining the gap"))
+    with replace(workers, save_in=None).job(USUAL_TASKS) as job:
+        trials = Trials(job)
+        [simulated] = trials.simulations([(scenario, design)], "Simulating")
+        bridge, ideal = bridges(simulated, trials)
+        option = Option(with_budget(scenario), design, simulated.record())
+        varied = () if ideal is simulated else tuple(variations(trials, option))
     textbook = without(scenario, *NOT_IN_TEXTBOOK) is scenario
     among = len(METRICS) * (1 if textbook else 2)
     ideal_verdicts = (
         {} if textbook else judge_all(predict(ideal.scenario, design).metrics, ideal, among)
     )
-    option, is_ideal = Option(with_budget(scenario), design, simulated.record()), ideal is simulated
     return Comparison(
         scenario,
         design,
@@ -163,7 +167,7 @@ def compare(
         judge_all(analytic.metrics, simulated, among),
         ideal_verdicts,
         bridge,
-        () if is_ideal else tuple(variations(Trials(replace(workers, save_in=None)), option)),
+        varied,
     )
 
 

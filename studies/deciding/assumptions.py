@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...records.result import Settings
-from ...scenarios import Design, Scenario
-from ...scenarios.sections.screening import Costs
+from ...scenarios import Design, Scenario, load
 
 
 class Doubt(NamedTuple):
@@ -112,6 +111,7 @@ def _of_prices(scenario: Scenario, design: Design) -> Iterator[Doubt]:
             name = f"The prices of wells are {word}"
             yield Doubt(name, name, wells)
     if chart.uses("panel") and not (costs.per_staff_hour or costs.per_technician_year):
-        wage = Costs().per_staff_hour  # a multiple of nothing would be nothing
+        # A multiple of nothing would be nothing, so this is the default, in the same currency.
+        wage = load(overrides={"costs.currency": costs.currency}).costs.per_staff_hour
         name = f"Bench work costs {costs.symbol}{wage:g} an hour"
         yield Doubt(name, name, {"costs.per_staff_hour": wage})

@@ -15,16 +15,16 @@ import numpy as np
 from ...records.decision import Decision, Ground, Outlook, Variation
 from ...records.estimate import Estimate
 from ...records.result import Settings
-from ...records.trial import Trial
 from ...scenarios import InputError, Scenario, load
 from ...simulator.units import Floats
+from ..experiments import Pair, compare_cases
 from ..running.trials import Trials
-from ..targets import unmet
+from ..targets import days_to_hold, unmet
 from .account import Option, least_changes, outlook_of, outlook_on_targets
 from .assumptions import Doubt, doubts
 
-DAYS, REPLICATIONS = 91, 3
-SPECIMENS = 400
+DAYS, REPLICATIONS = 42, 3
+SPECIMENS = 150
 """The DNA specimens that a small laboratory's trials are lengthened to hold."""
 CLEARLY = 2
 """Standard errors by which a target must be crossed."""
@@ -65,7 +65,7 @@ def variations(
     options, run = [proposal, *([against[0]] if against else [])], proposal.scenario.run
     if not run.vary_assumptions or proposal.result.simulated.cost_per_newborn.replications < 2:
         return []
-    days = max(map(_days, options))
+    days = max(days_to_hold(o.scenario.under(o.design), SPECIMENS, DAYS) for o in options)
     varied = [_varied(trials, option, days) for option in options]
     found = []
     for kind in dict.fromkeys(kind for each in varied for kind in each.doubts):
@@ -75,14 +75,7 @@ def variations(
             found.append(
                 _judged(kind if len(names) > 1 else names.pop(), effects, proposal, against)
             )
-    return sorted(found, key=_gravity, reverse=True)
-
-
-def _days(option: Option) -> int:
-    run, result = option.scenario.run, option.result
-    span = run.days * result.simulated.cost_per_newborn.replications
-    a_day = result.counts.dna_specimens / span
-    return min(max(DAYS, math.ceil(SPECIMENS / a_day) if a_day else 0), run.days)
+    return sorted(found, key=_importance, reverse=True)
 
 
 def _varied(trials: Trials, option: Option, days: int) -> Varied:
@@ -93,22 +86,20 @@ def _varied(trials: Trials, option: Option, days: int) -> Varied:
     for kind, doubt in own.items():
         with contextlib.suppress(InputError):
             changed[kind] = load(base, doubt.settings)
-    cases = [(scenario, option.design) for scenario in (base, *changed.values())]
-    usual, *results = trials.run(cases, "Varying the assumptions")
-    if not isinstance(usual, Trial):
-        return Varied(own, {}, None)
+    cases, label = [base, *changed.values()], "Varying the assumptions"
+    usual, *pairs = compare_cases(trials, base, cases, option.design, label)
     effects = {
-        kind: _effect(option, usual, scenario, trial, own[kind].settings)
-        for (kind, scenario), trial in zip(changed.items(), results, strict=True)
-        if isinstance(trial, Trial)
+        kind: _effect(option, pair, scenario, own[kind].settings)
+        for (kind, scenario), pair in zip(changed.items(), pairs, strict=True)
+        if isinstance(pair, Pair)
     }
-    return Varied(own, effects, _effect(option, usual, base, usual, {}))
+    return Varied(
+        own, effects, _effect(option, usual, base, {}) if isinstance(usual, Pair) else None
+    )
 
 
-def _effect(
-    option: Option, usual: Trial, scenario: Scenario, trial: Trial, settings: Settings
-) -> Effect:
-    full, births = option.result, scenario.yearly_births
+def _effect(option: Option, pair: Pair, scenario: Scenario, settings: Settings) -> Effect:
+    (usual, trial), full, births = pair, option.result, scenario.yearly_births
     further = births - option.scenario.yearly_births
 
     def rise(name: str) -> Floats:
@@ -193,7 +184,7 @@ def _reverses(before: dict[Ground, Outlook], ground: Ground, after: Outlook) -> 
     return drawback_goes or (gets_worse and not already_rejected)
 
 
-def _gravity(variation: Variation) -> tuple[int, float]:
+def _importance(variation: Variation) -> tuple[int, float]:
     grounds = [*RATES, "targets"]
     ground = next(iter(variation.reverses), None)
     size = variation.change_in_missed if ground == "missed" else variation.change_in_cost

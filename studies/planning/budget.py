@@ -59,7 +59,7 @@ def within_budget(search: Search, now: Candidate, budget: float) -> list[Candida
         # With an assay that errs, a dearer scheme with fewer stages may miss fewer.
         alike = [c for c in ladder if c.schemes <= cheapest.schemes]
         ladder = alike if alike and met and scenario.assay.error_free else ladder
-        tried = tried + [*filter(judge.keeps_up, ladder)]
+        tried = [*tried, *filter(judge.keeps_up, ladder)]
         best = judge.best.winner(tried, Round.YEAR) or next(iter(judge.best.closest(tried)), None)
         if not best or _size(best) == _size(cheapest) or turn == TURNS - 1:
             break
@@ -80,7 +80,7 @@ def _cutoffs(scenario: Scenario, textbook: float | None) -> list[float | None]:
 
 
 def _purchases(purchase: Purchase) -> list[Design]:
-    """Return the most that each share buys. Without shares, only the cheapest designs are sought."""
+    """Return the most that each share buys. Without shares, seek only the cheapest designs."""
     scenario, settings, top, budget, shares = purchase
     search = LabSearch(scenario, settings, top)
     problems = search.problems(charged=bool(shares))

@@ -14,12 +14,12 @@ from ...scenarios.sections.studies import Plan
 from ...scenarios.sections.values import WEEKDAYS
 from ..running.workers import Workers
 
-WAITS = (0, 2, 4, 6, 12, 20, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
+WAITS = (0, 2, 4, 12, 24, 28, 36, 48, 52, 60, 72, 76, 84, 96, 100, 108, 120, 168)
 """In hours. What matters is which delivery a plate waits for, and the hour at which it starts."""
 FIRST_WAITS = (0, 12, 28, 52, 76, 100)
 """Each gathers one more delivery, but for 12 hours, in which retests can share a plate."""
-WAITS_NEARBY, MOST_WEEKS = 3, 8
-"""One step tries so many waits on either side, and at most so many other sets of run days."""
+WAITS_NEARBY, EVEN_WEEKS, NEAR_WEEKS = 2, 4, 6
+"""One step tries so many waits on either side, and so many other sets of run days."""
 EQUIPMENT = ("instruments", "technicians")
 CUTOFF_NOTE = (
     "The IRT cutoff was chosen with the design. Away from its calibration point, IRT's sensitivity "
@@ -127,23 +127,24 @@ class Rules:
         return candidate._replace(dna_days=week, max_wait_hours=wait)
 
     def other_weeks(self, candidate: Candidate) -> list[Candidate]:
-        """Return it on other run days: as many, one fewer and one more, spread most evenly."""
-        own, size = self._open(candidate.dna_days), candidate.run_days(self.lab)
+        """Return it on as many run days that are spread most evenly, and with one day moved.
 
-        def distance(week: Week) -> tuple[int, int]:
-            return _unevenness(self._open(week))[0], len({*own} ^ {*self._open(week)})
-
-        weeks = sorted(self.weeks[size], key=distance)[:MOST_WEEKS]
-        for other in size - 1, size + 1:
-            weeks += sorted(self.weeks.get(other, ()), key=distance)[:1]
-        return [candidate._replace(dna_days=week) for week in weeks]
+        If it runs on every day or all but one, it is also tried with one day dropped.
+        """
+        own = {*self._open(candidate.dna_days)}
+        sizes = [len(own), len(own) - 1] if len(own) >= max(self.weeks) - 1 else [len(own)]
+        weeks = [week for size in sizes for week in self.weeks.get(size, ())]
+        weeks.sort(key=lambda week: _unevenness(self._open(week)))
+        near = [week for week in weeks if 0 < len(own ^ {*self._open(week)}) <= 2]
+        chosen = dict.fromkeys([*weeks[:EVEN_WEEKS], *near[:NEAR_WEEKS]])
+        return [candidate._replace(dna_days=week) for week in chosen]
 
     def other_waits(self, candidate: Candidate) -> list[Candidate]:
         """Return it with the waits nearest its own, and with other waits for sequencing."""
         at = sum(wait < _hours(candidate.max_wait_hours) for wait in self.waits)
         waits = self.waits[max(at - WAITS_NEARBY, 0) : at + WAITS_NEARBY + 1]
         if not candidate.days_of_waiting:  # retests may ride with the next day's pools
-            waits = [wait for wait in self.waits if wait <= 28]
+            waits = [wait for wait in self.waits if wait <= 24]
         others = [candidate._replace(max_wait_hours=wait) for wait in waits]
         return others + [candidate._replace(sequencing_wait=w) for w in self.sequencing_waits]
 

@@ -62,7 +62,7 @@ def to_keep_up(judge: CandidateJudge, candidate: Candidate) -> Candidate:
 
 
 def one_more_or_fewer(judge: CandidateJudge, candidate: Candidate) -> Iterator[Candidate]:
-    """Yield it with one fewer of a kind, if it may. If it is late, also with one more to pay for."""
+    """Yield it with one fewer of a kind, if it may. If it is late, also with one more."""
     is_late = judge.cheapest.outlook(candidate).excess > 0
     for name, count in candidate.limits.items():
         if count > _least(judge, name):

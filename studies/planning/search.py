@@ -5,10 +5,10 @@ the hour at which a run can start, so nothing here assumes that more days or a s
 quicker.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from ..experiments import HOPELESS, Round
+from ..experiments import Round
 from .candidates import Candidate, Catalog
 from .equipment import enough_equipment, one_more_or_fewer, to_keep_up
 from .judging import CandidateJudge
@@ -23,14 +23,13 @@ class Pass(NamedTuple):
     """The share of its cost that a leader is charged for each unit of excess."""
 
 
-WIDE = Pass(leaders=4, penalty=0.15), Pass(leaders=2, penalty=0.5)
-NARROW = (Pass(leaders=1, penalty=0.3),)
+WIDE, NARROW = Pass(leaders=3, penalty=0.25), Pass(leaders=1, penalty=0.5)
 """At first a late candidate is worth mending, and in the end only one that is nearly on time."""
 WITHIN_REACH = 1.06
 """What the formulas put above this multiple of the best cost gets no trial."""
+MENDABLE = 0.75
+"""The most excess that one change of run days, wait or design is likely to make good."""
 AT_ONCE = 8
-
-Move = Callable[[Candidate], Iterable[Candidate]]
 
 
 class Search:
@@ -62,29 +61,25 @@ class Search:
         return self.climb(starts, None, NARROW)
 
     def climb(
-        self,
-        start: list[Candidate],
-        catalog: Catalog | None,
-        passes: Sequence[Pass],
-        may_equip: bool = False,
+        self, start: list[Candidate], catalog: Catalog | None, step: Pass, may_equip: bool = False
     ) -> list[Candidate]:
         """Return these and their neighbors, as the leaders' coordinates are changed in turn."""
-        tried, moves = self._able(start), list[Move]()
-        if may_equip:
-            moves.append(lambda leader: one_more_or_fewer(self.judge, leader))
-        moves += self.rules.other_weeks, self.rules.other_waits
-        for each in passes:
-            self.race.winner(tried, Round.YEAR)  # shows how far the brief trials are off
-            for move in moves:
-                tried += self._able(c for one in self._leaders(tried, each) for c in move(one))
-            for designs in (catalog.designs, catalog.near) if catalog else ():
-                leaders = self._leaders(tried, each)
-                others = {
-                    leader._replace(design=design): leader
-                    for leader in leaders
-                    for design in (*designs(leader), *(other.design for other in leaders))
-                }
-                tried = self._promising(others, tried, AT_ONCE + 2 * each.leaders)
+        tried = self._able(start)
+        self.race.winner(tried, Round.YEAR)  # shows how far the brief trials are off
+        for leader in self._leaders(tried, step) if may_equip else ():
+            tried += self._able(one_more_or_fewer(self.judge, leader))
+        for move in self.rules.other_weeks, self.rules.other_waits:
+            # What these do to one design, they do to the others at its pace.
+            leaders = {self._pace(c): c for c in reversed(self._leaders(tried, step))}
+            tried += self._able(c for leader in leaders.values() for c in move(leader))
+        for designs in (catalog.designs, catalog.near) if catalog else ():
+            leaders = self._leaders(tried, step)
+            others = {
+                leader._replace(design=design): leader
+                for leader in leaders
+                for design in (*designs(leader), *(other.design for other in leaders))
+            }
+            tried = self._promising(others, tried, AT_ONCE + step.leaders)
         return [*dict.fromkeys(tried)]
 
     def _survey(self, paces: list[list[Candidate]], tried: list[Candidate]) -> list[Candidate]:
@@ -96,12 +91,12 @@ class Search:
             candidate: like
             for own, like in zip(paces, plain, strict=True)
             for candidate in own
-            if self.race.outlook(like).excess < HOPELESS / 2 or not candidate.schemes
+            if self.race.outlook(like).excess < MENDABLE or not candidate.schemes
         }
-        return self._promising(others, tried, 3 * AT_ONCE)
+        return self._promising(others, tried, 2 * AT_ONCE)
 
     def _one_of_each(self, options: list[Candidate], able: bool = False) -> list[Candidate]:
-        """Return the cheapest by formula for each set of schemes, if `able` of those that keep up."""
+        """Return the cheapest by formula in each set of schemes, of those that keep up if `able`."""
         kinds: dict[Hashable, Candidate] = {}
         for candidate in sorted(options, key=self._formula):
             if not able or self.judge.keeps_up(candidate):
@@ -116,7 +111,7 @@ class Search:
             return score.cost * (1 + step.penalty * max(score.excess, 0))
 
         best = self.race.winner(tried, Round.BRIEF)
-        hopeful = [c for c in tried if self.race.outlook(c).excess < HOPELESS]
+        hopeful = [c for c in tried if self.race.outlook(c).excess < MENDABLE]
         ranked = sorted(hopeful, key=promise) or self.race.closest(tried)
         if best:
             ranked = [c for c in ranked if promise(c) <= WITHIN_REACH * promise(best)]
@@ -128,9 +123,12 @@ class Search:
 
     def _kind(self, candidate: Candidate) -> Hashable:
         """Candidates of different kinds are too far apart to be reached in a few steps."""
-        pace = candidate.days_of_waiting or -candidate.run_days(self.judge.lab)
         is_plain = candidate.schemes <= {"dorfman"}
-        return pace, is_plain, not candidate.schemes, candidate.instruments, candidate.technicians
+        return self._pace(candidate), is_plain, not candidate.schemes
+
+    def _pace(self, candidate: Candidate) -> Hashable:
+        rhythm = candidate.days_of_waiting or -candidate.run_days(self.judge.lab)
+        return rhythm, candidate.instruments, candidate.technicians
 
     def _promising(
         self, likes: dict[Candidate, Candidate], tried: list[Candidate], most: int
