@@ -43,7 +43,7 @@ class BackgroundJob:
         return self.state == "cancelled" or _ending.is_set()
 
     def _progress(self, label: str, done: int, total: int) -> None:
-        self.stage, self.share_done = f"{label}: {done} of {total}", done / total
+        self.stage, self.share_done = label, done / total
 
     def _run(self, work: Work, files: Mapping[str, bytes]) -> None:
         try:

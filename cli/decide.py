@@ -40,8 +40,9 @@ def stress(
 
     scenario = scenario_from(source, changes, variants, ideal, seed)
     output = Output(out, as_json, full, "stress.csv", PAGE)
+    design = output.preview(scenario)
     with output.workers(jobs, scheduler) as workers:
-        result = studies.stress(scenario, workers=workers)
+        result = studies.stress(scenario, design, workers=workers)
     output.deliver(result.record)
 
 
@@ -65,6 +66,7 @@ def plan(
 
     scenario = scenario_from(source, changes, variants, ideal, seed)
     output = Output(out, as_json, full, "plan.csv", "recommended.toml", PAGE)
+    output.preview(scenario)
     with output.workers(jobs, scheduler) as workers:
         result = studies.plan(scenario, workers=workers, full=bool(full or out or as_json))
     name = "recommended.toml"

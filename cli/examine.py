@@ -51,8 +51,9 @@ def run(
     if logs and not out:
         raise InputError("a log is written to a folder; give one with --out DIR")
     output = Output(out, as_json, full, "daily.csv", *logs, PAGE)
+    design = output.preview(scenario)
     with output.workers(jobs, scheduler) as workers:
-        comparison = compare(scenario, workers=workers)
+        comparison = compare(scenario, design, workers=workers)
 
     def write_logs(paths: Mapping[str, Path]) -> None:
         events, newborns = paths.get("events.csv"), paths.get("newborns.csv")

@@ -6,15 +6,19 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ..analytic import optimize
 from ..records.result import CommandResult
 from ..reports import folder, render
 from ..reports.folder import RESULT
 from ..reports.render import report_of
 from ..reports.terminal import show
+from ..reports.words import BABIES, MONEY
+from ..scenarios import Design, Scenario
 from ..scenarios.saving import tidy
 from ..studies import Workers
+from ..studies.fixed_design import workload_of
 from .streams import say
 
 PAGE, SAVED_POINTS = "report.html", ".heelprick-points"
@@ -38,7 +42,7 @@ class Output:
         columns = (
             TextColumn("{task.description}"),
             BarColumn(),
-            MofNCompleteColumn(),
+            TaskProgressColumn(),
             TimeElapsedColumn(),
         )
         bar = Progress(
@@ -52,10 +56,9 @@ class Output:
 
         def on_progress(label: str, done: int, total: int) -> None:
             bar.update(task, description=label, completed=done, total=total)
-            step = label, 4 * done // total if total >= 50 else 0
-            if bar.disable and step not in said:
-                said.add(step)
-                say(f"{label}: {done} of {total}" if done else f"{label}...")
+            if bar.disable and (fifth := 5 * done // total) not in said and done < total:
+                said.add(fifth)
+                say(f"{label}: {done / total:.0%} of the job" if done else f"{label}...")
 
         with bar if console.is_terminal else contextlib.nullcontext():
             yield Workers(
@@ -65,6 +68,17 @@ class Output:
                 on_progress=on_progress,
                 on_note=say,
             )
+
+    def preview(self, scenario: Scenario) -> Design:
+        """Say what the formulas make of the scenario's own design, which is returned."""
+        design = optimize(scenario)
+        figures = workload_of(scenario, design)
+        if figures and not figures.outside_range:
+            births = scenario.yearly_births
+            cost = MONEY(figures.cost_per_newborn * births).replace("¤", scenario.costs.symbol)
+            missed = BABIES(figures.false_negatives_per_newborn * births)
+            say(f"By formula, the design as it is costs {cost} and misses {missed} babies a year.")
+        return design
 
     def deliver(self, result: CommandResult, files: Mapping[str, folder.Content] = {}) -> None:
         """Save first, since a reader can keep the screen waiting; a full disk still shows it."""

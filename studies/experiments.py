@@ -18,10 +18,10 @@ from .running.trials import Trials, change
 MARGIN = 3
 """Standard errors by which advice must meet a target. Another run is as noisy, so this leaves it
 two standard errors of their difference, and it bears the advice out about 49 times in 50."""
-FEW_REPLICATIONS = 4
-"""They are run first. With fewer, a 95% interval would be over four standard errors each way."""
+FEW_REPLICATIONS = 3
+"""They are run first. With two, a 95% interval would be 13 standard errors each way."""
 BEYOND_DOUBT = 6
-"""Standard errors at which those few settle a verdict. Student's t then leaves 1 chance in 200."""
+"""Standard errors at which those few settle a verdict. Student's t then leaves 1 chance in 75."""
 BENEFIT_OF_THE_DOUBT = (0.5, 0.5, 0, 0)
 """For each round, the standard errors by which an entrant may miss a target and still go on. With
 more, most of the longer trials are spent on entrants that then fail."""
@@ -117,9 +117,9 @@ class Race(Generic[Entrant]):
         scores.update(zip(new, self._score(new, round_), strict=True))
         if round_:
             pairs = [(self.scores[round_ - 1][each], score) for each, score in scores.items()]
-            self._excess_bias[round_ - 1] = statistics.median(
-                min(b.excess, HOPELESS) - min(a.excess, HOPELESS) for a, b in pairs
-            )
+            gaps = [min(b.excess, HOPELESS) - min(a.excess, HOPELESS) for a, b in pairs]
+            # The two zeros keep one entrant's own surprise from being taken for everyone's.
+            self._excess_bias[round_ - 1] = statistics.median([0, 0, *gaps])
             self._cost_bias[round_ - 1] = statistics.median(
                 b.cost / a.cost if a.cost else 1 for a, b in pairs
             )

@@ -186,6 +186,8 @@ def _points(result: StressResult) -> list[Block]:
             rows.append([label, "not known", "the search failed"])
             continue
         holds = "nowhere" if point.value is None else show(point.value)
+        if point.name == "births_per_year" and point.value and point.fails_at is None:
+            holds += f", {point.value / result.scenario.births_per_year:.2g} times today's"
         fails = (
             "at nothing that was tried"
             if point.fails_at is None

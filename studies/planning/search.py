@@ -96,7 +96,7 @@ class Search:
         return self._promising(others, tried, 2 * AT_ONCE)
 
     def _one_of_each(self, options: list[Candidate], able: bool = False) -> list[Candidate]:
-        """Return the cheapest by formula in each set of schemes, of those that keep up if `able`."""
+        """Return each set of schemes' cheapest by formula, among those that keep up if `able`."""
         kinds: dict[Hashable, Candidate] = {}
         for candidate in sorted(options, key=self._formula):
             if not able or self.judge.keeps_up(candidate):

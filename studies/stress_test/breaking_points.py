@@ -13,18 +13,20 @@ from ...records.commands.stress import BreakingPoint
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.values import WEEKDAYS
-from ..experiments import LONGEST_STRIDE, MARGIN, boundary, compare_cases
+from ..experiments import LONGEST_STRIDE, MARGIN, boundary
 from ..fixed_design import workload_of
 from ..running.trials import Trials, succeeded
 from ..targets import days_to_hold, unmet, without_budget
 from .judging import ShockJudge, unmet_under_shock
 from .shocks import with_births
-from .touched import DAYS_BEFORE
+from .touched import DAYS_BEFORE, only
 
 MOST_GROWTH = 3
 """Births are tried up to this multiple of today's. No program plans for more."""
 MARGIN_BEYOND_TODAY = math.sqrt(2) * MARGIN
 """The furthest step that passes is often a lucky one, and another run has noise too."""
+SCOUTED_SPECIMENS = 1000
+"""The DNA specimens of a first, rough trial of more births."""
 POOL_MATES = 200
 """The DNA specimens of a trial that only asks who is lost in a pool."""
 OF_MISSES = ("targets.max_missed_per_million", "targets.max_lost_in_assay")
@@ -49,7 +51,7 @@ def breaking_points(
     judge = ShockJudge(without_budget(scenario), design, trials)
     instruments, searches = scenario.limits.get("instruments", 0), dict[str, Callable[[], Edge]]()
     if births := _births(scenario, design):
-        searches["births_per_year"] = lambda: _most_births(judge, births)
+        searches["births_per_year"] = lambda: _most_births(judge, births, monday)
     if instruments > 1:
         searches["one_instrument_down_days"] = lambda: _longest_outage(judge, 1, monday)
     if instruments:
@@ -76,13 +78,17 @@ def lasting_edge(
     return _edge(grid, at, problems, MARGIN_BEYOND_TODAY)
 
 
-def _most_births(judge: ShockJudge, grid: list[float]) -> Edge:
+def _most_births(judge: ShockJudge, grid: list[float], monday: int) -> Edge:
     normal = judge.normal
+    days = days_to_hold(normal.under(judge.design), SCOUTED_SPECIMENS, normal.stress.days)
+    last = min(max(monday + days // 2, days), normal.run.days)
+    busiest = range(last - days, last)
 
     def scout(births: float) -> bool:
-        year = with_births(normal, births).with_values({"run.replications": 1})
-        [pair] = compare_cases(judge.trials, normal, [year], judge.design, "Breaking points")
-        return not unmet_under_shock(year, succeeded(pair))
+        """Return whether it holds in one run of the weeks in which the standard shocks come."""
+        weeks = only(busiest, with_births(normal, births)).with_values({"run.replications": 1})
+        trial = succeeded(*judge.trials.run([(weeks, judge.design)], "Breaking points"))
+        return not unmet(weeks.with_values(dict.fromkeys(OF_MISSES)), trial)
 
     def problems(births: float, margin: float) -> list[str]:
         shocked = with_births(normal, births)
@@ -132,11 +138,12 @@ def _longest_outage(judge: ShockJudge, down: int, monday: int) -> Edge:
         return touched.unmet(margin) if touched else []
 
     grid = range(min(normal.stress.days, normal.run.days) - DAYS_BEFORE + 1)
-    longest, worst = len(grid) - 1, 0
-    for turn, weekday in enumerate(np.flatnonzero(runs).tolist()):
-        # One instrument may not be needed at all, and then there is no need to walk up.
-        is_spare = down < (lab.instruments or 0) and not problems(weekday, longest, MARGIN)
-        start = longest if turn or is_spare else 0
+    longest, worst, weekdays = len(grid) - 1, 0, np.flatnonzero(runs).tolist()
+    # An instrument may not be needed at all. An outage of many weeks has every weekday in it.
+    if down < (lab.instruments or 0) and not problems(weekdays[0], longest, MARGIN):
+        return longest, None, []
+    for turn, weekday in enumerate(weekdays):
+        start = longest if turn else 0
         own = boundary(grid[: longest + 1], lambda d, w=weekday: not problems(w, d, MARGIN), start)
         if own < longest:
             longest, worst = own, weekday

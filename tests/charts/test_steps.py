@@ -14,7 +14,7 @@ from heelprick.scenarios import Design, load
 from heelprick.simulator import simulate
 from heelprick.studies import Workers
 from heelprick.studies.running.trials import Trials
-from heelprick.studies.stress_test.touched import among_touched
+from heelprick.studies.stress_test.judging import ShockJudge
 
 NO_CF = {"population": {"carrier_rate": 1e-9, "cf_rate": 0}}
 AFTER_IRT = when(PANEL, {"irt": "high"})
@@ -165,7 +165,6 @@ def test_an_outage_is_judged_among_those_whose_late_cards_it_holds_up():
     """Cards come at about day 31, so the first two weeks of three make a result late."""
     normal = realistic(LATE_DNA)
     shocked = load(normal, {"disruptions": [{"day": 70, "days": 21, "instruments_down": 1}]})
-    trials = Trials(Workers(jobs=1))
-    touched = among_touched(trials, one_panel(), normal, shocked, shocked.disruptions)
-    assert touched.normal.lab.dna_share_on_time > 0.95
-    assert touched.trial.lab.dna_share_on_time < 0.7
+    judge = ShockJudge(normal, one_panel(), Trials(Workers(jobs=1)))
+    assert simulate(normal, one_panel()).lab.dna_share_on_time > 0.95
+    assert judge.touched(shocked, shocked.disruptions).trial.lab.dna_share_on_time < 0.7

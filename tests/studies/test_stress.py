@@ -5,8 +5,8 @@ import pytest
 from heelprick.reports.render import report_of
 from heelprick.scenarios import InputError, load
 from heelprick.studies import Workers, stress
-from heelprick.studies.running import trials
-from heelprick.studies.stress_test import breaking_points
+from heelprick.studies.running import ledgers
+from heelprick.studies.stress_test.breaking_points import lasting_edge
 
 ONE = Workers(jobs=1)
 # One run a day has room for 20, and takes the 16 specimens of the day before: all is known.
@@ -113,9 +113,9 @@ BRIEF = KNOWN | {
 
 
 def test_a_crash_is_no_finding_about_the_laboratory(monkeypatch):
-    true = trials.replicate
+    true = ledgers.replicate
     monkeypatch.setattr(
-        trials,
+        ledgers,
         "replicate",
         lambda task, **how: 1 / 0 if task[0].assay.detection_limit else true(task, **how),
     )
@@ -155,13 +155,10 @@ def test_lost_sensitivity_is_a_share_of_each_cases_own_cf_newborns():
     ]
 
 
-def test_no_breaking_point_is_below_a_value_that_holds_today(monkeypatch):
+def test_no_breaking_point_is_below_a_value_that_holds_today():
     """One year flatters steps up to 30; several bear out only today's 20, and those up to 5."""
 
-    def in_years(self, step, replications, margin):
-        holds = step <= 30 if replications == 1 else step == 20 or step <= 5
-        return [] if holds else ["late"]
+    def problems(step, margin):
+        return [] if step == 20 or step <= 5 else ["late"]
 
-    monkeypatch.setattr(breaking_points._Search, "_in_years", in_years)
-    search = breaking_points._Search(load("ideal"), None, None)
-    assert search.lasting(range(50), 20, lambda step: step) == (20, 21, ["late"])
+    assert lasting_edge(range(50), 20, problems, lambda step: step <= 30) == (20, 21, ["late"])

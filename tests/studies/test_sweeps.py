@@ -8,7 +8,7 @@ from heelprick.scenarios import InputError, load
 from heelprick.scenarios.metrics import METRICS
 from heelprick.simulator import engine
 from heelprick.studies import Workers, sweep, uncertainty, versus
-from heelprick.studies.running import trials
+from heelprick.studies.running import ledgers
 
 ONE = Workers(jobs=1)
 BRIEF = {"run": {"days": 28, "replications": 2, "cf_samples": 100}}
@@ -35,7 +35,7 @@ def test_a_failed_point_is_reported_and_the_rest_are_kept(monkeypatch, precision
             raise MemoryError("no room")
         return true(task, **options)
 
-    monkeypatch.setattr(trials, "replicate", crashes_once)
+    monkeypatch.setattr(ledgers, "replicate", crashes_once)
     monkeypatch.setattr(engine, "replicate", crashes_once)
     scenario = load("ideal", QUICK | {"run.precision": precision})
     result = sweep(scenario, {"design.variants": [5, 7, 300, np.inf, 9]}, workers=ONE)
@@ -160,7 +160,7 @@ def test_a_sweep_says_where_it_falls_short_of_the_precision():
 
 
 def test_a_crash_is_never_called_bad_input(monkeypatch):
-    monkeypatch.setattr(trials, "replicate", lambda task, **_: 1 / 0)
+    monkeypatch.setattr(ledgers, "replicate", lambda task, **_: 1 / 0)
     scenario = load("ideal", QUICK | {"variants.counts": [3, 1]})
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         versus([scenario, scenario], workers=ONE)
