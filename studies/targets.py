@@ -61,9 +61,9 @@ def unmet(scenario: Scenario, trial: Simulated, margin: float = 0) -> list[str]:
     return [each.words for each in standings(scenario, trial, margin) if each.excess > 0]
 
 
-def excess(scenario: Scenario, trial: Simulated, margin: float = 0) -> float:
-    """That of the worst target."""
-    return max((each.excess for each in standings(scenario, trial, margin)), default=-1)
+def excess(scenario: Scenario, trial: Simulated, margin: float = 0, noise: float = 0) -> float:
+    """Return the excess over the worst target, as `standings` gives it."""
+    return max((each.excess for each in standings(scenario, trial, margin, noise)), default=-1)
 
 
 def bottleneck(scenario: Scenario, trial: Simulated) -> str:
@@ -74,7 +74,13 @@ def bottleneck(scenario: Scenario, trial: Simulated) -> str:
     return next((each for each in every if each.excess > 0), max(every)).bottleneck
 
 
-def standings(scenario: Scenario, trial: Simulated, margin: float = 0) -> Iterator[Standing]:
+def standings(
+    scenario: Scenario, trial: Simulated, margin: float = 0, noise: float = 0
+) -> Iterator[Standing]:
+    """Yield how a result stands against each target, with a margin in standard errors.
+
+    `noise` is the least standard error of an excess over a target for time.
+    """
     targets, lab, simulated = scenario.targets, trial.lab, trial.simulated
 
     def beyond(estimate: Estimate, most: float, draws: float) -> float:
@@ -101,9 +107,10 @@ def standings(scenario: Scenario, trial: Simulated, margin: float = 0) -> Iterat
         share, count = on_time.mean, max(among, 1)
         # A few replications may agree by luck, and one has no error of its own.
         binomial = math.sqrt(max(share * (1 - share), 0) / count)
-        error = max(on_time.standard_error or 0, binomial)
+        may_be_late = max(1 - least, 0.01)
+        error = max(on_time.standard_error or 0, binomial, noise * may_be_late)
         yield Standing(
-            (least - share + margin * error) / max(1 - least, 0.01),
+            (least - share + margin * error) / may_be_late,
             "arrival" if lab.share_received_on_time < least else _delay(scenario, trial),
             f"{beside(100 * share, 100 * least, 1)}% {whose} on time, against {100 * least:g}%",
         )

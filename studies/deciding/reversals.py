@@ -24,7 +24,7 @@ from .account import Option, least_changes, outlook_of, outlook_on_targets
 from .assumptions import Doubt, doubts
 
 DAYS, REPLICATIONS = 42, 3
-SPECIMENS = 150
+SPECIMENS = 75
 """The DNA specimens that a small laboratory's trials are lengthened to hold."""
 CLEARLY = 2
 """Standard errors by which a target must be crossed."""

@@ -15,7 +15,7 @@ from .judging import CandidateJudge
 from .search import Search
 
 PLAIN = {"design.pool_size": None, "design.exact_panels": None, "design.common_pool_size": False}
-BY_FORMULA = 4
+BY_FORMULA = 3
 """So many designs get a trial as an alternative, the cheapest by formula."""
 
 

@@ -15,9 +15,9 @@ from ..targets import days_to_hold, excess, specimens_a_day, without_budget
 from .candidates import EQUIPMENT, Candidate, Rules
 
 FRESH_SEED = 1_000_003
-BRIEF_SPECIMENS, YEAR_SPECIMENS = 250, 750
+BRIEF_SPECIMENS, YEAR_SPECIMENS = 150, 500
 """The DNA specimens that a small laboratory's trials are lengthened to hold."""
-MOST_YEARS = 3
+MOST_YEARS = 2
 WEEKLY_NOISE = 0.35
 """The standard deviation of a week's excess near a target, since a plate's results are late
 together. A few replications cannot show it."""
@@ -55,7 +55,7 @@ class CandidateJudge:
         self._lengths = {
             Round.BRIEF: brief,
             Round.YEAR: {"run.replications": min(years, run.replications)},
-            Round.YEARS: {"run.replications": min(2 * years + 1, run.replications)},
+            Round.YEARS: {"run.replications": min(years + 2, run.replications)},
             Round.FRESH: {"run.seed": self.fresh_seed},
         }
 
@@ -91,6 +91,7 @@ class CandidateJudge:
         full, own = self.scenario.run, self._loaded(None, round_).run
         days = own.days * own.replications
         margin = MARGIN * math.sqrt(days / (full.days * full.replications))
+        noise = 0 if round_ == Round.FRESH else WEEKLY_NOISE / math.sqrt(days / 7)
         unpriced = [name for name in EQUIPMENT if name not in self.scenario.yearly_prices]
         scores = []
         for candidate, trial in zip(candidates, self.run(candidates, round_), strict=True):
@@ -99,16 +100,12 @@ class CandidateJudge:
             if targets.targets.max_cost_per_newborn is not None:
                 missed = float(f"{self.by_formula(candidate).false_negatives_per_newborn:.6g}")
             surcharge = 1 + PRICE_OF_CHANGE * len(candidate.settings(self.lab))
-            beyond = excess(targets, trial, margin)
-            error = excess(targets, trial, margin + 1) - beyond
-            if round_ < Round.FRESH and error:
-                least = max(WEEKLY_NOISE / math.sqrt(days / 7), error)
-                beyond, error = beyond + margin * (least - error), least
+            beyond = excess(targets, trial, margin, noise)
             scores.append(
                 Score(
                     cost=trial.simulated.cost_per_newborn.mean * surcharge,
                     excess=beyond,
-                    error=error,
+                    error=excess(targets, trial, margin + 1, noise) - beyond,
                     priority=(added, missed),
                 )
             )

@@ -5,9 +5,10 @@ the hour at which a run can start, so nothing here assumes that more days or a s
 quicker.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
+from ...scenarios import Design
 from ..experiments import Round
 from .candidates import Candidate, Catalog
 from .equipment import enough_equipment, one_more_or_fewer, to_keep_up
@@ -29,7 +30,7 @@ WITHIN_REACH = 1.06
 """What the formulas put above this multiple of the best cost gets no trial."""
 MENDABLE = 0.75
 """The most excess that one change of run days, wait or design is likely to make good."""
-AT_ONCE = 8
+AT_ONCE, STEPS_AMONG_DESIGNS = 8, 2
 
 
 class Search:
@@ -39,7 +40,7 @@ class Search:
     def designs(self, catalog: Catalog, now: Candidate) -> list[Candidate]:
         """Return all that was tried: with today's equipment, and then with any other."""
         judge, paces = self.judge, self.rules.paces(now)
-        tried = self.climb(self._survey(catalog.under(paces), self._able([now])), catalog, WIDE)
+        tried = self.climb(self._survey(catalog.under(paces), []), catalog, WIDE)
         if not self.race.winner(tried, Round.YEAR):
             tried += self._able(c for options in catalog.under(paces[:2]) for c in options)
         if best := self.race.winner(tried, Round.YEAR):
@@ -55,10 +56,16 @@ class Search:
     def working_rules(self, now: Candidate, like: Candidate) -> list[Candidate]:
         """Return all that was tried for the design and the equipment of `now`.
 
-        It also starts from the rules of `like`, which served another design best.
+        It starts from the rules of `like`, which served another design best. If they serve this
+        one too, only a slower pace is worth a search.
         """
-        starts = [like._replace(design=now.design).equipped_as(now), *self.rules.paces(now)]
-        return self.climb(starts, None, NARROW)
+        first, paces = like._replace(design=now.design).equipped_as(now), self.rules.paces(now)
+        if not self.race.winner(self._able([first]), Round.BRIEF):
+            return self.climb([first, *paces], None, NARROW)
+        most = WITHIN_REACH * self._formula(first)
+        tried = self._able([first, *(c for c in paces if self._formula(c) < most)])
+        is_settled = {*map(self._pace, self._leaders(tried, NARROW))} == {self._pace(first)}
+        return tried if is_settled else self.climb(tried, None, NARROW)
 
     def climb(
         self, start: list[Candidate], catalog: Catalog | None, step: Pass, may_equip: bool = False
@@ -72,15 +79,26 @@ class Search:
             # What these do to one design, they do to the others at its pace.
             leaders = {self._pace(c): c for c in reversed(self._leaders(tried, step))}
             tried += self._able(c for leader in leaders.values() for c in move(leader))
-        for designs in (catalog.designs, catalog.near) if catalog else ():
-            leaders = self._leaders(tried, step)
-            others = {
-                leader._replace(design=design): leader
-                for leader in leaders
-                for design in (*designs(leader), *(other.design for other in leaders))
-            }
-            tried = self._promising(others, tried, AT_ONCE + step.leaders)
+        if catalog:
+            tried = self._other_designs(tried, catalog.designs, step)
+            for _ in range(STEPS_AMONG_DESIGNS):
+                before = self._leaders(tried, step)[:1]
+                tried, step = self._other_designs(tried, catalog.near, step), NARROW
+                if self._leaders(tried, step)[:1] == before:
+                    break
         return [*dict.fromkeys(tried)]
+
+    def _other_designs(
+        self, tried: list[Candidate], designs: Callable[[Candidate], list[Design]], step: Pass
+    ) -> list[Candidate]:
+        """Return what was `tried`, and the leaders with these designs and with each other's."""
+        leaders = self._leaders(tried, step)
+        others = {
+            leader._replace(design=design): leader
+            for leader in leaders
+            for design in (*designs(leader), *(other.design for other in leaders))
+        }
+        return self._promising(others, tried, AT_ONCE + step.leaders)
 
     def _survey(self, paces: list[list[Candidate]], tried: list[Candidate]) -> list[Candidate]:
         """Try one plain design at each pace, and then the others that may do better there."""
