@@ -25,9 +25,12 @@ BEYOND_DOUBT = 6
 BENEFIT_OF_THE_DOUBT = (0.5, 0.5, 0, 0)
 """For each round, the standard errors by which an entrant may miss a target and still go on. With
 more, most of the longer trials are spent on entrants that then fail."""
-INDIFFERENCE = 0.003
+INDIFFERENCE = 0.004
 """The share of the cost that a rival must promise to save, to be worth each longer trial. It is
 about the noise between two designs in a large state's year."""
+CLOSE_CALL = 0.015
+"""The further share that it must promise while it is within two standard errors of a target. Such
+entrants mostly fail in the end, and would take a third of all the trials."""
 LONG_SHOTS = 3
 """So many get a longer trial if no brief one passes, since one hard season proves nothing."""
 HOPELESS = 1
@@ -147,7 +150,10 @@ class Race(Generic[Entrant]):
             if (reached := self._reached(leaders[0])) >= last:
                 return leaders[0]
             level = itertools.takewhile(lambda each, r=reached: self._reached(each) == r, leaders)
-            self.enter([*level][: 1 if reached else self._finalists], Round(reached + 1))
+            most = self.outlook(leaders[0]).cost * (1 + 2 * INDIFFERENCE)
+            is_first = not self.scores[Round.YEAR]  # then it takes several to show the bias
+            rivals = [each for each in level if is_first or self.outlook(each).cost <= most]
+            self.enter(rivals[: 1 if reached else self._finalists], Round(reached + 1))
         return None
 
     def closest(self, entrants: Iterable[Entrant]) -> list[Entrant]:
@@ -165,8 +171,9 @@ class Race(Generic[Entrant]):
         return score.excess <= BENEFIT_OF_THE_DOUBT[self._reached(entrant)] * score.error
 
     def _place(self, entrant: Entrant) -> tuple[tuple[float, ...], float]:
-        score = self.outlook(entrant)
-        return score.priority, score.cost * (1 - INDIFFERENCE * self._reached(entrant))
+        score, reached = self.outlook(entrant), self._reached(entrant)
+        risk = CLOSE_CALL if reached < Round.FRESH and score.excess > -2 * score.error else 0
+        return score.priority, score.cost * (1 + risk - INDIFFERENCE * reached)
 
 
 def boundary(
