@@ -68,6 +68,9 @@ class WorkloadFigures(Generic[Known]):
     dna_tests_per_newborn: Known
     referrals_per_newborn: Known
     false_negatives_per_newborn: Known
+    lost_cases_per_newborn: Known
+    """Those of the missed who have no usable first card, or whose families never attend a sweat
+    test. It is 0 in results of 0.2.0 and before, whose formula left them out."""
     mean_batch_specimens: Known
     runs_per_day: Known
     staff_hours_per_day: Known

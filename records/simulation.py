@@ -112,6 +112,12 @@ class Misses:
     by_step: dict[str, dict[str, Estimate]]
     """The causes at each step that loses any, and after the last at "referred"."""
 
+    def main_causes(self) -> dict[str, float]:
+        """Return each cause's share of the misses, largest first, if it rounds to 1% or more."""
+        rates = sorted(((each.mean, cause) for cause, each in self.by_cause.items()), reverse=True)
+        total = sum(rate for rate, _ in rates)
+        return {cause: rate / total for rate, cause in rates if rate > 0.005 * total}
+
 
 @record
 class Arrow:

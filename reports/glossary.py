@@ -10,8 +10,8 @@ TERMS = {
     "Allele": "One of a newborn's two copies of the CFTR gene. CF needs a variant on both.",
     "Array": "Specimens laid out in a grid. Each row is one pool, and so is each column.",
     "Backlog": "Specimens that have arrived and have no result yet.",
-    "Batch formula": "The textbook's, extended to part-filled pools, controls and failed runs. It "
-    "leaves out dilution, lost cards and follow-up.",
+    "Batch formula": "The textbook's, extended to part-filled pools, controls, failed runs and the "
+    "like. It leaves out dilution and failed specimens.",
     "Carrier": "A healthy newborn with one CF-causing variant.",
     "Control": "A well of known DNA, or of none, that shows whether a run worked.",
     "Detection limit": "The smallest share of a well's DNA at which the assay still sees a "

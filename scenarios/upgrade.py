@@ -199,6 +199,8 @@ def _fill(part: Json, **values: Any) -> None:
 
 
 def _complete_formulas(part: Json, scenario: Scenario) -> None:
+    if workload := part.get("workload"):
+        _fill(workload, lost_cases_per_newborn=0)
     if not (formulas := part.get("analytic")):
         return
     _fill(formulas, inconclusive_per_newborn=None, positive_predictive_value=None, share_by_step={})

@@ -155,7 +155,7 @@ def about_floor(scenario: Scenario, simulated: Iterable[GroupResult]) -> Iterato
     ]:
         yield (
             f"The simulated laboratory finds less than design.min_group_sensitivity: "
-            f"{', '.join(short)}. It also loses cards and families, which the formulas leave out. "
+            f"{', '.join(short)}. It also loses cards and families, which the floor leaves out. "
             "A higher floor or more variants may make up for that."
         )
 

@@ -48,13 +48,21 @@ def is_open(scenario: Scenario, date: datetime.date) -> bool:
     return WEEKDAYS[date.weekday()] in lab.open_days and not holiday
 
 
+def share_with_card(scenario: Scenario) -> float:
+    """Return the share of newborns whose first card is usable, or is replaced."""
+    return 1 - scenario.arrivals.unusable_card_rate * scenario.arrivals.repeat_never_comes
+
+
 def batch_sizes(scenario: Scenario, share: float, daily: bool = False) -> Batches:
-    """Over a year, for a step that gets this share: of each delivery, or else by chance."""
+    """Return a year's batches at a step that gets this share of newborns by chance.
+
+    If the share is `daily`, it is the top share of the cards in each delivery.
+    """
     dates = dates_of_year(scenario)
     arrivals, delay = scenario.arrivals, _delay(scenario)
     means = _gathered(scenario, dates, _born(scenario, dates), delay)
     fixed = (arrivals.per_day or arrivals.record) and np.count_nonzero(delay.sum(axis=0)) == 1
-    top, share = share, 1 if daily else min(share, 1)
+    top, share = share, share_with_card(scenario) if daily else min(share, 1)
     counts, weights = [], []
     for mean, times in zip(
         *np.unique(means.round(0 if fixed else 2), return_counts=True), strict=True
@@ -79,7 +87,7 @@ def batch_sizes(scenario: Scenario, share: float, daily: bool = False) -> Batche
 def deliveries(scenario: Scenario) -> Batches:
     """The specimens that a daily IRT cutoff ranks together."""
     lab = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
-    return batch_sizes(scenario.model_copy(update={"lab": lab}), 1)
+    return batch_sizes(scenario.model_copy(update={"lab": lab}), share_with_card(scenario))
 
 
 def passed(scenario: Scenario, sizes: Counts, top: float) -> Counts:

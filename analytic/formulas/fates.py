@@ -22,6 +22,10 @@ class Fates(NamedTuple):
     missed_by_irt: Floats
     missed_by_pap: Floats
     missed_without_card: Floats
+    attending: Floats
+    """Those of the referred whose families come to the sweat clinic."""
+    cf_not_attending: Floats
+    """The referred with CF whose families never come. The textbook counts them as found."""
     had_dna: Floats
     cards: Floats
     """Second cards that come."""
@@ -51,6 +55,8 @@ def fates_of(scenario: Scenario, kinds: Genotypes, routes: Routes) -> Floats:
     for at, card in enumerate(chart.cards):
         read = (findings[[step.card == at for step in chart.steps]] >= TESTED).any(axis=0)
         cards += 1 - scenario.second_card.never_comes if card.routine else read
+    clinic = scenario.clinic
+    stays_away = np.where(found.variants >= 2, clinic.lost_with_two_variants, clinic.lost)
     columns = [
         referred,
         referred & cf,
@@ -60,6 +66,8 @@ def fates_of(scenario: Scenario, kinds: Genotypes, routes: Routes) -> Floats:
         missed & (test == "irt"),
         missed & (test == "pap"),
         missed & no_card,
+        referred * (1 - stays_away),
+        (referred & cf) * stays_away,
         had_dna,
         cards,
         *(findings >= TESTED),

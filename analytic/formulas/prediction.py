@@ -85,7 +85,7 @@ class Predictor:
         """For any panel of this design."""
         if not panel.step:
             return self.pathway.well(panel)
-        fixed = self._outcome([[self.panel(each) for each in design if not each.step]]).fixed
+        fixed = self.outcome([[self.panel(each) for each in design if not each.step]]).fixed
         return next(
             own.well
             for own in fixed
@@ -112,8 +112,8 @@ class Predictor:
             for one in self.combined(free[at : at + AT_ONCE])
         ]
 
-    def _outcome(self, designs: list[list[FreePanel]]) -> Outcome:
-        """All at once, by [design, ..., panel]. Empty panels fill up the shorter designs."""
+    def outcome(self, designs: list[list[FreePanel]]) -> Outcome:
+        """Return the outcomes of all these designs at once. Empty panels fill up the shorter."""
         widest = max(map(len, designs))
         coverage = np.zeros((len(designs), len(self.kinds.whole), widest))
         rates = np.zeros((2 + len(PairRates._fields), len(designs), widest))
@@ -124,7 +124,7 @@ class Predictor:
         return self.pathway.outcome(coverage, rates)
 
     def combined(self, designs: list[list[FreePanel]]) -> list[Prediction]:
-        path, outcome = self.pathway, self._outcome(designs)
+        path, outcome = self.pathway, self.outcome(designs)
         fixed = [
             (own.panel, self._figures(own.panel, own.well.p, own.unit)) for own in outcome.fixed
         ]

@@ -15,22 +15,30 @@ from ...scenarios import Design, InputError, Scenario
 from ...scenarios.metrics import METRICS
 from ...scenarios.sections.laboratory import Lab
 from ...scenarios.showing import as_column
-from ..formulas.batches import Batches, batch_sizes, deliveries, passed, plate_wait_hours
-from ..formulas.pathway import Pathway
+from ..formulas.batches import (
+    Batches,
+    batch_sizes,
+    deliveries,
+    passed,
+    plate_wait_hours,
+    share_with_card,
+)
+from ..formulas.pathway import Outcome, Pathway
 from ..formulas.pooling import Pooled, Well
 from ..formulas.prediction import Prediction, Predictor
 from ..formulas.pricing import beyond_formulas
 from ..numeric import Numbers
 from .capacity import most_runs_per_day, most_staff_hours_per_day, tries_per_run
+from .losses import after_losses
 from .other_stations import most_births_per_day, sequencing_overhead
 from .panel_work import Work, full_plates, room_on_plate, work
 
 
 @record
 class Workload(WorkloadFigures[float]):
-    """Expected values with part-filled pools, controls and repeated runs. Days are calendar days.
+    """Expected values with part-filled pools, controls, repeated runs, and lost cards and families.
 
-    A capacity is None where the laboratory has no limit.
+    Days are calendar days. A capacity is None where the laboratory has no limit.
     """
 
     @property
@@ -93,7 +101,8 @@ class WorkloadModel:
     ) -> None:
         self.scenario, self.chart = scenario, scenario.process
         self.predict = self._unrounded = Predictor(scenario)
-        self._ranked = deliveries(scenario) if scenario.ranks_irt_daily else None
+        self._tested = share_with_card(scenario)
+        self._ranked = deliveries(scenario) if scenario.ranks_irt_daily and self._tested else None
         if self._ranked:
             self.predict = Predictor(scenario, Pathway(scenario, self._ranked))
         self._free = self.chart.free_step.name if self.chart.free_step else ""
@@ -101,19 +110,19 @@ class WorkloadModel:
         self._most_sizes, self._given = most_sizes, batches
         self._batches = functools.lru_cache(64)(self._batches_at)
         self._most_runs = functools.cache(lambda minutes: most_runs_per_day(scenario, minutes / 60))
-        self.to_panel = self.predict.pathway.to_panel
+        self.to_panel = self._tested * self.predict.pathway.to_panel
         if self.chart.free_step and not self.batches.mean:
             raise scenario.refusal("hardly any specimen is sent to DNA", "irt.top")
 
     @property
     def batches(self) -> Batches:
-        """At the free step."""
+        """The batches at the step whose panels are being chosen."""
         return self._batches(self._free, self.to_panel)
 
     def workload(self, design: Design) -> Workload:
         scenario, lab, design = self.scenario, self.scenario.lab, self.scenario.whole(design)
         textbook, births = self.predict(design.panels), scenario.births_per_year / 365
-        had, room = textbook.share_by_step, room_on_plate(lab)
+        had, room = self._had(textbook), room_on_plate(lab)
         batches = {step: self._of(step, had) for step in self._steps}
         loads = [
             PanelLoad(had[step], work(pooled, well, batches[step], lab))
@@ -135,21 +144,20 @@ class WorkloadModel:
         dna_cost += float(overhead_cost(scenario, runs, punches, hours))
         standing = (price * scenario.limits[name] for name, price in scenario.yearly_prices.items())
         dna_cost += sum(standing) / scenario.yearly_births
-        others = (
-            self._at_these_error_rates(design, loads) if not scenario.assay.error_free else textbook
-        )
-        other_cost = others.cost_per_newborn - others.dna_cost_per_newborn
+        others = after_losses(self.predict.pathway, self._outcome(design, loads))
         # With many more births, extraction batches are full and a daily cutoff is hardly rounded.
         unrounded = self._unrounded(design.panels) if self._ranked else textbook
         most = self._capacity(design, unrounded, 1 / (lab.extraction_batch or math.inf)).births
         per_year = {name: None if math.isinf(each) else 365 * each for name, each in most.items()}
-        specimens = {"analyzers": 1, "sequencers": textbook.sequenced_per_newborn}
+        sequenced = self._tested * textbook.sequenced_per_newborn
+        specimens = {"analyzers": self._tested, "sequencers": sequenced}
         return Workload(
-            cost_per_newborn=dna_cost + other_cost + sequencing_overhead(scenario, had),
+            cost_per_newborn=dna_cost + others.other_cost + sequencing_overhead(scenario, had),
             dna_cost_per_newborn=dna_cost,
             dna_tests_per_newborn=sum(wells, 0.0),
-            referrals_per_newborn=others.referrals_per_newborn,
-            false_negatives_per_newborn=others.false_negatives_per_newborn,
+            referrals_per_newborn=others.referrals,
+            false_negatives_per_newborn=others.missed,
+            lost_cases_per_newborn=others.lost,
             mean_batch_specimens=max((each.mean for each in batches.values()), default=0.0),
             runs_per_day=births * runs,
             staff_hours_per_day=births * hours,
@@ -165,6 +173,10 @@ class WorkloadModel:
                 for name, able in now.births.items()
             ),
         )
+
+    def _had(self, figures: Prediction) -> dict[str, float]:
+        """Return the share of all newborns who have each step. One without a card has none."""
+        return {step: self._tested * share for step, share in figures.share_by_step.items()}
 
     def _batches_at(self, step: str, reach: float) -> Batches:
         """A step for a daily top share gets that many. Others get theirs by chance."""
@@ -193,8 +205,11 @@ class WorkloadModel:
                 well = self.predict.well(panel, design.panels)
             yield panel.step or self._free, Pooled.of(panel, self.scenario), well
 
-    def _at_these_error_rates(self, design: Design, loads: list[PanelLoad]) -> Prediction:
-        """Those of the free step's part-filled pools. Other steps keep those of full ones."""
+    def _outcome(self, design: Design, loads: list[PanelLoad]) -> Outcome:
+        """Return what befalls newborns at the error rates of the free step's part-filled pools.
+
+        Other steps keep the error rates of full pools.
+        """
         free = []
         for panel, (_, own) in zip(design.panels, loads, strict=True):
             if not panel.step:
@@ -204,12 +219,12 @@ class WorkloadModel:
                     for name in ("sensitivity", "false_positive_rate")
                 }
                 free.append((contents, dataclasses.replace(figures, **rates)))
-        return self.predict.combined([free])[0]
+        return self.predict.outcome([free])
 
     def _capacity(
         self, design: Design, figures: Prediction, extractions: float | None = None
     ) -> Capacity:
-        scenario, had = self.scenario, figures.share_by_step
+        scenario, had = self.scenario, self._had(figures)
         room = room_on_plate(scenario.lab)
         flat_out = [
             PanelLoad(had[step], full_plates(pooled.unit(well), room))
@@ -241,7 +256,7 @@ class WorkloadModel:
         )
 
     def _runs(self, loads: Sequence[PanelLoad]) -> float:
-        """Per newborn, as are the hours."""
+        """Return the runs per newborn, with those that are repeated."""
         lab, plates = self.scenario.lab, sum(reach * w.plates for reach, w in loads)
         assays = len(loads) + sum(bool(w.targeted_plates) for _, w in loads)
         sharing = min(assays, lab.panels_per_plate or assays) or 1

@@ -20,8 +20,6 @@ from ..words import (
     signed,
 )
 
-LEFT_OUT = "The formulas leave out the babies who are lost to dilution, cards and follow-up."
-
 
 def design_report(result: DesignResult) -> Report:
     design, analytic, workload = result.design, result.analytic, result.workload
@@ -46,7 +44,7 @@ def design_report(result: DesignResult) -> Report:
             ),
             Section("", _trade_offs(result)),
             Section("Who is missed, and why", whom, level="more"),
-            notes(result, f"{LEFT_OUT} `heelprick run` has them.", NOT_VALIDATED),
+            notes(result, f"{_left_out(result)} `heelprick run` has them.", NOT_VALIDATED),
             Section(
                 "The program, by formula", [steps] * bool(scenario.screening.steps), level="detail"
             ),
@@ -60,9 +58,23 @@ def at_a_glance(result: DesignResult) -> Report:
     """What the app shows while the inputs move."""
     table, capacity = _by_formula(result), _capacity(result.workload)
     alarms = [*_doubts(result), *(b for b in capacity if b.tone == "warning"), *warnings(result)]
-    blocks = [_lead(result), table._replace(rows=table.rows[:3]), *alarms, Text(LEFT_OUT, "aside")]
+    blocks = [
+        _lead(result),
+        table._replace(rows=table.rows[:3]),
+        *alarms,
+        Text(_left_out(result), "aside"),
+    ]
     folded = Section("How the inputs were read", other_notes(result).blocks, level="detail")
     return Report("", [Section("", blocks), folded]).priced_in(result.scenario.costs.symbol)
+
+
+def _left_out(result: DesignResult) -> str:
+    if result.workload and result.workload.lost_cases_per_newborn:
+        return (
+            "Only the batch formula counts lost cards and families. Both formulas leave out the "
+            "babies who are lost to dilution."
+        )
+    return "The formulas leave out the babies who are lost to dilution, cards and follow-up."
 
 
 def _lead(result: DesignResult) -> Text:

@@ -111,14 +111,8 @@ def _next(result: RunResult) -> str:
 
 def _causes(result: RunResult) -> list[Block]:
     missed = result.simulation.simulated.false_negatives_per_newborn
-    by_cause = sorted(
-        ((e.mean, c) for c, e in result.simulation.missed.by_cause.items()), reverse=True
-    )
-    shares = [
-        f"{rate / missed.mean:.0%} from {CAUSES[cause]}"
-        for rate, cause in by_cause
-        if rate > 0.005 * missed.mean
-    ]
+    causes = result.simulation.missed.main_causes()
+    shares = [f"{share:.0%} from {CAUSES[cause]}" for cause, share in causes.items()]
     per_million = with_target(MISSED, "false_negatives_per_newborn", result.scenario)
     text = f"It misses {per_million(missed)} CF newborns in a million births"
     return [Text(f"{text}: {listed(shares)}.")] if shares else []

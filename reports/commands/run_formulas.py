@@ -3,6 +3,7 @@
 from functools import partial
 
 from ...records.commands.run import Bridge, RunResult
+from ...records.commands.validate import Verdict, Word
 from ...records.estimate import Estimate
 from ..blocks import Block, Figure, Section, Table, Text
 from ..words import (
@@ -20,10 +21,16 @@ from . import run_figures
 
 NEAR = 0.05
 """The formula for real batches is an approximation, which is good to about this share."""
-IN_BATCH_FORMULA = (
+MATCH = 0.1
+"""A larger gap is no match, even if the replications are too few to rule out chance."""
+IN_BATCH_FORMULA = {
     *("irt_cutoff", "batching", "control_wells", "failed_wells", "overhead", "equipment"),
     *("empty_places", "assay_error", "missed_earlier"),
-)
+}
+LOSSES = {"cards", "no_specimen", "lost_to_follow_up", "sweat_tests"}
+"""The further steps that the batch formula has, where it counts any lost case."""
+NOT_IN_TEXTBOOK = ("dilution", "failed_specimen", "lost_to_follow_up")
+TOO_FEW_TO_TELL = "Too few events to tell"
 
 
 def formula_check(result: RunResult) -> list[Block]:
@@ -59,51 +66,66 @@ def behind_the_check(result: RunResult) -> list[Section]:
     ]
 
 
+def _word(check: Verdict) -> Word:
+    """Return the verdict, unless it is an agreement that only a wide interval allows."""
+    far = abs(check.difference) > MATCH * abs(check.analytic) + 1e-12
+    return "too few events" if check.verdict == "agrees" and far else check.verdict
+
+
 def _verdict(result: RunResult) -> Text:
-    checks = result.ideal_verdict_details or result.verdict_details
-    words = [check.verdict for check in checks.values()]
-    if "differs" in words or any(
-        c.because == "unexplained" for c in result.verdict_details.values()
-    ):
+    """Return whether the textbook holds in the ideal laboratory, as it should."""
+    checks = result.verdict_details
+    ideal = [_word(check) for check in (result.ideal_verdict_details or checks).values()]
+    if "differs" in ideal or any(check.because == "unexplained" for check in checks.values()):
         return Text(
             "The textbook formula and the simulation differ even in the ideal laboratory, where "
             "they should not. Try another --seed, and `heelprick validate`.",
             "warning",
         )
-    agree, real = words.count("agrees"), [*result.verdicts.values()]
+    agree, sentences = ideal.count("agrees"), []
     matches = "In the ideal laboratory, the simulation matches the textbook on"
-    if agree == len(words):
-        text = f"Yes. {matches} every figure."
-    else:
-        text = (
-            f"{matches} {agree} of {len(words)} figures, with too few events for the rest."
-            * bool(agree)
+    if agree == len(ideal):
+        sentences.append(f"Yes. {matches} every figure.")
+    elif agree:
+        sentences.append(
+            f"{matches} {agree} of {len(ideal)} figures, with too few events for the rest."
         )
-    if few := real.count("too few events"):
-        text += f" For {few} of the figures below, raise run.days or run.replications."
-    elif "differs" in real:
-        text += " A real laboratory has more to pay for, and more ways to miss a baby."
-    return Text(text.strip(), "lead")
+    if few := sum(_finding(result, name) == TOO_FEW_TO_TELL for name in checks):
+        sentences.append(f"For {few} of the figures below, raise run.days or run.replications.")
+    elif "differs" in result.verdicts.values():
+        sentences.append("A real laboratory has more to pay for, and more ways to miss a baby.")
+    return Text(" ".join(sentences), "lead")
 
 
 def _finding(result: RunResult, name: str) -> str:
+    """Return which formulas a simulated figure matches, or else the main reason why not."""
     check, batch = result.verdict_details[name], result.batch_verdict_details.get(name)
     if check.because == "unexplained":
         return "Unexplained: see above"
-    if check.verdict == "agrees":
-        return "Matches both" if batch and batch.verdict == "agrees" else "Matches the textbook"
-    if check.verdict != "differs":
-        return "Too few events to tell"
-    if batch and batch.verdict == "agrees":
+    counts_losses = result.workload and result.workload.lost_cases_per_newborn
+    in_batch = (IN_BATCH_FORMULA | LOSSES) if counts_losses else IN_BATCH_FORMULA
+    in_batch = in_batch if batch else set()
+    # A formula that leaves out a cause of these misses can be close to them only by chance.
+    causes = result.simulation.missed.main_causes() if name == "false_negatives_per_newborn" else {}
+    beyond_textbook = [cause for cause in causes if cause in NOT_IN_TEXTBOOK]
+    left_out = [STEPS[cause] for cause in beyond_textbook if cause not in in_batch]
+    near_textbook, near_batch = _word(check) == "agrees", batch and _word(batch) == "agrees"
+    if left_out and (near_textbook or near_batch):
+        return f"Close, but the formulas leave out {listed(left_out)}"
+    if near_textbook and not beyond_textbook:
+        return "Matches both" if near_batch else "Matches the textbook"
+    if near_batch:
         return "Matches the batch formula"
+    if check.verdict != "differs":
+        return TOO_FEW_TO_TELL
     if batch and abs(batch.difference) <= NEAR * batch.analytic:
         gap = max(abs(batch.difference) / batch.analytic, 0.01)
         return f"About {gap:.0%} from the batch formula"
-    bridge = result.bridge.get(name.removeprefix("dna_"))
+    bridge, way = result.bridge.get(name.removeprefix("dna_")), (batch or check).difference
     steps = [s for s in (bridge.steps if bridge else ()) if not may_be_zero(s.change)]
-    steps = [s for s in steps if not (batch and s.name in IN_BATCH_FORMULA)]
-    way = check.difference if not batch else batch.difference
-    steps = [s for s in steps if s.change.mean * way > 0.25 * way**2]
+    steps = [s for s in steps if s.name not in in_batch and s.change.mean * way > 0.25 * way**2]
+    if not steps and batch and batch.verdict != "differs":
+        return TOO_FEW_TO_TELL
     cause = max(steps, key=lambda step: abs(step.change.mean), default=None)
     probably = "Probably" if check.because == "unchecked" else "Mainly"
     return f"{probably} {STEPS[cause.name]}" if cause else f"{probably} the real laboratory's ways"
