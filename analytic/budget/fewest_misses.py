@@ -2,15 +2,19 @@
 
 import bisect
 import dataclasses
+import functools
+import math
 
 import numpy as np
 
 from ...scenarios import Design, InputError
-from ..search.breakpoints import breakpoints
+from ..search.breakpoints import breakpoint_for
 from ..search.partition import WITH_ERRORS, partition, solve
 from ..search.problem import Problem
 from ..search.subsets import every_subset, members, most_enumerated
 
+FIRST_TRIES = 12
+"""How many numbers of variants are tried first, where the assay errs."""
 GIVEN_UP = 3
 """How many of a breakpoint design's rarest variants may make way for others."""
 HEURISTIC = (
@@ -38,6 +42,7 @@ class BudgetSearch:
         self.listed = len(problem.frequencies)
         self.useful = int(np.count_nonzero(problem.frequencies.any(axis=1)))
         """Variants with a frequency of 0 come last, and find no one."""
+        self._affordable = functools.cache(self._within_budget)
 
     def cost(self, design: Design) -> float:
         return self.problem.predict(design.panels).cost_per_newborn
@@ -60,7 +65,7 @@ class BudgetSearch:
         slack = 1.001 if problem.error_free else 1.25  # with errors these costs are estimates
         most = self.budget * slack + self.listed * problem.tie_break
         for subset in ranked[costs[ranked] <= most].tolist():
-            notes = [WITH_ERRORS] * (not problem.error_free)
+            notes = [] if problem.error_free else [WITH_ERRORS]
             design = problem.design(partitions.panels(subset), problem.error_free, *notes)
             if self.cost(design) <= self.budget:
                 return dataclasses.replace(
@@ -71,22 +76,30 @@ class BudgetSearch:
         raise self._too_small(problem.design(partitions.panels(least), False) if possible else None)
 
     def breakpoint(self, thorough: bool = True) -> tuple[Design | None, list[Design]]:
-        """The best breakpoint design that fits, and those after the last that fits.
+        """Return the best breakpoint design that fits, and those after the last that fits.
 
-        With assay errors, the best need not be the last.
+        With assay errors the best need not be the last, and nothing can be proven. So a few
+        numbers of variants are then tried, and ever closer ones around those two.
         """
-        most = max(self.useful, self.problem.fewest_panels)
-        designs = [
-            design for design in breakpoints(self.problem, thorough) if design.variants <= most
-        ]
-        results = self.problem.predict.each(design.panels for design in designs)
-        fitting = [
-            at for at, result in enumerate(results) if result.cost_per_newborn <= self.budget
-        ]
-        if not fitting:
-            return None, designs
-        best = min(fitting, key=lambda at: results[at].false_negatives_per_newborn)
-        return designs[best], designs[fitting[-1] + 1 :]
+        problem, design = self.problem, breakpoint_for(self.problem, thorough)
+        most = min(max(self.useful, problem.fewest_panels), problem.most_variants)
+        every = problem.error_free or problem.rules.min_group_sensitivity
+        counts = range(problem.fewest_panels, most + 1)
+        step = 1 if every else len(counts) // FIRST_TRIES + 1
+        near, tried, missed = {*counts[::step], *counts[-1:]}, {}, {}
+        while True:
+            new = {n: one for n in sorted(near - {*tried}) if n in counts and (one := design(n))}
+            results = problem.predict.each(one.panels for one in new.values())
+            for count, result in zip(new, results, strict=True):
+                if result.cost_per_newborn <= self.budget:
+                    missed[count] = result.false_negatives_per_newborn
+            tried |= new
+            best = min(sorted(missed), key=missed.__getitem__, default=0)
+            last = max(missed, default=0)
+            if step == 1 or not best:
+                return tried.get(best), [tried[n] for n in sorted(tried) if n > last]
+            step = math.ceil(step / 3)
+            near = {count + step * offset for count in (best, last) for offset in (-2, -1, 1, 2)}
 
     def improved(self) -> Design:
         problem = self.problem
@@ -109,7 +122,7 @@ class BudgetSearch:
         if polished and self.missed(polished) <= self.missed(best) * (1 + 1e-9):
             best = min(best, polished, key=self.cost)
         gap = self._gap(best, start, dearer)
-        notes = [HEURISTIC.format(most_enumerated(problem))] * (gap != 0)
+        notes = [] if gap == 0 else [HEURISTIC.format(most_enumerated(problem))]
         design = problem.design(best.panels, gap == 0, *notes)
         return dataclasses.replace(design, gap_bound_per_newborn=gap)
 
@@ -136,20 +149,20 @@ class BudgetSearch:
         """Add the commonest affordable variant until none is. A rarer one never costs more."""
         design, first = None, rows[-1] + 1 if rows else 0
         # After giving some up, taking the next one back would only retrace the same steps.
-        first += first < self.useful and self._affordable([*rows, first]) is not None and bool(rows)
+        first += first < self.useful and self._affordable(*rows, first) is not None and bool(rows)
         while len(rows) < self.problem.most_variants:
             short = max(0, self.problem.fewest_panels - len(rows) - 1)
             filler = list(range(self.listed - short, self.listed))
             options = range(first, min(self.useful, self.listed - short))
-            at = bisect.bisect(
-                options,
-                False,
-                key=lambda row, base=rows + filler: bool(self._affordable([*base, row])),
-            )
-            if at == len(options):
+
+            def fits(row: int, base: tuple[int, ...] = (*rows, *filler)) -> bool:
+                return bool(self._affordable(*base, row))
+
+            # Mostly the next variant fits or none does, so those two are asked about first.
+            if not options or not (fits(first) or fits(options[-1])):
                 break
-            rows, first = [*rows, options[at]], options[at] + 1
-            design = self._affordable(rows + filler) or design
+            row = first if fits(first) else options[bisect.bisect(options, False, key=fits)]
+            design, rows, first = self._affordable(*rows, *filler, row), [*rows, row], row + 1
         return design
 
     def _rarest(self) -> Design | None:
@@ -158,7 +171,7 @@ class BudgetSearch:
         rows[0] = min(rows[0], self.useful - 1)
         return partition(self.problem, rows)
 
-    def _affordable(self, rows: list[int]) -> Design | None:
+    def _within_budget(self, *rows: int) -> Design | None:
         design = partition(self.problem, np.sort(rows), thorough=False)
         return design if design and self.cost(design) <= self.budget else None
 
@@ -182,5 +195,5 @@ class BudgetSearch:
 
 
 def _own_chart(problem: Problem) -> bool:
-    """In a user's own, more variants need not find more."""
+    """Return whether the chart is the user's own, in which more variants need not find more."""
     return bool(problem.scenario.screening.steps or problem.scenario.screening.refer)

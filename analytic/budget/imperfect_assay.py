@@ -11,12 +11,11 @@ import math
 import numpy as np
 
 from ...scenarios import Design
-from ..formulas.pricing import BestPooling, PoolingOption, Pricer, cheapest
+from ..formulas.pricing import BestPooling, PoolingOption, TablePricer, cheapest
 from ..numeric import Floats, Numbers
 from ..search.problem import Problem, with_rules
 from .fewest_misses import BudgetSearch
 
-_GRID = np.geomspace(1e-8, 1, 4000)
 PRICES = np.geomspace(0.015, 150, 9)
 """Of one more stage for all variants, in multiples of the budget for a specimen."""
 NOTE = (
@@ -25,12 +24,11 @@ NOTE = (
 )
 
 
-class LossPricer(Pricer):
+class LossPricer(TablePricer):
     """Adds to each panel's cost a price for the CF newborns that its pooling would lose."""
 
-    def __init__(self, problem: Problem, layouts: list[BestPooling], price: float) -> None:
+    def __init__(self, problem: Problem, price: float) -> None:
         super().__init__(problem.scenario)
-        self._layouts = layouts
         self._everyone = problem.pathway.prevalence(problem.predict.kinds.whole)
         stages = np.array([scheme.wells_per_call for scheme in self.schemes])
         self._lost = price * (1 - self.assay.sensitivity**stages)
@@ -39,22 +37,13 @@ class LossPricer(Pricer):
         # A newborn is lost with both alleles on this panel, or one here and one lost elsewhere.
         share = prevalence / (self._everyone or 1)
         at_risk = share * (share + 2 * (1 - self.assay.sensitivity))
-        at = np.searchsorted(_GRID, prevalence).clip(max=len(_GRID) - 1)
+        choices = [[scheme] for scheme in self.allowed]
+        if not (self.rules.pool_size and choices):
+            choices.insert(0, [])  # individual tests
         return cheapest(
-            PoolingOption(
-                wells[at] * price + at_risk * self._lost[scheme[at]],
-                scheme[at],
-                size[at],
-                split[at],
-            )
-            for wells, scheme, size, split in self._layouts
+            PoolingOption(wells * price + at_risk * self._lost[scheme], scheme, size, split)
+            for wells, scheme, size, split in (self.wells(each, prevalence) for each in choices)
         )
-
-
-def _layouts(pricer: Pricer) -> list[BestPooling]:
-    """For each scheme and each prevalence of the grid, the pooling with the fewest wells."""
-    alone = [[]] * (not pricer.rules.pool_size or not pricer.allowed)
-    return [pricer.wells(some, _GRID) for some in alone + [[scheme] for scheme in pricer.allowed]]
 
 
 def fewest_missed(problem: Problem, budget: float, known: list[Design]) -> Design:
@@ -70,16 +59,13 @@ def fewest_missed(problem: Problem, budget: float, known: list[Design]) -> Desig
 
 
 def _at_the_best_price(problem: Problem, budget: float) -> list[Design]:
-    """Whatever the floor for groups, which a search can hold only cautiously."""
-    scenario, layouts = (
-        with_rules(problem.scenario, min_group_sensitivity=None),
-        _layouts(problem.pricer),
-    )
-    unit = budget / problem.pathway.to_panel / (1 - scenario.assay.sensitivity)
+    """Return the design at the best price, if any fits. It ignores the floor for groups."""
+    priced = Problem(with_rules(problem.scenario, min_group_sensitivity=None))
+    priced.retests.pools_anew, priced.predict = False, problem.predict
+    unit = budget / problem.pathway.to_panel / (1 - problem.scenario.assay.sensitivity)
 
     def search(price: float) -> BudgetSearch:
-        priced = Problem(scenario, LossPricer(problem, layouts, price * unit))
-        priced.retests.pools_anew, priced.predict = False, problem.predict
+        priced.pricer = LossPricer(problem, price * unit)
         return BudgetSearch(priced, budget)
 
     @functools.cache

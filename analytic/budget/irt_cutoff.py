@@ -3,11 +3,13 @@
 import bisect
 import dataclasses
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios import Design, InputError, Scenario
+from ..formulas.prediction import Prediction
 from ..search.breakpoints import breakpoint_for
 from ..search.problem import Problem
 from .fewest_misses import within_budget
@@ -35,7 +37,10 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
 
     def affordable(top: float) -> Affordable:
         if top not in tried:
-            tried[top] = _affordable(scenario, top, budget)
+            # A wider cutoff buys no more variants, so the cutoffs on each side bound the search.
+            low = max((own.too_many for other, own in tried.items() if other > top), default=0)
+            high = min((own.too_many for other, own in tried.items() if other < top), default=None)
+            tried[top] = _affordable(scenario, top, budget, low, high)
         return tried[top]
 
     def best() -> float:
@@ -53,9 +58,11 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
     while top != best():
         top = best()
         for count in range(max(1, tried[top].too_many - 3), tried[top].too_many + 2):
-            bisect.bisect(
-                tops, False, key=lambda top, count=count: affordable(top).too_many <= count
-            )
+            # The cutoffs that were tried already leave only a short stretch to search.
+            paid = max((t for t in tried if tried[t].too_many > count), default=0)
+            unpaid = min((t for t in tried if t > paid), default=math.inf)
+            between = [t for t in tops if paid < t < unpaid]
+            bisect.bisect(between, False, key=lambda t, n=count: affordable(t).too_many <= n)
     design = within_budget(Problem(scenario.at_irt_top(top)), budget)
     note = (
         f"The IRT cutoff, top {top:.3%}, is the best of {len(tried)} tried. Away from the "
@@ -71,19 +78,27 @@ def with_best_cutoff(scenario: Scenario, budget: float) -> Design:
     )
 
 
-def _affordable(scenario: Scenario, top: float, budget: float) -> Affordable:
+def _affordable(
+    scenario: Scenario, top: float, budget: float, low: int, high: int | None
+) -> Affordable:
+    """Return what the budget buys, given that `too_many` is from `low` to `high`."""
     problem = Problem(scenario.at_irt_top(top))
+    too_many = problem.most_variants + 1
+    problem.most_variants = min(problem.most_variants, max(low, high or too_many))
     try:
-        design = functools.cache(breakpoint_for(problem, thorough=False))
+        design = breakpoint_for(problem, thorough=False)
     except InputError:  # a group's floor is out of reach at this cutoff
-        return Affordable(np.inf, problem.most_variants + 1)
+        return Affordable(np.inf, too_many)
+
+    @functools.cache
+    def figures(count: int) -> Prediction | None:
+        chosen = design(count)
+        return chosen and problem.predict(chosen.panels)
 
     def too_dear(count: int) -> bool:
-        chosen = design(count)
-        return bool(chosen and problem.predict(chosen.panels).cost_per_newborn > budget)
+        return bool((own := figures(count)) and own.cost_per_newborn > budget)
 
-    counts = range(problem.fewest_panels, problem.most_variants + 1)
-    fitting = bisect.bisect(counts, False, key=too_dear)
-    best = design(counts[fitting - 1]) if fitting else None
-    missed = problem.predict(best.panels).false_negatives_per_newborn if best else np.inf
-    return Affordable(missed, counts.start + fitting)
+    low = max(low, problem.fewest_panels)
+    too_many = low + bisect.bisect(range(low, high or too_many), False, key=too_dear)
+    best = figures(too_many - 1) if too_many > problem.fewest_panels else None
+    return Affordable(best.false_negatives_per_newborn if best else np.inf, too_many)

@@ -77,9 +77,15 @@ def _shifts(curves: bytes, wanted: bytes) -> Floats:
     low, high = own.min(axis=1), own.max(axis=1)
     if np.all(low == high):
         return low
-    from scipy.optimize.elementwise import find_root  # slow to load, and only needed here
-
-    def excess(shift: Floats, share: Floats) -> Floats:
-        return ndtr((means + shift[..., None]) / spread) @ weights - share
-
-    return find_root(excess, (low - 1, high + 1), args=(shares,), tolerances={"xatol": 1e-14}).x
+    # SciPy's solvers take longer to load, and to set up, than a whole design takes to find.
+    # Halving brings the answer within a thousandth, from where Newton's steps square the error.
+    while np.any(high - low > 1e-3 * spread.min()):
+        middle = (low + high) / 2
+        above = ndtr((means + middle[:, None]) / spread) @ weights > shares
+        low, high = np.where(above, low, middle), np.where(above, middle, high)
+    shift = (low + high) / 2
+    for _ in range(4):
+        scores = (means + shift[:, None]) / spread
+        slope = np.exp(-(scores**2) / 2) @ (weights / spread) / np.sqrt(2 * np.pi) + 1e-300
+        shift = np.clip(shift - (ndtr(scores) @ weights - shares) / slope, low, high)
+    return shift

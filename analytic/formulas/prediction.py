@@ -1,5 +1,6 @@
 """What the textbook formulas say of a design: full pools, no controls, endless machines."""
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -65,21 +66,14 @@ class Predictor:
         self.listed = np.array([variant.frequency for variant in scenario.variants.table.variants])
         self.kinds, self.chart = self.pathway.kinds, self.pathway.chart
         self._fixed_rows = self._rows([n for p in scenario.fixed_panels for n in p.variants])
-        self._panels: dict[int, tuple[Panel, FreePanel]] = {}
-        """By identity, since a panel's names are slow to hash. Holding it keeps its id unique."""
+        self.panel = functools.cache(self._panel)
 
-    def panel(self, panel: Panel) -> FreePanel:
-        if known := self._panels.get(id(panel)):
-            return known[1]
+    def _panel(self, panel: Panel) -> FreePanel:
         coverage, rows = self.kinds.of_panel(panel.variants), self._rows(panel.variants)
         well = self.pathway.well(panel)
         unit = Pooled.of(panel, self.scenario).unit(well)
-        result = (
-            Contents(coverage, rows, unit.pair),
-            PanelPrediction(*map(float, self._figures(panel, well.p, unit))),
-        )
-        self._panels[id(panel)] = panel, result
-        return result
+        figures = PanelPrediction(*map(float, self._figures(panel, well.p, unit)))
+        return Contents(coverage, rows, unit.pair), figures
 
     def well(self, panel: Panel, design: Sequence[Panel]) -> Well:
         """For any panel of this design."""

@@ -1,5 +1,6 @@
 """The cheapest way to pool a panel, for many panels at once."""
 
+import functools
 import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from scipy.special import ndtri
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.design import Pooling
 from ...scenarios.sections.laboratory import Assay
+from ...scenarios.sections.screening import DesignRules
 from ..numeric import Counts, Floats, NumberArray, Numbers
 from .pooling import SCHEMES, Scheme, Well
 
@@ -18,6 +20,7 @@ WEAK_PUNCH = 0.01
 """Pools are kept small enough that only this share of punches is too weak to be detected."""
 ERROR_FREE = Assay(sensitivity=1, specificity=1, detection_limit=0, yield_cv=0)
 _NAMES = list(SCHEMES)
+_GRID = np.geomspace(1e-8, 1, 4000)
 
 
 class PoolingOption(NamedTuple):
@@ -152,6 +155,29 @@ class Pricer:
             for code, scheme in schemes
             for split in scheme.splits(well, size)
         )
+
+
+class TablePricer(Pricer):
+    """Looks each panel's pooling up by its prevalence, for a search that asks thousands of times.
+
+    A layout is the best for a prevalence within 0.3% of the panel's, so it proves nothing.
+    """
+
+    def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> BestPooling:
+        tables, codes = _tables(self.rules, self.assay), tuple(code for code, _ in schemes)
+        if codes not in tables:
+            tables[codes] = super().wells(schemes, _GRID)
+        wells, *layout = tables[codes]
+        place = np.log(np.clip(prevalence / _GRID[0], 1, None)) / np.log(_GRID[1] / _GRID[0])
+        below, nearest = place.astype(np.intp).clip(max=len(_GRID) - 2), (place + 0.5).astype(int)
+        between = wells[below] + np.diff(wells)[below] * (place - below)
+        return BestPooling(between, *(own[nearest] for own in layout))
+
+
+@functools.lru_cache(8)
+def _tables(rules: DesignRules, assay: Assay) -> dict[tuple[int, ...], BestPooling]:
+    """Return the tables that all searches with these rules and this assay share, by schemes."""
+    return {}
 
 
 def cheapest(options: Iterable[PoolingOption]) -> BestPooling:

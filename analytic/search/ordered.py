@@ -112,4 +112,4 @@ def _cumulative_coverage(problem: Problem, rows: Rows) -> Floats:
 
 def _first_least(options: Floats) -> Rows:
     """Like argmin, but rounding does not decide a tie: earlier panels are filled first."""
-    return np.argmax(options <= options.min(axis=-1, keepdims=True) * (1 + 1e-14), axis=-1)
+    return (options <= options.min(axis=-1, keepdims=True) * (1 + 1e-14)).argmax(axis=-1)

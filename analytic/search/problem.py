@@ -10,7 +10,7 @@ from ...scenarios import Design, Panel, Scenario
 from ..formulas.pathway import Outcome
 from ..formulas.pooling.scheme import PairRates
 from ..formulas.prediction import Predictor
-from ..formulas.pricing import BestPooling, Pricer
+from ..formulas.pricing import BestPooling, Pricer, TablePricer
 from ..numeric import Counts, Flags, Floats, Numbers
 from . import retests
 
@@ -46,7 +46,8 @@ class Problem:
     ) -> None:
         """A number of panels that is given here holds in place of the scenario's."""
         self.scenario, self.rules = scenario, scenario.design
-        self.pricer = pricer or Pricer(scenario)
+        by_table = self.rules.budget and scenario.assay.sensitivity < 1 and not self.rules.panels
+        self.pricer = pricer or (TablePricer if by_table else Pricer)(scenario)
         self.predict = Predictor(scenario)
         self.pathway, kinds = self.predict.pathway, self.predict.kinds
         before = (p for p in scenario.fixed_panels if p.step in self.pathway.always_before)

@@ -109,18 +109,15 @@ class RetestSearch:
             if name not in READ_BY_VARIANT or not by_variant:
                 continue
             scheme = SCHEMES[name](self.rules)
-            laid_out = [
-                self.with_assays(
-                    Panel(panel.variants, name, size, **scheme.describe(split)), assays
+            layouts = scheme.layouts_to_try(min(self.problem.pricer.limit, LARGEST), LARGEST**2)
+            laid_out = functools.cache(
+                lambda at, name=name, scheme=scheme, own=layouts: self.with_assays(
+                    Panel(panel.variants, name, own[at][0], **scheme.describe(own[at][1])), assays
                 )
-                for size, split in scheme.layouts_to_try(
-                    min(self.problem.pricer.limit, LARGEST), LARGEST**2
-                )
-            ]
-            if laid_out and laid_out[0].reads_variants:
-                options.append(
-                    laid_out[_descend(len(laid_out), lambda at, own=laid_out: self.cost(own[at]))]
-                )
+            )
+            if layouts and laid_out(0).reads_variants:
+                best = _descend(len(layouts), lambda at, own=laid_out: self.cost(own(at)))
+                options.append(laid_out(best))
         return min(options, key=self.cost) if options[1:] else options[0]
 
     def _pooled(self, variants: tuple[str, ...], given: Panel | None = None) -> Panel:
