@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _STYLE_IN_USE = threading.Lock()
 """Matplotlib has one style for all threads."""
+UNSIGNED = dict.fromkeys(("Date", "Creator", "Format", "Type"))
 WIDTH_INCHES = 5.6
 GRAY = "#555555"
 COLORS = (
@@ -51,19 +52,17 @@ def colors(count: int = 10) -> list[str]:
 
 
 def svg(figure: Figure) -> str:
-    with _house_style():
-        return as_svg(_drawn(figure))
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
+
+    image = io.StringIO()
+    with _house_style():  # `savefig` would draw everything twice, the first time to lay it out
+        FigureCanvasSVG(_drawn(figure)).print_svg(image, metadata=UNSIGNED)
+    return image.getvalue()
 
 
 def canvas_of(figure: Figure) -> "Canvas":
     with _house_style():
         return _drawn(figure)
-
-
-def as_svg(canvas: "Canvas") -> str:
-    image, unsigned = io.StringIO(), dict.fromkeys(("Date", "Creator", "Format", "Type"))
-    canvas.savefig(image, format="svg", metadata=unsigned)
-    return image.getvalue()
 
 
 @contextlib.contextmanager

@@ -1,13 +1,14 @@
 """A result's figures, for a notebook or a program."""
 
 import base64
+import io
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from ..scenarios import InputError
 from .blocks import Figure
-from .drawing import as_svg, canvas_of
+from .drawing import UNSIGNED, canvas_of
 from .render import report_of
 
 if TYPE_CHECKING:
@@ -26,8 +27,13 @@ class Figures(dict[str, "Canvas"]):
         )
 
 
+def as_svg(canvas: "Canvas") -> str:
+    canvas.savefig(image := io.StringIO(), format="svg", metadata=UNSIGNED)
+    return image.getvalue()
+
+
 def figures(result: Any) -> Figures:
-    """Those of its report. It takes what `render` takes."""
+    """Return the figures of a result's report. It takes what `render` takes."""
     if not (isinstance(result, dict) or hasattr(result, "to_dict")):
         raise InputError("figures takes what a study gives, such as `compare` or `plan`")
     report = report_of(result if isinstance(result, dict) else result.to_dict())
