@@ -70,7 +70,7 @@ def parsed(kind: type[T], data: Any) -> T:
             with contextlib.suppress(LookupError, TypeError):
                 data = data[part]
                 path.append(part)
-        path += error["loc"][-1:] * (error["type"] == "missing")
+        path += error["loc"][-1:] if error["type"] == "missing" else ()
         raise InputError(f"{'.'.join(map(str, path))}: {error['msg']}") from None
 
 

@@ -60,6 +60,8 @@ def _in_words(week: BenchWeek, event: BenchEvent) -> str:
     positive = Counter(well.kind for well in event.plate if well.positive)
     found = [f"{positive[k]} of {count(wells[k], noun)}" for k, noun in KINDS.items() if wells[k]]
     text = f"A technician reads {run}. Positive: {listed(found)}."
-    text += " Positive pools lead to further tests." * bool(positive["pool"] + positive["sub-pool"])
-    single = positive["retest"] + positive["individual"]
-    return text + " A positive test of one specimen shows a variant in that newborn." * bool(single)
+    if positive["pool"] or positive["sub-pool"]:
+        text += " Positive pools lead to further tests."
+    if positive["retest"] or positive["individual"]:
+        text += " A positive test of one specimen shows a variant in that newborn."
+    return text

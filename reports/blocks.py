@@ -59,14 +59,14 @@ class Report(NamedTuple):
     sections: Sequence[Section]
 
     def priced_in(self, symbol: str) -> "Report":
-        """With this in place of each ¤, the sign for any currency."""
+        """Return the report as it is to be shown, with this currency's symbol in place of each ¤.
+
+        A table without rows and a text without words are left out.
+        """
 
         def priced(value: Any) -> Any:
-            return (
-                value.replace("¤", symbol).replace("\xa0)", ")")
-                if isinstance(value, str)
-                else value
-            )
+            is_text = isinstance(value, str)
+            return value.replace("¤", symbol).replace("\xa0)", ")") if is_text else value
 
         def labeled(draw: Callable[[Any], Any], axes: Any) -> None:
             draw(axes)
@@ -80,5 +80,12 @@ class Report(NamedTuple):
                 return block._replace(alt=priced(block.alt), draw=partial(labeled, block.draw))
             return block._replace(text=priced(block.text))
 
-        sections = [s._replace(blocks=[*map(block_of, s.blocks)]) for s in self.sections]
+        sections = [
+            section._replace(blocks=[block_of(b) for b in section.blocks if not _is_empty(b)])
+            for section in self.sections
+        ]
         return self._replace(sections=sections)
+
+
+def _is_empty(block: Block) -> bool:
+    return not (block.rows if isinstance(block, Table) else isinstance(block, Figure) or block.text)

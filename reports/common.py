@@ -35,13 +35,14 @@ def design_table(
         for row, panel in zip(rows, analytic.panels, strict=True):
             row += [percent(panel.coverage, 2), f"¤{panel.well_price:,.2f}"]
             row.append(percent(panel.share_retested))
-    firsts = [", ".join(p.variants[:NAMED]) + ", ..." * (p.size > NAMED) for p in design.panels]
-    rows = [[*row, first] for row, first in zip(rows, firsts, strict=True)]
-    return [Table([*header, "Among them"], rows, words=2, also_words=[len(header)])] * bool(rows)
+    for row, panel in zip(rows, design.panels, strict=True):
+        named = ", ".join(panel.variants[:NAMED])
+        row.append(f"{named}, ..." if panel.size > NAMED else named)
+    return [Table([*header, "Among them"], rows, words=2, also_words=[len(header)])]
 
 
 def numbered(scenario: Scenario, design: Design) -> Iterator[tuple[int | str, Panel]]:
-    """With its step's name, if there are several panel steps."""
+    """Yield each panel with its number, and its step's name if there are several panel steps."""
     steps = scenario.process.of_kind("panel")
     for number, panel in enumerate(design.panels, 1):
         [step] = [step for step in steps if step.runs(panel)]
@@ -53,19 +54,17 @@ def optimality(design: Design) -> Text:
         return Text("Nothing in this program is left to the optimizer.", "aside")
     if design.proven_optimal:
         return Text("The design is proven optimal for the textbook formulas.", "aside")
-    gap = design.gap_bound_per_newborn
-    bound = (
-        f" The best within the budget misses at most {figure(gap * 1e6)} per million fewer."
-        if gap
-        else ""
-    )
-    return Text(f"The design is not proven optimal.{bound}", "aside")
+    text = "The design is not proven optimal."
+    if gap := design.gap_bound_per_newborn:
+        text += f" The best within the budget misses at most {figure(gap * 1e6)} per million fewer."
+    return Text(text, "aside")
 
 
 def panel_variants(design: Design) -> Section:
     rows = [[n, " · ".join(panel.variants)] for n, panel in enumerate(design.panels, 1)]
-    tables = [Table(["Panel", "Variants"], rows, words=2)] * bool(rows)
-    return Section("The panels' variants", tables, "page", "detail")
+    return Section(
+        "The panels' variants", [Table(["Panel", "Variants"], rows, 2)], "page", "detail"
+    )
 
 
 def notes(result: CommandResult, *more: str) -> Section:
@@ -101,6 +100,7 @@ def with_target(show: Metric, name: str, scenario: Scenario) -> Metric:
         "cost_per_newborn": targets.max_cost_per_newborn or scenario.design.budget,
         "false_negatives_per_newborn": most and most / 1e6,
         "share_on_time": targets.min_share_on_time,
+        "dna_share_on_time": targets.min_dna_share_on_time,
     }
     return show._replace(target=limits.get(name))
 
@@ -108,7 +108,6 @@ def with_target(show: Metric, name: str, scenario: Scenario) -> Metric:
 def keeping_up(
     lab: LabFigures, scenario: Scenario, workload: WorkloadFigures[float] | None, days: int
 ) -> Text:
-    limits = scenario.lab
     shares = {
         "instruments": lab.instrument_utilization,
         "technicians": lab.technician_utilization,
@@ -142,14 +141,13 @@ def keeping_up(
             "warning",
         )
     if (age := lab.age_at_dna_result_days.median or 0) > scenario.targets.on_time_days:
-        wait = limits.max_wait_hours
-        cause = (
-            f" Work is always waiting, and {limit}."
-            if lab.never_clear
-            else " Pools and plates wait until they are full; set lab.max_wait_hours."
-            if wait is None and scenario.process.uses("panel")
-            else f" Part-filled plates wait up to {wait or 0:g} hours." * bool(wait)
-        )
+        wait, cause = scenario.lab.max_wait_hours, ""
+        if lab.never_clear:
+            cause = f" Work is always waiting, and {limit}."
+        elif wait is None and scenario.process.uses("panel"):
+            cause = " Pools and plates wait until they are full; set lab.max_wait_hours."
+        elif wait:
+            cause = f" Part-filled plates wait up to {wait:g} hours."
         return Text(
             f"Most DNA results are late: half come after {figure(age)} days of life.{cause}",
             "warning",
@@ -165,7 +163,7 @@ def keeping_up(
 
 
 def _away(lab: LabFigures, scenario: Scenario, days: int) -> str | None:
-    """A station that is away looks idle, so its share of busy time would mislead."""
+    """Say that the busiest station is away, if it is. It would otherwise look idle."""
     lasting, limits = [e for e in scenario.disruptions if e.days >= 7], scenario.lab
     last = [e for e in lasting if e.day - 7 < days - 7 <= e.day + e.days]
     if lab.busiest not in ("instruments", "technicians"):
@@ -178,7 +176,7 @@ def _away(lab: LabFigures, scenario: Scenario, days: int) -> str | None:
 
 
 def room_to_grow(lab: LabFigures, workload: WorkloadFigures[float] | None) -> list[Text]:
-    """Why a busy instrument may have room for many times the births."""
+    """Say why a busy instrument may still have room for many times the births."""
     fill, text = lab.plate_fill, ""
     if fill is not None:
         text = f" The plates are {percent(fill, 0)} full"
@@ -189,4 +187,4 @@ def room_to_grow(lab: LabFigures, workload: WorkloadFigures[float] | None) -> li
             f" With every {'plate' if fill else 'run'} full, the {limit} could take about "
             f"{births(most[limit])} births a year; results would be late before that."
         )
-    return [Text(text.strip())] * bool(text and not lab.never_clear)
+    return [] if lab.never_clear else [Text(text.strip())]

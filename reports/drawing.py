@@ -47,7 +47,7 @@ STYLE = {
 
 
 def colors(count: int = 10) -> list[str]:
-    """After ten they repeat."""
+    """Return so many colors, which repeat after ten."""
     return [COLORS[at % len(COLORS)] for at in range(count)]
 
 
@@ -80,7 +80,7 @@ def _house_style() -> Iterator[None]:
 
 
 def _drawn(figure: Figure) -> "Canvas":
-    """Without pyplot, so that the calling program's backend and figures are left alone."""
+    """Draw without pyplot, so that the calling program's backend and figures are left alone."""
     from matplotlib.figure import Figure as Canvas
 
     canvas = Canvas((WIDTH_INCHES, figure.height), layout="constrained")
@@ -92,8 +92,6 @@ def _drawn(figure: Figure) -> "Canvas":
 
 def legend_below(axes: Any, columns: int = 3) -> None:
     handles, labels = axes.get_legend_handles_labels()
-    if axes.get_legend():
-        axes.get_legend().remove()
     if handles:
         axes.figure.legend(
             handles,
@@ -105,19 +103,19 @@ def legend_below(axes: Any, columns: int = 3) -> None:
         )
 
 
-def log_y(axes: Any) -> None:
-    """With plain numbers, since math is off."""
+def log_scale(axis: Any) -> None:
+    """Put an axis, such as `axes.yaxis`, on a log scale with plain numbers, since math is off."""
     from matplotlib import ticker
 
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def error_bar(estimate: Estimate, scale: float = 1) -> list[list[float]]:
-    """An interval as Matplotlib wants it."""
+    """Return an estimate's interval as Matplotlib wants it."""
     mean, low, high = estimate.mean, estimate.low, estimate.high
     if low is None or high is None:
         return [[0], [0]]

@@ -11,7 +11,7 @@ from ..scenarios.flow_chart import CARD_NEVER_CAME, DONE, NOT, Band, Condition, 
 from ..scenarios.program.checks import ENDS
 from .blocks import Block, Figure, Table
 from .drawing import GRAY, colors
-from .words import CAUSES, capitalized, count, design_in_brief, figure, listed, yearly
+from .words import BABIES, CAUSES, capitalized, count, design_in_brief, figure, listed
 
 TESTS = {"irt": "IRT", "pap": "PAP", "panel": "DNA panel", "sequencing": "Sequencing"}
 PROCESSES = {
@@ -61,12 +61,13 @@ def _many(number: float | None) -> str:
 
 def _cutoff(band: Band) -> str:
     over = {0: "", 1: " of the day"}.get(band.over_days, f" of {band.over_days} days")
-    parts = [f"{band.level:g} ng/mL"] * (band.level < float("inf"))
-    return " or ".join(parts + [f"top {100 * band.top:.3g}%{over}"] * bool(band.top))
+    level = f"{band.level:g} ng/mL" if band.level < float("inf") else ""
+    share = f"top {100 * band.top:.3g}%{over}" if band.top else ""
+    return " or ".join(filter(None, (level, share)))
 
 
 def who(chart: FlowChart, conditions: Sequence[Condition]) -> str:
-    """Without those that ask for a band which no one can be in."""
+    """Say who meets these conditions, but for those that ask for a band which no one can be in."""
     empty = [(s.name, band.name) for s in chart.steps for band in s.bands if not band.rough_share]
     possible = [table for table in conditions if not any(item in empty for item in table.items())]
     each = (" and ".join(_clause(*item) for item in table.items()) for table in possible)
@@ -84,14 +85,14 @@ def _clause(name: str, wanted: Any) -> str:
 
 
 def simulated_flow(scenario: Scenario, arrows: Sequence[Arrow], missed: Misses) -> list[Block]:
-    """The table counts all who were meant for a step, even if their card never came."""
+    """Return the chart with its newborns. A step counts those whose card never came, too."""
     arriving: dict[str, float] = {}
     for arrow in arrows:
         arriving[arrow.target] = arriving.get(arrow.target, 0) + arrow.per_year
     steps = scenario.process.steps
     alt = "; ".join(f"{a.source or 'births'} to {a.target}: {_many(a.per_year)}" for a in arrows)
     rows = [
-        [step, capitalized(CAUSES[cause]), yearly(rate.times(scenario.yearly_births))]
+        [step, capitalized(CAUSES[cause]), BABIES(rate.times(scenario.yearly_births))]
         for step, causes in missed.by_step.items()
         for cause, rate in causes.items()
     ]
@@ -103,7 +104,7 @@ def simulated_flow(scenario: Scenario, arrows: Sequence[Arrow], missed: Misses) 
             1.1 + 0.85 * len(steps) + 0.6,
         ),
         steps_table(scenario, "Sent", arriving, arriving.get(ENDS[0], 0)),
-        *[Table(["Missed at", "Because of", "A year"], rows, words=2)] * bool(rows),
+        Table(["Missed at", "Because of", "A year"], rows, words=2),
     ]
 
 

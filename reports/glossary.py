@@ -31,7 +31,7 @@ TERMS = {
 
 
 def glossary(report: Report) -> Section:
-    """Of the terms that the page uses outside its folded parts."""
+    """Return the glossary of the terms that the page uses outside its folded parts."""
     said: list[object] = []
     for section in report.sections:
         for block in section.blocks if section.level != "detail" else ():
@@ -41,4 +41,5 @@ def glossary(report: Report) -> Section:
                 said += [*block.header, *(cell for row in block.rows for cell in row)]
     text = " ".join(map(str, said))
     rows = [row for row in TERMS.items() if re.search(rf"\b{re.escape(row[0])}", text, re.I)]
-    return Section("Glossary", [Table(["Term", "Meaning"], rows, 2)] * bool(rows), "page", "detail")
+    tables = [Table(["Term", "Meaning"], rows, 2)] if rows else []
+    return Section("Glossary", tables, "page", "detail")

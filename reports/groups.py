@@ -12,6 +12,7 @@ from ..scenarios import Scenario
 from .blocks import Block, Figure, Table, Text
 from .drawing import colors, legend_below
 from .words import (
+    BABIES,
     CAUSES,
     COST,
     MANY,
@@ -20,7 +21,6 @@ from .words import (
     listed,
     percent,
     with_interval,
-    yearly,
 )
 
 REFERRALS = METRICS["referrals_per_newborn"]
@@ -47,7 +47,7 @@ def by_group(
         return percent(value, 0 if sampling else 1, floor)
 
     columns = {
-        "CF births a year": ranged("cf_births_per_year", yearly),
+        "CF births a year": ranged("cf_births_per_year", BABIES),
         "Alleles on a panel": ranged("coverage", share) if analytic.panels else [],
         "CF found, by formula": ranged("sensitivity", share),
         "CF found, simulated": [percent(group.sensitivity, 1, floor) for group in simulated],
@@ -75,7 +75,7 @@ def _missed(
         shown = missed = [group.missed_per_year or {} for group in analytic.groups]
     causes = [cause for cause in words if any(own.get(cause, 0) > 5e-4 for own in missed)]
     rows = [
-        [group.name, *(yearly(own[cause]) for cause in causes)]
+        [group.name, *(BABIES(own[cause]) for cause in causes)]
         for group, own in zip(analytic.groups, shown, strict=True)
     ]
     return Table([header, *(capitalized(words[c]) for c in causes)], rows) if causes else None
@@ -86,8 +86,8 @@ def _ranges_in_words(analytic: TextbookFigures[float | None], sampling: Sampling
     missed = sum(sum((group.missed_per_year or {}).values()) for group in analytic.groups)
     return (
         "The ranges hold 95% of what the open table's small samples allow. In all, "
-        f"{with_range(births, sampling.cf_births_per_year, yearly)} newborns a year have CF, and "
-        f"by formula {with_range(missed, sampling.missed_per_year, yearly)} are missed. The "
+        f"{with_range(births, sampling.cf_births_per_year, BABIES)} newborns a year have CF, and "
+        f"by formula {with_range(missed, sampling.missed_per_year, BABIES)} are missed. The "
         "simulation's intervals leave out that uncertainty."
     )
 
@@ -112,8 +112,8 @@ def referrals_by_group(
     ]
     for row, group in zip(rows, simulated, strict=False):
         row.append(with_interval(group.referrals_per_newborn, REFERRALS))
-    header = [REFERRALS.label, "Formula", *["Simulated"] * bool(simulated)]
-    return [Table(header, rows)] if rows else []
+    columns = ["Formula", "Simulated"] if simulated else ["Formula"]
+    return [Table([REFERRALS.label, *columns], rows)]
 
 
 def diagnoses(
@@ -123,13 +123,16 @@ def diagnoses(
     inconclusive: float | None,
     opening: str = "",
 ) -> list[Block]:
-    """The rates are per newborn, and `have_cf` is the positive predictive value."""
+    """Say what the referred turn out to have.
+
+    Rates are per newborn, and `have_cf` is the positive predictive value.
+    """
     if not referrals or have_cf is None:
         return []
     births = scenario.yearly_births
     roughly = MANY._replace(digits=2)(referrals * births)
     text = (
-        f"{opening}{yearly(referrals * births) if referrals * births < 100 else roughly} newborns "
+        f"{opening}{BABIES(referrals * births) if referrals * births < 100 else roughly} newborns "
         f"a year are referred for a sweat test, and {percent(have_cf, 0 if have_cf > 0.1 else 1)} "
         "of them have CF (the positive predictive value). "
     )
@@ -139,7 +142,7 @@ def diagnoses(
         text += "None gets an inconclusive diagnosis."
     else:
         text += (
-            f"{yearly(inconclusive * births)} a year get an inconclusive diagnosis (CRMS/CFSPID)."
+            f"{BABIES(inconclusive * births)} a year get an inconclusive diagnosis (CRMS/CFSPID)."
         )
     return [Text(text)]
 
@@ -152,7 +155,7 @@ def trade_off(equity: Equity | None, scenario: Scenario) -> list[Block]:
             "This design" if row is equity.this_design else "For the worst-served",
             row.variants,
             COST(row.cost_per_newborn),
-            yearly(row.false_negatives_per_newborn * scenario.yearly_births),
+            BABIES(row.false_negatives_per_newborn * scenario.yearly_births),
             percent(row.worst_sensitivity),
             row.worst_group,
         ]

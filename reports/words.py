@@ -9,22 +9,18 @@ from typing import Any, NamedTuple
 
 from ..records.estimate import Estimate
 from ..records.result import Settings
-from ..scenarios import Design, Panel
+from ..scenarios import Design, Panel, metrics
+from ..scenarios.metrics import QUANTITIES
 from ..scenarios.showing import places_to_tell
 
 
 def figure(value: float | None, digits: int = 3) -> str:
-    """To this many significant digits, but never with an exponent or a rounded whole number."""
+    """Write a number to so many significant digits, with no exponent and its whole part intact."""
     if value is None:
         return "-"
     if abs(value) < 1e-9:
         return "0"
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
-
-
-def amount(value: float) -> str:
-    """With ¤, which `Report.priced_in` replaces by the scenario's currency."""
-    return COST(value)
 
 
 def percent(share: Estimate | float | None, places: int = 1, target: float | None = None) -> str:
@@ -40,13 +36,8 @@ def capitalized(text: str) -> str:
 
 
 def births(number: float) -> str:
-    """To two or three figures, as befits a capacity."""
+    """Write a number of births to three figures, as befits a capacity."""
     return f"{float(f'{number:.3g}'):,.0f}"
-
-
-def yearly(number: Estimate | float) -> str:
-    """Newborns a year, to two figures."""
-    return BABIES(number)
 
 
 def count(number: float, noun: str) -> str:
@@ -66,7 +57,7 @@ def with_interval(estimate: Estimate | None, show: "Metric", sign: bool = False)
 
 
 def plus_minus(estimate: Estimate, show: "Metric") -> str:
-    """The short form of a 95% interval."""
+    """Write an estimate with half the width of its 95% interval."""
     half = estimate.high is not None and show(estimate.high - estimate.mean, estimate).lstrip("¤")
     return show(estimate) + (f" +/-{half}" if half else "")
 
@@ -78,18 +69,20 @@ def interval(estimate: Estimate, show: "Metric") -> str:
     return f"{show(low, estimate)} to {show(high, estimate)}"
 
 
+def clear_change(change: Estimate, show: "Metric") -> str:
+    """Write a change with its sign, unless it may be none."""
+    return "none clear" if may_be_zero(change) else signed(show(change))
+
+
 def size_of(change: Estimate) -> Estimate:
-    """Without its sign."""
+    """Return a change without its sign."""
     return change.times(1 if change.mean > 0 else -1)
 
 
 def may_be_zero(estimate: Estimate) -> bool:
-    """Whether it has an interval, and that holds 0."""
-    return (
-        estimate.low is not None
-        and estimate.high is not None
-        and estimate.low <= 0 <= estimate.high
-    )
+    """Return whether an estimate has an interval that holds 0."""
+    low, high = estimate.low, estimate.high
+    return low is not None and high is not None and low <= 0 <= high
 
 
 def setting(value: Any) -> str:
@@ -118,8 +111,13 @@ class Metric(NamedTuple):
     target: float | None = None
     """Rounding never takes a figure to its target or past it, nor a percentage to 100."""
 
+    @property
+    def axis_label(self) -> str:
+        unit = "¤" if self.money else self.unit
+        return f"{self.label} ({unit})" if unit else self.label
+
     def __call__(self, value: Estimate | float | None, like: Estimate | None = None) -> str:
-        """An estimate, and a number `like` one, has no digit finer than its interval's first.
+        """Write an estimate, or a number `like` one, no finer than its interval's first digit.
 
         It keeps more only where rounding would move it by over 5%.
         """
@@ -147,21 +145,18 @@ class Metric(NamedTuple):
         if self.target is not None:
             places = places_to_tell(value, self.target * self.scale, places)
         value = round(value, places)
-        return f"{'-' * (value < 0)}{'¤' * self.money}{abs(value):,.{max(places, 0)}f}{self.unit}"
+        sign, currency = "-" if value < 0 else "", "¤" if self.money else ""
+        return f"{sign}{currency}{abs(value):,.{max(places, 0)}f}{self.unit}"
 
 
-COST = Metric("Cost per newborn", money=True, places=3)
-MISSED = Metric("Missed per million", 1e6, digits=3)
-MONEY = Metric("Cost a year", money=True, digits=3, places=0)
-BABIES = Metric("Babies with CF missed a year", digits=2, places=3)
-MANY = Metric("", digits=3, places=0)
-METRICS = {
-    "cost_per_newborn": COST,
-    "dna_cost_per_newborn": Metric("DNA cost per newborn", money=True, places=3),
-    "dna_tests_per_newborn": Metric("DNA wells per 1,000", 1e3, digits=4),
-    "referrals_per_newborn": Metric("Referrals per 1,000", 1e3, digits=4),
-    "false_negatives_per_newborn": MISSED,
+SHOWN = {
+    name: Metric(label, scale, "currency" in unit, digits, places, "%" if unit == "share" else "")
+    for name, (label, unit, scale, digits, places) in QUANTITIES.items()
 }
+METRICS = {name: SHOWN[name] for name in metrics.METRICS}
+COST, MISSED = SHOWN["cost_per_newborn"], SHOWN["false_negatives_per_newborn"]
+MONEY, MANY = SHOWN["cost_per_year"], SHOWN["referrals_per_year"]
+BABIES = SHOWN["missed_per_year"]._replace(label="Babies with CF missed a year")
 CAUSES = {
     "irt": "low IRT",
     "not_on_panel": "variants not tested for",
@@ -194,18 +189,19 @@ def pooling(panel: Panel) -> str:
         return "individual tests"
     assays = panel.targeted or ()
     named = listed(assays) if 0 < len(assays) < 3 else count(len(assays), "variant")
-    targeted = f", with targeted retests for {named}" * bool(assays)
+    targeted = f", with targeted retests for {named}" if assays else ""
+    arrays = f"arrays of {panel.rows or size} x {size}"
     if panel.pooling == "master-array":
-        return f"arrays of {panel.rows or size} x {size} with a master pool"
+        return f"{arrays} with a master pool"
+    if panel.array_retest == "same-variant":
+        return f"same-variant {arrays}{targeted}"
+    if panel.array_retest == "ambiguous":
+        return f"{arrays}, retest if ambiguous{targeted}"
     if panel.pooling == "array":
-        kind = "same-variant " * (panel.array_retest == "same-variant")
-        rule = ", retest if ambiguous" * (panel.array_retest == "ambiguous")
-        return f"{kind}arrays of {panel.rows or size} x {size}{rule}{targeted}"
-    return (
-        f"pools of {size}"
-        + f" with sub-pools of {panel.subpool_size}" * (1 < (panel.subpool_size or 1) < size)
-        + targeted
-    )
+        return f"{arrays}{targeted}"
+    if 1 < (panel.subpool_size or 1) < size:
+        return f"pools of {size} with sub-pools of {panel.subpool_size}{targeted}"
+    return f"pools of {size}{targeted}"
 
 
 def design_in_brief(design: Design) -> str:

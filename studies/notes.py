@@ -30,19 +30,23 @@ def about_inputs(scenarios: Mapping[str, Scenario]) -> Iterator[str]:
 
 
 def attributed(notes: Mapping[str, Iterable[str]]) -> Iterator[str]:
-    """Several scenarios' notes. One that holds for only some of them names those, by their keys."""
+    """Yield several scenarios' notes. One that holds for only some of them names those."""
     holders: dict[str, list[str]] = {}
     for label, own in notes.items():
         for note in dict.fromkeys(own):
             holders.setdefault(note, []).append(label)
     for note, labels in holders.items():
-        named = "; ".join(labels[:MOST_NAMED]) + " and others" * (len(labels) > MOST_NAMED)
-        warning, said = "Warning: " * note.startswith("Warning: "), note.removeprefix("Warning: ")
-        yield note if len(labels) == len(notes) else f"{warning}For {named}: {said}"
+        named = "; ".join(labels[:MOST_NAMED]) + (" and others" if labels[MOST_NAMED:] else "")
+        if len(labels) == len(notes):
+            yield note
+        elif note.startswith("Warning: "):
+            yield f"Warning: For {named}: {note.removeprefix('Warning: ')}"
+        else:
+            yield f"For {named}: {note}"
 
 
 def precision_unused(*scenarios: Scenario) -> Iterator[str]:
-    """For a study that pairs its cases, and so gives each as many replications."""
+    """Say that a study which pairs its cases gives each as many replications."""
     if any(scenario.run.precision is not None for scenario in scenarios):
         yield "run.precision is not used here; raise run.replications for narrower intervals."
 
@@ -182,7 +186,7 @@ def _about_groups(scenario: Scenario) -> Iterator[str]:
     if any(group.sample or group.column for group in groups):
         sources = "; ".join(f"{group.name} from {source_of(scenario, group)}" for group in groups)
         rest = " Their rates and their variants of varying consequence are the open table's."
-        yield f"Variant frequencies: {sources}." + rest * all(group.sample for group in groups)
+        yield f"Variant frequencies: {sources}.{rest if all(g.sample for g in groups) else ''}"
     if len(groups) > 1 and (alike := [group.name for group in groups if not group.column]):
         yield (
             f"No variant frequencies of their own are given for these groups: {', '.join(alike)}. "
@@ -193,14 +197,14 @@ def _about_groups(scenario: Scenario) -> Iterator[str]:
 
 def _about(scenario: Scenario) -> Iterator[str]:
     table, arrivals, given = scenario.variants.table, scenario.arrivals, dict(scenario.origins)
-    yield from [STAND_IN] * table.stand_in + [*table.notes]
+    yield from [STAND_IN, *table.notes] if table.stand_in else table.notes
     record, unused = (
         arrivals.record,
         scenario.births_per_year != scenario.population.births_per_year,
     )
     yield from record.notes if record else ()
     if unused and "population.births_per_year" in given:
-        cure = "; arrivals.scale_file = true scales the file to it" * bool(record)
+        cure = "; arrivals.scale_file = true scales the file to it" if record else ""
         births = scenario.births_per_year
         yield f"population.births_per_year is not used: [arrivals] gives {births:,.0f}{cure}."
     for rate in "carrier_rate", "cf_rate":

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ..records.result import CommandResult, Heading
+from ..records.tidy import TidyRow, tidy_rows
 from ..scenarios import Scenario
 from ..scenarios.scenario import FORMAT
 from ..scenarios.showing import as_column, as_html
@@ -24,7 +25,7 @@ def heading(
     notes: Iterable[str] = (),
     used: Mapping[str, Scenario] | None = None,
 ) -> Heading:
-    """`used` are the scenarios that were run in its place, by what to call them."""
+    """Return a result's heading. `used` names any scenarios that were run in place of this one."""
     used = used or {scenario.name: scenario}
     return Heading(
         format=FORMAT,
@@ -57,10 +58,15 @@ class Result(Mapping[str, Any], Generic[Record]):
 
     @property
     def table(self) -> "pd.DataFrame":
-        """The study's tidy table, as in its CSV file."""
+        """The table of the study's CSV file."""
         import pandas as pd
 
         return pd.DataFrame(self["table"])
+
+    @property
+    def tidy(self) -> "pd.DataFrame":
+        """A row for each case and metric: `case`, `metric`, `mean`, `low`, `high` and `unit`."""
+        return tidy_table(self.record)
 
     def _repr_html_(self) -> str:
         if "table" not in self:
@@ -75,8 +81,16 @@ def result_of(record: Record) -> Result[Record]:
     return Result(record, json.dumps(record.to_dict(), allow_nan=False))
 
 
+def tidy_table(record: CommandResult) -> "pd.DataFrame":
+    """Return a result's tidy rows. An interval that is not known is NaN."""
+    import pandas as pd
+
+    table = pd.DataFrame(tidy_rows(record), columns=TidyRow._fields)
+    return table.astype(dict.fromkeys(("mean", "low", "high"), float))
+
+
 def flat(record: object | None, names: Iterable[str], prefix: str = "") -> dict[str, Any]:
-    """Estimates as columns: each name for its mean, then NAME_low and NAME_high. Null if absent."""
+    """Return estimates as the columns NAME, NAME_low and NAME_high, which are None if absent."""
     return {
         prefix + name + suffix: (estimate := record and getattr(record, name))
         and getattr(estimate, end)

@@ -13,7 +13,7 @@ from ..records.decision import Decision
 from ..records.trial import Trial
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.flow_chart import Condition
-from ..scenarios.metrics import METRICS
+from ..scenarios.metrics import METRICS, OUTCOMES
 from ..scenarios.sections.keys import values_of
 from ..simulator import Estimate
 from ..simulator.results.estimate import ratio
@@ -21,7 +21,7 @@ from .deciding.account import Option, about_unpriced, decide
 from .deciding.reversals import variations
 from .notes import about_dilution, attributed, precision_unused
 from .result import Result, flat, heading, result_of
-from .running.trials import OUTCOMES, PAIRED, Trials, change
+from .running.trials import Trials, change
 from .running.workers import Workers
 from .targets import unmet, with_budget
 
@@ -141,7 +141,7 @@ def _row(entry: ComparedScenario) -> dict[str, Any]:
         "name": entry.name,
         **flat(entry.trial.simulated, METRICS),
         **flat(entry.trial.outcomes, OUTCOMES),
-        **flat(entry.change, PAIRED, "change_in_"),
+        **flat(entry.change, (*METRICS, *OUTCOMES), "change_in_"),
         **flat(entry, ["cost_per_further_case"]),
         "analytic_cost_per_further_case": entry.analytic_cost_per_further_case,
         "meets_targets": entry.meets_targets,
@@ -171,7 +171,7 @@ def _program(scenario: Scenario) -> dict[str, Any]:
     empty = {(s.name, band.name) for s in chart.steps for band in s.bands if not band.rough_share}
 
     def cases(conditions: Sequence[Condition]) -> set[frozenset[tuple[str, Any]]]:
-        """Each way to meet them, unless it asks for a band that no one can be in."""
+        """Return each way to meet the conditions, but for those that no one can take."""
         ways = (
             frozenset(zip(table, values, strict=True))
             for table in conditions or [{}]
@@ -202,7 +202,7 @@ def _newborns(scenario: Scenario) -> tuple[Any, ...]:
 
 
 def _per_further_case(base: Trial, other: Trial) -> Estimate | None:
-    """None unless the other clearly finds more: a ratio over nearly 0 means nothing."""
+    """Return the cost of each further case found, or None unless the other clearly finds more."""
     cost, missed = (
         np.subtract(other.values[name], base.values[name])
         for name in ("cost_per_newborn", "false_negatives_per_newborn")

@@ -11,6 +11,7 @@ import numpy as np
 from ..analytic import optimize, predict
 from ..records.commands.sweep import Driver, OutputRange, SweepPoint, SweepResult, UncertaintyResult
 from ..records.result import Settings
+from ..records.tidy import name_of
 from ..records.trial import Failure
 from ..scenarios import Design, InputError, Scenario, load
 from ..scenarios.metrics import METRICS
@@ -23,7 +24,6 @@ from .running.workers import Workers
 
 MOST_POINTS = 10_000
 DRAWS = 50
-LAB = ("instrument_utilization", "share_on_time", "overloaded", "clinic_overloaded")
 
 Input = tuple[Settings, Scenario | InputError]
 """A point's settings, and the scenario that they give."""
@@ -94,7 +94,7 @@ def uncertainty(
 
 
 def _plain(value: Any) -> Any:
-    """As JSON can hold it, whatever array or path it came from."""
+    """Return a value as JSON can hold it, whatever array or path it came from."""
     text = json.dumps(
         value, default=lambda odd: odd.tolist() if hasattr(odd, "tolist") else str(odd)
     )
@@ -141,7 +141,7 @@ def _simulate(
 def _record(base: Scenario, inputs: list[Input], points: list[SweepPoint]) -> SweepResult:
     notes, used = [], {}
     for (settings, scenario), point in zip(inputs, points, strict=True):
-        label = json.dumps(settings)[1:-1]
+        label = name_of(settings)
         if isinstance(scenario, Scenario) and point.design and point.trial:
             used[label] = scenario
             notes += [f"At {label}: {n}" for n in precision_missed(scenario, point.trial.simulated)]
@@ -159,6 +159,7 @@ def _record(base: Scenario, inputs: list[Input], points: list[SweepPoint]) -> Sw
 
 def _row(point: SweepPoint) -> dict[str, Any]:
     design, analytic, trial = point.design, point.analytic, point.trial
+    lab = trial and trial.lab
     return {
         **point.settings,
         "variants": design and design.variants,
@@ -167,7 +168,10 @@ def _row(point: SweepPoint) -> dict[str, Any]:
         **{f"analytic_{name}": analytic and getattr(analytic, name) for name in METRICS},
         **flat(trial and trial.simulated, METRICS),
         **flat(trial and trial.outcomes, ["mean_age_at_diagnosis_days"]),
-        **{name: trial and getattr(trial.lab, name) for name in LAB},
+        "instrument_utilization": lab and lab.instrument_utilization,
+        "share_on_time": lab and lab.share_on_time,
+        "overloaded": lab and lab.overloaded,
+        "clinic_overloaded": lab and lab.clinic_overloaded,
         "error": point.error,
     }
 
@@ -182,7 +186,7 @@ def _spread(scenario: Scenario, key: str, ends: tuple[Any, Any], uniform: Any) -
 
 
 def _with_shares(scenario: Scenario, names: list[str], shares: dict[str | None, Any]) -> Scenario:
-    """By name, since another rate of CF can put the variants in another order."""
+    """Return the scenario with these frequencies, by name, since the variants' order can differ."""
     place = {name: at for at, name in enumerate(names)}
     order = [place[variant.name] for variant in scenario.variants.table.variants]
     return scenario.with_frequencies(lambda g: shares[None if None in shares else g.name][order])
@@ -206,7 +210,8 @@ def _counts(scenario: Scenario) -> dict[str | None, list[float]]:
         )
     counts = [variant.count or 0 for variant in table.variants]
     unlisted = sum(counts) * (1 / sum(variant.frequency for variant in table.variants) - 1)
-    return {None: [count + 1 / len(counts) for count in counts] + [unlisted] * (unlisted > 1e-6)}
+    listed = [count + 1 / len(counts) for count in counts]
+    return {None: [*listed, unlisted] if unlisted > 1e-6 else listed}
 
 
 def _ranking(points: list[SweepPoint]) -> dict[str, OutputRange] | None:

@@ -11,7 +11,6 @@ from scipy.special import ndtri
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.design import Pooling
 from ...scenarios.sections.laboratory import Assay
-from ...scenarios.sections.screening import DesignRules
 from ..numeric import Counts, Floats, NumberArray, Numbers
 from .pooling import SCHEMES, Scheme, Well
 
@@ -163,19 +162,22 @@ class TablePricer(Pricer):
     A layout is the best for a prevalence within 0.3% of the panel's, so it proves nothing.
     """
 
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._tables = _shared_tables(repr((self.rules, self.assay)))
+
     def wells(self, schemes: list[tuple[int, Scheme]], prevalence: Floats) -> BestPooling:
-        tables, codes = _tables(self.rules, self.assay), tuple(code for code, _ in schemes)
-        if codes not in tables:
-            tables[codes] = super().wells(schemes, _GRID)
-        wells, *layout = tables[codes]
+        if (codes := tuple(code for code, _ in schemes)) not in self._tables:
+            self._tables[codes] = super().wells(schemes, _GRID)
+        wells, scheme, size, split = self._tables[codes]
         place = np.log(np.clip(prevalence / _GRID[0], 1, None)) / np.log(_GRID[1] / _GRID[0])
         below, nearest = place.astype(np.intp).clip(max=len(_GRID) - 2), (place + 0.5).astype(int)
         between = wells[below] + np.diff(wells)[below] * (place - below)
-        return BestPooling(between, *(own[nearest] for own in layout))
+        return BestPooling(between, scheme[nearest], size[nearest], split[nearest])
 
 
 @functools.lru_cache(8)
-def _tables(rules: DesignRules, assay: Assay) -> dict[tuple[int, ...], BestPooling]:
+def _shared_tables(rules_and_assay: str) -> dict[tuple[int, ...], BestPooling]:
     """Return the tables that all searches with these rules and this assay share, by schemes."""
     return {}
 

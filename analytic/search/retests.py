@@ -106,19 +106,24 @@ class RetestSearch:
         options = [self.with_assays(panel, assays)]
         for name in schemes:
             by_variant = assays or (name, self.rules.array_retest) == ("array", "same-variant")
-            if name not in READ_BY_VARIANT or not by_variant:
-                continue
-            scheme = SCHEMES[name](self.rules)
-            layouts = scheme.layouts_to_try(min(self.problem.pricer.limit, LARGEST), LARGEST**2)
-            laid_out = functools.cache(
-                lambda at, name=name, scheme=scheme, own=layouts: self.with_assays(
-                    Panel(panel.variants, name, own[at][0], **scheme.describe(own[at][1])), assays
-                )
-            )
-            if layouts and laid_out(0).reads_variants:
-                best = _descend(len(layouts), lambda at, own=laid_out: self.cost(own(at)))
-                options.append(laid_out(best))
+            if name in READ_BY_VARIANT and by_variant:
+                options += self._best_in_scheme(panel, name, assays)
         return min(options, key=self.cost) if options[1:] else options[0]
+
+    def _best_in_scheme(self, panel: Panel, name: Pooling, assays: Sequence[str]) -> list[Panel]:
+        """Return the panel in this scheme's best layout, if its retests would use the variant."""
+        scheme = SCHEMES[name](self.rules)
+        layouts = scheme.layouts_to_try(min(self.problem.pricer.limit, LARGEST), LARGEST**2)
+
+        @functools.cache
+        def laid_out(at: int) -> Panel:
+            size, split = layouts[at]
+            plain = Panel(panel.variants, name, size, **scheme.describe(split))
+            return self.with_assays(plain, assays)
+
+        if not (layouts and laid_out(0).reads_variants):
+            return []
+        return [laid_out(_descend(len(layouts), lambda at: self.cost(laid_out(at))))]
 
     def _pooled(self, variants: tuple[str, ...], given: Panel | None = None) -> Panel:
         problem, rules = self.problem, self.rules

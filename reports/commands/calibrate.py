@@ -82,7 +82,7 @@ def _verdict(result: CalibrateResult) -> Iterator[Text]:
         )
     elif result.passed:
         timed = any(check.name.startswith("Birth to report") for check in result.checks)
-        but = " The time to a result could not be checked." * (not timed)
+        but = "" if timed else " The time to a result could not be checked."
         yield Text(f"The model reproduces records that the fit did not use.{but}", "lead")
     elif not result.changes:
         yield Text(

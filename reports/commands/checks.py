@@ -11,15 +11,8 @@ from ...records.commands.validate import ValidateResult
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, notes
-from ..drawing import legend_below, log_y
-from ..words import METRICS, Metric, count, figure, percent
-
-FURTHER = {
-    "false_negatives_by_irt_per_newborn": Metric("Missed by IRT per million", 1e6, digits=3),
-    "inconclusive_per_newborn": Metric("Inconclusive per million", 1e6, digits=3),
-    "positive_predictive_value": Metric("Positive predictive value (%)", 100, digits=4),
-}
-"""What only some cases check."""
+from ..drawing import legend_below, log_scale
+from ..words import METRICS, SHOWN, Metric, count, figure, percent
 
 
 def validate_report(result: ValidateResult) -> Report:
@@ -42,7 +35,7 @@ def validate_report(result: ValidateResult) -> Report:
         for check in checks
     ]
     names = [METRICS[name].label.partition(" per ")[0] for name in shown]
-    labels = METRICS | {row.metric: FURTHER[row.metric] for row in rows if row.metric in FURTHER}
+    labels = METRICS | {row.metric: SHOWN[row.metric] for row in rows}
     summary = []
     for name, show in labels.items():
         own = [row for row in rows if row.metric == name]
@@ -58,13 +51,11 @@ def validate_report(result: ValidateResult) -> Report:
     detailed = [
         [row.name, show.label, show(row.analytic), show(row.simulated), row.verdict]
         for row in rows
-        if (row.verdict == "differs" or len(checks) <= 4) and (show := labels[row.metric])
+        if (row.verdict == "differs" or len(checks) <= 4) and (show := _finely(row.metric))
     ]
-    each = [Table(["Case", *names], by_case)] * (len(checks) > 4)
-    blocks: list[Block] = []
-    if detailed:
-        blocks.append(Table(["Case", "", "Formula", "Simulated", "Verdict"], detailed, 2, [4]))
-    blocks += [
+    each = [Table(["Case", *names], by_case)] if len(checks) > 4 else []
+    blocks: list[Block] = [
+        Table(["Case", "", "Formula", "Simulated", "Verdict"], detailed, 2, [4]),
         Table(["", "Agree", "Differ", "Too few events", "Detectable (median)"], summary),
         Text(lead, "lead" if result.passed else "warning"),
     ]
@@ -72,6 +63,12 @@ def validate_report(result: ValidateResult) -> Report:
         "The formulas against the simulator",
         [Section("Each case", each, level="more"), Section("", blocks), notes(result)],
     )
+
+
+def _finely(metric: str) -> Metric:
+    """Return the way to show a metric beside its formula, where a share needs four digits."""
+    show = SHOWN[metric]
+    return show._replace(digits=4, places=9) if show.unit else show
 
 
 def paper_report(result: PaperResult) -> Report:
@@ -170,6 +167,6 @@ def _lines(spec: FigureData, axes: Any) -> None:
             linestyle=dashes[n % 4],
         )
     if spec.log_y:
-        log_y(axes)
+        log_scale(axes.yaxis)
     axes.set(xlabel=spec.x_label, ylabel=spec.y_label)
     legend_below(axes, 2 if max(len(series.name) for series in spec.series) < 28 else 1)

@@ -13,7 +13,6 @@ from ..words import (
     MISSED,
     MONEY,
     Metric,
-    amount,
     births,
     figure,
     percent,
@@ -46,7 +45,9 @@ def design_report(result: DesignResult) -> Report:
             Section("Who is missed, and why", whom, level="more"),
             notes(result, f"{_left_out(result)} `heelprick run` has them.", NOT_VALIDATED),
             Section(
-                "The program, by formula", [steps] * bool(scenario.screening.steps), level="detail"
+                "The program, by formula",
+                [steps] if scenario.screening.steps else [],
+                level="detail",
             ),
             Section("Referrals by group", referrals_by_group(analytic), level="detail"),
             Section("The worst-served group", trade_off(result.equity, scenario), level="detail"),
@@ -55,7 +56,7 @@ def design_report(result: DesignResult) -> Report:
 
 
 def at_a_glance(result: DesignResult) -> Report:
-    """What the app shows while the inputs move."""
+    """Return the short report that the app shows while the inputs move."""
     table, capacity = _by_formula(result), _capacity(result.workload)
     alarms = [*_doubts(result), *(b for b in capacity if b.tone == "warning"), *warnings(result)]
     blocks = [
@@ -79,7 +80,7 @@ def _left_out(result: DesignResult) -> str:
 
 def _lead(result: DesignResult) -> Text:
     design = result.design
-    cover = f" They cover {percent(design.coverage, 2)} of alleles." * bool(design.panels)
+    cover = f" They cover {percent(design.coverage, 2)} of alleles." if design.panels else ""
     return Text(in_a_sentence(result.scenario, design) + cover, "lead")
 
 
@@ -171,7 +172,7 @@ def _trade_offs(result: DesignResult) -> list[Block]:
                 "One panel costs no more than several, at any fixed or variable price."
                 if even.dna_fixed is None
                 else "Several panels cost less than one while dna_fixed is below "
-                f"{amount(even.dna_fixed)}, or while dna_per_variant is above "
+                f"{COST(even.dna_fixed)}, or while dna_per_variant is above "
                 f"¤{figure(even.dna_per_variant)}."
             )
         )

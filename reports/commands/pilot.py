@@ -8,7 +8,7 @@ from typing import Any
 from ...records.commands.pilot import Dilution, PilotFindings, PilotResult
 from ..blocks import Block, Figure, Report, Section, Table, Text
 from ..common import NOT_VALIDATED, design_table, notes, other_notes, warnings
-from ..drawing import GRAY, colors, legend_below
+from ..drawing import GRAY, colors, legend_below, log_scale
 from ..words import count, listed, percent, setting
 
 SIGNS = {
@@ -242,8 +242,6 @@ def _rate(share: float) -> str:
 
 
 def _draw(found: PilotFindings, axes: Any) -> None:
-    from matplotlib import ticker
-
     palette = colors()
     for at, panel in enumerate(sorted({each.panel for each in found.counts})):
         own = [each for each in found.counts if each.panel == panel]
@@ -262,8 +260,6 @@ def _draw(found: PilotFindings, axes: Any) -> None:
             axes.plot(sizes, shares, line, color=GRAY, label=label)
     if found.largest_pool > 1:
         axes.axvline(found.largest_pool, color=palette[2], linewidth=1, label="Largest supported")
-    axes.set(xscale="log", xlabel="Pool size", ylabel="Detected (%)", ylim=(-4, 104))
-    axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_formatter(ticker.NullFormatter())
+    axes.set(xlabel="Pool size", ylabel="Detected (%)", ylim=(-4, 104))
+    log_scale(axes.xaxis)
     legend_below(axes)

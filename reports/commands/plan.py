@@ -8,14 +8,13 @@ from ...records.commands.plan import (
     Saving,
 )
 from ...records.estimate import Estimate
-from ...records.result import Settings
-from ...scenarios import Scenario
+from ...records.tidy import cases_of
 from ..blocks import Block, Report, Section, Text
 from ..closing import closing
 from ..common import NOT_VALIDATED, design_table, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
-from ..decision.year import YearColumn, how_soon, in_words
+from ..decision.year import how_soon, in_words
 from ..groups import by_group
 from ..words import (
     COST,
@@ -43,12 +42,10 @@ BOTTLENECKS = {
 def report(result: PlanResult) -> Report:
     best, days = result.recommended, result.days
     today = next((entry for entry in result.alternatives if entry.kind == "today"), None)
-    named = [("Today", today)] if today and result.decision else []
-    named.append(("Proposal" if named else "This design", best))
-    columns = [
-        YearColumn(name, _under(result.scenario, own.settings, days), own.trial, own.meets_targets)
-        for name, own in named
-    ]
+    cases = {case.name: case for case in cases_of(result)}
+    compared = today and result.decision
+    names = {"today": "Today", best.kind: "Proposal"} if compared else {best.kind: "This design"}
+    columns = [cases[kind]._replace(name=name) for kind, name in names.items()]
     estimation = (
         "Candidates are priced by formula, tried briefly, and the finalists confirmed at full "
         "length on the same newborns. The reported figures come from a fresh seed, "
@@ -89,14 +86,6 @@ def report(result: PlanResult) -> Report:
     )
 
 
-def _under(scenario: Scenario, settings: Settings, days: int) -> Scenario:
-    for key, value in (settings | {"run.days": days}).items():
-        section, name = key.split(".")
-        changed = getattr(scenario, section).model_copy(update={name: value})
-        scenario = scenario.model_copy(update={section: changed})
-    return scenario
-
-
 def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
     best, decision = result.recommended, result.decision
     word = "Recommended" if result.met_in_search else "Closest to the targets"
@@ -105,11 +94,7 @@ def _answer(result: PlanResult, today: Proposal | None) -> list[Block]:
         blocks.append(Text(in_words(decision), "lead"))
     elif today and result.met_in_search:
         blocks.append(Text("That is the program as it is today. Nothing better was found.", "lead"))
-    blocks += [
-        *_verdict(result),
-        *[Text(result.below_floor or "", "warning")] * bool(result.below_floor),
-        *_needs(result),
-    ]
+    blocks += [*_verdict(result), Text(result.below_floor or "", "warning"), *_needs(result)]
     if result.pooling_pays is False:
         blocks.append(Text("Pooling does not pay in this laboratory.", "warning"))
     elif result.pooling_pays and all(p.pool_size == 1 for p in best.design.panels):
@@ -139,7 +124,7 @@ def _beyond_margin(result: PlanResult, today: Proposal) -> str:
 
 
 def _cap(result: PlanResult, size: int) -> str:
-    """What rules out pools of this size."""
+    """Name the limit that rules out pools of this size."""
     assay = result.scenario.assay
     if size > (result.scenario.design.max_pool_size or size):
         return "design.max_pool_size allows"
@@ -151,17 +136,16 @@ def _cap(result: PlanResult, size: int) -> str:
 
 
 def _without_validation(result: PlanResult) -> list[Block]:
-    """What today's tests could save too is no reason to validate new ones."""
+    """Say what today's tests could save as well, since that is no reason to validate new ones."""
     decision, saving, births = result.decision, result.saving, result.scenario.yearly_births
     if not (decision and saving and (saving.by_rules.low or 0) > 0):
         return []
     if (price := decision.validation_cost) is None:
         return []
-    how = "other working rules" + " and equipment" * bool(result.add or result.give_up)
-    too = " too" * (decision.outlook["cost"] == "better")
-    text = (
-        f"With {how}, today's tests would save {MONEY(saving.by_rules.times(births))} a year{too}."
-    )
+    how = "working rules and equipment" if result.add or result.give_up else "working rules"
+    too = " too" if decision.outlook["cost"] == "better" else ""
+    saved = MONEY(saving.by_rules.times(births))
+    text = f"With other {how}, today's tests would save {saved} a year{too}."
     if price and (saving.by_design.low or 0) > 0:
         text += (
             f" The rest repays the validation {how_soon(price / saving.by_design.mean / births)}."
@@ -195,7 +179,7 @@ def _verdict(result: PlanResult) -> list[Block]:
 
 
 def _needs(result: PlanResult) -> list[Block]:
-    """The one answer on equipment."""
+    """Say what equipment the recommendation adds, gives up, or could do without."""
     fewest = result.fewest or {}
     least = fewest and listed(count(number, name[:-1]) for name, number in fewest.items())
     more, fewer = (
@@ -227,13 +211,14 @@ def _needs(result: PlanResult) -> list[Block]:
 def _saving(result: PlanResult, saving: Saving) -> str:
     total, rules, design = saving.total, saving.by_rules, saving.by_design
     [today] = [entry for entry in result.alternatives if entry.kind == "today"]
-    against = "the scenario as it is" + ", which misses the targets" * (not today.meets_targets)
-    sizes = [entry.design.variants for entry in (result.recommended, today)]
-    against += f", with {count(sizes[1], 'variant')}" * (sizes[0] != sizes[1])
+    against = "the scenario as it is"
+    if not today.meets_targets:
+        against += ", which misses the targets"
+    if today.design.variants != result.recommended.design.variants:
+        against += f", with {count(today.design.variants, 'variant')}"
     if abs(total.mean) < 0.0005:
         return ""
-    low, high = saving.total.low, saving.total.high
-    if low is not None and high is not None and low < 0 < high:
+    if may_be_zero(total):
         return f"Against {against}, there is no clear change in cost."
     text = f"Against {against}, it costs {_more_or_less(total)} a newborn."
     if abs(rules.mean) >= 0.0005:

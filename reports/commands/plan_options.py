@@ -13,20 +13,21 @@ from ...records.commands.plan import (
     TradeOffRow,
 )
 from ...records.result import Settings
-from ...records.simulation import MetricEstimates
+from ...records.tidy import cases_of
 from ..blocks import Block, Figure, Table, Text
-from ..common import on_time
+from ..cases import cell, labels
 from ..drawing import GRAY, colors, legend_below
 from ..words import (
     BABIES,
+    COST,
     MISSED,
     MONEY,
+    clear_change,
     count,
     design_in_brief,
     listed,
     may_be_zero,
     percent,
-    signed,
 )
 
 KINDS = {
@@ -38,51 +39,40 @@ KINDS = {
     "no_margin": "Without the margin",
     "today": "The scenario as it is",
 }
-COLUMNS = ["Variants", "Panels", MONEY.label, "Missed a year", "On time", "DNA on time", "Targets"]
+FIGURES = ("cost_per_year", "missed_per_year", "share_on_time", "dna_share_on_time")
+COLUMNS = ["Variants", "Panels", *labels(FIGURES), "Targets"]
 EQUIPMENT = ("lab.instruments", "lab.technicians")
 
 
 def other_designs(result: PlanResult) -> list[Block]:
     best, rows = result.recommended, []
-    for entry in (best, *result.alternatives):
-        simulated, lab = entry.trial.simulated, entry.trial.lab
-        closest = entry is best and not result.met_in_search
-        failure = "overloaded" if lab.overloaded else "NOT MET"
-        met = "barely met" if entry.too_close else "met"
-        top = entry.design.irt_top
+    for entry, case in zip((best, *result.alternatives), cases_of(result), strict=True):
+        top, panels = entry.design.irt_top, entry.design.panels
         cutoff = f" (IRT {percent(top, 2)})" if top != best.design.irt_top else ""
+        closest = entry is best and not result.met_in_search
+        name = "Closest" if closest else KINDS[entry.kind] + cutoff
+        failure = "overloaded" if entry.trial.lab.overloaded else "NOT MET"
+        met = ("barely met" if entry.too_close else "met") if entry.meets_targets else failure
         rows.append(
-            [
-                "Closest" if closest else KINDS[entry.kind] + cutoff,
-                entry.design.variants,
-                len(entry.design.panels),
-                *_a_year(result, simulated),
-                *on_time(lab, result.scenario),
-                met if entry.meets_targets else failure,
-            ]
+            [name, entry.design.variants, len(panels), *map(partial(cell, case), FIGURES), met]
         )
-    unequal = "The other designs have today's equipment, without what the recommendation adds."
-    return [
-        Table(["", *COLUMNS], rows, also_words=[7]),
-        *[Text(unequal)] * bool(result.add and result.bottleneck),
-        *(
-            Text(f"{KINDS[entry.kind]}: {described(entry)}.{_without_margin(entry)}", "aside")
-            for entry in result.alternatives
-        ),
-    ]
-
-
-def _a_year(result: PlanResult, rates: MetricEstimates) -> list[str]:
-    births = result.scenario.yearly_births
-    cost, missed = rates.cost_per_newborn, rates.false_negatives_per_newborn
-    return [MONEY(cost.times(births)), BABIES(missed.times(births))]
+    blocks: list[Block] = [Table(["", *COLUMNS], rows, also_words=[7])]
+    if result.add and result.bottleneck:
+        text = "The other designs have today's equipment, without what the recommendation adds."
+        blocks.append(Text(text))
+    for entry in result.alternatives:
+        margin = "" if entry.within_margin else " Its pools are larger than the margin allows."
+        blocks.append(Text(f"{KINDS[entry.kind]}: {described(entry)}.{margin}", "aside"))
+    return blocks
 
 
 def _cells(result: PlanResult, trial: TradeOffRow | EquipmentRow) -> list[Any]:
+    births = result.scenario.yearly_births
     return [
         trial.outline.variants,
         trial.outline.panel_count,
-        *_a_year(result, trial.simulated),
+        MONEY(trial.simulated.cost_per_newborn.times(births)),
+        BABIES(trial.simulated.false_negatives_per_newborn.times(births)),
         percent(trial.share_on_time, 1, result.scenario.targets.min_share_on_time),
         percent(trial.dna_share_on_time, 0, result.scenario.targets.min_dna_share_on_time),
         "chosen" if trial.chosen else "met" if trial.meets_targets else "not met",
@@ -126,10 +116,9 @@ def targeted(result: PlanResult) -> list[Block]:
     rows = [
         [
             *(row.assays, len(row.design.targeted), saved(row)),
-            "none clear"
-            if may_be_zero(further := row.further_missed_per_newborn.times(births))
-            or abs(further.mean) < 0.0005
-            else signed(BABIES(further)),
+            clear_change(further, BABIES)
+            if abs((further := row.further_missed_per_newborn.times(births)).mean) >= 0.0005
+            else "none clear",
             percent(row.dna_share_on_time, 0, result.scenario.targets.min_dna_share_on_time),
             "met" if row.meets_targets else "not met",
         ]
@@ -150,7 +139,7 @@ def targeted(result: PlanResult) -> list[Block]:
 
 
 def other_sizes(result: PlanResult) -> list[Block]:
-    """At most five, evenly spread. The search's own trials do not compare with the headline."""
+    """Return up to five other numbers of variants, evenly spread, that met the same newborns."""
     size = result.recommended.design.variants
     others = [row for row in result.trade_off if row.outline.variants != size]
     rows = [_cells(result, row) for row in others if row.fresh]
@@ -188,10 +177,6 @@ def described(entry: Proposal) -> str:
     return design_in_brief(entry.design) + (f", with {_in_words(habits)}" if habits else "")
 
 
-def _without_margin(entry: Proposal) -> str:
-    return "" if entry.within_margin else " Its pools are larger than the margin allows."
-
-
 def _in_words(changes: Settings) -> str:
     def phrase(key: str, value: Any) -> str:
         if key == "lab.dna_days":
@@ -212,7 +197,7 @@ def _in_words(changes: Settings) -> str:
 
 
 def _place(entry: Proposal | TradeOffRow) -> tuple[float, float, float]:
-    """Its cost, its misses in a million, and its percentage of DNA results on time."""
+    """Return a design's cost, misses in a million, and percentage of DNA results on time."""
     if isinstance(entry, Proposal):
         simulated, share = entry.trial.simulated, entry.trial.lab.dna_share_on_time
     else:
@@ -253,7 +238,7 @@ def _scatter(result: PlanResult, by_missed: bool, axes: Any) -> None:
     if target and not by_missed:
         axes.axhline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
     axes.set(
-        xlabel="Cost per newborn (¤)",
+        xlabel=COST.axis_label,
         ylabel=MISSED.label if by_missed else "DNA results on time (%)",
     )
     legend_below(axes, 2)

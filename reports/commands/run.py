@@ -4,7 +4,9 @@ from functools import partial
 
 from ...records.commands.run import RunResult
 from ...records.estimate import FEW_EVENTS
+from ...records.tidy import SimulatedCase, cases_of
 from ..blocks import Block, Figure, Report, Section, Text
+from ..cases import cell
 from ..closing import closing
 from ..common import (
     NOT_VALIDATED,
@@ -13,11 +15,9 @@ from ..common import (
     optimality,
     other_notes,
     room_to_grow,
-    with_target,
 )
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, opening
-from ..decision.year import YearColumn
 from ..flow_chart import in_a_sentence, simulated_flow
 from ..groups import by_group, diagnoses, referrals_by_group, trade_off
 from ..words import (
@@ -25,7 +25,6 @@ from ..words import (
     CAUSES,
     COST,
     MANY,
-    MISSED,
     MONEY,
     count,
     listed,
@@ -46,22 +45,16 @@ def report(result: RunResult) -> Report:
         f"{scenario.run.cf_samples:,} oversampled CF newborns in each, weighted. "
         "Verdicts are t tests that share a false-alarm rate of 1%."
     )
-    column = YearColumn("This design", scenario, simulation, result.meets_targets)
-    whom = [*_causes(result), *_diagnoses(result)]
+    [case] = cases_of(result)
+    column = case._replace(name="This design")
+    answer, check = _answer(result, case), formula_check(result)
+    whom = [*_causes(result, case), *_diagnoses(result)]
     whom += by_group(scenario, result.analytic, groups, result.sampling_error)
     daily = [*room_to_grow(simulation.lab, result.workload), *workload(result)]
     return Report(
         scenario.name,
         [
-            *opening(
-                result,
-                _answer(result),
-                [column],
-                None,
-                result.variations,
-                _next(result),
-                formula_check(result),
-            ),
+            *opening(result, answer, [column], None, result.variations, _next(result), check),
             *behind_the_check(result),
             Section("Who is missed, and why", whom, level="more"),
             bench_sheet(scenario, design, simulation.lab.by_weekday),
@@ -81,15 +74,14 @@ def report(result: RunResult) -> Report:
     )
 
 
-def _answer(result: RunResult) -> list[Block]:
+def _answer(result: RunResult, case: SimulatedCase) -> list[Block]:
     scenario, simulation, year = result.scenario, result.simulation, result.simulation.per_year
     cf = scenario.cf_rate * result.births_per_year
     misses = f"{BABIES(year.missed)} of {BABIES(cf)} babies with CF" if cf else "no baby with CF"
-    cost = with_target(COST, "cost_per_newborn", scenario)
     blocks: list[Block] = [
         Text(
             f"{in_a_sentence(scenario, result.design)} It costs {MONEY(year.cost)} a year, or "
-            f"{cost(simulation.simulated.cost_per_newborn)} a newborn. In a year it misses "
+            f"{cell(case, 'cost_per_newborn')} a newborn. In a year it misses "
             f"{misses}, refers {MANY(year.referrals)} for a sweat test, and reports "
             f"{MANY(year.late)} results late.",
             "lead",
@@ -109,17 +101,15 @@ def _next(result: RunResult) -> str:
     )
 
 
-def _causes(result: RunResult) -> list[Block]:
-    missed = result.simulation.simulated.false_negatives_per_newborn
+def _causes(result: RunResult, case: SimulatedCase) -> list[Block]:
     causes = result.simulation.missed.main_causes()
     shares = [f"{share:.0%} from {CAUSES[cause]}" for cause, share in causes.items()]
-    per_million = with_target(MISSED, "false_negatives_per_newborn", result.scenario)
-    text = f"It misses {per_million(missed)} CF newborns in a million births"
+    text = f"It misses {cell(case, 'false_negatives_per_newborn')} CF newborns in a million births"
     return [Text(f"{text}: {listed(shares)}.")] if shares else []
 
 
 def _diagnoses(result: RunResult) -> list[Block]:
-    """From the simulation, unless it had too few of them."""
+    """Say what the referred turn out to have: by formula, if the simulation had too few."""
     simulation, analytic = result.simulation, result.analytic
     have_cf, unclear = simulation.positive_predictive_value, simulation.inconclusive_per_newborn
     counts = [simulation.counts.cf_referred]

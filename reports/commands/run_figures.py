@@ -10,30 +10,20 @@ from ...records.estimate import Estimate
 from ...records.performance import DayLoad, Performance
 from ...records.simulation import SampleRun, SampleWell
 from ...scenarios.sections.studies import Targets
-from ..drawing import GRAY, colors, error_bar, legend_below, log_y
-from ..words import METRICS, Metric
+from ..cases import draw_rows
+from ..drawing import GRAY, colors, error_bar, legend_below, log_scale
+from ..words import COST, METRICS, MISSED, Metric
 
 
 def differences(checks: dict[str, ExplainedVerdict], axes: Any) -> None:
-    for row, check in enumerate(checks.values()):
-        if check.analytic:
-            scale = 100 / check.analytic
-            interval = error_bar(check.simulated, scale)
-            axes.errorbar(
-                check.difference * scale,
-                row,
-                xerr=interval,
-                fmt="o",
-                color=colors()[0],
-                capsize=3,
-            )
-        else:
+    rows: dict[str, Estimate | None] = {}
+    for row, (name, check) in enumerate(checks.items()):
+        label, formula = METRICS[name].label.partition(" per ")[0], check.analytic
+        rows[label] = check.simulated.times(100 / formula).plus(-100) if formula else None
+        if not formula:
             axes.annotate(" the formula gives 0", (0, row), va="center", color=GRAY)
+    draw_rows(axes, rows, "Simulated less formula (% of formula)")
     axes.axvline(0, color=GRAY, linewidth=1)
-    axes.set_yticks(
-        range(len(checks)), [METRICS[name].label.partition(" per ")[0] for name in checks]
-    )
-    axes.set(xlabel="Simulated less formula (% of formula)", ylim=(len(checks) - 0.5, -0.5))
 
 
 def waterfall(bridge: Bridge, steps: list[tuple[str, Estimate]], show: Metric, axes: Any) -> None:
@@ -59,7 +49,7 @@ def waterfall(bridge: Bridge, steps: list[tuple[str, Estimate]], show: Metric, a
     )
     labels = ["Textbook formula", *(textwrap.fill(name, 22) for name, _ in steps), "Simulated"]
     axes.set_yticks(range(len(labels)), labels, linespacing=0.9)
-    axes.set(xlabel=show.label + " (¤)" * show.money, ylim=(len(labels) - 0.5, -0.5))
+    axes.set(xlabel=show.axis_label, ylim=(len(labels) - 0.5, -0.5))
     axes.grid(axis="y", visible=False)
 
 
@@ -193,7 +183,7 @@ def plate(wells: list[SampleWell], size: int, axes: Any) -> None:
 
 
 def frontier_caption(result: RunResult) -> str:
-    """With what the design has and the line lacks, since that can put it off the line."""
+    """Return the frontier's caption, which says why the design may lie off the line."""
     rules, sentences = result.scenario.design, []
     if retests := _retests_off_the_line(result):
         sentences.append(
@@ -215,7 +205,7 @@ def frontier_caption(result: RunResult) -> str:
 
 
 def _retests_off_the_line(result: RunResult) -> str:
-    """Steps with designs of their own are the same all along the line, retests included."""
+    """Name the kinds of retest that the free step's panels use, and that the line leaves out."""
     panels = [panel for panel in result.design.free.panels if panel.reads_variants]
     kinds = {
         "targeted retests": any(panel.targeted for panel in panels),
@@ -226,29 +216,14 @@ def _retests_off_the_line(result: RunResult) -> str:
 
 def frontier(result: RunResult, axes: Any) -> None:
     line, analytic, simulated = result.frontier, result.analytic, result.simulation.simulated
-    points = {
-        "This design, by formula": (
-            "o",
-            analytic.cost_per_newborn,
-            analytic.false_negatives_per_newborn,
-        ),
-        "This design, simulated": (
-            "D",
-            simulated.cost_per_newborn.mean,
-            simulated.false_negatives_per_newborn.mean,
-        ),
-    }
     rates = [entry.false_negatives_per_newborn * 1e6 for entry in line]
-    axes.plot(
-        [e.cost_per_newborn for e in line],
-        rates,
-        label="Plain retests, by formula"
-        if _retests_off_the_line(result)
-        else "Best designs, by formula",
-    )
-    for (label, (marker, x, y)), color in zip(points.items(), colors()[1:], strict=False):
-        axes.plot(x, y * 1e6, marker, color=color, label=label, markersize=8)
-    if all(y for _, _, y in points.values()) and max(rates) > 20 * min(rates):
-        log_y(axes)
-    axes.set(xlabel="Cost per newborn (¤)", ylabel="Missed per million")
+    kind = "Plain retests" if _retests_off_the_line(result) else "Best designs"
+    axes.plot([entry.cost_per_newborn for entry in line], rates, label=f"{kind}, by formula")
+    costs = analytic.cost_per_newborn, simulated.cost_per_newborn.mean
+    missed = analytic.false_negatives_per_newborn, simulated.false_negatives_per_newborn.mean
+    for how, marker, x, y in zip(("by formula", "simulated"), "oD", costs, missed, strict=True):
+        axes.plot(x, y * 1e6, marker, label=f"This design, {how}", markersize=8)
+    if all(missed) and max(rates) > 20 * min(rates):
+        log_scale(axes.yaxis)
+    axes.set(xlabel=COST.axis_label, ylabel=MISSED.axis_label)
     legend_below(axes, 2)

@@ -46,7 +46,8 @@ def formula_check(result: RunResult) -> list[Block]:
         ]
         for name, show in METRICS.items()
     ]
-    header = ["", "Textbook formula", *["Batch formula"] * bool(known), "Simulated", "The check"]
+    formulas = ["Textbook formula", "Batch formula"] if known else ["Textbook formula"]
+    header = ["", *formulas, "Simulated", "The check"]
     blocks: list[Block] = [Table(header, rows, also_words=[len(header) - 1])]
     if batches and not known:
         blocks.append(

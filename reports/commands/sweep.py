@@ -7,62 +7,59 @@ from typing import Any
 from ...records.commands.sweep import (
     Driver,
     OutputRange,
-    SweepPoint,
     SweepResult,
     UncertaintyResult,
 )
-from ...records.estimate import Estimate
 from ...records.result import Settings
-from ...records.trial import TrialSummary
-from ...scenarios import Scenario
+from ...records.tidy import SimulatedCase, cases_of, name_of
 from ..blocks import Block, Figure, Report, Section, Table, Text
+from ..cases import cell, draw_points, labels, scaled
 from ..closing import closing
-from ..common import NOT_VALIDATED, notes, on_time, with_target
-from ..drawing import GRAY, colors, error_bar, legend_below
-from ..words import COST, METRICS, MISSED, Metric, count, percent, plus_minus, setting, settings
+from ..common import NOT_VALIDATED, notes, with_target
+from ..drawing import GRAY, colors, legend_below
+from ..words import (
+    SHOWN,
+    count,
+    percent,
+    plus_minus,
+    setting,
+    settings,
+)
 
-ON_TIME = Metric("On time (%)", 100, digits=3)
-PLOTTED = {
-    "cost_per_newborn": COST,
-    "false_negatives_per_newborn": MISSED,
-    "share_on_time": ON_TIME,
-}
+PLOTTED = ("cost_per_newborn", "false_negatives_per_newborn", "share_on_time")
 
-Done = tuple[Settings, TrialSummary]
+Done = tuple[Settings, SimulatedCase]
 
 
 def report(result: SweepResult) -> Report:
-    keys, points = result.varied, result.points
-    done = [(point.settings, point.trial) for point in points if point.trial]
+    keys, points, cases = result.varied, result.points, cases_of(result)
     lead = f"{count(len(points), 'point')} over {', '.join(keys)}"
-    lead += f"; {len(points) - len(done)} failed." if len(done) < len(points) else "."
-    for name, show in list(PLOTTED.items())[:2] if done else []:
-        ranked = sorted((_estimate(trial, name) for _, trial in done), key=lambda each: each.mean)
+    lead += f"; {len(points) - len(cases)} failed." if len(cases) < len(points) else "."
+    for name in PLOTTED[:2] if cases else ():
+        ranked = sorted((case.estimates[name] for case in cases), key=lambda each: each.mean)
+        show = SHOWN[name]
         lead += f" {show.label} runs from {show(ranked[0])} to {show(ranked[-1])}."
-    if done and (overloaded := sum(trial.lab.overloaded for _, trial in done)):
+    if overloaded := sum(case.result.lab.overloaded for case in cases):
         lead += f" The laboratory is overloaded at {overloaded}."
-    if swamped := sum(trial.lab.clinic_overloaded for _, trial in done):
+    if swamped := sum(case.result.lab.clinic_overloaded for case in cases):
         lead += f" The sweat clinic is overloaded at {swamped}."
+    by_name = {case.name: case for case in cases}
     rows = [
-        [*map(setting, point.settings.values()), *_cells(point, result.scenario)]
+        [*map(setting, point.settings.values()), *_cells(by_name.get(name_of(point.settings)))]
         for point in points
     ]
-    table = Table(
-        [*keys, COST.label, MISSED.label, "On time", "Instruments busy"],
-        rows,
-        len(keys),
-    )
+    table = Table([*keys, *labels(PLOTTED), "Instruments busy"], rows, len(keys))
     drawn = isinstance(result, UncertaintyResult)
     ranking = result.uncertainty if drawn else None
-    lead += " Too few draws are left to rank the inputs." * (drawn and not ranking)
+    if drawn and not ranking:
+        lead += " Too few draws are left to rank the inputs."
+    done = [*zip((point.settings for point in points if point.trial), cases, strict=True)]
+    alt = (
+        f"A point with its 95% interval for each of {count(len(done), 'setting')}, as in the table."
+    )
     figures = [
-        Figure(
-            f"{show.label.removesuffix(' (%)')} by {keys[0]}",
-            f"A point with its 95% interval for each of {count(len(done), 'setting')}, as in the "
-            "table.",
-            partial(_lines, done, keys, name, show),
-        )
-        for name, show in PLOTTED.items()
+        Figure(f"{SHOWN[name].label} by {keys[0]}", alt, partial(_lines, done, keys, name))
+        for name in PLOTTED
         if done and not drawn
     ]
     designs = [point.design for point in points if point.design]
@@ -73,42 +70,41 @@ def report(result: SweepResult) -> Report:
             Section("What moves the result", _ranking(ranking) if ranking else []),
             Section("Each point", [*figures, table], "page" if ranking else "both"),
             notes(result, NOT_VALIDATED),
-            *closing(result, designs, ("Estimation", _estimation(done)), varied=keys),
+            *closing(result, designs, ("Estimation", _estimation(cases)), varied=keys),
         ],
     )
 
 
-def _estimation(done: list[Done]) -> str:
-    counts = sorted({trial.simulated.cost_per_newborn.replications for _, trial in done})
+def _estimation(cases: list[SimulatedCase]) -> str:
+    counts = sorted({case.estimates["cost_per_newborn"].replications for case in cases})
     if not counts:
         return "No point could be simulated."
+    most = count(counts[-1], "independent replication")
     return (
-        f"{f'{counts[0]:,} to ' * (len(counts) > 1)}{count(counts[-1], 'independent replication')} "
-        "at each point, with 95% t intervals. Missed cases come from oversampled CF newborns, "
-        "weighted."
+        f"{f'{counts[0]:,} to {most}' if counts[1:] else most} at each point, with 95% t "
+        "intervals. Missed cases come from oversampled CF newborns, weighted."
     )
 
 
-def _cells(point: SweepPoint, scenario: Scenario) -> list[str]:
-    if not point.trial:
+def _cells(case: SimulatedCase | None) -> list[str]:
+    if not case:
         return ["failed", "", "", ""]
-    simulated, lab = point.trial.simulated, point.trial.lab
-    busiest = scenario.targets.max_instrument_utilization
+    lab, busiest = case.result.lab, case.scenario.targets.max_instrument_utilization
+    busy = "overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0, busiest)
     return [
         *(
-            plus_minus(getattr(simulated, name), with_target(METRICS[name], name, scenario))
-            for name in ("cost_per_newborn", "false_negatives_per_newborn")
+            plus_minus(case.estimates[name], with_target(SHOWN[name], name, case.scenario))
+            for name in PLOTTED[:2]
         ),
-        on_time(lab, scenario)[0],
-        ("overloaded" if lab.overloaded else percent(lab.instrument_utilization, 0, busiest))
-        + ", clinic overloaded" * lab.clinic_overloaded,
+        cell(case, "share_on_time"),
+        f"{busy}, clinic overloaded" if lab.clinic_overloaded else busy,
     ]
 
 
 def _ranking(ranking: dict[str, OutputRange]) -> list[Block]:
     rows, figures = [], []
     for name, entry in ranking.items():
-        show = METRICS.get(name, ON_TIME)
+        show = SHOWN[name]
         drivers = ", ".join(
             f"{driver.key} {driver.effect:+.2f}"
             for driver in entry.drivers[:3]
@@ -116,15 +112,9 @@ def _ranking(ranking: dict[str, OutputRange]) -> list[Block]:
         )
         rows.append([show.label, *map(show, (entry.p5, entry.median, entry.p95)), drivers])
         if name in PLOTTED:
-            caption = f"What moves {show.label.lower().removesuffix(' (%)')}"
-            figures.append(
-                Figure(
-                    caption,
-                    ", ".join(f"{d.key} {d.effect:+.2f}" for d in entry.drivers),
-                    partial(_bars, entry.drivers),
-                    1 + 0.4 * len(entry.drivers),
-                )
-            )
+            alt = ", ".join(f"{d.key} {d.effect:+.2f}" for d in entry.drivers)
+            draw, height = partial(_bars, entry.drivers), 1 + 0.4 * len(entry.drivers)
+            figures.append(Figure(f"What moves {show.label.lower()}", alt, draw, height))
     meaning = (
         "Each effect is a standardized rank regression coefficient, mostly between -1 and 1. It "
         "ranks the inputs, and says nothing of how wide the result's range is."
@@ -144,36 +134,20 @@ def _bars(drivers: list[Driver], axes: Any) -> None:
     axes.set(xlabel="Rank effect (no unit)", xlim=(-1.1, 1.1))
 
 
-def _estimate(trial: TrialSummary, name: str) -> Estimate:
-    on_time = trial.lab.share_on_time_interval
-    return on_time if name == "share_on_time" else getattr(trial.simulated, name)
-
-
-def _lines(done: list[Done], keys: list[str], name: str, show: Metric, axes: Any) -> None:
+def _lines(done: list[Done], keys: list[str], name: str, axes: Any) -> None:
+    """Draw a metric against the first key, with a line for each setting of the others."""
     numeric = all(type(values[keys[0]]) in (int, float) for values, _ in done)
     lines: dict[str, list[Done]] = {}
-    for values, trial in done:
-        label = settings({key: values[key] for key in keys[1:]})
-        lines.setdefault(label, []).append((values, trial))
+    for values, case in done:
+        lines.setdefault(settings({key: values[key] for key in keys[1:]}), []).append(
+            (values, case)
+        )
     for n, (label, own) in enumerate(lines.items()):
         own = sorted(own, key=lambda point: point[0][keys[0]]) if numeric else own
         x = [values[keys[0]] for values, _ in own]
         x = x if numeric else [textwrap.fill(setting(value), 14, max_lines=3) for value in x]
-        estimates = [_estimate(trial, name) for _, trial in own]
-        bars = [
-            [error_bar(estimate, show.scale)[end][0] for estimate in estimates] for end in (0, 1)
-        ]
-        y, color = [estimate.mean * show.scale for estimate in estimates], colors()[n % 10]
         named = textwrap.shorten(label, 60, placeholder="...") if 1 < len(lines) <= 8 else None
-        style = "-" if numeric else ""
-        axes.plot(
-            x,
-            y,
-            marker="osD^v"[n % 5],
-            linestyle=style,
-            color=color,
-            label=named,
-        )
-        axes.errorbar(x, y, yerr=bars, fmt="none", color=color, capsize=3)
-    axes.set(xlabel=keys[0], ylabel=show.label + " (¤)" * show.money)
+        style = "osD^v"[n % 5] + ("-" if numeric else "")
+        draw_points(axes, x, scaled((case for _, case in own), name), style, label=named)
+    axes.set(xlabel=keys[0], ylabel=SHOWN[name].axis_label)
     legend_below(axes, 1)

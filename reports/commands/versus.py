@@ -8,20 +8,23 @@ from typing import Any
 
 from ...records.commands.versus import ComparedScenario, VersusResult
 from ...records.estimate import FEW_EVENTS, Estimate
+from ...records.tidy import SimulatedCase, cases_of
 from ...records.trial import Changes
 from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
+from ..cases import cell, draw_points, scaled
 from ..closing import closing
-from ..common import NOT_VALIDATED, other_notes, with_target
+from ..common import NOT_VALIDATED, other_notes
 from ..decision.bench_sheet import bench_sheet
 from ..decision.sheet import every_variation, next_step, opening
-from ..decision.year import DAYS, TOO_FEW, YearColumn, in_words
-from ..drawing import error_bar, legend_below
+from ..decision.year import in_words
+from ..drawing import legend_below
 from ..flow_chart import what, who
 from ..words import (
     COST,
     MISSED,
     MONEY,
+    SHOWN,
     Metric,
     design_in_brief,
     may_be_zero,
@@ -33,37 +36,26 @@ from ..words import (
 )
 
 WIDEST = 80
-SHARE = Metric("", 100, places=1, unit="%")
-ROWS: dict[str, tuple[str, Metric]] = {
-    "cost_per_newborn": (COST.label, COST),
-    "false_negatives_per_newborn": (MISSED.label, MISSED),
-    "carriers_referred_per_newborn": ("Carriers referred per 1,000", Metric("", 1e3, digits=4)),
-    "inconclusive_per_newborn": ("Inconclusive per million", MISSED),
-    "positive_predictive_value": ("Positive predictive value", SHARE),
-    "mean_age_at_diagnosis_days": ("Mean age at diagnosis (days)", DAYS),
-    "share_on_time": ("On time", SHARE),
-}
+ROWS = (
+    *("cost_per_newborn", "false_negatives_per_newborn", "carriers_referred_per_newborn"),
+    *("inconclusive_per_newborn", "positive_predictive_value", "mean_age_at_diagnosis_days"),
+    "share_on_time",
+)
 
 
 def report(result: VersusResult) -> Report:
     entries = result.scenarios
     names = [f"({n})" for n in range(1, len(entries) + 1)] if entries[2:] else ["Today", "Proposal"]
-    estimates = [vars(entry.trial.simulated) | vars(entry.trial.outcomes) for entry in entries]
-    rows = {name: row for name, row in ROWS.items() if any(own[name] for own in estimates)}
+    cases = [case._replace(name=name) for case, name in zip(cases_of(result), names, strict=True)]
+    rows = {name: SHOWN[name] for name in ROWS if any(name in case.estimates for case in cases)}
     levels = [
-        [
-            label,
-            *(
-                _level(entry, name, own[name], show)
-                for entry, own in zip(entries, estimates, strict=True)
-            ),
-        ]
-        for name, (label, show) in rows.items()
+        [show.label, *(_level(*own, name) for own in zip(entries, cases, strict=True))]
+        for name, show in rows.items()
     ]
     levels += _found_by_group(entries)
     changes = [
-        [label, *(_change(getattr(entry.change, name), show) for entry in entries[1:])]
-        for name, (label, show) in rows.items()
+        [show.label, *(_change(getattr(entry.change, name), show) for entry in entries[1:])]
+        for name, show in rows.items()
     ]
     changes.append(["Cost per further case found", *map(_per_case, entries[1:])])
     changes.append(["The same, by the textbook formulas", *map(_per_case_by_formula, entries[1:])])
@@ -73,21 +65,17 @@ def report(result: VersusResult) -> Report:
             f"{n} {cost}, {missed} missed"
             for n, cost, missed in zip(names, levels[0][1:], levels[1][1:], strict=True)
         ),
-        partial(_scatter, entries, names),
+        partial(_scatter, cases_of(result) if names[2:] else cases),
         3.2 + 0.2 * len(entries),
     )
     best = entries[result.leading_index or 1]
-    columns = [
-        YearColumn(name, entry.scenario, entry.trial, entry.meets_targets)
-        for name, entry in zip(names, entries, strict=True)
-    ]
     answer = _answer(result, names)
-    same = ", on the same newborns" * all(entry.same_newborns for entry in entries)
+    same = ", on the same newborns" if all(entry.same_newborns for entry in entries) else ""
     return Report(
         "Scenarios side by side",
         [
             *opening(
-                result, answer, columns, best.decision, result.variations, _next(best, entries[0])
+                result, answer, cases, best.decision, result.variations, _next(best, entries[0])
             ),
             Section("Per newborn", [Table(["", *names], levels), figure], level="more"),
             Section("Inputs that differ", _differences(result, names), level="more"),
@@ -116,8 +104,10 @@ def _answer(result: VersusResult, names: list[str]) -> list[Block]:
             text += (
                 f" {in_words(entry.decision)}" if entry.decision else _against_first(entry.change)
             )
-        text += " It is overloaded." * entry.trial.lab.overloaded
-        text += " Its sweat clinic is overloaded." * entry.trial.lab.clinic_overloaded
+        if entry.trial.lab.overloaded:
+            text += " It is overloaded."
+        if entry.trial.lab.clinic_overloaded:
+            text += " Its sweat clinic is overloaded."
         blocks.append(Text(text, "lead"))
     blocks += [
         Text(f"{name} misses its targets: {'; '.join(entry.unmet)}.", "warning")
@@ -140,18 +130,16 @@ def _next(best: ComparedScenario, today: ComparedScenario) -> str:
     return next_step(best.decision, best.scenario, best.design, "PROPOSAL.toml", today.design)
 
 
-def _level(entry: ComparedScenario, name: str, estimate: Estimate | None, show: Metric) -> str:
-    """The formula's, where the simulation had too few of them."""
+def _level(entry: ComparedScenario, case: SimulatedCase, name: str) -> str:
+    """Write a scenario's figure: by formula, if the simulation had too few events for it."""
     counts, by_formula = entry.trial.counts, getattr(entry.analytic, name, None)
     events = {
         "inconclusive_per_newborn": counts.inconclusive,
         "positive_predictive_value": counts.cf_referred,
     }
     if by_formula and name in events and events[name] < FEW_EVENTS:
-        return f"{show(by_formula)} by formula"
-    if estimate and show is DAYS and estimate.low is None:
-        return TOO_FEW
-    return with_target(show, name, entry.scenario)(estimate)
+        return f"{SHOWN[name](by_formula)} by formula"
+    return cell(case, name)
 
 
 def _found_by_group(entries: list[ComparedScenario]) -> list[list[str]]:
@@ -175,19 +163,19 @@ def _differences(result: VersusResult, names: list[str]) -> list[Block]:
             rows.append([row.key, *(who(each.process, each.process.refer) for each in scenarios)])
         else:
             rows.append([row.key, *_briefly(row.values)])
-    return [Table(["", *names], rows, len(names) + 1)] if rows else []
+    return [Table(["", *names], rows, len(names) + 1)]
 
 
 def _steps(scenario: Scenario) -> Iterator[str]:
     """Each step in words, whether the scenario names its program or writes it out."""
     chart = scenario.process
     for step, written in zip(chart.steps, scenario.screening.written_out.steps, strict=True):
-        design = f" Its design: {settings(written.design)}." * bool(written.design)
+        design = f" Its design: {settings(written.design)}." if written.design else ""
         yield f"{step.name}: {what(chart, step)}. For: {who(chart, step.when)}.{design}"
 
 
 def _briefly(values: list[Any]) -> list[str]:
-    """Long ones from where they begin to differ."""
+    """Write the values of one input. Long ones are cut to start where they begin to differ."""
     texts = [setting(value) for value in values]
     words = [text.split() for text in texts]
     alike = next((n for n, at in enumerate(zip(*words, strict=False)) if len(set(at)) > 1), 0)
@@ -226,16 +214,10 @@ def _per_case_by_formula(entry: ComparedScenario) -> str:
     return "finds no more" if cost is None else "finds more for less" if cost < 0 else MONEY(cost)
 
 
-def _scatter(entries: list[ComparedScenario], names: list[str], axes: Any) -> None:
-    for n, entry in enumerate(entries):
-        simulated = entry.trial.simulated
-        cost, missed = simulated.cost_per_newborn, simulated.false_negatives_per_newborn
-        label = textwrap.shorten(
-            f"{names[n]} {entry.name}" if names[2:] else names[n], 58, placeholder="..."
-        )
-        bars = {"xerr": error_bar(cost), "yerr": error_bar(missed, 1e6)}
-        axes.errorbar(
-            cost.mean, missed.mean * 1e6, fmt="osD^v"[n % 5], label=label, capsize=3, **bars
-        )
-    axes.set(xlabel="Cost per newborn (¤)", ylabel=MISSED.label)
+def _scatter(cases: list[SimulatedCase], axes: Any) -> None:
+    for n, case in enumerate(cases):
+        label = textwrap.shorten(case.name, 58, placeholder="...")
+        cost, missed = (scaled([case], name) for name in ROWS[:2])
+        draw_points(axes, cost, missed, "osD^v"[n % 5], label=label)
+    axes.set(xlabel=COST.axis_label, ylabel=MISSED.axis_label)
     legend_below(axes, 1)

@@ -48,7 +48,7 @@ def _pools(panel: Panel) -> str:
         return "One specimen in each well."
     if panel.pooling in ("array", "master-array"):
         rows = panel.rows or panel.pool_size
-        first = ", but first the whole grid in one well" * (panel.pooling == "master-array")
+        first = ", but first the whole grid in one well" if panel.pooling == "master-array" else ""
         return (
             f"Lay specimens out in {rows} rows of {panel.pool_size}. Pool each row and each "
             f"column{first}."
@@ -64,7 +64,7 @@ def _leftovers(scenario: Scenario, design: Design) -> list[Text]:
 
 
 def _part_filled(panel: Panel) -> Iterator[str]:
-    """The rules of `Procedure.part_filled` in the simulator, which the figures rest on."""
+    """Yield the rules for left-over specimens, as the simulator follows them."""
     if panel.pooling in ("array", "master-array") and panel.pool_size > 1:
         yield (
             "If too few specimens are left for a full array, lay them out row by row in the "
@@ -90,7 +90,7 @@ def _if_positive(scenario: Scenario, panel: Panel) -> str:
         steps = " ".join(_in_an_array(panel))
     elif 1 < (most := panel.subpool_size or 1) < panel.pool_size:
         # Only when the most is two can an even split leave one specimen over.
-        alone = " So does a specimen that the split leaves alone." * (most == 2)
+        alone = " So does a specimen that the split leaves alone." if most == 2 else ""
         steps = (
             f"Split it into even sub-pools of at most {most}, from the DNA at hand. Retest each "
             f"specimen of a positive sub-pool. A pool of {most} or fewer goes straight to "
@@ -125,16 +125,18 @@ def _rules(scenario: Scenario, design: Design) -> str:
     lab, wait, pooled = scenario.lab, scenario.lab.max_wait_hours, design.largest_pool > 1
     days = [day.title() for day in lab.dna_days if day in lab.open_days]
     if wait is None:
-        waiting = "Start a plate only when it is full." + " Use only full pools." * pooled
+        waiting = "Start a plate only when it is full."
+        waiting += " Use only full pools." if pooled else ""
     elif wait:
         waiting = f"Start a plate when it is full, or its oldest well has waited {wait:g} hours."
-        waiting += pooled * (
-            " Specimens that do not fill a pool wait as long for the next delivery to fill it, "
-            "and then start a plate too."
-        )
+        if pooled:
+            waiting += (
+                " Specimens that do not fill a pool wait as long for the next delivery to fill it, "
+                "and then start a plate too."
+            )
     else:
         waiting = "Do not wait for a pool or a plate to fill."
-    first = " Retests go first." * (lab.retest_order == "first")
+    first = " Retests go first." if lab.retest_order == "first" else ""
     hours = f"{_clock(lab.opens_hour)} and {_clock(lab.closes_hour)}"
     return f"Runs start on {listed(days)}, between {hours}. {waiting}{first}"
 

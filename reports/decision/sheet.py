@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from ...records.decision import Decision, Ground, Variation
 from ...records.estimate import Estimate
 from ...records.result import ScenarioResult
+from ...records.tidy import SimulatedCase
 from ...scenarios import Design, Scenario
 from ..blocks import Block, Section, Table, Text
 from ..common import NOT_VALIDATED, warnings
-from ..words import BABIES, MONEY, count, listed, may_be_zero, signed, size_of
-from .year import YearColumn, year_table
+from ..words import BABIES, MONEY, clear_change, count, listed, may_be_zero, signed, size_of
+from .year import year_table
 
 MOST_SHOWN = 3
 GROUNDS: dict[Ground, str] = {"missed": "babies missed", "cost": "cost", "targets": "targets"}
@@ -24,20 +25,20 @@ STAKES: dict[Ground, tuple[str, str]] = {
 def opening(
     result: ScenarioResult,
     answer: Sequence[Block],
-    columns: Sequence[YearColumn],
+    columns: Sequence[SimulatedCase],
     decision: Decision | None,
     variations: Sequence[Variation],
     step: str,
     check: Sequence[Block] = (),
 ) -> list[Section]:
-    """`variations` are of the decision, or without one of the single column."""
+    """Return the opening sheet. `variations` are of the decision, or else of the single case."""
     paired = decision if len(columns) == 2 else None
-    table, on_screen = year_table(columns, paired), [year_table(columns, paired, whole=False)]
+    on_screen = [] if result.heading.command == "run" else [year_table(columns, paired, False)]
     title = "What could reverse this" if decision else "What could change this"
     return [
         Section("", [*answer, *_not_paid_for(columns), *warnings(result)], level="sheet"),
-        Section("", [table], "page", "sheet"),
-        Section("", on_screen * (result.heading.command != "run"), "screen", "sheet"),
+        Section("", [year_table(columns, paired)], "page", "sheet"),
+        Section("", on_screen, "screen", "sheet"),
         Section("Do the formulas hold?", check, level="sheet"),
         Section(title, _doubts(variations, decision), level="sheet"),
         Section("", [Text(f"Next step: {step}")], "screen", "sheet"),
@@ -45,25 +46,27 @@ def opening(
     ]
 
 
-def _not_paid_for(columns: Sequence[YearColumn]) -> list[Block]:
+def _not_paid_for(columns: Sequence[SimulatedCase]) -> list[Block]:
     if any(c.scenario.process.cards and not c.scenario.costs.second_card for c in columns):
         return [Text("Second cards are not in the cost: another budget pays for them.")]
     return []
 
 
-def _small_print(result: ScenarioResult, columns: Sequence[YearColumn]) -> list[Block]:
+def _small_print(result: ScenarioResult, columns: Sequence[SimulatedCase]) -> list[Block]:
     scenario = columns[0].scenario
     births = {round(column.scenario.yearly_births) for column in columns}
     text = f"The figures are simulated for {listed(f'{n:,}' for n in sorted(births))} births a year"
-    text += f", from only {count(scenario.run.days, 'day')}" * (scenario.run.days < 365)
+    if scenario.run.days < 365:
+        text += f", from only {count(scenario.run.days, 'day')}"
     text += ", and rounded to what the simulation can tell"
     text += ", so a change may not add up exactly. " if columns[1:] else ". "
-    text += "The variants are a stand-in, and not real ones. " * result.heading.stand_in
+    if result.heading.stand_in:
+        text += "The variants are a stand-in, and not real ones. "
     return [Text(text + NOT_VALIDATED, "aside")]
 
 
 def _doubts(variations: Sequence[Variation], decision: Decision | None) -> list[Block]:
-    """The gravest on each ground, and then the next gravest."""
+    """Say which changes to the assumptions matter most: the gravest on each ground comes first."""
     if not variations:
         return []
     reversing = [each for each in variations if each.reverses]
@@ -97,7 +100,7 @@ def _sentence(variation: Variation, ground: Ground, decision: Decision | None) -
 
 
 def _consequence(variation: Variation, ground: Ground, decision: Decision | None) -> str:
-    than = " than today" * bool(decision)
+    than = " than today" if decision else ""
     if ground == "targets":
         if variation.unmet and decision and decision.outlook["targets"] == "worse":
             return "today's program would miss the targets too"
@@ -113,7 +116,7 @@ def _consequence(variation: Variation, ground: Ground, decision: Decision | None
         more = "more" if rise.mean > 0 else "fewer"
         return f"it would miss {BABIES(size)} {more} babies a year{than}"
     if rise.mean < 0 and decision:
-        return f"it would {'still ' * (not variation.reverses)}save {MONEY(size)} a year"
+        return f"it would {'save' if variation.reverses else 'still save'} {MONEY(size)} a year"
     return f"it would cost {MONEY(size)} a year {'more' if rise.mean > 0 else 'less'}{than}"
 
 
@@ -122,9 +125,7 @@ def every_variation(variations: Sequence[Variation], decided: bool) -> Section:
         [
             each.name,
             signed(MONEY(each.change_in_cost)),
-            "none clear"
-            if may_be_zero(each.change_in_missed)
-            else signed(BABIES(each.change_in_missed)),
+            clear_change(each.change_in_missed, BABIES),
             "too close to tell" if each.too_close else "not met" if each.unmet else "met",
             ", ".join(GROUNDS[ground] for ground in each.reverses),
         ]
@@ -138,13 +139,13 @@ def every_variation(variations: Sequence[Variation], decided: bool) -> Section:
         else "Each change is from the figures above. "
     ) + "One assumption is varied at a time, and the design and its working rules are held."
     blocks = [Text(method), Table(header, rows, also_words=[3, 4])]
-    return Section("Each assumption that was varied", blocks * bool(rows), level="detail")
+    return Section("Each assumption that was varied", blocks if rows else [], level="detail")
 
 
 def next_step(
     decision: Decision | None, scenario: Scenario, design: Design, file: str, today: Design | None
 ) -> str:
-    """For a proposal that meets its targets."""
+    """Say what to do next about a proposal that meets its targets."""
     outlook = decision.outlook if decision else {}
     gains, losses = (
         [STAKES[ground][side] for ground, own in outlook.items() if own == word]

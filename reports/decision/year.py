@@ -1,114 +1,94 @@
 """A year's account: each program in a column, and in words what a proposal changes."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from ...records.decision import Decision
 from ...records.estimate import Estimate
-from ...records.simulation import SimulationRecord
-from ...records.trial import TrialSummary
-from ...scenarios import Scenario
+from ...records.tidy import SimulatedCase
 from ...scenarios.flow_chart import Test
 from ..blocks import Table
-from ..common import on_time
-from ..words import BABIES, MANY, MONEY, Metric, interval, listed, may_be_zero, signed, size_of
+from ..cases import TOO_FEW, cell
+from ..words import (
+    BABIES,
+    MANY,
+    MONEY,
+    SHOWN,
+    Metric,
+    clear_change,
+    interval,
+    listed,
+    may_be_zero,
+    size_of,
+)
 
-DAYS = Metric("Days from birth to diagnosis", places=1)
+DAYS = SHOWN["mean_age_at_diagnosis_days"]
 STATION_TESTS: dict[str, Test] = {
     "instruments": "panel",
     "technicians": "panel",
     "analyzers": "irt",
     "sequencers": "sequencing",
 }
-TOO_FEW = "too few cases"
 LONGEST_PAYBACK = 5
 """Years, beyond which a design will probably have been replaced."""
 
 
-class YearColumn(NamedTuple):
-    """A program, with the equipment and the working rules that it was simulated with."""
-
-    header: str
-    scenario: Scenario
-    result: TrialSummary | SimulationRecord
-    meets_targets: bool | None
-
-    def yearly(self, outcome: str) -> Estimate | None:
-        rate = getattr(self.result.outcomes, outcome, None)
-        return rate and rate.times(self.scenario.yearly_births)
-
-    @property
-    def dna_on_time(self) -> str:
-        _, share = on_time(self.result.lab, self.scenario)
-        return share if self.result.counts.dna_specimens else "-"
-
-    def missed_in(self, group: str) -> Estimate | None:
-        missed = {own.name: own.missed_per_year for own in self.result.groups}
-        return missed.get(group, {}).get("all")
-
-    @property
-    def days_to_diagnosis(self) -> Estimate | None:
-        return self.result.outcomes.mean_age_at_diagnosis_days
+YearColumn = SimulatedCase
 
 
 def year_table(
-    columns: Sequence[YearColumn], decision: Decision | None = None, whole: bool = True
+    cases: Sequence[SimulatedCase], decision: Decision | None = None, whole: bool = True
 ) -> Table:
-    """One column gets its intervals, and two with a decision their paired change.
+    """Return a year's account: one case with its intervals, or two with their paired change.
 
     Unless it is `whole`, it has only the rows for which a screen has room.
     """
     change, rows = decision and decision.change_per_year, list[list[str]]()
+    last = ["Change"] if change else ["95% interval"] if len(cases) == 1 else []
 
-    def row(
-        label: str, show: Metric, of: Callable[[YearColumn], Estimate | None], rise: Estimate | None
-    ) -> None:
-        own = [of(column) for column in columns]
-        cells = [_level(each, show, _least_precise(own)) for each in own]
-        if change:
-            cells.append(_change(rise, show))
-        elif len(columns) == 1:
-            cells.append(interval(own[0], show) if own[0] else "-")
+    def row(label: str, show: Metric, own: list[Estimate | None], rise: Estimate | None) -> None:
         if any(own):
-            rows.append([label, *cells])
+            cells = [_level(each, show, _least_precise(own)) for each in own]
+            end = _change(rise, show) if change else interval(own[0], show) if own[0] else "-"
+            words(label, cells, end)
 
-    deadlines = dict.fromkeys(f"{column.scenario.targets.on_time_days:g}" for column in columns)
-    late = f"Late results a year (after day {' or '.join(deadlines)})"
-    row(MONEY.label, MONEY, lambda c: c.result.per_year.cost, change and change.cost)
-    row(
-        BABIES.label,
-        BABIES._replace(digits=3),
-        lambda c: c.result.per_year.missed,
-        change and change.missed,
-    )
-    for name in dict.fromkeys(g.name for c in columns for g in c.result.groups if whole):
+    def words(label: str, cells: list[str], end: str = "") -> None:
+        rows.append([label, *cells, end] if last else [label, *cells])
+
+    def of(metric: str) -> list[Estimate | None]:
+        return [case.estimates.get(metric) for case in cases]
+
+    def a_year(rate: str) -> list[Estimate | None]:
+        rates = zip(of(rate), cases, strict=True)
+        return [own and own.times(case.scenario.yearly_births) for own, case in rates]
+
+    row(MONEY.label, MONEY, of("cost_per_year"), change and change.cost)
+    row(BABIES.label, BABIES._replace(digits=3), of("missed_per_year"), change and change.missed)
+    groups = [{g.name: g.missed_per_year.get("all") for g in c.result.groups} for c in cases]
+    for name in dict.fromkeys(name for own in groups for name in own if whole):
         rise = change and change.missed_by_group.get(name)
-        row(f"  {name}", BABIES, lambda c, name=name: c.missed_in(name), rise)
-    sweat = "sweat_tests_per_newborn"
-    row("Sweat tests a year", MANY, lambda c: c.yearly(sweat), change and change.sweat_tests)
-    row(DAYS.label, DAYS, lambda c: c.days_to_diagnosis, change and change.days_to_diagnosis)
-    row(late, MANY, lambda c: c.result.per_year.late, change and change.late)
-    extra = [""] * (bool(change) or len(columns) == 1)
-    if whole and any(column.result.counts.dna_specimens for column in columns):
-        rows.append(["DNA results on time", *(c.dna_on_time for c in columns), *extra])
-    if whole and any(column.scenario.process.uses("panel") for column in columns):
-        hours, rise = "staff_hours_per_newborn", change and change.staff_hours
-        row("Hours of bench work a year", MANY, lambda c: c.yearly(hours), rise)
+        row(f"  {name}", BABIES, [own.get(name) for own in groups], rise)
+    sweat_tests, days = a_year("sweat_tests_per_newborn"), of("mean_age_at_diagnosis_days")
+    row("Sweat tests a year", MANY, sweat_tests, change and change.sweat_tests)
+    row("Days from birth to diagnosis", DAYS, days, change and change.days_to_diagnosis)
+    deadlines = dict.fromkeys(f"{case.scenario.targets.on_time_days:g}" for case in cases)
+    late = f"Late results a year (after day {' or '.join(deadlines)})"
+    row(late, MANY, of("late_per_year"), change and change.late)
+    if whole and any(of("dna_share_on_time")):
+        words("DNA results on time", [cell(case, "dna_share_on_time") for case in cases])
+    if whole and any(case.scenario.process.uses("panel") for case in cases):
+        hours = a_year("staff_hours_per_newborn")
+        row("Hours of bench work a year", MANY, hours, change and change.staff_hours)
     for name, test in STATION_TESTS.items():
-        counts = [c.scenario.limits.get(name) for c in columns]
-        if any(counts):
+        if any(counts := [case.scenario.limits.get(name, 0) for case in cases]):
             cells = [
-                str(n or ("no limit" if c.scenario.process.uses(test) else "none"))
-                for n, c in zip(counts, columns, strict=True)
+                str(n or ("no limit" if case.scenario.process.uses(test) else "none"))
+                for n, case in zip(counts, cases, strict=True)
             ]
-            more = (counts[-1] or 0) - (counts[0] or 0) if all(counts) else 0
-            rows.append([name.title(), *cells, *([f"{more:+}"] if more and change else extra)])
-    if all(column.meets_targets is not None for column in columns):
-        rows.append(
-            ["Targets", *("met" if c.meets_targets else "NOT MET" for c in columns), *extra]
-        )
-    last = ["Change"] if change else ["95% interval"] * (len(columns) == 1)
-    return Table(["", *(column.header for column in columns), *last], rows)
+            more = counts[-1] - counts[0] if change and all(counts) else 0
+            words(name.title(), cells, f"{more:+}" if more else "")
+    if all(case.meets_targets is not None for case in cases):
+        words("Targets", ["met" if case.meets_targets else "NOT MET" for case in cases])
+    return Table(["", *(case.name for case in cases), *last], rows)
 
 
 def _level(estimate: Estimate | None, show: Metric, like: Estimate | None) -> str:
@@ -120,7 +100,7 @@ def _level(estimate: Estimate | None, show: Metric, like: Estimate | None) -> st
 
 
 def _least_precise(estimates: Sequence[Estimate | None]) -> Estimate | None:
-    """Figures of one size, side by side, are rounded alike."""
+    """Return the estimate by which to round figures that stand side by side, if of one size."""
     known = [each for each in estimates if each and each.standard_error is not None]
     sizes = [abs(each.mean) for each in known]
     if not known or max(sizes) > 3 * min(sizes):
@@ -131,13 +111,11 @@ def _least_precise(estimates: Sequence[Estimate | None]) -> Estimate | None:
 def _change(rise: Estimate | None, show: Metric) -> str:
     if not rise:
         return "not known"
-    if not rise.mean and may_be_zero(rise):
-        return "none"
-    return "none clear" if may_be_zero(rise) else signed(show(rise))
+    return "none" if not rise.mean and may_be_zero(rise) else clear_change(rise, show)
 
 
 def in_words(decision: Decision) -> str:
-    """What it saves and whom it misses, and then what else clearly changes."""
+    """Say what a proposal saves and whom it misses, and then what else clearly changes."""
     change, outlook = decision.change_per_year, decision.outlook
     if change.cost.low is None:
         return "One replication cannot tell the two apart. Raise run.replications."
@@ -155,7 +133,7 @@ def in_words(decision: Decision) -> str:
     sentences = [money[outlook["cost"]], missed[outlook["missed"]]]
     others = [
         f"{MANY(size_of(rise))} {'more' if rise.mean > 0 else 'fewer'} "
-        f"{what}{'s' * (MANY(size_of(rise)) != '1')} a year"
+        f"{what if MANY(size_of(rise)) == '1' else what + 's'} a year"
         for what, rise in (("sweat test", change.sweat_tests), ("late result", change.late))
         if rise and not may_be_zero(rise) and abs(rise.mean) >= 1
     ]
@@ -181,7 +159,7 @@ def _one_every(rise: Estimate) -> str:
 def _payback(decision: Decision) -> str:
     if decision.validation_cost is None or decision.outlook["cost"] != "better":
         price = decision.validation_cost
-        return f"Validating it costs {MONEY(price)} once, which it does not repay." * bool(price)
+        return f"Validating it costs {MONEY(price)} once, which it does not repay." if price else ""
     if (years := decision.payback_years) is None:
         return "For a payback time, set costs.validation."
     return (
@@ -193,4 +171,5 @@ def how_soon(years: float) -> str:
     months = round(12 * years)
     if months < 24:
         return "within a month" if months <= 1 else f"in about {months} months"
-    return f"{'only ' * (years > LONGEST_PAYBACK)}in about {years:,.0f} years"
+    when = f"in about {years:,.0f} years"
+    return f"only {when}" if years > LONGEST_PAYBACK else when
