@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from .. import studies
 from ..analytic import optimize
 from ..records.simulation import BenchWeek
+from ..records.tidy import SimulatedCase
 from ..reports.blocks import Report, Section, Text
-from ..reports.decision.year import YearColumn, year_table
+from ..reports.decision.year import year_table
 from ..reports.page import article, html
 from ..reports.render import report_of
 from ..reports.scenario_file import portable_file
@@ -36,7 +37,7 @@ def run(scenario: Scenario, workers: Workers) -> Iterator[Answer]:
     if scenario.run.replications > FIRST_REPLICATIONS:
         first = load(scenario, {"run.replications": FIRST_REPLICATIONS, "run.precision": None})
         [simulation] = simulate_all([(first, design)], workers.map)
-        table = year_table([YearColumn("So far", first, simulation.record(), None)])
+        table = year_table([SimulatedCase("So far", first, simulation.record(), None)])
         said = Text(f"From the first {FIRST_REPLICATIONS} replications.", "aside")
         report = Report("", [Section("", [table, said])]).priced_in(scenario.costs.symbol)
         yield Answer(article(report, whole=False))

@@ -28,13 +28,13 @@ from heelprick.studies.targets import unmet
 
 LABORATORIES, RIVALS, ALLOWED = 20, 200, 0.03
 BUILT_INS = ("ny-irt-pooled", "ny-universal", "ny-sequencing", "ny-universal")
-SCREENING_SEED, CHECKING_SEED = 501, 502
+LABORATORY_SEED, SCREENING_SEED, CHECKING_SEED = 30, 601, 602
 ONE = Workers(jobs=1)
 
 
 def laboratory(number: int) -> Scenario:
     """Births rise evenly on a log scale, and the processes take turns."""
-    rng, turn = np.random.default_rng([13, number]), (number + 1) % 4
+    rng, turn = np.random.default_rng([LABORATORY_SEED, number]), (number + 1) % 4
     births = round(3000 * (400 / 3) ** (number / (LABORATORIES - 1)), -2)
     days = list(WEEKDAYS[: rng.choice([5, 5, 6, 7])])
     for_all = BUILT_INS[turn] == "ny-universal"
@@ -58,7 +58,11 @@ def laboratory(number: int) -> Scenario:
 
 def rivals(scenario: Scenario, largest_pool: int, seed: int) -> Iterator[tuple[Scenario, Design]]:
     """Panels in order of frequency, any pooling, any run days and any wait up to four days."""
-    rng, variants, drawn = np.random.default_rng([14, seed]), scenario.design.variants or 0, 0
+    rng, variants, drawn = (
+        np.random.default_rng([LABORATORY_SEED + 1, seed]),
+        scenario.design.variants or 0,
+        0,
+    )
     while drawn < RIVALS:
         cuts = variants ** rng.random(rng.integers(scenario.design.max_panels or 1))
         sizes = np.diff(sorted({0, variants, *cuts.astype(int)})).tolist()

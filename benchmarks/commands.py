@@ -1,4 +1,4 @@
-"""Whole commands at the last commit, against release 0.1.0 in turn; and how soon the app answers.
+"""Whole commands at the last commit, against release 0.2.0 in turn; and how soon the app answers.
 
     python benchmarks/commands.py [--repeats 3]
 
@@ -20,44 +20,59 @@ from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "2b2a92f"
-TARGETS = {"run --out=results": 2, "plan": 2, "plan --out=results": 2, "stress": 1.5}
+RELEASE = "b50ef2a"
+TARGETS = {"run --out=results": 1.5, "plan": 4, "stress": 5}
+PROGRAMS = ("new-york", "small-state", "texas")
 HEELPRICK = [sys.executable, "-m", "heelprick.cli"]
 ENGINE = """
-import time
+import sys, time
 from heelprick.analytic import optimize
 from heelprick.scenarios import load
 from heelprick.simulator import simulate
 
-scenario = load("ny-universal", {"run.days": 2190, "run.replications": 1})
+scenario = load(sys.argv[1], {"run.days": 2190, "run.replications": 1})
 design, start = optimize(scenario), time.perf_counter()
 simulate(scenario, design)
+print(time.perf_counter() - start)
+"""
+TRIAL = """
+import sys, time
+from heelprick.analytic import optimize
+from heelprick.scenarios import load
+from heelprick.studies import Workers
+from heelprick.studies.running.trials import Trials
+
+scenario, trials = load(sys.argv[1]), Trials(Workers(jobs=1))
+design, other = optimize(scenario), load(scenario, {"lab.run_hours": 3})
+trials.require([(other, design)], "An earlier trial on the same newborns")
+start = time.perf_counter()
+trials.require([(scenario, design)], "The one that is timed")
 print(time.perf_counter() - start)
 """
 
 Environment = dict[str, str]
 
 
-def installed(commit: str, folder: Path, *libraries: str) -> Environment:
+def installed(commit: str, folder: Path) -> Environment:
     """In which this commit is the one that runs. Both sides are installed, and so compiled."""
     source, target = folder / commit / "source", folder / commit / "installed"
     subprocess.run(["git", "clone", "-q", ROOT, source], check=True)
     subprocess.run(["git", "-C", source, "checkout", "-q", commit], check=True)
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target]
-    subprocess.run([*pip, source, *libraries], check=True, capture_output=True)
+    subprocess.run([*pip, source], check=True, capture_output=True)
     (target / "heelprick/__init__.py").touch()
     return os.environ | {"PYTHONPATH": str(target)}
 
 
 def command_seconds(command: str, environment: Environment) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        arguments, start = [*HEELPRICK, *command.split(), "ny-irt-pooled"], time.perf_counter()
+        arguments, start = [*HEELPRICK, *command.split()], time.perf_counter()
         subprocess.run(arguments, cwd=folder, env=environment, check=True, capture_output=True)
         return time.perf_counter() - start
 
 
-def engine_seconds(environment: Environment) -> float:
-    return float(subprocess.check_output([sys.executable, "-c", ENGINE], env=environment))
+def timed(code: str, program: str, environment: Environment) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", code, program], env=environment))
 
 
 def spread(values: Sequence[float]) -> str:
@@ -66,12 +81,19 @@ def spread(values: Sequence[float]) -> str:
 
 def against_release(repeats: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        sides = installed(RELEASE, Path(folder), "seaborn"), installed("HEAD", Path(folder))
+        sides = installed(RELEASE, Path(folder)), installed("HEAD", Path(folder))
         jobs = {
-            f"{command} (target {target})": functools.partial(command_seconds, command)
+            f"{command} {program} (target {target})": functools.partial(
+                command_seconds, f"{command} {program}"
+            )
+            for program in PROGRAMS
             for command, target in TARGETS.items()
         }
-        for name, seconds in (jobs | {"six years of ny-universal": engine_seconds}).items():
+        for program in PROGRAMS:
+            jobs[f"a trial of {program} (target 2)"] = functools.partial(timed, TRIAL, program)
+        for program in "ny-universal", *PROGRAMS:
+            jobs[f"six years of {program}"] = functools.partial(timed, ENGINE, program)
+        for name, seconds in jobs.items():
             rounds = [[*map(seconds, sides)] for _ in range(repeats)]
             before, now = zip(*rounds, strict=True)
             print(

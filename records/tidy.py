@@ -53,8 +53,9 @@ def cases_of(result: CommandResult) -> list[SimulatedCase]:
             scenario = result.scenario
             cases = [(scenario.name, scenario, result.simulation, result.meets_targets)]
         case PlanResult():
+            year = result.scenario.with_values({"run.days": result.days})
             cases = [
-                (own.kind, _under(result, own.settings), own.trial, own.meets_targets)
+                (own.kind, year.with_values(own.settings), own.trial, own.meets_targets)
                 for own in (result.recommended, *result.alternatives)
             ]
         case VersusResult():
@@ -84,13 +85,3 @@ def tidy_rows(result: CommandResult) -> Iterator[TidyRow]:
 def name_of(settings: Settings) -> str:
     """Return what to call a point of a sweep, such as `"lab.instruments": 2`."""
     return json.dumps(settings)[1:-1]
-
-
-def _under(result: PlanResult, settings: Settings) -> Scenario:
-    """Return a plan's scenario with the equipment and working rules of one of its proposals."""
-    scenario = result.scenario
-    for key, value in (settings | {"run.days": result.days}).items():
-        section, name = key.split(".")
-        changed = getattr(scenario, section).model_copy(update={name: value})
-        scenario = scenario.model_copy(update={section: changed})
-    return scenario

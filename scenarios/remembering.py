@@ -13,7 +13,7 @@ Value = TypeVar("Value")
 def by_identity(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
     """Return the function with a cache, for calls with the very same objects."""
 
-    @cached(LRUCache(32), key=lambda *given: (*map(id, given),), lock=threading.Lock())
+    @cached(LRUCache(8), key=lambda *given: (*map(id, given),), lock=threading.Lock())
     def with_arguments(*given: object) -> tuple[Value, object]:
         # Holding the arguments keeps their identities from being used again.
         return function(*given), given  # pyright: ignore[reportCallIssue]

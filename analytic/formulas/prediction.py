@@ -10,6 +10,7 @@ from ...records.formulas import GroupPrediction, PanelPrediction, TextbookFigure
 from ...records.plain import plain, record
 from ...scenarios import Design, Panel, Scenario
 from ...scenarios.metrics import METRICS
+from ...scenarios.remembering import by_identity
 from ...scenarios.showing import as_column, as_html
 from ..numeric import Floats, Numbers
 from .fates import Fates
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 AT_ONCE = 100
 """Designs that are worked out together. A chart of many steps takes megabytes for each."""
+_pathway = by_identity(Pathway)
 
 
 @record
@@ -62,7 +64,7 @@ class Predictor:
     """Predicts many sets of panels for a scenario's free step, and works out each panel once."""
 
     def __init__(self, scenario: Scenario, pathway: Pathway | None = None) -> None:
-        self.scenario, self.pathway = scenario, pathway or Pathway(scenario)
+        self.scenario, self.pathway = scenario, pathway or _pathway(scenario)
         self.listed = np.array([variant.frequency for variant in scenario.variants.table.variants])
         self.kinds, self.chart = self.pathway.kinds, self.pathway.chart
         self._fixed_rows = self._rows([n for p in scenario.fixed_panels for n in p.variants])

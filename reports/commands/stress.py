@@ -9,6 +9,7 @@ from ...records.estimate import Estimate
 from ...records.performance import LabFigures
 from ...scenarios import Scenario
 from ..blocks import Block, Figure, Report, Section, Table, Text
+from ..cases import draw_rows
 from ..closing import closing
 from ..common import (
     NOT_VALIDATED,
@@ -19,7 +20,7 @@ from ..common import (
     panel_variants,
     with_target,
 )
-from ..drawing import GRAY, colors, error_bar, legend_below
+from ..drawing import GRAY, legend_below
 from ..words import (
     COST,
     METRICS,
@@ -138,14 +139,14 @@ def report(result: StressResult) -> Report:
 def _method(result: StressResult) -> str:
     if not any(case.touched for case in result.cases):
         return f"Each case is judged over {result.days} days."
-    later = ", and among the older ones who are then at a later step" * bool(
-        result.scenario.lags[1:]
-    )
+    later = ""
+    if result.scenario.lags[1:]:
+        later = ", and among the older ones who are then at a later step"
     return (
         "A passing shock is judged among the newborns it touches, who are born from a week before "
         f"it starts until it ends{later}. The standard ones come in the busiest season, in the "
         f"week of {result.shock_date}. The other shares, and all counts, are over {result.days} "
-        "days."
+        "days. A lasting shock whose verdict is clear may have fewer replications."
     )
 
 
@@ -195,8 +196,8 @@ def _points(result: StressResult) -> list[Block]:
         )
         rows.append([label, holds, fails])
     method = (
-        "Births and the detection limit are judged over the whole run. An outage is judged among "
-        "the newborns it touches, in the busiest season and from the worst weekday."
+        "Births are judged over the whole run, and tried up to three times today's. An outage is "
+        "judged among the newborns it touches, in the busiest season and from the worst weekday."
     )
     blocks: list[Block] = [Table(["", "Targets hold to", "And fail"], rows, also_words=[2])]
     today = round(result.scenario.births_per_year)
@@ -207,21 +208,10 @@ def _points(result: StressResult) -> list[Block]:
 
 
 def _on_time(cases: list[JudgedShock], target: float | None, axes: Any) -> None:
-    for row, case in enumerate(cases):
-        estimate = _judged(case).dna_share_on_time_interval
-        axes.errorbar(
-            100 * estimate.mean,
-            row,
-            xerr=error_bar(estimate, 100),
-            fmt="o",
-            color=colors()[0],
-            capsize=3,
-        )
+    shares = {case.name: _judged(case).dna_share_on_time_interval.times(100) for case in cases}
+    draw_rows(axes, shares, "DNA results on time (%)")
     if target:
         axes.axvline(100 * target, color=GRAY, linewidth=1, linestyle="--", label="Target")
-    labels = [textwrap.fill(case.name, 34, max_lines=2, placeholder="...") for case in cases]
-    axes.set_yticks(range(len(cases)), labels, linespacing=0.9)
-    axes.set(xlabel="DNA results on time (%)", ylim=(len(cases) - 0.5, -0.5))
     legend_below(axes)
 
 

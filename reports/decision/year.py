@@ -32,9 +32,6 @@ LONGEST_PAYBACK = 5
 """Years, beyond which a design will probably have been replaced."""
 
 
-YearColumn = SimulatedCase
-
-
 def year_table(
     cases: Sequence[SimulatedCase], decision: Decision | None = None, whole: bool = True
 ) -> Table:

@@ -23,7 +23,7 @@ from ..deciding.reversals import variations
 from ..fixed_design import workload_of
 from ..groups import equity, sampling_error
 from ..notes import about_floor, about_simulation, precision_missed
-from ..result import heading
+from ..result import heading, tidy_table
 from ..running.trials import Trials
 from ..running.workers import Workers
 from ..targets import unmet, with_budget
@@ -87,6 +87,11 @@ class Comparison(Tabular):
             for name, check in self.verdict_details.items()
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("metric")
+
+    @property
+    def tidy(self) -> "pd.DataFrame":
+        """A row for each metric, in the shape of `Result.tidy`."""
+        return tidy_table(self.record())
 
     def because(self, metric: str) -> str | None:
         """Why a metric differs: "laboratory", "unexplained", or "unchecked" for lack of events."""

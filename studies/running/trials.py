@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ...records.estimate import FEW_EVENTS, Estimate
-from ...records.simulation import Counts, MetricEstimates, SecondaryOutcomes
+from ...records.simulation import Counts, MetricEstimates
 from ...records.trial import Changes, Failure, Trial
 from ...scenarios import Design, InputError, Scenario
-from ...scenarios.metrics import METRICS
+from ...scenarios.metrics import METRICS, OUTCOMES
 from ...simulator import Simulation
 from ...simulator.accounting.ledger import Ledger
 from ...simulator.engine import Case, simulate_all
@@ -21,7 +21,6 @@ from .ledgers import Ledgers, Task, failure_of
 from .points import Points
 from .workers import Workers
 
-OUTCOMES = tuple(field.name for field in dataclasses.fields(SecondaryOutcomes))
 PAIRED = (*METRICS, *OUTCOMES)
 _COUNTED = (
     *("referrals_per_newborn", "carriers_referred_per_newborn"),
