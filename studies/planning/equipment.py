@@ -21,7 +21,7 @@ def least_equipment(
     """Return the best entrant with the least of each kind in turn, while the later are ample."""
     counts, best = {name: own[-1] for name, own in ranges.items()}, None
 
-    def winner(changed: Mapping[str, int]) -> Candidate | None:
+    def winner(changed: dict[str, int]) -> Candidate | None:
         equipped = (c._replace(**counts | changed) for c in entrants)
         return judge.best.winner(filter(judge.keeps_up, equipped), last)
 

@@ -48,7 +48,7 @@ class Trials:
 
     def run(self, cases: Sequence[Case | PassingShock], label: str) -> list[Trial | Failure]:
         """Return a trial for each case. One that fails does not stop the others."""
-        keys = [self.points.key_of(*case) for case in cases]
+        keys = [self.points.key_of(case[0], case[1], *_parts(case)) for case in cases]
         finished = self.points.recall(keys)
         todo = {key: case for key, case in zip(keys, cases, strict=True) if key not in finished}
         tasks = {key: _tasks(case) for key, case in todo.items()}
@@ -77,7 +77,7 @@ class Trials:
         if isinstance(case, PassingShock):
             first_day = (case.weeks_with.start - scenario.start).days
             parts = zip(ledgers[::3], ledgers[1::3], ledgers[2::3], strict=True)
-            ledgers = [year.with_change(*weeks, first_day) for year, *weeks in parts]
+            ledgers = [year.with_change(before, after, first_day) for year, before, after in parts]
         try:
             if scenario.run.precision:
                 return _trial(*self.simulations([(scenario, design)], label))
@@ -126,9 +126,15 @@ def _required(outcome: Success | Failure) -> Success:
 
 
 def _tasks(case: Case | PassingShock) -> list[Task]:
-    scenario, design, *parts = case
-    numbers = range(scenario.run.replications)
-    return [(part, design, number) for number in numbers for part in parts or [scenario]]
+    numbers = range(case[0].run.replications)
+    return [(part, case[1], number) for number in numbers for part in _parts(case) or [case[0]]]
+
+
+def _parts(case: Case | PassingShock) -> list[Scenario]:
+    """Return what is run in the case's place, if anything is."""
+    return (
+        [case.normal, case.weeks_without, case.weeks_with] if isinstance(case, PassingShock) else []
+    )
 
 
 def _trial(simulation: Simulation) -> Trial:
