@@ -15,9 +15,8 @@ from .cells.sheets import read_sheets
 from .cells.text import shown
 from .tables.account import OnRead, about_hidden, account, unheard
 from .tables.headers import find_table
-from .tables.kinds import ColumnRole, TableKind
 from .tables.non_data import TOTAL
-from .tables.table import SheetTable
+from .tables.table import ColumnRole, SheetTable, TableKind
 
 MIN_DAYS = 7
 MAX_GAP_DAYS = 92
@@ -148,45 +147,33 @@ def _counts_column(
     free = sorted({*range(table.width)} - {*dated, *table.having("date", "day", "month", "year")})
     values = {index: [numbers.value(table.cell(row, index)) for row in rows] for index in free}
     values = {index: own for index, own in values.items() if own.count(None) < len(rows)}
-    totals = {
-        total: part
-        for total, part in itertools.permutations([*values][:20], 2)
-        if any(
-            numbers.is_running_total(values[total][::way], values[part][::way]) for way in (1, -1)
-        )
-    }
+    totals = numbers.running_totals(values)
     numbering = [i for i in values if len(values) > 1 and numbers.counts_the_rows(values[i])]
     passed = {*totals, *numbering, *table.having("ignored")}
     left = {index: own for index, own in values.items() if index not in passed}
-    worded = [index for index in table.having("count") if index in left]
-    plain = [index for index in worded if not any(_qualifiers(table.said(index)))]
+    headed = [index for index in table.having("count") if index in left]
+    wording = {index: re.sub(_FILLERS, "", table.wording(index)).strip() for index in headed}
+    plain = [index for index in headed if not re.sub(_COUNT, "", wording[index]).strip()]
 
-    def outranks(index: int, other: int) -> bool:
+    def outranks_the_others(index: int) -> bool:
         """Return False for "Repeat specimens", which are a part, and for a year's "Total"."""
-        own, (before, after) = left[index], _qualifiers(table.said(index))
-        is_hidden = index in table.sheet.formatting.hidden_columns
-        dwarfs = numbers.total(own) > 3 * numbers.total(left[other]) and len({*own}) > 1
-        is_plain = _counted(table, index) and not after
-        return bool(table.said(other) and (is_plain or dwarfs)) and not (before or is_hidden)
+        most = max((numbers.total(left[other]) for other in left if other != index), default=0)
+        is_most = numbers.total(left[index]) > 3 * most and len({*left[index]}) > 1
+        is_likely = is_most or (index in plain and _counted(table, index))
+        return bool(is_likely and re.match(_COUNT, wording[index])) and not table.is_hidden(index)
 
     rivals = list(left) or [index for index in table.having("count") if index not in totals]
-    if (summed := numbers.sum_of_the_others(left)) in worded and plain in ([], [summed]):
-        rivals = [index for index in worded if index == summed]
-    elif len(worded) == 1:
-        rivals = [index for index in left if index in worded or not outranks(worded[0], index)]
+    if (summed := numbers.sum_of_the_others(left)) in headed and plain in ([], [summed]):
+        rivals = [index for index in headed if index == summed]
+    elif len(headed) == 1 and all(map(table.wording, left)) and outranks_the_others(headed[0]):
+        rivals = headed
     index = table.only("count", rivals)
     return index, _counted(table, index, *(total for total in totals if totals[total] == index))
 
 
-def _qualifiers(header: str) -> tuple[str, str]:
-    """Return the unknown words before and after what is counted: ("male", "") for male births."""
-    before, _, after = re.sub(_FILLERS, "", re.sub(_COUNT, "|", header)).partition("|")
-    return before.strip(), after.strip("| ")
-
-
 def _counted(table: SheetTable, *columns: int) -> Counted | None:
     """Return what is counted, by the first of these headers that says."""
-    pairs = itertools.product(map(table.said, columns), _COUNTED.items())
+    pairs = itertools.product(map(table.wording, columns), _COUNTED.items())
     return next((kind for said, (kind, pattern) in pairs if re.search(pattern, said)), None)
 
 
@@ -236,7 +223,7 @@ def _span(
         )
     for day in start, end:
         if 2 * known[day] == sum(known.values()) and sum(map(bool, known.values())) > MIN_DAYS:
-            raise cells[day].error(f"this adds up the others, like a total, so {cells[day].skip}.")
+            raise cells[day].row_error("this adds up the others, like a total. Correct it")
     return [start + datetime.timedelta(offset) for offset in range(length)]
 
 

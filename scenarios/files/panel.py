@@ -11,7 +11,6 @@ from .naming.lines import MISTYPED, lists_variants, names_on
 from .naming.nomenclature import MARKS, is_variant, key, names_in
 from .tables.account import OnRead, about_headings, account, unheard
 from .tables.headers import find_table
-from .tables.kinds import TableKind
 from .tables.non_data import (
     AS_ASKED,
     COMMENT,
@@ -22,7 +21,7 @@ from .tables.non_data import (
     may_name_a_variant,
     non_data,
 )
-from .tables.table import SheetTable
+from .tables.table import SheetTable, TableKind
 
 _HEADING = re.compile(
     r"\b(panel|list|variants|mutations|analysis|assay)\b|:$"
@@ -75,8 +74,7 @@ def read_names(
             table.left_out[row] = HIDDEN if is_hidden else HEADING
             continue
         if not cells:
-            blank = table.cell(row, choices[0])
-            raise blank.error(f"the name is missing. Give it, or {blank.skip}.")
+            raise table.cell(row, choices[0]).row_error("the name is missing. Give it")
         for index in further:
             table.check_not_struck([row], index)
         for name in names_on(*(cell.text for cell in cells)):
@@ -152,7 +150,7 @@ def _check_all_are_tested(table: SheetTable, rows: list[int]) -> None:
         if is_heeded and (said := _NOT_TESTED.search(words(line))):
             raise table.ask(f'row {number} says "{said[0]}". {cure}', "name")
     for index in table.ticks(rows):
-        if not re.search("caus|patho|acmg|count|allele", table.said(index)):
+        if not re.search("caus|patho|acmg|count|allele", table.wording(index)):
             raise table.ask(f"column {table.label(index)} marks only some rows. {cure}", "name")
 
 
@@ -170,5 +168,5 @@ def _check_nothing_lost(table: SheetTable, names: tuple[str, ...]) -> None:
             continue
         said = f"{cell.quoted} mentions a variant that is not in the list."
         if reason != FOOTNOTE or cell.text[0] not in MARKS or row < table.body[-1]:
-            raise cell.error(f"{said} Give the name a line of its own, or {cell.skip}.")
+            raise cell.row_error(f"{said} Give the name a line of its own")
         table.remarks.append(f"In row {row}, {said}")

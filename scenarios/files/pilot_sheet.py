@@ -13,9 +13,8 @@ from .cells.sheets import read_sheets
 from .naming.nomenclature import is_variant
 from .tables.account import OnRead, about_hidden, about_unread, account
 from .tables.headers import find_table
-from .tables.kinds import ColumnRole, TableKind
 from .tables.non_data import TOTAL, non_data
-from .tables.table import MOST_KINDS, SheetTable
+from .tables.table import MOST_KINDS, ColumnRole, SheetTable, TableKind
 
 MAX_POOL_SIZE = MAX_POOLS = 100_000
 _RESULTS = {

@@ -24,6 +24,21 @@ def test_an_export_with_dates_in_an_unknown_form_is_not_shown(saved, header, for
     assert_nothing_is_shown(saved("\n".join(map(",".join, lines))))
 
 
+@pytest.mark.parametrize("header", [[], ["Name", "Tunnus", "Syntynyt", "Saapui", "Tulos", "Arvo"]])
+@pytest.mark.parametrize("form", ["%m%d%Y", "%d-%b", "%j"])
+@pytest.mark.parametrize("separator", [",", " "])
+def test_nor_is_one_whose_header_is_unknown_too(saved, header, form, separator):
+    lines = rows(9, lambda day: day.strftime(form))
+    lines[1][4] = "F508del"
+    assert_nothing_is_shown(saved("\n".join(map(separator.join, [header, *lines]))))
+
+
+@pytest.mark.parametrize("name", ["rs11399396{}", "7-11755959{}-ATCT-A", "1. G54{}X (117587778)"])
+def test_a_variants_own_number_is_no_newborns(saved, name):
+    lines = [f"{name.format(n)},{n},0.{n}000000,CF-causing" for n in (1, 2, 7)]
+    assert len(read_variants(saved("\n".join(["Variant,n,AF,Status", *lines]))).variants) == 3
+
+
 def test_an_export_with_one_newborn_a_day_is_no_daily_counts(saved):
     lines = [HEADERS["English"], *rows(20, lambda day: f"{day:%d %m %Y}")]
     with pytest.raises(InputError, match="heelprick calibrate"):

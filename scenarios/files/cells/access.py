@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from ...errors import InputError
 
+MAX_FILE_MB = 10
 _handed_over: ContextVar[Mapping[str, bytes] | None] = ContextVar("files", default=None)
 
 
@@ -24,7 +25,7 @@ def only_these(files: Mapping[str, bytes]) -> Iterator[None]:
 
 
 def bare_name(path: str | Path) -> str:
-    """Without its folders, whichever system wrote them."""
+    """Return a file's name without its folders, whichever system wrote them."""
     return PureWindowsPath(path).name
 
 
@@ -40,6 +41,25 @@ def opened(path: Path) -> BinaryIO:
     return path.open("rb")
 
 
+def read_bytes(path: Path, most_mb: int = MAX_FILE_MB) -> bytes:
+    if len(data := first_bytes(path, most_mb * 2**20 + 1)) > most_mb * 2**20:
+        raise InputError(f"{path} is over the limit of {most_mb} MB. Save only what is needed.")
+    return data
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    try:
+        with opened(path) as file:
+            return file.read(count)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check its name and its folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read ({error.strerror}). "
+            "Check that you may open it, and that no other program has it locked."
+        ) from None
+
+
 def exists(path: Path) -> bool:
     if (files := _handed_over.get()) is not None:
         return bare_name(path) in files
@@ -47,5 +67,5 @@ def exists(path: Path) -> bool:
 
 
 def is_plain(path: Path) -> bool:
-    """Whether it can be read twice, as a pipe cannot."""
+    """Return whether a file can be read twice, as a pipe cannot."""
     return _handed_over.get() is not None or path.is_file()

@@ -24,6 +24,10 @@ class Cell(NamedTuple):
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.where}: {problem}")
 
+    def row_error(self, problem_and_cure: str) -> InputError:
+        """Return an error that also says how to leave the row out."""
+        return self.error(f"{problem_and_cure}, or {self.skip}.")
+
     @property
     def quoted(self) -> str:
         if not self.text:

@@ -33,9 +33,8 @@ STAMP = re.compile(
 """Cuts the time out of a date. There are few of either in an export, but millions of both."""
 _FIRST_PART = {"mdy": "month", "dmy": "day", "ymd": "year"}
 ORDERS = tuple(_FIRST_PART)
+_YEAR_ONE = datetime.datetime(1, 1, 1)
 _EXCEL_EPOCHS = {False: datetime.date(1899, 12, 30), True: datetime.date(1904, 1, 1)}
-_ZONE_HOURS = {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
-_ZONE_HOURS |= {"PST": -8, "AKDT": -8, "AKST": -9, "HST": -10, "BST": 1, "CET": 1, "CEST": 2}
 
 
 @functools.lru_cache(100_000)
@@ -58,15 +57,12 @@ def readings(text: str, from_1904: bool = False) -> dict[str, datetime.date]:
     return found
 
 
-def parsed(text: str, **options: Any) -> datetime.datetime | None:
-    """Return what dateutil makes of a text, if that lies in a likely year."""
+def parsed(text: str, zones: Any = None, **order: Any) -> datetime.datetime | None:
+    """Return what dateutil makes of a text, if in a likely year. `zones` gives zones' offsets."""
     from dateutil import parser  # most runs read no date
 
-    def zone(name: str | None, seconds: int | None) -> int | None:
-        return 3600 * _ZONE_HOURS[name] if seconds is None and name in _ZONE_HOURS else seconds
-
     with contextlib.suppress(ValueError, ArithmeticError):
-        time = parser.parse(text, default=datetime.datetime(1, 1, 1), tzinfos=zone, **options)
+        time = parser.parse(text, default=_YEAR_ONE, ignoretz=not zones, tzinfos=zones, **order)
         time.utcoffset()  # raises for a zone of more than a day
         return time if 1900 <= time.year < 2200 else None
     return None
@@ -78,9 +74,7 @@ def dates(cells: list[Cell], from_1904: bool) -> list[datetime.date]:
     orders, decider = set(ORDERS), cells[0]
     for cell, options in zip(cells, found, strict=True):
         if not options:
-            raise cell.error(
-                f"{cell.quoted} is not a date. Write it like 2024-01-31, or {cell.skip}."
-            )
+            raise cell.row_error(f"{cell.quoted} is not a date. Write it like 2024-01-31")
         if not orders & options.keys():
             raise cell.error(
                 f"{cell.quoted} has day and month in another order than {decider.quoted} in row "

@@ -67,7 +67,7 @@ def half_step(number: Decimal) -> Decimal:
     return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
 
 
-def is_running_total(totals: Values, parts: Values) -> bool:
+def _grows_by(totals: Values, parts: Values) -> bool:
     """Return whether one column grows by another from row to row, bar a few fresh starts."""
     steps = [
         abs(after - before - part) <= (0 if part == int(part) else 3 * half_step(part))
@@ -75,6 +75,12 @@ def is_running_total(totals: Values, parts: Values) -> bool:
         if before and after and part
     ]
     return len(steps) >= 2 and sum(steps) >= 0.8 * len(steps)
+
+
+def running_totals(columns: Mapping[Key, Values]) -> dict[Key, Key]:
+    """Return each column that is a running total, down the table or up it, and what it adds up."""
+    pairs = itertools.product(itertools.permutations([*columns][:20], 2), (1, -1))
+    return {a: b for (a, b), way in pairs if _grows_by(columns[a][::way], columns[b][::way])}
 
 
 def sum_of_the_others(columns: Mapping[Key, Values]) -> Key | None:
@@ -97,5 +103,5 @@ def _unsigned(cell: Cell) -> str:
 
 def _decimal(text: str, cell: Cell) -> Decimal:
     if not _DECIMAL.fullmatch(text):
-        raise cell.error(f"{cell.quoted} is not a number. Give one, or {cell.skip}.")
+        raise cell.row_error(f"{cell.quoted} is not a number. Give one")
     return Decimal(text.replace(",", "."))

@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 
 from ...errors import InputError
 from . import workbook
-from .access import is_plain, opened
-from .text import encoding_of, first_bytes, read_bytes
+from .access import first_bytes, is_plain, opened, read_bytes
+from .text import encoding_of
 
 MAX_ROWS, MAX_CELLS, MAX_CHARACTERS = 100_000, 2_000_000, 50_000_000
 MAX_UNPACKED_MB, LONG_WORKBOOK_MB = 50, 100

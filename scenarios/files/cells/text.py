@@ -1,13 +1,12 @@
-"""From a path to bytes, and from bytes to text."""
+"""From a file's bytes to text."""
 
 import io
 import re
 from pathlib import Path
 
 from ...errors import InputError
-from .access import opened
+from .access import read_bytes
 
-MAX_FILE_MB = 10
 # Among all encodings, a short text with one accent is too often taken for a DOS code page.
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 
@@ -37,25 +36,6 @@ def encoding_of(data: bytes, path: Path) -> str:
 def shown(name: str) -> str:
     """Return a file's name as text that can be saved, though its bytes may not be UTF-8."""
     return re.sub(r"[\ud800-\udfff]", "\N{REPLACEMENT CHARACTER}", name)
-
-
-def read_bytes(path: Path, most_mb: int = MAX_FILE_MB) -> bytes:
-    if len(data := first_bytes(path, most_mb * 2**20 + 1)) > most_mb * 2**20:
-        raise InputError(f"{path} is over the limit of {most_mb} MB. Save only what is needed.")
-    return data
-
-
-def first_bytes(path: Path, count: int) -> bytes:
-    try:
-        with opened(path) as file:
-            return file.read(count)
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check its name and its folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be read ({error.strerror}). "
-            "Check that you may open it, and that no other program has it locked."
-        ) from None
 
 
 def _not_text(path: Path) -> InputError:

@@ -1,20 +1,21 @@
-"""Which column of an export holds what."""
+"""Which column of an export holds what, and whether one that is not read could matter."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
+
 from ...sections.export import Export
-from ..cells.cell import at
+from ..cells.cell import at, words
 from ..cells.dates import BLANK, readings
 from ..cells.numbers import is_number
 from ..cells.sheets import read_sheets
 from ..tables.headers import find_table
-from ..tables.kinds import ColumnRole, TableKind
-from ..tables.table import SheetTable
-from .flags import Mark
-from .stamps import half_of_day, is_time
+from ..tables.table import MOST_KINDS, ColumnRole, SheetTable, TableKind
+from .flags import Mark, says
+from .stamps import HALF_OR_ZONE, Codes, Distinct, Floats, half_of_day, is_time
 
 EVENTS = {
     "birth": r"birth|born|\b[dt]ob|\bbdate",
@@ -79,6 +80,11 @@ EXPORT = TableKind(
     is_key=readings,
     dates_in_a_row=None,
 )
+LATER_BY_DAYS = 4
+_LATER_CARD = r"\b(repeat|recall|redraw|recollect\w*|second|2nd|subsequent)\b"
+_ZONE = r"time ?zone$|(^|\b(utc|gmt|tz) )offset$|^tz$"
+_WHOSE = r"name\b|submitter"
+_AN_AGE = r"\b(age|days|hours|hrs|tat)\b|turnaround|transit"
 
 
 def export_table(path: Path, settings: Export) -> SheetTable:
@@ -103,7 +109,7 @@ def export_table(path: Path, settings: Export) -> SheetTable:
     for event in EVENTS:
         dates, times = holding(event, readings), holding(f"{event}_time", is_time)
         # A code of five digits could be one of a spreadsheet's dates.
-        codes = [i for i in holding(event, str.isdigit) if not re.search(_DATED, table.said(i))]
+        codes = [i for i in holding(event, str.isdigit) if not re.search(_DATED, table.wording(i))]
         dates = [index for index in dates if index not in codes] or dates
         found[event] = dates or holding(f"{event}_time", readings)
         found[f"{event}_time"] = times if dates else []
@@ -126,3 +132,36 @@ def export_table(path: Path, settings: Export) -> SheetTable:
     found |= {"described": table.having("described"), "ignored": [*ignored]}
     table.columns = {role: own for role, own in found.items() if own}
     return table
+
+
+def check_unread(
+    table: SheetTable, rows: list[Sequence[str]], ages: Floats, has_repeats: bool
+) -> None:
+    """Ask about a column that could mark later cards, controls, or the half or zone of a time.
+
+    `rows` are a sample of all, and `ages` are their newborns' days at collection or receipt.
+    """
+    described = table.having("described")
+    settled = {*table.having(*table.columns.keys() - {"described"})}
+    for index in sorted({*range(table.width)} - settled):
+        entries, header = Distinct(), table.wording(index)
+        codes = entries.codes(at(row, index) for row in rows)
+        said = {*map(words, entries)} if len(entries) <= MOST_KINDS else set[str]()
+        is_clock = any(said) and all(re.fullmatch(HALF_OR_ZONE, text) for text in said - {""})
+        if is_clock or said == {"a", "p"} or (any(entries) and re.search(_ZONE, header)):
+            raise table.ask_about(index, "AM and PM or a zone, and must then be joined to its time")
+        names = entries if re.search(_WHOSE, header) else said
+        if len(entries) > 1 and any(says("control", text) for text in names):
+            raise table.ask_about(index, "controls", "control")
+        # A first card may say that a repeat is requested.
+        says_later = index not in described and re.search(_LATER_CARD, " ".join(said))
+        may_mark = len(said) > 1 and not has_repeats and not re.search(_AN_AGE, header)
+        if may_mark and (says_later or _marks_older(codes, ages)):
+            raise table.ask_about(index, "later cards", "repeat")
+
+
+def _marks_older(codes: Codes, ages: Floats) -> bool:
+    """Return whether the cards of some entry come days later in life than those of another."""
+    groups = (ages[(codes == code) & np.isfinite(ages)] for code in np.unique(codes))
+    medians = [float(np.median(own)) for own in groups if len(own) >= max(3, len(ages) / 200)]
+    return len(medians) > 1 and max(medians) - min(medians) >= LATER_BY_DAYS

@@ -18,11 +18,10 @@ from ..cells.cell import at, narrow
 from ..cells.dates import BLANK
 from ..tables.account import about_unread, source
 from ..tables.table import SheetTable
-from .columns import EVENTS, MARKS, export_table
+from . import stamps
+from .columns import EVENTS, MARKS, check_unread, export_table
 from .flags import has_unknown_kinds, meaning_of, says
-from .stamps import Codes, Distinct, Floats, Stamps, StampTexts, half_of_day, times_of_day
-from .unread import check_unread
-from .zones import by_one_clock, places_in
+from .stamps import Codes, Distinct, Floats, Stamps, StampTexts
 
 MAX_ROWS = 5_000_000
 AT_ONCE = 128
@@ -108,8 +107,8 @@ def _in_parts(table: SheetTable) -> Iterator[tuple[Codes, Flags, list[list[str]]
 
 def read_export(path: Path, settings: Export) -> Specimens:
     coded = CodedColumns(table := export_table(path, settings))
-    stamps, marks = _stamps(coded, settings.time_zone), _marks(coded, settings)
-    ages = stamps.get("collection", stamps["receipt"]).day - stamps["birth"].day
+    events, marks = _stamps(coded, settings.time_zone), _marks(coded, settings)
+    ages = events.get("collection", events["receipt"]).day - events["birth"].day
     has_repeats = "repeat" in table.named or bool(np.any(marks.get("repeat", False)))
     check_unread(table, coded.sample, ages[:: coded.step], has_repeats)
     unread = sorted({*range(table.width)} - {*table.having(*coded.roles)})
@@ -120,7 +119,7 @@ def read_export(path: Path, settings: Export) -> Specimens:
         headers={role: [labels[i] for i in table.having(role, f"{role}_half")] for role in roles},
         rows=coded.rows,
         overlong=coded.overlong,
-        stamps=stamps,
+        stamps=events,
         marks=marks,
         identifiers={role: coded.of(role) for role in roles if role in ("specimen", "newborn")},
         irt=coded.each("irt", table.only("irt"), _level) if table.having("irt") else None,
@@ -130,32 +129,32 @@ def read_export(path: Path, settings: Export) -> Specimens:
 
 def _stamps(coded: CodedColumns, home: str | None) -> dict[str, Stamps]:
     """Return each event's dates and times by the laboratory's clock."""
-    table, stamps, zones, places = coded.table, {}, {}, set[str]()
+    table, events, zones, places = coded.table, {}, {}, set[str]()
     for event, texts in coded.stamps.items():
         read, zone = texts.read(coded.of(event), table.sheet.from_1904)
-        time = read.time
-        for index in table.having(f"{event}_time"):
-            apart, its_zone = times_of_day(coded.entries[index], coded.of(f"{event}_time"))
+        time, clocks = read.time, [coded.entries[i] for i in table.having(f"{event}_time")]
+        for clock in clocks:
+            apart, its_zone = stamps.times_of_day(clock, coded.of(f"{event}_time"))
             time, zone = np.where(np.isnan(apart), (time, zone), (apart, its_zone))
         for index in table.having(f"{event}_half") if not np.any(time >= 13 / 24) else ():
-            time = time % 0.5 + coded.each(f"{event}_half", index, half_of_day)
+            time = time % 0.5 + coded.each(f"{event}_half", index, stamps.half_of_day)
         if np.count_nonzero(time == 0) > 0.05 * np.count_nonzero(time >= 0):
             time = np.where(time == 0, np.nan, time)  # many midnights stand for unknown times
-        hours = 24 * time[np.isfinite(time)]
-        if event == "birth" and len(hours) >= 50 and hours.min() + 1e-9 >= 1 and hours.max() < 13:
-            problem = "every birth is between 1:00 and 12:59, so AM and PM are lost."
-            raise table.ask(f"{problem} Export the times with them, or the dates alone.")
-        headers = " ".join(map(table.said, table.having(event, f"{event}_time")))
-        if re.search(r"\b(utc|gmt)\b", headers):
+        headers = " ".join(map(table.wording, table.having(event, f"{event}_time")))
+        if re.search(stamps.UTC, headers):
             zone = np.nan_to_num(zone)
-        clocks = (coded.entries[index] for index in table.having(f"{event}_time"))
-        places |= places_in(headers, itertools.chain(texts.times, *clocks))
-        stamps[event] = read._replace(time=time)
+        places |= stamps.places_in(headers, itertools.chain(texts.times, *clocks))
+        events[event] = read._replace(time=time)
         zones[event] = np.where(np.isnan(read.day + time), np.nan, zone)
-    if len(places) > 1 and any(np.any(np.isnan(zones[e]) & (stamps[e].time >= 0)) for e in stamps):
+
+    hours = 24 * events["birth"].time[np.isfinite(events["birth"].time)]
+    if len(hours) >= 50 and hours.min() + 1e-9 >= 1 and hours.max() < 13:
+        problem = "every birth is between 1:00 and 12:59, so AM and PM are lost."
+        raise table.ask(f"{problem} Export the times with them, or the dates alone.")
+    if len(places) > 1 and any(np.any(np.isnan(zones[e]) & (events[e].time >= 0)) for e in events):
         problem = "the times are in zones that differ, and not each has its offset from UTC."
         raise table.ask(f"{problem} Export them in one zone, or with offsets such as -05:00.")
-    return by_one_clock(stamps, zones, home, table.sheet.place)
+    return stamps.by_one_clock(events, zones, home, table.sheet.place)
 
 
 def _marks(coded: CodedColumns, settings: Export) -> dict[str, Flags]:
@@ -165,7 +164,7 @@ def _marks(coded: CodedColumns, settings: Export) -> dict[str, Flags]:
         values = getattr(settings, f"{mark}_values")
         role = "repeat" if mark == "control" and not table.having(mark) else mark
         for index in table.having(role):
-            header, entries = table.said(index), coded.entries[index]
+            header, entries = table.wording(index), coded.entries[index]
             is_settled = settings.repeat_values or settings.control_values
             if mark == "repeat" and not is_settled and has_unknown_kinds(header, entries):
                 raise table.ask_about(index, "kinds of card in unknown words", "repeat", "control")

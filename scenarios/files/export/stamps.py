@@ -1,25 +1,35 @@
-"""Dates and times of day in a column of millions. Each distinct text is parsed once."""
+"""Dates and times in columns of millions, by the laboratory's clock. Each text is parsed once."""
 
 import datetime
 import functools
 import math
 import operator
 import re
+import zoneinfo
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import AskedKey, FileQuestion, InputError
 from ..cells.cell import words
 from ..cells.dates import BLANK, ORDERS, STAMP, parsed, readings
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.int64]
 _CLOCK = re.compile(r"(\d*)[:h.]?(\d\d)(?!\d)(.*)", re.IGNORECASE)
-_LOCAL = r"([(\[]|eastern|central|mountain|pacific|\w+/).*|\b(h|hrs|uhr)\b"
 _BARE_NUMBER = re.compile(r"\d{1,6}([.,]\d*)?|[.,]\d+")
 _DAY = datetime.timedelta(1)
+
+_ZONE_HOURS = {"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7}
+_ZONE_HOURS |= {"PST": -8, "AKDT": -8, "AKST": -9, "HST": -10, "BST": 1, "CET": 1, "CEST": 2}
+UTC = r"\b(utc|gmt)\b"
+HALF_OR_ZONE = rf"[ap] ?m|[ecmp][sd]t|{UTC}"
+_LOCAL = r"([(\[]|eastern|central|mountain|pacific|\w+/).*|\b(h|hrs|uhr)\b"
+_IN_A_HEADER = r"\b([ecmp])(?:[sd]?t|astern|entral|ountain|acific)\b"
+_AFTER_A_TIME = rf"\w/(\w+)|\b(?!gmt)([a-z])[a-z]{{1,2}}t\b|{_IN_A_HEADER}"
+_EXAMPLE = 'as in --set export.time_zone="America/Chicago"'
 
 
 class Stamps(NamedTuple):
@@ -92,10 +102,15 @@ def _clock(text: str) -> tuple[float, float]:
     marks = re.sub(r"(?i)pm", "", marks) if re.fullmatch(r"1[3-9]|2\d", hour) else marks
     if (hour, minute) == ("24", "00"):
         hour, minute = "23", "59"
-    if not (time := parsed(f"2000-01-01 {hour}:{minute} {marks}")):
+    if not (time := parsed(f"2000-01-01 {hour}:{minute} {marks}", _offset)):
         return math.nan, math.nan
     zone = time.utcoffset()
     return (time.hour + time.minute / 60) / 24, math.nan if zone is None else zone / _DAY
+
+
+def _offset(zone: str | None, seconds: int | None) -> int | None:
+    """Return the seconds by which a time is ahead of UTC, as written or by its zone's name."""
+    return 3600 * _ZONE_HOURS[zone] if seconds is None and zone in _ZONE_HOURS else seconds
 
 
 def times_of_day(texts: Iterable[str], codes: Codes) -> tuple[Floats, Floats]:
@@ -133,3 +148,50 @@ def _days(texts: list[str], counts: NDArray[np.intp], from_1904: bool) -> Floats
         return -int(counts[read].sum()), float(np.std(days[read])) if read.any() else 0
 
     return min(orders, key=doubt)
+
+
+def places_in(header: str, times: Iterable[str]) -> set[str]:
+    """Return a city or a first letter for each zone that is named, which summer time leaves."""
+    endings = " ".join({time.lstrip("0123456789:") for time in times}).casefold()
+    found = re.findall(_IN_A_HEADER, header) + re.findall(_AFTER_A_TIME, endings)
+    return {"".join(parts) for parts in found}
+
+
+def by_one_clock(
+    stamps: dict[str, Stamps], zones: dict[str, Floats], home: str | None, place: str
+) -> dict[str, Stamps]:
+    """Return each event's stamps in the `home` zone. `zones` are shares of a day ahead of UTC."""
+    if home:
+        names = {name.casefold(): name for name in zoneinfo.available_timezones()}
+        try:
+            clock = zoneinfo.ZoneInfo(names.get(home.casefold(), home))
+        except (KeyError, ValueError, OSError):
+            raise InputError(f'"{home}" is no time zone. Name one {_EXAMPLE}.') from None
+        return {event: _in_zone(stamps[event], zones[event], clock) for event in stamps}
+    given = np.concatenate([zone[np.isfinite(zone)] for zone in zones.values()])
+    days = np.concatenate([stamps[event].day[np.isfinite(zones[event])] for event in stamps])
+    if len(given) and not _are_of_one_place(days, given):
+        problem = "the times are in UTC, or in zones that differ. Give the laboratory's time zone"
+        asked = AskedKey("export.time_zone", "the laboratory's time zone")
+        raise FileQuestion(f"{place}: {problem}, {_EXAMPLE}.", asked=[asked])
+    return stamps
+
+
+def _are_of_one_place(days: Floats, zones: Floats) -> bool:
+    """Return False for UTC alone. A place has two zones at once only when its clocks change."""
+    if len(distinct := np.unique(zones)) != 2:
+        return len(distinct) == 1 and bool(distinct[0])
+    shared = np.intersect1d(days[zones == distinct[0]], days[zones == distinct[1]])
+    return bool(np.ptp(distinct) < 1.5 / 24 and len(shared) <= 2 + np.ptp(days) // 180)
+
+
+def _in_zone(stamps: Stamps, zones: Floats, home: zoneinfo.ZoneInfo) -> Stamps:
+    known, day, time = np.isfinite(zones), stamps.day.copy(), stamps.time.copy()
+    minutes = np.round((day + time - zones)[known] * 1440)
+    quarters, which = np.unique(minutes // 15, return_inverse=True)  # clocks change on a quarter
+    start = datetime.datetime.min.replace(tzinfo=datetime.UTC)
+    times = (start + datetime.timedelta(-1, minutes=15 * quarter) for quarter in quarters.tolist())
+    ahead = np.array([time.astimezone(home).utcoffset() for time in times], "timedelta64[m]")
+    day[known], minutes = np.divmod(minutes + ahead.astype(int)[which], 1440)
+    time[known] = minutes / 1440
+    return stamps._replace(day=day, time=time)

@@ -22,7 +22,7 @@ _COMPLEX_ALLELE = re.compile(r"[A-Z]\d+([A-Z]|del);[A-Z]\d+([A-Z]|del)")
 
 
 def names_on(*cells: str) -> list[str]:
-    """Each variant in a row's cells, and as it was typed, whatever else could be meant as one.
+    """Return each variant in a row's cells, and as typed whatever else could be meant as one.
 
     "F508del c.1521_1523del G542X c.1624G>T" is two variants, since its forms take turns.
     """
@@ -38,12 +38,12 @@ def names_on(*cells: str) -> list[str]:
 
 
 def lists_variants(text: str) -> bool:
-    """Whether a text holds variants, and nothing that could be a mistyped one."""
+    """Return whether a text holds variants, and nothing that could be a mistyped one."""
     return is_variant(text) or {*map(is_variant, names_on(text))} == {True}
 
 
 def the_variant(text: str) -> str | None:
-    """The one variant that a cell names, such as "1. F508del c.1521_1523del", in its usual form."""
+    """Return the one variant that a cell such as "1. F508del c.1521_1523del" names, if any."""
     if is_variant(text):
         return text
     names, first = names_on(text), ENTRY.search(text[:300])
@@ -68,7 +68,7 @@ def _items(text: str) -> list[str]:
 
 
 def _apart(entry: str) -> list[str]:
-    """A semicolon parts a list, but joins the two changes of one allele, as in R117H;5T."""
+    """Split a list at its semicolons, but not the two changes of one allele, as in R117H;5T."""
     parts = re.split(r";(?![^[(]*[])])", entry)
     is_list = all(is_variant(part) and not is_tract(part) for part in parts)
     return parts if is_list and (parts[2:] or not _COMPLEX_ALLELE.match(entry)) else [entry]

@@ -3,9 +3,8 @@
 import re
 
 from ..cells.cell import at, words
-from ..tables.kinds import ColumnRole
 from ..tables.non_data import may_name_a_variant, non_data
-from ..tables.table import SheetTable
+from ..tables.table import ColumnRole, SheetTable
 from .lines import MISTYPED, lists_variants
 from .nomenclature import NAME, fits_the_gene, fits_the_protein, form, key, names_in
 
@@ -64,7 +63,7 @@ def further_columns(table: SheetTable) -> list[int]:
         return []
     own, further = table.having(*NAME_COLUMNS)[0], []
     for index in sorted({*range(table.width)} - {*table.having(*NAME_COLUMNS, "alternative")}):
-        header = table.said(index)
+        header = table.wording(index)
         cells = [(table.text(row, index), table.text(row, own)) for row in table.body[:200]]
         pairs = [(text, name) for text, name in cells if lists_variants(text)]
         # A name in another form is the same variant's.
@@ -87,7 +86,7 @@ def check_one_gene(table: SheetTable, *name_columns: int) -> None:
         )
     for index in range(table.width):
         texts = {re.sub(_OF_CFTR, "CFTR", text) for text in table.texts(index, table.body)}
-        genes, header = {text.upper() for text in texts if is_name(text)}, table.said(index)
+        genes, header = {text.upper() for text in texts if is_name(text)}, table.wording(index)
         are_symbols = all(re.fullmatch(_GENE, text) and not names_in(text) for text in texts - {""})
         is_beside_cftr = "CFTR" in genes and (are_symbols or header in _CONDITIONS)
         if is_beside_cftr or re.fullmatch(r"(gene?|gène|locus)( (name|symbol))?s?", header):

@@ -30,7 +30,7 @@ _INDEL_SLACK = 10
 
 
 def match_names(names: Sequence[str], table: VariantTable) -> tuple[str, ...]:
-    """The table's own name for each name as it was typed.
+    """Return the table's own name for each name as it was typed.
 
     A well-formed name that the table surely lacks stays as it is. All others are refused at once.
     """
@@ -61,7 +61,7 @@ def _sentence(problem: str, names: list[str]) -> str:
 
 
 def _synonyms(text: str) -> list[str]:
-    """The names of one variant in "G542X (c.1624G>T)*". R117H;5T is one name, and not R117H."""
+    """Return the names of one variant in "G542X (c.1624G>T)*". R117H;5T is one name."""
     text = unmarked(text)
     first = NAME.match(text)
     if not first or not is_variant(text):
@@ -105,7 +105,7 @@ class _Index:
         """The forms in which the table names its variants. Many have no protein name."""
 
     def fits(self, text: str) -> list[str]:
-        """The variants that agree with all that is said, or else with any of it."""
+        """Return the variants that agree with all that is said, or else with any of it."""
         if whole := self.spellings.get(key(text)):
             return [self.own[key(text)]] if key(text) in self.own else list(whole)
         names = _synonyms(text)
@@ -123,8 +123,10 @@ class _Index:
         return [v for v in agreed if v == self.own.get(key(names[0]))] or agreed or every
 
     def _differs(self, variant: str, name: str, text: str) -> bool:
-        """One change of the protein can come of several changes of the bases, and a kit tests
-        for those: S549R(T>G) is not the S549R that a table knows only as c.1645A>C."""
+        """Return whether a text gives other bases for a change of the protein than the table does.
+
+        A kit tests for the bases: S549R(T>G) is not the S549R that is c.1645A>C.
+        """
         if not fits_the_protein(name):
             return False
         known = " ".join(self.names[variant])
@@ -138,7 +140,7 @@ class _Index:
         return not self._may_lack_its_c(names[0]) and any(map(self._would_find, names))
 
     def cure(self, text: str) -> str:
-        """The end of the sentence that says that a name is not in the table."""
+        """Return the end of the sentence that says that a name is not in the table."""
         name = _synonyms(text)[0]
         if self.table.stand_in:
             return (
@@ -163,7 +165,7 @@ class _Index:
         return key(f"c.{name}") in self.spellings
 
     def _would_find(self, name: str) -> bool:
-        """Whether this is a real name, by which the variant would be found if it were there."""
+        """Return whether this is a real name, which would find the variant if it were there."""
         said, kind = key(name), form(name)
         if self.table.stand_in or not NAME.fullmatch(name) or not fits_the_gene(name):
             return False
@@ -185,11 +187,11 @@ class _Index:
         return not any(abs(place - (indel_place(a) or -99)) <= _INDEL_SLACK for a in listed)
 
     def _has_rough_place(self, name: str) -> bool:
-        """Deep in an intron, legacy names such as 3849+10kbC>T give no exact place."""
+        """Return True deep in an intron, where a legacy name such as 3849+10kbC>T is not exact."""
         return "cdna" not in self.forms and bool(re.search(r"[-+]\d{3}", name))
 
     def _hint(self, name: str) -> str:
-        """A name that differs by a slip of the keys. A different number is a different variant."""
+        """Return a name that differs by a slip of the keys, but never in its numbers."""
         said = key(name)
         close = [key(f"c.{name}")] if self._may_lack_its_c(name) else []
         if not close and not (is_variant(name) and fits_the_protein(name) is not False):

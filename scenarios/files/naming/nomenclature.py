@@ -103,7 +103,7 @@ _SPELLINGS = [
 
 
 def is_variant(text: str) -> bool:
-    """Whether a cell names a CFTR variant, and says nothing else outside brackets."""
+    """Return whether a cell names a CFTR variant, and says nothing else outside brackets."""
     return len(text) < 300 and bool(ENTRY.fullmatch(text.strip(MARKS[1:] + " ").lstrip("* ")))
 
 
@@ -119,27 +119,27 @@ def form(name: str) -> Form:
 
 
 def fits_the_protein(name: str) -> bool | None:
-    """Whether CFTR has the amino acid that a name starts from. None for a name of bases."""
+    """Return whether CFTR has the amino acid that a name starts from, or None if it names none."""
     if not (start := re.match(r"([a-z])(\d+)", key(name))):
         return None
     return PROTEIN[int(start[2]) - 1 : int(start[2])] in (start[1], "?")
 
 
 def fits_the_gene(name: str) -> bool:
-    """False for a name that starts from an amino acid or a splice site that CFTR does not have."""
+    """Return False if a name starts from an amino acid or a splice site that CFTR lacks."""
     if intronic := re.match(r"c\.(\d{1,9})([-+])\d", key(name)):
         return int(intronic[1]) - (intronic[2] == "-") in _EXON_ENDS
     return fits_the_protein(name) is not False
 
 
 def is_pair(text: str) -> bool:
-    """Whether a text names two variants, as a genotype does, and a few complex alleles."""
+    """Return whether a text names two variants, as a genotype does, and a few complex alleles."""
     names = [name for name in names_in(re.sub(r"\(.*?\)", "", text)) if not is_tract(name)]
     return len({*map(form, names)}) < len(names) and " or " not in text and ";" not in text
 
 
 def is_genotype(text: str) -> bool:
-    """Q359K/T360K is one allele, and F508del;I1027T too. F508del/G542X is a patient."""
+    """Return True for a patient's F508del/G542X, but not for one allele such as Q359K/T360K."""
     keys = [key(name) for name in names_in(re.sub(r"\(.*?\)", "", text))]
     is_said = re.search(r"(?i)(homo|hetero)zygo|\];\[|/ ?(other|unknown|\?|wt|-)$", text)
     is_twice = len(keys) == 2 and keys[0] == keys[1] and is_pair(text.replace(";", "/"))
@@ -147,39 +147,39 @@ def is_genotype(text: str) -> bool:
 
 
 def is_tract(name: str) -> bool:
-    """Whether this is the poly-T or TG tract, which is often given as another variant's setting."""
+    """Return whether this is the poly-T or TG tract, often given as another variant's setting."""
     return bool(re.fullmatch(_TRACT, name, re.IGNORECASE))
 
 
 def codon_changes(text: str, name: str) -> set[str]:
-    """The "3276c>a" of each c.3276C>A in a text that lies in the codon of a protein `name`."""
+    """Return "3276c>a" for each c.3276C>A in a text that lies in the codon of a protein `name`."""
     swaps = re.findall(rf"(?:c\.\[?|;)(\d{{1,4}})([acgt]){_ARROW}([acgt])", text.casefold())
     codon = re.findall(r"\d+", key(name))[0]
     return {f"{at}{old}>{new}" for at, old, new in swaps if str((int(at) + 2) // 3) == codon}
 
 
 def base_changes(text: str) -> set[str]:
-    """The "c>a" of Y1092X(C>A) or of c.3276C>A."""
+    """Return the "c>a" of Y1092X(C>A) or of c.3276C>A."""
     found = re.findall(rf"(?<![a-z])([acgt]){_ARROW}([acgt])\b", text.casefold())
     return {f"{old}>{new}" for old, new in found}
 
 
 def indel_place(name: str) -> int | None:
-    """About where a deletion or insertion starts, in cDNA numbers."""
+    """Return about where a deletion or insertion starts, in cDNA numbers."""
     if not (start := re.match(r"(c\.)?(\d{1,5}).*(del|ins|dup|\[)", key(name))):
         return None
     return int(start[2]) - (0 if start[1] else _LEGACY_OFFSET)
 
 
 def unmarked(name: str) -> str:
-    """Without its footnote marks. The star of G542* is none."""
+    """Return a name without its footnote marks. The star of G542* is none."""
     name = name.strip(MARKS[1:] + " ").lstrip("* ")
     return name if NAME.fullmatch(name) else name.rstrip(MARKS + " ")
 
 
 @functools.lru_cache(maxsize=50_000)
 def key(name: str) -> str:
-    """What all the spellings of one name have in common."""
+    """Return what all the spellings of one name have in common."""
     text = unicodedata.normalize("NFKC", name[:300]).casefold()
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
@@ -200,7 +200,7 @@ def key(name: str) -> str:
 
 
 def _exon_key(text: str) -> str | None:
-    """CFTRdele2,3 is also CFTRdele2-3, and not CFTRdele23."""
+    """Return one spelling for CFTRdele2,3 and CFTRdele2-3, and another for CFTRdele23."""
     spans = r"(?P<listed>(?:pr|\d)(?:[\dab,_-]|and|to|through)*)"
     kind, exon = r"(?P<kind>del|dup)(?:e|etion|lication)?", r"(?P<described>ex(?:ons?)?)"
     said = re.fullmatch(rf"(?:cftr-?)?{kind}(?:of)?{exon}?{spans}", text)

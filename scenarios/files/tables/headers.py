@@ -8,13 +8,11 @@ from collections.abc import Iterator, Mapping
 
 from ...errors import AskedKey, FileQuestion, InputError
 from ..cells.cell import at, quote, words
-from ..cells.dates import DATE
 from ..cells.numbers import is_number, is_year
 from ..cells.sheets import Rows, Sheet, row_spans
-from .kinds import TableKind
 from .non_data import FOOTNOTE, non_data
-from .privacy import has_more_dates, is_personal, is_proven_header, labels_newborns
-from .table import SheetTable
+from .privacy import is_no_export, is_personal, is_proven_header, may_hold_patients
+from .table import SheetTable, TableKind
 
 HEADER_WITHIN_ROWS = 100
 
@@ -33,20 +31,20 @@ def find_table(
     if not tables and not skip_rows:
         raise InputError(f"{path} is empty. Check that it was saved.")
     table = max(tables, key=_fit, default=None)
-    if table and table.private and kind.dates_in_a_row is not None and not _is_its_kind(table):
+    if table and table.private and kind.dates_in_a_row is not None and not is_no_export(table):
         raise InputError(
-            f"{path} has dates in its rows, as a LIMS export has, so it is not read as "
-            f"{kind.title} and nothing of it is shown. Give an export to `heelprick calibrate`. If "
-            "this is none, save it without the columns that are not needed."
+            f"{path} has dates or identifiers in its rows, as a LIMS export has, so it is not read "
+            f"as {kind.title} and nothing of it is shown. Give an export to `heelprick calibrate`. "
+            "If this is none, save it without the columns that are not needed."
         )
     if not table or (skip_rows and not any(map(table.sheet.skips, table.sheet.rows))):
         raise InputError(f'{key} = "{skip_rows}" must leave out some rows of {path}, but not all.')
-    for role in chosen.keys() - table.columns.keys():
+    for role in (role for role in chosen if role not in table.columns):
         raise table.ask(f"no column is called {quote(chosen[role])}.", role)
     rivals = [other for other in tables if _fit(other) == _fit(table) and any(_fit(table))]
-    if rivals[1:] and (table.private or len({*map(_content, rivals)}) > 1):
+    if rivals[1:]:
         asked = AskedKey(f"{kind.section}.sheet", "the sheet", tuple(r.sheet.name for r in rivals))
-        problem = f"sheets {' and '.join(map(quote, asked.options))} hold different tables."
+        problem = f"sheets {' and '.join(map(quote, asked.options))} may hold different tables."
         raise FileQuestion(f"{path}: {problem} Name one in {asked.key}.", asked=[asked])
     if table.kind.title != kind.title:
         table.remarks.append(f"The header is that of {table.kind.title}.")
@@ -63,31 +61,9 @@ def _fit(table: SheetTable) -> tuple[bool, ...]:
     return is_whole and table.named <= {*table.columns}, keys, "class" in table.columns
 
 
-def _content(table: SheetTable) -> frozenset[frozenset[str]]:
-    return frozenset(frozenset(table.sheet.rows[row]) - {""} for row in table.body)
-
-
-def _is_its_kind(table: SheetTable) -> bool:
-    """Return whether the header and the cells both show that a dated table is no export."""
-    headed, *others = (table.having(*group) for group in table.kind.needs)
-    held = table.holding(table.kind.is_key)
-    keys = [index for index in headed if index in held] or held
-    dated = {*table.holding(DATE.search)} - {*table.having("ignored")}
-    distinct = {tuple(at(row, index) for index in keys) for row in table.sample}
-    return (
-        not labels_newborns(table.sheet.top.values())
-        and bool(keys and (table.kind.keys_repeat or len(distinct) > 0.9 * len(table.sample)))
-        and (len(dated) < 2 or (table.is_known and keys[0] in headed))
-        and (dated - {*table.holding(str.isdigit)}).isdisjoint(itertools.chain(*others))
-    )
-
-
 def _table_of(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> SheetTable:
     """Return the table under the best header: one in known words, or else the one above data."""
-    dates, rows = kind.dates_in_a_row, sheet.top
-    private = (
-        dates is None or has_more_dates(rows.values(), dates) or labels_newborns(rows.values())
-    )
+    rows, private = sheet.top, may_hold_patients(sheet.top.values(), kind)
     top = dict(itertools.islice(rows.items(), HEADER_WITHIN_ROWS))
 
     def is_data(text: str) -> bool:

@@ -7,6 +7,7 @@ gets a message. So a doubtful row is kept.
 import itertools
 import re
 
+from ..cells.cell import words
 from ..cells.numbers import is_number, is_year
 from ..naming.nomenclature import names_in
 
@@ -19,11 +20,8 @@ _VARIANT_LIKE = re.compile(
     r"|(del[a-z]*|δ) ?[a-z]?\d|\b(exon|intron|deletion|insertion|duplication)",
     re.IGNORECASE,
 )
-_MARKS = tuple("*†‡§")
-_TOTAL = re.compile(
-    r"\W*((grand |sub-?)?(totals?|sum)\b(?!\(|.*(del|dup))|all( variants| alleles)?$)",
-    re.IGNORECASE,
-)
+FOOTNOTE_MARKS = tuple("*†‡§")
+_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b(?!.*(del|dup))|^all( variants| alleles)?$")
 # "#3" numbers a row, and "#REF!" and "####" stand where Excel failed to show a value.
 _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)s? ?:)")
 
@@ -31,12 +29,12 @@ _COMMENT = re.compile(r"#(?! ?\d+$|N/A|[A-Z/0]+[!?]|#+$)|//|©|(?i:(source|note)
 def non_data(row: list[str]) -> str | None:
     """Return what a row is, if it is not data."""
     first, *rest = itertools.dropwhile(lambda text: not text, row)
-    if _TOTAL.match(first):
-        return TOTAL
     if _COMMENT.match(first):
         return COMMENT
-    if _is_footnote(first):
+    if _is_footnote(first) and all(map(is_year, filter(is_number, rest))):
         return FOOTNOTE
+    if says_total(first):
+        return TOTAL
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
     if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):
         return None
@@ -47,13 +45,9 @@ def non_data(row: list[str]) -> str | None:
     return REMARK if is_rule or is_remark else None
 
 
-def is_doubtful(row: list[str]) -> bool:
-    """Return whether a row is marked like a footnote, but has a number that is no year."""
-    first, *rest = itertools.dropwhile(lambda text: not text, row)
-    numbers = [*filter(is_number, rest)]
-    if not (first.startswith(_MARKS) and numbers) or _TOTAL.match(first):
-        return False
-    return not (all(map(is_year, numbers)) if _is_footnote(first) else may_name_a_variant(first))
+def says_total(text: str) -> bool:
+    """Return whether a label has a word for a total, and is no formula such as "=SUM(A1)"."""
+    return bool(_TOTAL.search(words(text))) and not text.startswith("=")
 
 
 def may_name_a_variant(text: str) -> bool:
@@ -62,7 +56,7 @@ def may_name_a_variant(text: str) -> bool:
 
 def _is_footnote(text: str) -> bool:
     """Return True for a marked remark or a sentence, but not for a name such as "* F508del"."""
-    if text.startswith(_MARKS):
+    if text.startswith(FOOTNOTE_MARKS):
         return _words(text) >= 3 or not any(map(str.isdigit, text))
     return text.endswith(".") and _words(text) >= 5
 

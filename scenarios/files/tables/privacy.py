@@ -1,10 +1,13 @@
 """Telling a table that may hold patients, and the one row of it that may be shown."""
 
+import itertools
 import re
 from collections.abc import Collection
 
 from ..cells.cell import at, words
 from ..cells.dates import BLANK, DATE
+from ..naming.nomenclature import names_in
+from .table import SheetTable, TableKind
 
 _SAMPLE = 100
 _BIRTH = r"birth ?(date|dt)|date of birth|\bdob\b|^born$|geburtsd|geboorted|naissance|nacimiento"
@@ -12,6 +15,7 @@ _NEWBORN = (
     r"^((patient|infant|baby|child|mother|specimen|sample|card|first|last|sur|nach|vor)( s)? ?)?"
     r"(name|naam|nom|nombre|id|mrn)$"
 )
+_IDENTIFIER = re.compile(r"(?<![\d.,])(?<!rs)(?<!7[-:])\d{6}")  # not a decimal or a variant's
 
 
 def is_personal(text: str) -> bool:
@@ -20,19 +24,44 @@ def is_personal(text: str) -> bool:
     return bool(DATE.search(text[:300])) or digits >= max(4, sum(map(str.isalpha, text)))
 
 
+def may_hold_patients(rows: Collection[list[str]], kind: TableKind) -> bool:
+    """Return whether a sheet's first rows could be an export's, however their cells are split."""
+    if kind.dates_in_a_row is None or labels_newborns(rows):
+        return True
+    rows = [*rows][1:][-_SAMPLE:] or rows
+    lines = ["\t".join(row)[:5_000] for row in rows]
+    dates = [len(DATE.findall(line)) for line in lines]
+    # A newborn's row has at least two dates, and a title or two may have one.
+    has_pairs = 3 * sum(count >= 2 for count in dates) >= len(rows)
+    has_more = 2 * sum(count > kind.dates_in_a_row for count in dates) > max(len(rows), 4)
+    # Dates in an unknown form leave a long row, with an identifier and nothing of this kind.
+    strangers = sum(
+        not (names_in(line) or any(map(kind.is_key, row)))
+        for row, line in zip(rows, lines, strict=True)
+        if line.split()[3:] and _IDENTIFIER.search(line)
+    )
+    return has_pairs or has_more or 2 * strangers > len(rows)
+
+
 def labels_newborns(rows: Collection[list[str]]) -> bool:
     """Return whether the first rows label both a date of birth and a name or an identifier."""
     labels = {words(text) for row in [*rows][:_SAMPLE] for text in row[:_SAMPLE] if len(text) < 40}
     return all(any(re.search(sign, text) for text in labels) for sign in (_BIRTH, _NEWBORN))
 
 
-def has_more_dates(rows: Collection[list[str]], most: int) -> bool:
-    """Return whether many rows have more dates than this, however their cells are split."""
-    lines = ["\t".join(row)[:5_000] for row in rows]
-    dates = [len(DATE.findall(line)) for line in lines[1:][-_SAMPLE:] or lines]
-    # A newborn's row has at least two dates, and a title or two may have one.
-    has_pairs = 3 * sum(count >= 2 for count in dates) >= len(dates)
-    return has_pairs or 2 * sum(count > most for count in dates) > max(len(dates), 4)
+def is_no_export(table: SheetTable) -> bool:
+    """Return whether the header and the cells both show that a dated table is of its kind."""
+    headed, *others = (table.having(*group) for group in table.kind.needs)
+    held = table.holding(table.kind.is_key)
+    keys = [index for index in headed if index in held] or held
+    dated = {*table.holding(DATE.search)} - {*table.having("ignored")}
+    distinct = {tuple(at(row, index) for index in keys) for row in table.sample}
+    return (
+        not labels_newborns(table.sheet.top.values())
+        and bool(keys and (table.kind.keys_repeat or len(distinct) > 0.9 * len(table.sample)))
+        and (len(dated) < 2 or (table.is_known and keys[0] in headed))
+        and (dated - {*table.holding(str.isdigit)}).isdisjoint(itertools.chain(*others))
+    )
 
 
 def is_proven_header(headers: list[str], above: list[list[str]], below: list[list[str]]) -> bool:

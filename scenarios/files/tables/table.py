@@ -3,20 +3,51 @@
 import functools
 import re
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...errors import AskedKey, FileQuestion, InputError
 from ..cells.cell import Cell, at, quote, words
-from ..cells.numbers import is_year
+from ..cells.numbers import is_number, is_year
 from ..cells.sheets import Sheet
-from .kinds import TableKind
-from .non_data import AS_ASKED, COMMENT, STRUCK, is_doubtful, non_data
+from .non_data import AS_ASKED, COMMENT, STRUCK, non_data
 
 MOST_KINDS = 12
 """A column with more distinct entries holds levels or names, and marks no kinds of row."""
 _SAMPLE = 100
 _TICKS = {"yes", "no", "y", "n", "true", "false", "1", "0", "x", "✓", "✔", ""}
+
+
+class ColumnRole(NamedTuple):
+    headers: str
+    """A pattern for the `words` of a header. A column takes the first role that fits it."""
+    meaning: str = ""
+    """What the column holds, as a question names it."""
+    key: str = ""
+    """The key with which the user names the column."""
+
+
+class TableKind(NamedTuple):
+    title: str
+    section: str
+    """Where a scenario has the keys that name the sheet, the rows and the columns."""
+    roles: Mapping[str, ColumnRole]
+    needs: tuple[tuple[str, ...], ...]
+    """A header is known if it has one role of each group. The first says what a row is about."""
+    is_key: Callable[[str], object]
+    """Whether a text belongs in a column of that first group, as a name or a date does."""
+    keys_repeat: bool = False
+    dates_in_a_row: int | None = 0
+    """A table with more dates than this may hold patients. None is for one that always does."""
+    formats: tuple["TableKind", ...] = ()
+    """Published formats, whose own roles hold if the header is theirs."""
+
+    def is_a_row(self, row: list[str]) -> bool:
+        """Return whether a row has a key, and a number too if this kind of table has any."""
+        keys = [index for index, text in enumerate(row) if self.is_key(text)]
+        amounts = [i for i, text in enumerate(row) if is_number(text) and keys != [i]]
+        return bool(keys and (amounts or len(self.needs) == 1))
 
 
 @dataclass(eq=False)
@@ -56,9 +87,13 @@ class SheetTable:
     def label(self, index: int) -> str:
         """Return a column's header in quotation marks, or its number if it has none."""
         label = quote(header) if (header := at(self.headers, index)) else str(index + 1)
-        return f"{label} (hidden)" if index in self.sheet.formatting.hidden_columns else label
+        return f"{label} (hidden)" if self.is_hidden(index) else label
 
-    def said(self, index: int) -> str:
+    def is_hidden(self, index: int) -> bool:
+        return index in self.sheet.formatting.hidden_columns
+
+    def wording(self, index: int) -> str:
+        """Return a column's header in lower case and without punctuation."""
         return words(at(self.headers, index))
 
     def text(self, row: int, index: int) -> str:
@@ -100,9 +135,9 @@ class SheetTable:
         """Return the columns that the user means by a header or a number."""
         headers = range(len(self.headers))
         found = [i for i in headers if self.headers[i].casefold() == name.casefold()]
-        found = found or [i for i in headers if self.said(i) and self.said(i) == words(name)]
-        is_number = re.fullmatch(r"[1-9][0-9]{0,2}", name) and int(name) <= self.width
-        return found or ([int(name) - 1] if is_number else [])
+        found = found or [i for i in headers if self.wording(i) and self.wording(i) == words(name)]
+        is_place = re.fullmatch(r"[1-9][0-9]{0,2}", name) and int(name) <= self.width
+        return found or ([int(name) - 1] if is_place else [])
 
     def all_called(self, names: Iterable[str]) -> set[int]:
         """Return the columns that the user lists under the key `ignore`."""
@@ -162,8 +197,7 @@ class SheetTable:
                 self.left_out[number] = AS_ASKED
             elif number <= self.header_row:
                 if self.kind.is_a_row(row) and self._is_keyed(row) and non_data(row) != COMMENT:
-                    cell = self.first_cell(number)
-                    raise cell.error(f"this is above the header. Move it, or {cell.skip}.")
+                    raise self.first_cell(number).row_error("this is above the header. Move it")
             elif reason := number not in self.kept and self._reason_to_leave_out(number, row):
                 self.left_out[number] = reason
             else:
@@ -191,9 +225,6 @@ class SheetTable:
             return STRUCK
         if self._is_keyed(row):
             return COMMENT if re.match(r"#(?! ?\d+( |$))|//", row[0]) else None
-        if is_doubtful(row):
-            cell = self.first_cell(number)
-            raise cell.error(f"this may be a footnote or data. Take the mark off, or {cell.skip}.")
         return non_data(row)
 
     def _check_splits(self, body: list[int]) -> None:
@@ -211,12 +242,11 @@ class SheetTable:
             is_dated = is_year(row[-1]) and any(row[:-1]) and non_data(row[:-1])
             if is_dated and number not in self.kept:
                 cell = self.cell(number, len(row) - 1)
-                raise cell.error(f"this may be the year of a remark. If it is, {cell.skip}.")
+                raise cell.row_error("this may be the year of a remark. Correct it")
 
     def check_not_struck(self, rows: Iterable[int], column: int) -> None:
         for row in (row for row in rows if (row, column) in self.sheet.formatting.struck):
-            cell = self.cell(row, column)
-            raise cell.error(f"this is struck out. Correct it, or {cell.skip}.")
+            raise self.cell(row, column).row_error("this is struck out. Correct it")
 
     def ticks(self, rows: list[int]) -> list[int]:
         """Return the columns that mark some of these rows and not others."""

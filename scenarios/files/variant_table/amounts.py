@@ -28,11 +28,10 @@ class NumberColumn:
 
     def __init__(self, table: SheetTable, place: int, role: str | None, part: int = 0) -> None:
         self.table, self.place, self.role, self.part = table, place, role, part
-        self.said, self.label = table.said(place), table.label(place)
-        self.in_percent = bool(re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.said))
+        self.wording, self.label = table.wording(place), table.label(place)
+        self.in_percent = bool(re.search(r"\b(per ?cent|percentage|pct)\b|(?<!95 )%", self.wording))
         # A hidden column may have been given up for another.
-        is_hidden = place in table.sheet.formatting.hidden_columns
-        self.is_plain = not (_PLAIN.sub("", self.said) or is_hidden)
+        self.is_plain = not (_PLAIN.sub("", self.wording) or table.is_hidden(place))
 
     def cell(self, row: int) -> Cell:
         cell = self.table.cell(row, self.place)
@@ -51,7 +50,7 @@ class NumberColumn:
         return self.role in ("frequency", "percent")
 
 
-class Whole(NamedTuple):
+class Denominator(NamedTuple):
     """The least and the most that the counts are out of, by another column."""
 
     rows_off: list[int]
@@ -81,49 +80,54 @@ def the_amounts(table: SheetTable, columns: list[NumberColumn], rows: list[int])
     if "count" in table.named or table.kind is not VARIANT_TABLE:
         return _as_named(next(c for c in columns if c.place == table.only("count")), rows)
     values = {column: [*map(column.value, rows)] for column in columns}
-    left = [column for column in columns if not _counts_no_alleles(column, values, rows)]
-    parts = {column: values[column] for column in left if column.role in ("count", None)}
-    summed = numbers.sum_of_the_others(parts)
-    # The sum of those found and those not found is a denominator, and so is level.
-    if summed and (summed.role or "total" in summed.said) and not _is_level(values[summed]):
-        summed.role = "count"
-        return summed
+    totals = numbers.running_totals(values)
+    left = [c for c in columns if c not in totals and not _counts_no_alleles(c, values, rows)]
     if left and all(column.role == "people" for column in left):
         raise table.error(
             f"column {left[0].label} counts patients, and shares of patients are not shares of "
             "alleles, since each has two. Give allele counts or frequencies."
         )
+    summed = numbers.sum_of_the_others({c: values[c] for c in left if c.role in ("count", None)})
+    # The sum of those found and those not found is a denominator, and so is level.
+    if summed and (summed.role or "total" in summed.wording) and not _is_level(values[summed]):
+        summed.role = "count"
+        return summed
 
-    def shows_counts(column: NumberColumn) -> bool:
-        most = max(numbers.value(column.cell(row)) or 0 for row in rows)
-        is_borne_out = any(whole_of(column, c, rows) for c in left if c.is_share and c != column)
-        if column.role == "frequency":
-            return most > 100 or "Var1" in table.headers or is_borne_out  # R heads a tally so
-        return not column.role and (is_borne_out or (column.said in ("no", "#") and not left[1:]))
-
-    counts = [c for c in left if c.role == "count"]
-    counts = counts or [c for c in left if c.is_whole(rows) and shows_counts(c)]
+    counts = [column for column in left if column.role == "count"]
+    counts = counts or [column for column in left if _holds_counts(column, left, rows)]
     rivals = counts or [c for c in left if c.role == "frequency"] or [c for c in left if c.is_share]
     table.only("count", [column.place for column in rivals])
-    column, given = rivals[0], [*filter(None, values[rivals[0]])]
+    column = rivals[0]
+    column.role = "count" if counts else column.role
+    is_plain = column.is_plain and not _is_level(values[column])
+    if not (is_plain or (counts and _fits_a_share(column, left, rows))):
+        table.only("count", [column.place, *(other.place for other in left if not other.role)])
     if re.search(r"(?i)‰|per ?(mille|thousand|10*[, ]?000)", at(table.headers, column.place)):
         raise table.error(f"column {column.label} holds rates. Give counts, shares or percentages.")
-    if counts:
-        column.role = "count"
-    is_borne_out = counts and any(whole_of(column, c, rows) for c in left if c.is_share)
-    if not is_borne_out and (not column.is_plain or _is_level(values[column])):
-        table.only("count", [column.place, *(c.place for c in left if not c.role)])
     # A list may go from rare to common, but then not from F508del.
-    if (
-        given[2:]
-        and given == sorted({*given})
-        and key("F508del") in map(key, table.sheet.rows[rows[0]])
-    ):
+    given, first_row = [*filter(None, values[column])], table.sheet.rows[rows[0]]
+    if given[2:] and given == sorted({*given}) and key("F508del") in map(key, first_row):
         raise table.ask(f"column {column.label} looks like a running total.", "count")
     return column
 
 
-def whole_of(counts: NumberColumn, shares: NumberColumn, rows: list[int]) -> Whole | None:
+def _holds_counts(column: NumberColumn, columns: list[NumberColumn], rows: list[int]) -> bool:
+    """Return True for counts under an unknown header, or under "Frequency" as in R and SAS."""
+    if column.role not in ("frequency", None) or not column.is_whole(rows):
+        return False
+    if column.role:
+        is_no_percentage = any((numbers.value(column.cell(row)) or 0) > 100 for row in rows)
+        is_plain = is_no_percentage or "Var1" in column.table.headers
+    else:
+        is_plain = column.wording in ("no", "#") and not columns[1:]
+    return is_plain or _fits_a_share(column, columns, rows)
+
+
+def _fits_a_share(counts: NumberColumn, columns: list[NumberColumn], rows: list[int]) -> bool:
+    return any(denominator(counts, c, rows) for c in columns if c.is_share and c is not counts)
+
+
+def denominator(counts: NumberColumn, shares: NumberColumn, rows: list[int]) -> Denominator | None:
     """Return the denominator that turns the commonest count, and most others, into its share."""
     pairs = {row: (c, s) for row in rows if (c := counts.value(row)) and (s := shares.value(row))}
     if len({count for count, _ in pairs.values()}) < min(2, len(rows)):
@@ -140,14 +144,14 @@ def whole_of(counts: NumberColumn, shares: NumberColumn, rows: list[int]) -> Who
             else:
                 off.append(row)
         if len(off) <= len(pairs) / 5:
-            return Whole(sorted(off), low, high)
+            return Denominator(sorted(off), low, high)
     return None
 
 
 def _as_named(column: NumberColumn, rows: list[int]) -> NumberColumn:
     """Take whole numbers as counts unless they are headed as percent, and others as shares."""
     said = [
-        role for role in ("frequency", "count") if re.search(AMOUNTS[role].headers, column.said)
+        role for role in ("frequency", "count") if re.search(AMOUNTS[role].headers, column.wording)
     ]
     if not (column.part or column.is_whole(rows) or (said == ["count"] and not column.in_percent)):
         column.role = "frequency"
@@ -158,20 +162,18 @@ def _as_named(column: NumberColumn, rows: list[int]) -> NumberColumn:
 def _counts_no_alleles(
     column: NumberColumn, values: Mapping[NumberColumn, numbers.Values], rows: list[int]
 ) -> bool:
-    """Return True for row numbers, a denominator, a running total, or a share of patients."""
-    own, names_alleles = values[column], re.search(f"count|{ALLELES}", column.said)
+    """Return True for row numbers, a denominator, or a share of patients."""
+    own, names_alleles = values[column], re.search(f"count|{ALLELES}", column.wording)
     others = [values[other] for other in values if other is not column]
-    if any(numbers.is_running_total(own, other) for other in others[:20]):
-        return True
     if column.is_share:
         people = (other for other in values if other.role == "people" and not names_alleles)
-        return any(whole_of(other, column, rows) for other in people)
+        return any(denominator(other, column, rows) for other in people)
     if len({*own}) == 1:
         return any(
             len({*other}) > 1 and max(v or 0 for v in other) <= (own[0] or 0) for other in others
         )
     is_numbering = numbers.counts_the_rows(own) and own == sorted(own, key=lambda v: v or 0)
-    return is_numbering and not names_alleles and bool(others or column.said != "n")
+    return is_numbering and not names_alleles and bool(others or column.wording != "n")
 
 
 def _is_level(values: numbers.Values) -> bool:

@@ -1,10 +1,8 @@
 """Which rows of a variant table are CF-causing, by CFTR2's determination or ClinVar's class."""
 
-import datetime
 import re
 
-from ..cells.cell import at, quote, words
-from ..cells.dates import DATE, parsed, readings
+from ..cells.cell import quote, words
 from ..naming.names import RENAMED
 from ..naming.nomenclature import key
 from ..tables.account import about_headings, row_numbers
@@ -39,24 +37,12 @@ def current_column(table: SheetTable) -> int | None:
         return table.only("class")
     if not (columns := table.having("class") or _holding_classes(table)):
         return None
-    left = [i for i in columns if not re.search(_PREVIOUS, table.said(i))]
-    left = [i for i in left if re.search(r"\b(current|latest|new)\b", table.said(i))] or left
-    if len(left) > 1:
-        dated = {index: _dates(at(table.headers, index)) for index in left}
-        if all(dated.values()):
-            left = [i for i in left if max(dated[i]) >= max(map(min, dated.values()))]
+    left = [i for i in columns if not re.search(_PREVIOUS, table.wording(i))]
+    left = [i for i in left if re.search(r"\b(current|latest|new)\b", table.wording(i))] or left
     if len(left) != 1:
         problem = "it is not clear which column has the current determination."
         raise table.ask(problem, "class", among=columns)
     return left[0]
-
-
-def _dates(header: str) -> list[datetime.date]:
-    """Return what the date in a header can mean. A month or a year stands for its first day."""
-    if whole := DATE.search(header[:300]):
-        return [*readings(whole[0]).values()]
-    time = parsed(re.sub("(?i)cftr2", "", header[:300]), fuzzy=True)
-    return [time.date()] if time else []
 
 
 def _holding_classes(table: SheetTable) -> list[int]:
@@ -120,7 +106,7 @@ def _check_no_classes_elsewhere(rows: VariantRows) -> None:
     """Refuse a heading or a bracket which says that some variants do not cause CF."""
     table, last = rows.table, max(rows.variants, default=0)
     headings = [row for row, why in table.left_out.items() if why in (REMARK, TOTAL) and row < last]
-    names = [rows.labels[row] for row in rows.variants if rows.real and row not in table.kept]
+    names = [rows.labels[row] for row in rows.variants if rows.of_cftr and row not in table.kept]
     for cell in (*map(table.first_cell, headings), *names):
         if re.search(rf"\b({_NOT_CF})\b", words(cell.text)):
             raise cell.error(
@@ -140,14 +126,14 @@ def _is_pathogenic(text: str) -> bool:
 
 
 def _is_clinvars(table: SheetTable, column: int) -> bool:
-    return "clinvar" in table.said(column).replace(" ", "")
+    return "clinvar" in table.wording(column).replace(" ", "")
 
 
 def _reason(table: SheetTable, row: int, column: int) -> str | None:
     """Return None if a row's determination is CF-causing."""
     cell, is_clinvars = table.cell(row, column), _is_clinvars(table, column)
     said, names = words(cell.text), (table.text(row, i) for i in table.having(*table.kind.needs[0]))
-    if "acmg" in table.said(column) and re.fullmatch("[1-5]", said):  # 4 is likely pathogenic
+    if "acmg" in table.wording(column) and re.fullmatch("[1-5]", said):  # 4 is likely pathogenic
         return None if said >= "4" else f"ACMG class {said}"
     if re.fullmatch(f"{_CAUSING}|cf|yes|y|true|1", said) or _is_pathogenic(cell.text):
         varies = is_clinvars and {*map(key, names)} & {*map(key, _VARYING)}

@@ -7,7 +7,7 @@ from ..cells import numbers
 from ..cells.cell import at, words
 from ..tables.account import row_numbers
 from ..tables.non_data import TOTAL
-from .amounts import WITHHELD, NumberColumn, whole_of
+from .amounts import WITHHELD, NumberColumn, denominator
 from .kinds import ALLELES, PEOPLE, VARIANT_TABLE
 from .rows import VariantRows
 
@@ -28,9 +28,9 @@ def from_counts(
 ) -> list[float]:
     """Return the shares of the rows in `counts`, which are those that cause CF."""
     table, is_classified = rows.table, len(counts) < len(rows.variants + rows.rest)
-    paired = re.sub(r"\bac\b", "an", column.said.replace("allele count", "allele number"))
+    paired = re.sub(r"\bac\b", "an", column.wording.replace("allele count", "allele number"))
     for sizes in (
-        c for c in others if c.said == paired != column.said and any(map(c.value, counts))
+        c for c in others if c.wording == paired != column.wording and any(map(c.value, counts))
     ):
         # In a sample of the population, each variant's place has its own number of alleles read.
         rates = [
@@ -83,7 +83,7 @@ def _implied(
     """Return the number of alleles that another column implies, and that column's label."""
     table, named = rows.table, numbers.total(map(column.value, rows.variants))
     shares = [c for c in others if c.is_share and any(map(c.value, rows.variants))]
-    fits = [(w, c.label) for c in shares if (w := whole_of(column, c, rows.variants))]
+    fits = [(w, c.label) for c in shares if (w := denominator(column, c, rows.variants))]
     for (off, low, high), label in sorted(fit for fit in fits if fit[0].high >= named):
         if off:
             said = f"Column {label} does not fit the count in {row_numbers(off)}."
@@ -92,7 +92,7 @@ def _implied(
         return (exact[0] if exact else round((low + high) / 2)), label
     for other in others:
         size, *more = {*map(other.value, rows.variants)} or {None}
-        is_size = re.search(f"{ALLELES}|total|^n$", other.said) and not other.is_share
+        is_size = re.search(f"{ALLELES}|total|^n$", other.wording) and not other.is_share
         if size and is_size and not more and size >= named:
             return int(size), other.label
     for other in shares[:1]:
@@ -102,7 +102,7 @@ def _implied(
         if max(gaps) > _ROUNDING * listed:
             problem = f"the counts in column {column.label} do not fit column {other.label}"
             is_chosen = "count" in table.named or table.kind is not VARIANT_TABLE
-            if rows.real and not is_chosen and (fits or other.is_plain or not column.is_plain):
+            if rows.of_cftr and not is_chosen and (fits or other.is_plain or not column.is_plain):
                 problem += (
                     ", so either could be the one to read. Is one of patients, or a row a total?"
                 )
@@ -162,9 +162,9 @@ def note_doubts(column: NumberColumn, rows: list[int], shares: list[float]) -> N
         said = f"Column {column.label} has a dash or only a bound in {row_numbers(withheld)}"
         table.notes.append(f"{said}, which is taken as 0.")
     titles = " ".join(words(table.line(n)) for n in table.sheet.top if n < table.header_row)
-    of_unknown = re.match(r"(number|no|n|count|#|percent\w*|%) of ", column.said)
-    if not re.search(ALLELES, column.said) and (
-        re.search(rf"\b({PEOPLE})\b|zygo", column.said)
+    of_unknown = re.match(r"(number|no|n|count|#|percent\w*|%) of ", column.wording)
+    if not re.search(ALLELES, column.wording) and (
+        re.search(rf"\b({PEOPLE})\b|zygo", column.wording)
         or re.search(rf" of ({PEOPLE}) (with|who|carrying) (each|the|a|at)\b|one copy", titles)
         or (of_unknown and not column.is_plain)
         or (max(shares) > _MOST_OF_ALLELES and sum(shares) < 0.99)

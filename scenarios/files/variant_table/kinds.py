@@ -2,7 +2,7 @@
 
 from ..naming.name_columns import NAME_COLUMNS, name_roles
 from ..naming.nomenclature import is_variant
-from ..tables.kinds import ColumnRole, TableKind
+from ..tables.table import ColumnRole, TableKind
 
 ALLELES = r"(alleles?|allelic|chromosomes?)"
 PEOPLE = (

@@ -146,7 +146,7 @@ def _names(
     for row, cells in given.items():
         if not cells:
             blank = table.cell(row, columns[0])
-            raise blank.error(f"{blank.quoted} is not a name. Give one, or {blank.skip}.")
+            raise blank.row_error(f"{blank.quoted} is not a name. Give one")
         cell = cells[0]
         if uses[key(cell.text)] > 1 and table.having("cdna"):
             cdna = table.cell(row, table.only("cdna"))

@@ -5,7 +5,7 @@ import re
 import statistics
 from decimal import Decimal
 
-from ...errors import AskedKey, FileQuestion
+from ...errors import AskedKey, FileQuestion, InputError
 from ..cells import numbers
 from ..cells.cell import Cell, words
 from ..cells.dates import DATE
@@ -13,7 +13,7 @@ from ..naming.lines import MISTYPED, the_variant
 from ..naming.name_columns import is_name
 from ..naming.nomenclature import fits_the_protein, is_genotype, is_pair, names_in
 from ..tables.account import MOST_QUOTED
-from ..tables.non_data import REMARK, TOTAL, may_name_a_variant
+from ..tables.non_data import FOOTNOTE_MARKS, REMARK, TOTAL, may_name_a_variant, says_total
 from ..tables.table import SheetTable
 from .amounts import NumberColumn
 
@@ -33,10 +33,9 @@ _BESIDE_THE_REST = (
     r"\b(all|the|of|or|and|each|than|less|known|cf|cftr|causing|pathogenic|total|combined"
     r"|variants?|mutations?|alleles?|chromosomes|n|\d+)\b|[% ]"
 )
-_A_TOTAL = re.compile(r"\b((sub)?totals?|sum)\b(?!.*(del|dup))|^n( \d+)*$")
+_SAMPLE_SIZE = re.compile(r"n( \d+)*")
 _NUMBERED = re.compile(r"[^\W\d]*[ _-]?\d\w*")
 _PLACEHOLDER = re.compile(r"(?i:v|var|variant|mut|mutation|novel|new)[ _-]?(\d{1,3}|[A-R])")
-_OF_MANY = re.compile(rf"\b({_THE_REST}|top|group|tier|exon|[a-z]{{3,}}s)\b")
 # Among rare variants, one count is often the sum of the next few by chance.
 _LEAST_TELLING = 10
 # "Not detected" can also count the alleles of everyone who carries nothing, which are far more.
@@ -44,20 +43,18 @@ _MOST_UNDETECTED = 3
 
 
 class VariantRows:
+    """The rows of a variant table. Each is a variant, the rest, a total or a heading."""
+
     def __init__(self, table: SheetTable, name_columns: list[int], other: frozenset[int]) -> None:
         """Find the rows that plainly name a variant. The user says that `other` are the rest."""
         self.table = table
         self.labels = {r: _label([table.cell(r, i) for i in name_columns]) for r in table.body}
         _check_labels([cell for row, cell in self.labels.items() if row not in table.kept])
-        texts = {
-            row: cell.text
-            for row, cell in self.labels.items()
-            if not (_says(_SURELY_THE_REST, cell.text) or _says_total(cell.text))
-        }
+        texts = {row: cell.text for row, cell in self.labels.items() if not _is_many(cell.text)}
         plain = [row for row, text in texts.items() if _is_well_formed(text)]
-        self.real = _are_real([texts.pop(row) for row in plain], [*texts.values()])
+        self.of_cftr = _are_cftrs([texts.pop(row) for row in plain], [*texts.values()])
         """Whether the names are CFTR's. If they are invented, any text may be one."""
-        if not self.real and texts:
+        if not self.of_cftr and texts:
             usual = statistics.mode(map(_shape, texts.values()))
             plain += [row for row, text in texts.items() if _shape(text) == usual]
         self.variants = sorted({*plain, *table.kept} - other)
@@ -74,8 +71,8 @@ class VariantRows:
         most = max((values[row] or 0 for row in self.variants), default=0)
         listed = numbers.total(values[row] for row in self.variants)
         self.rest += rest
-        own = [row for row in odd if _is_own_name(self.labels[row].text, values[row], most)]
-        data = {*self.variants, *self.rest, *own}
+        strays = [row for row in odd if _is_own_name(self.labels[row].text, values[row], most)]
+        data = {*self.variants, *self.rest, *strays}
 
         def adds_up(row: int, *steps: int) -> bool:
             """Return whether a row adds up the block above or below it, or else the whole table."""
@@ -94,22 +91,22 @@ class VariantRows:
             if row in rest:
                 is_vast = (values[row] or 0) > _MOST_UNDETECTED * listed > 0
                 is_doubtful = is_vast and not _says(_SURELY_THE_REST, cell.text)
-                if self.real and (is_doubtful or adds_up(row, 1)):
+                if self.of_cftr and (is_doubtful or adds_up(row, 1)):
                     raise _unexplained(cell)
             elif cell.text and not column.cell(row).text and not is_named:
                 table.left_out[row] = REMARK
-            elif _says_total(cell.text):
+            elif _is_total(cell.text):
                 table.left_out[row] = TOTAL
             elif not is_named and adds_up(row, -1, 1):
-                if not self.real and len(data) > 2:
+                if not self.of_cftr and len(data) > 2:
                     raise _unexplained(cell)
                 table.left_out[row] = TOTAL
-            elif row in own or not self.real:
+            elif row in strays or not self.of_cftr:
                 self.variants.append(row)
             else:
                 raise _unexplained(cell)
         self.variants.sort()
-        if self.real and (strays := [row for row in own if row not in table.left_out]):
+        if self.of_cftr and (strays := [row for row in strays if row not in table.left_out]):
             self.strays = {*strays}
             some = ", ".join(self.labels[row].quoted for row in strays[:MOST_QUOTED])
             table.notes.append(f"Taken as one variant each, though not CFTR's names: {some}.")
@@ -120,7 +117,7 @@ class VariantRows:
                 raise _unexplained(label)
 
 
-def _are_real(well_formed: list[str], others: list[str]) -> bool:
+def _are_cftrs(well_formed: list[str], others: list[str]) -> bool:
     """Return True if most names are CFTR's, or the few others are no series such as v1, v2."""
     fits = {fits_the_protein(name) for text in well_formed for name in names_in(text)[:1]}
     if not fits or (False in fits and True not in fits):
@@ -130,13 +127,11 @@ def _are_real(well_formed: list[str], others: list[str]) -> bool:
 
 
 def _is_own_name(text: str, value: Decimal | None, most: Decimal | int) -> bool:
-    """Return True for a name such as novel1. No total is rarer than the commonest variant."""
+    """Return True for novel1 or "N1303K a". No total is rarer than the commonest variant."""
     if value is None or _PLACEHOLDER.fullmatch(text):
         return value is not None
-    is_numbered = _NUMBERED.fullmatch(text) and text[0].isalpha()
-    is_mistyped = MISTYPED.match(text) and not re.search(r"^\d+$|\b[A-Za-z]{3}", text)
-    is_many = names_in(text)[1:] or _OF_MANY.search(re.sub(r"\d", " ", words(text)))
-    return bool(value < most and (is_numbered or is_mistyped) and not is_many)
+    is_misprinted = MISTYPED.match(text) and not re.search(r"^\d+$|\b[A-Za-z]{3}", text)
+    return bool(is_misprinted and value < most and not names_in(text)[1:])
 
 
 def _is_sum(value: Decimal, parts: list[Decimal], is_exact: bool) -> bool:
@@ -153,6 +148,8 @@ def _check_labels(cells: list[Cell]) -> None:
                 f"{cell.quoted} is a date or a spreadsheet's error, not a name. Type the name "
                 "again, in a cell that is formatted as text."
             )
+        if cell.text.startswith(FOOTNOTE_MARKS) and not may_name_a_variant(cell.text):
+            raise _unexplained(cell)  # it may be a footnote
         if is_genotype(cell.text) or (2 * len(pairs) > len(cells) > 1 and cell is pairs[0]):
             raise cell.error(
                 f"{cell.quoted} is a genotype. Give a row for each variant, with its alleles: "
@@ -177,18 +174,21 @@ def _says(pattern: str, text: str) -> bool:
     return bool(re.search(rf"\b({pattern})\b", said)) and not others
 
 
-def _says_total(text: str) -> bool:
-    """Return False for a formula such as "=SUM(A1)", which is only text where a name belongs."""
-    return bool(_A_TOTAL.search(words(text))) and not text.startswith("=")
+def _is_total(text: str) -> bool:
+    return says_total(text) or bool(_SAMPLE_SIZE.fullmatch(words(text)))
+
+
+def _is_many(text: str) -> bool:
+    return _is_total(text) or _says(_SURELY_THE_REST, text)
 
 
 def _shape(text: str) -> tuple[bool, bool, bool]:
     return any(map(str.isdigit, text)), " " in text, len(text) > 2
 
 
-def _unexplained(cell: Cell) -> Exception:
+def _unexplained(cell: Cell) -> InputError:
     if not cell.text:
-        return cell.error(f"an empty cell is not a name. Give one, or {cell.skip}.")
+        return cell.row_error("an empty cell is not a name. Give one")
     roles = {"keep": "one variant", "other": "unlisted alleles", "skip": "a row to leave out"}
     return FileQuestion(
         f"{cell.where}: {cell.quoted} is not plainly a CFTR variant, a total or the remaining "
