@@ -116,6 +116,13 @@ def test_named_columns(lines, text, column):
     assert [variant.frequency for variant in table.variants] == [0.7, 0.04]
 
 
+def test_counts_of_many_rare_variants_are_no_running_total_of_their_percentages(saved):
+    counts = {"F508del": 1000, "G542X": 360} | {f"c.{100 + n}A>G": 1 for n in range(40)}
+    rows = (f"{name},{count},{count / 14:.1f}" for name, count in counts.items())
+    table = read_variants(saved("\n".join(["Variant,n,%", *rows])))
+    assert table.variants[0].frequency == pytest.approx(1000 / 1400)
+
+
 def test_a_column_number_beyond_the_table(lines):
     with pytest.raises(InputError, match='no column is called "9"'):
         read_variants(lines("F508del,140/ G542X,8"), "9")

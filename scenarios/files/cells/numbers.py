@@ -70,7 +70,8 @@ def half_step(number: Decimal) -> Decimal:
 def _grows_by(totals: Values, parts: Values) -> bool:
     """Return whether one column grows by another from row to row, bar a few fresh starts."""
     steps = [
-        abs(after - before - part) <= (0 if part == int(part) else 3 * half_step(part))
+        after > before
+        and abs(after - before - part) <= (0 if part == int(part) else 3 * half_step(part))
         for (before, after), part in zip(itertools.pairwise(totals), parts[1:], strict=True)
         if before and after and part
     ]
