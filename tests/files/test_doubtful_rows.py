@@ -26,7 +26,7 @@ def days(header, cells):
     )
 
 
-@pytest.mark.parametrize("name", ["novel1", "varA", "N1303K a", "3849+10kb C-T"])
+@pytest.mark.parametrize("name", ["novel1", "varA", "local 2", "N1303K a", "3849+10kb C-T"])
 def test_a_laboratorys_own_name_is_a_variant(saved, name):
     table = read_variants(saved(f"{TABLE}{name},7\n"))
     assert shares(table)[name] == pytest.approx(7 / 200)
@@ -52,13 +52,9 @@ def test_a_small_count_is_no_total_by_chance(saved):
     ("key", "variants", "alleles"),
     [("keep_rows", 4, 200), ("other_rows", 3, 200), ("skip_rows", 3, 193)],
 )
-@pytest.mark.parametrize(
-    "label", ["Seen once", "local 2", "Total other", "Other variants total", "* see the text below"]
-)
+@pytest.mark.parametrize("label", ["Seen once", "Total other", "* see the text below"])
 def test_the_user_says_what_a_row_is(saved, label, key, variants, alleles):
-    with pytest.raises(InputError, match=f"{key}=5"):
-        read_variants(path := saved(f"{TABLE}{label},7\n"))
-    given = {"variants.file": str(path), f"variants.{key}": 5}
+    given = {"variants.file": str(saved(f"{TABLE}{label},7\n")), f"variants.{key}": 5}
     table = load("ny-irt-pooled", given).variants.table
     assert len(table.variants) == variants
     assert shares(table)["F508del"] == pytest.approx(140 / alleles)

@@ -21,6 +21,7 @@ def lines(saved):
 @pytest.mark.parametrize(
     ("text", "commonest", "note"),
     [
+        (THREE + "Other variants total,48", 0.7, "rest, 24%"),
         (THREE + "Total identified,152/ Unidentified,48/ Total,200", 0.7, "rest, 24%"),
         (THREE + "Top 3,152", 140 / 152, ""),
         (THREE + "rank 4,48", 0.7, ""),
@@ -87,20 +88,6 @@ def test_variant_tables_that_are_read(lines, text, commonest, note):
 def test_variant_tables_that_are_refused(lines, text, message):
     with pytest.raises(InputError, match=message):
         read_variants(lines(text))
-
-
-@pytest.mark.parametrize(
-    ("text", "key", "row", "commonest"),
-    [
-        (THREE + "Other variants total,48", "other_rows", 5, 0.7),
-        (THREE + "local 2,48", "keep_rows", 5, 0.7),
-    ],
-)
-def test_rows_that_are_read_once_the_user_says_what_they_are(lines, text, key, row, commonest):
-    with pytest.raises(InputError, match=f"{key}={row}"):
-        read_variants(lines(text))
-    table = read_variants(lines(text), **{key: str(row)})
-    assert table.variants[0].frequency == pytest.approx(commonest)
 
 
 @pytest.mark.parametrize(

@@ -64,13 +64,11 @@ def test_cells_formatted_as_percent(workbook, header, style, one):
     assert frequencies(read_variants(path)) == EXPECTED
 
 
-@pytest.mark.parametrize("second", [[["C2D", 1], ["A1B", 3]], [["A1B", 3]]])
-def test_one_of_two_sheets_with_a_table_must_be_named(workbook, second):
-    header = ["variant", "count"]
-    path = workbook([header, ["A1B", 3], ["C2D", 1]], [header, *second])
-    with pytest.raises(InputError, match=r"Sheet1.*Sheet2.*different tables.*variants\.sheet"):
-        read_variants(path)
-    assert len(read_variants(path, sheet="Sheet2").variants) == len(second)
+def test_two_sheets_must_hold_the_same_table(workbook):
+    header, a, b = ["variant", "count"], ["A1B", 3], ["C2D", 1]
+    assert len(read_variants(workbook([header, a, b], [header, b, a])).variants) == 2
+    with pytest.raises(InputError, match=r"Sheet1.*Sheet2.*different tables"):
+        read_variants(workbook([header, a, b], [header, a]))
 
 
 @pytest.mark.parametrize("name", ["**A1B**", "*A1B", "#1", "Total gene deletion", "=1+1", "C"])
@@ -186,12 +184,7 @@ def test_a_release_in_cftr2s_manner(workbook, old, new, swapped):
         ["CF-causing (now renamed A1B)", "(CF-causing under new name)", "old1"],
     ]  # fmt: skip
     rows = [[b, a, *rest] if swapped else [a, b, *rest] for a, b, *rest in rows]
-    path, current = workbook([["List of variants"], ["CF-causing: 4"], *rows]), None
-    if "previous" not in old:
-        with pytest.raises(InputError, match=r"variants\.class_column"):
-            read_variants(path)
-        current = "1" if swapped else "2"
-    table = read_variants(path, class_column=current)
+    table = read_variants(workbook([["List of variants"], ["CF-causing: 4"], *rows]))
     assert [(v.name, v.frequency, v.aliases) for v in table.variants] == [
         ("A1B", 0.6, ("c.1A>G", "c.1A>T", "p.Ala1Asx", "x1", "y2")),
         ("c.13A>C", 0.2, ("S5R",)),

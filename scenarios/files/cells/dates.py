@@ -57,12 +57,12 @@ def readings(text: str, from_1904: bool = False) -> dict[str, datetime.date]:
     return found
 
 
-def parsed(text: str, zones: Any = None, **order: Any) -> datetime.datetime | None:
+def parsed(text: str, zones: Any = None, **options: Any) -> datetime.datetime | None:
     """Return what dateutil makes of a text, if in a likely year. `zones` gives zones' offsets."""
     from dateutil import parser  # most runs read no date
 
     with contextlib.suppress(ValueError, ArithmeticError):
-        time = parser.parse(text, default=_YEAR_ONE, ignoretz=not zones, tzinfos=zones, **order)
+        time = parser.parse(text, default=_YEAR_ONE, ignoretz=not zones, tzinfos=zones, **options)
         time.utcoffset()  # raises for a zone of more than a day
         return time if 1900 <= time.year < 2200 else None
     return None

@@ -42,7 +42,7 @@ def find_table(
     for role in (role for role in chosen if role not in table.columns):
         raise table.ask(f"no column is called {quote(chosen[role])}.", role)
     rivals = [other for other in tables if _fit(other) == _fit(table) and any(_fit(table))]
-    if rivals[1:]:
+    if rivals[1:] and (table.private or len({*map(_content, rivals)}) > 1):
         asked = AskedKey(f"{kind.section}.sheet", "the sheet", tuple(r.sheet.name for r in rivals))
         problem = f"sheets {' and '.join(map(quote, asked.options))} may hold different tables."
         raise FileQuestion(f"{path}: {problem} Name one in {asked.key}.", asked=[asked])
@@ -59,6 +59,10 @@ def _fit(table: SheetTable) -> tuple[bool, ...]:
     keys = keys or bool(table.holding(table.kind.is_key))
     is_whole = keys and all(others)
     return is_whole and table.named <= {*table.columns}, keys, "class" in table.columns
+
+
+def _content(table: SheetTable) -> frozenset[frozenset[str]]:
+    return frozenset(frozenset(table.sheet.rows[row]) - {""} for row in table.body)
 
 
 def _table_of(sheet: Sheet, kind: TableKind, chosen: Mapping[str, str]) -> SheetTable:

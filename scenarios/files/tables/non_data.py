@@ -33,7 +33,7 @@ def non_data(row: list[str]) -> str | None:
         return COMMENT
     if _is_footnote(first) and all(map(is_year, filter(is_number, rest))):
         return FOOTNOTE
-    if says_total(first):
+    if says_total(first) and not words(first).startswith("other"):
         return TOTAL
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
     if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):

@@ -1,8 +1,10 @@
 """Which rows of a variant table are CF-causing, by CFTR2's determination or ClinVar's class."""
 
+import datetime
 import re
 
-from ..cells.cell import quote, words
+from ..cells.cell import at, quote, words
+from ..cells.dates import DATE, parsed, readings
 from ..naming.names import RENAMED
 from ..naming.nomenclature import key
 from ..tables.account import about_headings, row_numbers
@@ -39,10 +41,22 @@ def current_column(table: SheetTable) -> int | None:
         return None
     left = [i for i in columns if not re.search(_PREVIOUS, table.wording(i))]
     left = [i for i in left if re.search(r"\b(current|latest|new)\b", table.wording(i))] or left
+    if len(left) > 1:
+        dated = {index: _dates(at(table.headers, index)) for index in left}
+        if all(dated.values()):
+            left = [i for i in left if max(dated[i]) >= max(map(min, dated.values()))]
     if len(left) != 1:
         problem = "it is not clear which column has the current determination."
         raise table.ask(problem, "class", among=columns)
     return left[0]
+
+
+def _dates(header: str) -> list[datetime.date]:
+    """Return what the date in a header can mean. A month or a year stands for its first day."""
+    if whole := DATE.search(header[:300]):
+        return [*readings(whole[0]).values()]
+    time = parsed(re.sub("(?i)cftr2", "", header[:300]), fuzzy=True)
+    return [time.date()] if time else []
 
 
 def _holding_classes(table: SheetTable) -> list[int]:

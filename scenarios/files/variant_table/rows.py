@@ -36,6 +36,7 @@ _BESIDE_THE_REST = (
 _SAMPLE_SIZE = re.compile(r"n( \d+)*")
 _NUMBERED = re.compile(r"[^\W\d]*[ _-]?\d\w*")
 _PLACEHOLDER = re.compile(r"(?i:v|var|variant|mut|mutation|novel|new)[ _-]?(\d{1,3}|[A-R])")
+_OF_MANY = re.compile(rf"\b({_THE_REST}|top|group|tier|exon|[a-z]{{3,}}s)\b")
 # Among rare variants, one count is often the sum of the next few by chance.
 _LEAST_TELLING = 10
 # "Not detected" can also count the alleles of everyone who carries nothing, which are far more.
@@ -131,7 +132,9 @@ def _is_own_name(text: str, value: Decimal | None, most: Decimal | int) -> bool:
     if value is None or _PLACEHOLDER.fullmatch(text):
         return value is not None
     is_misprinted = MISTYPED.match(text) and not re.search(r"^\d+$|\b[A-Za-z]{3}", text)
-    return bool(is_misprinted and value < most and not names_in(text)[1:])
+    is_numbered = _NUMBERED.fullmatch(text) and text[0].isalpha()
+    is_many = names_in(text)[1:] or _OF_MANY.search(re.sub(r"\d", " ", words(text)))
+    return bool(value < most and (is_numbered or is_misprinted) and not is_many)
 
 
 def _is_sum(value: Decimal, parts: list[Decimal], is_exact: bool) -> bool:
