@@ -42,9 +42,12 @@ def enough_equipment(
     [quickest] = catalog.under([judge.rules.quickest(now)])
     for candidate in sorted(quickest, key=lambda c: judge.by_formula(c).share_of_capacity):
         lightest.setdefault(candidate.schemes, candidate)
-    entrants = [*judge.cheapest.closest(tried)[:2], *lightest.values()]
-    extra = judge.scenario.plan.max_extra
-    ranges = {name: range(count, count + extra + 1) for name, count in now.limits.items()}
+    # Dorfman pools and individual tests have the fewest rounds, though they may be heavy.
+    plain = [candidate for schemes, candidate in lightest.items() if schemes <= {"dorfman"}]
+    entrants = [*judge.cheapest.closest(tried)[:1], *[*lightest.values()][:2], *plain]
+    extra, prices = judge.scenario.plan.max_extra, judge.scenario.yearly_prices
+    kinds = sorted(now.limits.items(), key=lambda kind: kind[0] in prices)
+    ranges = {name: range(count, count + extra + 1) for name, count in kinds}
     ample = (c._replace(**{name: own[-1] for name, own in ranges.items()}) for c in entrants)
     if not judge.cheapest.winner(filter(judge.keeps_up, ample), Round.YEAR):
         return None

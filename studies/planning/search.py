@@ -103,7 +103,7 @@ class Search:
     def _survey(self, paces: list[list[Candidate]], tried: list[Candidate]) -> list[Candidate]:
         """Try one plain design at each pace, and then the others that may do better there."""
         paces = [own for options in paces if (own := self._one_of_each(options, able=True))]
-        plain = [min(own, key=lambda c: c.schemes != {"dorfman"}) for own in paces]
+        plain = [min(own, key=lambda c: (c.schemes != {"dorfman"}, not c.schemes)) for own in paces]
         tried = tried + self._able(plain)
         others = {
             candidate: like
@@ -114,11 +114,11 @@ class Search:
         return self._promising(others, tried, 2 * AT_ONCE)
 
     def _one_of_each(self, options: list[Candidate], able: bool = False) -> list[Candidate]:
-        """Return each set of schemes' cheapest by formula, among those that keep up if `able`."""
+        """Return each set of schemes' first and cheapest, among those that keep up if `able`."""
         kinds: dict[Hashable, Candidate] = {}
-        for candidate in sorted(options, key=self._formula):
-            if not able or self.judge.keeps_up(candidate):
-                kinds.setdefault(candidate.schemes, candidate)
+        for candidate in options:
+            if candidate.schemes not in kinds and (not able or self.judge.keeps_up(candidate)):
+                kinds[candidate.schemes] = candidate
         return [*kinds.values()]
 
     def _leaders(self, tried: list[Candidate], step: Pass) -> list[Candidate]:
@@ -130,7 +130,8 @@ class Search:
 
         best = self.race.winner(tried, Round.BRIEF)
         hopeful = [c for c in tried if self.race.outlook(c).excess < MENDABLE]
-        ranked = sorted(hopeful, key=promise) or self.race.closest(tried)
+        nearest = [c for c in self.race.closest(tried)[:1] if self.race.outlook(c).excess < 2]
+        ranked = sorted(hopeful, key=promise) or nearest
         if best:
             ranked = [c for c in ranked if promise(c) <= WITHIN_REACH * promise(best)]
         kinds: dict[Hashable, Candidate] = {}
