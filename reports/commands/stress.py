@@ -196,7 +196,8 @@ def _points(result: StressResult) -> list[Block]:
         )
         rows.append([label, holds, fails])
     method = (
-        "Births are judged over the whole run, and tried up to three times today's. An outage is "
+        "Births are judged over the whole run, and tried up to three times today's. The detection "
+        "limit is judged in the busiest weeks, when pools are fullest. An outage is "
         "judged among the newborns it touches, in the busiest season and from the worst weekday."
     )
     blocks: list[Block] = [Table(["", "Targets hold to", "And fail"], rows, also_words=[2])]

@@ -27,6 +27,10 @@ CUTOFF_NOTE = (
 )
 
 Week = tuple[str, ...]
+Batching = tuple[bool, bool]
+"""Whether a batch gathers several deliveries, and whether retests share its plates."""
+USUAL_DELIVERIES = 3.5
+"""Of several rules with one batching, designs are priced for the one that gathers about so many."""
 
 
 class Candidate(NamedTuple):
@@ -66,8 +70,7 @@ class Candidate(NamedTuple):
 
     @property
     def schemes(self) -> frozenset[str]:
-        """The ways in which it pools."""
-        return frozenset(panel.pooling for panel in self.design.panels) - {"individual"}
+        return schemes_of(self.design)
 
     @property
     def days_of_waiting(self) -> float:
@@ -75,6 +78,11 @@ class Candidate(NamedTuple):
 
     def run_days(self, lab: Lab) -> int:
         return len(set(self.dna_days) & set(lab.open_days))
+
+    def shares_plates(self, lab: Lab) -> bool:
+        """Return whether retests mostly wait for the next batch, and go on its plates."""
+        least = 24 if self.run_days(lab) == len(lab.open_days) else 12
+        return _hours(self.max_wait_hours) >= least
 
 
 class Rules:
@@ -123,6 +131,8 @@ class Rules:
     def coarse(self, candidate: Candidate) -> Candidate:
         """Return rules that gather batches of the same sizes, as far as the formulas can tell."""
         wait = candidate.max_wait_hours and 24 * candidate.days_of_waiting
+        if wait == 0 and candidate.shares_plates(self.lab):
+            wait = 24  # the least at which the formulas let retests share a plate
         week = self._even_week(candidate.run_days(self.lab))
         return candidate._replace(dna_days=week, max_wait_hours=wait)
 
@@ -165,7 +175,7 @@ class Catalog:
         self.variants, self.irt_top = variants, irt_top
         free = scenario.process.free_step
         self._limits = Problem(LabSearch(scenario, {}, irt_top).scenario) if free else None
-        self._priced: dict[int, list[Design]] = {}
+        self._priced: dict[Batching, list[Design]] = {}
 
     def like(self, design: Design) -> "Catalog":
         """Return the catalog for this design's number of variants and its cutoff."""
@@ -178,15 +188,21 @@ class Catalog:
         """Return for each of these rules the designs that suit its batches."""
         if not self._limits:  # no step is left to the optimizer
             return [[candidate] for candidate in rules]
-        lab = self.scenario.lab
-        new = {self._batches(c): c for c in reversed(rules) if self._batches(c) not in self._priced}
+        lab, coarse = self.scenario.lab, Rules(self.scenario).coarse
+        by_distance = sorted(rules, key=lambda c: -abs(self._gathered(c) - USUAL_DELIVERIES))
+        new = {self._batches(c): c for c in by_distance if self._batches(c) not in self._priced}
         tasks = [
-            (self.scenario, c.settings(lab), self.irt_top, self.variants) for c in new.values()
+            (self.scenario, coarse(c).settings(lab), self.irt_top, self.variants)
+            for c in new.values()
         ]
         self._priced.update(
             zip(new, self.workers.map(_price, tasks, "Pricing designs"), strict=True)
         )
-        return [[c._replace(design=d) for d in self._priced[self._batches(c)]] for c in rules]
+        # The formulas misjudge waits, so each mix of schemes is offered whatever it was priced for.
+        every = [design for designs in self._priced.values() for design in designs]
+        mixes = {schemes_of(design): design for design in reversed(every)}.values()
+        lists = (dict.fromkeys([*self._priced[self._batches(c)], *mixes]) for c in rules)
+        return [[c._replace(design=d) for d in own] for c, own in zip(rules, lists, strict=True)]
 
     def designs(self, rules: Candidate) -> list[Design]:
         return [candidate.design for candidate in self.under([rules])[0]]
@@ -194,11 +210,18 @@ class Catalog:
     def near(self, candidate: Candidate) -> list[Design]:
         return [*nearby(self._limits, candidate.design)] if self._limits else []
 
-    def _batches(self, candidate: Candidate) -> int:
-        """Return about how many deliveries a batch gathers: 1, 2, or 3 for more."""
+    def _batches(self, candidate: Candidate) -> Batching:
+        return self._gathered(candidate) > 1.3, candidate.shares_plates(self.scenario.lab)
+
+    def _gathered(self, candidate: Candidate) -> float:
+        """Return about how many deliveries go into one batch."""
         lab = self.scenario.lab
-        gathered = max(len(lab.open_days) / candidate.run_days(lab), 1 + candidate.days_of_waiting)
-        return min(int(gathered + 0.6), 3)
+        return max(len(lab.open_days) / candidate.run_days(lab), 1 + candidate.days_of_waiting)
+
+
+def schemes_of(design: Design) -> frozenset[str]:
+    """Return the ways in which a design pools."""
+    return frozenset(panel.pooling for panel in design.panels) - {"individual"}
 
 
 def with_margin(scenario: Scenario) -> Scenario:

@@ -27,7 +27,7 @@ MARGIN_BEYOND_TODAY = math.sqrt(2) * MARGIN
 """The furthest step that passes is often a lucky one, and another run has noise too."""
 SCOUTED_SPECIMENS = 1000
 """The DNA specimens of a first, rough trial of more births."""
-POOL_MATES = 200
+POOL_MATES = 400
 """The DNA specimens of a trial that only asks who is lost in a pool."""
 OF_MISSES = ("targets.max_missed_per_million", "targets.max_lost_in_assay")
 OF_THE_BENCH = (
@@ -57,7 +57,7 @@ def breaking_points(
     if instruments:
         searches["all_instruments_down_days"] = lambda: _longest_outage(judge, instruments, monday)
     if design.panels:
-        searches["detection_limit"] = lambda: _worst_detection_limit(judge)
+        searches["detection_limit"] = lambda: _worst_detection_limit(judge, monday)
     return [_found(name, search) for name, search in searches.items()]
 
 
@@ -80,9 +80,7 @@ def lasting_edge(
 
 def _most_births(judge: ShockJudge, grid: list[float], monday: int) -> Edge:
     normal = judge.normal
-    days = days_to_hold(normal.under(judge.design), SCOUTED_SPECIMENS, normal.stress.days)
-    last = min(max(monday + days // 2, days), normal.run.days)
-    busiest = range(last - days, last)
+    busiest = _busiest_days(judge, monday, SCOUTED_SPECIMENS, normal.stress.days)
 
     def scout(births: float) -> bool:
         """Return whether it holds in one run of the weeks in which the standard shocks come."""
@@ -100,12 +98,13 @@ def _most_births(judge: ShockJudge, grid: list[float], monday: int) -> Edge:
     return lasting_edge(grid, round(normal.births_per_year), problems, scout)
 
 
-def _worst_detection_limit(judge: ShockJudge) -> Edge:
-    """A worse limit loses carriers and adds no work, so some weeks at the bench are enough."""
+def _worst_detection_limit(judge: ShockJudge, monday: int) -> Edge:
+    """A worse limit adds no work, so it is judged in the weeks in which pools are fullest."""
     normal, design = judge.normal, judge.design
     of_time = _unmet_today(judge, normal.with_values(dict.fromkeys(OF_MISSES)))
-    days = days_to_hold(normal.under(design), POOL_MATES, 14)
-    brief = normal.with_values({"run.days": days, "disruptions": (), **dict.fromkeys(OF_THE_BENCH)})
+    as_usual = {"disruptions": (), "run.cf_samples": normal.run.cf_samples}
+    brief = only(_busiest_days(judge, monday, POOL_MATES, 14), normal)
+    brief = brief.with_values(as_usual | dict.fromkeys(OF_THE_BENCH))
     briefly = ShockJudge(brief, design, judge.trials)
 
     def problems(limit: float, margin: float) -> list[str]:
@@ -150,6 +149,14 @@ def _longest_outage(judge: ShockJudge, down: int, monday: int) -> Edge:
         if longest <= 0:
             break
     return _edge(grid, longest, functools.partial(problems, worst), MARGIN)
+
+
+def _busiest_days(judge: ShockJudge, monday: int, specimens: int, least: int) -> range:
+    """Return at least so many days around the standard shocks, with so many DNA specimens."""
+    normal = judge.normal
+    days = days_to_hold(normal.under(judge.design), specimens, least)
+    last = min(max(monday + days // 2, days), normal.run.days)
+    return range(last - days, last)
 
 
 def _unmet_today(judge: ShockJudge, targets: Scenario) -> list[str]:
