@@ -73,7 +73,7 @@ class Output:
         """Say what the formulas make of the scenario's own design, which is returned."""
         design = optimize(scenario)
         figures = workload_of(scenario, design)
-        if figures and not figures.outside_range:
+        if figures and not (figures.outside_range or scenario.disruptions):
             births = scenario.yearly_births
             cost = MONEY(figures.cost_per_newborn * births).replace("¤", scenario.costs.symbol)
             missed = BABIES(figures.false_negatives_per_newborn * births)

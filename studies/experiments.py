@@ -31,8 +31,11 @@ about the noise between two designs in a large state's year."""
 CLOSE_CALL = 0.015
 """The further share that it must promise while it is within two standard errors of a target. Such
 entrants mostly fail in the end, and would take a third of all the trials."""
+MOST_BIAS = (0.5, 0.05, 0.05)
+"""The most by which a round is taken to flatter or wrong every excess. Only the first has a season
+of its own. After that, a larger surprise belongs to the designs that met it."""
 LONG_SHOTS = 3
-"""So many get a longer trial if no brief one passes, since one hard season proves nothing."""
+"""So many get a longer trial if none seems to pass, since one hard season proves nothing."""
 HOPELESS = 1
 """No longer trial is known to have overturned this excess, so none is spent on it."""
 LONGEST_STRIDE = 8
@@ -122,7 +125,8 @@ class Race(Generic[Entrant]):
             pairs = [(self.scores[round_ - 1][each], score) for each, score in scores.items()]
             gaps = [min(b.excess, HOPELESS) - min(a.excess, HOPELESS) for a, b in pairs]
             # The two zeros keep one entrant's own surprise from being taken for everyone's.
-            self._excess_bias[round_ - 1] = statistics.median([0, 0, *gaps])
+            most = MOST_BIAS[round_ - 1]
+            self._excess_bias[round_ - 1] = min(max(statistics.median([0, 0, *gaps]), -most), most)
             self._cost_bias[round_ - 1] = statistics.median(
                 b.cost / a.cost if a.cost else 1 for a, b in pairs
             )
@@ -143,9 +147,14 @@ class Race(Generic[Entrant]):
         # Two that scored alike, such as with pools of 9 and 13 that never fill, are one entrant.
         by_rounds = sorted(entrants, key=self._reached, reverse=True)
         field = [*{self.scores[Round.BRIEF][each]: each for each in reversed(by_rounds)}.values()]
-        if last and not any(map(self._may_pass, field)):
-            nearest = self.closest(field)[:LONG_SHOTS]
-            self.enter((e for e in nearest if self.outlook(e).excess < HOPELESS), Round.YEAR)
+        if (best := self._run(field, last)) or not last:
+            return best
+        nearest = sorted(field, key=lambda each: self.scores[Round.BRIEF][each].excess)[:LONG_SHOTS]
+        self.enter((e for e in nearest if self.outlook(e).excess < HOPELESS), Round.YEAR)
+        return self._run(field, last)
+
+    def _run(self, field: list[Entrant], last: Round) -> Entrant | None:
+        """Send the leader on to its next round, until one has passed the last or none is left."""
         while leaders := sorted(filter(self._may_pass, field), key=self._place):
             if (reached := self._reached(leaders[0])) >= last:
                 return leaders[0]

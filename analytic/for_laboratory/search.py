@@ -25,7 +25,7 @@ PLATE_CHARGES = (30, 1000)
 """For instrument time, in prices of a well for one variant."""
 RETEST_CHARGES = (0.7, 4)
 """For the delay of a retest, in prices of a well for the largest panel."""
-BUDGET_SHARES = (1.02, 1, 0.98, 0.96, 0.93, 0.88)
+BUDGET_SHARES = (1.02, 1, 0.98, 0.96, 0.93, 0.9, 0.86, 0.8)
 """The formulas are a little off the simulation, so aim on both sides of the budget."""
 FEWER_ASSAYS = (0, 1, 5)
 """Each targeted assay needs controls of its own, so using fewer than there are may cost less."""

@@ -40,10 +40,11 @@ def rivals_of(search: Search, today: Candidate, like: Candidate) -> dict[str, Ca
 
 def after_rivals(
     judge: CandidateJudge, leader: Candidate, rivals: list[Candidate], own: Candidate
-) -> Candidate:
-    """Return the best of all. A new design must be validated, so it must clearly beat the `own`."""
+) -> Candidate | None:
+    """Return the best that holds. A new design must be validated, so it must beat `own` clearly."""
     rivals = [rival for rival in rivals if _is_eligible(judge, rival, leader)]
-    winner = judge.best.winner([leader, *rivals]) or leader
+    if not (winner := judge.best.winner(filter(judge.keeps_up, [leader, *rivals]))):
+        return None
     if own not in rivals or alike(own.design, winner.design) or not judge.best.winner([own]):
         return winner
     is_as_good = judge.best.outlook(own).priority <= judge.best.outlook(winner).priority

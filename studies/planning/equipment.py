@@ -16,14 +16,14 @@ STEPS_SHOWN, NEAR_MISSES = 4, 6
 
 
 def least_equipment(
-    judge: CandidateJudge, entrants: list[Candidate], ranges: Mapping[str, range], last: Round
+    judge: CandidateJudge, entrants: list[Candidate], ranges: Mapping[str, range]
 ) -> Candidate | None:
     """Return the best entrant with the least of each kind in turn, while the later are ample."""
     counts, best = {name: own[-1] for name, own in ranges.items()}, None
 
     def winner(changed: dict[str, int]) -> Candidate | None:
         equipped = (c._replace(**counts | changed) for c in entrants)
-        return judge.best.winner(filter(judge.keeps_up, equipped), last)
+        return judge.cheapest.winner(filter(judge.keeps_up, equipped))
 
     for name, own in ranges.items():
         too_few = boundary(own, lambda count, name=name: not winner({name: count}))
@@ -51,7 +51,7 @@ def enough_equipment(
     ample = (c._replace(**{name: own[-1] for name, own in ranges.items()}) for c in entrants)
     if not judge.cheapest.winner(filter(judge.keeps_up, ample), Round.YEAR):
         return None
-    return least_equipment(judge, entrants, ranges, Round.YEAR)
+    return least_equipment(judge, entrants, ranges)
 
 
 def to_keep_up(judge: CandidateJudge, candidate: Candidate) -> Candidate:
@@ -81,7 +81,7 @@ def without_spares(judge: CandidateJudge, candidate: Candidate) -> Candidate:
     kinds = sorted(candidate.limits, key=lambda name: -prices.get(name, 0))
     ranges = {name: range(_least(judge, name), getattr(candidate, name) + 1) for name in kinds}
     ranges = {name: own for name, own in ranges.items() if len(own) > 1}
-    return least_equipment(judge, [candidate], ranges, Round.FRESH) or candidate
+    return least_equipment(judge, [candidate], ranges) or candidate
 
 
 def fewest(judge: CandidateJudge, winner: Candidate) -> dict[str, int] | None:
@@ -92,7 +92,7 @@ def fewest(judge: CandidateJudge, winner: Candidate) -> dict[str, int] | None:
         name: range(count if count and is_changed else 1, (count or most) + 1)
         for name, count in counts.items()
     }
-    least = least_equipment(judge, [winner], ranges, Round.FRESH)
+    least = least_equipment(judge, [winner], ranges)
     return least and least.limits
 
 

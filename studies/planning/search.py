@@ -38,19 +38,25 @@ class Search:
         self.judge, self.rules, self.race = judge, judge.rules, judge.cheapest
 
     def designs(self, catalog: Catalog, now: Candidate) -> list[Candidate]:
-        """Return all that was tried: with today's equipment, and then with any other."""
-        judge, paces = self.judge, self.rules.paces(now)
-        tried = self.climb(self._survey(catalog.under(paces), []), catalog, WIDE)
-        if not self.race.winner(tried, Round.YEAR):
-            tried += self._able(c for options in catalog.under(paces[:2]) for c in options)
-        if best := self.race.winner(tried, Round.YEAR):
-            # Those that need other equipment to keep up, or could do with less, were left out.
-            options = (c for own in catalog.under(paces) for c in self._one_of_each(own))
-            others = [e for c in options if (e := to_keep_up(judge, c)) != c]
-            tried = self._promising(dict.fromkeys(others, best), tried, AT_ONCE)
-        elif now.design.panels and (equipped := enough_equipment(judge, catalog, tried, now)):
-            survey = self._survey(catalog.under(self.rules.paces(equipped)), [equipped])
-            tried += self.climb(survey, catalog, WIDE)
+        """Return all that was tried. More equipment is sought only if nothing else holds."""
+        tried = self._with_equipment_of(now, catalog)
+        if not self.race.winner(tried):
+            quickest = catalog.under([now, self.rules.quickest(now)])
+            tried += self._able(candidate for options in quickest for candidate in options)
+        lacks = now.design.panels and not self.race.winner(tried)
+        if lacks and (equipped := enough_equipment(self.judge, catalog, tried, now)):
+            tried += [equipped, *self._with_equipment_of(equipped, catalog)]
+        return tried
+
+    def _with_equipment_of(self, now: Candidate, catalog: Catalog) -> list[Candidate]:
+        paces = catalog.under(self.rules.paces(now))
+        tried = self.climb(self._survey(paces), catalog, WIDE)
+        if not (best := self.race.winner(tried, Round.YEAR)):
+            return tried
+        # Those that need other equipment to keep up, or could do with less, were left out.
+        options = (c for own in paces for c in self._one_of_each(own))
+        others = [e for c in options if (e := to_keep_up(self.judge, c)) != c]
+        tried = self._promising(dict.fromkeys(others, best), tried, AT_ONCE)
         return self.climb(tried, catalog, NARROW, may_equip=True)
 
     def working_rules(self, now: Candidate, like: Candidate) -> list[Candidate]:
@@ -100,11 +106,11 @@ class Search:
         }
         return self._promising(others, tried, AT_ONCE + step.leaders)
 
-    def _survey(self, paces: list[list[Candidate]], tried: list[Candidate]) -> list[Candidate]:
+    def _survey(self, paces: list[list[Candidate]]) -> list[Candidate]:
         """Try one plain design at each pace, and then the others that may do better there."""
         paces = [own for options in paces if (own := self._one_of_each(options, able=True))]
         plain = [min(own, key=lambda c: (c.schemes != {"dorfman"}, not c.schemes)) for own in paces]
-        tried = tried + self._able(plain)
+        tried = self._able(plain)
         others = {
             candidate: like
             for own, like in zip(paces, plain, strict=True)

@@ -84,13 +84,15 @@ def _choose(search: Search, tried: list[Candidate], today: Candidate) -> Choice:
     leader = judge.best.winner(tried)
     as_equipped = [c for c in tried if max(c.more_than(judge.lab).values()) <= 0]
     lacks = leader is not None and leader not in as_equipped and not judge.best.winner(as_equipped)
-    best = without_spares(judge, leader) if leader else next(iter(judge.best.closest(tried)), today)
+    if leader:
+        best = judge.best.winner([without_spares(judge, leader)]) or leader
+    else:  # where only the budget is out of reach, the cheapest that is on time comes closest
+        best = judge.cheapest.winner(tried) or next(iter(judge.best.closest(tried)), today)
     rivals = rivals_of(search, today, best if leader and not lacks else best.equipped_as(today))
     reworked = next(rival for rival in rivals.values() if alike(rival.design, today.design))
-    if leader:
-        best = after_rivals(judge, best, [*rivals.values()], reworked)
-    lacks = lacks and max(best.more_than(judge.lab).values()) > 0
-    return Choice(best, leader is not None, lacks, rivals, reworked)
+    winner = after_rivals(judge, best, [*rivals.values()], reworked) or leader
+    lacks = lacks and winner is not None and max(winner.more_than(judge.lab).values()) > 0
+    return Choice(winner or best, winner is not None, lacks, rivals, reworked)
 
 
 def _record(

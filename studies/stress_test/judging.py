@@ -19,6 +19,8 @@ from .touched import Touched, among_touched, only, weeks_around
 
 DAYS_TO_RECOVER = 14
 """A passing shock is followed for so long at first: a week to recover, and one to show it."""
+USUAL_BACKLOG = 1.3
+"""A week's backlog may be this multiple of the year's median by the season alone."""
 
 
 class ShockJudge:
@@ -72,7 +74,8 @@ class ShockJudge:
         return until_clear(
             lambda count: self._pair(shocked.with_values({"run.replications": count})),
             lambda pair, more: max(
-                (each.excess for each in _standings(shocked, pair, margin + more)), default=-1
+                (each.excess for each in _standings(shocked, pair, margin + more, more > 0)),
+                default=-1,
             ),
             shocked.run.replications,
         )
@@ -83,7 +86,7 @@ class ShockJudge:
         """Return how the newborns fare whom these events of the run touch, if there are any."""
         if not (events := [event for event in events if event.day < shocked.run.days]):
             return None
-        days = weeks_around(shocked, events, 0)
+        days = self._weeks(shocked, events, 0)
         weeks = only(days, shocked).with_values({"run.cf_samples": 0})
         return among_touched(self.trials, self.design, weeks, _from(days, events), margin)
 
@@ -94,7 +97,7 @@ class ShockJudge:
 
         If the backlog is gone within some weeks, the rest of the year is the normal one.
         """
-        days = weeks_around(shocked, events, DAYS_TO_RECOVER + shocked.lags[-1])
+        days = self._weeks(shocked, events, DAYS_TO_RECOVER + shocked.lags[-1])
         without, weeks = only(days, self.normal), only(days, shocked)
         briefly = succeeded(*compare_cases(self.trials, without, [weeks], self.design, "Shocks"))
         touched = among_touched(self.trials, self.design, weeks, _from(days, events))
@@ -105,6 +108,18 @@ class ShockJudge:
         after = succeeded(*self.trials.run([year], "Shocks"))
         return Pair(self._pair(self.normal).before, after), recovery, touched
 
+    def _weeks(self, shocked: Scenario, events: Sequence[Disruption], days_after: int) -> range:
+        """Return the weeks around these events, from before any queue that normal times leave."""
+        days, year = weeks_around(shocked, events, days_after), self._pair(self.normal).before
+        backlog = np.mean(year.backlog, axis=0)
+        weekly = np.convolve(backlog, np.ones(7) / 7)[: len(backlog)]
+        a_day = year.counts.dna_specimens / np.size(year.backlog)
+        has_queue = weekly > USUAL_BACKLOG * np.median(weekly) + a_day / 2
+        first = days.start
+        while first > 0 and has_queue[max(first - shocked.run.warmup_days, 0) : first + 1].any():
+            first = max(first - 7, 0)
+        return range(first, days.stop)
+
     def _pair(self, shocked: Scenario) -> Pair:
         return succeeded(*compare_cases(self.trials, self.normal, [shocked], self.design, "Shocks"))
 
@@ -114,14 +129,17 @@ def unmet_under_shock(scenario: Scenario, pair: Pair, margin: float = 0) -> list
     return [each.words for each in _standings(scenario, pair, margin) if each.excess > 0]
 
 
-def _standings(scenario: Scenario, pair: Pair, margin: float) -> list[Standing]:
+def _standings(
+    scenario: Scenario, pair: Pair, margin: float, must_be_sure: bool = False
+) -> list[Standing]:
+    """A further loss that is within noise counts as none, unless one must be sure of that."""
     every = [*standings(scenario, pair.after, margin)]
     if (allowed := scenario.stress.max_sensitivity_loss) is None:
         return every
     before, after = (trial.values["share_missed"] for trial in pair)
     loss = Estimate.of(np.subtract(after, before))
     error = loss.standard_error or 0
-    most = max(allowed - margin * error, 2 * error)  # a loss within noise is none
+    most = max(allowed - margin * error, 0 if must_be_sure else 2 * error)
     words = (
         f"a further {beside(100 * loss.mean, 100 * allowed, 2)}% of CF newborns missed, "
         f"against {100 * allowed:g}%"

@@ -22,6 +22,8 @@ def lines(saved):
     ("text", "commonest", "note"),
     [
         (THREE + "Other variants total,48", 0.7, "rest, 24%"),
+        (THREE + "All others (total),48", 0.7, "rest, 24%"),
+        (THREE + "Unidentified total,48", 0.7, "rest, 24%"),
         (THREE + "Total identified,152/ Unidentified,48/ Total,200", 0.7, "rest, 24%"),
         (THREE + "Top 3,152", 140 / 152, ""),
         (THREE + "rank 4,48", 0.7, ""),

@@ -39,6 +39,15 @@ def test_a_variants_own_number_is_no_newborns(saved, name):
     assert len(read_variants(saved("\n".join(["Variant,n,AF,Status", *lines]))).variants) == 3
 
 
+def test_a_long_number_in_a_table_that_is_headed_as_its_kind_is_no_newborns(saved):
+    days = [f"2024,1,{day},B2401{day:02},{300 + day % 3}" for day in range(1, 15)]
+    counts = read_daily_counts(saved("\n".join(["Year,Month,Day,Batch ID,Specimens", *days])))
+    assert counts.counts == tuple(300 + day % 3 for day in range(1, 15))
+    names = [f"mut{n},7,11755962{n},{count}" for n, count in enumerate((70, 20, 10), 1)]
+    table = read_variants(saved("\n".join(["Name,Chromosome,Position,Count", *names])))
+    assert [variant.frequency for variant in table.variants] == [0.7, 0.2, 0.1]
+
+
 def test_an_export_with_one_newborn_a_day_is_no_daily_counts(saved):
     lines = [HEADERS["English"], *rows(20, lambda day: f"{day:%d %m %Y}")]
     with pytest.raises(InputError, match="heelprick calibrate"):

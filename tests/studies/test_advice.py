@@ -191,3 +191,36 @@ def test_pools_small_enough_to_fill_are_tried_where_the_others_never_do():
     scenario = load("small-state")
     pooled = Design((Panel(("F508del", "G542X"), "dorfman", 9),))
     assert {2, 3} <= {other.panels[0].pool_size for other in nearby(Problem(scenario), pooled)}
+
+
+SHORT = {"run.days": 91, "targets.over_days": 91, "plan.days": 28, "run.replications": 4}
+SHORT |= {"run.cf_samples": 400, "run.vary_assumptions": False}
+
+
+def test_a_budget_buys_as_many_variants_as_plain_pools_by_hand_do():
+    scenario = load("default", SHORT | {"population.births_per_year": 60_000})
+    rules = {"lab.dna_days": ["tue", "fri"], "lab.max_wait_hours": 12, "design.variants": 50}
+    by_hand = another_year(scenario, rules)
+    assert holds(by_hand) and by_hand.cost_per_newborn.high < 5
+    result = plan(load(scenario, {"design.budget": 5}), workers=ONE, full=False)
+    assert result["met_in_search"] and result["recommended"]["design"]["variants"] >= 50
+
+
+def test_equipment_is_added_until_the_margin_holds_on_fresh_newborns():
+    lab = {"instruments": 1, "technicians": 1, "plate_wells": 16, "run_hours": 9}
+    scenario = load("default", SHORT | {"population.births_per_year": 200_000, "lab": lab})
+    result = plan(scenario, workers=ONE, full=False)
+    assert result["met_in_search"] and result["add"]
+
+
+def test_a_plan_never_gives_up_while_one_of_its_alternatives_holds():
+    rules = {"lab.dna_days": ["tue", "sat"], "plan.dna_days": [["sun"], ["mon", "thu"]]}
+    rules |= {"plan.max_wait_hours": [72], "population.births_per_year": 60_000}
+    result = plan(load("default", SHORT | rules), workers=ONE, full=False)
+    assert by_kind(result)["individual"]["meets_targets"]
+    assert result["met_in_search"] and result["recommended"]["meets_targets"]
+
+
+def test_a_budget_out_of_reach_is_the_bottleneck_though_cheaper_rules_would_be_late():
+    changes = {"population.births_per_year": 60_000, "targets.max_cost_per_newborn": 1}
+    assert plan(load("default", SHORT | changes), workers=ONE, full=False)["bottleneck"] == "budget"

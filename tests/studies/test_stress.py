@@ -162,3 +162,15 @@ def test_no_breaking_point_is_below_a_value_that_holds_today():
         return [] if step == 20 or step <= 5 else ["late"]
 
     assert lasting_edge(range(50), 20, problems, lambda step: step <= 30) == (20, 21, ["late"])
+
+
+def test_a_shock_meets_the_queue_that_an_earlier_outage_left():
+    """12 days down leave 192 specimens on day 19, and a further day loses a plate of 20.
+
+    They go at 4 a day, and 4 left count as recovered.
+    """
+    later = {"name": "Again", "disruptions": [{"day": 49, "instruments_down": 1}]}
+    changes = {"disruptions": [{"day": 7, "days": 12, "instruments_down": 1}], "run.days": 182}
+    changes |= {"stress": {"shocks": [later], "standard_shocks": False}}
+    again = case(stress(load(load("ideal", KNOWN), changes), workers=ONE), "Again")
+    assert again["days_to_recover"] == 19 + (192 + 20 - 4) / 4 - 50

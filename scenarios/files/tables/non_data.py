@@ -20,6 +20,7 @@ _VARIANT_LIKE = re.compile(
     r"|(del[a-z]*|δ) ?[a-z]?\d|\b(exon|intron|deletion|insertion|duplication)",
     re.IGNORECASE,
 )
+_STARTS_A_TOTAL = r"(grand |sub ?)?(total|sum)|all( variants| alleles)?$"  # not "Others (total)"
 FOOTNOTE_MARKS = tuple("*†‡§")
 _TOTAL = re.compile(r"\b((sub)?totals?|sum)\b(?!.*(del|dup))|^all( variants| alleles)?$")
 # "#3" numbers a row, and "#REF!" and "####" stand where Excel failed to show a value.
@@ -33,7 +34,7 @@ def non_data(row: list[str]) -> str | None:
         return COMMENT
     if _is_footnote(first) and all(map(is_year, filter(is_number, rest))):
         return FOOTNOTE
-    if says_total(first) and not words(first).startswith("other"):
+    if says_total(first) and re.match(_STARTS_A_TOTAL, words(first)):
         return TOTAL
     # Commas split a sentence into cells, but leave no gaps and seldom a bare number.
     if any(map(is_number, rest)) or any(itertools.dropwhile(bool, rest)):

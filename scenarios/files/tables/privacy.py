@@ -28,6 +28,7 @@ def may_hold_patients(rows: Collection[list[str]], kind: TableKind) -> bool:
     """Return whether a sheet's first rows could be an export's, however their cells are split."""
     if kind.dates_in_a_row is None or labels_newborns(rows):
         return True
+    is_headed = any(_heads_amounts(row, kind) for row in [*rows][:_SAMPLE])
     rows = [*rows][1:][-_SAMPLE:] or rows
     lines = ["\t".join(row)[:5_000] for row in rows]
     dates = [len(DATE.findall(line)) for line in lines]
@@ -40,7 +41,17 @@ def may_hold_patients(rows: Collection[list[str]], kind: TableKind) -> bool:
         for row, line in zip(rows, lines, strict=True)
         if line.split()[3:] and _IDENTIFIER.search(line)
     )
-    return has_pairs or has_more or 2 * strangers > len(rows)
+    return has_pairs or has_more or (2 * strangers > len(rows) and not is_headed)
+
+
+def _heads_amounts(row: list[str], kind: TableKind) -> bool:
+    """Return whether a row has headers both for this kind's keys and for its amounts."""
+    headers = [words(text) for text in row[:_SAMPLE]]
+    groups = ([kind.roles[role].headers for role in own if role != "date"] for own in kind.needs)
+    return len(kind.needs) > 1 and all(
+        any(re.search(pattern, text) for pattern in patterns for text in headers)
+        for patterns in groups
+    )
 
 
 def labels_newborns(rows: Collection[list[str]]) -> bool:
