@@ -1,8 +1,8 @@
 """Births, the courier and a first biomarker step, all worked out ahead of the laboratory.
 
 Without a limit on analyzers, nothing in the laboratory can change what that step finds, or when.
-So those whom it clears are only counted, and the laboratory gets the few who go on. The trials of
-a study meet the same newborns, so each process keeps the intakes that it worked out last.
+So in a study's trials, those whom it clears are only counted, and the laboratory gets the few who
+go on. Trials meet the same newborns, so each process keeps the intakes that it worked out last.
 """
 
 import threading
@@ -57,8 +57,8 @@ class Intake:
     def __init__(self, replication: Replication) -> None:
         scenario, first = replication.scenario, replication.chart.steps[0]
         is_apart = first.test in BIOMARKERS and first.card is None and not first.when
-        follows_everyone = "analyzers" in scenario.limits or replication.logs.wants_everyone
-        self.step = first if is_apart and not follows_everyone else None
+        is_apart = is_apart and "analyzers" not in scenario.limits
+        self.step = first if is_apart and replication.is_trial else None
         """The step that is read ahead, if there is one."""
         self.replication = replication
         self.own = Replication(

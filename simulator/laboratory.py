@@ -131,7 +131,9 @@ class Laboratory:
 
     def start(self, step: Step) -> Process:
         yield self.dispatcher.once_settled(self.chart.steps.index(step))
-        batch = self.newborns.in_order_of_delivery(self.arriving.pop(step.name))
+        batch, *others = self.arriving.pop(step.name)
+        if others or step is not self.chart.steps[0]:  # a delivery is in order as it comes
+            batch = self.newborns.in_order_of_delivery([batch, *others])
         match step.test:
             case "irt" | "pap":
                 yield from self.biomarker_batch(self.biomarkers[step.name], batch)

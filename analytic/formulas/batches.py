@@ -44,8 +44,9 @@ def dates_of_year(scenario: Scenario) -> list[datetime.date]:
 
 def is_open(scenario: Scenario, date: datetime.date) -> bool:
     lab = scenario.lab
-    holiday = date.isoformat() in lab.holidays or date.isoformat()[5:] in lab.holidays
-    return WEEKDAYS[date.weekday()] in lab.open_days and not holiday
+    if WEEKDAYS[date.weekday()] not in lab.open_days:
+        return False
+    return (name := date.isoformat()) not in lab.holidays and name[5:] not in lab.holidays
 
 
 def share_with_card(scenario: Scenario) -> float:

@@ -6,6 +6,7 @@ import heapq
 import math
 
 from ...scenarios import Scenario
+from ...scenarios.remembering import by_identity
 from ...scenarios.sections.laboratory import Lab
 from ...scenarios.sections.values import WEEKDAYS
 from ..formulas.batches import DAYS, dates_of_year, is_open
@@ -58,6 +59,7 @@ def most_staff_hours_per_day(scenario: Scenario) -> float:
     return (lab.technicians or math.inf) * shift * len(_open_days(scenario)) / DAYS
 
 
+@by_identity
 def _open_days(scenario: Scenario) -> list[tuple[int, datetime.date]]:
     dates = dates_of_year(scenario)
     return [(day, date) for day, date in enumerate(dates) if is_open(scenario, date)]

@@ -59,7 +59,6 @@ class Logs:
         self.files, self.number, self.env = files, replication + 1, env
         self.wants_events = bool(files.events) or files.bench is not None
         self.wants_newborns = bool(files.newborns)
-        self.wants_everyone = bool(self.wants_events or files.newborns or files.cohorts)
 
     def event(
         self,

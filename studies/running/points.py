@@ -46,13 +46,9 @@ class Points:
         return keys & self._known.keys()
 
     def keep(self, key: str, point: Trial | Failure) -> None:
-        if isinstance(point, Failure):
-            self._known[key] = point
-            return
-        saved = plain(point)
-        text = json.dumps(saved)
-        self._known[key] = parsed(Trial, json.loads(text))  # just as a resumed job would have it
-        if self._folder:
+        self._known[key] = point
+        if self._folder and isinstance(point, Trial):
+            text = json.dumps(saved := plain(point))
             sealed = {"checksum": _checksum(key + text), "point": saved}
             try:
                 write_whole(self._folder / f"{key}.json", json.dumps(sealed))

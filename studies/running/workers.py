@@ -100,7 +100,8 @@ def _here(
 ) -> Generator[Any, None, None]:
     """Cancelling lets the tasks in hand finish, so that the processes stay for the next job."""
     wanted = itertools.takewhile(lambda _: not cancelled(), items)
-    if jobs == 1 or len(items) == 1:
+    # Once there are workers, they have the newborns at hand, and get even a single task.
+    if jobs == 1 or (len(items) == 1 and not multiprocessing.active_children()):
         yield from map(function, wanted)
         return
     from joblib import Parallel, delayed

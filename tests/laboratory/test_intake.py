@@ -8,24 +8,24 @@ from heelprick.analytic import optimize
 from heelprick.scenarios import load
 from heelprick.scenarios.draft import flatten
 from heelprick.simulator import Simulation
-from heelprick.simulator.accounting.logs import LogFiles
 from heelprick.simulator.engine import replicate
 
-EVERYONE = LogFiles(cohorts=lambda newborns, referred: None)
 BRIEF = {"run.days": 30, "run.replications": 1, "run.cf_samples": 200}
 
 
-def figures(scenario, design, *how):
+def figures(scenario, design, is_trial=False):
     scenario = scenario.under(design)
-    simulation = Simulation(scenario, design, (replicate((scenario, design, 0), *how),))
+    simulation = Simulation(
+        scenario, design, (replicate((scenario, design, 0), is_trial=is_trial),)
+    )
     whole = simulation.to_dict() | {"daily": simulation.daily_columns()}
     return dict(flatten(whole | {"groups": dict(enumerate(whole["groups"]))}))
 
 
 def assert_same(scenario, design):
-    followed, ahead = figures(scenario, design, EVERYONE), figures(scenario, design)
-    assert ahead == followed
-    assert figures(scenario, design, None, True) == figures(scenario, design, None, True) == ahead
+    followed = figures(scenario, design)
+    assert figures(scenario, design, is_trial=True) == followed
+    assert figures(scenario, design, is_trial=True) == followed  # from the intake that was kept
 
 
 @pytest.mark.parametrize(
@@ -63,5 +63,5 @@ def test_random_laboratories():
 def test_a_kept_intake_serves_no_trial_that_would_have_another(change):
     first = realistic(BRIEF | {"screening.process": "irt-dna", "population.births_per_year": 9000})
     design, second = one_panel("dorfman", 40), load(first, change)
-    figures(first, design, None, True)
-    assert figures(second, design, None, True) == figures(second, design)
+    figures(first, design, is_trial=True)
+    assert figures(second, design, is_trial=True) == figures(second, design)
