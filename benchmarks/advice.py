@@ -28,7 +28,7 @@ from heelprick.studies.targets import unmet
 
 LABORATORIES, RIVALS, ALLOWED = 20, 200, 0.03
 BUILT_INS = ("ny-irt-pooled", "ny-universal", "ny-sequencing", "ny-universal")
-LABORATORY_SEED, SCREENING_SEED, CHECKING_SEED = 30, 601, 602
+LABORATORY_SEED, SCREENING_SEED, CHECKING_SEED = 32, 701, 702
 ONE = Workers(jobs=1)
 
 

@@ -56,7 +56,7 @@ def main() -> None:
     done as it was given, and 3 for a fault in heelprick."""
     # Each worker is a process already; threads in NumPy would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # nearly all garbage dies young, without any search for it
+    gc.set_threshold(5_000)  # nearly all garbage dies young, without any search for it
     atexit.register(gc.freeze)  # or Python spends a last moment on garbage that ends with it
     with forgiving() as out, _stopping_tidily():
         code = _run()

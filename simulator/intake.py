@@ -28,6 +28,8 @@ from .units import DAY, Rows
 
 MOST_BYTES = 135e6
 """Ten years of DNA for all in a large state. The workers' library takes 300 MB for a leak."""
+ACCOUNTS_BYTES, COHORT_BYTES = 300_000, 20_000
+"""About what a kept intake and each of its cohorts take beside their newborns."""
 LATER_ON = (
     *("measured", "costs", "design", "sequencing", "stress", "plan", "pilot", "export"),
     *("run.replications", "run.cf_samples", "run.precision", "run.vary_assumptions"),
@@ -65,7 +67,7 @@ class Intake:
             scenario, replication.design, replication.number, LogFiles(), replication.is_trial
         )
         """It has a registry and a ledger apart from the laboratory's."""
-        self.admitted = Admitted([], self.own.ledger, [], 0)
+        self.admitted = Admitted([], self.own.ledger, [], ACCOUNTS_BYTES)
         self.cohorts = self._remembered() if replication.is_trial else self._drawn()
 
     def post(self, biomarkers: dict[str, BiomarkerStep]) -> None:
@@ -82,10 +84,10 @@ class Intake:
         with _one_at_a_time:
             self.admitted = known = _recent.get(self._key(), self.admitted)
         yield from known.cohorts
-        self.admitted = Admitted([], self.own.ledger, [], 0)
+        self.admitted = Admitted([], self.own.ledger, [], ACCOUNTS_BYTES)
         room = MOST_BYTES / self.own.scenario.run.replications  # more would push each other out
         for at, newborns in enumerate(self._drawn()):
-            size = self.admitted.size + newborns.shrink() + 20_000
+            size = self.admitted.size + newborns.shrink() + COHORT_BYTES
             cohorts = [*self.admitted.cohorts, newborns] if size < room else []
             self.admitted = self.admitted._replace(cohorts=cohorts, size=size)
             if at >= len(known.cohorts):

@@ -145,6 +145,6 @@ def _end_with(parent: int) -> None:
                 time.sleep(0.2)
         os._exit(1)
 
-    gc.set_threshold(50_000)  # SimPy's events die young, and looking for them costs 5%
+    gc.set_threshold(5_000)  # SimPy's events die young, and looking for them costs 5%
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches them all; the parent answers it
     threading.Thread(target=watch, daemon=True).start()
