@@ -37,7 +37,7 @@ of its own. After that, a larger surprise belongs to the designs that met it."""
 LONG_SHOTS = 3
 """So many get a longer trial if none seems to pass, since one hard season proves nothing."""
 HOPELESS = 1
-"""No longer trial is known to have overturned this excess, so none is spent on it."""
+"""At this excess twice as many are late as may be, and no longer trial is spent on it."""
 LONGEST_STRIDE = 8
 """Steps that a search for a boundary may skip. Targets can fail, and then hold again."""
 
@@ -124,8 +124,8 @@ class Race(Generic[Entrant]):
         if round_:
             pairs = [(self.scores[round_ - 1][each], score) for each, score in scores.items()]
             gaps = [min(b.excess, HOPELESS) - min(a.excess, HOPELESS) for a, b in pairs]
-            # The two zeros keep one entrant's own surprise from being taken for everyone's.
             most = MOST_BIAS[round_ - 1]
+            # The two zeros keep one entrant's own surprise from being taken for everyone's.
             self._excess_bias[round_ - 1] = min(max(statistics.median([0, 0, *gaps]), -most), most)
             self._cost_bias[round_ - 1] = statistics.median(
                 b.cost / a.cost if a.cost else 1 for a, b in pairs

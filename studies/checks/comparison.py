@@ -33,7 +33,7 @@ from .verdicts import judge_all
 if TYPE_CHECKING:
     import pandas as pd
 
-USUAL_TASKS = 60
+USUAL_TASKS = 55
 """About how many a comparison gives the workers, for its progress."""
 
 

@@ -31,6 +31,7 @@ WITHIN_REACH = 1.06
 MENDABLE = 0.75
 """The most excess that one change of run days, wait or design is likely to make good."""
 AT_ONCE, STEPS_AMONG_DESIGNS = 8, 2
+"""The designs that go to the workers together, and how often the best one's neighbors do."""
 
 
 class Search:

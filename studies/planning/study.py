@@ -26,7 +26,7 @@ from .judging import CandidateJudge
 from .search import Search
 from .targeted import targeted_savings
 
-USUAL_TASKS, FURTHER_TASKS = 260, 150
+USUAL_TASKS, FURTHER_TASKS = 230, 90
 """About how many a plan gives the workers, and how many more if it is full, for its progress."""
 
 

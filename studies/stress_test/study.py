@@ -19,7 +19,7 @@ from .breaking_points import breaking_points
 from .judging import ShockJudge
 from .shocks import StressCase, busiest_monday, disrupted, shocks
 
-USUAL_TASKS = 330
+USUAL_TASKS = 200
 """About how many a stress test gives the workers, for its progress."""
 
 
