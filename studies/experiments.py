@@ -22,6 +22,9 @@ FEW_REPLICATIONS = 3
 """They are run first. With two, a 95% interval would be 13 standard errors each way."""
 BEYOND_DOUBT = 6
 """Standard errors at which those few settle a verdict. Student's t then leaves 1 chance in 75."""
+WEEKLY_NOISE = 0.35
+"""The standard deviation of a week's excess near a target. A plate's results are late together, and
+a breakdown is rare, so a few replications can agree far better than this by luck."""
 BENEFIT_OF_THE_DOUBT = (0.5, 0.5, 0, 0)
 """For each round, the standard errors by which an entrant may miss a target and still go on. With
 more, most of the longer trials are spent on entrants that then fail."""
@@ -67,6 +70,11 @@ def compare_cases(
         a if isinstance(a, Failure) else b if isinstance(b, Failure) else Pair(a, b)
         for a, b in zip(results, results[len(others) :], strict=False)
     ]
+
+
+def least_error(days: int) -> float:
+    """Return the least standard error to believe of an excess in time over so many days."""
+    return WEEKLY_NOISE / math.sqrt(max(days, 1) / 7)
 
 
 def until_clear(

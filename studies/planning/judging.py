@@ -9,7 +9,7 @@ from ...analytic.for_laboratory.search import BATCH_SIZES
 from ...analytic.workload.forecast import WorkloadModel
 from ...records.trial import Trial
 from ...scenarios import Design, Scenario, load
-from ..experiments import MARGIN, Race, Round, Score
+from ..experiments import MARGIN, Race, Round, Score, least_error
 from ..running.trials import Trials
 from ..targets import days_to_hold, excess, specimens_a_day, without_budget
 from .candidates import EQUIPMENT, Candidate, Rules
@@ -18,9 +18,6 @@ FRESH_SEED = 1_000_003
 BRIEF_SPECIMENS, YEAR_SPECIMENS = 150, 500
 """The DNA specimens that a small laboratory's trials are lengthened to hold."""
 MOST_YEARS = 2
-WEEKLY_NOISE = 0.35
-"""The standard deviation of a week's excess near a target, since a plate's results are late
-together. A few replications cannot show it."""
 PRICE_OF_CHANGE = 0.002
 """A change to the laboratory's habits must save this share of the cost."""
 LABELS = ("First trials", "A whole year", "Finalists", "Fresh seeds")
@@ -91,7 +88,7 @@ class CandidateJudge:
         full, own = self.scenario.run, self._loaded(None, round_).run
         days = own.days * own.replications
         margin = MARGIN * math.sqrt(days / (full.days * full.replications))
-        noise = 0 if round_ == Round.FRESH else WEEKLY_NOISE / math.sqrt(days / 7)
+        noise = 0 if round_ == Round.FRESH else least_error(days)
         unpriced = [name for name in EQUIPMENT if name not in self.scenario.yearly_prices]
         scores = []
         for candidate, trial in zip(candidates, self.run(candidates, round_), strict=True):

@@ -27,6 +27,9 @@ MARGIN_BEYOND_TODAY = math.sqrt(2) * MARGIN
 """The furthest step that passes is often a lucky one, and another run has noise too."""
 SCOUTED_SPECIMENS = 1000
 """The DNA specimens of a first, rough trial of more births."""
+RARE_WITHIN_DAYS = 14
+"""In a shorter outage, the usual replications can all escape a breakdown of the instruments that
+are left. It gets three times as many."""
 POOL_MATES = 400
 """The DNA specimens of a trial that only asks who is lost in a pool."""
 OF_MISSES = ("targets.max_missed_per_million", "targets.max_lost_in_assay")
@@ -133,6 +136,8 @@ def _longest_outage(judge: ShockJudge, down: int, monday: int) -> Edge:
             return usual
         event = Disruption(day=monday + weekday, days=days, instruments_down=down)
         shocked = normal.with_values({"disruptions": (*normal.disruptions, event)})
+        if down < (lab.instruments or 0) and lab.breakdown_rate and days < RARE_WITHIN_DAYS:
+            shocked = shocked.with_values({"run.replications": 3 * normal.run.replications})
         touched = judge.touched(shocked, [event], margin)
         return touched.unmet(margin) if touched else []
 

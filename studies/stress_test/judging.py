@@ -10,7 +10,7 @@ from ...records.estimate import Estimate
 from ...scenarios import Design, InputError, Scenario
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.showing import beside
-from ..experiments import Pair, compare_cases, until_clear
+from ..experiments import Pair, compare_cases, least_error, until_clear
 from ..running.ledgers import what_happens
 from ..running.trials import PassingShock, Trials, succeeded
 from ..targets import Standing, standings
@@ -133,7 +133,8 @@ def _standings(
     scenario: Scenario, pair: Pair, margin: float, must_be_sure: bool = False
 ) -> list[Standing]:
     """A further loss that is within noise counts as none, unless one must be sure of that."""
-    every = [*standings(scenario, pair.after, margin)]
+    noise = least_error(np.size(pair.after.backlog)) if must_be_sure else 0
+    every = [*standings(scenario, pair.after, margin, noise)]
     if (allowed := scenario.stress.max_sensitivity_loss) is None:
         return every
     before, after = (trial.values["share_missed"] for trial in pair)

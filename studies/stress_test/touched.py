@@ -14,7 +14,7 @@ from ...scenarios import Design, Scenario
 from ...scenarios.sections.laboratory import Disruption
 from ...scenarios.sections.studies import Targets
 from ...simulator.results.estimate import share_without
-from ..experiments import until_clear
+from ..experiments import least_error, until_clear
 from ..running.trials import Trials, succeeded
 from ..targets import excess, unmet
 
@@ -34,7 +34,8 @@ class Touched(NamedTuple):
     born: range
 
     def excess(self, margin: float = 0) -> float:
-        return excess(self.scenario, self.trial, margin)
+        noise = least_error(len(self.born) * self.scenario.run.replications)
+        return excess(self.scenario, self.trial, margin, noise)
 
     def unmet(self, margin: float = 0) -> list[str]:
         problems = unmet(self.scenario, self.trial, margin)
