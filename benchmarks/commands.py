@@ -31,7 +31,9 @@ from heelprick.scenarios import load
 from heelprick.simulator import simulate
 
 scenario = load(sys.argv[1], {"run.days": 2190, "run.replications": 1})
-design, start = optimize(scenario), time.perf_counter()
+design = optimize(scenario)
+simulate(load(scenario, {"run.days": 7}), design)  # loads the libraries
+start = time.perf_counter()
 simulate(scenario, design)
 print(time.perf_counter() - start)
 """

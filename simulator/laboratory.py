@@ -6,7 +6,6 @@ This file says what happens and in which order. The folders beside it say how ea
 
 import itertools
 import math
-from collections import defaultdict
 from typing import assert_never
 
 from simpy import Event
@@ -56,7 +55,7 @@ class Laboratory:
             s.name: SequencingStep(s, replication) for s in self.chart.of_kind("sequencing")
         }
 
-        self.mixer, self.arriving = RouteMixer(replication), defaultdict[str, list[Rows]](list)
+        self.mixer, self.arriving = RouteMixer(replication), dict[str, list[Rows]]()
         # It lets the most urgent of one instant's requests go first.
         self.dispatcher = dispatcher = Dispatcher(self.env)
         self.technicians = Station(dispatcher, on_start=self.work_log.task_logger())
@@ -124,16 +123,23 @@ class Laboratory:
 
     def gather(self, step: Step, specimens: Rows) -> None:
         """All that reach a step in one instant are one batch, by whichever routes they came."""
-        if len(specimens):
-            if step.name not in self.arriving:
-                self.env.process(self.start(step))
+        if not len(specimens):
+            return
+        if step is self.chart.steps[0] and step.card is None:  # only a delivery comes to it
+            self.env.process(self.start(step, specimens))
+        elif step.name in self.arriving:
             self.arriving[step.name].append(specimens)
+        else:
+            self.arriving[step.name] = [specimens]
+            self.env.process(self.start_together(step))
 
-    def start(self, step: Step) -> Process:
+    def start_together(self, step: Step) -> Process:
         yield self.dispatcher.once_settled(self.chart.steps.index(step))
-        batch, *others = self.arriving.pop(step.name)
-        if others or step is not self.chart.steps[0]:  # a delivery is in order as it comes
-            batch = self.newborns.in_order_of_delivery([batch, *others])
+        yield from self.start(
+            step, self.newborns.in_order_of_delivery(self.arriving.pop(step.name))
+        )
+
+    def start(self, step: Step, batch: Rows) -> Process:
         match step.test:
             case "irt" | "pap":
                 yield from self.biomarker_batch(self.biomarkers[step.name], batch)
