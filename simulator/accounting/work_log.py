@@ -62,8 +62,8 @@ class WorkLog:
     def _post_preparations(self, notes: Floats) -> None:
         time, punches, parts, seconds_each, unattended, share = notes.T
         self.ledger.daily.punches.add(time - unattended, punches)
-        self.ledger.totals.punches += float(share @ punches)
-        self.ledger.totals.staff_hours += float(share @ (parts * seconds_each)) / HOUR
+        self.ledger.totals.punches += _in_order(share * punches)
+        self.ledger.totals.staff_hours += _in_order(share * parts * seconds_each) / HOUR
 
     def _post_runs(self, notes: Floats) -> None:
         totals, daily, times = self.ledger.totals, self.ledger.daily, self.times
@@ -73,9 +73,9 @@ class WorkLog:
         daily.retests.add(time, wells * (1 - first_run))
 
         runs = np.add.reduceat(measured, run) / np.add.reduceat(wells, run)
-        totals.runs += runs.sum()
-        totals.failed_runs += float(runs @ fails[run])
-        totals.staff_hours += runs.sum() * (times.set_up + times.read_out) / HOUR
+        totals.runs += _in_order(runs)
+        totals.failed_runs += _in_order(runs * fails[run])
+        totals.staff_hours += _in_order(runs) * (times.set_up + times.read_out) / HOUR
         daily.runs.add(time[run])
         daily.instrument_hours.add(time[run], times.set_up_and_run / HOUR)
 
@@ -88,6 +88,11 @@ class WorkLog:
         totals.failed_wells += np.bincount(panel, (measured + controls) * fails, panels)
         for index, plates in enumerate(daily.plates_by_panel):
             plates.add(time[panel == index])
+
+
+def _in_order(amounts: Floats) -> float:
+    """Return a sum whose last digit does not depend on how much unmeasured work follows."""
+    return float(amounts.cumsum()[-1])
 
 
 def _starts(keys: Floats) -> Rows:
