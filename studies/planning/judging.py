@@ -18,6 +18,9 @@ FRESH_SEED = 1_000_003
 BRIEF_SPECIMENS, YEAR_SPECIMENS = 150, 500
 """The DNA specimens that a small laboratory's trials are lengthened to hold."""
 MOST_YEARS = 2
+MOST_FOR_NOISE = 0.05
+"""The most excess that is held back for noise that no trial has shown. It is about what ten years
+ask for. In a run of weeks, more would turn away designs that are never late."""
 PRICE_OF_CHANGE = 0.002
 """A change to the laboratory's habits must save this share of the cost."""
 LABELS = ("First trials", "A whole year", "Finalists", "Fresh seeds")
@@ -97,12 +100,13 @@ class CandidateJudge:
             if targets.targets.max_cost_per_newborn is not None:
                 missed = float(f"{self.by_formula(candidate).false_negatives_per_newborn:.6g}")
             surcharge = 1 + PRICE_OF_CHANGE * len(candidate.settings(self.lab))
-            beyond = excess(targets, trial, margin, noise)
+            beyond = excess(targets, trial, margin, min(noise, MOST_FOR_NOISE / margin))
             scores.append(
                 Score(
                     cost=trial.simulated.cost_per_newborn.mean * surcharge,
                     excess=beyond,
-                    error=excess(targets, trial, margin + 1, noise) - beyond,
+                    error=excess(targets, trial, margin + 1, noise)
+                    - excess(targets, trial, margin, noise),
                     priority=(added, missed),
                 )
             )

@@ -21,10 +21,12 @@ def targeted_savings(judge: CandidateJudge, best: Candidate) -> list[TargetedSav
         return []
     counts = dict.fromkeys(min(count, design.variants) for count in ASSAYS)
     tasks = [(with_margin(scenario), best, count) for count in (0, *counts)]
-    plain, *others = (
-        next(iter(judge.cheapest.closest(best._replace(design=each) for each in designs)), None)
-        for designs in judge.trials.workers.map(_designs, tasks, "Pricing targeted assays")
-    )
+    chosen: list[Candidate | None] = []
+    for designs in judge.trials.workers.map(_designs, tasks, "Pricing targeted assays"):
+        with_fewer = filter(None, chosen[1:][-1:])  # not every assay that there is need be used
+        options = [*(best._replace(design=each) for each in designs), *with_fewer]
+        chosen.append(next(iter(judge.cheapest.closest(options)), None))
+    plain, *others = chosen
     rows = []
     for count, candidate in zip(counts, others, strict=True):
         if not (candidate and plain):
