@@ -70,7 +70,7 @@ class WorkloadFigures(Generic[Known]):
     false_negatives_per_newborn: Known
     lost_cases_per_newborn: Known
     """Those of the missed who have no usable first card, or whose families never attend a sweat
-    test. It is 0 in results of 0.2.0 and before, whose formula left them out."""
+    test."""
     mean_batch_specimens: Known
     runs_per_day: Known
     staff_hours_per_day: Known

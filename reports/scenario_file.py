@@ -115,9 +115,8 @@ def portable_file(scenario: Scenario, name: str) -> str:
     """Return a complete file for any folder that holds the files which it names."""
     remarks = []
     for section in "variants", "arrivals":
-        if file := (own := getattr(scenario, section)).file:
-            bare = own.model_copy(update={"file": bare_name(file)})
-            scenario = scenario.model_copy(update={section: bare})
+        if file := getattr(scenario, section).file:
+            scenario = scenario.with_values({f"{section}.file": bare_name(file)})
             remarks.append(f"Keep {bare_name(file)} in the same folder as this file.")
     return complete_file(scenario, Path(name), remarks)
 

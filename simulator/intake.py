@@ -46,7 +46,7 @@ class Admitted(NamedTuple):
     cleared: Ledger
     batches: PastBatches
     size: int
-    """In bytes."""
+    """The memory that these take in the cache, in bytes."""
 
 
 _recent = LRUCache[Hashable, Admitted](MOST_BYTES, getsizeof=lambda admitted: admitted.size)

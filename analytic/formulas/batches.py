@@ -87,8 +87,8 @@ def batch_sizes(scenario: Scenario, share: float, daily: bool = False) -> Batche
 
 def deliveries(scenario: Scenario) -> Batches:
     """The specimens that a daily IRT cutoff ranks together."""
-    lab = scenario.lab.model_copy(update={"max_wait_hours": 0, "dna_days": WEEKDAYS})
-    return batch_sizes(scenario.model_copy(update={"lab": lab}), share_with_card(scenario))
+    at_once = scenario.with_values({"lab.max_wait_hours": 0, "lab.dna_days": WEEKDAYS})
+    return batch_sizes(at_once, share_with_card(scenario))
 
 
 def passed(scenario: Scenario, sizes: Counts, top: float) -> Counts:

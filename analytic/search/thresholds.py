@@ -24,8 +24,7 @@ def tying_prices(scenario: Scenario) -> BreakEven:
 
     def best(ratio: float, several: bool) -> tuple[float, float]:
         """The wells per specimen of the best such design, and their variable cost."""
-        prices = costs.model_copy(update={"dna_fixed": ratio, "dna_per_variant": 1})
-        priced = scenario.model_copy(update={"costs": prices})
+        priced = scenario.with_values({"costs.dna_fixed": ratio, "costs.dna_per_variant": 1})
         if several:
             problem = Problem(priced, fewest_panels=max(2, rules.exact_panels or 1))
         else:

@@ -192,8 +192,7 @@ class WorkloadModel:
         lab, share = scenario.lab, top.top
         if plate_wait_hours(lab) >= 24 or not set(lab.open_days) <= set(lab.dna_days):
             # A batch is several deliveries, each of which was rounded already.
-            irt, share = scenario.irt.model_copy(update={"rounding": "nearest"}), sent / ranked.mean
-            scenario = scenario.model_copy(update={"irt": irt})
+            scenario, share = scenario.with_values({"irt.rounding": "nearest"}), sent / ranked.mean
         return self._given or batch_sizes(scenario, float(share), daily=True).coarse(
             self._most_sizes
         )

@@ -73,9 +73,10 @@ class WorkLog:
         daily.retests.add(time, wells * (1 - first_run))
 
         runs = np.add.reduceat(measured, run) / np.add.reduceat(wells, run)
-        totals.runs += _in_order(runs)
+        all_runs = _in_order(runs)
+        totals.runs += all_runs
         totals.failed_runs += _in_order(runs * fails[run])
-        totals.staff_hours += _in_order(runs) * (times.set_up + times.read_out) / HOUR
+        totals.staff_hours += all_runs * (times.set_up + times.read_out) / HOUR
         daily.runs.add(time[run])
         daily.instrument_hours.add(time[run], times.set_up_and_run / HOUR)
 

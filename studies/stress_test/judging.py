@@ -15,7 +15,7 @@ from ..running.ledgers import what_happens
 from ..running.trials import PassingShock, Trials, succeeded
 from ..targets import Standing, standings
 from .shocks import StressCase
-from .touched import Touched, among_touched, only, weeks_around
+from .touched import Touched, among_touched, counted_from, only, weeks_around
 
 DAYS_TO_RECOVER = 14
 """A passing shock is followed for so long at first: a week to recover, and one to show it."""
@@ -88,7 +88,7 @@ class ShockJudge:
             return None
         days = self._weeks(shocked, events, 0)
         weeks = only(days, shocked).with_values({"run.cf_samples": 0})
-        return among_touched(self.trials, self.design, weeks, _from(days, events), margin)
+        return among_touched(self.trials, self.design, weeks, counted_from(days, events), margin)
 
     def _passing(
         self, shocked: Scenario, events: Sequence[Disruption], ends: int
@@ -100,7 +100,7 @@ class ShockJudge:
         days = self._weeks(shocked, events, DAYS_TO_RECOVER + shocked.lags[-1])
         without, weeks = only(days, self.normal), only(days, shocked)
         briefly = succeeded(*compare_cases(self.trials, without, [weeks], self.design, "Shocks"))
-        touched = among_touched(self.trials, self.design, weeks, _from(days, events))
+        touched = among_touched(self.trials, self.design, weeks, counted_from(days, events))
         if (recovery := _recovery(briefly, ends - days.start)) is None:
             pair = self._pair(shocked)
             return pair, _recovery(pair, ends), touched
@@ -146,11 +146,6 @@ def _standings(
         f"against {100 * allowed:g}%"
     )
     return [*every, Standing((loss.mean - most) / (allowed or 0.01), "assay", words)]
-
-
-def _from(days: range, events: Sequence[Disruption]) -> list[Disruption]:
-    """Return the events with their days counted from the first of these."""
-    return [event.model_copy(update={"day": event.day - days.start}) for event in events]
 
 
 def _no_saving(cost: Estimate) -> Estimate:

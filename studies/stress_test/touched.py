@@ -66,15 +66,19 @@ def weeks_around(scenario: Scenario, events: Sequence[Disruption], days_after: i
     return range(max(min(first, scenario.run.days - 1), 0), min(end, scenario.run.days))
 
 
+def counted_from(days: range, events: Sequence[Disruption]) -> list[Disruption]:
+    """Return the events with their days counted from the first of these."""
+    return [event.model_copy(update={"day": event.day - days.start}) for event in events]
+
+
 def only(days: range, scenario: Scenario) -> Scenario:
     """Return the same dates and events with only these days measured, and few CF samples."""
-    events = [e.model_copy(update={"day": e.day - days.start}) for e in scenario.disruptions]
     return scenario.with_values(
         {
             "run.start": scenario.start + datetime.timedelta(days.start),
             "run.days": len(days),
             "run.cf_samples": max(scenario.run.cf_samples * len(days) // scenario.run.days, 100),
-            "disruptions": events,
+            "disruptions": counted_from(days, scenario.disruptions),
         }
     )
 
